@@ -1,0 +1,1 @@
+"""Production planning under uncertain demand and shared capacity."""
