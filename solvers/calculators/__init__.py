@@ -1,0 +1,26 @@
+"""The registry of one-product models. To add one, write a module with a `CALCULATOR` and name it here."""
+
+from importlib import import_module
+from typing import Any
+
+from solvers.calculators.protocol import Calculator
+from solvers.errors import InputError
+from solvers.text import Message
+from solvers.text import gettext_noop as _
+
+MODELS: dict[str, str] = {
+    # The newsvendor family
+    # Repair, recycling and screening
+}
+
+
+def calculator_named(name: str) -> Calculator[Any, Any]:
+    """Imported on demand, so that a command loads only the model that it runs."""
+    if name not in MODELS:
+        template = _("There is no model named {name}. Choose one of {choices}.")
+        raise InputError(Message(template, name=name, choices=", ".join(MODELS)))
+    return import_module(MODELS[name]).CALCULATOR
+
+
+def calculators() -> dict[str, Calculator[Any, Any]]:
+    return {name: calculator_named(name) for name in MODELS}
