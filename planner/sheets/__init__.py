@@ -1,0 +1,1 @@
+"""Reads and writes planners' spreadsheets. It has no models and imports no Django."""

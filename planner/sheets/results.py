@@ -1,0 +1,102 @@
+"""What a file was understood to hold."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Figures = NDArray[np.float64]
+Kind = Literal["forecast", "history", "products", "lines"]
+Period = Literal["week", "month"]
+Values = dict[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class ColumnView:
+    letter: str
+    header: str
+    role: str
+    samples: list[str]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where the table was found and what each column was taken for. `header_row` counts from 1."""
+
+    sheets: list[str] = field(default_factory=list)
+    sheet: str = ""
+    header_row: int = 1
+    columns: list[ColumnView] = field(default_factory=list)
+
+    @property
+    def ignored(self) -> list[ColumnView]:
+        return [column for column in self.columns if column.role == "ignore"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """`notes` tells the user every decision that was made for them."""
+
+    notes: list[str] = field(default_factory=list)
+    layout: Layout = field(default_factory=Layout)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Products(Reading):
+    """By SKU, only what the file gives: fields of `Terms`, and "name" and "resource"."""
+
+    products: Values
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lines(Reading):
+    """`lines` has each line's usual "capacity", "overtime_limit" and "overtime_cost", where given.
+
+    `weekly` has "capacity" and "overtime_limit" as lines by consecutive weeks, NaN where the usual figure holds.
+    The weeks begin on the Monday `start`, or without one at the week numbered `first_week`.
+    """
+
+    lines: Values
+    weekly: dict[str, Figures] = field(default_factory=dict)
+    start: date | None = None
+    first_week: int = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Demand(Products):
+    """`quantity` is products by consecutive periods, in the order of `skus`.
+
+    `start` is the first week's Monday or the first month's first day; None where weeks are only numbered.
+    `part_periods` are the indexes of weeks of which the file covers only some days.
+    """
+
+    quantity: Figures
+    period: Period = "week"
+    start: date | None = None
+    first_week: int = 1
+    part_periods: tuple[int, ...] = ()
+    lines: Lines | None = None
+
+    @property
+    def skus(self) -> list[str]:
+        return list(self.products)
+
+    @property
+    def total(self) -> float:
+        return float(np.nansum(self.quantity))
+
+
+@dataclass(frozen=True, kw_only=True)
+class History(Demand):
+    """Past sales by week or by month. NaN marks a missing period, which is not a period without sales."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Forecast(Demand):
+    """Weekly demand, without gaps. The other tables have the same shape, with NaN where the file gives nothing."""
+
+    sd: Figures | None = None
+    receipts: Figures | None = None
+    locked: Figures | None = None
