@@ -1,0 +1,1 @@
+"""Pages generated from each calculator's typed inputs."""

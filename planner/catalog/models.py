@@ -1,0 +1,97 @@
+from typing import Any
+
+from django.contrib.auth.models import Group
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from planner.catalog.values import overlay
+from planner.common.models import Editable
+
+
+class Catalog(models.Model):
+    """Products with default costs, kept by staff and granted to groups."""
+
+    name = models.CharField(_("Name"), max_length=200, unique=True)
+    groups = models.ManyToManyField(
+        Group,
+        verbose_name=_("Granted to"),
+        blank=True,
+        related_name="catalogs",
+        help_text=_("Members of these groups may adopt its products."),
+    )
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("catalog")
+        verbose_name_plural = _("catalogs")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class CatalogItem(models.Model):
+    catalog = models.ForeignKey(Catalog, verbose_name=_("catalog"), on_delete=models.CASCADE, related_name="items")
+    sku = models.CharField(_("SKU"), max_length=200)
+    name = models.CharField(_("Name"), max_length=200, blank=True)
+    values = models.JSONField(default=dict, blank=True)
+    retired = models.BooleanField(
+        _("Retired"), default=False, help_text=_("No longer offered; products that inherit from it keep working.")
+    )
+
+    class Meta:
+        ordering = ["sku"]
+        constraints = [models.UniqueConstraint(fields=["catalog", "sku"], name="one_sku_a_catalog")]
+        verbose_name = _("catalog product")
+        verbose_name_plural = _("catalog products")
+
+    def __str__(self) -> str:
+        return self.sku
+
+
+class Line(Editable):
+    """`capacity` holds in every week but those in `weekly_capacity`, whose keys are ISO weeks."""
+
+    name = models.CharField(max_length=200)
+    unit = models.CharField(max_length=30, blank=True)
+    capacity = models.FloatField()
+    weekly_capacity = models.JSONField(default=dict)
+    overtime_limit = models.FloatField(default=0)
+    overtime_cost = models.FloatField(default=0)
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["owner", "name"], name="one_line_a_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("catalog:line", args=[self.pk])
+
+
+class Product(Editable):
+    """`values` holds only what the owner set, by the names in `values.FIELDS`; the keys of `receipts` are ISO weeks."""
+
+    sku = models.CharField(max_length=200)
+    name = models.CharField(max_length=200, blank=True)
+    line = models.ForeignKey(Line, null=True, on_delete=models.SET_NULL, related_name="products")
+    source = models.ForeignKey(CatalogItem, null=True, on_delete=models.SET_NULL, related_name="products")
+    values = models.JSONField(default=dict)
+    receipts = models.JSONField(default=dict)
+    last_week = models.DateField(null=True)
+
+    class Meta:
+        ordering = ["sku"]
+        constraints = [models.UniqueConstraint(fields=["owner", "sku"], name="one_product_a_sku")]
+
+    def __str__(self) -> str:
+        return self.sku
+
+    def get_absolute_url(self) -> str:
+        return reverse("catalog:product", args=[self.pk])
+
+    @property
+    def effective_values(self) -> dict[str, Any]:
+        """Its own values over those that it inherits."""
+        return overlay(self.source.values, self.values) if self.source else dict(self.values)

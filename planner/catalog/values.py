@@ -1,0 +1,90 @@
+"""The values that a stored product may hold, and how they become the terms of a problem."""
+
+from collections.abc import Mapping
+from copy import copy
+from functools import cache
+from typing import Any
+
+from pydantic import ValidationError, create_model
+from pydantic.fields import FieldInfo
+
+from solvers.errors import Fault, InputError, faults_of
+from solvers.fields import Amount, Record, about
+from solvers.terms import SERVICE_FIELDS, Terms
+from solvers.text import gettext_noop as _
+
+WEEKS_A_YEAR = 52
+
+
+class _HoldingParts(Record):
+    interest_rate: float = about(
+        _("Interest rate"), _("Yearly, on the unit cost; an alternative to a holding cost."), "%", ge=0, le=10
+    )
+    storage_cost: Amount = about(
+        _("Storage cost"), _("Added to the interest to make the holding cost."), _("{currency} a unit a week")
+    )
+
+
+FIELDS: dict[str, FieldInfo] = Terms.model_fields | _HoldingParts.model_fields
+# Each set holds several ways to say one thing, so a value in one way replaces those in the others.
+_ALTERNATIVES = (
+    [{name} for name in SERVICE_FIELDS],
+    [{"holding_cost"}, set(_HoldingParts.model_fields)],
+)
+
+
+@cache
+def values_model() -> type[Record]:
+    """Every field with its own range, and none required."""
+    fields: dict[str, Any] = {}
+    for name, declared in FIELDS.items():
+        optional = copy(declared)
+        optional.default = None
+        fields[name] = (declared.annotation, optional)
+    return create_model("ProductValues", __base__=Record, **fields)
+
+
+def checked(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The values without the empty ones. Raises `InputError` with each fault at its field."""
+    given = {name: value for name, value in values.items() if value is not None}
+    try:
+        given = values_model().model_validate(given).model_dump(exclude_unset=True)
+    except ValidationError as error:
+        raise InputError(faults_of(error)) from None
+    faults = []
+    if len(service := [name for name in SERVICE_FIELDS if name in given]) > 1:
+        faults.append(Fault(_("give only one of shortage cost, fill-rate target and allowed shortage"), (service[-1],)))
+    if "holding_cost" in given and given.keys() & _HoldingParts.model_fields:
+        faults.append(
+            Fault(_("give a holding cost, or an interest rate and a storage cost, not both"), ("holding_cost",))
+        )
+    if given.get("max_quantity", float("inf")) < given.get("min_quantity", 0):
+        faults.append(Fault(_("must not be less than the smallest run"), ("max_quantity",)))
+    if faults:
+        raise InputError(faults)
+    return given
+
+
+def overlay(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+    """`over` on top of `base`; a fill rate on top replaces a shortage cost below, and so on."""
+    replaced: set[str] = set()
+    for ways in _ALTERNATIVES:
+        if any(way & over.keys() for way in ways):
+            replaced.update(*(way for way in ways if not way & over.keys()))
+    return {name: value for name, value in base.items() if name not in replaced} | dict(over)
+
+
+def to_terms(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of a problem file's product. Demand is `auto` unless stated, which suits slow movers."""
+    terms = {"distribution": "auto", **values}
+    interest, storage = terms.pop("interest_rate", None), terms.pop("storage_cost", None)
+    if storage is not None or (interest is not None and "unit_cost" in terms):
+        terms["holding_cost"] = terms.get("unit_cost", 0) * (interest or 0) / WEEKS_A_YEAR + (storage or 0)
+    return terms
+
+
+def missing(values: Mapping[str, Any]) -> list[str]:
+    """The fields without which a product cannot be planned."""
+    terms = to_terms(values)
+    lacking = [name for name in ("setup_cost", "holding_cost") if name not in terms]
+    return lacking if terms.keys() & SERVICE_FIELDS else [*lacking, "shortage_cost"]

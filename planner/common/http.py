@@ -1,0 +1,44 @@
+"""Small helpers for views."""
+
+from typing import TYPE_CHECKING, Any
+
+from django.core.paginator import Page, Paginator
+from django.db.models import Model
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django_htmx.middleware import HtmxDetails
+
+if TYPE_CHECKING:
+    from typing import TypeVar
+
+    from planner.accounts.models import User
+
+    M = TypeVar("M", bound=Model)
+
+
+class Request(HttpRequest):
+    """A request that the middleware has let through, so its user is signed in."""
+
+    user: "User"
+    htmx: HtmxDetails
+
+
+def owned(model: "type[M]", request: Request, pk: int) -> "M":
+    """The user's own record. Someone else's is not found, so its existence stays private."""
+    return get_object_or_404(model, pk=pk, owner=request.user)
+
+
+def page_of(request: HttpRequest, rows: Any, size: int = 50) -> Page:
+    return Paginator(rows, size).get_page(request.GET.get("page"))
+
+
+def search_text(request: HttpRequest) -> str:
+    return request.GET.get("q", "").replace("\0", "").strip()[:200]
+
+
+def confirm_delete(request: Request, record: Model, consequences: list[str], back: str, then: str) -> HttpResponse:
+    """Ask first, saying what else goes, and delete on POST."""
+    if request.method == "POST":
+        record.delete()
+        return redirect(then)
+    return render(request, "common/confirm_delete.html", {"record": record, "consequences": consequences, "back": back})

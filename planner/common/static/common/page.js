@@ -1,0 +1,30 @@
+// Behaviour that every page shares.
+(() => {
+  function markSection() {
+    for (const link of document.querySelectorAll(".topbar nav a")) {
+      const prefixes = [link.pathname, link.dataset.also].filter(Boolean);
+      const here = prefixes.some((prefix) => (prefix === "/" ? location.pathname === "/" : location.pathname.startsWith(prefix)));
+      if (here) link.setAttribute("aria-current", "page");
+    }
+  }
+
+  // A table that scrolls must be reachable by keyboard.
+  function focusScrollers() {
+    for (const box of document.querySelectorAll(".scroll")) box.tabIndex = 0;
+  }
+
+  markSection();
+  focusScrollers();
+  document.querySelector('main [aria-invalid="true"]')?.focus();
+  document.addEventListener("htmx:afterSettle", focusScrollers);
+  document.addEventListener("htmx:afterRequest", (event) => {
+    const warning = document.getElementById("connection-lost");
+    if (warning) warning.hidden = Boolean(event.detail.successful) || event.detail.xhr.readyState === 0;
+  });
+  document.addEventListener("htmx:sendError", () => {
+    document.getElementById("connection-lost").hidden = false;
+  });
+  document.addEventListener("change", (event) => {
+    if (event.target.matches("[data-submit-on-change]")) event.target.form.requestSubmit();
+  });
+})();

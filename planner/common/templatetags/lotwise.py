@@ -1,0 +1,20 @@
+"""Filters and tags that every template may use without loading them."""
+
+from typing import Any
+
+from django import template
+
+from planner.common import numbers, text, weeks
+from planner.common.charts import Chart
+
+register = template.Library()
+register.filter("number", numbers.number)
+register.filter("percent", numbers.percent)
+register.filter("money", numbers.money)
+register.filter("say", text.say)
+register.filter("iso_week", weeks.iso_week)
+
+
+@register.inclusion_tag("common/chart.html")
+def chart(chart: Chart) -> dict[str, Any]:
+    return {"chart": chart}

@@ -1,0 +1,31 @@
+"""Sentences from `solvers` and `sheets`, in the active language."""
+
+from typing import Any
+
+from django.utils.translation import gettext
+
+from planner.common.numbers import marks
+from solvers.errors import Fault
+from solvers.plan import Notice
+from solvers.text import Message
+
+
+def say(text: str | Notice | Fault) -> str:
+    """Translate marked text, a `Message`, a stored `Notice` or a `Fault`. Never pass a user's own text."""
+    if isinstance(text, Fault):
+        return f"{say(text.place)}: {say(text.message)}" if text.place else say(text.message)
+    if isinstance(text, Message | Notice):
+        return gettext(text.template).format(**{key: _local(value) for key, value in text.values.items()})
+    return gettext(text) if text else ""
+
+
+class _LocalNumber(float):
+    def __format__(self, spec: str) -> str:
+        decimal, thousands = marks()
+        return float.__format__(self, spec).translate(str.maketrans({".": decimal, ",": thousands}))
+
+
+def _local(value: Any) -> Any:
+    if isinstance(value, Message):
+        return say(value)
+    return _LocalNumber(value) if isinstance(value, float) else value

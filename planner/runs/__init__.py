@@ -1,0 +1,1 @@
+"""A frozen problem, its task and its plan."""

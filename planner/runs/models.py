@@ -1,0 +1,76 @@
+import hashlib
+import json
+import zlib
+from typing import Any
+
+from django.db import models
+from django.urls import reverse
+
+from planner.jobs.models import Job
+from planner.scenarios.models import Scenario
+from solvers.plan import Plan
+from solvers.problem import Problem
+
+
+def _text(document: dict[str, Any]) -> bytes:
+    return json.dumps(document, separators=(",", ":")).encode()
+
+
+def digest_of(problem: Problem) -> str:
+    return hashlib.sha256(_text(problem.to_dict())).hexdigest()
+
+
+class RunManager(models.Manager["Run"]):
+    def get_queryset(self) -> models.QuerySet["Run"]:
+        """Lists stay light: the large columns load on first use."""
+        return super().get_queryset().defer("problem_file", "plan_file", "labels")
+
+
+class Run(Job):
+    """A frozen problem and, once a worker has finished, its plan. Later edits to the inputs change neither."""
+
+    name = models.CharField(max_length=200)
+    scenario = models.ForeignKey(Scenario, null=True, on_delete=models.SET_NULL, related_name="runs")
+    method = models.CharField(max_length=30, default="optimize")
+    time_limit = models.FloatField(default=10)
+    currency = models.CharField(max_length=8)
+    # What the problem file has no place for: "products" (SKU to name), "units" (line to unit), "changes".
+    labels = models.JSONField(default=dict)
+    # Both files are zlib-compressed JSON.
+    problem_file = models.BinaryField()
+    plan_file = models.BinaryField(null=True)
+    # Of the scenario's problem at the time, to tell whether its inputs have changed since.
+    inputs_digest = models.CharField(max_length=64, blank=True)
+    # [seconds, best cost, lower bound], as the search went.
+    trace = models.JSONField(default=list)
+    expected_cost = models.FloatField(null=True)
+    fill_rate = models.FloatField(null=True)
+
+    objects = RunManager()
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("plans:detail" if self.has_plan else "runs:detail", args=[self.pk])
+
+    @property
+    def has_plan(self) -> bool:
+        """A cancelled run has one too, if it had found any."""
+        return self.expected_cost is not None
+
+    def load_problem(self) -> Problem:
+        return Problem.from_dict(json.loads(zlib.decompress(self.problem_file)))
+
+    def load_plan(self) -> Plan:
+        return Plan.from_dict(json.loads(zlib.decompress(self.plan_file or b"")))
+
+    def set_problem(self, problem: Problem) -> None:
+        self.problem_file = zlib.compress(_text(problem.to_dict()), 1)
+
+    def set_plan(self, plan: Plan) -> None:
+        self.plan_file = zlib.compress(_text(plan.to_dict()), 1)
+        self.expected_cost, self.fill_rate = plan.expected_cost, plan.fill_rate

@@ -1,0 +1,1 @@
+"""What-if inputs, and the problem that they make."""

@@ -1,0 +1,34 @@
+from django.db import models
+from django.urls import reverse
+
+from planner.common.models import Editable
+from planner.demand.models import Forecast
+
+
+class Scenario(Editable):
+    """A forecast with its products and their lines, the changes made to them, and how to plan.
+
+    A copy takes over its parent's changes, so it stays as it is when the parent is edited or deleted.
+    """
+
+    name = models.CharField(max_length=200)
+    parent = models.ForeignKey("self", null=True, on_delete=models.SET_NULL, related_name="copies")
+    forecast = models.ForeignKey(Forecast, on_delete=models.CASCADE, related_name="scenarios")
+    # Null: from the forecast's first week, and to its last.
+    start = models.DateField(null=True)
+    weeks = models.PositiveIntegerField(null=True)
+    execution = models.CharField(max_length=10, default="top_up")
+    # Null: automatic.
+    capacity_reserve = models.FloatField(null=True)
+    method = models.CharField(max_length=30, default="optimize")
+    time_limit = models.FloatField(default=10)
+    changes = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("scenarios:detail", args=[self.pk])

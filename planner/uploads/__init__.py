@@ -1,0 +1,1 @@
+"""Spreadsheets into and out of a user's tables."""

@@ -1,0 +1,18 @@
+from django.contrib import admin
+from django.contrib.auth.decorators import login_not_required
+from django.urls import include, path
+from django.views.i18n import set_language
+
+urlpatterns = [
+    path("", include("planner.home.urls")),
+    path("", include("planner.catalog.urls")),
+    path("", include("planner.demand.urls")),
+    path("accounts/", include("planner.accounts.urls")),
+    path("scenarios/", include("planner.scenarios.urls")),
+    path("runs/", include("planner.runs.urls")),
+    path("plans/", include("planner.plans.urls")),
+    path("calculators/", include("planner.calculators.urls")),
+    path("sheets/", include("planner.uploads.urls")),
+    path("language/", login_not_required(set_language), name="set_language"),
+    path("admin/", admin.site.urls),
+]
