@@ -2,10 +2,17 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from numbers import Integral, Real
+from typing import Self
 
 from solvers.arrays import Floats
+from solvers.errors import Fault, InputError
 from solvers.plan import StoppedBy, relative_gap
+from solvers.text import Message
+from solvers.text import gettext_noop as _
+
+LARGEST_SEED = 2**64 - 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,6 +22,12 @@ class Stop:
     time_limit: float = 30.0
     gap: float = 1e-4
     cancelled: Callable[[], bool] | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("time_limit", "gap"):
+            value = getattr(self, name)
+            if not isinstance(value, Real) or not float(value) >= 0:
+                raise InputError(Fault(_("must be a number of 0 or more"), (name,)))
 
 
 @dataclass(frozen=True)
@@ -53,6 +66,10 @@ class Search:
     def remaining(self) -> float:
         return max(self.stop.time_limit - self.seconds, 0.0)
 
+    def until(self, seconds: float) -> Self:
+        """A part of this search, on the same clock, that ends when the clock shows `seconds`."""
+        return replace(self, stop=replace(self.stop, time_limit=max(min(seconds, self.stop.time_limit), 0.0)))
+
     def report(self, cost: float | None, lower_bound: float | None = None) -> None:
         if self.progress:
             self.progress(Progress(self.seconds, cost, lower_bound))
@@ -64,3 +81,10 @@ class Search:
         if self.stop.cancelled and self.stop.cancelled():
             return "cancelled"
         return None if self.remaining else "time_limit"
+
+
+def check_whole(name: str, value: int, least: int, most: int) -> None:
+    """Refuse a seed or a count that a caller has given outside its range."""
+    if not isinstance(value, Integral) or not least <= value <= most:
+        message = Message(_("must be a whole number from {least} to {most}"), least=least, most=most)
+        raise InputError(Fault(message, (name,)))

@@ -1,5 +1,7 @@
 """Sentences for people, kept in parts so that a caller can translate them."""
 
+from collections.abc import Iterable
+from itertools import groupby
 from typing import Any, Self
 
 
@@ -25,3 +27,19 @@ class Message(str):
 
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
         return (self.template,), self.values
+
+
+def figure(value: float, digits: int = 2) -> str:
+    """A number for a sentence, with thousands separators and no trailing zeros."""
+    text = f"{value:,.{digits}f}"
+    return text.rstrip("0").rstrip(".") if digits else text
+
+
+def week_ranges(weeks: Iterable[int]) -> str:
+    """Weeks counted from 0, as people count and write them.
+
+    >>> week_ranges([0, 1, 2, 6])
+    '1-3, 7'
+    """
+    runs = [[week + 1 for _, week in run] for _, run in groupby(enumerate(weeks), lambda pair: pair[1] - pair[0])]
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

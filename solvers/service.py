@@ -1,0 +1,93 @@
+"""Service targets, turned into the shortage cost that makes a plan meet them."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.arrays import Arrays, Floats, to_arrays
+from solvers.errors import Fault, InputError
+from solvers.plan import Plan
+from solvers.problem import Problem
+from solvers.search import Search
+from solvers.stock import net_stock, share_shipped, stock_outlook
+from solvers.text import gettext_noop as _
+
+# The shortage cost is sought between the holding cost and this many times it, to within 1%.
+_RANGE = 1e4
+_HALVINGS = 10
+_SHARE_OF_TIME = 0.6
+
+
+def priced_arrays(problem: Problem) -> Arrays:
+    return with_shortage_costs(to_arrays(problem))
+
+
+def plan_arrays(problem: Problem, plan: Plan) -> Arrays:
+    """The arrays that `plan` was judged by: its reserve, and the shortage costs that it used for service targets."""
+    data = to_arrays(problem)
+    planned = [(product.sku, len(product.quantity)) for product in plan.products]
+    if planned != [(sku, data.weeks) for sku in data.sku]:
+        raise InputError(Fault(_("does not have the products and weeks of this problem"), ("plan",)))
+    used = np.array([product.shortage_cost for product in plan.products], dtype=float)
+    data = replace(data, shortage_cost=np.where(np.isnan(data.shortage_cost), used, data.shortage_cost))
+    return with_shortage_costs(data.with_reserve(plan.capacity_reserve) if problem.capacity_reserve == "auto" else data)
+
+
+def with_shortage_costs(data: Arrays, search: Search | None = None) -> Arrays:
+    """Fill in each missing shortage cost. A `search` that runs short of time gets rougher costs."""
+    cost = data.shortage_cost.copy()
+    if (rows := np.isnan(cost) & ~np.isnan(data.allowed_shortage)).any():
+        from solvers.newsvendor.contracts import contract_shortage_costs
+
+        cost[rows] = contract_shortage_costs(data.take(rows))
+    if (rows := np.isnan(cost)).any():
+        cost[rows] = _fill_rate_costs(data.take(rows), search)
+    return replace(data, shortage_cost=cost)
+
+
+def counted_fill_rates(data: Arrays, newly_short: Floats) -> Floats:
+    """Fill rates over the weeks that production can reach and that opening stock and receipts do not cover."""
+    reached = np.arange(data.weeks) >= data.lead_time[:, None]
+    counted = reached & (net_stock(data, np.zeros(data.mean.shape)) < -1e-9)
+    return share_shipped((newly_short * counted).sum(axis=1), (data.mean * counted).sum(axis=1))
+
+
+def meets_target(data: Arrays, newly_short: Floats) -> NDArray[np.bool_]:
+    return counted_fill_rates(data, newly_short) >= data.fill_rate - 1e-9
+
+
+def at_highest_cost(data: Arrays) -> NDArray[np.bool_]:
+    """Fill-rate products for which the search ran to the top of its range."""
+    return ~np.isnan(data.fill_rate) & (data.shortage_cost >= _lowest_cost(data) * _RANGE * (1 - 1e-9))
+
+
+def _lowest_cost(data: Arrays) -> Floats:
+    """Where stock is free, the range must still reach a cost at which a set-up pays."""
+    per_unit = data.setup_cost / np.maximum(data.mean.sum(axis=1), 1) + data.leftover_cost + data.write_off_cost
+    return np.where(data.holding_cost > 0, data.holding_cost, np.maximum(per_unit / 100, 1e-4))
+
+
+def _fill_rate_costs(data: Arrays, search: Search | None) -> Floats:
+    """Bisect on the logarithm of the cost, for all products at once.
+
+    Locks are left out, so that locking part of a plan does not change the scale on which its cost is measured.
+    """
+    from solvers.methods.optimize import plan_alone
+
+    free, lowest = replace(data, locked=np.full(data.mean.shape, np.nan)), _lowest_cost(data)
+    steps = 2**_HALVINGS - 1
+
+    def cost_at(step: Floats) -> Floats:
+        return lowest * _RANGE ** (step / steps)
+
+    failing, meeting = np.full(data.products, -1.0), np.full(data.products, float(steps))
+    for _halving in range(_HALVINGS):
+        if search and (search.reason_to_stop() or search.seconds > _SHARE_OF_TIME * search.stop.time_limit):
+            newsvendor_cost = lowest * data.fill_rate / (1 - data.fill_rate)
+            return np.clip(newsvendor_cost, cost_at(failing + 1), cost_at(meeting))
+        middle = (failing + meeting) / 2
+        trial = replace(free, shortage_cost=cost_at(middle))
+        met = meets_target(trial, stock_outlook(trial, plan_alone(trial)).newly_short)
+        failing, meeting = np.where(met, failing, middle), np.where(met, middle, meeting)
+    return cost_at(meeting)
