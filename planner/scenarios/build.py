@@ -1,0 +1,164 @@
+"""Turns a scenario into the problem that it stands for."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from planner.catalog.models import Line
+from planner.catalog.values import missing, to_terms
+from planner.common.weeks import iso_week, weeks_from
+from planner.demand.models import ForecastRow
+from planner.scenarios.changes import read_change
+from planner.scenarios.draft import Draft, DraftLine, DraftProduct
+from planner.scenarios.models import Scenario
+from solvers.arrays import Floats
+from solvers.errors import Fault, InputError
+from solvers.problem import Problem
+from solvers.terms import MAX_WEEKS
+from solvers.text import Message
+from solvers.text import gettext_noop as _
+
+_LACKING = {
+    "setup_cost": _("Products without a set-up cost: {count} ({skus})."),
+    "holding_cost": _("Products without a holding cost: {count} ({skus})."),
+    "shortage_cost": _("Products without a shortage cost or a service target: {count} ({skus})."),
+    "sd": _("Products whose forecast has no uncertainty: {count} ({skus})."),
+}
+
+
+@dataclass(frozen=True)
+class Built:
+    """`labels` is what a run keeps beside its problem. `idle` holds the ids of changes that miss their target."""
+
+    problem: Problem
+    method: str
+    labels: dict[str, Any]
+    notes: list[str]
+    idle: set[str]
+
+
+def build(scenario: Scenario) -> Built:
+    """Raises `InputError` if the inputs are incomplete. The number of queries does not grow with the products."""
+    start, count = horizon(scenario)
+    draft, idle = _draft(scenario, start, count), set()
+    for change in map(read_change, scenario.changes):
+        if change.misses(draft):
+            idle.add(change.id)
+        change.apply(draft)
+    _require_complete(draft)
+    problem = Problem.from_dict(
+        {
+            "execution": scenario.execution,
+            "start": start,
+            "capacity_reserve": "auto" if scenario.capacity_reserve is None else scenario.capacity_reserve,
+            "resources": [_resource(name, line) for name, line in sorted(draft.lines.items())],
+            "products": [_product(sku, product, draft) for sku, product in draft.products.items()],
+        }
+    )
+    labels = {
+        "products": {sku: product.name for sku, product in draft.products.items() if product.name},
+        "units": {name: line.unit for name, line in draft.lines.items()},
+        "changes": scenario.changes,
+    }
+    return Built(problem, draft.method, labels, _notes(scenario, draft), idle)
+
+
+def horizon(scenario: Scenario) -> tuple[date, int]:
+    """The first Monday and the number of weeks, as far as the forecast reaches."""
+    forecast = scenario.forecast
+    start = scenario.start or forecast.start
+    skipped = (start - forecast.start).days // 7
+    if not 0 <= skipped < forecast.weeks:
+        message = Message(_("The forecast does not cover {week}, the first week to plan."), week=iso_week(start))
+        raise InputError(Fault(message, ("start",)))
+    return start, min(scenario.weeks or MAX_WEEKS, forecast.weeks - skipped)
+
+
+def _draft(scenario: Scenario, start: date, count: int) -> Draft:
+    forecast = scenario.forecast
+    weeks = [week.label for week in weeks_from(start, count)]
+    skipped = (start - forecast.start).days // 7
+    span = slice(skipped, skipped + count)
+    lines = {line.pk: line for line in Line.objects.filter(owner_id=scenario.owner_id)}
+    rows = ForecastRow.objects.filter(forecast=forecast).select_related("product__source")
+    products = {}
+    for row in sorted(rows, key=lambda row: row.product.sku):
+        product, mean = row.product, np.array(row.mean[span], dtype=float)
+        uncertainty = np.nan if forecast.uncertainty is None else forecast.uncertainty
+        products[product.sku] = DraftProduct(
+            name=product.name,
+            line=lines[product.line_id].name if product.line_id in lines else None,
+            values=product.effective_values,
+            mean=mean,
+            sd=mean * uncertainty if row.sd is None else np.array(row.sd[span], dtype=float),
+            receipts=product.receipts,
+            last_week=iso_week(product.last_week) if product.last_week else None,
+        )
+    used = {product.line for product in products.values()}
+    drafts = {line.name: _draft_line(line, weeks) for line in lines.values() if line.name in used}
+    return Draft(weeks, products, drafts, scenario.method)
+
+
+def _draft_line(line: Line, weeks: list[str]) -> DraftLine:
+    capacity = np.array([line.weekly_capacity.get(week, line.capacity) for week in weeks], dtype=float)
+    # A line that is shut works no overtime either.
+    return DraftLine(capacity, np.where(capacity > 0, float(line.overtime_limit), 0.0), line.overtime_cost, line.unit)
+
+
+def _require_complete(draft: Draft) -> None:
+    if not draft.products:
+        raise InputError(_("The forecast has no products."))
+    lacking: dict[str, list[str]] = {}
+    for sku, product in draft.products.items():
+        for name in missing(product.values) + ["sd"] * bool(np.isnan(product.sd).any()):
+            lacking.setdefault(name, []).append(sku)
+    if lacking:
+        raise InputError(
+            Fault(Message(_LACKING[name], count=len(skus), skus=_some(skus)), (name,)) for name, skus in lacking.items()
+        )
+
+
+def _some(skus: list[str]) -> str:
+    return ", ".join(skus[:5] + ["…"] * (len(skus) > 5))
+
+
+def _figures(weekly: Floats) -> list[float]:
+    """Without the binary noise that a percentage leaves."""
+    return np.round(weekly, 9).tolist()
+
+
+def _resource(name: str, line: DraftLine) -> dict[str, Any]:
+    resource: dict[str, Any] = {"name": name, "capacity": _figures(line.capacity)}
+    if line.overtime_limit.any():
+        resource |= {"overtime_limit": _figures(line.overtime_limit), "overtime_cost": line.overtime_cost}
+    return resource
+
+
+def _product(sku: str, product: DraftProduct, draft: Draft) -> dict[str, Any]:
+    terms, mean, sd = to_terms(product.values), product.mean, product.sd
+    if product.last_week and product.last_week <= draft.weeks[-1]:
+        selling = draft.during(None, product.last_week)
+        mean, sd = mean * selling, sd * selling
+        # What is left then is lost, and there is no demand left for a floor to protect.
+        terms.setdefault("leftover_cost", terms.get("write_off_cost", terms.get("unit_cost", 0.0)))
+        terms |= {"min_stock": None, "closing_stock": None}
+    if product.receipts or product.under_way:
+        receipts = [product.receipts.get(week, 0.0) + product.under_way.get(week, 0.0) for week in draft.weeks]
+        terms["receipts"] = receipts if any(receipts) else None
+    return terms | {"sku": sku, "resource": product.line, "mean": _figures(mean), "sd": _figures(sd)}
+
+
+def _notes(scenario: Scenario, draft: Draft) -> list[str]:
+    notes: list[str] = []
+    if scenario.weeks and len(draft.weeks) < scenario.weeks:
+        template = _("The forecast ends with {week}, so {count} weeks are planned instead of {wanted}.")
+        notes.append(Message(template, week=draft.weeks[-1], count=len(draft.weeks), wanted=scenario.weeks))
+    if overdue := [sku for sku, item in draft.products.items() if min(item.receipts, default="~") < draft.weeks[0]]:
+        template = _("Receipts due before {week} count as part of the opening stock ({skus}).")
+        notes.append(Message(template, week=draft.weeks[0], skus=_some(overdue)))
+    if draft.lines and (free := [sku for sku, item in draft.products.items() if item.line is None]):
+        template = _("Products on no line, and so with no capacity limit: {count} ({skus}).")
+        notes.append(Message(template, count=len(free), skus=_some(free)))
+    return notes
