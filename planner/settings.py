@@ -3,16 +3,37 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-import environ
+from django.http.request import split_domain_port
 
-env = environ.Env()
+from planner import environment as env
+
 PACKAGE_DIR = Path(__file__).resolve().parent
-DATA_DIR = Path(env.str("LOTWISE_DATA_DIR", "lotwise-data")).resolve()
-DATA_DIR.mkdir(parents=True, exist_ok=True)
+DATA_DIR = env.folder("LOTWISE_DATA_DIR", "lotwise-data")
+SECRET_KEY = env.secret_key("LOTWISE_SECRET_KEY", DATA_DIR / "secret_key")
+DEBUG = env.flag("LOTWISE_DEBUG")
 
-SECRET_KEY = env.str("LOTWISE_SECRET_KEY", "development")
-DEBUG = env.bool("LOTWISE_DEBUG", False)
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+_site = env.site("LOTWISE_URL")
+SITE_URL = _site.geturl() if _site else ""
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *([split_domain_port(_site.netloc)[0]] if _site else [])]
+CSRF_TRUSTED_ORIGINS = [SITE_URL] if _site else []
+_tls = SITE_URL.startswith("https:")
+PROXIES = env.whole("LOTWISE_PROXIES", int(_tls), 0, 9)
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _tls else None
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _tls
+SECURE_SSL_HOST = _site.netloc if _site else None
+SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _tls else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _tls
+CSRF_FAILURE_VIEW = "planner.hosting.errors.expired_form"
+
+WEB_PROCESSES = env.whole("LOTWISE_WEB_PROCESSES", 2, 1, 64)
+MAX_REQUEST_MB = env.whole("LOTWISE_MAX_REQUEST_MB", 50, 1, 1000)
+MAX_QUEUED_RUNS = env.whole("LOTWISE_MAX_QUEUED_RUNS", 30, 1, 10_000)
+MAX_TIME_LIMIT = env.whole("LOTWISE_MAX_TIME_LIMIT", 600, 30, 86_400)
+STALE_SECONDS = env.whole("LOTWISE_STALE_SECONDS", 20, 1, 3600)
+DATA_UPLOAD_MAX_MEMORY_SIZE = MAX_REQUEST_MB * 2**20
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+DATA_UPLOAD_MAX_NUMBER_FILES = 5
 
 INSTALLED_APPS = [
     "planner.common",
@@ -26,6 +47,7 @@ INSTALLED_APPS = [
     "planner.calculators",
     "planner.uploads",
     "planner.home",
+    "planner.hosting",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -37,12 +59,16 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "planner.hosting.middleware.security_headers",
+    "planner.hosting.middleware.Compression",
+    "planner.hosting.static.StaticFiles",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
+    "planner.hosting.middleware.request_limits",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "planner.hosting.middleware.sign_in_whole_page",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -70,18 +96,31 @@ TEMPLATES = [
 ]
 FORM_RENDERER = "planner.common.forms.Renderer"
 
-DATABASES = {"default": env.db("DATABASE_URL", f"sqlite:///{DATA_DIR / 'lotwise.sqlite3'}")}
+DATABASES = {"default": env.database("DATABASE_URL", DATA_DIR / "lotwise.sqlite3")}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+BROKER_FILE = DATA_DIR / "broker.sqlite3"
+BROKER_URL = env.url("REDIS_URL", ("redis", "rediss"), "redis://host:6379/0") or "embedded://"
 
 AUTH_USER_MODEL = "accounts.User"
 LOGIN_URL = "accounts:sign_in"
 LOGIN_REDIRECT_URL = "home:index"
 LOGOUT_REDIRECT_URL = "accounts:sign_in"
+PASSWORD_RESET_TIMEOUT = 24 * 3600
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+
+_mail = env.mail_server("LOTWISE_MAIL_URL")
+globals().update(_mail)
+SENDS_MAIL = bool(_mail)
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = env.text("LOTWISE_MAIL_FROM", f"lotwise@{_site.hostname if _site else 'localhost'}")
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("hu", "Magyar")]
 LOCALE_PATHS = [PACKAGE_DIR / "locale"]
-TIME_ZONE = "UTC"
+TIME_ZONE = env.time_zone("LOTWISE_TIME_ZONE")
 
 STATIC_URL = "/static/"
 # Found without importing Plotly, which is slow to load; only its script is used.
@@ -89,3 +128,19 @@ _plotly = find_spec("plotly")
 assert _plotly and _plotly.origin
 STATICFILES_DIRS = [("plotly", Path(_plotly.origin).parent / "package_data")]
 WHITENOISE_USE_FINDERS = True
+STORAGES = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "staticfiles": {"BACKEND": "planner.hosting.static.VersionedStorage"},
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "filters": {"job": {"()": "planner.jobs.logs.JobFilter"}},
+    "formatters": {"line": {"format": "%(asctime)s %(levelname)s [%(process)d] %(job)s%(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line", "filters": ["job"]}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"planner": {"level": "INFO"}, "django": {"handlers": [], "level": "INFO"}},
+}
+
+env.refuse_misspellings()

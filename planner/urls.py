@@ -3,6 +3,13 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
 from django.views.i18n import set_language
 
+from planner.hosting import errors, health
+
+handler400 = errors.bad_request
+handler403 = errors.forbidden
+handler404 = errors.not_found
+handler500 = errors.server_error
+
 urlpatterns = [
     path("", include("planner.home.urls")),
     path("", include("planner.catalog.urls")),
@@ -14,5 +21,6 @@ urlpatterns = [
     path("calculators/", include("planner.calculators.urls")),
     path("sheets/", include("planner.uploads.urls")),
     path("language/", login_not_required(set_language), name="set_language"),
+    path("healthz", health.healthz, name="healthz"),
     path("admin/", admin.site.urls),
 ]

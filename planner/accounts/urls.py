@@ -1,8 +1,18 @@
-from django.contrib.auth import views as auth
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.views import LogoutView
 from django.urls import path
+
+from planner.accounts.views import access, inviting, profile
 
 app_name = "accounts"
 urlpatterns = [
-    path("sign-in/", auth.LoginView.as_view(template_name="common/form_page.html"), name="sign_in"),
-    path("sign-out/", auth.LogoutView.as_view(), name="sign_out"),
+    path("", profile.profile, name="profile"),
+    path("sign-in/", access.SignIn.as_view(), name="sign_in"),
+    path("sign-out/", login_not_required(LogoutView.as_view()), name="sign_out"),
+    path("password/", access.ChangePassword.as_view(), name="change_password"),
+    path("password/forgotten/", access.forgot_password, name="forgot_password"),
+    path("password/new/<uidb64>/<token>/", access.NewPassword.as_view(), name="new_password"),
+    path("invitations/", inviting.invite, name="invitations"),
+    path("invitations/<int:pk>/withdraw/", inviting.withdraw, name="withdraw"),
+    path("join/<slug:token>/", inviting.join, name="join"),
 ]

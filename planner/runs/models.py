@@ -3,13 +3,18 @@ import json
 import zlib
 from typing import Any
 
-from django.db import models
+from django.db import models, transaction
 from django.urls import reverse
 
+import solvers
+from planner.jobs.attempt import Attempt
 from planner.jobs.models import Job
+from planner.runs.signals import plan_stored
+from planner.runs.trace import extended
 from planner.scenarios.models import Scenario
 from solvers.plan import Plan
 from solvers.problem import Problem
+from solvers.search import Progress, Stop
 
 
 def _text(document: dict[str, Any]) -> bytes:
@@ -29,7 +34,11 @@ class RunManager(models.Manager["Run"]):
 class Run(Job):
     """A frozen problem and, once a worker has finished, its plan. Later edits to the inputs change neither."""
 
+    keeps_partial_result = True
+
     name = models.CharField(max_length=200)
+    # The submitter's idempotency key, if any.
+    key = models.CharField(max_length=200, blank=True)
     scenario = models.ForeignKey(Scenario, null=True, on_delete=models.SET_NULL, related_name="runs")
     method = models.CharField(max_length=30, default="optimize")
     time_limit = models.FloatField(default=10)
@@ -50,6 +59,9 @@ class Run(Job):
 
     class Meta:
         ordering = ["-created_at"]
+        constraints = [
+            models.UniqueConstraint(fields=["owner", "key"], condition=~models.Q(key=""), name="one_run_a_key")
+        ]
 
     def __str__(self) -> str:
         return self.name
@@ -74,3 +86,31 @@ class Run(Job):
     def set_plan(self, plan: Plan) -> None:
         self.plan_file = zlib.compress(_text(plan.to_dict()), 1)
         self.expected_cost, self.fill_rate = plan.expected_cost, plan.fill_rate
+
+    @property
+    def longest_seconds(self) -> float:
+        # Generous, because preparing a very large problem and costing its plan come on top of the search.
+        return 2 * self.time_limit + 600
+
+    @classmethod
+    def warm_up(cls) -> None:
+        from solvers.methods.optimize import warm_up
+
+        warm_up()
+
+    def compute(self, attempt: Attempt) -> Plan:
+        def record(progress: Progress) -> None:
+            self.trace = extended(self.trace, progress)
+            attempt.report(trace=self.trace)
+
+        self.trace = []
+        attempt.report(trace=self.trace)
+        stop = Stop(time_limit=self.time_limit, cancelled=attempt.should_stop)
+        plan = solvers.solve(self.load_problem(), self.method, stop, record)
+        record(Progress(plan.seconds, plan.expected_cost, plan.lower_bound))
+        return plan
+
+    def store(self, result: Plan) -> None:
+        self.set_plan(result)
+        self.save(update_fields=["plan_file", "expected_cost", "fill_rate"])
+        transaction.on_commit(lambda: plan_stored.send_robust(Run, run=self))

@@ -1,4 +1,10 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from planner.runs import views
 
 app_name = "runs"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("start/<int:pk>/", views.start, name="start"),
+    path("<int:pk>/", views.detail, name="detail"),
+    path("<int:pk>/cancel/", views.cancel, name="cancel"),
+]

@@ -1,0 +1,61 @@
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.auth import admin as auth
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+
+from planner.accounts.forms import AdminSignInForm
+from planner.accounts.links import reset_link
+from planner.accounts.models import Invitation, User
+
+admin.site.login_form = AdminSignInForm
+admin.site.site_title = "Lotwise"
+admin.site.site_header = _("Lotwise administration")
+
+
+def _is_administrator(request: HttpRequest) -> bool:
+    return getattr(request.user, "is_superuser", False)
+
+
+@admin.register(User)
+class UserAdmin(auth.UserAdmin):
+    """For administrators alone: whoever may edit users could make themselves one, or take over an account."""
+
+    fieldsets = (*(auth.UserAdmin.fieldsets or ()), (_("Planning"), {"fields": ["currency"]}))
+    list_display = ("username", "email", "first_name", "last_name", "is_active", "is_superuser", "last_login")
+    actions = ["make_reset_links"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return _is_administrator(request)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return _is_administrator(request)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return _is_administrator(request) and obj != request.user
+
+    @admin.action(description=_("Make a password reset link"), permissions=["change"])
+    def make_reset_links(self, request: HttpRequest, users: QuerySet[User]) -> None:
+        for user in users:
+            text = _("Give this link to {name}; it works once, within a day: {link}")
+            self.message_user(request, text.format(name=user, link=reset_link(request, user)))
+
+
+@admin.register(Invitation)
+class InvitationAdmin(admin.ModelAdmin):
+    """Only a signpost to the portal's own page."""
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return _is_administrator(request)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def changelist_view(self, request: HttpRequest, *args: Any, **options: Any) -> HttpResponse:
+        return redirect("accounts:invitations")
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **options: Any) -> HttpResponse:
+        return redirect("accounts:invitations")

@@ -1,0 +1,36 @@
+"""The Celery application. There is no result backend: a job's row holds its result."""
+
+import os
+import warnings
+
+from celery import Celery
+from celery.exceptions import SecurityWarning
+from django.conf import settings
+from kombu.transport import TRANSPORT_ALIASES
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "planner.settings")
+TRANSPORT_ALIASES["embedded"] = "planner.jobs.embedded:Transport"
+
+app = Celery("lotwise", include=["planner.jobs.worker"])
+app.add_defaults(
+    lambda: {
+        "broker_url": settings.BROKER_URL,
+        "broker_connection_max_retries": None,
+        "broker_connection_retry_on_startup": True,
+        "task_default_queue": "lotwise",
+        "task_ignore_result": True,
+        # One job at a time in each process, as a run can keep several cores busy.
+        "worker_pool": "solo",
+        "worker_concurrency": 1,
+        "worker_prefetch_multiplier": 1,
+        "worker_enable_remote_control": False,
+        # With `--pool prefork`, a child needs this long to compile the optimizer.
+        "worker_proc_alive_timeout": 600,
+    }
+)
+
+
+def run_worker() -> None:
+    # Celery warns root about pickled messages; ours are JSON, and empty.
+    warnings.filterwarnings("ignore", category=SecurityWarning)
+    app.worker_main(["--quiet", "worker", "--without-gossip", "--without-mingle", "--without-heartbeat"])

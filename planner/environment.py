@@ -1,0 +1,122 @@
+"""Reads settings from the environment, and refuses whatever it would have to guess at."""
+
+import difflib
+import os
+import secrets
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from urllib.parse import SplitResult, urlsplit
+from zoneinfo import ZoneInfo
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+
+_FLAGS = {"1": True, "true": True, "yes": True, "on": True, "0": False, "false": False, "no": False, "off": False}
+_asked: set[str] = set()
+
+
+def text(name: str, default: str = "") -> str:
+    """An empty variable counts as unset, which is how Compose passes one on."""
+    _asked.add(name)
+    return os.environ.get(name, "").strip() or default
+
+
+def flag(name: str) -> bool:
+    value = text(name, "false")
+    if value.lower() not in _FLAGS:
+        raise ImproperlyConfigured(f"{name} must be true or false, not {value!r}")
+    return _FLAGS[value.lower()]
+
+
+def whole(name: str, default: int, low: int, high: int) -> int:
+    value = text(name, str(default))
+    if not (value.isdecimal() and len(value) < 12 and low <= int(value) <= high):
+        raise ImproperlyConfigured(f"{name} must be a whole number from {low} to {high}, not {value!r}")
+    return int(value)
+
+
+def url(name: str, schemes: tuple[str, ...], example: str) -> str:
+    """The error never repeats the value, which may hold a password."""
+    value = text(name)
+    with suppress(ValueError):
+        parts = urlsplit(value)
+        if not value or (parts.scheme in schemes and value.startswith(f"{parts.scheme}://") and parts.port != 0):
+            return value
+    raise ImproperlyConfigured(f"{name} must look like {example}, with special characters percent-encoded")
+
+
+def site(name: str) -> SplitResult | None:
+    example = "https://plan.example.com"
+    if not (value := url(name, ("http", "https"), example)):
+        return None
+    parts = urlsplit(value.lower().rstrip("/"))
+    if not parts.hostname or parts.path or parts.query or parts.fragment or parts.username or "*" in value:
+        raise ImproperlyConfigured(f"{name} must look like {example}, with no path")
+    return parts
+
+
+def time_zone(name: str) -> str:
+    value = text(name, "UTC")
+    try:
+        return ZoneInfo(value).key
+    except (KeyError, ValueError, OSError):
+        raise ImproperlyConfigured(f"{name} must be a time zone such as Europe/Budapest, not {value!r}") from None
+
+
+def folder(name: str, default: str) -> Path:
+    path = Path(text(name, default)).expanduser().resolve()
+    try:
+        path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(f"cannot use {path} as the data folder: {error.strerror}") from None
+    return path
+
+
+def database(name: str, embedded: Path) -> dict[str, Any]:
+    address = url(name, ("postgres", "postgresql", "sqlite"), "postgresql://user:password@host:5432/lotwise")
+    config = (
+        environ.Env.db_url_config(address) if address else {"ENGINE": "django.db.backends.sqlite3", "NAME": embedded}
+    )
+    if not config.get("NAME") or config["NAME"] == ":memory:":
+        raise ImproperlyConfigured(f"{name} must end with the name of a database")
+    options: dict[str, Any] = {"connect_timeout": 3}
+    if config["ENGINE"].endswith("sqlite3"):
+        # Readers never wait, and a writer asks for the lock when its transaction begins, where it can wait its turn.
+        options = {"init_command": "PRAGMA journal_mode=WAL", "transaction_mode": "IMMEDIATE", "timeout": 120}
+    return {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **config, "OPTIONS": options | config.get("OPTIONS", {})}
+
+
+def mail_server(name: str) -> dict[str, Any]:
+    address = url(name, ("smtp", "smtp+tls", "smtp+ssl"), "smtp+tls://user:password@host:587")
+    return environ.Env.email_url_config(address) if address else {}
+
+
+def secret_key(name: str, kept_in: Path) -> str:
+    """The given key, or else one that is made on first use and that only this account can read."""
+    key = text(name)
+    if not key:
+        name = str(kept_in)
+        try:
+            if not kept_in.exists():
+                # Linked into place whole, so that processes that start together agree on one key.
+                with tempfile.NamedTemporaryFile("w", dir=kept_in.parent) as draft, suppress(FileExistsError):
+                    draft.write(secrets.token_urlsafe(48))
+                    draft.flush()
+                    os.link(draft.name, kept_in)
+            key = kept_in.read_text().strip()
+        except OSError as error:
+            raise ImproperlyConfigured(f"cannot keep the secret key in {kept_in}: {error.strerror}") from None
+    if len(key) < 50 or len(set(key)) < 5:
+        raise ImproperlyConfigured(f"{name} must hold at least 50 random characters")
+    return key
+
+
+def refuse_misspellings() -> None:
+    """Call after every setting has been read."""
+    known = [name.removeprefix("LOTWISE_") for name in _asked]
+    for name in os.environ.keys() - _asked:
+        if name.startswith("LOTWISE_") and (meant := difflib.get_close_matches(name[8:], known, 1, 0.8)):
+            suggestion = meant[0] if meant[0] in _asked else f"LOTWISE_{meant[0]}"
+            raise ImproperlyConfigured(f"{name} is not a setting; did you mean {suggestion}?")

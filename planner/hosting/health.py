@@ -1,0 +1,23 @@
+from django.contrib.auth.decorators import login_not_required
+from django.db import Error
+from django.http import HttpRequest, JsonResponse
+from django.views.decorators.http import require_safe
+
+from planner.jobs import broker
+from planner.jobs.models import Worker
+
+
+@login_not_required
+@require_safe
+def healthz(request: HttpRequest) -> JsonResponse:
+    """200 if all is well, else 503. `?only=database` is for load balancers: pages need nothing more."""
+    try:
+        workers: int | None = Worker.alive().count()
+    except Error:
+        workers = None
+    report: dict[str, str | int | None] = {"database": "down" if workers is None else "ok"}
+    healthy = workers is not None
+    if request.GET.get("only") != "database":
+        report |= {"broker": "ok" if broker.answers() else "down", "workers": workers}
+        healthy = bool(workers) and report["broker"] == "ok"
+    return JsonResponse({"status": "ok" if healthy else "failing", **report}, status=200 if healthy else 503)

@@ -1,0 +1,50 @@
+"""Brings Django and the database up for a command, and turns what can go wrong into a plain message."""
+
+import argparse
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import django
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import call_command
+from django.db import DatabaseError, connection
+
+from solvers.errors import InputError
+
+_MIGRATION_LOCK = 0x4C6F7477  # any number that nothing else in the database locks
+
+
+def add_data_dir(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--data-dir", metavar="DIR", help="the folder of the portal's data (default: ./lotwise-data)")
+
+
+def start_django(data_dir: str | None) -> None:
+    """Child processes inherit the choice of folder."""
+    if data_dir:
+        os.environ["LOTWISE_DATA_DIR"] = data_dir
+    os.environ["DJANGO_SETTINGS_MODULE"] = "planner.settings"
+    try:
+        django.setup()
+    except ImproperlyConfigured as error:
+        raise InputError(str(error)) from None
+
+
+@contextmanager
+def plain_database_errors() -> Iterator[None]:
+    try:
+        yield
+    except DatabaseError as error:
+        name = settings.DATABASES["default"]["NAME"]
+        raise InputError(f"cannot use the database {name}: {str(error).strip()}") from None
+    finally:
+        connection.close()
+
+
+def migrate() -> None:
+    if connection.vendor == "postgresql":
+        # Web servers that start together take turns. Closing the connection releases the lock.
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)

@@ -1,0 +1,125 @@
+"""What runs in a worker process: the task, and beside it a thread that keeps the queue in order."""
+
+import logging
+import os
+import socket
+import threading
+import time
+import uuid
+from contextlib import suppress
+from typing import Any
+
+from celery import signals
+from django.conf import settings
+from django.db import Error, close_old_connections, connection
+from django.db.models.functions import Now
+
+from planner.celery import app
+from planner.jobs import broker, queue
+from planner.jobs.attempt import Attempt
+from planner.jobs.models import Worker, job_kinds, stale_before
+
+log = logging.getLogger(__name__)
+
+
+class Keeper:
+    """Sends the heartbeats, requeues what dead workers left, and rings again for jobs whose message was lost."""
+
+    def __init__(self) -> None:
+        self.id = uuid.uuid4()
+        self.state = Worker.State.STARTING
+        self.attempt: Attempt | None = None
+        self.leaving = threading.Event()
+        self._stopped = threading.Event()
+        self._thread = threading.Thread(target=self._keep, name="keeper", daemon=True)
+        self._next_round = 0.0
+
+    def start(self) -> None:
+        self.id = uuid.uuid4()  # forked processes must not share one
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopped.set()
+        if self._thread.is_alive():
+            self._thread.join(2)
+
+    def _keep(self) -> None:
+        while not self._stopped.is_set():
+            try:
+                self._tick()
+            except Exception as error:  # the thread must outlive any outage
+                log.warning("heartbeat failed: %s", error)
+                connection.close()
+                self._stopped.wait(settings.STALE_SECONDS / 10)
+            self._stopped.wait(min(0.5, settings.STALE_SECONDS / 8))
+        with suppress(Error):
+            Worker.objects.filter(pk=self.id).delete()
+
+    def _tick(self) -> None:
+        if attempt := self.attempt:
+            attempt.beat()
+            if attempt.give_up_if_hung():
+                os._exit(1)  # a thread cannot be stopped; whatever supervises this process starts another
+        if time.monotonic() >= self._next_round:
+            self._next_round = time.monotonic() + min(2.0, settings.STALE_SECONDS / 4)
+            self._round()
+
+    def _round(self) -> None:
+        sign = {"state": self.state, "seen_at": Now()}
+        if not Worker.objects.filter(pk=self.id).update(**sign):
+            Worker.objects.filter(seen_at__lt=stale_before()).delete()
+            Worker.objects.create(id=self.id, host=socket.gethostname(), **sign)
+        queue.requeue_abandoned()
+        if self.state != Worker.State.STARTING and self.attempt is None and queue.has_waiting():
+            # A job may be claimed during the wait for the broker, and must not miss its heartbeats meanwhile.
+            threading.Thread(target=self._ring_again, daemon=True).start()
+
+    def _ring_again(self) -> None:
+        broker.ring()
+        self.state = Worker.State.READY if broker.answers() else Worker.State.CUT_OFF
+
+
+keeper = Keeper()
+
+
+@app.task(name=broker.TASK)
+def work() -> None:
+    keeper.state = Worker.State.READY
+    while not keeper.leaving.is_set():
+        close_old_connections()
+        job = queue.claim_next()
+        if job is None:
+            return
+        keeper.attempt = Attempt(job, keeper.leaving)
+        try:
+            keeper.attempt.run()
+        finally:
+            keeper.attempt = None
+
+
+@signals.worker_process_init.connect
+def _start(**_: Any) -> None:
+    keeper.start()
+    for kind in job_kinds():
+        try:
+            kind.warm_up()
+        except Exception:
+            log.exception("could not warm up")
+    keeper.state = Worker.State.READY
+    log.info("worker ready")
+
+
+@signals.worker_shutting_down.connect
+def _leave(**_: Any) -> None:
+    keeper.leaving.set()
+
+
+@signals.worker_shutdown.connect
+@signals.worker_process_shutdown.connect
+def _stop(**_: Any) -> None:
+    keeper.stop()
+
+
+@signals.setup_logging.connect
+def _keep_django_logging(**_: Any) -> None:
+    """Having a receiver at all stops Celery from replacing the handlers."""

@@ -1,0 +1,110 @@
+"""The one way in which a run is made, for the pages and the API alike."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+from django.utils.translation import gettext_noop as _
+
+from planner.accounts.models import User
+from planner.jobs.queue import enqueue
+from planner.runs.models import Run, digest_of
+from planner.scenarios.build import build
+from planner.scenarios.models import Scenario
+from solvers.errors import Fault, InputError
+from solvers.methods import METHODS
+from solvers.problem import Problem
+from solvers.text import Message
+
+LONGEST_KEY = 200
+
+
+class QueueFull(InputError):
+    """The user has as many unfinished runs as are allowed."""
+
+
+class KeyReused(InputError):
+    """The idempotency key belongs to a different submission."""
+
+
+def submit(
+    owner: User,
+    problem: Problem,
+    *,
+    name: str,
+    method: str = "optimize",
+    time_limit: float = 10,
+    scenario: Scenario | None = None,
+    labels: dict[str, Any] | None = None,
+    inputs_digest: str | None = None,
+    key: str = "",
+) -> Run:
+    """Freeze the problem and queue it. Raises `InputError`.
+
+    The same `key` gives the same run again. `inputs_digest` is for a problem that is not the scenario's own.
+    """
+    if faults := list(_faults(method, time_limit, key)):
+        raise InputError(faults)
+    run = Run(owner=owner, name=name[:200], scenario=scenario, method=method, time_limit=time_limit, key=key)
+    run.currency, run.labels = owner.currency, labels or {}
+    run.inputs_digest = (digest_of(problem) if scenario else "") if inputs_digest is None else inputs_digest
+    run.set_problem(problem)
+    with transaction.atomic():
+        _take_turn(owner)
+        if key and (earlier := Run.objects.filter(owner=owner, key=key).first()):
+            if not _same_request(earlier, run):
+                raise KeyReused(Fault(_("was already used for a different submission"), ("idempotency_key",)))
+            return earlier
+        check_room(owner)
+        enqueue(run)
+    return run
+
+
+def submit_scenario(scenario: Scenario, *, key: str = "") -> Run:
+    """Without a key, a second click on Run gives the run that is already under way."""
+    owner = scenario.owner
+    if key and (earlier := Run.objects.filter(owner=owner, key=key, scenario=scenario).first()):
+        return earlier
+    built = build(scenario)
+    request: dict[str, Any] = {
+        "scenario": scenario,
+        "name": scenario.name,
+        "method": built.method,
+        "time_limit": scenario.time_limit,
+        "inputs_digest": digest_of(built.problem),
+    }
+    with transaction.atomic():
+        _take_turn(owner)
+        under_way = Run.objects.filter(status__in=Run.ACTIVE, cancel_requested=False, **request).first()
+        if under_way and not key:
+            return under_way
+        return submit(owner, built.problem, labels=built.labels, key=key, **request)
+
+
+def check_room(owner: User, count: int = 1) -> None:
+    """Raise `QueueFull` unless the user may queue `count` more runs."""
+    if Run.objects.filter(owner=owner, status__in=Run.ACTIVE).count() + count > settings.MAX_QUEUED_RUNS:
+        text = _("You can have at most {limit} runs waiting or running. Let some finish, or cancel them.")
+        raise QueueFull(Message(text, limit=settings.MAX_QUEUED_RUNS))
+
+
+def _take_turn(owner: User) -> None:
+    """One user's submissions pass one at a time. On SQLite every transaction does already."""
+    User.objects.select_for_update(no_key=True).only("pk").get(pk=owner.pk)
+
+
+def _same_request(one: Run, other: Run) -> bool:
+    settings_agree = all(getattr(one, name) == getattr(other, name) for name in ("method", "time_limit", "scenario_id"))
+    return settings_agree and one.load_problem() == other.load_problem()
+
+
+def _faults(method: str, time_limit: float, key: str) -> Iterator[Fault]:
+    if method not in METHODS:
+        yield Fault(Message(_("must be one of {choices}"), choices=", ".join(METHODS)), ("method",))
+    if not 0 < time_limit <= settings.MAX_TIME_LIMIT:
+        text = _("The time limit must be more than 0 and at most {limit} seconds.")
+        yield Fault(Message(text, limit=settings.MAX_TIME_LIMIT), ("time_limit",))
+    if len(key) > LONGEST_KEY or not key.isprintable():
+        text = _("must be at most {limit} printable characters")
+        yield Fault(Message(text, limit=LONGEST_KEY), ("idempotency_key",))

@@ -1,0 +1,62 @@
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.text import capfirst
+from django.views.decorators.http import require_POST, require_safe
+
+from planner.common.http import Request, owned
+from planner.common.text import say
+from planner.jobs import queue
+from planner.jobs.waiting import wait_of
+from planner.runs.models import Run
+from planner.runs.submit import submit_scenario
+from planner.scenarios.models import Scenario
+from solvers.errors import InputError
+from solvers.methods import METHODS
+from solvers.plan import relative_gap
+
+_SHOWN_FAULTS = 5
+
+
+@require_POST
+def start(request: Request, pk: int) -> HttpResponse:
+    scenario = owned(Scenario, request, pk)
+    try:
+        run = submit_scenario(scenario)
+    except InputError as error:
+        for fault in error.faults[:_SHOWN_FAULTS]:
+            messages.error(request, capfirst(say(fault)))
+        return redirect(scenario)
+    return redirect("runs:detail", run.pk)
+
+
+@require_safe
+def detail(request: Request, pk: int) -> HttpResponse:
+    """The page asks for itself again and again, and so is redirected to the plan once there is one."""
+    run = owned(Run, request, pk)
+    if run.has_plan:
+        return redirect(run)
+    context = {"run": run, "wait": wait_of(run), "method": say(METHODS.get(run.method, "")), **_progress(run)}
+    return render(request, "runs/detail.html", context)
+
+
+@require_POST
+def cancel(request: Request, pk: int) -> HttpResponse:
+    queue.cancel(owned(Run, request, pk))
+    return redirect("runs:detail", pk)
+
+
+def _progress(run: Run) -> dict[str, Any]:
+    if run.status != Run.Status.RUNNING or run.started_at is None:
+        return {}
+    _seconds, cost, bound = run.trace[-1] if run.trace else (0, None, None)
+    seconds = max((timezone.now() - run.started_at).total_seconds(), 0)
+    return {
+        "seconds": seconds,
+        "percent": min(round(100 * seconds / run.time_limit), 100),
+        "cost": cost,
+        "gap": None if cost is None or bound is None else relative_gap(cost, bound),
+    }
