@@ -1,0 +1,129 @@
+"""A genetic algorithm whose genes are weekly stock levels. It proves nothing, and suits only small problems.
+
+Production follows from the genes: each week makes what lifts planned stock to its level, as far as the rules allow.
+A level of 0 or less means no run.
+"""
+
+import numpy as np
+
+from solvers.arrays import Arrays, Floats
+from solvers.errors import Fault, InputError
+from solvers.evaluation import evaluate_arrays
+from solvers.plan import StoppedBy
+from solvers.rules import SLACK, line_load, run_limits
+from solvers.search import Outcome, Search
+from solvers.stock import net_stock
+from solvers.text import Message
+from solvers.text import gettext_noop as _
+
+POPULATION, MUTATION_CHANCE, NEAR_UNITS = 700, 0.2, 3
+MAX_CELLS = 20_000
+# The search has stalled after this many generations that gain less than `_GAIN` in all.
+_PATIENCE, _GAIN = 60, 1e-4
+_BATCH = 100_000
+
+
+def plan(data: Arrays, search: Search) -> Outcome:
+    if data.mean.size > MAX_CELLS:
+        template = _("Genetic search takes at most {most} products times weeks; this problem has {size}. Use optimize.")
+        raise InputError(Fault(Message(template, most=MAX_CELLS, size=data.mean.size), ("method",)))
+    rng, genome = np.random.default_rng(search.seed), _Genome(data)
+    batch = max(_BATCH // data.mean.size, 1)
+    # Making only what is locked is always allowed, so there is a plan from the start.
+    genes = np.zeros((POPULATION, *data.mean.shape))
+    costs = np.full(POPULATION, np.inf)
+    costs[0] = genome.costs(genes[:1])[0]
+    history: list[float] = []
+    stopped_by: StoppedBy | None = None
+    survivors, newcomers = np.arange(1), np.arange(1, POPULATION)
+    while not stopped_by:
+        for places in np.array_split(newcomers, -(-len(newcomers) // batch)):
+            count = len(places)
+            genes[places] = genome.children(rng, genes, survivors, count) if history else genome.founders(rng, count)
+            costs[places] = genome.costs(genes[places])
+            if stopped_by := search.reason_to_stop():
+                break
+        survivors, newcomers = np.split(np.argsort(costs, kind="stable"), 2)
+        history.append(float(costs[survivors[0]]))
+        if len(history) == 1 or history[-1] < history[-2]:
+            search.report(history[-1])
+        if len(history) > _PATIENCE and history[-1] >= history[-1 - _PATIENCE] * (1 - _GAIN):
+            stopped_by = stopped_by or "done"
+    return Outcome(genome.production(genes[survivors[:1]])[0][0], stopped_by)
+
+
+class _Genome:
+    """Breeds and reads genes, which are individuals by products by production weeks."""
+
+    def __init__(self, data: Arrays) -> None:
+        self._data = data
+        arrival = np.arange(data.weeks) + data.lead_time[:, None]
+        self._free = np.isnan(data.locked) & (arrival < data.weeks)
+        self._locked = np.nan_to_num(data.locked)
+        self._arrival = np.minimum(arrival, data.weeks - 1)
+        self._base_stock = np.take_along_axis(net_stock(data, self._locked) + data.mean, self._arrival, axis=1)
+        self._demand, self._variance = (np.pad(np.cumsum(t, axis=1), ((0, 0), (1, 0))) for t in (data.mean, data.sd**2))
+        self._floor = np.maximum(np.maximum(data.min_stock, data.closing_stock), 0)[:, None]
+        self._highest = self._level(np.full((1, data.products, 1), data.weeks), 4.0)[0]
+        self._smallest, self._largest = run_limits(data)
+        self._pack = np.maximum(data.multiple, SLACK)
+        self._members = 1.0 * (data.line[:, None] == np.arange(len(data.lines.names)))
+        self._locked_load = line_load(data, self._locked)
+
+    def founders(self, rng: np.random.Generator, count: int) -> Floats:
+        """Each product runs in cycles of random length, with a random safety stock."""
+        data = self._data
+        shape, week = (count, data.products, data.weeks), np.arange(data.weeks)
+        runs = rng.random(shape) < rng.uniform(0.1, 1, (count, data.products, 1))
+        runs[:, :, 0] = True
+        later = np.where(np.roll(runs, -1, axis=2), week + 1, data.weeks)
+        next_run = np.minimum.accumulate(later[..., ::-1], axis=2)[..., ::-1]
+        return runs * self._level(next_run + data.lead_time[:, None], rng.uniform(0, 2.5, (count, data.products, 1)))
+
+    def children(self, rng: np.random.Generator, genes: Floats, parents: np.ndarray, count: int) -> Floats:
+        """Uniform crossover; then each product may have one gene moved, near or anywhere."""
+        mothers, fathers = genes[rng.choice(parents, (2, count))]
+        children = np.where(rng.random(mothers.shape) < 0.5, mothers, fathers)
+        child, row = np.nonzero(rng.random(children.shape[:2]) < MUTATION_CHANCE)
+        week = rng.integers(self._data.weeks, size=len(row))
+        step = rng.uniform(-NEAR_UNITS, NEAR_UNITS, len(row)) * np.maximum(self._pack[row], 1)
+        anywhere = rng.uniform(-0.5, 1, len(row)) * self._highest[row, week]
+        children[child, row, week] = np.where(rng.random(len(row)) < 0.5, children[child, row, week] + step, anywhere)
+        return children
+
+    def costs(self, genes: Floats) -> Floats:
+        data, (made, load) = self._data, self.production(genes)
+        copies = data.take(np.tile(np.arange(data.products), len(genes)))
+        costs = evaluate_arrays(copies, made.reshape(-1, data.weeks)).product_costs.reshape(len(genes), -1)
+        return costs.sum(axis=1) + np.maximum(load - data.lines.capacity, 0).sum(axis=2) @ data.lines.overtime_cost
+
+    def production(self, genes: Floats) -> tuple[Floats, Floats]:
+        """Each individual's quantities and load. Runs that overfill a line all shrink in proportion."""
+        data, pack = self._data, self._pack
+        made, load = np.empty(genes.shape), np.empty((len(genes), *self._locked_load.shape))
+        so_far, room = np.zeros(genes.shape[:2]), np.maximum(data.lines.limit - self._locked_load, 0)
+        for week in range(data.weeks):
+            level = genes[:, :, week]
+            wanted = np.rint((level - self._base_stock[:, week] - so_far) / pack) * pack
+            run = np.minimum(np.maximum(wanted, self._smallest), self._largest)
+            run *= (level > 0) & (wanted > 0) & (run >= self._smallest) & self._free[:, week]
+            running, setting_up = (
+                (run * data.capacity_use) @ self._members,
+                ((run > 0) * data.setup_time) @ self._members,
+            )
+            left = room[:, week] - setting_up
+            cut = np.where(running > left, 1 - np.maximum(left, 0) / np.maximum(running, 1e-300), 0) @ self._members.T
+            run = np.where(cut > 0, np.floor(run * (1 - cut) / pack) * pack, run)
+            run = np.round(run * (run >= self._smallest), 9)
+            so_far += run
+            made[:, :, week] = run
+            load[:, :, week] = (run * data.capacity_use + (run > 0) * data.setup_time) @ self._members
+        return made + self._locked, load + self._locked_load
+
+    def _level(self, until: np.ndarray, safety_factor: Floats | float) -> Floats:
+        """The stock on arrival that lasts until the week before `until`."""
+        data = self._data
+        rows, until = np.arange(data.products)[:, None], np.minimum(until, data.weeks)
+        since = self._variance[:, :-1] * data.top_up
+        safety = safety_factor * np.sqrt(np.maximum(self._variance[rows, until] - since, 0))
+        return self._demand[rows, until] - self._demand[rows, self._arrival] + safety + self._floor + SLACK
