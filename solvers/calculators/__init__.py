@@ -11,6 +11,17 @@ from solvers.text import gettext_noop as _
 MODELS: dict[str, str] = {
     # The newsvendor family
     # Repair, recycling and screening
+    "repair_disposal": "solvers.recovery.repair_disposal",
+    "teunter": "solvers.recovery.teunter",
+    "production_recycling": "solvers.recovery.production_recycling",
+    "mabini_multi": "solvers.recovery.mabini_multi",
+    "schrady": "solvers.recovery.schrady",
+    "nahmias_rivera": "solvers.recovery.nahmias_rivera",
+    "koh": "solvers.recovery.koh",
+    "el_saadany_jaber": "solvers.recovery.el_saadany_jaber",
+    "mabini_single": "solvers.recovery.mabini_single",
+    "oh_hwang": "solvers.recovery.oh_hwang",
+    "screening_speed": "solvers.screening",
 }
 
 
