@@ -1,6 +1,8 @@
 import pytest
 from django.test import Client
 
+pytest_plugins = ["tests.real"]
+
 
 @pytest.fixture
 def owner(django_user_model):

@@ -7,9 +7,10 @@ import tempfile
 
 _folder = tempfile.mkdtemp(prefix="lotwise-tests-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
+for _name in [name for name in os.environ if name.startswith(("LOTWISE_", "DATABASE_URL", "REDIS_URL"))]:
+    if _name != "LOTWISE_PUBLIC_DATA":
+        del os.environ[_name]
 os.environ["LOTWISE_DATA_DIR"] = _folder
-for _name in ("DATABASE_URL", "REDIS_URL"):
-    os.environ.pop(_name, None)
 
 from planner.settings import *  # noqa: E402, F403
 

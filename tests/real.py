@@ -1,0 +1,134 @@
+"""Fixtures that start real things. Without the program they skip, or fail if CI=true."""
+
+import itertools
+import os
+import shutil
+from dataclasses import dataclass
+
+import pytest
+from django.contrib.auth import get_user_model
+from django.test import Client
+
+from benchmarks.servers import Absent, Installation, Postgres, Redis, running
+
+PASSWORD = "a long test phrase"
+_numbers = itertools.count(1)
+
+
+def absent(reason):
+    (pytest.fail if os.environ.get("CI", "").lower() in ("true", "1") else pytest.skip)(str(reason))
+
+
+def started(kind):
+    try:
+        return running(kind())
+    except Absent as error:
+        absent(error)
+
+
+@pytest.fixture
+def redis_server():
+    with started(Redis) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def postgres_server():
+    with started(Postgres) as server:
+        yield server
+
+
+@pytest.fixture
+def postgres_url(postgres_server):
+    """An empty database."""
+    return postgres_server.new_database()
+
+
+@pytest.fixture
+def install(tmp_path):
+    """Makes installations from environment variables, and stops their processes after the test."""
+    made = []
+
+    def make(**environment):
+        made.append(Installation(tmp_path / f"installation-{len(made)}", **environment))
+        return made[-1]
+
+    yield make
+    for installation in made:
+        installation.stop()
+        print(installation.log)
+
+
+@pytest.fixture(scope="session")
+def _shared_portal(tmp_path_factory):
+    with running(Installation(tmp_path_factory.mktemp("portal"), LOTWISE_WEB_PROCESSES="1")) as installation:
+        installation.serve()
+        yield installation
+
+
+@pytest.fixture
+def portal(_shared_portal):
+    """`lotwise serve` with its worker, shared by the tests: each keeps to its own users."""
+    before = len(_shared_portal.log)
+    yield _shared_portal
+    print(_shared_portal.log[before:])
+
+
+@dataclass(frozen=True)
+class Account:
+    pk: int
+    name: str
+    session: str
+
+
+def _create_account(name, **fields):
+    user = get_user_model().objects.create_user(name, password=PASSWORD, **fields)
+    client = Client()
+    client.force_login(user)
+    return Account(user.pk, name, client.session.session_key)
+
+
+def new_account(installation, **fields):
+    """A user with the password `PASSWORD` and an open session."""
+    return installation.call(_create_account, f"planner{next(_numbers)}", **fields)
+
+
+@pytest.fixture
+def account(portal):
+    return new_account(portal)
+
+
+@pytest.fixture
+def browser():
+    """One for each test: Playwright's event loop, left running, would confuse Django in later tests."""
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        absent("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def console_errors():
+    """What `page` has complained of. A test that provokes an error clears it."""
+    return []
+
+
+@pytest.fixture
+def page(browser, portal, console_errors):
+    """A signed-out page on `portal`, which takes paths as addresses. A console error fails the test."""
+    page = browser.new_context(base_url=portal.url, viewport={"width": 1280, "height": 900}).new_page()
+    page.set_default_timeout(60_000)
+    page.on("console", lambda line: line.type == "error" and console_errors.append(f"{line.text} {line.location}"))
+    page.on("pageerror", lambda error: console_errors.append(str(error)))
+    yield page
+    assert not console_errors
+
+
+@pytest.fixture
+def signed_in(page, portal, account):
+    """`page`, signed in as `account`."""
+    page.context.add_cookies([{"name": "sessionid", "value": account.session, "url": portal.url}])
+    return page
