@@ -10,6 +10,13 @@ from solvers.text import gettext_noop as _
 
 MODELS: dict[str, str] = {
     # The newsvendor family
+    "newsvendor": "solvers.newsvendor.newsvendor",
+    "cycle_length": "solvers.newsvendor.cycle_length",
+    "dynamic_policy": "solvers.newsvendor.dynamic_policy",
+    "shared_capacity": "solvers.newsvendor.shared_capacity",
+    "shortage_or_setup": "solvers.newsvendor.shortage_or_setup",
+    "cycle_reduction": "solvers.newsvendor.cycle_reduction",
+    "implied_penalty": "solvers.newsvendor.implied_penalty",
     # Repair, recycling and screening
     "repair_disposal": "solvers.recovery.repair_disposal",
     "teunter": "solvers.recovery.teunter",

@@ -1,0 +1,77 @@
+"""Dividing one week's capacity among products by putting a price on it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.distributions import Demand
+from solvers.newsvendor.bisection import narrow
+from solvers.newsvendor.lots import Lots
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claims:
+    """One entry per product that asks for some of a line; `wanted` is the allowed run that it would make unhindered.
+
+    `stock` and `floor` are on the scale of `demand`. `margin` is p - cv, and `stakes` is p + h.
+    """
+
+    demand: Demand
+    stock: Floats
+    floor: Floats
+    margin: Floats
+    stakes: Floats
+    wanted: Floats
+    lots: Lots
+    line: Ints
+    capacity_use: Floats
+    setup_time: Floats
+
+    def quantities(self, price: Floats) -> Floats:
+        """What each product makes when capacity costs `price` on each line."""
+        cost = price[self.line] * self._burden
+        pays = self.margin > cost
+        share = np.divide(self.margin - cost, self.stakes, out=np.full(len(cost), 0.5), where=pays)
+        level = np.maximum(self.demand.quantile(share), self.floor)
+        runs = np.minimum(self.lots.cover(np.minimum(level - self.stock, self.wanted)), self.wanted)
+        return np.where(cost > 0, runs * pays, self.wanted)
+
+    def load(self, quantities: Floats, lines: int) -> Floats:
+        return np.bincount(self.line, quantities * self.capacity_use + (quantities > 0) * self.setup_time, lines)
+
+    def divide(self, capacity: Floats, precision: float) -> tuple[Floats, Floats]:
+        """Quantities that fit, and each line's least price at which they do, to a relative `precision`."""
+        lines = len(capacity)
+        worth = np.divide(self.margin, self._burden, out=np.zeros(len(self.line)), where=self._burden > 0)
+        high = np.zeros(lines)
+        np.maximum.at(high, self.line, 2 * np.maximum(worth, 1e-100))
+        high[self.load(self.wanted, lines) <= capacity] = 0
+
+        def fits(price: Floats) -> np.ndarray:
+            return self.load(self.quantities(price), lines) <= capacity
+
+        _, price = narrow(fits, np.zeros(lines), high, high * precision**2, precision)
+        return self._fill_up(self.quantities(price), capacity, np.argsort(-worth, kind="stable")), price
+
+    @cached_property
+    def _burden(self) -> Floats:
+        """Capacity per unit. A run that takes only its set-up time spreads that, or no price would ever stop it."""
+        spread = np.divide(self.setup_time, self.wanted, out=np.zeros(len(self.line)), where=self.wanted > 0)
+        burden = np.where(self.capacity_use > 0, self.capacity_use, spread)
+        return np.where(burden > 0, np.maximum(burden, 1e-100), 0)
+
+    def _fill_up(self, quantities: Floats, capacity: Floats, order: Ints) -> Floats:
+        """A quantity can jump as the price moves. What that leaves of a line goes to the products in `order`."""
+        room = capacity - self.load(quantities, len(capacity))
+        for row in order[(quantities < self.wanted)[order]].tolist():
+            line, use, before = self.line[row], self.capacity_use[row], quantities[row]
+            free = room[line] - (before == 0) * self.setup_time[row]
+            if free < 0 or free < use * self.lots.multiple[row] * (1 - 1e-9):
+                continue
+            enough = free >= use * (self.wanted[row] - before)
+            after = self.wanted[row] if enough else self.lots.take(row).within(before + free / use)
+            if after > before:
+                quantities[row], room[line] = after, free - use * (after - before)
+        return quantities
