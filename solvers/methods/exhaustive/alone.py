@@ -1,0 +1,143 @@
+"""A backward dynamic program for one product, over every whole number of packs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import minimum_filter1d
+
+from solvers.arrays import Arrays, Floats, Ints
+from solvers.distributions import Demand, survival
+from solvers.rules import run_limits
+from solvers.search import Search
+from solvers.stock import net_stock, stock_floor
+
+
+class StoppedError(Exception):
+    """The time is up, or the run is cancelled."""
+
+
+def check_time(search: Search) -> None:
+    if search.reason_to_stop():
+        raise StoppedError
+
+
+def total_packs(one: Arrays) -> float:
+    """One more than the most packs that some best plan makes in all.
+
+    Once every week is free of shortage with a chance of p / (p + h), a pack less costs nothing. So beyond that
+    point a best plan adds only smallest runs, which cancel forecast errors, and locked ones.
+    """
+    first, last = np.triu_indices(one.weeks)
+    first = first * one.top_up
+    demand = Demand.over(one.distribution, one.mean, one.sd, 0, first, last)
+    chance = np.clip(one.shortage_cost / np.maximum(one.shortage_cost + one.holding_cost, 1e-300), 0.5, 1 - 1e-10)
+    wanted = np.maximum(demand.quantile(chance) - demand.mean, stock_floor(one)[0, last])
+    need = (wanted - net_stock(one, np.zeros(one.mean.shape))[0, last]).max(initial=0)
+    smallest, largest = (limit[0] for limit in run_limits(one))
+    most = min(need + smallest * one.weeks + np.nansum(one.locked), largest * one.weeks)
+    return float(np.ceil(most / one.multiple[0]) + 2)
+
+
+@dataclass(frozen=True)
+class Line:
+    """What locked runs leave of a line: `regular` is free of charge, and `room` includes overtime."""
+
+    regular: Floats
+    room: Floats
+    overtime_cost: float
+
+    @classmethod
+    def of(cls, data: Arrays, line: int, locked_load: Floats) -> "Line":
+        if line < 0:
+            return cls(np.full(data.weeks, 1e300), np.full(data.weeks, 1e300), 0.0)
+        regular, room = (np.maximum(t[line] - locked_load[line], 0) for t in (data.lines.capacity, data.lines.limit))
+        return cls(regular, room + 1e-9, data.lines.overtime_cost[line])
+
+    def overtime(self, week: int, load: Floats) -> Floats:
+        return self.overtime_cost * np.maximum(load - self.regular[week], 0)
+
+
+class Alone:
+    """One product with its line to itself. Its state is the week of its latest run and the packs made so far.
+
+    `after[t]` is the least cost from week t on, by the state after that week's choice; `before` includes the choice.
+    """
+
+    def __init__(self, one: Arrays, size: int, line: Line, search: Search) -> None:
+        self.one, self.size, self.pack, self._line = one, size, one.multiple[0], line
+        self._alive = survival(one.run_out_week, one.weeks)[0]
+        self._idle_stock = net_stock(one, np.zeros(one.mean.shape))[0]
+        self.setup_cost = one.setup_cost[0] * self._alive
+        self.choices = [self._choices(week) for week in range(one.weeks)]
+        self._stock_costs = []
+        for week in range(one.weeks):
+            check_time(search)
+            self._stock_costs.append(self._stock_cost(week + one.lead_time[0], self._latest(week)))
+        self.after: dict[int, Floats] = {}
+        self._running: dict[int, Floats] = {}
+
+    def solve(self, prices: Floats) -> None:
+        """Fill `after` and `before`, with each week's load charged at its price."""
+        for week in reversed(range(self.one.weeks)):
+            later = self.before(week + 1, self._latest(week), np.arange(self.size)) if week + 1 < self.one.weeks else 0
+            self.after[week] = self._stock_costs[week] + later
+            self._running[week] = self._best_run(week, prices[week])
+
+    def before(self, week: int, latest: Ints, made: Ints) -> Floats:
+        running = self._running[week][made]
+        return running if self.choices[week][0] else np.minimum(running, self.after[week][latest, made])
+
+    def load(self, week: int, packs: Ints) -> Floats:
+        """A locked run's load is already off the line."""
+        one = self.one
+        return (one.capacity_use * self.pack * packs + one.setup_time * (packs > 0)) * np.isnan(one.locked[0, week])
+
+    def best_load(self, prices: Floats) -> Floats:
+        """The weekly load of the best plan at the prices last solved for."""
+        loads, latest, made = [], 0, 0
+        for week, choices in enumerate(self.choices):
+            packs = choices[made + choices < self.size]
+            load, run_week = self.load(week, packs), np.where(packs > 0, week * self.one.top_up, latest)
+            charge = self.setup_cost[week] * (packs > 0) + self._line.overtime(week, load) + prices[week] * load
+            best = np.argmin(charge + self.after[week][run_week, made + packs])
+            latest, made = run_week[best], made + packs[best]
+            loads.append(load[best])
+        return np.array(loads)
+
+    def _latest(self, week: int) -> Ints:
+        return np.arange(week * self.one.top_up + 1)[:, None]
+
+    def _choices(self, week: int) -> Ints:
+        if not np.isnan(locked := self.one.locked[0, week]):
+            return np.array([round(locked / self.pack)])
+        smallest, largest = (limit[0] / self.pack for limit in run_limits(self.one))
+        packs = np.arange(min(round(smallest), self.size), round(min(largest, self.size - 1)) + 1)
+        return np.append(0, packs[self.load(week, packs) <= self._line.room[week]])
+
+    def _stock_cost(self, week: int, latest: Ints) -> Floats:
+        one = self.one
+        if week >= one.weeks:
+            return np.zeros((len(latest), self.size))
+        net = self._idle_stock[week] + self.pack * np.arange(self.size)
+        demand = Demand.over(one.distribution, one.mean, one.sd, 0, latest, week)
+        backlog, below = demand.shortage(net + demand.mean), np.maximum(stock_floor(one)[0, week] - net, 0)
+        holding = one.holding_cost + one.leftover_cost * (week == one.weeks - 1)
+        cost = self._alive[week + 1] * (holding * (net + backlog) + one.shortage_cost * (backlog + below))
+        if ending := self._alive[week] - self._alive[week + 1]:
+            earlier = Demand.over(one.distribution, one.mean, one.sd, 0, latest, week - 1)
+            cost += ending * one.write_off_cost * earlier.surplus(net + demand.mean)
+        return cost
+
+    def _best_run(self, week: int, price: float) -> Floats:
+        """The least cost with a run this week. Its charge is linear up to overtime and beyond: two sliding minimums."""
+        runs = self.choices[week][self.choices[week] > 0]
+        load = self.load(week, runs)
+        overtime, best = self._line.overtime(week, load), np.full(self.size, np.inf)
+        for part in (overtime == 0, overtime > 0):
+            if count := int(part.sum()):
+                first, charge = runs[part][0], (overtime + price * load)[part]
+                ramp = np.arange(self.size) * (charge[-1] - charge[0]) / max(count - 1, 1)
+                costs = self.after[week][-1] + ramp
+                least = minimum_filter1d(costs, count, mode="constant", cval=np.inf, origin=-(count // 2))
+                best[: self.size - first] = np.minimum(best[: self.size - first], (least - ramp + charge[0])[first:])
+        return best + self.setup_cost[week]
