@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from solvers.text import Message, gettext_noop
+from solvers.text import Message, gettext_noop, printable
 
 _SHOWN_FAULTS = 50
 _WORDING = {
@@ -23,6 +23,7 @@ _WORDING = {
     "int_parsing": gettext_noop("must be a whole number"),
     "int_from_float": gettext_noop("must be a whole number"),
     "string_type": gettext_noop("must be text"),
+    "string_unicode": gettext_noop("holds a character that is not valid text"),
     "string_too_short": gettext_noop("must not be empty"),
     "string_too_long": gettext_noop("must have at most {max_length} characters"),
     "list_type": gettext_noop("must be a list"),
@@ -43,7 +44,7 @@ class Fault:
 
     def __str__(self) -> str:
         place = self.place or ".".join(map(str, self.path))
-        return f"{place}: {self.message}" if place else str(self.message)
+        return printable(f"{place}: {self.message}" if place else self.message)
 
 
 class InputError(ValueError):

@@ -1,6 +1,6 @@
 """A field is declared once, with its range, unit and help; forms, sheets and the API read it from there."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from pydantic.fields import FieldInfo
@@ -19,6 +19,12 @@ def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _no_flag(value: Any) -> Any:
+    """Python takes true for 1."""
+    return str(value) if isinstance(value, bool) else value
+
+
+Version = Annotated[Literal[1], BeforeValidator(_no_flag)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST)]
 Signed = Annotated[float, Field(ge=-LARGEST, le=LARGEST)]
 Whole = Annotated[int, BeforeValidator(_whole)]

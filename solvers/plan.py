@@ -4,10 +4,12 @@ from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from solvers.errors import InputError, faults_of
+from solvers.errors import Fault, InputError, faults_of
+from solvers.fields import Version
 from solvers.jsontext import parse_json
+from solvers.text import gettext_noop as _
 
 # "done": the method ran to its natural end, with no gap to close or no way left to close it.
 StoppedBy = Literal["gap", "time_limit", "cancelled", "done"]
@@ -56,7 +58,7 @@ class Notice(_Part):
 class Plan(_Part):
     """What to make each week, what it costs, and how far from the best possible it can be."""
 
-    version: Literal[1] = 1
+    version: Version = 1
     method: str
     stopped_by: StoppedBy
     seconds: float
@@ -95,6 +97,13 @@ class Plan(_Part):
 
     def to_dict(self) -> dict[str, Any]:
         return self.model_dump(mode="json")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for row, product in enumerate(self.products):
+            if len(product.quantity) != len(self.products[0].quantity):
+                raise InputError(Fault(_("must have as many weeks as the others"), ("products", row, "quantity")))
+        return self
 
 
 def relative_gap(cost: float, bound: float) -> float | None:

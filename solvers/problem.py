@@ -5,24 +5,34 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
 
 from solvers.errors import Fault, InputError, faults_of
-from solvers.fields import Amount, Record, about
+from solvers.fields import Amount, Record, Version, about
 from solvers.jsontext import parse_json
 from solvers.terms import MAX_PRODUCTS, MAX_WEEKS, SERVICE_FIELDS, Terms, either
-from solvers.text import Message
+from solvers.text import Message, printable
 from solvers.text import gettext_noop as _
 
 MAX_RESOURCES = 500
 
 Execution = Literal["top_up", "fixed"]
-Name = Annotated[str, Field(min_length=1, max_length=200)]
 Weekly = Annotated[list[Amount], Field(min_length=1, max_length=MAX_WEEKS)]
 OneOrWeekly = Annotated[Amount | Weekly, either(_("must be a number of 0 or more, or a list of one for each week"))]
 Reserve = Annotated[
     Annotated[float, Field(ge=0, lt=1)] | Literal["auto"], either(_('must be a share from 0 to under 1, or "auto"'))
 ]
+
+
+def _storable(name: str) -> str:
+    if "\0" in name:
+        raise ValueError(_("must not hold a null character"))
+    if name.isspace():
+        raise ValueError(_("must not be empty"))
+    return name
+
+
+Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_storable)]
 
 
 def _monday(value: Any) -> date:
@@ -75,7 +85,7 @@ class Product(Terms):
 class Problem(Record):
     """Everything that a plan depends on. `from_json` and `from_dict` raise `InputError` on bad input."""
 
-    version: Literal[1] = 1
+    version: Version = 1
     execution: Execution = about(
         _("Execution"), _("Whether a run is adjusted on the day to the stock then on hand."), default="top_up"
     )
@@ -160,9 +170,10 @@ def _placed(fault: Fault, data: Any) -> Fault:
             key, *templates = _PLACES[table]
             record = data[table][row]
             name = record.get(key) if isinstance(record, dict) else getattr(record, key, None)
-            values: dict[str, Any] = {"name": name[:200] if isinstance(name, str) and name else f"#{row + 1}"}
+            named = isinstance(name, str) and name.strip()
+            values: dict[str, Any] = {"name": printable(str(name)[:200]) if named else f"#{row + 1}"}
             if rest:
-                values["field"] = rest[0]
+                values["field"] = printable(str(rest[0])[:200])
             if len(rest) > 1 and isinstance(rest[1], int):
                 values["week"] = rest[1] + 1
             return Fault(fault.message, fault.path, Message(templates[len(values) - 1], **values))

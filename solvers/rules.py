@@ -83,8 +83,7 @@ def run_limits(data: Arrays) -> tuple[Floats, Floats]:
 
 def _broken_cells(data: Arrays, quantities: Floats) -> dict[str, NDArray[np.bool_]]:
     slack = SLACK + 1e-12 * quantities
-    # Any quantity is within the slack of a multiple of a finer pack.
-    packed = data.multiple[:, None] > SLACK
+    packed = data.multiple[:, None] > 0
     pack = np.where(packed, data.multiple[:, None], 1)
     return {
         "multiple": packed & (np.abs(quantities - np.round(quantities / pack) * pack) > slack),

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic import AfterValidator, Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
 from solvers.fields import LARGEST, Amount, Record, Signed, Whole, about
 from solvers.text import gettext_noop as _
@@ -29,6 +29,13 @@ def either(message: str) -> WrapValidator:
             raise ValueError(message) from None
 
     return WrapValidator(check)
+
+
+def _countable(pack: float) -> float:
+    """Packs finer than the tolerance of the rules could not be told apart."""
+    if 0 < pack < 1e-5:
+        raise ValueError(_("must be 0, which allows fractions, or at least 0.00001"))
+    return pack
 
 
 RunOut = Annotated[
@@ -93,7 +100,7 @@ class Terms(Record):
     )
     min_quantity: Amount = about(_("Smallest run"), _("A run makes at least this much."), _("units"), default=0.0)
     max_quantity: Amount | None = about(_("Largest run"), _("A run makes at most this much."), _("units"), default=None)
-    multiple: Amount = about(
+    multiple: Annotated[Amount, AfterValidator(_countable)] = about(
         _("Multiple"), _("Runs come in packs of this size; 0 allows fractions."), _("units"), default=1.0
     )
     capacity_policy: Literal["service", "cost"] = about(

@@ -1,5 +1,6 @@
 """Sentences for people, kept in parts so that a caller can translate them."""
 
+import re
 from collections.abc import Iterable
 from itertools import groupby
 from typing import Any, Self
@@ -27,6 +28,11 @@ class Message(str):
 
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
         return (self.template,), self.values
+
+
+def printable(text: str) -> str:
+    """Text with escapes for what a terminal or a database cannot take: control characters and lone surrogates."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]", lambda found: ascii(found[0])[1:-1], text)
 
 
 def figure(value: float, digits: int = 2) -> str:
