@@ -32,6 +32,15 @@ CHOICE_LABELS = {
     "low": _("Low risk"),
     "medium": _("Medium risk"),
     "high": _("High risk"),
+    "buy_all_and_inspect": _("Buy any, then inspect"),
+    "buy_usable_only": _("Buy usable items only"),
+    "inverse": _("Inverse"),
+    "inverse_square": _("Inverse square"),
+    "exponential": _("Exponential"),
+    "connected": _("The same in every lot"),
+    "independent": _("Independent"),
+    "gradual": _("Gradually"),
+    "instant": _("At once"),
 }
 
 

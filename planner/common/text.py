@@ -25,7 +25,15 @@ class _LocalNumber(float):
         return float.__format__(self, spec).translate(str.maketrans({".": decimal, ",": thousands}))
 
 
+class _LocalWhole(int):
+    def __format__(self, spec: str) -> str:
+        decimal, thousands = marks()
+        return int.__format__(self, spec).translate(str.maketrans({".": decimal, ",": thousands}))
+
+
 def _local(value: Any) -> Any:
     if isinstance(value, Message):
         return say(value)
+    if type(value) is int:
+        return _LocalWhole(value)
     return _LocalNumber(value) if isinstance(value, float) else value
