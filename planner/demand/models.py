@@ -1,8 +1,19 @@
+from datetime import date
+from typing import TYPE_CHECKING
+
+import numpy as np
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 from planner.catalog.models import Product
 from planner.common.models import Editable
+from planner.demand.weekly import WeeklyForecast, first_week_after, forecast_weeks
+from planner.jobs.models import Job
+from planner.sheets.spreading import period_labels
+
+if TYPE_CHECKING:
+    from planner.jobs.attempt import Attempt
 
 
 class History(Editable):
@@ -26,6 +37,14 @@ class History(Editable):
     def get_absolute_url(self) -> str:
         return reverse("demand:history", args=[self.pk])
 
+    @property
+    def labels(self) -> list[str]:
+        return period_labels(self.start, self.periods, self.period)
+
+    @property
+    def next_week(self) -> date:
+        return first_week_after(self.start, self.period, self.periods)
+
 
 class HistoryRow(models.Model):
     """`sales` has one entry for each period, null where it is missing."""
@@ -48,6 +67,7 @@ class Forecast(Editable):
     start = models.DateField()
     weeks = models.PositiveIntegerField()
     uncertainty = models.FloatField(null=True)
+    history = models.ForeignKey(History, null=True, on_delete=models.SET_NULL, related_name="forecasts")
 
     class Meta:
         ordering = ["-created_at"]
@@ -58,17 +78,95 @@ class Forecast(Editable):
     def get_absolute_url(self) -> str:
         return reverse("demand:forecast", args=[self.pk])
 
+    @property
+    def labels(self) -> list[str]:
+        return period_labels(self.start, self.weeks)
+
 
 class ForecastRow(models.Model):
-    """`mean` and `sd` have one entry for each week, with any overrides already in them."""
+    """`mean` and `sd` have one entry for each week, with any overrides already in them.
+
+    A row made from history has a `pattern`, the mean absolute errors that its method and a naive forecast had
+    on that history, and in `originals` the `[mean, sd]` that it was made with, for each overridden ISO week.
+    """
+
+    class Pattern(models.TextChoices):
+        STEADY = "steady", _("No season")
+        SEASONAL = "seasonal", _("Seasonal")
+        INTERMITTENT = "intermittent", _("Intermittent")
+        SHORT = "short", _("Short history")
+        STALE = "stale", _("No recent figures")
+        ENDED = "ended", _("Ended")
+        NONE = "none", _("Never sold")
 
     forecast = models.ForeignKey(Forecast, on_delete=models.CASCADE, related_name="rows")
     product = models.ForeignKey(Product, on_delete=models.CASCADE, related_name="forecast_rows")
     mean = models.JSONField()
     sd = models.JSONField(null=True)
+    pattern = models.CharField(max_length=12, choices=Pattern, blank=True)
+    error = models.FloatField(null=True)
+    naive_error = models.FloatField(null=True)
+    originals = models.JSONField(default=dict)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["forecast", "product"], name="one_forecast_row_a_product")]
 
     def __str__(self) -> str:
         return str(self.product)
+
+    def get_absolute_url(self) -> str:
+        return reverse("demand:row", args=[self.forecast_id, self.pk])
+
+
+class ForecastJob(Job):
+    """A request to forecast a history. `forecast` is its result."""
+
+    history = models.ForeignKey(History, on_delete=models.CASCADE, related_name="jobs")
+    name = models.CharField(max_length=200)
+    start = models.DateField()
+    weeks = models.PositiveIntegerField()
+    forecast = models.ForeignKey(Forecast, null=True, on_delete=models.SET_NULL, related_name="+")
+    percent_done = models.PositiveSmallIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def compute(self, attempt: "Attempt") -> tuple[list[int], WeeklyForecast]:
+        history = self.history
+        rows = list(history.rows.order_by("product__sku").values_list("product_id", "sales"))
+        return [product for product, _sales in rows], forecast_weeks(
+            np.array([sales for _product, sales in rows], dtype=float),
+            "month" if history.period == History.Period.MONTH else "week",
+            history.start,
+            self.weeks,
+            skip=max((self.start - history.next_week).days // 7, 0),
+            progress=lambda share: attempt.report(percent_done=round(100 * share)),
+            cancelled=attempt.should_stop,
+        )
+
+    def store(self, result: tuple[list[int], WeeklyForecast]) -> None:
+        products, made = result
+        self.forecast = Forecast.objects.create(
+            owner_id=self.owner_id,
+            name=self.name,
+            start=made.start or self.start,
+            weeks=self.weeks,
+            history=self.history,
+        )
+        # A product may have been deleted while the forecast was made.
+        remaining = set(self.history.rows.values_list("product_id", flat=True))
+        rows = [
+            ForecastRow(
+                forecast=self.forecast,
+                product_id=product,
+                mean=made.mean[index].tolist(),
+                sd=made.sd[index].tolist(),
+                pattern=made.patterns[index],
+                error=None if np.isnan(made.error[index]) else made.error[index],
+                naive_error=None if np.isnan(made.naive_error[index]) else made.naive_error[index],
+            )
+            for index, product in enumerate(products)
+            if product in remaining
+        ]
+        ForecastRow.objects.bulk_create(rows, batch_size=1000)
+        self.save(update_fields=["forecast"])

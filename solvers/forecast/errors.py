@@ -12,15 +12,13 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from solvers.arrays import Floats
-from solvers.forecast.periods import Flags, ratio
+from solvers.forecast.periods import UNTESTED_UNCERTAINTY, Flags, ratio
 
 _POWERS = (1.5, 1.0, 1.25, 1.75, 2.0)
 _SLIPS = (0.0, 1.0, 2.0, 4.0, 8.0, 16.0)
 # What similar products say counts as this many of a product's own periods with sales.
 _SHARED_PERIODS = 6
 _NEIGHBORS = 101
-# With no error to go by at all: sd over mean.
-UNTESTED_UNCERTAINTY = 0.5
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ Pattern = Literal["steady", "seasonal", "intermittent", "short", "stale", "ended
 _YEARS_USED = 6
 
 
-class Cancelled(Exception):
+class Cancelled(InputError):
     """The caller asked for the forecast to stop."""
 
 
@@ -67,7 +67,7 @@ def forecast(
 
     def checkpoint(done: float) -> None:
         if cancelled and cancelled():
-            raise Cancelled
+            raise Cancelled(_("The forecast was cancelled."))
         if progress:
             progress(done)
 

@@ -12,6 +12,9 @@ from solvers.arrays import Floats
 Period = Literal["week", "month"]
 Flags = NDArray[np.bool_]
 
+# With no error to go by at all: sd over mean.
+UNTESTED_UNCERTAINTY = 0.5
+
 
 @dataclass(frozen=True)
 class Rhythm:

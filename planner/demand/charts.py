@@ -1,0 +1,55 @@
+"""History, forecast and band in one chart, in units a week."""
+
+from datetime import timedelta
+
+import numpy as np
+from django.utils.translation import gettext as _
+from scipy.special import gammaincinv, ndtri
+
+from planner.common.charts import ACCENT, MUTED, Chart
+from planner.common.weeks import monday_of
+from planner.demand.models import Forecast, ForecastRow, History
+from planner.sheets.spreading import days_in_weeks, period_labels, spread_months
+from solvers.arrays import Floats
+
+
+def product_chart(row: ForecastRow, sd: list[float], history: History | None, sales: list[float | None]) -> Chart:
+    forecast = row.forecast
+    chart = _chart(_("Demand by week"), history, np.array(sales, dtype=float), forecast)
+    weeks, mean = forecast.labels, np.array(row.mean, dtype=float)
+    if sd:
+        chart.band(_("8 weeks in 10 fall here"), weeks, *band(mean, np.array(sd), skewed=bool(row.pattern)))
+    chart.line(_("Forecast"), weeks, mean, ACCENT)
+    if changed := [index for index, week in enumerate(weeks) if week in row.originals]:
+        chart.points(_("Overridden"), [weeks[index] for index in changed], mean[changed])
+    return chart
+
+
+def history_chart(history: History, totals: Floats) -> Chart:
+    unit = _("Units a month") if history.period == "month" else _("Units a week")
+    return Chart(_("Sales of all products"), y_title=unit).bars(_("Sales"), history.labels, totals, ACCENT)
+
+
+def band(mean: Floats, sd: Floats, *, skewed: bool) -> Floats:
+    """The 10% and 90% points. Where a plan takes a widely scattered demand as gamma, so does the band."""
+    shares = np.array([[0.1], [0.9]])
+    limits = np.maximum(mean + ndtri(shares) * sd, 0)
+    gamma = skewed & (mean > 0) & (sd > mean / 3)
+    limits[:, gamma] = gammaincinv((mean[gamma] / sd[gamma]) ** 2, shares) * sd[gamma] ** 2 / mean[gamma]
+    return limits
+
+
+def _chart(title: str, history: History | None, sales: Floats, forecast: Forecast) -> Chart:
+    """A chart with the sales drawn, and with every week on its axis, so that a gap shows as one."""
+    chart = Chart(title, y_title=_("Units a week"))
+    chart.layout["yaxis"]["rangemode"] = "tozero"
+    if history is None or not len(sales):
+        return chart
+    start, name = monday_of(history.start), _("Sales")
+    if history.period == "month":
+        days = days_in_weeks(history.start, history.periods).sum(axis=0)
+        sales, name = spread_months(history.start, sales[None])[1][0] * 7 / days, _("Sales, monthly average")
+    first = min(start, forecast.start)
+    last = max(start + timedelta(weeks=len(sales)), forecast.start + timedelta(weeks=forecast.weeks))
+    chart.layout["xaxis"] |= {"categoryorder": "array", "categoryarray": period_labels(first, (last - first).days // 7)}
+    return chart.line(name, period_labels(start, len(sales)), sales, MUTED)

@@ -1,0 +1,1 @@
+"""The pages of forecasts, of their products and of histories."""

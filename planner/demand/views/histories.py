@@ -1,0 +1,97 @@
+import numpy as np
+from django.db import transaction
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRedirect
+
+from planner.common.http import Request, confirm_delete, owned, page_of, search_text
+from planner.common.numbers import formatter
+from planner.demand.charts import history_chart
+from planner.demand.forms import MakeForm, RenameForm
+from planner.demand.models import Forecast, ForecastJob, History
+from planner.jobs import queue
+from planner.jobs.waiting import wait_of
+from solvers.forecast.periods import RHYTHMS
+
+_PAGE_ROWS = 25
+
+
+def detail(request: Request, pk: int) -> HttpResponse:
+    history = owned(History, request, pk)
+    form = MakeForm(request.POST if request.method == "POST" else None, history=history)
+    if form.is_valid():
+        with transaction.atomic():
+            # The lock makes a double click one job.
+            History.objects.select_for_update(no_key=True).filter(pk=pk).first()
+            job = history.jobs.filter(status__in=ForecastJob.ACTIVE).first()
+            if job is None:
+                queue.enqueue(job := ForecastJob(owner=request.user, history=history, **form.cleaned_data))
+        return redirect("demand:job", job.pk)
+
+    sales = np.array(history.rows.values_list("sales", flat=True), dtype=float).reshape(-1, history.periods)
+    totals = np.where(np.isnan(sales).all(axis=0), np.nan, np.nansum(sales, axis=0))
+    rows = history.rows.select_related("product").order_by("product__sku")
+    if text := search_text(request):
+        rows = rows.filter(Q(product__sku__icontains=text) | Q(product__name__icontains=text))
+    page, write = page_of(request, rows, _PAGE_ROWS), formatter(None)
+    job = history.jobs.order_by("pk").last()
+    context = {
+        "history": history,
+        "form": form,
+        "job": job,
+        "wait": wait_of(job) if job else None,
+        "products": len(sales),
+        "total": float(np.nansum(totals)),
+        "under_a_year": history.periods < RHYTHMS[history.period].year,
+        "chart": history_chart(history, totals),
+        "page": page,
+        "table": [(row.product, map(write, row.sales)) for row in page],
+        "forecasts": history.forecasts.all(),
+    }
+    return render(request, "demand/history.html", context)
+
+
+def status(request: Request, pk: int) -> HttpResponse:
+    """The job's progress for the page that polls it, and then the way on."""
+    job = owned(ForecastJob, request, pk)
+    if job.is_active and request.htmx:
+        return render(request, "demand/job.html", {"job": job, "wait": wait_of(job)})
+    if job.forecast is None:
+        target = job.history.get_absolute_url()
+    elif Forecast.objects.filter(owner=request.user, scenarios__isnull=False).exists():
+        target = job.forecast.get_absolute_url()
+    else:
+        target = reverse("home:first_plan", args=[job.forecast.pk])
+    return HttpResponseClientRedirect(target) if request.htmx else redirect(target)
+
+
+@require_POST
+def cancel(request: Request, pk: int) -> HttpResponse:
+    job = owned(ForecastJob, request, pk)
+    queue.cancel(job)
+    return redirect(job.history)
+
+
+def rename(request: Request, pk: int) -> HttpResponse:
+    history = owned(History, request, pk)
+    form = RenameForm(
+        request.POST if request.method == "POST" else None, record=history, initial={"name": history.name}
+    )
+    if form.is_valid():
+        with transaction.atomic():
+            if form.claim():
+                history.name = form.cleaned_data["name"]
+                history.save(update_fields=["name"])
+                return redirect(history)
+    context = {"title": _("Rename"), "form": form, "back": history.get_absolute_url()}
+    return render(request, "common/form_page.html", context)
+
+
+def delete(request: Request, pk: int) -> HttpResponse:
+    history = owned(History, request, pk)
+    consequences = [_("Its products stay. Forecasts made from it stay too, but their charts lose these sales.")]
+    return confirm_delete(request, history, consequences, history.get_absolute_url(), reverse("demand:list"))
