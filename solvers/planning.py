@@ -40,7 +40,12 @@ def solve(
     clock = Search(stop, progress, seed)
     search = clock.until(max(stop.time_limit - _seconds_to_finish(data), 0.75 * stop.time_limit))
     data = with_shortage_costs(data, search)
-    outcome = run(data, search)
+    if method == "optimize" and problem.capacity_reserve == "auto":
+        from solvers.reserve import plan_for_the_day
+
+        data, outcome = plan_for_the_day(data, search, problem.start)
+    else:
+        outcome = run(data, search)
     if broken := broken_rules(data, outcome.quantities):
         raise RuntimeError(f"The method {method} broke a rule. {broken[0].message}")
     plan = _plan(data, outcome, method, clock, problem.start)

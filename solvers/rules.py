@@ -45,7 +45,7 @@ def overloaded(load: Floats, limit: Floats) -> NDArray[np.bool_]:
 
 def broken_rules(data: Arrays, quantities: Floats) -> list[BrokenRule]:
     broken = []
-    for rule, cells in _broken_cells(data, quantities).items():
+    for rule, cells in broken_cells(data, quantities).items():
         limits = np.broadcast_to(getattr(data, rule).reshape(data.products, -1), cells.shape)
         for row, week in np.argwhere(cells).tolist():
             figures = {"quantity": figure(quantities[row, week], 6), "limit": figure(limits[row, week], 6)}
@@ -81,7 +81,7 @@ def run_limits(data: Arrays) -> tuple[Floats, Floats]:
     return np.where(packed, smallest, data.min_quantity), np.where(packed, largest, data.max_quantity)
 
 
-def _broken_cells(data: Arrays, quantities: Floats) -> dict[str, NDArray[np.bool_]]:
+def broken_cells(data: Arrays, quantities: Floats) -> dict[str, NDArray[np.bool_]]:
     slack = SLACK + 1e-12 * quantities
     packed = data.multiple[:, None] > 0
     pack = np.where(packed, data.multiple[:, None], 1)
