@@ -2,6 +2,8 @@ from typing import Any
 
 from django.contrib.auth.models import Group
 from django.db import models
+from django.db.models.signals import pre_delete
+from django.dispatch import receiver
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -95,3 +97,15 @@ class Product(Editable):
     def effective_values(self) -> dict[str, Any]:
         """Its own values over those that it inherits."""
         return overlay(self.source.values, self.values) if self.source else dict(self.values)
+
+    @property
+    def inherited_values(self) -> dict[str, Any]:
+        return {name: value for name, value in self.effective_values.items() if name not in self.values}
+
+
+@receiver(pre_delete, sender=CatalogItem)
+def _keep_inherited_values(instance: CatalogItem, **_signal: Any) -> None:
+    """A product outlives its catalog with the values that it had."""
+    for product in instance.products.all():
+        kept = overlay(instance.values, product.values)
+        Product.objects.filter(pk=product.pk).update(values=kept, version=models.F("version") + 1)

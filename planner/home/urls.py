@@ -1,4 +1,11 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from planner.home import views
 
 app_name = "home"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", views.index, name="index"),
+    path("example/", views.example, name="example"),
+    path("quick-plan/", views.quick_plan, name="quick_plan"),
+    path("forecasts/<int:pk>/plan/", views.first_plan, name="first_plan"),
+]

@@ -1,7 +1,7 @@
 """What-ifs in the planner's terms. Each kind is stored as JSON, applies itself and says what it does."""
 
 from functools import cache
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 from uuid import uuid4
 
 from django.utils.translation import gettext as _
@@ -41,6 +41,7 @@ IsoWeek = Annotated[str, AfterValidator(_iso_week)]
 # A share of the present value: 0.1 is 10% more, and -1 leaves nothing.
 Rise = Annotated[float, Field(ge=-1, le=100)]
 ScaledField = Literal["setup_cost", "holding_cost", "shortage_cost", "unit_cost", "setup_time", "capacity_use"]
+SCALED_FIELDS = get_args(ScaledField)
 
 
 class Change(Record):

@@ -4,6 +4,8 @@ from django.urls import reverse
 from planner.common.models import Editable
 from planner.demand.models import Forecast
 
+MAX_CHANGES = 200
+
 
 class Scenario(Editable):
     """A forecast with its products and their lines, the changes made to them, and how to plan.

@@ -1,0 +1,153 @@
+"""Forms for a planner's own products and lines."""
+
+import hashlib
+from typing import Any
+
+from django import forms
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from planner.catalog import value_forms
+from planner.catalog.models import Line, Product
+from planner.catalog.values import FIELDS, to_terms
+from planner.catalog.weekly import WeeklyField
+from planner.common.fields import NumberField, WeekField, form_field
+from planner.common.forms import EditForm
+from solvers import problem
+
+
+class _RecordForm(EditForm):
+    """Copies `attributes` to and from the record; `key` is the one that is unique for an owner."""
+
+    attributes: tuple[str, ...]
+    key: str
+
+    def __init__(self, data: Any = None, *, record: Any, **options: Any) -> None:
+        super().__init__(data, record=record, **options)
+        self.initial |= {name: getattr(record, name) for name in self.attributes}
+
+    def save(self) -> bool:
+        """False if the form has errors to show."""
+        if not self.is_valid():
+            return False
+        try:
+            with transaction.atomic():
+                if not self.claim():
+                    return False
+                for name in (*self.attributes, "values"):
+                    if name in self.cleaned_data:
+                        setattr(self.record, name, self.cleaned_data[name])
+                self.record.save()
+        except IntegrityError:
+            self.add_error(self.key, _("You already use this for another one."))
+            return False
+        return True
+
+
+class LineForm(_RecordForm):
+    attributes = ("name", "unit", "capacity", "overtime_limit", "overtime_cost", "weekly_capacity")
+    key = "name"
+
+    unit = forms.CharField(
+        label=gettext_lazy("Unit"),
+        help_text=gettext_lazy("What capacity is counted in, such as hours or pieces."),
+        max_length=30,
+        required=False,
+    )
+    weekly_capacity = WeeklyField(
+        label=gettext_lazy("Weeks with another capacity"),
+        help_text=gettext_lazy("Enter 0 for a shutdown, which also rules out overtime."),
+    )
+
+    def __init__(self, data: Any = None, *, record: Line, currency: str) -> None:
+        super().__init__(data, record=record)
+        for name, declared in problem.Resource.model_fields.items():
+            self.fields[name] = field = form_field(declared, currency)
+            if isinstance(field, NumberField):
+                field.least = 0
+        self.order_fields(self.attributes)
+
+    def clean(self) -> dict[str, Any]:
+        return self.cleaned_data | {
+            name: self.cleaned_data.get(name) or 0 for name in ("overtime_limit", "overtime_cost")
+        }
+
+
+class _ProductForm(_RecordForm):
+    key = "sku"
+    value_names: list[str]
+    record: Product
+
+    name = forms.CharField(
+        label=gettext_lazy("Name"), help_text=gettext_lazy("Shown beside the SKU."), max_length=200, required=False
+    )
+
+    def __init__(self, data: Any = None, *, record: Product, lines: list[Line], currency: str, **options: Any) -> None:
+        super().__init__(data, record=record, **options)
+        declared = form_field(problem.Product.model_fields["resource"], currency)
+        self.fields["line_id"] = forms.TypedChoiceField(
+            label=declared.label,
+            help_text=declared.help_text,
+            choices=[("", _("No line")), *((line.pk, line.name) for line in lines)],
+            coerce=int,
+            empty_value=None,
+            required=False,
+        )
+        self.fields |= value_forms.value_fields(self.value_names, currency)
+        self.initial |= value_forms.as_initial(record.values)
+
+    def clean(self) -> dict[str, Any]:
+        return self.cleaned_data | {"values": value_forms.cleaned_values(self, self.record.values)}
+
+
+class ProductForm(_ProductForm):
+    attributes = ("sku", "name", "line_id", "receipts", "last_week")
+    value_names = value_forms.ALL_NAMES
+
+    last_week = WeekField(
+        label=gettext_lazy("Last week of demand"),
+        help_text=gettext_lazy("If you know it: demand is zero after it, and stock left then is lost."),
+        required=False,
+    )
+    receipts = WeeklyField(
+        label=gettext_lazy("Receipts (units)"), help_text=gettext_lazy("Units on order, by week of arrival.")
+    )
+
+    def __init__(self, data: Any = None, *, record: Product, lines: list[Line], currency: str) -> None:
+        super().__init__(data, record=record, lines=lines, currency=currency)
+        self.fields["sku"] = form_field(problem.Product.model_fields["sku"], currency)
+        defaults = {name: field.default for name, field in FIELDS.items() if not field.is_required()}
+        value_forms.show_when_empty(self, {k: v for k, v in (defaults | to_terms({})).items() if v is not None})
+        value_forms.show_when_empty(self, record.inherited_values, _("%s, from the catalog"))
+
+    def sections(self) -> list[tuple[Any, list[forms.BoundField]]]:
+        extra = {"initial_stock": ["receipts"], "distribution": ["last_week"]}
+        named = [(title, [*names, *extra.get(names[0], [])]) for title, names in value_forms.SECTIONS]
+        return [(title, [self[name] for name in names]) for title, names in [("", ["sku", "name", "line_id"]), *named]]
+
+
+class ProductRowForm(_ProductForm):
+    """One row of the products table. `shown` tells a row that was typed in from one that only went out of date."""
+
+    attributes = ("name", "line_id")
+    value_names = ["setup_cost", "holding_cost", "shortage_cost", "fill_rate", "unit_cost", "initial_stock"]
+
+    shown = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, data: Any = None, *, record: Product, lines: list[Line], currency: str) -> None:
+        super().__init__(data, record=record, lines=lines, currency=currency, prefix=str(record.pk))
+        for field in self.visible_fields():
+            field.field.help_text = ""
+            field.field.widget.attrs["aria-label"] = f"{field.label}, {record.sku}"
+        implied = {k: v for k, v in to_terms(record.effective_values).items() if k not in record.values}
+        value_forms.show_when_empty(self, {k: round(v, 4) for k, v in implied.items() if k in self.value_names})
+        self.initial["shown"] = self._digest()
+
+    @property
+    def touched(self) -> bool:
+        return self["shown"].data not in (None, self._digest())
+
+    def _digest(self) -> str:
+        cells = ["" if field.value() is None else str(field.value()) for field in self.visible_fields()]
+        return hashlib.sha256(repr(cells).encode()).hexdigest()[:16]

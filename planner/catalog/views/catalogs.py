@@ -1,0 +1,46 @@
+from django.contrib import messages
+from django.db import transaction
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import ngettext
+
+from planner.accounts.models import User
+from planner.catalog.models import Catalog, CatalogItem, Product
+from planner.common.http import Request, page_of, search_text
+
+
+def offered(request: Request) -> HttpResponse:
+    """The products of the catalogs granted to the user's groups."""
+    text = search_text(request)
+    items = CatalogItem.objects.filter(
+        Q(sku__icontains=text) | Q(name__icontains=text) | Q(catalog__name__icontains=text),
+        catalog__in=Catalog.objects.filter(groups__user=request.user),
+        retired=False,
+    ).order_by("sku", "catalog__name")
+    if request.method == "POST":
+        ticked = [int(pk) for pk in request.POST.getlist("item") if pk.isdecimal() and len(pk) < 19]
+        count = _adopt(request.user, items if "all" in request.POST else items.filter(pk__in=ticked))
+        messages.success(request, ngettext("%d product adopted.", "%d products adopted.", count) % count)
+        return redirect("catalog:products")
+    adopted = Exists(Product.objects.filter(owner=request.user, source=OuterRef("pk")))
+    page = page_of(request, items.select_related("catalog").annotate(adopted=adopted))
+    return render(request, "catalog/catalogs.html", {"page": page})
+
+
+@transaction.atomic
+def _adopt(user: User, items: QuerySet[CatalogItem]) -> int:
+    """A product that the user already has starts to inherit, and keeps the values that it has of its own."""
+    own = {product.sku: product for product in Product.objects.filter(owner=user)}
+    chosen: dict[str, CatalogItem] = {}
+    for item in items:
+        if item.sku not in chosen or (item.sku in own and own[item.sku].source_id == item.pk):
+            chosen[item.sku] = item
+    linked = [own[sku] for sku, item in chosen.items() if sku in own and own[sku].source_id != item.pk]
+    for product in linked:
+        item = chosen[product.sku]
+        product.source, product.name, product.version = item, product.name or item.name, F("version") + 1
+    Product.objects.bulk_update(linked, ["source", "name", "version"], batch_size=200)
+    new = [Product(owner=user, sku=sku, name=item.name, source=item) for sku, item in chosen.items() if sku not in own]
+    Product.objects.bulk_create(new, batch_size=500, ignore_conflicts=True)
+    return len(linked) + len(new)

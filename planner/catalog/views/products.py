@@ -1,0 +1,67 @@
+from django.contrib import messages
+from django.db import transaction
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from planner.catalog.forms import ProductForm, ProductRowForm
+from planner.catalog.models import Catalog, Line, Product
+from planner.catalog.values import missing
+from planner.common.http import Request, confirm_delete, owned, page_of, search_text
+
+_ROWS_A_PAGE = 30
+
+
+def table(request: Request) -> HttpResponse:
+    text = search_text(request)
+    products = Product.objects.filter(owner=request.user).select_related("source")
+    page = page_of(request, products.filter(Q(sku__icontains=text) | Q(name__icontains=text)), _ROWS_A_PAGE)
+    lines, currency = list(Line.objects.filter(owner=request.user)), request.user.currency
+    edited: dict[int, ProductRowForm] = {}
+    shown = list(page)
+    if request.method == "POST":
+        # The rows that were posted, which are not the page's rows if products have come or gone since.
+        posted = [int(pk) for pk in request.POST.getlist("row")[:_ROWS_A_PAGE] if pk.isdecimal() and len(pk) < 19]
+        shown = list(products.filter(pk__in=posted))
+        rows = (ProductRowForm(request.POST, record=product, lines=lines, currency=currency) for product in shown)
+        edited = {row.record.pk: row for row in rows if row.touched}
+        if _save_all(list(edited.values())):
+            saved = ngettext("%d product saved.", "%d products saved.", len(edited)) % len(edited)
+            messages.success(request, saved)
+            return redirect(request.get_full_path())
+    forms = [edited.get(item.pk) or ProductRowForm(record=item, lines=lines, currency=currency) for item in shown]
+    context = {
+        "page": page,
+        "rows": [(form, bool(missing(form.record.effective_values))) for form in forms],
+        "refused": bool(edited),
+        "has_catalogs": Catalog.objects.filter(groups__user=request.user).exists(),
+    }
+    return render(request, "catalog/products.html", context)
+
+
+@transaction.atomic
+def _save_all(rows: list[ProductRowForm]) -> bool:
+    saved = [row.save() for row in rows]
+    if not all(saved):
+        transaction.set_rollback(True)
+    return all(saved)
+
+
+def edit(request: Request, pk: int | None = None) -> HttpResponse:
+    product = Product(owner=request.user) if pk is None else owned(Product, request, pk)
+    title = product.sku or _("New product")
+    lines = list(Line.objects.filter(owner=request.user))
+    form = ProductForm(request.POST or None, record=product, lines=lines, currency=request.user.currency)
+    if form.save():
+        messages.success(request, _("%s saved.") % product)
+        return redirect("catalog:products")
+    return render(request, "catalog/product.html", {"form": form, "product": product, "title": title})
+
+
+def delete(request: Request, pk: int) -> HttpResponse:
+    product = owned(Product, request, pk)
+    consequences = [_("Its rows in your forecasts and sales histories go too."), _("Finished plans stay as they are.")]
+    return confirm_delete(request, product, consequences, product.get_absolute_url(), reverse("catalog:products"))

@@ -1,0 +1,95 @@
+"""From a forecast to a scenario, asking only for what its products still lack."""
+
+from typing import Any
+
+import numpy as np
+from django import forms
+from django.db.models import F
+from django.utils.translation import gettext as _
+
+from planner.catalog.models import Line, Product
+from planner.catalog.values import missing
+from planner.common.fields import NumberField
+from planner.common.numbers import number
+from planner.demand.models import Forecast, ForecastRow
+from planner.home.rough_costs import cleaned_costs, cost_fields, uncertainty_field
+from planner.scenarios.models import Scenario
+from solvers.terms import MAX_WEEKS
+
+_USUAL_WEEKS = 52
+
+
+def new_line(owner_id: int, capacity: float) -> Line:
+    taken = set(Line.objects.filter(owner_id=owner_id).values_list("name", flat=True))
+    names = (_("Line %d") % count for count in range(1, len(taken) + 2))
+    name = next(name for name in names if name not in taken)
+    return Line.objects.create(owner_id=owner_id, name=name, capacity=capacity, unit=_("units"))
+
+
+class FirstPlanForm(forms.Form):
+    def __init__(self, data: Any, *, scenario: Scenario, currency: str) -> None:
+        super().__init__(data)
+        self.scenario, forecast = scenario, scenario.forecast
+        rows = list(ForecastRow.objects.filter(forecast=forecast).select_related("product__source"))
+        self.lacking = {row.product: names for row in rows if (names := missing(row.product.effective_values))}
+        self.lineless = [row.product for row in rows if row.product.line_id is None]
+        self.fields |= cost_fields(set().union(*self.lacking.values()), currency)
+        if forecast.uncertainty is None and any(row.sd is None for row in rows):
+            self.fields["uncertainty"] = uncertainty_field()
+        if self.lineless:
+            self._ask_for_capacity(forecast, np.sum([row.mean for row in rows if row.product.line_id is None], axis=0))
+        most = min(forecast.weeks, MAX_WEEKS)
+        self.fields["weeks"] = NumberField(
+            label=_("Weeks to plan"),
+            help_text=_("The forecast has %d.") % forecast.weeks,
+            least=1,
+            most=most,
+            whole=True,
+            initial=min(scenario.weeks or _USUAL_WEEKS, most),
+        )
+
+    def _ask_for_capacity(self, forecast: Forecast, demand: Any) -> None:
+        hint = _(
+            "Shared by all products that have no line yet; empty means no limit. They sell %(mean)s a week, at most %(peak)s."
+        )
+        self.fields["capacity"] = NumberField(
+            label=_("Capacity (units a week)"),
+            help_text=hint % {"mean": number(demand.mean()), "peak": number(demand.max())},
+            least=0,
+            required=False,
+        )
+        if (lines := Line.objects.filter(owner_id=forecast.owner_id)).exists():
+            self.fields["line"] = forms.ModelChoiceField(
+                lines,
+                label=_("Line"),
+                help_text=_("Instead of a capacity: a line that you have."),
+                required=False,
+                empty_label="",
+            )
+
+    def clean(self) -> None:
+        self.costs = cleaned_costs(self)
+        if self.cleaned_data.get("line") and self.cleaned_data.get("capacity") is not None:
+            self.add_error("line", _("Give a capacity or choose a line, not both."))
+
+    def save(self) -> Scenario:
+        """Call inside a transaction."""
+        entered, forecast = self.cleaned_data, self.scenario.forecast
+        for product, names in self.lacking.items():
+            wanted = [*names, "fill_rate"] if "shortage_cost" in names else names
+            product.values |= {name: self.costs[name] for name in wanted if name in self.costs}
+            Product.objects.filter(pk=product.pk).update(values=product.values, version=F("version") + 1)
+        line = (
+            entered.get("line") if entered.get("capacity") is None else new_line(forecast.owner_id, entered["capacity"])
+        )
+        if line:
+            lineless = Product.objects.filter(forecast_rows__forecast=forecast, line=None)
+            lineless.update(line=line, version=F("version") + 1)
+        if "uncertainty" in entered:
+            Forecast.objects.filter(pk=forecast.pk).update(uncertainty=entered["uncertainty"], version=F("version") + 1)
+            forecast.refresh_from_db()
+        self.scenario.weeks = entered["weeks"]
+        if self.scenario.pk:
+            self.scenario.advance()
+        self.scenario.save()
+        return self.scenario
