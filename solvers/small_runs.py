@@ -27,7 +27,7 @@ TRIAL_SEED = 7919
 
 
 def small_runs(data: Arrays, quantities: Floats) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """The free runs smaller than the sd of the error they cancel, and of these the tokens: under half a week's demand."""
+    """The free runs smaller than the sd of the error that they cancel, and the mere tokens among them."""
     week = np.arange(data.weeks)
     latest = np.maximum.accumulate(np.where(quantities > 0, week, 0), axis=1)
     variance = np.cumsum(data.sd**2, axis=1) - data.sd**2
@@ -42,7 +42,7 @@ def rework_small_runs(data: Arrays, quantities: Floats, search: Search, start: d
     quantities = quantities.copy()
     small, token = small_runs(data, quantities)
     rows = np.flatnonzero(small.any(axis=1))
-    rows = rows[np.lexsort((-(data.holding_cost * data.sd.max(axis=1))[rows], ~token.any(axis=1)[rows]))]
+    rows = rows[np.lexsort((-(data.holding_cost * data.sd.max(axis=1))[rows], token[rows].sum(axis=1) == 0))]
     load = line_load(data, quantities)
     for first in range(0, len(rows), _PRODUCTS_A_BATCH):
         batch = rows[first : first + _PRODUCTS_A_BATCH]
@@ -92,7 +92,7 @@ def _changes(one: Arrays, made: Floats) -> Iterator[Floats]:
         table[target] += units
         return np.round(table, 9)
 
-    for week in sorted(np.flatnonzero(small), key=lambda week: (not token[week], made[week]))[:_RUNS_A_ROUND]:
+    for week in sorted(np.flatnonzero(small).tolist(), key=lambda week: (not token[week], made[week]))[:_RUNS_A_ROUND]:
         neighbors = [*runs[runs < week][-1:], *runs[runs > week][:1]]
         yield np.where(np.arange(one.weeks) == week, 0, made)
         for target in sorted({*neighbors, week - 1, min(week + 1, one.weeks - 1)} - {week}):
