@@ -92,7 +92,7 @@ class Simulator(Generic[InputsT, ResultT, SettingsT]):
 
     def simulate(self, inputs: InputsT, result: ResultT, settings: Any) -> Simulation:
         with _in_scale():
-            simulation = self.run(inputs, result, _read(self.settings, settings))
+            simulation = self.run(inputs, result, read_record(self.settings, settings))
         _require_finite(simulation.figures)
         return simulation
 
@@ -120,8 +120,7 @@ class Calculator(Generic[InputsT, ResultT]):
     simulator: Simulator[InputsT, ResultT, Any] | None = None
 
     def read(self, data: Any) -> InputsT:
-        """Check plain data, raising `InputError` with the path of each field at fault."""
-        return _read(self.inputs, data)
+        return read_record(self.inputs, data)
 
     def calculate(self, inputs: InputsT) -> ResultT:
         """Solve, raising `InputError` where floating point would give an overflow or a NaN."""
@@ -141,7 +140,8 @@ class Calculator(Generic[InputsT, ResultT]):
             return [self.cost_curve(inputs, result), *([stock] if stock else [])]
 
 
-def _read(record: type[InputsT], data: Any) -> InputsT:
+def read_record(record: type[InputsT], data: Any) -> InputsT:
+    """Check plain data, raising `InputError` with the path of each field at fault."""
     try:
         return record.model_validate(dict(data) if isinstance(data, Mapping) else data)
     except ValidationError as error:

@@ -1,0 +1,21 @@
+from django.db import models
+from django.urls import reverse
+
+from planner.common.models import Editable
+
+
+class Calculation(Editable):
+    """Named inputs for one model of the registry. The answer is worked out afresh whenever it is shown."""
+
+    name = models.CharField(max_length=200)
+    model = models.CharField(max_length=50)
+    inputs = models.JSONField()
+
+    class Meta:
+        ordering = ["-created_at", "-pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("calculators:saved", args=[self.pk])

@@ -1,0 +1,1 @@
+"""The index, a calculator's page and the two comparisons."""
