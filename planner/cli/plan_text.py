@@ -1,0 +1,61 @@
+"""A plan as text, for a person or for another program."""
+
+from collections.abc import Iterable
+
+from planner.sheets.spreading import period_labels
+from planner.sheets.writing import Table, to_csv
+from solvers.plan import Plan
+from solvers.problem import Problem
+
+_ENDINGS = {
+    "gap": "reached its target gap",
+    "time_limit": "reached its time limit",
+    "cancelled": "was interrupted; this is its best plan so far",
+    "done": "finished",
+}
+
+
+def summary(plan: Plan) -> str:
+    return f"After {plan.seconds:.1f} s, {plan.method} {_ENDINGS[plan.stopped_by]}."
+
+
+def as_csv(problem: Problem, plan: Plan) -> str:
+    """One row for each product and week."""
+    weeks = period_labels(problem.start, problem.weeks) if problem.start else range(1, problem.weeks + 1)
+    rows = (
+        (product.sku, week, quantity)
+        for product in plan.products
+        for week, quantity in zip(weeks, product.quantity, strict=True)
+    )
+    text = to_csv(Table("plan", ["sku", "week", "quantity"], rows), byte_order_mark=False).decode()
+    return text.replace("\r\n", "\n")
+
+
+def as_table(problem: Problem, plan: Plan) -> str:
+    rows = [["SKU", *period_labels(problem.start, problem.weeks), "Fill rate"]]
+    rows += [[product.sku, *_figures(product.quantity), f"{product.fill_rate:.1%}"] for product in plan.products]
+    for line, used in zip(problem.resources, plan.resources, strict=True):
+        capacity = line.capacity if isinstance(line.capacity, list) else [line.capacity] * problem.weeks
+        rows += [[f"Load of {line.name}", *_figures(used.load), ""], ["  capacity", *_figures(capacity), ""]]
+    for row in rows:
+        # A name must not move the cursor or color the terminal.
+        row[0] = "".join(letter if letter.isprintable() else " " for letter in row[0])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in rows]
+    return "\n".join([*lines, "", *_headline(plan), ""])
+
+
+def _figures(values: Iterable[float]) -> list[str]:
+    return [f"{value:,.2f}".rstrip("0").rstrip(".") if value else "-" for value in values]
+
+
+def _headline(plan: Plan) -> list[str]:
+    parts = ", ".join(f"{name.replace('_', ' ')} {cost:,.2f}" for name, cost in plan.costs if cost)
+    lines = [f"Expected cost   {plan.expected_cost:,.2f}" + (f" ({parts})" if parts else "")]
+    if plan.lower_bound is not None and plan.gap is not None:
+        lines.append(f"Lower bound     {plan.lower_bound:,.2f} (at most {plan.gap:.2%} above the best possible)")
+    if plan.simulated_cost is not None:
+        lines.append(f"Simulated cost  {plan.simulated_cost:,.2f}")
+    if plan.fill_rate is not None:
+        lines.append(f"Fill rate       {plan.fill_rate:.1%}")
+    return lines

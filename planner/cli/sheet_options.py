@@ -1,0 +1,196 @@
+"""The options that `plan`, `read` and `forecast` share, and the loading of their file."""
+
+import argparse
+import math
+import re
+import shlex
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, get_args
+
+from planner.cli.output import check_writable, say
+from planner.sheets.cells import MAX_BYTES
+from planner.sheets.options import CHOICES, Findings, Options, Question, SheetError
+from planner.sheets.problem import Defaults, build_problem
+from planner.sheets.reader import read_forecast, read_history
+from planner.sheets.results import Forecast, History
+from planner.sheets.vocabulary import ROLES
+from solvers.errors import Fault, InputError
+from solvers.fields import LARGEST
+from solvers.problem import Execution, Problem
+from solvers.terms import Distribution
+
+_MAX_PROBLEM_BYTES = 10 * MAX_BYTES
+_TERMS = ("setup_cost", "holding_cost", "shortage_cost", "fill_rate", "distribution")
+_SHEET_ONLY = (*_TERMS, "uncertainty", "capacity", *(field.name for field in fields(Options)))
+_ANSWERS = {
+    "decimal": "the decimal mark, where figures such as 1,200 leave it open",
+    "date_order": "the order of day, month and year, where dates such as 03/04/27 leave it open",
+    "period": "what the period labels stand for",
+    "lead_time_unit": "the unit of lead times that name none",
+    "gaps": "what a period that the file lacks means",
+    "repeats": "what to do with several rows for one product",
+    "negatives": "count negative demand as zero",
+    "blank_sku": "what to do with rows that name no product",
+    "cancelled": "what to do with cancelled order lines",
+}
+
+
+def add_sheet_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the file to read, or - for standard input")
+    parser.add_argument("--output", type=Path, metavar="F", help="write the result to this file")
+    parser.add_argument("--execution", choices=get_args(Execution), help="default: the file's, or top_up")
+    parser.add_argument("--capacity-reserve", type=_reserve, metavar="SHARE", help="such as 5%%, or auto; default 0")
+    lacking = parser.add_argument_group("what a sheet lacks")
+    lacking.add_argument("--weeks", type=between(1, 10_000), metavar="N", help="take the first N weeks")
+    lacking.add_argument("--uncertainty", type=share, metavar="SHARE", help="sd over mean, such as 25%%")
+    lacking.add_argument("--setup-cost", type=amount, metavar="COST", help="for each week of production")
+    lacking.add_argument("--holding-cost", type=amount, metavar="COST", help="for each unit in stock, a week")
+    service = lacking.add_mutually_exclusive_group()
+    service.add_argument("--shortage-cost", type=amount, metavar="COST", help="for each unit of backlog, a week")
+    service.add_argument("--fill-rate", type=share, metavar="SHARE", help="a service target, such as 98%%")
+    lacking.add_argument("--capacity", type=amount, metavar="UNITS", help="a week, of one line that makes everything")
+    lacking.add_argument("--distribution", choices=get_args(Distribution), help="of demand")
+    answers = parser.add_argument_group("what a sheet leaves open")
+    answers.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    answers.add_argument("--header-row", type=between(1, 10**7), metavar="N", help="the row of column names")
+    answers.add_argument(
+        "--column",
+        dest="columns",
+        type=_role,
+        action="append",
+        metavar="NAME=ROLE",
+        help="what a column holds, such as Menge=quantity or C=ignore; may be repeated",
+    )
+    answers.add_argument("--year", type=between(1900, 2200), help="the year of the first period")
+    answers.add_argument("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1250")
+    for option, meaning in _ANSWERS.items():
+        answers.add_argument(_flag(option), choices=list(CHOICES[option]), help=meaning)
+
+
+def load_problem(arguments: argparse.Namespace) -> Problem:
+    """The problem in a problem file, or the one that a sheet and the options make."""
+    content = _content(arguments)
+    if arguments.file.lower().endswith(".json") or re.match(
+        rb"[\0\s\xef\xbb\xbf\xff\xfe]*(\{|\[[\s\0]*[{\]])", content
+    ):
+        if given := [_flag(name) for name in _SHEET_ONLY if getattr(arguments, name) is not None]:
+            raise InputError(f"{', '.join(given)}: only for a spreadsheet, and {arguments.file} is a problem file")
+        return _with_settings(Problem.from_json(content), arguments)
+    with _naming_options():
+        forecast = read_forecast(content, _options(arguments))
+    _report(forecast)
+    return problem_from(forecast, arguments)
+
+
+def load_history(arguments: argparse.Namespace) -> History:
+    with _naming_options():
+        history = read_history(_content(arguments), _options(arguments))
+    _report(history)
+    return history
+
+
+def problem_from(forecast: Forecast, arguments: argparse.Namespace) -> Problem:
+    terms = {name: value for name in _TERMS if (value := getattr(arguments, name)) is not None}
+    findings = Findings(Options())
+    with _naming_options():
+        problem = build_problem(forecast, Defaults(terms, arguments.uncertainty, arguments.capacity), findings)
+    for note in findings.notes:
+        say(note)
+    return _with_settings(problem, arguments)
+
+
+def amount(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value <= LARGEST:
+        raise argparse.ArgumentTypeError(f"must be a number of 0 or more, such as 1200.5, not {text!r}")
+    return value
+
+
+def share(text: str) -> float:
+    if text.rstrip().endswith("%"):
+        return amount(text.rstrip().removesuffix("%")) / 100
+    if amount(text) > 1:
+        raise argparse.ArgumentTypeError(f"write {text}% for a percentage, or a share from 0 to 1")
+    return amount(text)
+
+
+def _reserve(text: str) -> float | str:
+    return text if text == "auto" else share(text)
+
+
+def between(least: int, most: int) -> Callable[[str], int]:
+    def whole(text: str) -> int:
+        if not re.fullmatch(r"\d{1,20}", text) or not least <= int(text) <= most:
+            raise argparse.ArgumentTypeError(f"must be a whole number from {least} to {most}, not {text!r}")
+        return int(text)
+
+    return whole
+
+
+def _role(text: str) -> tuple[str, str]:
+    name, _equals, role = text.rpartition("=")
+    if not name or role not in ROLES:
+        raise argparse.ArgumentTypeError(
+            f"write NAME=ROLE, with a column's header or letter and one of {', '.join(ROLES)}"
+        )
+    return name, role
+
+
+def _flag(option: str) -> str:
+    return "--column" if option == "columns" else "--" + option.replace("_", "-")
+
+
+def _content(arguments: argparse.Namespace) -> bytes:
+    check_writable(arguments.output)
+    if arguments.file == "-":
+        content = sys.stdin.buffer.read(_MAX_PROBLEM_BYTES + 1)
+    else:
+        path = Path(arguments.file)
+        with path.open("rb") as file:
+            content = file.read(_MAX_PROBLEM_BYTES + 1)
+        if arguments.output and arguments.output.exists() and arguments.output.samefile(path):
+            raise InputError("--output would overwrite the file that is read")
+    if len(content) > _MAX_PROBLEM_BYTES:
+        raise InputError(f"the file is larger than {_MAX_PROBLEM_BYTES // 2**20} MB")
+    return content
+
+
+def _options(arguments: argparse.Namespace) -> Options:
+    given: dict[str, Any] = {field.name: getattr(arguments, field.name) for field in fields(Options)}
+    return Options(**given | {"columns": dict(arguments.columns or ())})
+
+
+def _with_settings(problem: Problem, arguments: argparse.Namespace) -> Problem:
+    given = {
+        name: value for name in ("execution", "capacity_reserve") if (value := getattr(arguments, name)) is not None
+    }
+    return Problem.from_dict(problem.to_dict() | given) if given else problem
+
+
+def _report(demand: Forecast | History) -> None:
+    products, periods = demand.quantity.shape
+    say(f"Read {products:,} products and {periods} {demand.period}s, with a total of {round(demand.total, 2):,.15g}.")
+    for note in demand.notes:
+        say(note)
+
+
+@contextmanager
+def _naming_options() -> Iterator[None]:
+    try:
+        yield
+    except SheetError as error:
+        raise InputError(_with_hint(f) if isinstance(f, Question) else f for f in error.faults) from None
+
+
+def _with_hint(question: Question) -> Fault:
+    flag, suffix = _flag(question.option), f"={question.role}" if question.role else ""
+    hints = [f"  {flag} {shlex.quote(value + suffix)}  ({label})" for value, label in question.choices.items()]
+    example = {"uncertainty": "25% (0 for certain demand)", "year": "YYYY"}.get(question.option, "N")
+    return Fault("\n".join([question.message, *(hints or [f"  Give {flag} {example}."])]), place=question.place)

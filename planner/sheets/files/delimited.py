@@ -1,0 +1,81 @@
+"""CSV and its relatives."""
+
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+from typing import Any
+
+from planner.sheets.cells import Grid, check_size, squared
+from planner.sheets.writing import FORMULA
+from solvers.errors import Fault, InputError
+from solvers.text import Message
+from solvers.text import gettext_noop as _
+
+_SEPARATORS = "\t;|,"
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|head|meta|style|body)", re.IGNORECASE)
+_DECORATION = re.compile(r"^(```\w*|[|+ :]*-{3}[-|+ :]*)(?=\r?$)", re.MULTILINE)
+
+
+def read_delimited(text: str) -> Grid:
+    if _MARKUP.match(text):
+        raise InputError(_("this is a web page or XML, not a spreadsheet; open it in Excel and save it as XLSX"))
+    if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 10:
+        raise InputError(_("this is not a CSV, TSV, XLSX, XLS or ODS file"))
+    text = text.replace("\0", "").rstrip("\x1a")
+    if "```" in text or "---" in text:
+        text = _DECORATION.sub("", text)
+    if (declared := _DECLARED.match(text)) and declared[1] not in '"\r':
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _regularity(text[: 2**20], candidate))
+    check_size(max(text.count("\n"), text.count("\r")), text.count(separator))
+    rows = _split(text, separator)
+    if "'" in text or '="' in text:
+        rows = [[_unguarded(cell) if cell.startswith(("'", "=")) else cell for cell in row] for row in rows]
+    lengths = [len(row) for row in rows]
+    return Grid("", squared(rows), separator=separator, lengths=lengths)
+
+
+def _reader(text: str, separator: str) -> Any:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=separator != " ")
+
+
+def _regularity(text: str, separator: str) -> float:
+    """How many rows this separator splits alike. Commas count less, because figures and titles hold them too."""
+    try:
+        widths = Counter(len(row) for row in islice(_reader(text, separator), 200) if len(row) > 1)
+    except csv.Error:
+        return 0
+    score = (max(widths.values(), default=0) + widths.total()) / 2
+    return score * 0.7 + 0.1 if separator == "," else score
+
+
+def _split(text: str, separator: str) -> list[list[Any]]:
+    rows: list[list[Any]] = []
+    reader = _reader(text, separator)
+    line = 0
+    try:
+        for row in reader:
+            if reader.line_num > line + 1 and any(_swallowed_rows(cell, separator) for cell in row):
+                raise csv.Error
+            line = reader.line_num
+            rows.append([cell.strip() for cell in row])
+    except csv.Error:
+        place = Message(_("row {row}"), row=len(rows) + 1)
+        raise InputError(Fault(_("a quotation mark is not closed, or a cell is far too long"), place=place)) from None
+    return rows
+
+
+def _swallowed_rows(cell: str, separator: str) -> bool:
+    """A quoted cell may hold line breaks, but lines that end in figures are rows behind a stray quote."""
+    return re.search(rf"{re.escape(separator)}[-\d.]+[,;\t]*[\r\n]", cell) is not None
+
+
+def _unguarded(cell: str) -> str:
+    if cell.startswith("'") and (FORMULA.match(cell) or re.fullmatch(r"'0\d+", cell)):
+        return cell[1:]
+    # Exports write ="007" to keep a code's zeros.
+    return cell[2:-1] if re.fullmatch(r'="[^"]*"', cell) else cell

@@ -1,0 +1,125 @@
+"""What a user can tell the reader, and what the reader says back."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from planner.sheets.results import Layout
+from solvers.errors import Fault, InputError
+from solvers.text import Message
+from solvers.text import gettext_noop as _
+
+MAX_FAULTS = 500
+_LISTED = 8
+
+# The options that a question offers fixed choices for, each choice with the words that a person sees.
+CHOICES: dict[str, dict[str, str]] = {
+    "decimal": {"point": _("1,200.5: a decimal point"), "comma": _("1.200,5: a decimal comma")},
+    "date_order": {"dmy": _("Day first"), "mdy": _("Month first"), "ymd": _("Year first")},
+    "period": {"day": _("Days"), "week": _("Weeks"), "month": _("Months")},
+    "lead_time_unit": {"days": _("Days"), "weeks": _("Weeks"), "months": _("Months")},
+    "gaps": {"zero": _("No demand in them"), "skip": _("Leave them out and close the gap")},
+    "repeats": {"sum": _("Add them up"), "separate": _("Keep them apart")},
+    "negatives": {"zero": _("Count them as 0")},
+    "blank_sku": {"above": _("The same as the row above"), "skip": _("Leave these rows out")},
+    "cancelled": {"skip": _("Leave them out"), "keep": _("Count them")},
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Answers and corrections. None lets the file decide.
+
+    `columns` gives a role to a column, named by its header or its letter. `header_row` counts from 1.
+    `year` is that of the first period. `weeks` keeps only the first weeks of a forecast.
+    """
+
+    sheet: str | None = None
+    header_row: int | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    encoding: str | None = None
+    weeks: int | None = None
+    year: int | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    period: str | None = None
+    lead_time_unit: str | None = None
+    gaps: str | None = None
+    repeats: str | None = None
+    negatives: str | None = None
+    blank_sku: str | None = None
+    cancelled: str | None = None
+
+
+@dataclass(frozen=True)
+class Question(Fault):
+    """A fault that the `Options` field `option` settles. `choices` maps values to labels; without any, a number.
+
+    Where `option` is "columns", the choices are columns and the chosen one gets `role`.
+    """
+
+    option: str = ""
+    choices: Mapping[str, str] = field(default_factory=dict)
+    role: str = ""
+
+
+class SheetError(InputError):
+    """Everything that stops a file from loading, with as much of its layout as was understood."""
+
+    def __init__(self, faults: Iterable[Fault], layout: Layout | None = None) -> None:
+        super().__init__(faults)
+        self.layout = layout or Layout()
+
+    @property
+    def questions(self) -> list[Question]:
+        return [fault for fault in self.faults if isinstance(fault, Question)]
+
+
+@dataclass
+class Findings:
+    """Collects faults, questions and notes, so that the user sees them all at once."""
+
+    options: Options
+    faults: list[Fault] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    layout: Layout = field(default_factory=Layout)
+
+    def note(self, template: str, /, **values: object) -> None:
+        if (note := Message(template, **values)) not in self.notes:
+            self.notes.append(note)
+
+    def fault(self, place: str, template: str, /, **values: object) -> None:
+        self.faults.append(Fault(Message(template, **values), place=place))
+        if len(self.faults) >= MAX_FAULTS:
+            self.faults.append(Fault(Message(_("reading stopped after {count} errors"), count=MAX_FAULTS)))
+            raise self.error()
+
+    def ask(
+        self, option: str, place: str, message: str, choices: Mapping[str, str] | None = None, role: str = ""
+    ) -> None:
+        if not any(
+            isinstance(asked, Question) and (asked.option, asked.role) == (option, role) for asked in self.faults
+        ):
+            offered = CHOICES.get(option, {}) if choices is None else choices
+            self.faults.append(Question(message, (option,), place, option, offered, role))
+
+    def refusal(self, place: str, template: str, /, **values: object) -> SheetError:
+        """The error to raise where reading cannot go on."""
+        self.fault(place, template, **values)
+        return self.error()
+
+    def error(self) -> SheetError:
+        return SheetError(self.faults, self.layout)
+
+    def check(self) -> None:
+        if self.faults:
+            raise self.error()
+
+
+def choices_of(option: str, *values: str) -> dict[str, str]:
+    return {value: CHOICES[option][value] for value in values}
+
+
+def listed(items: Iterable[object]) -> str:
+    """The first few items, for a message."""
+    names = [str(item) for item in items]
+    return ", ".join(names[:_LISTED]) + (f", … (+{len(names) - _LISTED})" if len(names) > _LISTED else "")

@@ -1,0 +1,118 @@
+"""Reads a planner's file as a forecast, a history, products or lines.
+
+Each function takes the file's bytes and raises `SheetError` with every fault and question at once.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from planner.sheets.demand import as_forecast, as_history
+from planner.sheets.files import read_grids
+from planner.sheets.lines import as_lines
+from planner.sheets.options import Findings, Options, SheetError, listed
+from planner.sheets.results import Forecast, History, Lines, Products
+from planner.sheets.series import Series, read_series
+from planner.sheets.side_sheets import add_side_sheets
+from planner.sheets.tables import Table
+from planner.sheets.values import settle_terms
+from planner.sheets.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, TERM_ROLES
+from planner.sheets.workbook import Sheet, main_sheet, open_table, show_layout, survey
+from solvers.errors import InputError
+from solvers.text import gettext_noop as _
+
+_DEMAND_ROLES = ("sku", "name", "resource", "measure", *PERIOD_ROLES, *TERM_ROLES, *LINE_ROLES)
+ROLES_FOR = {
+    "forecast": ("ignore", *FIGURE_ROLES, *_DEMAND_ROLES),
+    "history": ("ignore", "quantity", *_DEMAND_ROLES),
+    "products": ("ignore", "sku", "name", "resource", *TERM_ROLES),
+    "lines": ("ignore", "resource", "measure", *LINE_ROLES, *PERIOD_ROLES),
+}
+
+
+def read_forecast(content: bytes, options: Options | None = None) -> Forecast:
+    with _reading(options) as findings:
+        forecast = as_forecast(*_read_demand(content, "forecast", findings), findings)
+    return replace(forecast, notes=findings.notes, layout=findings.layout)
+
+
+def read_history(content: bytes, options: Options | None = None) -> History:
+    with _reading(options) as findings:
+        history = as_history(*_read_demand(content, "history", findings), findings)
+    return replace(history, notes=findings.notes, layout=findings.layout)
+
+
+def read_products(content: bytes, options: Options | None = None) -> Products:
+    with _reading(options) as findings:
+        series, others = _read_main(content, "products", findings)
+        _note_unread(others, findings)
+        settle_terms(series.records, findings)
+    return Products(products=series.records, notes=findings.notes, layout=findings.layout)
+
+
+def read_lines(content: bytes, options: Options | None = None) -> Lines:
+    with _reading(options) as findings:
+        series, others = _read_main(content, "lines", findings)
+        _note_unread(others, findings)
+        lines = as_lines(series, findings)
+    return replace(lines, notes=findings.notes, layout=findings.layout)
+
+
+@contextmanager
+def _reading(options: Options | None) -> Iterator[Findings]:
+    findings = Findings(options or Options())
+    try:
+        yield findings
+    except SheetError:
+        raise
+    except InputError as error:
+        raise SheetError([*findings.faults, *error.faults], findings.layout) from None
+    findings.check()
+
+
+def _read_main(content: bytes, kind: str, findings: Findings) -> tuple[Series, list[Sheet]]:
+    sheets = survey(read_grids(content, findings), kind)
+    sheet = main_sheet(sheets, kind, findings)
+    table = open_table(sheet, kind, findings)
+    _keep_useful_columns(table, kind, findings)
+    series = read_series(table, kind, findings)
+    show_layout(table, findings)
+    if ignored := [column.header or column.letter for column in findings.layout.ignored]:
+        findings.note(_("Ignored columns: {names}."), names=", ".join(ignored))
+    return series, [other for other in sheets if other is not sheet]
+
+
+def _keep_useful_columns(table: Table, kind: str, findings: Findings) -> None:
+    for column in table.columns:
+        # Without a line to belong to, a capacity beside a product could mean several things.
+        lineless = column.role in LINE_ROLES and table.shape != "down" and not table.having("resource")
+        if column.role not in ROLES_FOR[kind] or (lineless and kind != "lines"):
+            column.role, column.meanings = "ignore", {}
+    if kind == "products":
+        table.shape = "list"
+    show_layout(table, findings)
+    if kind == "lines" and not table.having(*LINE_ROLES):
+        raise findings.refusal(table.place(), _("no column of capacities was found"))
+    if kind in ("forecast", "history") and table.shape == "list":
+        template = _("no dates, weeks or months were found in row {row} or below it; write them like 2027-W05")
+        raise findings.refusal(table.place(), template, row=table.header_row + 1)
+    if kind in ("forecast", "history") and not table.having("quantity"):
+        raise findings.refusal(table.place(), _("no column of quantities was found"))
+    if table.shape == "list" and not table.having(table.key):
+        raise findings.refusal(table.place(), _("no column of names was found"))
+
+
+def _read_demand(content: bytes, kind: str, findings: Findings) -> tuple[Series, Lines | None]:
+    series, others = _read_main(content, kind, findings)
+    lines, unread = add_side_sheets(series, others, kind, findings)
+    _note_unread(unread, findings)
+    settle_terms(series.records, findings)
+    if "quantity" not in series.figures:
+        findings.check()
+        raise findings.refusal(series.table.place(), _("no column of quantities was found"))
+    return series, lines
+
+
+def _note_unread(sheets: list[Sheet], findings: Findings) -> None:
+    if sheets:
+        findings.note(_("Sheets that were not read: {names}."), names=listed(sheet.grid.name for sheet in sheets))

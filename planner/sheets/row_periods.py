@@ -1,0 +1,67 @@
+"""The period of each row, which may be spread over year, month, week and day columns."""
+
+from dataclasses import replace
+
+from planner.sheets.cells import Cell, text_of
+from planner.sheets.periods import Label, Meanings, combined, meanings_of, year_of
+from planner.sheets.tables import Column, Table
+from planner.sheets.vocabulary import PERIOD_ROLES
+
+Labels = tuple[Cell, ...]
+
+
+def period_columns(table: Table) -> list[Column]:
+    """A column of full dates needs no help from the others."""
+    columns = table.having(*PERIOD_ROLES)
+    for column in sorted(columns, key=lambda column: not column.chosen):
+        labels = [label for cell in column.sample(5) for label in meanings_of(cell).values()]
+        if labels and all(label.unit == "day" and label.year for label in labels):
+            if column.role == "month" and table.having("period", "week", "day"):
+                continue
+            if column.chosen or not any(other.chosen for other in columns):
+                return [column]
+    return columns
+
+
+def row_meanings(columns: list[Column]) -> tuple[list[Labels], dict[Labels, Meanings]]:
+    """Each row's period cells, and what each distinct set of them can mean."""
+    roles = [column.role for column in columns]
+    cells = [_filled_down(column) if column.role == "year" else column.cells for column in columns]
+    labels = list(zip(*cells, strict=True))
+    return labels, {label: _meanings(dict(zip(roles, label, strict=True))) for label in dict.fromkeys(labels)}
+
+
+def _filled_down(column: Column) -> list[Cell]:
+    """A pivot table writes a year only beside its first period."""
+    last: Cell = ""
+    return [last := (cell if cell != "" else last) for cell in column.cells]
+
+
+def _meanings(cells: dict[str, Cell]) -> Meanings:
+    year = None
+    if "year" in cells:
+        text = text_of(cells.pop("year"))
+        year = year_of(text) or year_of(f"20{text}")
+        if year is None:
+            return {}
+    parts = {role: _as_unit(meanings_of(cell), role) for role, cell in cells.items()}
+    day, month = parts.get("day", {}).get(""), parts.get("month", {}).get("")
+    if day and month and day.unit == "number":
+        return {"": Label("day", day.number, year or month.year, month.number)}
+    finest = next((role for role in ("period", "week", "day", "month") if role in parts), None)
+    if finest is None or not parts[finest]:
+        return {}
+    if month and year:
+        parts["month"] = {"": replace(month, year=year)}
+    return combined([meanings for role, meanings in parts.items() if role != "day" or finest == "day"], year)
+
+
+def _as_unit(meanings: Meanings, role: str) -> Meanings:
+    """Under "Week", a 5 or a 202705 is a week."""
+    if role not in ("week", "month"):
+        return meanings
+    if role in meanings and not (role == "week" and meanings.keys() & {"dmy", "mdy"}):
+        return {"": meanings[role]}
+    if "week" in meanings or "month" in meanings:
+        meanings = {key: label for key, label in meanings.items() if key == role or label.unit == "day"}
+    return {key: replace(label, unit=role) if label.unit == "number" else label for key, label in meanings.items()}

@@ -1,0 +1,187 @@
+"""Which rows are data, and whose. Totals, headings and footers are left out, each with a note."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from planner.sheets import words
+from planner.sheets.cells import Cell, shown, text_of
+from planner.sheets.figures import BLANK, is_figure
+from planner.sheets.numbers import is_blank
+from planner.sheets.options import Findings, listed
+from planner.sheets.results import Figures
+from planner.sheets.tables import Column, Table
+from planner.sheets.vocabulary import PERIOD_ROLES, guess_role, mentions
+from planner.sheets.words import plain
+from solvers.text import Message
+from solvers.text import gettext_noop as _
+
+KEY_JOINT = " / "
+LONGEST_NAME = 200
+_TOTAL = re.compile(rf"\b({'|'.join(sorted(words.TOTAL))})\b")
+_ORDER_NUMBER = re.compile(r"auftrag|bestell|rendeles|liefer|deliver|livraison|entrega")
+
+
+def texts_of(column: Column) -> list[str]:
+    texts = {cell: text_of(cell) for cell in set(column.cells)}
+    return list(map(texts.__getitem__, column.cells))
+
+
+def joined(columns: list[Column]) -> list[str]:
+    if len(columns) == 1:
+        return texts_of(columns[0])
+    return [KEY_JOINT.join(filter(None, parts)) for parts in zip(*map(texts_of, columns), strict=True)]
+
+
+def lists_orders(table: Table) -> bool:
+    """Whether the rows are single orders, several of which may fall on one product and day."""
+    headers = [column.header for column in table.columns]
+    return table.shape == "long" and any(mentions(h, words.ORDER) or _ORDER_NUMBER.search(plain(h)) for h in headers)
+
+
+def check_row_lengths(table: Table, findings: Findings) -> None:
+    """In a text file, a row with more cells than the header has been shifted by a stray separator."""
+    lengths = table.grid.lengths
+    if not lengths:
+        return
+    width = max(lengths[table.header_row], *(column.index + 1 for column in table.columns if column.header), 0)
+    counts = Counter(lengths[row] for row in table.rows)
+    for row, index in enumerate(table.rows):
+        beyond = any(cell != "" for cell in table.grid.rows[index][width:])
+        if beyond or (lengths[index] > width and counts[width] > counts[lengths[index]] and _last_blank(table, index)):
+            template = _(
+                'has {count} cells, but the header has {width}; put quotes around text or figures with "{mark}"'
+            )
+            findings.fault(table.place(row), template, count=lengths[index], width=width, mark=table.grid.separator)
+    if short := [index + 1 for index in table.rows if 1 < lengths[index] <= table.columns[-1].index]:
+        findings.note(_("These rows end early, and their last cells count as blank: {rows}."), rows=listed(short))
+
+
+def _last_blank(table: Table, index: int) -> bool:
+    """A shift can hide in a last column that is blank in every other row."""
+    last = table.columns[-1]
+    return table.grid.rows[index][last.index] != "" and len(last.sample(2)) == 1 and len(table.rows) > 2
+
+
+def data_rows(table: Table, figures: Figures, findings: Findings) -> tuple[list[int], list[str]]:
+    """The rows that hold data and the name in each. `figures` is rows by the columns that hold numbers."""
+    keys = table.having(table.key)
+    names = joined(keys) if keys else [_only_name(table)] * len(table.rows)
+    empty = (figures == BLANK).all(axis=1) if figures.shape[1] else np.zeros(len(names), bool)
+    totals = _total_rows(table, names, np.where(is_figure(figures), figures, 0), empty)
+    cancelled = _cancelled(table, findings)
+    kept, idle, above = [], [], ""
+    for row, name in enumerate(names):
+        if row in totals or row in cancelled:
+            continue
+        if _is_remark(table, row, name, bool(empty[row]), figures):
+            idle.append(table.row_name(row))
+        elif name or (above and findings.options.blank_sku == "above") or (above and _continues(table, row)):
+            above = names[row] = name or above
+            kept.append(row)
+        elif findings.options.blank_sku == "skip":
+            findings.note(_("Rows without a name were left out."))
+        elif above:
+            findings.ask("blank_sku", table.place(row, keys[0]), _("This row has figures but no name. Whose are they?"))
+        else:
+            findings.fault(table.place(row, keys[0]), _("the name is missing"))
+        if len(name) > LONGEST_NAME and kept[-1:] == [row]:
+            findings.fault(
+                table.place(row, keys[0]), _("must have at most {max_length} characters"), max_length=LONGEST_NAME
+            )
+    if totals:
+        places = listed(f"{table.row_name(row)} ({shown(names[row])})".removesuffix(" ()") for row in sorted(totals))
+        findings.note(_("Totals were left out: {rows}."), rows=places)
+    if idle:
+        findings.note(_("Rows without figures were left out: {rows}."), rows=listed(idle))
+    return kept, [names[row] for row in kept]
+
+
+def _only_name(table: Table) -> str:
+    return "line" if table.key == "resource" else "product"
+
+
+def _continues(table: Table, row: int) -> bool:
+    """Rows for other kinds of figure often leave the product's name to the first of them."""
+    measure = table.first("measure")
+    return measure is not None and measure.cells[row] not in ("", measure.cells[0])
+
+
+def _is_remark(table: Table, row: int, name: str, empty: bool, figures: Figures) -> bool:
+    """A heading or footer has no figures. So may a product without demand, so it takes another sign."""
+    if name and not empty:
+        return False
+    if not name:
+        return not is_figure(figures[row]).any()
+    if table.flipped:
+        return False
+    if table.shape == "long":
+        return all(is_blank(column.cells[row]) for column in table.having(*PERIOD_ROLES) if column.role != "year")
+    if sum(column.cells[row] != "" for column in table.columns) > 1:
+        return False
+    lengths = table.grid.lengths
+    alone = bool(lengths) and lengths[table.rows[row]] == 1 < lengths[table.header_row]
+    apart = row > 0 and table.rows[row] - table.rows[row - 1] > 1 and bool((figures[row:] == BLANK).all())
+    return alone or apart or re.search(r"^[#*(]|: |(\s\S+){5}", name) is not None
+
+
+def _total_rows(table: Table, names: list[str], figures: Figures, empty: np.ndarray) -> set[int]:
+    """Rows called "Total", and rows that are nameless or have "total" in their name and do add up other rows."""
+    labelled = [c for c in table.columns if not c.meanings and c.role in (table.key, "ignore", "name", *PERIOD_ROLES)]
+    certain: set[int] = set()
+    possible = {row for row, name in enumerate(names) if not name and not empty[row]}
+    for column in labelled:
+        found = {cell: _total_words(cell) for cell in set(column.cells) if isinstance(cell, str)}
+        if any(found.values()):
+            for row, cell in enumerate(column.cells):
+                if found.get(cell) == "only" and (column.role != "name" or not names[row]):
+                    certain.add(row)
+                elif found.get(cell):
+                    undated = table.shape == "long" and column.role in PERIOD_ROLES
+                    (certain if undated or not names[row] or _undated(table, row) else possible).add(row)
+    # A column that says "Total" in every row describes the figures.
+    totals = certain if len(certain) < len(names) else set()
+    running = np.zeros((len(names) + 1, figures.shape[1]))
+    counted = figures.copy()
+    counted[list(certain | possible)] = 0
+    np.cumsum(counted, axis=0, out=running[1:])
+    marks = [-1, *sorted(certain | possible), len(names)]
+    for before, row, after in zip(marks, marks[1:], marks[2:], strict=False):
+        spans = ((before + 1, row), (0, len(names)), (row + 1, after))
+        sums = [running[end] - running[start] for start, end in spans if end - start > (0 if names[row] else 1)]
+        shown_here = figures[row] != 0
+        close = [
+            np.isclose(total, figures[row], rtol=2e-3, atol=0.01)[shown_here].mean()
+            for total in sums
+            if shown_here.any()
+        ]
+        if max(close, default=0) > 0.75:
+            totals.add(row)
+    return totals
+
+
+def _undated(table: Table, row: int) -> bool:
+    return table.shape == "long" and all(column.cells[row] == "" for column in table.having(*PERIOD_ROLES))
+
+
+def _total_words(cell: Cell) -> str:
+    text = plain(text_of(cell))
+    if text in words.TOTAL or text in ("average", "durchschnitt", "atlag", "moyenne", "promedio"):
+        return "only"
+    if not _TOTAL.search(text):
+        return ""
+    guess = guess_role(rest := _TOTAL.sub("", text).strip())
+    return "only" if not rest or (guess and guess.role == "quantity") else "among"
+
+
+def _cancelled(table: Table, findings: Findings) -> set[int]:
+    rows: set[int] = set()
+    for column in table.having("ignore") if table.shape == "long" else ():
+        if mentions(column.header, words.STATUS) and not column.chosen:
+            found = [row for row, text in enumerate(texts_of(column)) if plain(text) in words.CANCELLED]
+            if found and findings.options.cancelled is None:
+                message = Message(_("{count} order lines are cancelled. Do they count as demand?"), count=len(found))
+                findings.ask("cancelled", table.place(found[0], column), message)
+            rows.update(found)
+    return rows if findings.options.cancelled == "skip" else set()
