@@ -50,7 +50,7 @@ class FirstPlanForm(forms.Form):
 
     def _ask_for_capacity(self, forecast: Forecast, demand: Any) -> None:
         hint = _(
-            "Shared by all products that have no line yet; empty means no limit. They sell %(mean)s a week, at most %(peak)s."
+            "Shared by the products on no line yet, which sell %(mean)s a week and %(peak)s at most. Empty: no limit."
         )
         self.fields["capacity"] = NumberField(
             label=_("Capacity (units a week)"),
