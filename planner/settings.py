@@ -44,6 +44,7 @@ INSTALLED_APPS = [
     "planner.scenarios",
     "planner.runs",
     "planner.plans",
+    "planner.decisions",
     "planner.calculators",
     "planner.uploads",
     "planner.home",

@@ -18,6 +18,7 @@ urlpatterns = [
     path("scenarios/", include("planner.scenarios.urls")),
     path("runs/", include("planner.runs.urls")),
     path("plans/", include("planner.plans.urls")),
+    path("", include("planner.decisions.urls")),
     path("calculators/", include("planner.calculators.urls")),
     path("sheets/", include("planner.uploads.urls")),
     path("language/", login_not_required(set_language), name="set_language"),
