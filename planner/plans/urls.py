@@ -1,4 +1,21 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from planner.plans.views import download, edit, listing, plan, product
 
 app_name = "plans"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", listing.plan_list, name="list"),
+    path("<int:pk>/", plan.detail, name="detail"),
+    path("<int:pk>/table/", plan.table, name="table"),
+    path("<int:pk>/outdated/", plan.outdated, name="outdated"),
+    # By row and not by SKU, which may hold any character.
+    path("<int:pk>/products/<int:row>/", product.product, name="product"),
+    path("<int:pk>/sample/", product.sample, name="sample"),
+    path("<int:pk>/products/<int:row>/sample/", product.sample, name="sample"),
+    path("<int:pk>/edit/", edit.edit, name="edit"),
+    path("<int:pk>/edit/table/", edit.table, name="edit_table"),
+    path("<int:pk>/edit/preview/", edit.preview, name="preview"),
+    path("<int:pk>/download/<slug:kind>/", download.download, name="download"),
+    path("<int:pk>/rename/", listing.rename, name="rename"),
+    path("<int:pk>/delete/", listing.delete, name="delete"),
+]

@@ -1,0 +1,64 @@
+from django.contrib.auth.models import Group
+from django.db import models
+
+from planner.common.models import Owned
+from planner.runs.models import Run
+
+
+class Adoption(Owned):
+    """That its owner made a plan the valid one, and when. The entry outlives the plan."""
+
+    run = models.ForeignKey(Run, null=True, on_delete=models.SET_NULL, related_name="adoptions")
+    # The same run for as long as it is valid, which keeps it from being deleted.
+    valid_run = models.OneToOneField(Run, null=True, on_delete=models.RESTRICT, related_name="valid_adoption")
+    name = models.CharField(max_length=200)
+    ended_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["owner"], condition=models.Q(valid_run__isnull=False), name="one_valid_plan_an_owner"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Share(Owned):
+    """Lets a group read one plan, or the several plans of a comparison."""
+
+    group = models.ForeignKey(Group, on_delete=models.CASCADE, related_name="+")
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.group.name
+
+    @property
+    def runs(self) -> list[Run]:
+        return [entry.run for entry in self.entries.all()]
+
+
+class SharedRun(models.Model):
+    share = models.ForeignKey(Share, on_delete=models.CASCADE, related_name="entries")
+    run = models.ForeignKey(Run, on_delete=models.CASCADE, related_name="shared")
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.run.name
+
+
+class StoredSimulation(models.Model):
+    """A plan's simulation as NumPy arrays. It can be made again, so one of another `layout` is simply replaced."""
+
+    run = models.OneToOneField(Run, primary_key=True, on_delete=models.CASCADE, related_name="+")
+    layout = models.PositiveSmallIntegerField()
+    arrays = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.run.name

@@ -1,0 +1,118 @@
+"""A stored run, unpacked and evaluated. A plan never changes, so each process keeps the latest few."""
+
+from collections import OrderedDict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+from itertools import groupby
+from threading import Lock
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+from numpy.typing import NDArray
+
+from planner.common.weeks import Week, weeks_from
+from planner.runs.models import Run
+from solvers.arrays import Arrays, Floats
+from solvers.evaluation import Evaluation, evaluate_arrays
+from solvers.explanation import abc_classes
+from solvers.plan import Plan
+from solvers.service import plan_arrays
+
+# A product-week takes about 250 bytes.
+_KEPT_CELLS, _KEPT_PLANS = 400_000, 200
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """`data` has the shortage costs that the plan used. Nothing here depends on the user or the language."""
+
+    data: Arrays
+    plan: Plan
+    evaluation: Evaluation
+    weeks: list[Week]
+    labels: dict[str, Any]
+
+    @property
+    def cells(self) -> int:
+        return self.data.mean.size
+
+    @property
+    def start(self) -> date | None:
+        return self.weeks[0].monday
+
+    @cached_property
+    def unlocked(self) -> Arrays:
+        """A planner who edits a locked cell overrules the lock."""
+        return replace(self.data, locked=np.full(self.data.mean.shape, np.nan))
+
+    @cached_property
+    def week_labels(self) -> list[str]:
+        return [week.label for week in self.weeks]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Each product's name, where it has one besides its SKU."""
+        known = self.labels.get("products", {})
+        return [known.get(sku) or "" for sku in self.data.sku]
+
+    @cached_property
+    def abc(self) -> NDArray[np.str_]:
+        return abc_classes(self.data)
+
+    @cached_property
+    def prices(self) -> Floats:
+        """What one more unit of capacity is worth, lines by weeks."""
+        prices = [line.price for line in self.plan.resources]
+        return np.array(prices, dtype=float).reshape(self.data.lines.capacity.shape)
+
+    def unit(self, line: int) -> str:
+        return self.labels.get("units", {}).get(self.data.lines.names[line]) or _("units")
+
+    def span(self, indexes: Iterable[int], most: int = 6) -> str:
+        """Weeks as a planner writes them, such as "W03–W05, W09"."""
+        name = [week.label if len(self.weeks) > 52 else week.short for week in self.weeks]
+        runs = [[week for _, week in run] for _, run in groupby(enumerate(indexes), lambda pair: pair[1] - pair[0])]
+        parts = [f"{name[run[0]]}–{name[run[-1]]}" if len(run) > 1 else name[run[0]] for run in runs]
+        return ", ".join(parts if len(parts) <= most else [*parts[:most], "…"])
+
+
+def load_shares(load: Floats, capacity: Floats) -> Floats:
+    """Load over capacity; NaN where a line is closed."""
+    return np.divide(load, capacity, out=np.full(load.shape, np.nan), where=capacity > 0)
+
+
+_kept: OrderedDict[tuple[Any, ...], Reading] = OrderedDict()
+_lock = Lock()
+
+
+def read(run: Run) -> Reading:
+    key = (run.pk, run.created_at, run.expected_cost)
+    with _lock:
+        if key in _kept:
+            _kept.move_to_end(key)
+            return _kept[key]
+    reading = _unpack(run)
+    with _lock:
+        _kept[key] = reading
+        while len(_kept) > 1 and (len(_kept) > _KEPT_PLANS or sum(r.cells for r in _kept.values()) > _KEPT_CELLS):
+            _kept.popitem(last=False)
+    return reading
+
+
+def forget() -> None:
+    with _lock:
+        _kept.clear()
+
+
+def _unpack(run: Run) -> Reading:
+    run.refresh_from_db(fields=["problem_file", "plan_file", "labels"])
+    problem, plan = run.load_problem(), run.load_plan()
+    data = plan_arrays(problem, plan)
+    if problem.capacity_reserve == "auto":
+        # The optimizer chose this reserve, so it is no rule for a planner's own edits.
+        data = data.with_reserve(0.0)
+    weeks = weeks_from(problem.start, problem.weeks)
+    return Reading(data, plan, evaluate_arrays(data, plan.quantities), weeks, run.labels)

@@ -1,0 +1,86 @@
+"""The plan page and its parts."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+
+from planner.common.http import Request
+from planner.plans import charts
+from planner.plans.access import own_plan, readable_run
+from planner.plans.attention import needs_attention
+from planner.plans.grid import Grid
+from planner.plans.headline import headline_of, is_outdated
+from planner.plans.models import Adoption
+from planner.plans.reading import Reading, read
+from planner.plans.selection import Selection
+from planner.plans.simulated import Simulated, simulation_for_page
+from planner.plans.wording import COST_LABELS, STOPPED_BY, gap_words, kinds_in, method_label, warnings_of
+from planner.runs.models import Run
+from planner.scenarios.changes import describe
+
+# Up to this many product-weeks, the page checks its inputs at once; beyond, after it has loaded.
+_CHECKED_AT_ONCE = 2000
+_SHOWN_FIRST = 5
+
+
+@require_safe
+def detail(request: Request, pk: int) -> HttpResponse:
+    if Run.objects.filter(pk=pk, owner=request.user, expected_cost=None).exists():
+        return redirect("runs:detail", pk)
+    run = readable_run(request, pk)
+    reading, is_own = read(run), run.owner_id == request.user.pk
+    simulated = simulation_for_page(request, run)
+    attention, attention_count = needs_attention(reading, run.currency)
+    warnings, checks_now = warnings_of(reading), reading.cells <= _CHECKED_AT_ONCE
+    context = {
+        "is_own": is_own,
+        "adoption": Adoption.objects.filter(valid_run=run).first(),
+        "outdated": is_own and checks_now and is_outdated(run),
+        "check_later": is_own and not checks_now and run.scenario_id,
+        "headline": headline_of(reading),
+        "gap": gap_words(reading.plan),
+        "method": method_label(reading.plan.method),
+        "stopped_by": STOPPED_BY[reading.plan.stopped_by],
+        "changes": [describe(change, run.currency) for change in reading.labels.get("changes", [])],
+        "warnings": warnings[:3],
+        "more_warnings": warnings[3:],
+        "attention": attention[:_SHOWN_FIRST],
+        "more_attention": attention[_SHOWN_FIRST:],
+        "attention_left_out": attention_count - len(attention),
+        "costs": _costs(reading, simulated),
+        "decimals": 0 if reading.plan.expected_cost >= 1000 else 2,
+        "charts": [charts.weekly_cost(reading, run.currency), *charts.loads(reading)],
+        "distribution": simulated and charts.cost_distribution(reading, simulated, run.currency),
+        "progress": charts.search_progress(run),
+    }
+    return render(request, "plans/detail.html", context | _table(request, run, reading, simulated))
+
+
+@require_safe
+def table(request: Request, pk: int) -> HttpResponse:
+    run = readable_run(request, pk)
+    simulated = simulation_for_page(request, run) if request.GET.get("view") == "risk" else None
+    response = render(request, "plans/table.html", _table(request, run, read(run), simulated))
+    response["HX-Replace-Url"] = f"{reverse('plans:detail', args=[pk])}?{request.GET.urlencode()}"
+    return response
+
+
+@require_safe
+def outdated(request: Request, pk: int) -> HttpResponse:
+    run = own_plan(request, pk)
+    return render(request, "plans/outdated.html", {"run": run, "outdated": is_outdated(run)})
+
+
+def _table(request: Request, run: Run, reading: Reading, simulated: Simulated | None) -> dict[str, Any]:
+    selection = Selection.of(request, reading)
+    context = {"run": run, "reading": reading, "simulated": simulated, "selection": selection}
+    return context | Grid(run, reading, simulated).layout(selection)
+
+
+def _costs(reading: Reading, simulated: Simulated | None) -> list[tuple[Any, float, float | None]]:
+    expected, seen = reading.evaluation.costs.model_dump(), simulated.costs if simulated else None
+    kinds = kinds_in(expected, seen or expected)
+    return [(COST_LABELS[kind], expected[kind], seen[kind] if seen else None) for kind in kinds]

@@ -1,0 +1,104 @@
+"""One product of a plan, and one simulated future."""
+
+import re
+
+import numpy as np
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from planner.common.fields import label_of
+from planner.common.http import Request
+from planner.plans import charts
+from planner.plans.access import readable_run
+from planner.plans.reading import Reading, read
+from planner.plans.sample import both_sides, charts_of
+from planner.plans.simulated import simulation_for_page
+from planner.plans.why import reasons_for
+from planner.plans.wording import COST_LABELS, kinds_in
+from solvers.fields import unit_of
+from solvers.terms import Terms
+
+_SHOWN_TERMS = (
+    *("setup_cost", "holding_cost", "shortage_cost", "fill_rate", "allowed_shortage", "initial_stock", "min_stock"),
+    *("closing_stock", "lead_time", "min_quantity", "max_quantity", "multiple"),
+)
+
+
+@require_safe
+def product(request: Request, pk: int, row: int) -> HttpResponse:
+    run = readable_run(request, pk)
+    reading = read(run)
+    context = {"run": run, "reading": reading} | _named(reading, row)
+    data, evaluation, simulated = reading.data, reading.evaluation, simulation_for_page(request, run)
+    costs = {kind: float(cells[row].sum()) for kind, cells in evaluation.cell_costs.items()} | {"overtime": 0.0}
+    weekly = [
+        (_("Forecast"), data.mean[row], False),
+        *([(_("Receipts"), data.receipts[row], False)] if data.receipts[row].any() else []),
+        (_("Production"), evaluation.quantities[row], False),
+        (_("Planned stock"), evaluation.net_stock[row], False),
+        (_("Expected backlog"), evaluation.backlog[row], False),
+        (_("Chance of shortage, expected"), evaluation.shortage_chance[row], True),
+        *([(_("Chance of shortage, simulated"), simulated.shortage_chance[row], True)] if simulated else []),
+    ]
+    context |= {
+        "abc": reading.abc[row],
+        "line": data.lines.names[data.line[row]] if data.line[row] >= 0 else "",
+        "previous": row - 1 if row else None,
+        "next": row + 1 if row + 1 < data.products else None,
+        "cost": float(evaluation.product_costs[row]),
+        "fill_rate": float(evaluation.fill_rates[row]),
+        "made": float(evaluation.quantities[row].sum()),
+        "average_stock": float(evaluation.on_hand[row].mean()),
+        "simulated": simulated and {"cost": simulated.product_costs[row], "fill_rate": simulated.fill_rates[row]},
+        "costs": [(COST_LABELS[kind], costs[kind]) for kind in kinds_in(costs)],
+        "terms": _terms(reading, row, run.currency),
+        "covered": evaluation.net_stock[row].min() >= 0,
+        "decimals": 0 if data.mean[row].mean() >= 10 else 1,
+        "reasons": reasons_for(reading, row),
+        "weekly": [(label, np.round(values, 2).tolist(), share) for label, values, share in weekly],
+        "chart": charts.product_stock(reading, row),
+    }
+    return render(request, "plans/product.html", context)
+
+
+@require_safe
+def sample(request: Request, pk: int, row: int | None = None) -> HttpResponse:
+    run = readable_run(request, pk)
+    reading = read(run)
+    named = {} if row is None else _named(reading, row)
+    wish = request.GET.get("draw", "")
+    draw = int(wish) if re.fullmatch(r"[1-9][0-9]{0,5}", wish) else 1
+    expected, actual = both_sides(reading, row, draw - 1)
+    # Each figure stands beside its counterpart.
+    columns = [column for pair in zip(expected.columns, actual.columns, strict=True) for column in pair]
+    context = {
+        "run": run,
+        "draw": draw,
+        "next_draw": str(draw + 1),
+        "expected": expected,
+        "actual": actual,
+        "weeks": zip(reading.weeks, np.transpose(columns).tolist(), strict=True),
+        "totals": [total for pair in zip(expected.totals, actual.totals, strict=True) for total in pair],
+        "titles": [_("Demand"), _("Production"), _("Leftover"), _("Shortage"), _("Cost")],
+        "decimals": 0 if expected.demand.mean() >= 100 else 1,
+        "charts": charts_of(reading, expected, actual),
+    }
+    return render(request, "plans/sample.html", context | named)
+
+
+def _named(reading: Reading, row: int) -> dict[str, object]:
+    if row >= reading.data.products:
+        raise Http404
+    return {"row": row, "sku": reading.data.sku[row], "name": reading.names[row]}
+
+
+def _terms(reading: Reading, row: int, currency: str) -> list[tuple[str, float]]:
+    """Those that differ from their default. A service target shows the shortage cost that it came to."""
+    terms = []
+    for name in _SHOWN_TERMS:
+        declared, value = Terms.model_fields[name], float(getattr(reading.data, name)[row])
+        if np.isfinite(value) and value != declared.default:
+            terms.append((label_of(declared, currency), value * (100 if unit_of(declared) == "%" else 1)))
+    return terms

@@ -1,0 +1,69 @@
+"""A plan's kinds of cost, method and warnings in the planner's words."""
+
+import re
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from planner.common.numbers import percent
+from planner.common.text import say
+from planner.plans.reading import Reading
+from solvers.methods import METHODS
+from solvers.plan import Notice, Plan
+from solvers.text import Message
+
+MANUAL = "manual"
+COST_LABELS = {
+    "setup": _("Set-up"),
+    "holding": _("Holding"),
+    "shortage": _("Shortage"),
+    "overtime": _("Overtime"),
+    "write_off": _("Write-off"),
+    "leftover": _("Leftover"),
+    "below_floor": _("Below minimum stock"),
+}
+STOPPED_BY = {
+    "gap": _("Stopped when close enough to the best possible."),
+    "time_limit": _("Stopped at its time limit."),
+    "cancelled": _("Cancelled; this is the best plan found until then."),
+    "done": _("Ran to its end."),
+}
+
+
+def kinds_in(*costs: dict[str, float]) -> list[str]:
+    """The three kinds that every plan has, and any other that occurs."""
+    usual = ("setup", "holding", "shortage")
+    return [kind for kind in COST_LABELS if kind in usual or any(each[kind] >= 0.005 for each in costs)]
+
+
+def method_label(method: str) -> str:
+    names = {MANUAL: gettext("Edited by hand"), "optimize": gettext("Optimized")}
+    return names.get(method) or say(METHODS.get(method, method))
+
+
+def gap_words(plan: Plan) -> str:
+    gap = plan.gap
+    if gap is None:
+        return gettext("Not known how far above the best possible")
+    if gap == 0:
+        return gettext("Proven the best possible")
+    # Rounded up, or it would claim more than is proven.
+    decimals = 2 if gap < 0.001 else 1
+    step = 10.0 ** -(decimals + 2)
+    return gettext("At most %(gap)s above the best possible") % {"gap": percent(-(-gap // step) * step, decimals)}
+
+
+def dated(notice: Notice | Message, reading: Reading) -> str:
+    """`solvers` counts weeks from 1, where pages name them by the calendar."""
+    values = dict(notice.values)
+    if isinstance(week := values.get("week"), int):
+        values["week"] = reading.span([week - 1])
+    if isinstance(weeks := values.get("weeks"), str):
+        ranges = re.findall(r"(\d+)(?:-(\d+))?", weeks)
+        indexes = [index for first, last in ranges for index in range(int(first) - 1, int(last or first))]
+        values["weeks"] = reading.span(indexes, most=len(indexes))
+    return say(Message(notice.template, **values))
+
+
+def warnings_of(reading: Reading) -> list[str]:
+    return [dated(notice, reading) for notice in reading.plan.notices] or reading.plan.warnings

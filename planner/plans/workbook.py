@@ -1,0 +1,142 @@
+"""A plan as the tables of a workbook, and as a list of production orders."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from planner.common.weeks import iso_week
+from planner.plans.reading import Reading
+from planner.plans.simulated import Simulated
+from planner.plans.wording import COST_LABELS, gap_words, kinds_in, method_label, warnings_of
+from planner.runs.models import Run
+from planner.scenarios.changes import describe
+from planner.sheets.spreading import period_labels
+from planner.sheets.writing import MONEY, PERCENT, QUIET_WHOLE, WHOLE, Table
+from solvers.arrays import Floats
+from solvers.problem import Problem
+from solvers.terms import Terms
+
+
+def orders(reading: Reading) -> Table:
+    """One row for each run. Programs read this, so its header is never translated."""
+    header = ["sku", "name", "line", "week", "week_start", "quantity", "arrival_week"]
+    return Table("Orders", header, _orders(reading))
+
+
+def _orders(reading: Reading) -> Iterator[list[Any]]:
+    data, made, lines = reading.data, reading.evaluation.quantities, [*reading.data.lines.names, None]
+    for row, index in np.argwhere(made > 0).tolist():
+        week, lead = reading.weeks[index], int(data.lead_time[row])
+        arrival = iso_week(week.monday + timedelta(weeks=lead)) if week.monday else str(index + 1 + lead)
+        product = [data.sku[row], reading.names[row], lines[data.line[row]]]
+        yield [*product, week.label, week.monday, float(made[row, index]), arrival]
+
+
+def plan_tables(run: Run, reading: Reading, simulated: Simulated) -> list[Table]:
+    evaluation = reading.evaluation
+    return [
+        by_week(_("Production"), reading, evaluation.quantities, quantity_format(evaluation.quantities)),
+        by_week(_("Stock"), reading, evaluation.net_stock, WHOLE),
+        by_week(_("Shortage risk"), reading, simulated.shortage_chance, "0%;;"),
+        Table(_("Load"), [_("Line"), _("Figure"), *_weeks(reading)], load_rows(reading), "#,##0.0", frozen_columns=2),
+        _costs(reading),
+        _summary(run, reading, simulated),
+        *_inputs(run.load_problem(), reading),
+    ]
+
+
+def quantity_format(quantities: Floats) -> str:
+    return "#,##0.00;-#,##0.00;" if (quantities % 1).any() else QUIET_WHOLE
+
+
+def by_week(name: str, reading: Reading, table: Floats, number_format: str) -> Table:
+    products = zip(reading.data.sku, reading.names, table.tolist(), strict=True)
+    rows = ([sku, title, *figures] for sku, title, figures in products)
+    return Table(name, [_("SKU"), _("Name"), *_weeks(reading)], rows, number_format)
+
+
+def load_rows(reading: Reading) -> Iterator[list[Any]]:
+    lines, evaluation = reading.data.lines, reading.evaluation
+    figures = {
+        _("Load"): evaluation.load,
+        _("Capacity"): lines.capacity,
+        _("Overtime"): evaluation.overtime,
+        _("Worth of more capacity"): reading.prices,
+    }
+    for line, name in enumerate(lines.names):
+        for label, table in figures.items():
+            yield [name, label, *table[line].tolist()]
+
+
+def _weeks(reading: Reading) -> list[str]:
+    return period_labels(reading.start, reading.data.weeks)
+
+
+def _costs(reading: Reading) -> Table:
+    """By product. Overtime belongs to the lines, which have a row each."""
+    evaluation, lines = reading.evaluation, reading.data.lines
+    totals = evaluation.costs.model_dump()
+    kinds = kinds_in(totals)
+    sums = {kind: cells.sum(axis=1).tolist() for kind, cells in evaluation.cell_costs.items()}
+    rows: list[list[Any]] = [
+        [sku, evaluation.fill_rates[row], evaluation.product_costs[row]]
+        + [sums[kind][row] if kind in sums else None for kind in kinds]
+        for row, sku in enumerate(reading.data.sku)
+    ]
+    for name, cost in zip(lines.names, evaluation.overtime.sum(axis=1) * lines.overtime_cost, strict=True):
+        if cost:
+            rows.append([name, None, cost, *(cost if kind == "overtime" else None for kind in kinds)])
+    rows.append([_("Total"), evaluation.fill_rate, evaluation.expected_cost, *(totals[kind] for kind in kinds)])
+    header = [_("SKU"), _("Fill rate"), _("Expected cost"), *(str(COST_LABELS[kind]) for kind in kinds)]
+    return Table(_("Costs"), header, rows, MONEY, {1: PERCENT})
+
+
+def _summary(run: Run, reading: Reading, simulated: Simulated) -> Table:
+    low, high = simulated.cost_range
+    rows: list[list[Any]] = [
+        [_("Currency"), run.currency],
+        [_("Expected cost"), reading.evaluation.expected_cost],
+        [_("Simulated average"), simulated.mean_cost],
+        [_("Simulated range, low"), low],
+        [_("Simulated range, high"), high],
+        [_("Expected fill rate (%)"), 100 * reading.evaluation.fill_rate],
+        [_("Simulated fill rate (%)"), 100 * simulated.fill_rate],
+        [_("Method"), method_label(reading.plan.method)],
+        [_("Quality"), gap_words(reading.plan)],
+        *([_("Change"), describe(change, run.currency)] for change in reading.labels.get("changes", [])),
+        *([_("Warning"), warning] for warning in warnings_of(reading)),
+    ]
+    return Table(_("Summary"), [_("Plan"), run.name], rows, MONEY)
+
+
+def _inputs(problem: Problem, reading: Reading) -> Iterator[Table]:
+    """Named and headed as an upload expects them."""
+    weeks, products, lines = _weeks(reading), problem.products, reading.data.lines
+    for name, field in (("Forecast", "mean"), ("SD", "sd"), ("Receipts", "receipts")):
+        if rows := [[product.sku, *figures] for product in products if (figures := getattr(product, field))]:
+            yield Table(name, ["SKU", *weeks], rows)
+    fields = [
+        field
+        for field, declared in Terms.model_fields.items()
+        if any(getattr(product, field) != declared.default for product in products)
+    ]
+    yield Table(
+        "Products",
+        ["SKU", "Name", "Line", *("lead_time (weeks)" if field == "lead_time" else field for field in fields)],
+        (
+            [product.sku, name, product.resource, *(getattr(product, field) for field in fields)]
+            for product, name in zip(products, reading.names, strict=True)
+        ),
+    )
+    if lines.names:
+        yield Table(
+            "Lines",
+            ["Line", "overtime_limit", "overtime_cost", *weeks],
+            (
+                [name, lines.overtime_limit[line].max(), lines.overtime_cost[line], *lines.capacity[line].tolist()]
+                for line, name in enumerate(lines.names)
+            ),
+        )
