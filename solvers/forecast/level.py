@@ -24,6 +24,8 @@ def project(history: Floats, index: Floats, rhythm: Rhythm) -> Floats:
     known = ~np.isnan(history)
     # A peak that comes a few days early or late would pass for a change of level, so peaks count for less.
     trust = known / np.maximum(index[:, :periods], 1) ** 2
+    # And the zeros of a season without sales say nothing about the next one.
+    trust *= np.clip((index[:, :periods] - 0.2) / 0.3, 1e-15, 1)
     sales, exposure = trust * np.nan_to_num(history), trust * index[:, :periods]
     span = max(min(rhythm.quarter * 2 // 3, periods // 6), 1)
     trials = np.arange(periods - span - 1, max(periods - 2 * rhythm.year, 0), -max(span // 3, 1))

@@ -6,12 +6,14 @@ from solvers.arrays import Floats, Ints
 from solvers.forecast.periods import Flags, Rhythm, ratio
 
 # A run of zeros is not chance if chance would give it less often than this.
-_CHANCE = 0.002
+_LAUNCH_CHANCE = 0.002
+# Stricter, since a forecast of zero keeps no stock at all.
+_END_CHANCE = 1e-6
 
 
 def since_launch(history: Floats, rhythm: Rhythm) -> Floats:
     """The history with the zeros before a product's launch made missing."""
-    before, unlikely = _leading_zeros(history)
+    before, unlikely = _leading_zeros(history, _LAUNCH_CHANCE)
     sold = (history > 0).sum(axis=1)
     launched = unlikely & (sold >= min(rhythm.quarter, 4))
     return np.where(launched[:, None] & (np.arange(history.shape[1]) < before[:, None]), np.nan, history)
@@ -25,11 +27,11 @@ def periods_since_figure(history: Floats) -> Ints:
 
 def has_ended(history: Floats, rhythm: Rhythm) -> Flags:
     """No figure for a year, or a year of zeros from a product that used to sell steadily."""
-    quiet, unlikely = _leading_zeros(history[:, ::-1])
+    quiet, unlikely = _leading_zeros(history[:, ::-1], _END_CHANCE)
     return (periods_since_figure(history) >= rhythm.year) | (unlikely & (quiet >= rhythm.year))
 
 
-def _leading_zeros(history: Floats) -> tuple[Ints, Flags]:
+def _leading_zeros(history: Floats, chance: float) -> tuple[Ints, Flags]:
     """The periods before the first sale, and whether the later sales make that many zeros implausible."""
     sold, zero = history > 0, history == 0
     before = sold.argmax(axis=1)
@@ -40,4 +42,4 @@ def _leading_zeros(history: Floats) -> tuple[Ints, Flags]:
     # A product that rests for part of every year has later gaps about as long.
     gaps = zeros_so_far - np.maximum.accumulate(np.where(sold, zeros_so_far, 0), axis=1)
     longest_later = np.where(np.arange(history.shape[1]) >= before[:, None], gaps, 0).max(axis=1)
-    return before, (zero_share**leading < _CHANCE) & (leading > 2 * longest_later)
+    return before, (zero_share**leading < chance) & (leading > 2 * longest_later)

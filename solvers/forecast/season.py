@@ -56,7 +56,8 @@ def _pattern(history: Floats, rhythm: Rhythm) -> Floats:
     shared = _shared(swing, rhythm)
     along = np.resize(shared, history.shape[1])
     exposure, usual = _exposure(swing, along)
-    pattern += usual * shared
+    # A young product that sells while the others rest must not be scaled up without limit.
+    pattern[~mature] = np.maximum(1 + usual * shared, 0.3)
     pattern[mature] = 1 + exposure[:, None] * shared + _own(swing - exposure[:, None] * along, rhythm)
     return np.maximum(pattern, _LEAST_INDEX)
 

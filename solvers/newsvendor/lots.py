@@ -8,8 +8,6 @@ import numpy as np
 from solvers.arrays import Arrays, Floats
 from solvers.rules import run_limits
 
-# A finer pack is as good as none, and dividing by it could overflow.
-_FINEST = 1e-9
 _DUST = 1e-8
 
 
@@ -51,5 +49,5 @@ class Lots:
         return np.where((run >= self.smallest) & (run > _DUST), run, 0.0)
 
     def _packs(self) -> tuple[Any, Floats]:
-        packed = self.multiple > _FINEST
+        packed = self.multiple > 0
         return packed, np.where(packed, self.multiple, 1.0)

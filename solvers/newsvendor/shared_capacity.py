@@ -53,7 +53,8 @@ def shared_capacity(inputs: SharedCapacityInputs) -> SharedCapacityResult:
         F(q) = (p - cv - d u) / (p + h)
 
     at the least price d >= 0 for which sum u (q - I), with the set-up times of the products made, is at most C.
-    Capacity that a jump in a level leaves over goes to unfilled products in falling order of (p - cv) / u.
+    Capacity that a jump in a level leaves over goes to the products that jumped, and then to any that is unfilled,
+    each time in falling order of (p - cv) / u.
 
     A product at or above its critical stock takes no part. The division is optimal where set-ups take no time and
     cost nothing; otherwise it is a heuristic, for the price does not decide which products are set up.

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.arrays import Floats, Ints
 from solvers.distributions import Demand
@@ -49,11 +50,15 @@ class Claims:
         np.maximum.at(high, self.line, 2 * np.maximum(worth, 1e-100))
         high[self.load(self.wanted, lines) <= capacity] = 0
 
-        def fits(price: Floats) -> np.ndarray:
+        def fits(price: Floats) -> NDArray[np.bool_]:
             return self.load(self.quantities(price), lines) <= capacity
 
-        _, price = narrow(fits, np.zeros(lines), high, high * precision**2, precision)
-        return self._fill_up(self.quantities(price), capacity, np.argsort(-worth, kind="stable")), price
+        too_low, price = narrow(fits, np.zeros(lines), high, high * precision**2, precision)
+        quantities, order = self.quantities(price), np.argsort(-worth, kind="stable")
+        # A quantity can jump as the price moves. The room that this leaves is worth most to the product that jumped.
+        for target in (self.quantities(too_low), self.wanted):
+            self._fill_up(quantities, target, capacity, order)
+        return quantities, price
 
     @cached_property
     def _burden(self) -> Floats:
@@ -62,16 +67,15 @@ class Claims:
         burden = np.where(self.capacity_use > 0, self.capacity_use, spread)
         return np.where(burden > 0, np.maximum(burden, 1e-100), 0)
 
-    def _fill_up(self, quantities: Floats, capacity: Floats, order: Ints) -> Floats:
-        """A quantity can jump as the price moves. What that leaves of a line goes to the products in `order`."""
+    def _fill_up(self, quantities: Floats, target: Floats, capacity: Floats, order: Ints) -> None:
+        """Raise `quantities` towards `target`, in `order`, while their lines have room."""
         room = capacity - self.load(quantities, len(capacity))
-        for row in order[(quantities < self.wanted)[order]].tolist():
+        for row in order[(quantities < target)[order]].tolist():
             line, use, before = self.line[row], self.capacity_use[row], quantities[row]
             free = room[line] - (before == 0) * self.setup_time[row]
             if free < 0 or free < use * self.lots.multiple[row] * (1 - 1e-9):
                 continue
-            enough = free >= use * (self.wanted[row] - before)
-            after = self.wanted[row] if enough else self.lots.take(row).within(before + free / use)
+            enough = free >= use * (target[row] - before)
+            after = target[row] if enough else self.lots.take(row).within(before + free / use)
             if after > before:
                 quantities[row], room[line] = after, free - use * (after - before)
-        return quantities
