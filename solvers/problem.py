@@ -45,6 +45,9 @@ def _monday(value: Any) -> date:
     return day
 
 
+Monday = Annotated[date, BeforeValidator(_monday)]
+
+
 class Resource(Record):
     """A line of limited weekly capacity."""
 
@@ -89,7 +92,7 @@ class Problem(Record):
     execution: Execution = about(
         _("Execution"), _("Whether a run is adjusted on the day to the stock then on hand."), default="top_up"
     )
-    start: Annotated[date, BeforeValidator(_monday)] | None = about(
+    start: Monday | None = about(
         _("First week"), _("The Monday of the first week; without it weeks are numbered from 1."), default=None
     )
     capacity_reserve: Reserve = about(
