@@ -5,17 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import Arrays
+from solvers.arrays import Arrays, Floats
 from solvers.evaluation import Evaluation
 from solvers.rules import SLACK, run_limits
 from solvers.service import at_highest_cost, counted_fill_rates
-from solvers.simulation import Simulation
+from solvers.simulation import Simulation, paired_difference
 from solvers.text import Message, figure, week_ranges
 from solvers.text import gettext_noop as _
 
 _MOST_OF_A_KIND = 20
 # Simulated and expected cost have parted when they differ by this share, and by more than noise.
 _PARTED = 0.03
+SIMULATED_ABOVE = _(
+    "Simulated cost is {percent}% above expected cost: on the day, runs cannot always adjust as assumed."
+)
+SIMULATED_BELOW = _("Simulated cost is {percent}% below expected cost: on the day, some runs are not needed.")
 # A fill rate that prints as its target has not missed it.
 _MISSED = 0.0005
 
@@ -33,7 +37,7 @@ def plan_notices(data: Arrays, evaluation: Evaluation, simulation: Simulation) -
         notices += messages[:_MOST_OF_A_KIND]
         if len(messages) > _MOST_OF_A_KIND:
             notices.append(Message(more, count=len(messages) - _MOST_OF_A_KIND))
-    return [*notices, *_parted(evaluation, simulation)]
+    return [*notices, *parted(evaluation.expected_cost, simulation.total_costs)]
 
 
 def _short_of_capacity(data: Arrays, evaluation: Evaluation) -> NDArray[np.bool_]:
@@ -100,13 +104,9 @@ def _targets(data: Arrays, evaluation: Evaluation, starved: NDArray[np.bool_]) -
         )
 
 
-def _parted(evaluation: Evaluation, simulation: Simulation) -> Iterator[Message]:
-    expected = evaluation.expected_cost
-    excess = simulation.mean_cost - expected
-    if expected > SLACK and abs(excess) > max(_PARTED * expected, 3 * simulation.standard_error):
-        template = (
-            _("Simulated cost is {percent}% above expected cost: on the day, runs cannot always adjust as assumed.")
-            if excess > 0
-            else _("Simulated cost is {percent}% below expected cost: on the day, some runs are not needed.")
-        )
-        yield Message(template, percent=figure(100 * abs(excess) / expected, 1))
+def parted(expected: float, simulated_costs: Floats) -> Iterator[Message]:
+    """A warning, if the cost of the simulated paths is far from the expected cost."""
+    excess = paired_difference(np.full(len(simulated_costs), expected), simulated_costs)
+    if expected > SLACK and abs(excess.mean) > max(_PARTED * expected, 3 * excess.standard_error):
+        template = SIMULATED_ABOVE if excess.mean > 0 else SIMULATED_BELOW
+        yield Message(template, percent=figure(100 * abs(excess.mean) / expected, 1))

@@ -23,10 +23,12 @@ class Chart:
     def __init__(self, title: str, x_title: str = "", y_title: str = "", *, stacked: bool = False) -> None:
         self.title = title
         self.traces: list[dict[str, Any]] = []
-        axis = {"automargin": True, "gridcolor": "#e8ecf1", "zerolinecolor": "#c5cdd8"}
+        axis = {"automargin": True, "gridcolor": "#e8ecf1", "zerolinecolor": "#c5cdd8", "ticklabelstandoff": 4}
         self.layout: dict[str, Any] = {
-            "xaxis": axis | {"title": {"text": plain(x_title)}, "showgrid": False, "exponentformat": "none"},
-            "yaxis": axis | {"title": {"text": plain(y_title)}, "exponentformat": "none", "separatethousands": True},
+            "xaxis": axis
+            | {"title": {"text": plain(x_title), "standoff": 8}, "showgrid": False, "exponentformat": "none"},
+            "yaxis": axis
+            | {"title": {"text": plain(y_title), "standoff": 12}, "exponentformat": "none", "separatethousands": True},
             "barmode": "relative" if stacked else "group",
             "colorway": SERIES,
             "font": {"family": "Inter, system-ui, sans-serif", "size": 12, "color": INK},

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from planner.common.numbers import money, number, percent
 from planner.plans.reading import Reading
@@ -18,7 +19,7 @@ _MORE_CAPACITY = 0.05
 
 @dataclass(frozen=True)
 class Item:
-    """`row` is the product's, or None for a line."""
+    """`row` and `name` are a product's; a line has neither."""
 
     kind: str
     subject: str
@@ -26,10 +27,11 @@ class Item:
     amount: float
     amount_is: str
     row: int | None = None
+    name: str = ""
 
 
 def needs_attention(reading: Reading, currency: str, most: int = 30) -> tuple[list[Item], int]:
-    """The `most` items that matter most, and how many there are in all."""
+    """The `most` that matter most of the lines' items and of the products', and how many there are in all."""
     costs, evaluation = reading.evaluation.cell_costs, reading.evaluation
     risky = likely_short(reading)
     unsold = (costs["write_off"] + costs["leftover"]).sum(axis=1)
@@ -40,13 +42,17 @@ def needs_attention(reading: Reading, currency: str, most: int = 30) -> tuple[li
         (_write_off, unsold, unsold > noticeable),
         (_below_floor, below, below > noticeable),
     ]
-    items = list(_lines(reading, currency))
-    count = len(items)
+    of_lines, items = list(_lines(reading, currency)), []
+    count = len(of_lines)
     for describe, amounts, concerned in kinds:
         rows = np.flatnonzero(concerned)
         count += len(rows)
         items += [describe(reading, row, amounts[row]) for row in rows[np.argsort(-amounts[rows])][:most].tolist()]
-    return sorted(items, key=lambda item: -item.amount)[:most], count
+    return _ranked(_ranked(of_lines)[:most] + _ranked(items)[:most]), count
+
+
+def _ranked(items: list[Item]) -> list[Item]:
+    return sorted(items, key=lambda item: -item.amount)
 
 
 def likely_short(reading: Reading) -> np.ndarray:
@@ -60,12 +66,18 @@ def units(quantity: float) -> str:
 def _shortage(reading: Reading, row: int, amount: float) -> Item:
     evaluation = reading.evaluation
     weeks = np.flatnonzero(likely_short(reading)[row])
-    text = _("May run short in week %(weeks)s: a chance of up to %(chance)s, with up to %(units)s units waiting.") % {
+    text = ngettext(
+        "%(chance)s chance of running short in week %(weeks)s, with about %(units)s units waiting.",
+        "Up to %(chance)s chance of running short in weeks %(weeks)s, with up to %(units)s units waiting.",
+        len(weeks),
+    ) % {
         "weeks": reading.span(weeks.tolist()),
         "chance": percent(evaluation.shortage_chance[row, weeks].max(), 0),
         "units": units(evaluation.backlog[row, weeks].max()),
     }
-    return Item(_("Shortage"), reading.data.sku[row], text, amount, _("expected shortage cost"), row)
+    return Item(
+        _("Shortage"), reading.data.sku[row], text, amount, _("expected shortage cost"), row, reading.names[row]
+    )
 
 
 def _write_off(reading: Reading, row: int, amount: float) -> Item:
@@ -77,39 +89,56 @@ def _write_off(reading: Reading, row: int, amount: float) -> Item:
         }
     else:
         text = _("About %(units)s units will be left after the last week.") % {"units": units(stock[-1])}
-    return Item(_("Write-off"), reading.data.sku[row], text, amount, _("expected loss"), row)
+    return Item(_("Write-off"), reading.data.sku[row], text, amount, _("expected loss"), row, reading.names[row])
 
 
 def _below_floor(reading: Reading, row: int, amount: float) -> Item:
     weeks = np.flatnonzero(reading.evaluation.cell_costs["below_floor"][row] > 0).tolist()
-    text = _("Planned stock is under its minimum in week %(weeks)s.") % {"weeks": reading.span(weeks)}
-    return Item(_("Low stock"), reading.data.sku[row], text, amount, _("charged as shortage"), row)
+    text = ngettext(
+        "Planned stock is under its minimum in week %(weeks)s.",
+        "Planned stock is under its minimum in weeks %(weeks)s.",
+        len(weeks),
+    ) % {"weeks": reading.span(weeks)}
+    return Item(_("Low stock"), reading.data.sku[row], text, amount, _("charged as shortage"), row, reading.names[row])
 
 
 def _lines(reading: Reading, currency: str) -> Iterator[Item]:
-    lines, evaluation = reading.data.lines, reading.evaluation
-    limit = reading.data.with_reserve(reading.plan.capacity_reserve).lines.limit
-    for line, name in enumerate(lines.names):
-        load, price, overtime = evaluation.load[line], reading.prices[line], evaluation.overtime[line]
-        full = (limit[line] > 0) & ((load >= _FULL * limit[line]) | ((price > 1e-9) & (load >= 0.9 * limit[line])))
+    limits = reading.data.with_reserve(reading.plan.capacity_reserve).lines.limit
+    for line, limit in enumerate(limits):
+        load, priced = reading.evaluation.load[line], reading.prices[line] > 1e-9
+        # Whole lots rarely fill a line to the brim, but a price shows that it binds.
+        full = (limit > 0) & (load >= np.where(priced, 0.9, _FULL) * limit)
         if weeks := np.flatnonzero(full).tolist():
-            best = weeks[int(price[weeks].argmax())]
-            values = {"weeks": reading.span(weeks), "week": reading.span([best]), "unit": reading.unit(line)}
-            if price[best] > 1e-9:
-                text = _(
-                    "Full in week %(weeks)s. In week %(week)s, each extra unit of capacity (%(unit)s) saves %(price)s."
-                )
-                values["price"] = f"{number(price[best])}\N{NO-BREAK SPACE}{currency}"
-            else:
-                text = _("Full in week %(weeks)s.")
-            saving = float(price[weeks] @ limit[line, weeks]) * _MORE_CAPACITY
-            amount_is = _("at most, from %(share)s more capacity") % {"share": percent(_MORE_CAPACITY, 0)}
-            yield Item(_("Capacity"), name, text % values, saving, amount_is)
-        if weeks := np.flatnonzero(overtime > 1e-6).tolist():
-            text = _("Works %(amount)s %(unit)s over its capacity in week %(weeks)s, at %(rate)s each.") % {
-                "amount": number(overtime.sum()),
-                "unit": reading.unit(line),
-                "weeks": reading.span(weeks),
-                "rate": money(lines.overtime_cost[line], currency),
-            }
-            yield Item(_("Overtime"), name, text, overtime.sum() * lines.overtime_cost[line], _("overtime cost"))
+            yield _full(reading, line, weeks, limit, currency)
+        if weeks := np.flatnonzero(reading.evaluation.overtime[line] > 1e-6).tolist():
+            yield _overtime(reading, line, weeks, currency)
+
+
+def _full(reading: Reading, line: int, weeks: list[int], limit: Floats, currency: str) -> Item:
+    price = reading.prices[line]
+    best = weeks[int(price[weeks].argmax())]
+    text = ngettext("Full in week %(weeks)s.", "Full in weeks %(weeks)s.", len(weeks)) % {"weeks": reading.span(weeks)}
+    if price[best] > 1e-9:
+        text += " " + _("In week %(week)s, one more unit of capacity (%(unit)s) is worth %(price)s.") % {
+            "week": reading.span([best]),
+            "unit": reading.unit(line),
+            "price": f"{number(price[best])}\N{NO-BREAK SPACE}{currency}",
+        }
+    saving = float(price[weeks] @ limit[weeks]) * _MORE_CAPACITY
+    amount_is = _("saved at most by %(share)s more capacity") % {"share": percent(_MORE_CAPACITY, 0)}
+    return Item(_("Capacity"), reading.data.lines.names[line], text, saving, amount_is)
+
+
+def _overtime(reading: Reading, line: int, weeks: list[int], currency: str) -> Item:
+    lines, amount = reading.data.lines, float(reading.evaluation.overtime[line].sum())
+    text = ngettext(
+        "Works %(amount)s %(unit)s over its capacity in week %(weeks)s, at %(rate)s each.",
+        "Works %(amount)s %(unit)s over its capacity in weeks %(weeks)s, at %(rate)s each.",
+        len(weeks),
+    ) % {
+        "amount": units(amount),
+        "unit": reading.unit(line),
+        "weeks": reading.span(weeks),
+        "rate": money(lines.overtime_cost[line], currency),
+    }
+    return Item(_("Overtime"), lines.names[line], text, amount * lines.overtime_cost[line], _("overtime cost"))

@@ -8,7 +8,6 @@ from planner.common.numbers import number
 from planner.plans.reading import Reading
 from planner.plans.simulated import Simulated
 from planner.plans.wording import COST_LABELS
-from planner.runs.models import Run
 from solvers.arrays import Floats
 from solvers.stock import demand_between, error_start
 
@@ -70,23 +69,6 @@ def cost_distribution(reading: Reading, simulated: Simulated, currency: str) -> 
     chart.line(_("Simulated average"), [simulated.mean_cost] * 2, [0, max(shares) * 1.05], ACCENT, hoverinfo="x+name")
     chart.layout |= {"bargap": 0.06, "hovermode": "closest"}
     chart.layout["xaxis"] |= {"separatethousands": True, "hoverformat": ",.0f"}
-    return chart
-
-
-def search_progress(run: Run) -> Chart | None:
-    points = [point for point in run.trace if point[1] is not None]
-    if not points:
-        return None
-    seconds, costs, bounds = zip(*points, strict=True)
-    chart = Chart(_("Best cost during the search"), _("Seconds"), run.currency)
-    chart.line(_("Best plan so far"), seconds, costs, mode="lines+markers", line={"color": ACCENT, "shape": "hv"})
-    if known := [bound for bound in bounds if bound is not None]:
-        chart.line(_("No plan can cost less"), seconds, bounds, line={"color": MUTED, "dash": "dash", "shape": "hv"})
-    # A rough first plan or bound would flatten the part that matters.
-    low, high = max(min(known or costs), 0.9 * costs[-1]), min(max(costs), 1.25 * costs[-1])
-    if (low := min(low, max(known or [low]))) < high:
-        chart.layout["yaxis"]["range"] = [low - 0.06 * (high - low), high + 0.06 * (high - low)]
-    chart.layout["xaxis"] |= {"rangemode": "tozero", "hoverformat": ".2f"}
     return chart
 
 

@@ -53,14 +53,16 @@ class Grid:
                 self._overloads[broken.line, broken.week] = dated(broken.message, reading)
 
     def layout(self, selection: Selection, *, editable: bool = False) -> dict[str, object]:
-        """Load rows stand under each line, or at the foot where the order mixes lines or they must stay in view."""
+        """Load rows stand under each line, or in view at the foot: with one line, mixed lines, or while editing."""
         views = {"production": self._production, "stock": self._stock, "risk": self._risk}
         cells = self._inputs if editable else views[selection.view]
         rows, line_of = list(selection.page), self.reading.data.line.tolist()
-        if editable or selection.order != "line" or not self.reading.data.lines.names:
-            lines = sorted({line_of[row] for row in rows} - {-1})
+        shown = {line_of[row] for row in rows}
+        if editable or selection.order != "line" or len(shown) == 1:
+            lines = sorted(shown - {-1})
             body = "".join(self._product(row, cells) for row in rows)
-            foot = "".join(map(self.load_row, lines))
+            prices = "" if editable or len(lines) != 1 else self._price_row(lines[0])
+            foot = "".join(map(self.load_row, lines)) + prices
             return {"groups": [Group("", mark_safe(body))], "foot": mark_safe(foot), "pinned": len(lines) <= 4}
         groups = []
         for line, members in groupby(rows, line_of.__getitem__):
@@ -101,8 +103,9 @@ class Grid:
         unit = escape(_("share of capacity, and %(unit)s") % {"unit": self.reading.unit(line)})
         overall = load.sum() / lines.capacity[line].sum() if lines.capacity[line].any() else np.nan
         total = "" if np.isnan(overall) else f"{self._whole(100 * overall)}%<small>{self._units(load.sum())}</small>"
+        head = f'<th scope="row" title="{title}">{title}<small>{unit}</small></th>'
         return (
-            f'<tr class="total load" data-line="{line}"><th scope="row" title="{title}">{title}<small>{unit}</small></th>'
+            f'<tr class="total load" data-line="{line}">{head}'
             f'<td class="sum">{total}</td><td class="sum"></td><td class="sum"></td>{"".join(cells)}</tr>'
         )
 
@@ -111,9 +114,8 @@ class Grid:
         if not prices.max() > 1e-9:
             return ""
         cells = "".join(f"<td>{self._number(price)}</td>" if price > 1e-9 else _EMPTY for price in prices.tolist())
-        units = {"currency": self._currency, "unit": self.reading.unit(line)}
-        title = escape(_("Worth of more capacity (%(currency)s / %(unit)s)") % units)
-        return f'<tr class="total worth"><th scope="row" title="{title}">{title}</th>{_NO_SUMS}{cells}</tr>'
+        title, unit = escape(_("Worth of more capacity")), escape(f"{self._currency} / {self.reading.unit(line)}")
+        return f'<tr class="total worth"><th scope="row">{title}<small>{unit}</small></th>{_NO_SUMS}{cells}</tr>'
 
     def _product(self, row: int, cells: Callable[[int], list[str]]) -> str:
         sku, name = escape(self.reading.data.sku[row]), escape(self.reading.names[row])

@@ -72,7 +72,7 @@ class Reading:
         return self.labels.get("units", {}).get(self.data.lines.names[line]) or _("units")
 
     def span(self, indexes: Iterable[int], most: int = 6) -> str:
-        """Weeks as a planner writes them, such as "W03–W05, W09"."""
+        """Weeks as a planner writes them: neighbours join into a range."""
         name = [week.label if len(self.weeks) > 52 else week.short for week in self.weeks]
         runs = [[week for _, week in run] for _, run in groupby(enumerate(indexes), lambda pair: pair[1] - pair[0])]
         parts = [f"{name[run[0]]}–{name[run[-1]]}" if len(run) > 1 else name[run[0]] for run in runs]

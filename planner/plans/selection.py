@@ -1,5 +1,6 @@
 """Which products a table shows, and in what order."""
 
+import re
 from dataclasses import dataclass
 from typing import Self
 
@@ -69,7 +70,8 @@ def _ordered(reading: Reading, order: str) -> np.ndarray:
     data, evaluation = reading.data, reading.evaluation
     match order:
         case "sku":
-            key = np.array([sku.casefold() for sku in data.sku], dtype=object)
+            # Padded, so that P9 comes before P10.
+            key = np.array([re.sub(r"\d+", lambda digits: digits[0].zfill(20), sku.casefold()) for sku in data.sku])
         case "quantity":
             key = -evaluation.quantities.sum(axis=1)
         case "cost":

@@ -8,7 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from planner.common.numbers import percent
 from planner.common.text import say
 from planner.plans.reading import Reading
+from planner.plans.simulated import Simulated
 from solvers.methods import METHODS
+from solvers.notices import SIMULATED_ABOVE, SIMULATED_BELOW, parted
 from solvers.plan import Notice, Plan
 from solvers.text import Message
 
@@ -44,7 +46,7 @@ def method_label(method: str) -> str:
 def gap_words(plan: Plan) -> str:
     gap = plan.gap
     if gap is None:
-        return gettext("Not known how far above the best possible")
+        return gettext("Not proven close to the best possible")
     if gap == 0:
         return gettext("Proven the best possible")
     # Rounded up, or it would claim more than is proven.
@@ -65,5 +67,10 @@ def dated(notice: Notice | Message, reading: Reading) -> str:
     return say(Message(notice.template, **values))
 
 
-def warnings_of(reading: Reading) -> list[str]:
-    return [dated(notice, reading) for notice in reading.plan.notices] or reading.plan.warnings
+def warnings_of(reading: Reading, simulated: Simulated | None = None) -> list[str]:
+    """The warning that simulated and expected cost part comes first, and from the simulation shown beside it."""
+    notices: list[Notice | Message] = [*reading.plan.notices]
+    if simulated:
+        others = [notice for notice in notices if notice.template not in (SIMULATED_ABOVE, SIMULATED_BELOW)]
+        notices = [*parted(reading.evaluation.expected_cost, simulated.total_costs), *others]
+    return [dated(notice, reading) for notice in notices]

@@ -42,7 +42,7 @@ def plan_tables(run: Run, reading: Reading, simulated: Simulated) -> list[Table]
         by_week(_("Stock"), reading, evaluation.net_stock, WHOLE),
         by_week(_("Shortage risk"), reading, simulated.shortage_chance, "0%;;"),
         Table(_("Load"), [_("Line"), _("Figure"), *_weeks(reading)], load_rows(reading), "#,##0.0", frozen_columns=2),
-        _costs(reading),
+        _costs(reading, run.currency),
         _summary(run, reading, simulated),
         *_inputs(run.load_problem(), reading),
     ]
@@ -75,23 +75,24 @@ def _weeks(reading: Reading) -> list[str]:
     return period_labels(reading.start, reading.data.weeks)
 
 
-def _costs(reading: Reading) -> Table:
+def _costs(reading: Reading, currency: str) -> Table:
     """By product. Overtime belongs to the lines, which have a row each."""
     evaluation, lines = reading.evaluation, reading.data.lines
     totals = evaluation.costs.model_dump()
     kinds = kinds_in(totals)
     sums = {kind: cells.sum(axis=1).tolist() for kind, cells in evaluation.cell_costs.items()}
     rows: list[list[Any]] = [
-        [sku, evaluation.fill_rates[row], evaluation.product_costs[row]]
+        [sku, evaluation.fill_rates[row], reading.data.shortage_cost[row], evaluation.product_costs[row]]
         + [sums[kind][row] if kind in sums else None for kind in kinds]
         for row, sku in enumerate(reading.data.sku)
     ]
     for name, cost in zip(lines.names, evaluation.overtime.sum(axis=1) * lines.overtime_cost, strict=True):
         if cost:
-            rows.append([name, None, cost, *(cost if kind == "overtime" else None for kind in kinds)])
-    rows.append([_("Total"), evaluation.fill_rate, evaluation.expected_cost, *(totals[kind] for kind in kinds)])
-    header = [_("SKU"), _("Fill rate"), _("Expected cost"), *(str(COST_LABELS[kind]) for kind in kinds)]
-    return Table(_("Costs"), header, rows, MONEY, {1: PERCENT})
+            rows.append([name, None, None, cost, *(cost if kind == "overtime" else None for kind in kinds)])
+    rows.append([_("Total"), evaluation.fill_rate, None, evaluation.expected_cost, *(totals[kind] for kind in kinds)])
+    titles = [_("Shortage cost used"), _("Expected cost"), *(COST_LABELS[kind] for kind in kinds)]
+    header = [_("SKU"), _("Fill rate"), *(f"{title} ({currency})" for title in titles)]
+    return Table(_("Costs"), header, rows, MONEY, {1: PERCENT, 2: "#,##0.00##"})
 
 
 def _summary(run: Run, reading: Reading, simulated: Simulated) -> Table:
@@ -107,7 +108,7 @@ def _summary(run: Run, reading: Reading, simulated: Simulated) -> Table:
         [_("Method"), method_label(reading.plan.method)],
         [_("Quality"), gap_words(reading.plan)],
         *([_("Change"), describe(change, run.currency)] for change in reading.labels.get("changes", [])),
-        *([_("Warning"), warning] for warning in warnings_of(reading)),
+        *([_("Warning"), warning] for warning in warnings_of(reading, simulated)),
     ]
     return Table(_("Summary"), [_("Plan"), run.name], rows, MONEY)
 

@@ -13,6 +13,7 @@ from planner.jobs import queue
 from planner.jobs.waiting import wait_of
 from planner.runs.models import Run
 from planner.runs.submit import submit_scenario
+from planner.runs.trace import trace_chart
 from planner.scenarios.models import Scenario
 from solvers.errors import InputError
 from solvers.methods import METHODS
@@ -58,5 +59,6 @@ def _progress(run: Run) -> dict[str, Any]:
         "seconds": seconds,
         "percent": min(round(100 * seconds / run.time_limit), 100),
         "cost": cost,
+        "chart": trace_chart(run.trace, run.currency, seconds),
         "gap": None if cost is None or bound is None else relative_gap(cost, bound),
     }

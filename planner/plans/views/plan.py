@@ -17,8 +17,10 @@ from planner.plans.models import Adoption
 from planner.plans.reading import Reading, read
 from planner.plans.selection import Selection
 from planner.plans.simulated import Simulated, simulation_for_page
+from planner.plans.targets import targets_of
 from planner.plans.wording import COST_LABELS, STOPPED_BY, gap_words, kinds_in, method_label, warnings_of
 from planner.runs.models import Run
+from planner.runs.trace import trace_chart
 from planner.scenarios.changes import describe
 
 # Up to this many product-weeks, the page checks its inputs at once; beyond, after it has loaded.
@@ -34,7 +36,8 @@ def detail(request: Request, pk: int) -> HttpResponse:
     reading, is_own = read(run), run.owner_id == request.user.pk
     simulated = simulation_for_page(request, run)
     attention, attention_count = needs_attention(reading, run.currency)
-    warnings, checks_now = warnings_of(reading), reading.cells <= _CHECKED_AT_ONCE
+    targets, target_count = targets_of(reading)
+    warnings, checks_now = warnings_of(reading, simulated), reading.cells <= _CHECKED_AT_ONCE
     context = {
         "is_own": is_own,
         "adoption": Adoption.objects.filter(valid_run=run).first(),
@@ -54,7 +57,10 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "decimals": 0 if reading.plan.expected_cost >= 1000 else 2,
         "charts": [charts.weekly_cost(reading, run.currency), *charts.loads(reading)],
         "distribution": simulated and charts.cost_distribution(reading, simulated, run.currency),
-        "progress": charts.search_progress(run),
+        # A method that finds just one plan has no search to show.
+        "progress": len(run.trace) > 1 and trace_chart(run.trace, run.currency, reading.plan.seconds),
+        "targets": targets,
+        "target_count": target_count,
     }
     return render(request, "plans/detail.html", context | _table(request, run, reading, simulated))
 

@@ -15,7 +15,8 @@ from planner.plans.access import readable_run
 from planner.plans.reading import Reading, read
 from planner.plans.sample import both_sides, charts_of
 from planner.plans.simulated import simulation_for_page
-from planner.plans.why import reasons_for
+from planner.plans.targets import has_target
+from planner.plans.why import early_summary, reasons_for
 from planner.plans.wording import COST_LABELS, kinds_in
 from solvers.fields import unit_of
 from solvers.terms import Terms
@@ -42,6 +43,7 @@ def product(request: Request, pk: int, row: int) -> HttpResponse:
         (_("Chance of shortage, expected"), evaluation.shortage_chance[row], True),
         *([(_("Chance of shortage, simulated"), simulated.shortage_chance[row], True)] if simulated else []),
     ]
+    reasons, decimals = reasons_for(reading, row), 0 if data.mean[row].mean() >= 10 else 1
     context |= {
         "abc": reading.abc[row],
         "line": data.lines.names[data.line[row]] if data.line[row] >= 0 else "",
@@ -55,9 +57,13 @@ def product(request: Request, pk: int, row: int) -> HttpResponse:
         "costs": [(COST_LABELS[kind], costs[kind]) for kind in kinds_in(costs)],
         "terms": _terms(reading, row, run.currency),
         "covered": evaluation.net_stock[row].min() >= 0,
-        "decimals": 0 if data.mean[row].mean() >= 10 else 1,
-        "reasons": reasons_for(reading, row),
-        "weekly": [(label, np.round(values, 2).tolist(), share) for label, values, share in weekly],
+        "decimals": decimals,
+        "reasons": reasons,
+        "early": early_summary(reading, row, reasons),
+        "has_target": has_target(reading)[row],
+        "weekly": [
+            (label, np.round(values, 2 if share else decimals).tolist(), share) for label, values, share in weekly
+        ],
         "chart": charts.product_stock(reading, row),
     }
     return render(request, "plans/product.html", context)

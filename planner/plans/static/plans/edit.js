@@ -7,7 +7,7 @@
   const plannedSums = new WeakMap();
   let broken = {};
   let unsaved = "unsaved" in form.dataset;
-  let chosen, asking, timer;
+  let chosen, asking, timer, sent;
 
   function stored(name) {
     try {
@@ -152,7 +152,12 @@
   });
   document.getElementById("lock").addEventListener("click", () => chosen?.isConnected && toggleLock(chosen));
   document.addEventListener("htmx:afterSettle", restore);
-  form.addEventListener("submit", () => (unsaved = false));
+  // A double click must not save two plans.
+  form.addEventListener("submit", (event) => {
+    if (sent) event.preventDefault();
+    [sent, unsaved] = [true, false];
+  });
+  addEventListener("pageshow", () => (sent = false));
   addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
   restore();
 })();

@@ -10,6 +10,17 @@
       const fresh = page.getElementById(part.id);
       if (fresh.innerHTML !== part.innerHTML) part.replaceChildren(...fresh.childNodes);
     }
+    updateChart(page.getElementById("run-chart"));
+  }
+
+  // A chart that is there already is redrawn in place, so that it does not flicker.
+  function updateChart(fresh) {
+    const [box, figure] = [document.querySelector("#run-chart [data-chart]"), fresh.querySelector("script")];
+    if (Boolean(box) !== Boolean(figure)) htmx.swap("#run-chart", fresh.innerHTML, { swapStyle: "innerHTML" });
+    else if (box?.data) {
+      const { data, layout } = JSON.parse(figure.textContent);
+      Plotly.react(box, data, layout);
+    }
   }
 
   function addMissing(page, selector, tag, properties) {

@@ -1,0 +1,22 @@
+from typing import TYPE_CHECKING
+
+from django.apps import AppConfig
+
+if TYPE_CHECKING:
+    from planner.runs.models import Run
+
+
+class PlansConfig(AppConfig):
+    name = "planner.plans"
+
+    def ready(self) -> None:
+        from planner.runs.signals import plan_stored
+
+        plan_stored.connect(_simulate)
+
+
+def _simulate(run: "Run", **_signal: object) -> None:
+    """In the worker, so that no page has to. The import waits because SciPy would slow every command's start."""
+    from planner.plans.simulated import simulation_of
+
+    simulation_of(run)
