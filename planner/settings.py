@@ -48,6 +48,7 @@ INSTALLED_APPS = [
     "planner.calculators",
     "planner.uploads",
     "planner.home",
+    "planner.api",
     "planner.hosting",
     "django.contrib.admin",
     "django.contrib.auth",
@@ -57,6 +58,7 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django.forms",
     "django_htmx",
+    "ninja",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

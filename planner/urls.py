@@ -3,6 +3,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
 from django.views.i18n import set_language
 
+from planner.accounts.views.access import ChangePassword
 from planner.hosting import errors, health
 
 handler400 = errors.bad_request
@@ -21,7 +22,9 @@ urlpatterns = [
     path("", include("planner.decisions.urls")),
     path("calculators/", include("planner.calculators.urls")),
     path("sheets/", include("planner.uploads.urls")),
+    path("", include("planner.api.urls")),
     path("language/", login_not_required(set_language), name="set_language"),
     path("healthz", health.healthz, name="healthz"),
+    path("admin/password_change/", ChangePassword.as_view()),  # Django's own is not throttled
     path("admin/", admin.site.urls),
 ]

@@ -1,0 +1,72 @@
+from typing import Annotated, Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_noop as _
+from ninja import Router
+from pydantic import Field
+
+from planner.api.v1.bodies import ByWeek, distinct, like, text
+from planner.api.v1.errors import Conflict
+from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
+from planner.api.v1.storing import Saved, save_by_key, writing
+from planner.catalog.models import Line
+from planner.common.http import Request
+from solvers.errors import Fault, InputError
+from solvers.fields import Amount, Record
+from solvers.problem import MAX_RESOURCES, Name, Resource
+from solvers.text import Message
+
+router = Router(tags=["Lines"])
+
+
+class StoredLine(Record):
+    # Factories, because a default would be published, and a key that is left out keeps its stored value.
+    name: Name = like(Resource, "name")
+    unit: Annotated[str, text(30)] = Field(default_factory=str, description="What capacity is counted in.")
+    capacity: Amount = like(Resource, "capacity", default_factory=float)
+    weekly_capacity: ByWeek = Field(default_factory=dict, description="Weeks with another capacity; 0 is a shutdown.")
+    overtime_limit: Amount = like(Resource, "overtime_limit", default_factory=float)
+    overtime_cost: Amount = like(Resource, "overtime_cost", default_factory=float)
+
+
+class Lines(Record):
+    items: Annotated[list[StoredLine], distinct("name", MAX_RESOURCES)] = Field(
+        examples=[[{"name": "Press", "unit": "pieces", "capacity": 900}]]
+    )
+
+
+@router.get("lines", response=page_schema(StoredLine), url_name="lines")
+def list_lines(
+    request: Request, name: Name | None = None, limit: Limit = PAGE_SIZE, cursor: Cursor = 0
+) -> HttpResponse:
+    """Your lines, or the one with this `name`."""
+    lines = Line.objects.filter(owner=request.user)
+    return page(request, lines.filter(name=name) if name else lines, _shown, limit, cursor)
+
+
+@router.patch("lines", response=Saved)
+def save_lines(request: Request, body: Lines) -> HttpResponse:
+    """Create or update lines by name. A key that is left out keeps its value; a new line needs a `capacity`."""
+    with writing(request.user):
+        return save_by_key(Line, request.user, "name", body.items, _changes)
+
+
+@router.delete("lines", response={204: None})
+def delete_line(request: Request, name: Name) -> None:
+    """Refused while it makes products, which would be left with no capacity limit."""
+    with writing(request.user):
+        line = get_object_or_404(Line, owner=request.user, name=name)
+        if count := line.products.count():
+            raise Conflict(Message(_("Products that are made on this line: {count}. Move them first."), count=count))
+        line.delete()
+
+
+def _changes(line: Line, sent: dict[str, Any]) -> dict[str, Any]:
+    if line.pk is None and "capacity" not in sent:
+        raise InputError(Fault(_("is required"), ("capacity",)))
+    return sent
+
+
+def _shown(line: Line) -> dict[str, Any]:
+    return {name: getattr(line, name) for name in StoredLine.model_fields}

@@ -1,0 +1,106 @@
+from functools import partial
+from typing import Annotated, Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_noop as _
+from ninja import Router
+from pydantic import Field, create_model
+
+from planner.api.v1.bodies import ByWeek, distinct, like, text
+from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
+from planner.api.v1.storing import Saved, save_by_key, writing
+from planner.catalog.models import Line, Product
+from planner.catalog.values import FIELDS, checked, overlay, values_model
+from planner.common.http import Request
+from planner.common.weeks import iso_week, parse_week
+from planner.scenarios.changes import IsoWeek
+from solvers import problem
+from solvers.errors import Fault, InputError
+from solvers.fields import Record
+from solvers.problem import Name
+from solvers.terms import MAX_PRODUCTS
+from solvers.text import Message
+
+router = Router(tags=["Products"])
+
+
+class _Identity(Record):
+    sku: Name = like(problem.Product, "sku")
+    name: Annotated[str, text(200)] = Field(default_factory=str, description="Shown beside the SKU.")
+    line: Name | None = like(problem.Product, "resource", default=None)
+    receipts: ByWeek = like(problem.Product, "receipts", default_factory=dict)
+    last_week: IsoWeek | None = Field(None, description="Demand is zero after this week.")
+    inherited: dict[str, float | str] = Field(
+        default_factory=dict,
+        exclude=True,
+        description="The values that it takes from a catalog.",
+        json_schema_extra={"readOnly": True},
+    )
+
+
+def _nullable_values() -> dict[str, Any]:
+    return {
+        name: (field.rebuild_annotation() | None, like(values_model(), name, default=None))
+        for name, field in FIELDS.items()
+    }
+
+
+StoredProduct = create_model("StoredProduct", __base__=_Identity, **_nullable_values())
+_EXAMPLE = {"sku": "BOLT/8", "setup_cost": 120, "holding_cost": 0.2, "fill_rate": 0.98, "initial_stock": 150}
+
+
+class Products(Record):
+    items: Annotated[list[StoredProduct], distinct("sku", MAX_PRODUCTS)] = Field(examples=[[_EXAMPLE]])  # type: ignore[valid-type]
+
+
+@router.get("products", response=page_schema(StoredProduct), url_name="products")
+def list_products(
+    request: Request, sku: Name | None = None, limit: Limit = PAGE_SIZE, cursor: Cursor = 0
+) -> HttpResponse:
+    """Your products, or the one with this `sku`. A value that is not set is left out."""
+    products = Product.objects.filter(owner=request.user).select_related("line", "source")
+    return page(request, products.filter(sku=sku) if sku else products, _shown, limit, cursor)
+
+
+@router.patch("products", response=Saved)
+def save_products(request: Request, body: Products) -> HttpResponse:
+    """Create or update products by SKU. A key that is left out keeps its value, and `null` clears it.
+
+    A service target replaces one of another kind. `receipts` replaces all of the product's receipts.
+    """
+    with writing(request.user):
+        lines = dict(Line.objects.filter(owner=request.user).values_list("name", "pk"))
+        return save_by_key(Product, request.user, "sku", body.items, partial(_changes, lines))
+
+
+@router.delete("products", response={204: None})
+def delete_product(request: Request, sku: Name) -> None:
+    """Its rows in forecasts and sales histories go too. Finished plans stay as they are."""
+    with writing(request.user):
+        get_object_or_404(Product, owner=request.user, sku=sku).delete()
+
+
+def _changes(lines: dict[str, int], product: Product, sent: dict[str, Any]) -> dict[str, Any]:
+    changes = {name: sent[name] for name in ("sku", "name", "receipts") if name in sent}
+    if "line" in sent:
+        if sent["line"] is not None and sent["line"] not in lines:
+            raise InputError(Fault(Message(_("there is no line named {name}"), name=sent["line"]), ("line",)))
+        changes["line_id"] = lines.get(sent["line"])
+    if "last_week" in sent:
+        changes["last_week"] = sent["last_week"] and parse_week(sent["last_week"])
+    values = {name: value for name, value in sent.items() if name in FIELDS}
+    stated = {name: value for name, value in values.items() if value is not None}
+    return changes | {"values": checked(overlay(product.values, stated) | values)}
+
+
+def _shown(product: Product) -> dict[str, Any]:
+    return {
+        "sku": product.sku,
+        "name": product.name,
+        "line": product.line.name if product.line else None,
+        **product.values,
+        "receipts": product.receipts,
+        "last_week": iso_week(product.last_week) if product.last_week else None,
+        "inherited": product.inherited_values,
+    }

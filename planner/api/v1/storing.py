@@ -1,0 +1,95 @@
+"""Writes that succeed whole or not at all."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from django.db import transaction
+from django.http import HttpResponse, JsonResponse
+from django.utils.translation import gettext_noop as _
+from pydantic import BaseModel, Field
+
+from planner.accounts.models import User
+from planner.api.v1.bodies import Id, refuse
+from planner.api.v1.errors import Conflict
+from planner.common.models import Editable
+from solvers.errors import Fault, InputError
+from solvers.fields import Record
+from solvers.text import Message
+
+E = TypeVar("E", bound=Editable)
+_BATCH = 900
+
+
+class Saved(BaseModel):
+    created: int
+    changed: int
+    unchanged: int
+
+
+class Document(Record):
+    """What is sent whole. It takes back what a GET gave out."""
+
+    id: Id | None = Field(None, description="Given by Lotwise.", json_schema_extra={"readOnly": True})
+    version: int | None = Field(
+        None, ge=1, lt=2**31, description="Send the one that you read to have a PUT refused if it was edited since."
+    )
+
+
+@contextmanager
+def writing(owner: User) -> Iterator[None]:
+    """One transaction. A user's calls pass one at a time, so two large ones cannot deadlock."""
+    with transaction.atomic():
+        User.objects.select_for_update(no_key=True).only("pk").get(pk=owner.pk)
+        yield
+
+
+def claim(record: Editable, document: Document) -> None:
+    """Count an edit, as the pages do, so that a planner's open tab is told of it."""
+    if record.pk is None:
+        return
+    if document.id not in (None, record.pk):
+        raise InputError(Fault(_("is not the id in the address"), ("id",)))
+    if not record.advance(document.version):
+        message = Message(_("is out of date; the record is now at version {version}"), version=record.version)
+        raise Conflict(Fault(message, ("version",)))
+
+
+def save_by_key(
+    model: type[E],
+    owner: User,
+    key: str,
+    entries: Sequence[Record],
+    changes: Callable[[E, dict[str, Any]], dict[str, Any]],
+) -> HttpResponse:
+    """Create or update a record for each entry. `changes` turns the keys that were sent into attributes."""
+    manager = model._default_manager
+    keys = [getattr(entry, key) for entry in entries]
+    stored = {
+        getattr(record, key): record
+        for first in range(0, len(keys), _BATCH)
+        for record in manager.select_for_update().filter(owner=owner, **{f"{key}__in": keys[first : first + _BATCH]})
+    }
+    created, changed, names, faults = [], [], {"version"}, []
+    for row, entry in enumerate(entries):
+        record = stored.get(keys[row]) or model(owner=owner)
+        try:
+            attributes = changes(record, entry.model_dump(exclude_unset=True))
+        except InputError as error:
+            faults += [Fault(fault.message, ("items", row, *fault.path)) for fault in error.faults]
+            continue
+        differing = {name: value for name, value in attributes.items() if getattr(record, name) != value}
+        for name, value in differing.items():
+            setattr(record, name, value)
+        if record.pk is None:
+            created.append(record)
+        elif differing:
+            record.version += 1
+            changed.append(record)
+            names.update(differing)
+    refuse(faults)
+    manager.bulk_create(created, _BATCH)
+    # An upsert, which for thousands of rows is many times faster than `bulk_update`.
+    manager.bulk_create(changed, _BATCH, update_conflicts=True, update_fields=sorted(names), unique_fields=["pk"])
+    unchanged = len(entries) - len(created) - len(changed)
+    return JsonResponse(Saved(created=len(created), changed=len(changed), unchanged=unchanged).model_dump())
