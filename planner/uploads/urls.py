@@ -1,12 +1,13 @@
 from django.urls import path
-from django.views.generic import RedirectView
 
-_home = RedirectView.as_view(url="/")
+from planner.uploads.views import downloads, new, preview
 
 app_name = "uploads"
 urlpatterns = [
-    path("<slug:kind>/upload/", _home, name="new"),
-    path("<slug:kind>/download/", _home, name="download"),
-    path("<slug:kind>/<int:pk>/download/", _home, name="download_one"),
-    path("catalogs/<int:pk>/upload/", _home, name="catalog"),
+    path("catalogs/<int:pk>/upload/", new.catalog, name="catalog"),
+    path("uploads/<int:pk>/", preview.preview, name="preview"),
+    path("uploads/<int:pk>/cancel/", preview.cancel, name="cancel"),
+    path("<slug:kind>/upload/", new.new, name="new"),
+    path("<slug:kind>/download/", downloads.download, name="download"),
+    path("<slug:kind>/<int:pk>/download/", downloads.download_one, name="download_one"),
 ]

@@ -1,0 +1,122 @@
+"""The figures and tables of a preview page."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from planner.common.fields import CHOICE_LABELS
+from planner.common.numbers import number, percent
+from planner.common.text import say
+from planner.common.weeks import iso_week
+from planner.sheets import results
+from planner.sheets.reader import ROLES_FOR
+from planner.sheets.spreading import period_labels
+from planner.sheets.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, ROLES, TERM_ROLES
+from planner.uploads.storing.demand import whole_periods
+from planner.uploads.storing.products import Choice, Share, shown_value
+
+_SAMPLE_ROWS = 8
+_LONGEST_RUN = 150
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The first rows as they will be stored, and perhaps a row of totals over all of them."""
+
+    header: list[str]
+    rows: list[list[str]]
+    count: int
+    totals: list[str] | None = None
+
+
+@dataclass(frozen=True)
+class ColumnRun:
+    """One column, or many neighbours with the same role, such as a year of weeks."""
+
+    first: results.ColumnView
+    last: results.ColumnView
+    count: int
+
+    @property
+    def field(self) -> str:
+        return f"role_{self.first.letter}_{self.last.letter}"
+
+
+def text(value: Any) -> str:
+    if isinstance(value, Share):
+        return percent(value, None)
+    if isinstance(value, Choice):
+        return str(CHOICE_LABELS.get(value, value))
+    if isinstance(value, date):
+        return iso_week(value)
+    return (value or "–") if isinstance(value, str) else number(value)
+
+
+def figures(reading: results.Reading, start: date | None) -> list[tuple[str, str, str]]:
+    """Title, figure and remark."""
+    if isinstance(reading, results.Lines):
+        return [(_("Lines"), number(len(reading.lines)), "")]
+    assert isinstance(reading, results.Products)
+    shown = [(_("Products"), number(len(reading.products)), "")]
+    if isinstance(reading, results.Demand):
+        labels = period_labels(start, reading.quantity.shape[1], reading.period)
+        span = f"{labels[0]} – {labels[-1]}" if start else ""
+        total = _("Total sales") if isinstance(reading, results.History) else _("Total demand")
+        shown.append((_("Months") if reading.period == "month" else _("Weeks"), number(len(labels)), span))
+        shown.append((total, number(reading.total), _("units in the file")))
+    return shown
+
+
+def sample(reading: results.Reading, start: date | None) -> Sample:
+    weekly, period, totals = None, "week", None
+    if isinstance(reading, results.Lines):
+        records, key, weekly = reading.lines, "resource", reading.weekly.get("capacity")
+    else:
+        assert isinstance(reading, results.Products)
+        records, key = reading.products, "sku"
+    if isinstance(reading, results.Demand):
+        weekly, period = whole_periods(reading), reading.period
+    given = set().union(*records.values())
+    roles = [role for role in ROLES if role in given]
+    header = [say(ROLES[role]) for role in (key, *roles)]
+    rows = [
+        [name, *(text(shown_value(role, record.get(role))) for role in roles)]
+        for name, record in list(records.items())[:_SAMPLE_ROWS]
+    ]
+    if weekly is not None:
+        header += period_labels(start, weekly.shape[1], period)
+        rows = [row + list(map(number, amounts)) for row, amounts in zip(rows, weekly, strict=False)]
+    if weekly is not None and key == "sku":
+        sums = np.where(np.isnan(weekly).all(axis=0), np.nan, np.nansum(weekly, axis=0))
+        totals = [_("All products"), *[""] * len(roles), *map(number, sums)]
+    return Sample(header, rows, len(records), totals)
+
+
+def column_runs(layout: results.Layout, opened: str) -> Iterator[ColumnRun]:
+    """The run that begins at the letter `opened` is shown column by column."""
+    for role, group in groupby(layout.columns, lambda column: column.role):
+        columns = list(group)
+        for at in range(0, len(columns), _LONGEST_RUN):
+            run = columns[at : at + _LONGEST_RUN]
+            if len(run) > (15 if role == "ignore" else 3) and run[0].letter != opened:
+                yield ColumnRun(run[0], run[-1], len(run))
+            else:
+                yield from (ColumnRun(column, column, 1) for column in run)
+
+
+def role_groups(kind: str) -> list[tuple[str, list[tuple[str, str]]]]:
+    """The roles to choose from, under headings; the first group has none."""
+    groups = [(_("Time"), PERIOD_ROLES), (_("Figures"), FIGURE_ROLES), (_("Costs and rules"), TERM_ROLES)]
+    groups.append((_("Line capacity"), LINE_ROLES))
+    rest = {role: title for role, title in ROLES.items() if not any(role in roles for _title, roles in groups)}
+    titles = {"quantity": _("Sales")} if kind == "history" else {}
+    offered = [
+        (heading, [(role, titles.get(role) or say(title)) for role, title in roles.items() if role in ROLES_FOR[kind]])
+        for heading, roles in [("", rest), *groups]
+    ]
+    return [(heading, roles) for heading, roles in offered if roles]

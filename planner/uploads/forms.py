@@ -1,0 +1,98 @@
+"""What a user can say about an upload. Which of the fields show depends on the file."""
+
+import dataclasses
+import hashlib
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from planner.common.fields import NumberField, WeekField
+from planner.common.text import say
+from planner.demand.models import Forecast, History
+from planner.sheets.cells import MAX_ROWS
+from planner.sheets.options import CHOICES, Options
+from planner.uploads.models import Kind, Upload
+from solvers.terms import MAX_WEEKS
+
+TARGETS: dict[str, type[Forecast | History]] = {Kind.FORECAST: Forecast, Kind.HISTORY: History}
+CAPACITY_PREFIX = "capacity_"
+_LABELS = {
+    "decimal": gettext_lazy("Numbers"),
+    "date_order": gettext_lazy("Dates"),
+    "period": gettext_lazy("Periods"),
+    "lead_time_unit": gettext_lazy("Lead times"),
+    "gaps": gettext_lazy("Periods that the file lacks"),
+    "repeats": gettext_lazy("Repeated products"),
+    "negatives": gettext_lazy("Negative figures"),
+    "blank_sku": gettext_lazy("Rows without a name"),
+    "cancelled": gettext_lazy("Cancelled orders"),
+}
+
+
+class PreviewForm(forms.Form):
+    """Always bound to the upload's entries, so that a wrong one stays in view with its error."""
+
+    sheet = forms.CharField(label=gettext_lazy("Sheet"), required=False, strip=False, widget=forms.Select)
+    header_row = NumberField(label=gettext_lazy("Row with the headers"), least=1, most=MAX_ROWS, whole=True)
+    encoding = forms.CharField(label=gettext_lazy("Character set"), max_length=40)
+    year = NumberField(label=gettext_lazy("Year of the first period"), least=1900, most=2400, whole=True)
+    weeks = NumberField(
+        label=gettext_lazy("Weeks to take"),
+        help_text=gettext_lazy("Counted from the first. Empty: all of them."),
+        least=1,
+        most=MAX_WEEKS,
+        whole=True,
+    )
+    start = WeekField(
+        label=gettext_lazy("First week"),
+        help_text=gettext_lazy("Pick any day in it."),
+        widget=forms.TextInput({"type": "date"}),
+    )
+    name = forms.CharField(label=gettext_lazy("Name"), max_length=200)
+    uncertainty = NumberField(
+        label=gettext_lazy("Uncertainty (%)"),
+        help_text=gettext_lazy("How far a week's demand typically misses the forecast."),
+        least=0,
+        most=10,
+        share=True,
+    )
+
+    def __init__(self, upload: Upload) -> None:
+        super().__init__(dict(upload.entries))
+        self.upload = upload
+        for option, choices in CHOICES.items():
+            offered = [("", _("Decide from the file")), *((value, say(label)) for value, label in choices.items())]
+            self.fields[option] = forms.ChoiceField(label=_LABELS.get(option, option), choices=offered)
+        if model := TARGETS.get(upload.kind):
+            self.fields["into"] = _TargetField(
+                model.objects.filter(owner_id=upload.owner_id),
+                label=_("Save as"),
+                empty_label=_("A new forecast") if model is Forecast else _("A new sales history"),
+            )
+        for field in self.fields.values():
+            field.required = False
+        self.full_clean()
+
+    def options(self) -> Options:
+        given: dict[str, Any] = {
+            field.name: value for field in dataclasses.fields(Options) if (value := self.cleaned_data.get(field.name))
+        }
+        return Options(**given, columns={f"@{letter}": role for letter, role in self.upload.columns.items()})
+
+    def ask_capacity(self, line: str) -> tuple[forms.BoundField, float | None]:
+        """The field for a line that the file only names, and what it holds."""
+        name = CAPACITY_PREFIX + hashlib.sha256(line.encode()).hexdigest()[:12]
+        field = self.fields[name] = NumberField(label=_("Capacity of “%s” a week") % line, least=0, required=False)
+        try:
+            return self[name], field.clean(self.data.get(name))
+        except forms.ValidationError as error:
+            if name not in self.errors:
+                self.add_error(name, error)
+            return self[name], None
+
+
+class _TargetField(forms.ModelChoiceField):
+    def label_from_instance(self, record: Any) -> str:
+        return _("An update of “%s”") % record

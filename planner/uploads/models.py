@@ -1,0 +1,52 @@
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from planner.catalog.models import Catalog
+from planner.common.models import Owned
+
+
+class Kind(models.TextChoices):
+    FORECAST = "forecast", _("A forecast")
+    HISTORY = "history", _("Past sales")
+    PRODUCTS = "products", _("Products and costs")
+    LINES = "lines", _("Line capacity")
+
+
+class Upload(Owned):
+    """A file between its upload and its import.
+
+    `entries` is what the user typed or chose on its preview, as text, and `columns` the roles that they corrected,
+    by column letter. Once it is imported, its content goes and `result` is the address to go on to.
+    """
+
+    name = models.CharField(max_length=200)
+    content = models.BinaryField()
+    kind = models.CharField(max_length=8, choices=Kind, blank=True)
+    catalog = models.ForeignKey(Catalog, null=True, on_delete=models.CASCADE, related_name="+")
+    entries = models.JSONField(default=dict)
+    columns = models.JSONField(default=dict)
+    fingerprint = models.CharField(max_length=64, blank=True)
+    recalled = models.BooleanField(default=False)
+    result = models.CharField(max_length=200, blank=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("uploads:preview", args=[self.pk])
+
+
+class Mapping(Owned):
+    """The corrections and answers with which files of one look were last imported. `columns` is keyed by header."""
+
+    kind = models.CharField(max_length=8, choices=Kind)
+    fingerprint = models.CharField(max_length=64)
+    entries = models.JSONField()
+    columns = models.JSONField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["owner", "kind", "fingerprint"], name="one_mapping_a_look")]
+
+    def __str__(self) -> str:
+        return self.fingerprint

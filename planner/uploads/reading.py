@@ -1,0 +1,62 @@
+"""Runs the reader on an upload, and tells what kind of table a file holds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import timedelta
+
+from planner.common.weeks import this_monday
+from planner.sheets import reader, words
+from planner.sheets.options import Options, Question, SheetError
+from planner.sheets.results import History, Layout, Reading
+from planner.sheets.spreading import add_months
+from planner.sheets.vocabulary import PERIOD_ROLES, guess_role, mentions
+from planner.uploads.models import Kind
+from solvers.errors import Fault
+
+_READERS: dict[str, Callable[[bytes, Options], Reading]] = {
+    Kind.FORECAST: reader.read_forecast,
+    Kind.HISTORY: reader.read_history,
+    Kind.PRODUCTS: reader.read_products,
+    Kind.LINES: reader.read_lines,
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Either a `reading`, or the faults and questions that stand in its way."""
+
+    layout: Layout
+    reading: Reading | None = None
+    faults: list[Fault] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+
+
+def read(kind: str, content: bytes, options: Options) -> Outcome:
+    try:
+        reading = _READERS[kind](content, options)
+    except SheetError as error:
+        faults = [fault for fault in error.faults if not isinstance(fault, Question)]
+        return Outcome(error.layout, None, faults, error.questions)
+    return Outcome(reading.layout, reading)
+
+
+def guess_kind(file_name: str, content: bytes) -> str:
+    """From the columns, then from names, then from whether the dates are past. The preview lets the user change it."""
+    outcome = read(Kind.HISTORY, content, Options())
+    layout = outcome.layout
+    roles = {column.role for column in layout.columns}
+    if "resource" in roles and "sku" not in roles:
+        return Kind.LINES
+    if "sku" in roles and roles.isdisjoint({"quantity", *PERIOD_ROLES}):
+        return Kind.PRODUCTS
+    headers = [column.header for column in layout.columns]
+    if any((guess := guess_role(header)) and guess.role in ("sd", "uncertainty") for header in headers):
+        return Kind.FORECAST
+    names = " ".join([file_name, layout.sheet, *(c.header for c in layout.columns if c.role == "quantity")][:3])
+    if mentions(names, words.FORECAST):
+        return Kind.FORECAST
+    if isinstance(history := outcome.reading, History) and history.start:
+        last = history.quantity.shape[1] - 1
+        begun = add_months(history.start, last) if history.period == "month" else history.start + timedelta(weeks=last)
+        return Kind.HISTORY if begun <= this_monday() else Kind.FORECAST
+    return Kind.HISTORY if mentions(names, words.HISTORY) else Kind.FORECAST

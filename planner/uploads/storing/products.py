@@ -1,0 +1,140 @@
+"""A planner's products, or those of a catalog. What a file leaves blank stays as it is."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from planner.catalog.models import Catalog, CatalogItem, Line, Product
+from planner.catalog.values import FIELDS, checked, overlay, to_terms
+from planner.common.weeks import iso_week
+from planner.sheets.keys import loose
+from planner.sheets.options import listed
+from planner.sheets.results import Values
+from planner.uploads.storing.report import Report, same, save_all
+from solvers.errors import Fault, InputError
+from solvers.text import Message
+from solvers.text import gettext_noop as _
+
+Edits = list[tuple[str, Any, Any]]
+
+
+class ProductImport:
+    """`by_sku` has a product, stored or not, for each SKU of the file."""
+
+    def __init__(self, stored: Sequence[Product], owner_id: int, report: Report) -> None:
+        self.stored = {product.sku: product for product in stored}
+        self.owner_id, self.report = owner_id, report
+        self.by_sku: dict[str, Product] = {}
+        self.written: list[Product] = []
+
+    def take(self, given: Values, lines: Mapping[str, Line], receipts: Mapping[str, dict[str, float]]) -> None:
+        """`lines` and `receipts` are by SKU. A receipt of 0 takes a stored one away."""
+        tally = self.report.tally(_("Products"))
+        for sku, record in given.items():
+            product = self.by_sku[sku] = self.stored.get(sku) or Product(owner_id=self.owner_id, sku=sku)
+            edits = _describe(product, record, product.source.values if product.source else {}, self.report)
+            edits += _schedule(product, record, lines.get(sku), receipts.get(sku, {}))
+            tally.count(new=product.pk is None, changed=bool(edits))
+            for edit in edits if product.pk else ():
+                self.report.edit(sku, *edit)
+            if edits or product.pk is None:
+                product.version += product.pk is not None
+                self.written.append(product)
+        _warn_of_lookalikes(given, self.stored, self.report)
+
+    def save(self) -> None:
+        save_all(self.written, ["name", "line", "values", "receipts", "last_week", "version"])
+
+
+class CatalogImport:
+    def __init__(self, catalog: Catalog, given: Values, report: Report) -> None:
+        stored, tally = {item.sku: item for item in catalog.items.all()}, report.tally(_("Products"))
+        self.written = []
+        for sku, record in given.items():
+            item = stored.get(sku) or CatalogItem(catalog=catalog, sku=sku)
+            edits = _describe(item, record, {}, report)
+            tally.count(new=item.pk is None, changed=bool(edits))
+            for edit in edits if item.pk else ():
+                report.edit(sku, *edit)
+            if edits or item.pk is None:
+                self.written.append(item)
+        _warn_of_lookalikes(given, stored, report)
+        if any(record.keys() & {"resource", "last_week"} for record in given.values()):
+            report.warn(_("A catalog holds neither lines nor last weeks of demand, so these are left out."))
+        if retired := [sku for sku in given if sku in stored and stored[sku].retired]:
+            report.warn(_("These products stay retired: {names}."), names=listed(retired))
+
+    def save(self) -> None:
+        save_all(self.written, ["name", "values"])
+
+
+def _describe(item: Product | CatalogItem, record: dict[str, Any], inherited: dict[str, Any], report: Report) -> Edits:
+    edits: Edits = []
+    if record.get("name", item.name) != item.name:
+        edits.append((_("Name"), item.name, record["name"]))
+        item.name = record["name"]
+    given = {name: value for name, value in record.items() if name in FIELDS}
+    if not given:
+        return edits
+    before = overlay(inherited, item.values)
+    item.values = _merged(item.values, inherited, given)
+    try:
+        after = checked(overlay(inherited, item.values))
+    except InputError as error:
+        for fault in error.faults:
+            title = Message(FIELDS[str(fault.path[0])].title or "")
+            report.faults.append(Fault(fault.message, place=Message("{name}, {field}", name=item.sku, field=title)))
+        return edits
+    names = [name for name in FIELDS if not same(before.get(name), after.get(name))]
+    return edits + [
+        (str(FIELDS[name].title), shown_value(name, before.get(name)), shown_value(name, after.get(name)))
+        for name in names
+    ]
+
+
+class Share(float):
+    """A figure to show as a percentage."""
+
+
+class Choice(str):
+    """A value that pages have their own words for."""
+
+
+def shown_value(name: str, value: Any) -> Any:
+    if name in ("fill_rate", "interest_rate") and value is not None:
+        return Share(value)
+    return Choice(value) if isinstance(value, str) and name in FIELDS else value
+
+
+def _merged(own: dict[str, Any], inherited: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """A figure that already applies is not made the product's own, so it goes on being inherited or derived."""
+    current = overlay(inherited, own)
+    new = {
+        name: value for name, value in given.items() if name != "holding_cost" and not same(current.get(name), value)
+    }
+    own = overlay(own, new)
+    holding = given.get("holding_cost")
+    if holding is None or same(to_terms(overlay(inherited, own)).get("holding_cost"), holding):
+        return own
+    return overlay(own, {"holding_cost": holding})
+
+
+def _schedule(product: Product, record: dict[str, Any], line: Line | None, receipts: dict[str, float]) -> Edits:
+    edits: Edits = []
+    if line is not None and (line.pk is None or line.pk != product.line_id):
+        edits.append((_("Line"), product.line and product.line.name, line.name))
+        product.line = line
+    if record.get("last_week", product.last_week) != product.last_week:
+        before, product.last_week = product.last_week, record["last_week"]
+        edits.append((_("Last week of demand"), before and iso_week(before), iso_week(record["last_week"])))
+    for week, amount in receipts.items():
+        if not same(stored := product.receipts.get(week, 0), amount):
+            edits.append((Message(_("Receipts in {week}"), week=week), stored, amount))
+            product.receipts = {key: units for key, units in (product.receipts | {week: amount}).items() if units}
+    return edits
+
+
+def _warn_of_lookalikes(given: Values, stored: Mapping[str, object], report: Report) -> None:
+    """A spreadsheet drops leading zeros without asking, which would quietly make a second product."""
+    known = {loose(sku): sku for sku in stored if sku not in given}
+    if pairs := [f"{sku} ≠ {known[loose(sku)]}" for sku in given if sku not in stored and loose(sku) in known]:
+        report.warn(_("These will be new products, although you have ones like them: {names}."), names=listed(pairs))

@@ -1,0 +1,1 @@
+"""The pages on which files are uploaded, checked and downloaded."""

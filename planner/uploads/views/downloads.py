@@ -1,0 +1,56 @@
+from datetime import timedelta
+
+from django.http import Http404, HttpResponse
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext as _
+
+from planner.catalog.models import Line, Product
+from planner.common.http import Request, owned
+from planner.common.weeks import this_monday
+from planner.demand.models import Forecast, History
+from planner.sheets.cells import text_of
+from planner.sheets.writing import CSV_TYPE, XLSX_TYPE, Table, to_csv, to_xlsx
+from planner.uploads import tables
+from planner.uploads.models import Kind
+from planner.uploads.views.access import kept_catalog
+
+
+def download(request: Request, kind: str) -> HttpResponse:
+    """All products or lines, or a blank forecast or history for the user's products."""
+    products = Product.objects.filter(owner=request.user).select_related("source", "line")
+    if kind == Kind.PRODUCTS:
+        return _file(request, _("Products"), [tables.products_table(products)])
+    if kind == Kind.LINES:
+        return _file(request, _("Lines"), [tables.lines_table(list(Line.objects.filter(owner=request.user)))])
+    if kind == Kind.FORECAST:
+        return _file(request, _("Forecast"), [tables.blank_table("Forecast", this_monday(), 26, products)])
+    if kind == Kind.HISTORY:
+        start = this_monday() - timedelta(weeks=104)
+        return _file(request, _("Sales"), [tables.blank_table("Sales", start, 104, products)])
+    raise Http404
+
+
+def download_one(request: Request, kind: str, pk: int) -> HttpResponse:
+    if kind == Kind.FORECAST:
+        forecast = owned(Forecast, request, pk)
+        return _file(request, forecast.name, tables.forecast_tables(forecast, one_sheet=_wants_csv(request)))
+    if kind == Kind.HISTORY:
+        history = owned(History, request, pk)
+        return _file(request, history.name, [tables.history_table(history)])
+    if kind == "catalog":
+        catalog = kept_catalog(request, pk)
+        return _file(request, catalog.name, [tables.catalog_table(catalog.items.all())])
+    raise Http404
+
+
+def _wants_csv(request: Request) -> bool:
+    return request.GET.get("format") == "csv"
+
+
+def _file(request: Request, name: str, sheets: list[Table]) -> HttpResponse:
+    if _wants_csv(request):
+        response, ending = HttpResponse(to_csv(tables.for_csv(sheets[0])), CSV_TYPE), "csv"
+    else:
+        response, ending = HttpResponse(to_xlsx(sheets), XLSX_TYPE), "xlsx"
+    response["Content-Disposition"] = str(content_disposition_header(True, f"{text_of(name)}.{ending}"))
+    return response

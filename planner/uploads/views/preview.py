@@ -1,0 +1,106 @@
+from django.contrib import messages
+from django.db import IntegrityError, transaction
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from planner.common.http import Request
+from planner.common.text import say
+from planner.demand.models import Forecast
+from planner.scenarios.models import Scenario
+from planner.uploads import display
+from planner.uploads.corrections import correct, digest, start_over
+from planner.uploads.memory import read_upload, remember
+from planner.uploads.models import Kind, Upload
+from planner.uploads.preview import Preview
+from planner.uploads.views.access import own_upload
+
+
+def preview(request: Request, pk: int) -> HttpResponse:
+    upload = own_upload(request, pk)
+    if upload.result:
+        return redirect(upload.result)
+    if request.method != "POST":
+        return _show(request, Preview(upload, read_upload(upload)))
+    if not upload.fingerprint:
+        return redirect(upload)
+    if "forget" in request.POST:
+        start_over(upload)
+    else:
+        correct(upload, request.POST)
+    upload.save(update_fields=["kind", "entries", "columns", "recalled"])
+    if "save" in request.POST and request.POST.get("shown") != digest(upload):
+        messages.warning(request, _("Your last change is now in the preview. Check it, then save."))
+    elif "save" in request.POST:
+        return _save(request, upload)
+    if opened := request.POST.get("open"):
+        return redirect(reverse("uploads:preview", args=[pk], query={"open": opened[:4]}, fragment="columns"))
+    return redirect(upload)
+
+
+@require_POST
+def cancel(request: Request, pk: int) -> HttpResponse:
+    upload = own_upload(request, pk)
+    again = _again(upload)
+    upload.delete()
+    return redirect(again)
+
+
+def _save(request: Request, upload: Upload) -> HttpResponse:
+    outcome = read_upload(upload)
+    try:
+        with transaction.atomic():
+            # The lock makes a double click one import.
+            pending = Upload.objects.select_for_update().filter(pk=upload.pk, result="")
+            if not pending.values_list("pk"):
+                return redirect(upload)
+            shown = Preview(upload, outcome, locking=True)
+            if shown.plan and shown.ready:
+                shown.plan.save()
+                remember(upload, outcome.layout)
+                pending.update(content=b"", result=(result := _onward(shown)))
+                messages.success(request, _("“%s” was imported.") % upload.name)
+                return redirect(result)
+    except IntegrityError:
+        messages.error(request, _("Your data changed during the import, so nothing was saved. Check and save again."))
+    else:
+        messages.error(request, _("Nothing was saved. See what is marked below."))
+    return redirect(upload)
+
+
+def _onward(shown: Preview) -> str:
+    upload, record = shown.upload, shown.plan and shown.plan.record
+    if upload.catalog_id is not None:
+        return reverse("admin:catalog_catalogitem_changelist", query={"catalog__id__exact": upload.catalog_id})
+    if isinstance(record, Forecast) and not Scenario.objects.filter(owner_id=upload.owner_id).exists():
+        return reverse("home:first_plan", args=[record.pk])
+    if record:
+        return record.get_absolute_url()
+    return reverse("catalog:lines" if upload.kind == Kind.LINES else "catalog:products")
+
+
+def _again(upload: Upload) -> str:
+    if upload.catalog_id is not None:
+        return reverse("uploads:catalog", args=[upload.catalog_id])
+    return reverse("uploads:new", args=[upload.kind or "any"])
+
+
+def _show(request: Request, shown: Preview) -> HttpResponse:
+    upload, reading, plan = shown.upload, shown.reading, shown.plan
+    context = {
+        "upload": upload,
+        "preview": shown,
+        "shown": digest(upload),
+        "kinds": Kind.choices,
+        "reading_fields": shown.reading_fields,
+        "runs": list(display.column_runs(shown.layout, request.GET.get("open", ""))),
+        "role_groups": display.role_groups(upload.kind),
+    }
+    if reading:
+        context |= {"figures": display.figures(reading, shown.start), "notes": list(map(say, reading.notes))}
+    if reading and plan:
+        edits = [(e.name, say(e.what), display.text(e.before), display.text(e.after)) for e in plan.report.edits]
+        context |= {"report": plan.report, "edits": edits, "sample": display.sample(reading, shown.start)}
+    return render(request, "uploads/preview.html", context)
