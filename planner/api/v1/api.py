@@ -70,7 +70,7 @@ def mounted() -> tuple[list[Any], str, str]:
         title="Lotwise",
         version="1",
         description=_DESCRIPTION,
-        urls_namespace="v1",
+        urls_namespace="api:v1",
         docs_url=None,
         auth=BearerToken(),
         parser=StrictParser(),
