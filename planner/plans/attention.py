@@ -33,7 +33,7 @@ class Item:
 def needs_attention(reading: Reading, currency: str, most: int = 30) -> tuple[list[Item], int]:
     """The `most` that matter most of the lines' items and of the products', and how many there are in all."""
     costs, evaluation = reading.evaluation.cell_costs, reading.evaluation
-    risky = likely_short(reading)
+    risky = _likely_short(reading)
     unsold = (costs["write_off"] + costs["leftover"]).sum(axis=1)
     below = costs["below_floor"].sum(axis=1)
     noticeable = np.maximum(0.01 * evaluation.product_costs, 0.005)
@@ -55,8 +55,8 @@ def _ranked(items: list[Item]) -> list[Item]:
     return sorted(items, key=lambda item: -item.amount)
 
 
-def likely_short(reading: Reading) -> np.ndarray:
-    return (reading.evaluation.shortage_chance >= LIKELY) & (reading.evaluation.backlog >= 0.05)
+def _likely_short(reading: Reading, rows: int | slice = slice(None)) -> np.ndarray:
+    return (reading.evaluation.shortage_chance[rows] >= LIKELY) & (reading.evaluation.backlog[rows] >= 0.05)
 
 
 def units(quantity: float) -> str:
@@ -65,7 +65,7 @@ def units(quantity: float) -> str:
 
 def _shortage(reading: Reading, row: int, amount: float) -> Item:
     evaluation = reading.evaluation
-    weeks = np.flatnonzero(likely_short(reading)[row])
+    weeks = np.flatnonzero(_likely_short(reading, row))
     text = ngettext(
         "%(chance)s chance of running short in week %(weeks)s, with about %(units)s units waiting.",
         "Up to %(chance)s chance of running short in weeks %(weeks)s, with up to %(units)s units waiting.",
