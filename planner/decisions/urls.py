@@ -1,16 +1,23 @@
 from django.urls import path
-from django.views.generic import RedirectView
+
+from planner.decisions.views import adoption, compare, next_week, sharing, sweeps
 
 app_name = "decisions"
-_home = RedirectView.as_view(url="/")
 urlpatterns = [
-    path("compare/", _home, name="compare"),
-    path("shared/", _home, name="shared"),
-    path("sweeps/", _home, name="sweeps"),
-    path("adoptions/", _home, name="history"),
-    path("scenarios/<int:pk>/sweep/", _home, name="sweep_new"),
-    path("plans/<int:pk>/adopt/", _home, name="adopt"),
-    path("plans/<int:pk>/withdraw/", _home, name="withdraw"),
-    path("plans/<int:pk>/share/", _home, name="share"),
-    path("plans/<int:pk>/next-week/", _home, name="next_week"),
+    path("plans/compare/", compare.compare, name="compare"),
+    path("plans/compare/simulation/", compare.simulation, name="compare_simulation"),
+    path("plans/compare/download/<slug:kind>/", compare.download, name="compare_download"),
+    path("plans/compare/share/", sharing.share_comparison, name="share_comparison"),
+    path("plans/<int:pk>/share/", sharing.share, name="share"),
+    path("plans/shared/", sharing.shared, name="shared"),
+    path("plans/shared/<int:pk>/stop/", sharing.unshare, name="unshare"),
+    path("plans/adoptions/", adoption.history, name="history"),
+    path("plans/<int:pk>/adopt/", adoption.adopt, name="adopt"),
+    path("plans/<int:pk>/withdraw/", adoption.withdraw, name="withdraw"),
+    path("plans/<int:pk>/next-week/", next_week.next_week, name="next_week"),
+    path("scenarios/<int:pk>/sweep/", sweeps.new, name="sweep_new"),
+    path("plans/sweeps/", sweeps.listing, name="sweeps"),
+    path("plans/sweeps/<int:pk>/", sweeps.detail, name="sweep"),
+    path("plans/sweeps/<int:pk>/cancel/", sweeps.cancel, name="sweep_cancel"),
+    path("plans/sweeps/<int:pk>/delete/", sweeps.delete, name="sweep_delete"),
 ]

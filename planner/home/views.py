@@ -6,10 +6,12 @@ from django.views.decorators.http import require_POST
 
 from planner.common.forms import add_faults
 from planner.common.http import Request, owned
+from planner.decisions.this_week import this_week
 from planner.demand.models import Forecast
 from planner.home.example import load_example
 from planner.home.first_plan import FirstPlanForm
 from planner.home.quick_plan import MOST_PRODUCTS, MOST_WEEKS, QuickPlanForm
+from planner.plans.models import SharedRun
 from planner.runs.models import Run
 from planner.runs.submit import submit, submit_scenario
 from planner.scenarios.models import Scenario
@@ -20,8 +22,10 @@ _RECENT = 6
 
 def index(request: Request) -> HttpResponse:
     context = {
+        "valid": this_week(request.user),
         "scenarios": list(Scenario.objects.filter(owner=request.user)[:_RECENT]),
-        "runs": list(Run.objects.filter(owner=request.user)[:_RECENT]),
+        "runs": list(Run.objects.filter(owner=request.user, sweep_point=None)[:_RECENT]),
+        "shared": SharedRun.objects.filter(share__group__user=request.user).exclude(run__owner=request.user).exists(),
         "unplanned": Forecast.objects.filter(owner=request.user, scenarios=None).first(),
     }
     return render(request, "home/index.html", context)
