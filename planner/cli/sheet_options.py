@@ -33,7 +33,7 @@ _ANSWERS = {
     "lead_time_unit": "the unit of lead times that name none",
     "gaps": "what a period that the file lacks means",
     "repeats": "what to do with several rows for one product",
-    "negatives": "count negative demand as zero",
+    "negatives": "what negative demand means",
     "blank_sku": "what to do with rows that name no product",
     "cancelled": "what to do with cancelled order lines",
 }
@@ -67,6 +67,7 @@ def add_sheet_options(parser: argparse.ArgumentParser) -> None:
     )
     answers.add_argument("--year", type=between(1900, 2200), help="the year of the first period")
     answers.add_argument("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1250")
+    answers.add_argument("--only", metavar="KIND", help="the version or kind of row to read, or * for all of them")
     for option, meaning in _ANSWERS.items():
         answers.add_argument(_flag(option), choices=list(CHOICES[option]), help=meaning)
 

@@ -7,19 +7,16 @@ import numpy as np
 
 from planner.sheets import words
 from planner.sheets.cells import shown, text_of
+from planner.sheets.measures import Measures
 from planner.sheets.numbers import number_of
 from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures
 from planner.sheets.roles import SERIES_ROLES
-from planner.sheets.row_periods import Labels, period_columns, row_meanings
-from planner.sheets.rows import texts_of
+from planner.sheets.row_periods import Labels, days_of, period_columns, row_meanings
 from planner.sheets.tables import Column, Table
 from planner.sheets.timeline import Stamp, Timeline, place_in_time
-from planner.sheets.vocabulary import PERIOD_ROLES, Guess, guess_role
+from planner.sheets.vocabulary import PERIOD_ROLES, mentions
 from solvers.text import gettext_noop as _
-
-# The kind of figure in each row, where a column tells it; "" for a row to leave out.
-Measures = list[str] | None
 
 
 @dataclass
@@ -39,24 +36,6 @@ class Entries:
         return serials[None, :] if self.stamps is None else serials[self.stamps][:, None]
 
 
-def row_measures(table: Table, kind: str, findings: Findings) -> Measures:
-    if (column := table.first("measure")) is None or table.shape == "list":
-        return None
-    figure = "capacity" if table.key == "resource" else "quantity"
-    texts = texts_of(column)
-    guesses = {text: guess_role(text, kind) if text else Guess(figure, 1) for text in dict.fromkeys(texts)}
-    known = {text: guess for text, guess in guesses.items() if guess and guess.role in SERIES_ROLES}
-    if not known and len(guesses) == 1:
-        return None
-    best = min((guess.rank for guess in known.values() if guess.role == "quantity"), default=0)
-    roles = {text: guess.role for text, guess in known.items() if guess.role != "quantity" or guess.rank == best}
-    if unused := [shown(text) for text in guesses if text not in roles]:
-        findings.note(_("Rows for these kinds of figure were left out: {names}."), names=listed(unused))
-    if len(demands := [text for text, role in roles.items() if role == "quantity" and text]) > 1:
-        findings.note(_("These kinds of figure all count as demand: {names}."), names=listed(demands))
-    return [figure if roles.get(text) == "quantity" else roles.get(text, "") for text in texts]
-
-
 def across_entries(table: Table, measures: Measures, findings: Findings) -> list[Entries]:
     entries = []
     for role in SERIES_ROLES:
@@ -70,7 +49,7 @@ def across_entries(table: Table, measures: Measures, findings: Findings) -> list
 
 
 def long_entries(table: Table, measures: Measures, findings: Findings) -> tuple[list[Entries], list[Labels]]:
-    periods = period_columns(table)
+    periods = period_columns(table, findings)
     for column in table.having(*PERIOD_ROLES):
         column.role = column.role if column in periods else "ignore"
     labels, meanings = row_meanings(periods)
@@ -83,11 +62,31 @@ def long_entries(table: Table, measures: Measures, findings: Findings) -> tuple[
     if all(meanings.values()):
         stamps = [Stamp(texts[label], table.place(firsts[label], periods[-1]), meanings[label]) for label in meanings]
         unit = next((role for role in ("day", "week", "month") if any(c.role == role for c in periods)), None)
+        unit = unit or _unit_in([periods[-1].header])
         timeline = place_in_time(stamps, unit, _titles(table), findings)
+        if timeline and timeline.period == "week":
+            _check_spans(table, periods[-1], findings)
     numbers = {label: number for number, label in enumerate(meanings)}
     rows, stamp_numbers = np.ones(len(labels), bool), np.array([numbers[label] for label in labels])
     entries = [Entries(column.role, [column], rows, timeline, stamp_numbers) for column in table.having(*SERIES_ROLES)]
     return [each for entry in entries for each in _by_measure(entry, measures)], labels
+
+
+def _check_spans(table: Table, start: Column, findings: Findings) -> None:
+    """A quantity from one date to another must not land in the first of its weeks."""
+    ends = [c for c in table.having("ignore") if not c.chosen and mentions(c.header, words.END)]
+    for end in ends if mentions(start.header, words.START) else ():
+        for row, pair in enumerate(zip(start.cells[:1000], end.cells, strict=False)):
+            first, last = (days_of(cell) for cell in pair)
+            if (
+                first
+                and last
+                and all((b - a).days > 7 for a in first for b in last if b >= a)
+                and max(last) > min(first)
+            ):
+                template = _("this row spans several weeks; give a row for each week or month, or ignore this column")
+                findings.fault(table.place(row, end), template)
+                return
 
 
 def _by_measure(entries: Entries, measures: Measures) -> list[Entries]:
@@ -103,7 +102,11 @@ def _titles(table: Table) -> list[str]:
 def _unit_named(table: Table, column: Column) -> str | None:
     """The unit of bare period numbers, from a "Week" above them or in the corner beside them."""
     corner = [cell for key in table.having(table.key) for cell in key.stack]
-    for text in (*map(text_of, [*column.stack, *corner]), *_titles(table)):
+    return _unit_in([*map(text_of, [*column.stack, *corner]), *_titles(table)])
+
+
+def _unit_in(texts: list[str]) -> str | None:
+    for text in texts:
         tokens = {token for token in words.plain(text).split() if len(token) > 1}
         for unit, names in (("week", words.WEEK | {"weekly"}), ("month", words.MONTH | {"monthly"})):
             if tokens & (names - words.WEEKDAYS):
@@ -112,15 +115,22 @@ def _unit_named(table: Table, column: Column) -> str | None:
 
 
 def _without_subtotals(columns: list[Column], findings: Findings) -> list[Column]:
-    """Ignore month columns that add up the weeks or days beside them."""
-    months = [c for c in columns if not c.chosen and next(iter(c.meanings.values())).unit == "month"]
-    finer = [column for column in columns if "" in column.meanings and column.meanings[""].unit in ("week", "day")]
-    if not months or not finer or abs(_sum(months) - _sum(finer)) > 0.01 * _sum(finer):
-        return columns
-    for column in months:
-        column.role = "ignore"
-    findings.note(_("The month columns add up the other columns, and were left out."))
-    return [column for column in columns if column not in months]
+    """Ignore month or week columns that add up the finer periods beside them."""
+    for coarse, fine in (("month", "week"), ("month", "day"), ("week", "day")):
+        units = {column: next(iter(column.meanings.values())).unit for column in columns}
+        sums = [column for column in columns if units[column] == coarse and not column.chosen]
+        parts = [column for column in columns if units[column] == fine]
+        # Beside 4-Jan and 11-Jan, 18-Jan is a day, whatever it adds up to.
+        days = (
+            fine == "day" and any(len(column.meanings) > 1 for column in sums) and "" not in (parts or sums)[0].meanings
+        )
+        if sums and parts and not days and abs(_sum(sums) - _sum(parts)) <= 0.01 * _sum(parts):
+            for column in sums:
+                column.role = "ignore"
+            names = listed(column.title for column in sums)
+            findings.note(_("These columns add up other columns, and were left out: {names}."), names=names)
+            columns = [column for column in columns if column.role != "ignore"]
+    return columns
 
 
 def _sum(columns: list[Column]) -> float:

@@ -9,7 +9,8 @@ from planner.sheets.numbers import NOT_AVAILABLE, Number, is_blank, is_dash, mar
 from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures
 from planner.sheets.tables import Column, Table
-from planner.sheets.words import plain
+from planner.sheets.vocabulary import mentions
+from planner.sheets.words import MONEY, plain
 from solvers.fields import LARGEST
 from solvers.text import Message
 from solvers.text import gettext_noop as _
@@ -31,7 +32,7 @@ class FigureReader:
 
     def __init__(self, table: Table, columns: Sequence[Column], findings: Findings) -> None:
         self.table, self.findings = table, findings
-        distinct: set[Cell] = set().union(*(column.cells for column in columns))
+        distinct: set[Cell] = {""}.union(*(column.cells for column in columns))
         self.numbers = {cell: number_of(cell) for cell in distinct}
         self.mark = findings.options.decimal or self._decimal_mark(columns)
         self.values = {cell: self._value(cell, number) for cell, number in self.numbers.items()}
@@ -76,7 +77,10 @@ class FigureReader:
             return "point"
         column, row = next((c, row) for c in columns for row, cell in enumerate(c.cells) if cell in doubtful)
         example = column.cells[row]
-        mark = shown_marks.pop() if len(shown_marks) == 1 else None if shown_marks else self._customary(list(doubtful))
+        prices = [other for other in self.table.having("ignore") if mentions(other.header, MONEY)]
+        shown_marks = shown_marks or marks_shown(number_of(cell) for other in prices for cell in other.sample(1000))
+        alike = [other for other in columns if other.role == column.role]
+        mark = shown_marks.pop() if len(shown_marks) == 1 else None if shown_marks else self._customary(doubtful, alike)
         if mark is None:
             number = doubtful[example]
             template = _('Is "{value}" {point:g} or {comma:g}? Say which decimal mark the file uses.')
@@ -86,13 +90,17 @@ class FigureReader:
         self.findings.note(_MARK_NOTES[mark], value=shown(example), number=getattr(doubtful[example], mark))
         return mark
 
-    def _customary(self, doubtful: list[Cell]) -> str | None:
+    def _customary(self, doubtful: dict[Cell, Number], alike: list[Column]) -> str | None:
         """Where no figure proves the mark, the separator and the look of the figures must agree on it."""
         texts = [text_of(cell) for cell in doubtful]
         whole = [n.either for cell, n in self.numbers.items() if n and not n.ambiguous and isinstance(cell, str)]
         # Beside 950 and no 1500, a mark that appears only from 1,000 on separates thousands.
         grouping = not any(abs(value) >= 1000 for value in whole)
         commas, points = any("," in text for text in texts), any("." in text for text in texts)
+        # Beside 950, 1.200 is more likely 1200 than 1.2, whatever the separator.
+        beside = [n for cell in set().union(*(column.cells for column in alike)) if (n := self.numbers[cell])]
+        if points and grouping and max(n.either for n in beside if n.ambiguous) < 100 <= max(n.either for n in beside):
+            return "comma" if self.table.grid.separator == ";" and not commas else None
         if self.table.grid.separator == "," and (not commas or (grouping and not points)):
             return "point"
         if self.table.grid.separator == ";" and not commas and grouping and any(value >= 100 for value in whole):

@@ -1,10 +1,14 @@
-"""Turns a table with periods down into one with periods across, so that both are read by the same rules."""
+"""Turns a table with periods or years down into one with periods across, so that all are read by the same rules."""
+
+from dataclasses import replace
+from datetime import date
 
 from planner.sheets import words
-from planner.sheets.cells import Cell, shown, text_of
+from planner.sheets.cells import Cell, check_size, shown, text_of
 from planner.sheets.headers import split_figure
 from planner.sheets.numbers import is_blank, number_of
 from planner.sheets.options import Findings
+from planner.sheets.periods import Label, combined, year_of
 from planner.sheets.roles import SERIES_ROLES
 from planner.sheets.row_periods import period_columns, row_meanings
 from planner.sheets.tables import Column, Table
@@ -20,7 +24,7 @@ def flipped(table: Table, kind: str, findings: Findings) -> Table:
     columns = [Column(-1, "", names, role=table.key)]
     if set(measures) != {figure}:
         columns.append(Column(-1, "", measures, role="measure"))
-    periods = period_columns(table)
+    periods = period_columns(table, findings)
     labels, meanings = row_meanings(periods)
     for row, cells in enumerate(zip(*(column.cells for column in products), strict=True)):
         texts = [text for column in table.columns if column not in products and (text := text_of(column.cells[row]))]
@@ -47,6 +51,24 @@ def flipped(table: Table, kind: str, findings: Findings) -> Table:
             columns.append(column)
     rows = [column.index for column in products]
     return Table(table.grid, table.header_row, columns, rows, table.titles, "across", table.key, flipped=True)
+
+
+def spread_years(table: Table, year: Column, findings: Findings) -> None:
+    """With a row for each year and months or weeks across, each column becomes one column for each year."""
+    years = [year_of(cell) for cell in year.cells]
+    for row in (row for row, number in enumerate(years) if number is None):
+        findings.fault(table.place(row, year), _('"{value}" is not a year'), value=shown(year.cells[row]))
+    periods = [column for column in table.columns if column.meanings]
+    check_size(0, len(set(years)) * len(periods) * len(years))
+    table.columns = [column for column in table.columns if not column.meanings]
+    for number in sorted(set(filter(None, years))):
+        for column in periods:
+            cells = [cell if own == number else "" for cell, own in zip(column.cells, years, strict=True)]
+            meanings = combined([column.meanings], number)
+            # Only some years have a week 53.
+            spare = meanings.get("") == Label("week", 53, number) and date(number, 12, 28).isocalendar().week < 53
+            if not spare or any((figure := number_of(cell)) and figure.either for cell in cells):
+                table.columns.append(replace(column, cells=cells, meanings=meanings))
 
 
 def _name_and_measure(column: Column, headers: set[str], figure: str) -> tuple[str, str]:

@@ -51,11 +51,11 @@ def split_figure(text: str, kind: str = "forecast") -> tuple[Guess | None, str]:
 
 def period_in(cell: Cell) -> Meanings:
     """The period in a header cell, which may also name a kind of figure or a unit."""
-    if (meanings := meanings_of(cell)) or not isinstance(cell, str) or len(cell) > 80:
+    if (meanings := meanings_of(cell)) or not isinstance(cell, str) or len(cell) > 80 or number_of(cell):
         return meanings
     rest = split_figure(text_of(cell))[1]
     unit = re.search(r"\s*[(\[]([^()\[\]]*)[)\]]?$", rest)
-    return meanings_of(rest[: unit.start()] if unit and is_unit(unit[1]) else rest)
+    return meanings_of(rest[: unit.start()] if unit and (is_unit(unit[1]) or unit[1] in ("A", "F")) else rest)
 
 
 def counts_periods(cells: list[Cell]) -> bool:

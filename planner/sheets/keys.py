@@ -13,6 +13,8 @@ from planner.sheets.vocabulary import mentions
 from solvers.text import Message
 from solvers.text import gettext_noop as _
 
+_PIECES = words.words("pc, pcs, pce, piece, pieces, ea, each, unit, units, st, stk, stück, db, darab, u, ud, uds, un")
+
 
 def full_keys(table: Table, names: list[str], slots: Sequence[Hashable], findings: Findings) -> list[str]:
     """Each row's product. Two rows clash where both their name and their `slots` entry are the same."""
@@ -30,6 +32,19 @@ def full_keys(table: Table, names: list[str], slots: Sequence[Hashable], finding
         _settle_repeats(table, names, slots, findings)
     _warn_of_lookalikes(set(names), findings)
     return names
+
+
+def check_one_unit(table: Table, names: list[str], findings: Findings) -> None:
+    """Pieces and pallets of one product cannot be added up."""
+    for column in table.having("ignore") if table.shape != "list" else ():
+        if column.chosen or words.plain(column.header) not in words.UNIT_HEADERS or is_numeric(column):
+            continue
+        units: dict[str, str] = {}
+        for row, (name, text) in enumerate(zip(names, texts_of(column), strict=True)):
+            unit = "piece" if (plain := words.plain(text)) in _PIECES else plain.removesuffix("s")
+            if unit and units.setdefault(name, unit) != unit:
+                template = _('{name} is counted in "{unit}" here and in another unit above; use one unit for it')
+                findings.fault(table.place(row, column), template, name=name, unit=text)
 
 
 def _key_parts(table: Table, any_text: bool) -> list[Column]:

@@ -19,7 +19,7 @@ CHOICES: dict[str, dict[str, str]] = {
     "lead_time_unit": {"days": _("Days"), "weeks": _("Weeks"), "months": _("Months")},
     "gaps": {"zero": _("No demand in them"), "skip": _("Leave them out and close the gap")},
     "repeats": {"sum": _("Add them up"), "separate": _("Keep them apart")},
-    "negatives": {"zero": _("Count them as 0")},
+    "negatives": {"zero": _("Count them as 0"), "reverse": _("They are goods going out: reverse the sign")},
     "blank_sku": {"above": _("The same as the row above"), "skip": _("Leave these rows out")},
     "cancelled": {"skip": _("Leave them out"), "keep": _("Count them")},
 }
@@ -31,6 +31,7 @@ class Options:
 
     `columns` gives a role to a column, named by its header or its letter. `header_row` counts from 1.
     `year` is that of the first period. `weeks` keeps only the first weeks of a forecast.
+    `only` is the version, scenario or kind of row to read where a table holds several, or "*" for all.
     """
 
     sheet: str | None = None
@@ -48,6 +49,7 @@ class Options:
     negatives: str | None = None
     blank_sku: str | None = None
     cancelled: str | None = None
+    only: str | None = None
 
 
 @dataclass(frozen=True)

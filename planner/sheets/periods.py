@@ -12,8 +12,15 @@ from planner.sheets.cells import Cell, text_of
 
 _CLOCK = re.compile(r"[T ,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([AP]M)?\s*(Z|UTC|GMT|[+-]\d\d(:?\d\d)?)?$", re.IGNORECASE)
 _PARTS = re.compile(r"\s*[(\[]|\s+[-–]\s+|\s*–\s*|\s+(?:to|bis|au|al)\s+|(?<=\d{4}-\d\d-\d\d)/")
+_DAY_RANGES = (
+    re.compile(r"(?P<start>\d\d?[./]\d\d?(?:[./]\d{2,4}|\.)?)-(?P<end>\d\d?[./]\d\d?(?:[./]\d{2,4}|\.)?)"),
+    re.compile(r"(?P<start>\d\d?\.? ?[^\W\d]{3,}\.?|[^\W\d]{3,}\.? ?\d\d?)-(?P<end>.*[^\W\d]{3}.*)"),
+)
+# "4-10 Jan 2027" and "Jan 4-10, 2027"
+_LAST_DAY = re.compile(r"(\d\d?)\.? ?[-–] ?(\d\d?)(?=\.? [^\W\d]{3}|,? \d{4}$)")
 _NOISE = words.WEEKDAYS | words.words("""st, nd, rd, th, er, o, a, of, de, del, du, n, no, nr, c, e, wc, we, iso, fy,
-    cy, calendar, commencing, starting, beginning, ending, vom, ab, y, year, jahr, év, évi""")
+    cy, calendar, commencing, starting, beginning, ending, vom, ab, x, y, year, jahr, év, évi, ère, ème, re""")
+_BEFORE_YEAR_AND_WEEK = words.words("w, wk, cw, kw, ww")
 _EXCEL_EPOCH = date(1899, 12, 30)
 _SERIALS = range(25_569, 73_051)
 _YEARS = range(1900, 2201)
@@ -47,13 +54,12 @@ def meanings_of(cell: Cell) -> Meanings:
         return {}
     if re.fullmatch(r"\d+(\.0)?|\d{5}\.\d{5,}|\d{5}\.\d\d?", text, re.ASCII):
         return _whole_number(text.partition(".")[0])
-    if meanings := _spelled(text):
-        return meanings
     # "W05 (01/02/2027)", "W05 01/02/2027" and "4 Jan - 10 Jan 2027" name one period twice.
+    week = re.fullmatch(r"([^\W\d]+\.? ?\d\d?)[ :]+(.+)", text)
+    if week and (meanings := _twice(_spelled(week[1]), _spelled(week[2]) or _day_range(week[2]))):
+        return meanings
     parts = _PARTS.split(text.rstrip(")]"), maxsplit=1)
-    if len(parts) == 1 and (week := re.fullmatch(r"([^\W\d]+ ?\d\d?) (.+)", text)):
-        parts = list(week.groups())
-    return _twice(*map(_spelled, parts)) if len(parts) == 2 else {}
+    return _spelled(text) or (_twice(*map(_spelled, parts)) if len(parts) == 2 else {}) or _day_range(text)
 
 
 def year_of(cell: Cell) -> int | None:
@@ -98,6 +104,11 @@ def _coarseness(meanings: Meanings) -> tuple[bool, int]:
 def _twice(first: Meanings, second: Meanings) -> Meanings:
     if not first or not second:
         return {}
+    if "day" in second:
+        second = {"day": second["day"]}
+        first = {"day": first["day"]} if "day" in first else first
+    elif "day" in first and "" in second and second[""].unit == "day":
+        first = {"": first["day"]}
     one, other = next(iter(first.values())), next(iter(second.values()))
     if one.unit == other.unit == "day":
         return {
@@ -105,6 +116,24 @@ def _twice(first: Meanings, second: Meanings) -> Meanings:
             for key, label in first.items()
         }
     return combined([first, second], None) if {one.unit, other.unit} == {"week", "day"} else {}
+
+
+def _day_range(text: str) -> Meanings:
+    """The first day of a range that is written without spaces, or with its month only once."""
+    text = re.sub(r" ?[-–] ?", "-", text.strip("()[]"))
+    for pattern in _DAY_RANGES:
+        if (days := pattern.fullmatch(text)) and (meanings := _twice(_spelled(days["start"]), _spelled(days["end"]))):
+            return meanings
+    days = _LAST_DAY.search(text)
+    if not days or not (meanings := _spelled(text.replace(days[0], days[1], 1))):
+        return {}
+    label = meanings.get("") or meanings.get("day")
+    if label is None or label.unit != "day":
+        return {}
+    # In "28-3 Feb" the month is that of the last day.
+    if int(days[1]) > int(days[2]) and days.start() == 0:
+        return _days({"": (label.year and label.year - (label.month == 1), (label.month - 2) % 12 + 1, label.number)})
+    return {"": label}
 
 
 def _year_before(start: Label, end: Label) -> int | None:
@@ -142,14 +171,15 @@ def _spelled(text: str) -> Meanings:
         return _numeric_date(*numbers, dotted="." in text)
     if rest in words.WEEK and len(numbers) == 2 and len(re.findall(r"[^\W\d]", text)) > 1 and _day_and_month(text):
         return _numeric_pair(*numbers, text=text)
-    if rest:
-        unit = "week" if rest in words.WEEK else "month" if rest in words.MONTH else "number"
-        return (
-            {}
-            if rest in words.DAY
-            else _numbered(unit, numbers[:2], tokens[0].isdecimal() and not tokens[1].isdecimal())
-        )
-    return _numeric_pair(*numbers, text=text) if len(numbers) == 2 else {}
+    if not rest:
+        return _numeric_pair(*numbers, text=text) if len(numbers) == 2 else {}
+    if rest in words.DAY or len(numbers) > 3:
+        return {}
+    if rest in _BEFORE_YEAR_AND_WEEK and len(numbers) == 1 and re.fullmatch(r"[1-4]\d[0-5]\d", numbers[0]):
+        return _numbered("week", [numbers[0][:2], numbers[0][2:]], year_first=True)
+    unit = "week" if rest in words.WEEK else "month" if rest in words.MONTH else "number"
+    # In "27W01" and "FY27 W01" the number before the unit is the year.
+    return _numbered(unit, numbers[:2], tokens[-1].isdecimal() and tokens[-2] in rest.split())
 
 
 def _day_and_month(text: str) -> bool:

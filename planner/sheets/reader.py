@@ -17,7 +17,7 @@ from planner.sheets.side_sheets import add_side_sheets
 from planner.sheets.tables import Table
 from planner.sheets.values import settle_terms
 from planner.sheets.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, TERM_ROLES
-from planner.sheets.workbook import Sheet, main_sheet, open_table, show_layout, survey
+from planner.sheets.workbook import Sheet, cut_off_list, main_sheet, open_table, show_layout, survey
 from solvers.errors import InputError
 from solvers.text import gettext_noop as _
 
@@ -73,6 +73,8 @@ def _reading(options: Options | None) -> Iterator[Findings]:
 def _read_main(content: bytes, kind: str, findings: Findings) -> tuple[Series, list[Sheet]]:
     sheets = survey(read_grids(content, findings), kind)
     sheet = main_sheet(sheets, kind, findings)
+    if kind in ("forecast", "history"):
+        sheets += cut_off_list(sheet)
     table = open_table(sheet, kind, findings)
     _keep_useful_columns(table, kind, findings)
     series = read_series(table, kind, findings)

@@ -1,26 +1,59 @@
 """The period of each row, which may be spread over year, month, week and day columns."""
 
 from dataclasses import replace
+from datetime import date
 
 from planner.sheets.cells import Cell, text_of
+from planner.sheets.options import Findings
 from planner.sheets.periods import Label, Meanings, combined, meanings_of, year_of
+from planner.sheets.roles import ask_for_column
 from planner.sheets.tables import Column, Table
 from planner.sheets.vocabulary import PERIOD_ROLES
+from solvers.text import gettext_noop as _
 
 Labels = tuple[Cell, ...]
 
 
-def period_columns(table: Table) -> list[Column]:
-    """A column of full dates needs no help from the others."""
+def period_columns(table: Table, findings: Findings) -> list[Column]:
+    """A column of full dates needs no help from the others, if it tells the same periods as they do."""
     columns = table.having(*PERIOD_ROLES)
     for column in sorted(columns, key=lambda column: not column.chosen):
         labels = [label for cell in column.sample(5) for label in meanings_of(cell).values()]
         if labels and all(label.unit == "day" and label.year for label in labels):
             if column.role == "month" and table.having("period", "week", "day"):
                 continue
-            if column.chosen or not any(other.chosen for other in columns):
+            others = [other for other in columns if other is not column and other.role in ("period", "week", "month")]
+            if column.chosen or not (others or any(other.chosen for other in columns)):
                 return [column]
+            if not any(other.chosen for other in columns):
+                if all(_agree(column, other) for other in others):
+                    return [column]
+                if column.rank < 2 and len(set(column.cells)) > 1:
+                    message = _("These columns name different periods. In which of them does the demand fall?")
+                    ask_for_column(table, "period", message, [column, *others], findings)
+            return [other for other in columns if other is not column]
     return columns
+
+
+def days_of(cell: Cell) -> list[date]:
+    """The dates that a cell can mean."""
+    return [date(x.year, x.month, x.number) for x in meanings_of(cell).values() if x.unit == "day" and x.year]
+
+
+def _agree(dates: Column, other: Column) -> bool:
+    """Whether the other column only groups the dates: a date has one label, and a label's dates lie together."""
+    labels: dict[Cell, Cell] = {}
+    for day, label in zip(dates.cells, other.cells, strict=True):
+        if label != "" and days_of(day) and labels.setdefault(day, label) != label:
+            return False
+    pairs = [(days_of(day), meanings_of(label).get("")) for day, label in labels.items()]
+    # A fiscal calendar numbers its weeks otherwise, but keeps the same distance throughout.
+    shifts = {
+        frozenset((day.isocalendar().week - label.number + slack) % 52 for day in days for slack in (-1, 0, 1))
+        for days, label in pairs
+        if label and label.unit in ("week", "number") and other.role == "week"
+    }
+    return not shifts or bool(frozenset.intersection(*shifts))
 
 
 def row_meanings(columns: list[Column]) -> tuple[list[Labels], dict[Labels, Meanings]]:

@@ -6,20 +6,21 @@ from collections import Counter
 import numpy as np
 
 from planner.sheets import words
-from planner.sheets.cells import Cell, shown, text_of
+from planner.sheets.cells import shown, text_of
 from planner.sheets.figures import BLANK, is_figure
 from planner.sheets.numbers import is_blank
 from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures
+from planner.sheets.roles import ANOTHER_TABLE
 from planner.sheets.tables import Column, Table
-from planner.sheets.vocabulary import PERIOD_ROLES, guess_role, mentions
+from planner.sheets.totals import total_rows
+from planner.sheets.vocabulary import PERIOD_ROLES, guess_role, is_unit, mentions
 from planner.sheets.words import plain
 from solvers.text import Message
 from solvers.text import gettext_noop as _
 
 KEY_JOINT = " / "
 LONGEST_NAME = 200
-_TOTAL = re.compile(rf"\b({'|'.join(sorted(words.TOTAL))})\b")
 _ORDER_NUMBER = re.compile(r"auftrag|bestell|rendeles|liefer|deliver|livraison|entrega")
 
 
@@ -69,14 +70,19 @@ def data_rows(table: Table, figures: Figures, findings: Findings) -> tuple[list[
     keys = table.having(table.key)
     names = joined(keys) if keys else [_only_name(table)] * len(table.rows)
     empty = (figures == BLANK).all(axis=1) if figures.shape[1] else np.zeros(len(names), bool)
-    totals = _total_rows(table, names, np.where(is_figure(figures), figures, 0), empty)
+    asides = _asides(table, names, findings)
+    amounts = np.where(is_figure(figures), figures, 0)
+    amounts[list(asides)] = 0
+    totals = total_rows(table, names, amounts, empty, findings) - asides
     cancelled = _cancelled(table, findings)
     kept, idle, above = [], [], ""
     for row, name in enumerate(names):
-        if row in totals or row in cancelled:
+        if row in totals or row in cancelled or row in asides:
             continue
         if _is_remark(table, row, name, bool(empty[row]), figures):
             idle.append(table.row_name(row))
+            # A report may give the product a row of its own, above its dates.
+            above = name or above if table.shape == "long" else above
         elif name or (above and findings.options.blank_sku == "above") or (above and _continues(table, row)):
             above = names[row] = name or above
             kept.append(row)
@@ -96,6 +102,24 @@ def data_rows(table: Table, figures: Figures, findings: Findings) -> tuple[list[
     if idle:
         findings.note(_("Rows without figures were left out: {rows}."), rows=listed(idle))
     return kept, [names[row] for row in kept]
+
+
+def _asides(table: Table, names: list[str], findings: Findings) -> set[int]:
+    """Rows that are no product, such as "Working days" or "Holding cost". A second header is a fault."""
+    key = table.first(table.key)
+    header = text_of(key.stack[-1]) if key and key.stack and key.known else None
+    found = {name for name in set(names) if _is_aside(name)}
+    for row, name in enumerate(names):
+        if name == header and guess_role(name) and not is_unit(name):
+            raise findings.refusal(table.place(row, key), ANOTHER_TABLE)
+    if found:
+        findings.note(_("These rows are not products, and were left out: {names}."), names=listed(sorted(found)))
+    return {row for row, name in enumerate(names) if name in found}
+
+
+def _is_aside(name: str) -> bool:
+    guess = guess_role(name) if len(name) > 7 and not re.search(r"\d", name) else None
+    return plain(name) in words.ASIDES or (guess is not None and guess.role.endswith(("_cost", "_rate", "_time")))
 
 
 def _only_name(table: Table) -> str:
@@ -124,55 +148,6 @@ def _is_remark(table: Table, row: int, name: str, empty: bool, figures: Figures)
     alone = bool(lengths) and lengths[table.rows[row]] == 1 < lengths[table.header_row]
     apart = row > 0 and table.rows[row] - table.rows[row - 1] > 1 and bool((figures[row:] == BLANK).all())
     return alone or apart or re.search(r"^[#*(]|: |(\s\S+){5}", name) is not None
-
-
-def _total_rows(table: Table, names: list[str], figures: Figures, empty: np.ndarray) -> set[int]:
-    """Rows called "Total", and rows that are nameless or have "total" in their name and do add up other rows."""
-    labelled = [c for c in table.columns if not c.meanings and c.role in (table.key, "ignore", "name", *PERIOD_ROLES)]
-    certain: set[int] = set()
-    possible = {row for row, name in enumerate(names) if not name and not empty[row]}
-    for column in labelled:
-        found = {cell: _total_words(cell) for cell in set(column.cells) if isinstance(cell, str)}
-        if any(found.values()):
-            for row, cell in enumerate(column.cells):
-                if found.get(cell) == "only" and (column.role != "name" or not names[row]):
-                    certain.add(row)
-                elif found.get(cell):
-                    undated = table.shape == "long" and column.role in PERIOD_ROLES
-                    (certain if undated or not names[row] or _undated(table, row) else possible).add(row)
-    # A column that says "Total" in every row describes the figures.
-    totals = certain if len(certain) < len(names) else set()
-    running = np.zeros((len(names) + 1, figures.shape[1]))
-    counted = figures.copy()
-    counted[list(certain | possible)] = 0
-    np.cumsum(counted, axis=0, out=running[1:])
-    marks = [-1, *sorted(certain | possible), len(names)]
-    for before, row, after in zip(marks, marks[1:], marks[2:], strict=False):
-        spans = ((before + 1, row), (0, len(names)), (row + 1, after))
-        sums = [running[end] - running[start] for start, end in spans if end - start > (0 if names[row] else 1)]
-        shown_here = figures[row] != 0
-        close = [
-            np.isclose(total, figures[row], rtol=2e-3, atol=0.01)[shown_here].mean()
-            for total in sums
-            if shown_here.any()
-        ]
-        if max(close, default=0) > 0.75:
-            totals.add(row)
-    return totals
-
-
-def _undated(table: Table, row: int) -> bool:
-    return table.shape == "long" and all(column.cells[row] == "" for column in table.having(*PERIOD_ROLES))
-
-
-def _total_words(cell: Cell) -> str:
-    text = plain(text_of(cell))
-    if text in words.TOTAL or text in ("average", "durchschnitt", "atlag", "moyenne", "promedio"):
-        return "only"
-    if not _TOTAL.search(text):
-        return ""
-    guess = guess_role(rest := _TOTAL.sub("", text).strip())
-    return "only" if not rest or (guess and guess.role == "quantity") else "among"
 
 
 def _cancelled(table: Table, findings: Findings) -> set[int]:

@@ -8,11 +8,12 @@ import numpy as np
 
 from planner.sheets import words
 from planner.sheets.cells import check_size, shown, text_of
-from planner.sheets.entries import Entries, Measures, across_entries, long_entries, row_measures
+from planner.sheets.entries import Entries, across_entries, long_entries
 from planner.sheets.figures import BLANK, DASH, MISSING, WRONG, FigureReader, check_units, is_figure
-from planner.sheets.flipping import flipped
-from planner.sheets.keys import full_keys
-from planner.sheets.options import Findings
+from planner.sheets.flipping import flipped, spread_years
+from planner.sheets.keys import check_one_unit, full_keys
+from planner.sheets.measures import Measures, row_measures, wanted_rows, without_suffixes
+from planner.sheets.options import Findings, choices_of
 from planner.sheets.results import Figures, Values
 from planner.sheets.roles import SERIES_ROLES
 from planner.sheets.rows import check_row_lengths, data_rows, lists_orders
@@ -56,6 +57,9 @@ def read_series(table: Table, kind: str, findings: Findings) -> Series:
     ]
     kept, names = data_rows(table, reader.read(periodic or numeric), findings)
     table.keep_rows(kept)
+    kept = wanted_rows(table, names, kind, findings)
+    table.keep_rows(kept)
+    names = without_suffixes(table, [names[row] for row in kept])
     measures = row_measures(table, kind, findings)
     if measures is not None:
         kept = [row for row, measure in enumerate(measures) if measure]
@@ -65,6 +69,7 @@ def read_series(table: Table, kind: str, findings: Findings) -> Series:
         raise findings.error() if findings.faults else findings.refusal(table.place(), _("there are no rows of data"))
     entries, slots = _entries(table, measures, findings)
     names = full_keys(table, names, slots, findings)
+    check_one_unit(table, names, findings)
     series = Series(table, read_values(table, names, reader, findings))
     if len(series.records) > MAX_PRODUCTS:
         raise findings.refusal(table.place(), _("there are more than {limit:,} products"), limit=MAX_PRODUCTS)
@@ -72,6 +77,8 @@ def read_series(table: Table, kind: str, findings: Findings) -> Series:
         findings.note(_("The file may count in thousands. Its figures were read as they stand."))
     for entry in entries:
         entry.values = reader.read(entry.columns)
+        if entry.role == "quantity" and findings.options.negatives == "reverse":
+            entry.values = np.where(is_figure(entry.values), 0 - entry.values, entry.values)
         _check_cells(entry, names, kind, reader)
     if entries and all(entry.timeline for entry in entries):
         _add_up(series, entries, names, findings)
@@ -83,7 +90,12 @@ def _entries(table: Table, measures: Measures, findings: Findings) -> tuple[list
     if table.shape == "long":
         entries, labels = long_entries(table, measures, findings)
         return entries, list(zip(labels, kinds, strict=True)) if measures else list(labels)
-    return across_entries(table, measures, findings) if table.shape == "across" else [], kinds
+    if table.shape != "across":
+        return [], kinds
+    if year := table.first("year"):
+        kinds = list(zip(year.cells, kinds, strict=True))
+        spread_years(table, year, findings)
+    return across_entries(table, measures, findings), kinds
 
 
 def _check_cells(entry: Entries, names: list[str], kind: str, reader: FigureReader) -> None:
@@ -130,13 +142,10 @@ def _add_up(series: Series, entries: list[Entries], names: list[str], findings: 
         # Variances add, not standard deviations.
         sums = np.bincount(cells[given], amounts[given] ** (2 if entry.role == "sd" else 1), series.missing.size)
         counts = np.bincount(cells[given], minlength=sums.size)
-        sums = (
-            np.sqrt(sums)
-            if entry.role == "sd"
-            else sums / np.maximum(counts, 1)
-            if entry.role == "uncertainty"
-            else sums
-        )
+        if entry.role == "sd":
+            sums = np.sqrt(sums)
+        elif entry.role == "uncertainty":
+            sums = sums / np.maximum(counts, 1)
         sums = np.where(counts > 0, sums, np.nan)
         if entry.role == "quantity":
             series.missing.flat[cells[used & (entry.values == MISSING)]] = True
@@ -157,7 +166,9 @@ def _settle_negatives(
         template = _('{name}: demand must not be negative, but is "{value}" (negative figures in all: {count}).')
         value = text_of(entry.columns[column].cells[row])
         message = Message(template, name=names[row], value=value, count=int(causes.sum()))
-        findings.ask("negatives", series.table.place(row, entry.columns[column]), message)
+        mostly = causes.sum() > (entry.values > 0).sum() and findings.options.negatives is None
+        choices = choices_of("negatives", "zero", *["reverse"] * int(mostly))
+        findings.ask("negatives", series.table.place(row, entry.columns[column]), message, choices)
     sums[sums < 0] = 0
 
 

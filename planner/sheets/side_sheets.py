@@ -46,9 +46,14 @@ def _read(sheet: Sheet, kind: str, findings: Findings) -> Series:
     series = read_series(table, kind, findings)
     if kind == "forecast" and "quantity" in series.figures:
         series.figures.setdefault(sheet.holds, series.figures.pop("quantity"))
-    findings.note(_("Sheet {name} was read too."), name=sheet.grid.name)
+    if sheet.table is None:
+        findings.note(_("The table that begins in row {row} was read too."), row=table.header_row + 1)
+    else:
+        findings.note(_("Sheet {name} was read too."), name=sheet.grid.name)
     if ignored := [column.title for column in table.having("ignore")]:
-        findings.note(_("Ignored columns of sheet {sheet}: {names}."), sheet=sheet.grid.name, names=", ".join(ignored))
+        findings.note(
+            _("Ignored columns of sheet {sheet}: {names}."), sheet=sheet.grid.name or 1, names=", ".join(ignored)
+        )
     return series
 
 
@@ -57,7 +62,7 @@ def _merge(main: Series, other: Series, findings: Findings) -> None:
     used = set(matches.values())
     if extra := [name for name in other.records if name not in used]:
         template = _("Sheet {sheet} has products without demand, which were left out: {names}.")
-        findings.note(template, sheet=other.table.grid.name, names=listed(extra))
+        findings.note(template, sheet=other.table.grid.name or 1, names=listed(extra))
     for sku, name in matches.items():
         for field, value in other.records[name].items():
             if main.records[sku].setdefault(field, value) != value and field != "name":

@@ -111,11 +111,16 @@ def _likely(readings: dict[str, list[Label]], unit: str | None, bare: bool) -> l
         key: max(x.year or 0 for x in labels) - min(x.year or 0 for x in labels) for key, labels in readings.items()
     }
     keys = list(readings)
+    by_month = "month" in readings and len({label.number for label in readings["month"]}) > spans["month"] + 1
+    by_month = by_month and (spans["month"] == 0 or _rhythm(readings["month"]) is not None)
     for clue in (
         lambda key: len({label.unit for label in readings[key]}) == 1,
         lambda key: unit is not None and (key == unit or (unit == "day" and readings[key][0].unit == "day")),
         lambda key: unit is not None and _rhythm(readings[key]) == unit,
         lambda key: _rhythm(readings[key]) is not None,
+        # Jan-27, Feb-27 and Mar-27 are months of 2027 rather than the 27th of each.
+        lambda key: not (by_month and readings[key][0].year is None),
+        lambda key: _rhythm(readings[key]) == "month" and len(set(readings[key])) == 12 and not bare,
         lambda key: spans[key] <= min(spans.values()) + 3,
         lambda key: key != "week" or bare,
     ):

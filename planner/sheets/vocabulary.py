@@ -40,9 +40,15 @@ ROLES = (
 )
 
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
+_PATH = re.compile(r"(?:[\w' ]*[\w'])?\[([^\[\]]+)\]|\w{4}[\w ]*[/.](\w{3}[\w ]*)")
+_COUNTS = words.QUANTITY - words.UNITS
 _TIME_WORDS = frozenset().union(*words.TIME_UNITS.values())
 _LINKS = words.words("per, pro, par, por, je, in, en, em, a, unit, unidad, unidade, unité, run, batch, setup")
 _DEMAND = words.QUANTITY | words.FORECAST | words.HISTORY
+_NOT_READ = words.ORDER | words.LOCATION | words.VARIANT | words.OTHER_THINGS | words.MONEY | words.VERSION
+_QUALIFIERS = words.CODE | words.words("""delivery, planning, plan, due, order, ship, shipping, requested, production,
+    fiscal, financial, posting, iso, of, de, da, do, la, du, livraison, entrega, szállítási, száma, naptári""")
+_COMPOUND = "^(liefer|plan|planungs|bedarfs|kalender|bestell|versand|geschafts|buchungs)(?=woche|monat|jahr|periode)"
 _CALENDAR = {"week": words.WEEK, "month": words.MONTH, "year": words.YEAR, "day": words.DAY, "period": words.PERIOD}
 
 
@@ -72,12 +78,19 @@ _FIELDS = _field_names()
 
 @lru_cache(maxsize=2**16)
 def guess_role(header: str, kind: str = "forecast") -> Guess | None:
+    # Reporting tools put the table before the field: "Sales[Item]", "Order Lines/Product", "orders.qty".
+    if (path := _PATH.fullmatch(header[:200])) and (field := path[1] or path[2]):
+        guess = guess_role(field, kind)
+        if guess and (guess.role in ("sku", "name", "period") or plain(field) in _COUNTS):
+            return guess
     bare = plain(_BRACKETS.sub(" ", header[:200]))
     tokens = bare.split()
     if not tokens:
         return None
     if role := _field(tokens):
         return Guess(role)
+    if re.fullmatch("(?i)(sales|forecast|demand)[ _]?(week|month|period)", header):
+        return Guess(tokens[-1] if tokens[-1] in _CALENDAR else "period", 1)
     return _calendar(bare, tokens) or _quantity(header, tokens, kind) or _key(bare, tokens)
 
 
@@ -98,8 +111,16 @@ def _calendar(bare: str, tokens: list[str]) -> Guess | None:
     for role, names in _CALENDAR.items():
         if bare in names or (core in names and len(core) > 1):
             return Guess(role)
+    # "Delivery week", "Nº da semana", "Jahr/KW"
+    rest = [re.sub(_COMPOUND, "", token) for token in tokens if token not in _QUALIFIERS]
+    for role in ("week", "month", "period", "year"):
+        named = [token for token in rest if role == "year" or token not in words.YEAR]
+        if len(named) == 1 and len(named[0]) > 1 and named[0] in _CALENDAR[role]:
+            return Guess(role, 1)
+    if any(re.search(r"\w(datum|termin|datuma)$", token) for token in tokens):
+        return Guess("period")
     if not words.DATE.isdisjoint(tokens) or (len(tokens) > 1 and tokens[0] in words.WEEK and tokens[1] in words.END):
-        return Guess("period", 0 if words.END.isdisjoint(tokens) else 1)
+        return Guess("period", 2 if words.RECORDED.intersection(tokens) else int(not words.END.isdisjoint(tokens)))
     return None
 
 
@@ -124,7 +145,7 @@ def _key(bare: str, tokens: list[str]) -> Guess | None:
         return None
     if bare in words.SKU or (core & words.PRODUCT and core <= words.PRODUCT | words.CODE):
         return Guess("sku", 0 if bare in words.SKU or core & words.CODE else 1)
-    if core & (words.ORDER | words.LOCATION | words.VARIANT | words.OTHER_THINGS) or bare in words.STATUS:
+    if core & _NOT_READ or bare in words.STATUS | words.UNIT_HEADERS:
         return Guess("ignore") if len(core) <= 3 and not any(map(str.isdigit, core)) else None
     if core & words.NAME:
         return Guess("name", 0 if core <= words.NAME | words.PRODUCT else 1)

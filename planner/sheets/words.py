@@ -30,23 +30,39 @@ CODE = words("""code, id, no, nr, number, num, n, key, nummer, kód, szám, azon
     codice""")
 SKU = words("""sku, artikelnummer, artikelnr, artnr, materialnummer, materialnr, matnr, produktnummer, produktnr,
     teilenummer, sachnummer, cikkszám, cikkkód, termékkód, termékszám, termékazonosító, anyagszám, stock code,
-    unique id, p n, pn, item id, itemcode, itemno, itemid, productid, productcode, partno""")
+    unique id, p n, pn, item id, itemcode, itemno, itemid, productid, productcode, partno, asin, articlecode, codart,
+    codprod, row labels, zeilenbeschriftungen, sorcímkék, étiquettes de lignes, etiquetas de fila, rótulos de linha""")
 BARCODE = words("ean, gtin, upc, barcode, model, id, code, kód, código, codi")
 NAME = words("""name, description, desc, descr, text, bezeichnung, artikelbezeichnung, beschreibung, produktname,
     artikelname, kurztext, materialkurztext, benennung, megnevezés, név, neve, leírás, terméknév, cikknév, désignation,
-    libellé, nom, descripción, nombre, denominación, descrição, nome, designação, descripció""")
+    maktx, libellé, nom, descripción, nombre, denominación, descrição, nome, designação, descripció""")
 # Columns that can tell apart rows with the same product code.
 VARIANT = words("""size, colour, color, variant, flavour, flavor, pack size, größe, farbe, variante, méret, szín,
     változat, taille, couleur, talla, tamaño, tamanho, cor""")
 LOCATION = words("""location, plant, site, warehouse, store, depot, dc, branch, region, market, country, channel, werk,
-    standort, lager, lagerort, filiale, land, üzem, gyár, telephely, raktár, régió, usine, entrepôt, magasin, pays,
-    planta, almacén, centro, tienda, ubicación, país, fábrica, armazém, loja, filial, local, região""")
+    werks, standort, lager, lagerort, filiale, land, üzem, gyár, telephely, raktár, régió, usine, entrepôt, magasin,
+    pays, planta, almacén, centro, tienda, ubicación, país, fábrica, armazém, loja, filial, local, região""")
 ORDER = words("""order, orders, invoice, customer, client, due, document, po, so, auftrag, auftragsnummer, auftragsnr,
     bestellung, bestellnummer, beleg, rechnung, kunde, kundennummer, liefertermin, lieferdatum, rendelés, rendelésszám,
-    számla, vevő, ügyfél, commande, facture, pedido, factura, cliente, encomenda, fatura""")
-OTHER_THINGS = words("""supplier, vendor, group, family, category, class, type, row, line, batch, lot, postal, zip, phone,
-    price, value, revenue, cost, eur, usd, huf, gbp, lieferant, gruppe, wert, preis, csoport, érték, famille, groupe,
-    valeur, prix, familia, grupo, valor, precio, preço, unit, uom, status, period, week, month, day, year""")
+    számla, vevő, ügyfél, commande, facture, pedido, factura, cliente, encomenda, fatura, vbeln""")
+OTHER_THINGS = words("""supplier, vendor, group, family, category, class, type, row, line, batch, lot, postal, zip,
+    phone, price, value, revenue, cost, eur, usd, huf, gbp, lieferant, gruppe, wert, preis, csoport, érték, famille,
+    groupe, valeur, prix, familia, grupo, valor, precio, preço, unit, uom, status, period, week, month, day, year""")
+MONEY = words("""revenue, turnover, price, margin, profit, eur, usd, gbp, huf, chf, brl, umsatz, erlös, preis, betrag,
+    nettowert, netwr, árbevétel, bevétel, ár, egységár, montant, prix, ca, affaires, importe, precio, ingresos,
+    facturación, faturamento, receita, preço, vlr""")
+UNIT_HEADERS = words("""unit, uom, unit of measure, base unit, sales unit, einheit, mengeneinheit, me, bme, meins,
+    vrkme, egység, mértékegység, mennyiségi egység, unité, unité de mesure, unidad, unidad de medida, um, unidade""")
+# Columns that tell apart several forecasts for the same thing.
+VERSION = words("""version, scenario, snapshot, cycle, lag, revision, szenario, verzió, forgatókönyv, scénario,
+    escenario, versão, cenário""")
+# Dates that tell when a row was written, not when its demand falls.
+RECORDED = words("""updated, modified, changed, printed, exported, extract, snapshot, run, report, version, launch,
+    expiry, geändert, stand, erstellt, módosítás, modification, mise, actualización, atualização""")
+# The kinds of entry in a stock ledger that are not demand.
+MOVEMENTS = words("""purchase, purchases, receipt, goods receipt, transfer, adjustment, production, output, einkauf,
+    zugang, wareneingang, umbuchung, beszerzés, bevételezés, achat, entrée, réception, compra, entrada, traspaso,
+    ajuste""")
 STATUS = words("status, state, order status, auftragsstatus, állapot, státusz, statut, état, estado, situação")
 CANCELLED = words("""cancelled, canceled, void, voided, rejected, deleted, storniert, storno, abgesagt, törölt, törölve,
     sztornó, lemondva, annulé, annulée, cancelado, cancelada, anulado, anulada""")
@@ -54,15 +70,18 @@ CANCELLED = words("""cancelled, canceled, void, voided, rejected, deleted, storn
 QUANTITY = words("""quantity, quantities, qty, units, pieces, pcs, volume, demand, menge, stück, stückzahl, anzahl,
     bedarf, bedarfsmenge, nachfrage, bestellmenge, auftragsmenge, liefermenge, mennyiség, menny, darab, darabszám, db,
     igény, kereslet, quantité, qté, unités, demande, besoin, cantidad, cant, unidades, demanda, quantidade, qtd, qtde,
-    procura, unitats, quantitat, quantità""")
+    procura, unitats, quantitat, quantità, uds, stk, kwmeng, fkimg, lfimg, plnmg,
+    requirement, requirements, besoins, quantités, cantidades, quantidades, necesidad, necessidade""")
 FORECAST = words("""forecast, forecasts, fcst, fc, mean, expected, prognose, prognosemenge, planmenge, vorhersage,
     absatzplan, absatzprognose, előrejelzés, prévision, prévisions, previsión, pronóstico, previsão, previsió""")
-HISTORY = words("""sales, sold, actual, actuals, history, shipped, shipments, consumption, usage, orders, ordered,
+HISTORY = words("""sales, sold, act, actual, actuals, history, shipped, shipments, consumption, usage, orders, ordered,
     absatz, absatzmenge, verkauf, verkaufsmenge, verbrauch, ist, historie, eladás, eladott, értékesítés, fogyás, tény,
     ventes, vente, vendue, vendu, historique, ventas, vendida, vendidas, histórico, consumo, vendas, vendes""")
-VAGUE_QUANTITY = words("amount, value, values, y, count, plan, terv, wert, érték, valeur, valor")
+VAGUE_QUANTITY = words("amount, value, values, y, count, plan, budget, terv, wert, érték, valeur, valor")
 FILLER = words("""of, the, in, per, for, de, du, des, del, da, do, d, la, le, l, en, total, sum, weekly, monthly, daily,
-    order, open, planned, net, requested, commandée, pedida, prevista, prévue, rendelt, heti, havi, verkaufte""")
+    order, open, planned, net, requested, commandée, pedida, prevista, prévue, rendelt, heti, havi, verkaufte, von,
+    summe, somme, suma, soma, gross, final, statistical, stat, consensus, baseline, adjusted, forecasted, projected,
+    estimated, geplante, geplanter, tervezett, várható, prévues, previstas, estimada, vendues""")
 
 WEEK = words("""w, wk, wks, week, weeks, cw, fw, ww, kw, woche, kalenderwoche, hét, heti, s, sem, semaine, semana,
     setmana, settimana, iso week, calendar week, fiscal week, naptári hét, isoweek, weeknum, yearweek, year week""")
@@ -71,7 +90,8 @@ YEAR = words("year, yr, fy, iso year, jahr, év, année, an, año, ano, any, ann
 DAY = words("day, tag, nap, jour, día, dia")
 PERIOD = words("p, t, period, per, bucket, time, periode, zeitraum, időszak, periódus, période, periodo, período")
 DATE = words("""date, ds, due, timestamp, datetime, datum, termin, liefertermin, lieferdatum, bestelldatum, belegdatum,
-    auftragsdatum, rechnungsdatum, bedarfsdatum, dátum, dátuma, határidő, échéance, fecha, data""")
+    auftragsdatum, rechnungsdatum, bedarfsdatum, edatu, fkdat, budat, pdatu, dt, dátum, dátuma, határidő, échéance,
+    fecha, data""")
 START = words("start, starting, beginning, commencing, of, from, w c, wc, beginn, ab, vom, kezdete, début, du, inicio")
 END = words("end, ending, until, to, w e, we, ende, bis, vége, fin, fim")
 WEEKDAYS = words("""mon, monday, tue, tues, tuesday, wed, wednesday, thu, thur, thurs, thursday, fri, friday, sat,
@@ -96,13 +116,20 @@ MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, start=1) for
 
 TOTAL = words("""total, totals, grand total, subtotal, sub total, sum, overall, all products, all items, summe, gesamt,
     gesamtsumme, gesamtergebnis, zwischensumme, ergebnis, insgesamt, összesen, összes, összeg, végösszeg, mindösszesen,
-    részösszeg, totaux, total général, sous total, somme, total general, totales, suma, total geral, soma, totais""")
+    részösszeg, totaux, total général, sous total, somme, total general, totales, suma, total geral, soma, totais,
+    totale, tot, result, overall result, total result, σ""")
+# Names that a total row may have, and a product too.
+MAYBE_TOTAL = words("all, alle, mind, tous, tout, todos, todas")
+# Rows that stand among the products and are none.
+ASIDES = words("""working days, workdays, work days, arbeitstage, werktage, munkanapok, jours ouvrés, días laborables,
+    días hábiles, dias úteis, cumulative, cumulative total, running total, kumuliert, halmozott, cumul, acumulado,
+    of total, record count, row count, number of records, anzahl datensätze""")
 STATISTIC = words("""average, avg, min, max, minimum, maximum, median, ytd, durchschnitt, mittelwert, átlag, moyenne,
     promedio, média, check, weekday, wochentag, quarter, quartal, negyedév, trimestre, index, comment, comments, notes,
     note, remark, remarks, bemerkung, kommentar, megjegyzés, commentaire, comentario, observações, holiday, promo""")
-UNITS = words("""unit, units, pc, pcs, piece, pieces, ea, each, qty, case, cases, box, boxes, pallets, kg, g, t, lb, lbs,
-    l, ml, m, st, stk, stück, db, u, ud, uds, un, und, unid, unités, unidades, pièces, pce, pz, pzs, eur, euro, usd,
-    gbp, chf, huf, ft, brl, r, mxn, pln, czk, h, hr, hrs, hour, hours, std, óra, min, mins, minutes, s, sec""")
+UNITS = words("""unit, units, pc, pcs, piece, pieces, ea, each, qty, case, cases, box, boxes, pallets, kg, g, t, lb,
+    lbs, l, ml, m, st, stk, stück, db, u, ud, uds, un, und, unid, unités, unidades, pièces, pce, pz, pzs, eur, euro,
+    usd, gbp, chf, huf, ft, brl, r, mxn, pln, czk, h, hr, hrs, hour, hours, std, óra, min, mins, minutes, s, sec""")
 TIME_UNITS = {
     "days": words("d, day, days, daily, tag, tage, tagen, nap, napi, napban, j, jour, jours, día, días"),
     "weeks": words(
@@ -148,8 +175,8 @@ SYNONYMS = {
     "shortage_cost": """backorder cost, backlog cost, stockout cost, penalty, penalty cost, shortage penalty,
         fehlmengenkosten, hiányköltség, coût de rupture, coût de pénurie, coste de rotura, coste de escasez,
         coste de faltante, custo de falta, custo de ruptura""",
-    "fill_rate": """service level, target fill rate, service target, servicegrad, lieferbereitschaft, kiszolgálási szint,
-        taux de service, nivel de servicio, nível de serviço""",
+    "fill_rate": """service level, target fill rate, service target, servicegrad, lieferbereitschaft,
+        kiszolgálási szint, taux de service, nivel de servicio, nível de serviço""",
     "unit_cost": """standard cost, cost price, production cost, stückkosten, herstellkosten, egységköltség, önköltség,
         coût unitaire, coste unitario, custo unitário""",
     "initial_stock": """stock, on hand, quantity on hand, qty on hand, on hand qty, stock on hand, soh, inventory,

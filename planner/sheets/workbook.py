@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from planner.sheets import words
 from planner.sheets.cells import Grid, text_of
-from planner.sheets.headers import find_table
+from planner.sheets.headers import find_table, period_in
 from planner.sheets.numbers import number_of
 from planner.sheets.options import Findings, Options, listed
 from planner.sheets.periods import meanings_of
@@ -31,6 +31,25 @@ class Sheet:
 
 def survey(grids: list[Grid], kind: str) -> list[Sheet]:
     return [_look_at(grid, kind) for grid in grids if any(row.count("") < len(row) for row in grid.rows)]
+
+
+def cut_off_list(sheet: Sheet) -> list[Sheet]:
+    """Takes a list of costs or lines that stands below the demand, after an empty row, as a sheet of its own."""
+    rows = sheet.grid.rows
+    gaps = [index for index, row in enumerate(rows[:-2]) if not any(row) and row.count("") == len(row)]
+    for gap in [gap for gap in gaps if gap + 1 not in gaps[-50:]][::-1][:50]:
+        start = gap + 1 + (rows[gap + 1].count("") == len(rows[gap + 1]) - 1)
+        cells = [text_of(cell) for cell in rows[start] if cell != ""]
+        roles = {guess.role for text in cells if (guess := guess_role(text))}
+        listing = roles & {"sku", "resource"} and roles & {*TERM_ROLES, *LINE_ROLES} and not roles & {*PERIOD_ROLES}
+        if not listing or any(map(period_in, cells)) or not (above := find_table(replace(sheet.grid, rows=rows[:gap]))):
+            continue
+        assign_roles(above, "forecast", Findings(Options()))
+        if above.rows and above.shape != "list":
+            below = replace(sheet.grid, rows=[[""] * len(rows[0])] * start + rows[start:])
+            sheet.grid = replace(sheet.grid, rows=rows[:gap])
+            return [*cut_off_list(sheet), Sheet(below, "products" if "sku" in roles else "lines")]
+    return []
 
 
 def main_sheet(sheets: list[Sheet], kind: str, findings: Findings) -> Sheet:
@@ -71,13 +90,17 @@ def open_table(sheet: Sheet, kind: str, findings: Findings) -> Table:
     for column in table.having(*PERIOD_ROLES):
         if meanings_of(column.header) and any(number_of(other.header) for other in table.columns):
             raise findings.refusal(table.place(column=column), _("the table needs a header row that names its columns"))
+    across = [column for column in table.columns if column.meanings]
+    if len(across) == 1 and across[0].sample(1) and not any(map(number_of, across[0].sample())):
+        raise findings.refusal(table.place(column=across[0]), _("the table needs a header row that names its columns"))
     if any(question.option == "columns" for question in findings.error().questions):
         raise findings.error()
     return table
 
 
 def show_layout(table: Table, findings: Findings) -> None:
-    columns = [column.view() for column in table.columns]
+    own = {column.index: column for column in table.columns if column.index >= 0}
+    columns = [own[index].view() for index in sorted(own)]
     findings.layout = replace(findings.layout, header_row=table.header_row + 1, columns=columns)
 
 

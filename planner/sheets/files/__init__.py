@@ -6,6 +6,7 @@ import zipfile
 from planner.sheets.cells import MAX_BYTES, MAX_UNPACKED_BYTES, Grid
 from planner.sheets.files.delimited import read_delimited
 from planner.sheets.files.encodings import decode
+from planner.sheets.files.markup import MARKUP, read_markup
 from planner.sheets.files.ods import read_ods
 from planner.sheets.files.xls import read_xls
 from planner.sheets.files.xlsx import read_xlsx
@@ -26,7 +27,8 @@ def read_grids(content: bytes, findings: Findings) -> list[Grid]:
     if content.startswith(_OTHER_FORMATS):
         raise InputError(NOT_A_SHEET)
     if not content.startswith((_ZIP, _COMPOUND_FILE)):
-        return [read_delimited(decode(content, findings))]
+        text = decode(content, findings)
+        return read_markup(text) if MARKUP.match(text) else [read_delimited(text)]
     try:
         return _read_archive(content) if content.startswith(_ZIP) else read_xls(content)
     except (InputError, KeyboardInterrupt, SystemExit):

@@ -15,13 +15,10 @@ from solvers.text import gettext_noop as _
 
 _SEPARATORS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
-_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|head|meta|style|body)", re.IGNORECASE)
 _DECORATION = re.compile(r"^(```\w*|[|+ :]*-{3}[-|+ :]*)(?=\r?$)", re.MULTILINE)
 
 
 def read_delimited(text: str) -> Grid:
-    if _MARKUP.match(text):
-        raise InputError(_("this is a web page or XML, not a spreadsheet; open it in Excel and save it as XLSX"))
     if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 10:
         raise InputError(_("this is not a CSV, TSV, XLSX, XLS or ODS file"))
     text = text.replace("\0", "").rstrip("\x1a")
@@ -30,6 +27,7 @@ def read_delimited(text: str) -> Grid:
     if (declared := _DECLARED.match(text)) and declared[1] not in '"\r':
         separator, text = declared[1], text[declared.end() :]
     else:
+        text = _tabs_for_spaces(text)
         separator = max(_SEPARATORS, key=lambda candidate: _regularity(text[: 2**20], candidate))
     check_size(max(text.count("\n"), text.count("\r")), text.count(separator))
     rows = _split(text, separator)
@@ -37,6 +35,19 @@ def read_delimited(text: str) -> Grid:
         rows = [[_unguarded(cell) if cell.startswith(("'", "=")) else cell for cell in row] for row in rows]
     lengths = [len(row) for row in rows]
     return Grid("", squared(rows), separator=separator, lengths=lengths)
+
+
+def _tabs_for_spaces(text: str) -> str:
+    """Columns lined up by spaces. A blank cell would shift its row, so every row must have as many cells."""
+    if re.search(r"[\t;|]|\D,|,\D", text[:10_000]):
+        return text
+    lines = [line.strip() for line in text.splitlines()]
+    check_size(len(lines), text.count(" ") // 10)
+    for gap in (" {2,}", " +"):
+        rows = [re.subn(gap, "\t", line) for line in lines]
+        if len(counts := {count for row, count in rows if row}) == 1 and counts != {0} and "," not in lines[0]:
+            return "\n".join(row for row, _count in rows)
+    return text
 
 
 def _reader(text: str, separator: str) -> Any:

@@ -81,7 +81,9 @@ def _fit(text: str, alphabets: tuple[str, ...]) -> float:
     """The share of the letters outside ASCII that one language explains, or failing that, several."""
     # Hungarian ő and ű have the bytes of õ and û, which Portuguese and French use only in these spellings.
     text = re.sub("õ(?!e)|(?<![ocrmsdfl])û|û(?![trlm])", "¤", text, flags=re.IGNORECASE)
-    text = re.sub(r"(?<=[a-z])[À-ÖÙ-Ž]|(?<=\w)[–—“„€£°×®™§](?=[a-z])", "¤", text)
+    # Nor does a capital or a sign stand within a word.
+    text = re.sub(r"(?<=[a-z])[^\x00-\x7f]", lambda found: "¤" if found[0].isupper() else found[0], text)
+    text = re.sub(r"(?<=\w)[–—“„€£°×®™§](?=[a-z])", "¤", text)
     foreign = [letter for letter in text if not letter.isascii()]
     known = [
         sum(c in _SIGNS or c.lower() in alphabet for c in foreign) for alphabet in (*alphabets, "".join(alphabets))
