@@ -32,7 +32,7 @@ def correct(upload: Upload, posted: QueryDict) -> None:
         if {kind, upload.kind} != set(TARGETS):
             start_over(upload)
         upload.entries = {name: text for name, text in upload.entries.items() if name not in ("into", "start", "weeks")}
-        upload.kind = kind
+        upload.kind, upload.fingerprint = kind, ""
     elif "sheet" in entered:
         start_over(upload)
         upload.entries["sheet"] = entered["sheet"]

@@ -28,7 +28,12 @@ _LABELS = {
     "negatives": gettext_lazy("Negative figures"),
     "blank_sku": gettext_lazy("Rows without a name"),
     "cancelled": gettext_lazy("Cancelled orders"),
+    "encoding": gettext_lazy("Character set"),
+    "only": gettext_lazy("Rows to take"),
 }
+# The questions whose choices come from the file, and then all that have choices.
+_QUOTING = ("encoding", "only")
+ANSWERS = (*CHOICES, *_QUOTING)
 
 
 class PreviewForm(forms.Form):
@@ -36,7 +41,6 @@ class PreviewForm(forms.Form):
 
     sheet = forms.CharField(label=gettext_lazy("Sheet"), required=False, strip=False, widget=forms.Select)
     header_row = NumberField(label=gettext_lazy("Row with the headers"), least=1, most=MAX_ROWS, whole=True)
-    encoding = forms.CharField(label=gettext_lazy("Character set"), max_length=40)
     year = NumberField(label=gettext_lazy("Year of the first period"), least=1900, most=2400, whole=True)
     weeks = NumberField(
         label=gettext_lazy("Weeks to take"),
@@ -65,6 +69,10 @@ class PreviewForm(forms.Form):
         for option, choices in CHOICES.items():
             offered = [("", _("Decide from the file")), *((value, say(label)) for value, label in choices.items())]
             self.fields[option] = forms.ChoiceField(label=_LABELS.get(option, option), choices=offered)
+        for option in _QUOTING:
+            answer = upload.entries.get(option, "")
+            offered = [("", _("Ask me again")), (answer, _("All of them, added up") if answer == "*" else answer)]
+            self.fields[option] = forms.ChoiceField(label=_LABELS[option], choices=offered)
         if model := TARGETS.get(upload.kind):
             self.fields["into"] = _TargetField(
                 model.objects.filter(owner_id=upload.owner_id),

@@ -4,27 +4,30 @@ import hashlib
 import re
 from collections import Counter
 
-from planner.sheets.options import CHOICES
+from planner.sheets.options import Options
 from planner.sheets.results import Layout
 from planner.sheets.vocabulary import FIGURE_ROLES
-from planner.uploads.forms import PreviewForm
+from planner.uploads.corrections import start_over
+from planner.uploads.forms import ANSWERS, PreviewForm
 from planner.uploads.models import Mapping, Upload
 from planner.uploads.reading import Outcome, guess_kind, read
 
 _LAYOUT = ("sheet", "header_row")
 # A year, a first week and a gap belong to one file, and would be wrong for the next.
-_ANSWERS = tuple(option for option in (*CHOICES, "encoding") if option != "gaps")
+_ANSWERS = tuple(option for option in ANSWERS if option != "gaps")
 
 
 def read_upload(upload: Upload) -> Outcome:
-    """The first reading also settles the kind, if that is open, and applies what is remembered."""
+    """The first reading as a kind applies what is remembered, unless the user has already made corrections."""
     if upload.fingerprint:
         return _read(upload)
     upload.kind = upload.kind or guess_kind(upload.name, bytes(upload.content))
-    outcome = _read(upload)
+    outcome = read(upload.kind, bytes(upload.content), Options())
     upload.fingerprint = _fingerprint(outcome.layout)
     mappings = Mapping.objects.filter(owner_id=upload.owner_id, fingerprint=upload.fingerprint, kind=upload.kind)
-    if mapping := mappings.first():
+    if PreviewForm(upload).options() != Options():
+        outcome = _read(upload)
+    elif mapping := mappings.first():
         outcome = _recall(upload, mapping, outcome)
     upload.save(update_fields=["kind", "fingerprint", "entries", "columns", "recalled"])
     return outcome
@@ -36,7 +39,7 @@ def remember(upload: Upload, layout: Layout) -> None:
     columns = {keys[letter]: role for letter, role in upload.columns.items() if letter in keys}
     look = {"owner_id": upload.owner_id, "kind": upload.kind, "fingerprint": upload.fingerprint}
     if entries or columns:
-        Mapping.objects.update_or_create({"entries": entries, "columns": columns}, **look)
+        Mapping.objects.update_or_create({"entries": entries, "columns": columns, "corner": _corner(layout)}, **look)
     else:
         Mapping.objects.filter(**look).delete()
 
@@ -55,8 +58,12 @@ def _recall(upload: Upload, mapping: Mapping, outcome: Outcome) -> Outcome:
         return _read(upload)
 
     place = {name: mapping.entries[name] for name in _LAYOUT if name in mapping.entries}
-    if place and place.get("sheet") in (None, *outcome.layout.sheets):
-        outcome = retry(place, {})
+    if place:
+        moved = retry(place, {})
+        if _corner(moved.layout) != mapping.corner or not moved.layout.columns:
+            start_over(upload)
+            return outcome
+        outcome = moved
     keys = _column_keys(outcome.layout)
     if columns := {letter: mapping.columns[key] for letter, key in keys.items() if key in mapping.columns}:
         outcome = retry({}, columns)
@@ -76,6 +83,10 @@ def _fingerprint(layout: Layout) -> str:
     headers = [column.header for column in layout.columns if figures < 2 or column.role not in FIGURE_ROLES]
     names = {re.sub(r"\d", "", name).casefold() for name in headers or layout.sheets}
     return hashlib.sha256(repr(sorted(names)).encode()).hexdigest()
+
+
+def _corner(layout: Layout) -> str:
+    return "".join(re.sub(r"\d", "", column.header) for column in layout.columns[:1])[:200]
 
 
 def _column_keys(layout: Layout) -> dict[str, str]:

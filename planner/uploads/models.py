@@ -38,12 +38,16 @@ class Upload(Owned):
 
 
 class Mapping(Owned):
-    """The corrections and answers with which files of one look were last imported. `columns` is keyed by header."""
+    """The corrections and answers with which files of one look were last imported.
+
+    `columns` is keyed by header. `corner` is the first header, by which to tell that a sheet and row still fit.
+    """
 
     kind = models.CharField(max_length=8, choices=Kind)
     fingerprint = models.CharField(max_length=64)
     entries = models.JSONField()
     columns = models.JSONField()
+    corner = models.CharField(max_length=200, blank=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["owner", "kind", "fingerprint"], name="one_mapping_a_look")]

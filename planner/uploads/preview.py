@@ -10,7 +10,7 @@ from planner.common.text import say
 from planner.common.weeks import this_monday
 from planner.sheets import results
 from planner.sheets.options import CHOICES, Question
-from planner.uploads.forms import PreviewForm
+from planner.uploads.forms import ANSWERS, PreviewForm
 from planner.uploads.models import Upload
 from planner.uploads.reading import Outcome
 from planner.uploads.storing.whole import Import, Wishes, lacks_dates
@@ -28,6 +28,9 @@ class Ask:
 
 
 class Preview:
+    # The fields beside the Save button that change the figures, and so bring a new preview.
+    REFRESHING = ("into", "start", "weeks")
+
     def __init__(self, upload: Upload, outcome: Outcome, *, locking: bool = False) -> None:
         self.upload, self.reading, self.layout = upload, outcome.reading, outcome.layout
         self.form = form = PreviewForm(upload)
@@ -59,23 +62,21 @@ class Preview:
     @property
     def wrong_fields(self) -> list[str]:
         """A wrong entry in a field that no longer shows could not be put right, so it does not count."""
-        shown = {field.name for field in self.saving_fields + self.reading_fields + self.typed_fields}
+        shown = {field.name for field in self.saving_fields + self.reading_fields}
         return [name for name in self.form.errors if name in shown]
 
     @property
     def saving_fields(self) -> list[forms.BoundField]:
-        """Those that change the figures, and so bring a new preview."""
         if self.plan is None:
             return []
         into = self.form.fields.get("into")
-        several = isinstance(into, forms.ModelChoiceField) and (self.form.data.get("into") or len(into.choices) > 1)
-        return self._fields({"into": several, "start": self.undated, "weeks": self.upload.kind == "forecast"})
-
-    @property
-    def typed_fields(self) -> list[forms.BoundField]:
-        if self.plan is None:
-            return []
-        wanted = {"name": self.plan.record is not None and not self.into, "uncertainty": self.plan.asks_uncertainty}
+        wanted = {
+            "into": isinstance(into, forms.ModelChoiceField) and (self.form.data.get("into") or len(into.choices) > 1),
+            "name": self.plan.record is not None and not self.into,
+            "uncertainty": self.plan.asks_uncertainty,
+            "start": self.undated,
+            "weeks": self.upload.kind == "forecast",
+        }
         return self._fields(wanted) + self.capacity_fields
 
     @property
@@ -88,8 +89,8 @@ class Preview:
         row = form.data.get("header_row") or str(layout.header_row)
         form.data = {**form.data, "sheet": layout.sheet, "header_row": row}
         always = ("decimal",) if self.upload.kind == "products" else ("decimal", "date_order", "period")
-        answered = {name: name in always or form.data.get(name) for name in (*CHOICES, "year", "encoding")}
-        weeks = self.upload.kind == "forecast" and self.plan is None and not self.offers_fewer_weeks
+        answered = {name: name in always or form.data.get(name) for name in (*ANSWERS, "year")}
+        weeks = form.data.get("weeks") and self.plan is None and not self.offers_fewer_weeks
         return self._fields({"sheet": len(layout.sheets) > 1, "header_row": True, "weeks": weeks} | answered)
 
     @property
@@ -110,8 +111,8 @@ class Preview:
     def _ask(self, question: Question) -> Ask:
         name = f"column_{question.role}" if question.option == "columns" else question.option
         # Any other choices quote the file.
-        worded = question.option in CHOICES
-        choices = [(value, say(label) if worded else label) for value, label in question.choices.items()]
+        worded = CHOICES.get(question.option, {"*": ""})
+        choices = [(value, say(label) if value in worded else label) for value, label in question.choices.items()]
         return Ask(name, say(question.message), say(question.place), choices, None if choices else self.form[name])
 
     def _ask_start(self) -> Ask:

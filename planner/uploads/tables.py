@@ -21,6 +21,7 @@ _PERCENT = "0.0##%"
 _SHARES = ("fill_rate", "interest_rate")
 _VALUES = [name for name in ALL_NAMES if name in FIELDS]
 _OFFERED_WEEKS = 26
+_HEADERS = {"lead_time": _("Lead time (weeks)"), "uncertainty": _("Uncertainty")}
 
 
 def products_table(products: Iterable[Product]) -> Table:
@@ -112,7 +113,7 @@ def _formats(roles: list[str]) -> dict[int, str]:
 
 def _header(role: str) -> str:
     """In the user's language, provided that the reader knows that wording."""
-    english = _("Lead time (weeks)") if role == "lead_time" else ROLES[role]
+    english = _HEADERS.get(role) or ROLES[role]
     local = gettext(english)
     known = (guess := guess_role(local)) and guess.role == role and time_unit(local) == time_unit(english)
     return local if known else english

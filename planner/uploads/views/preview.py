@@ -24,13 +24,13 @@ def preview(request: Request, pk: int) -> HttpResponse:
         return redirect(upload.result)
     if request.method != "POST":
         return _show(request, Preview(upload, read_upload(upload)))
-    if not upload.fingerprint:
+    if not upload.kind:
         return redirect(upload)
     if "forget" in request.POST:
         start_over(upload)
     else:
         correct(upload, request.POST)
-    upload.save(update_fields=["kind", "entries", "columns", "recalled"])
+    upload.save(update_fields=["kind", "fingerprint", "entries", "columns", "recalled"])
     if "save" in request.POST and request.POST.get("shown") != digest(upload):
         messages.warning(request, _("Your last change is now in the preview. Check it, then save."))
     elif "save" in request.POST:
@@ -74,8 +74,9 @@ def _onward(shown: Preview) -> str:
     upload, record = shown.upload, shown.plan and shown.plan.record
     if upload.catalog_id is not None:
         return reverse("admin:catalog_catalogitem_changelist", query={"catalog__id__exact": upload.catalog_id})
-    if isinstance(record, Forecast) and not Scenario.objects.filter(owner_id=upload.owner_id).exists():
-        return reverse("home:first_plan", args=[record.pk])
+    forecast = Forecast.objects.filter(owner_id=upload.owner_id).first() if upload.kind == Kind.PRODUCTS else record
+    if isinstance(forecast, Forecast) and not Scenario.objects.filter(owner_id=upload.owner_id).exists():
+        return reverse("home:first_plan", args=[forecast.pk])
     if record:
         return record.get_absolute_url()
     return reverse("catalog:lines" if upload.kind == Kind.LINES else "catalog:products")
@@ -84,7 +85,8 @@ def _onward(shown: Preview) -> str:
 def _again(upload: Upload) -> str:
     if upload.catalog_id is not None:
         return reverse("uploads:catalog", args=[upload.catalog_id])
-    return reverse("uploads:new", args=[upload.kind or "any"])
+    into = upload.entries.get("into")
+    return reverse("uploads:new", args=[upload.kind or "any"], query={"into": into} if into else None)
 
 
 def _show(request: Request, shown: Preview) -> HttpResponse:
