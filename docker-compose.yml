@@ -34,6 +34,7 @@ services:
   worker:
     <<: *lotwise
     command: [lotwise, worker]
+    cpu_shares: 128 # pages come first
     deploy:
       replicas: 2
     depends_on:

@@ -10,6 +10,7 @@ from kombu.transport import TRANSPORT_ALIASES
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "planner.settings")
 TRANSPORT_ALIASES["embedded"] = "planner.jobs.embedded:Transport"
+_NICENESS = 10
 
 app = Celery("lotwise", include=["planner.jobs.worker"])
 app.add_defaults(
@@ -31,6 +32,13 @@ app.add_defaults(
 
 
 def run_worker() -> None:
+    _yield_to_pages()
+    os.environ["CELERY_SKIP_CHECKS"] = "1"  # they would load every view, which a worker never needs
     # Celery warns root about pickled messages; ours are JSON, and empty.
     warnings.filterwarnings("ignore", category=SecurityWarning)
     app.worker_main(["--quiet", "worker", "--without-gossip", "--without-mingle", "--without-heartbeat"])
+
+
+def _yield_to_pages() -> None:
+    """Take only the CPU that the web server leaves. Threads that start later inherit this."""
+    os.nice(max(_NICENESS - os.nice(0), 0))

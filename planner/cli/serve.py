@@ -4,8 +4,10 @@ import argparse
 import errno
 import os
 import socket
+from ipaddress import ip_address
 
 from django.conf import settings
+from django.core.management import call_command
 
 from planner.hosting.startup import add_data_dir, migrate, plain_database_errors, start_django
 from planner.hosting.supervisor import Child, supervise
@@ -30,11 +32,14 @@ def run(arguments: argparse.Namespace) -> int:
 
         with plain_database_errors():
             migrate()
+            call_command("clearsessions", skip_checks=True)
             first_visit = first_administrator_path()
         address = settings.SITE_URL or _address(listener)
         print(f"Lotwise is at {address}/ (Ctrl-C stops it)", flush=True)
         if first_visit:
             print(f"Create the administrator with this one-time link: {address}{first_visit}", flush=True)
+        if not settings.SITE_URL and not ip_address(listener.getsockname()[0]).is_loopback:
+            print("Other machines are refused until LOTWISE_URL names the address that they open.", flush=True)
         web = Child(["gunicorn", str(listener.fileno())], vital=True, sockets=(listener.fileno(),))
         return supervise([web, *(Child(["celery-worker"]) for _ in range(arguments.workers))])
 

@@ -16,7 +16,7 @@ from typing import IO, Any
 
 from django.core.exceptions import FieldDoesNotExist, ValidationError
 from django.core.management.color import no_style
-from django.db import IntegrityError, connection, models, transaction
+from django.db import DataError, IntegrityError, connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
@@ -67,6 +67,8 @@ def read(file: IO[bytes]) -> int:
                     _insert(tables[head["table"]], head["columns"], rows)
             for statement in connection.ops.sequence_reset_sql(no_style(), list(tables.values())):
                 cursor.execute(statement)
+    except InputError:
+        raise
     except (*_DAMAGE, IntegrityError, ValidationError, FieldDoesNotExist) as error:
         raise InputError(f"the backup does not fit its own tables, so nothing was restored: {error}") from None
     migrate()
@@ -148,8 +150,14 @@ def _insert(table: Table, columns: list[str], rows: Iterator[list[Any]]) -> None
     while batch := list(islice(rows, _BATCH)):
         values = [[_stored(field, value) for field, value in zip(fields, row, strict=True)] for row in batch]
         with connection.cursor() as cursor:
-            cursor.executemany(f"INSERT INTO {quote(table._meta.db_table)} ({names}) VALUES ({marks})", values)
+            try:
+                cursor.executemany(f"INSERT INTO {quote(table._meta.db_table)} ({names}) VALUES ({marks})", values)
+            except DataError as error:  # PostgreSQL is stricter than SQLite
+                raise InputError(f"nothing was restored, as a row of {table._meta.label} is refused: {error}") from None
 
 
 def _stored(field: models.Field, value: Any) -> Any:
-    return None if value is None else field.get_db_prep_save(field.to_python(value), connection)
+    if value is None:
+        # A JSON column that may not be NULL can still hold JSON's own null.
+        return "null" if isinstance(field, models.JSONField) and not field.null else None
+    return field.get_db_prep_save(field.to_python(value), connection)

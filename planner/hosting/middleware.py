@@ -38,6 +38,8 @@ def request_limits(get_response: View) -> View:
         if length.isdecimal() and int(length[:20]) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
             text = _("The file or form is larger than the limit of {size} MB. Nothing was saved.")
             return refusal(request, 413, _("Too large"), text.format(size=settings.MAX_REQUEST_MB))
+        if "Transfer-Encoding" in request.headers:  # Django would take the body to be empty
+            return refusal(request, 411, _("Bad request"), _("Send the body with a Content-Length, not in chunks."))
         if "\0" in request.path:  # PostgreSQL cannot even compare it
             return refusal(request, 400, _("Bad request"), _("The address holds a character that is not allowed."))
         return get_response(request)

@@ -21,10 +21,12 @@ def add_data_dir(parser: argparse.ArgumentParser) -> None:
 
 
 def start_django(data_dir: str | None) -> None:
-    """Child processes inherit the choice of folder."""
+    """Child processes inherit these choices."""
     if data_dir:
         os.environ["LOTWISE_DATA_DIR"] = data_dir
     os.environ["DJANGO_SETTINGS_MODULE"] = "planner.settings"
+    # NumPy's own threads spin while they wait, and take the cores from the other processes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         django.setup()
     except ImproperlyConfigured as error:

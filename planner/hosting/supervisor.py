@@ -24,12 +24,13 @@ class Child:
     started: float = field(init=False)
 
     def start(self) -> None:
-        # In a session of its own, Ctrl-C reaches it once, through us. Its input closes when we die, however we die.
+        # In a group of its own, Ctrl-C reaches it once, through us. Its input closes when we die, however we die.
+        # Not a session of its own: Linux shares the CPU equally between sessions, whatever their priority.
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "planner.hosting.child", *self.arguments],
             stdin=subprocess.PIPE,
             pass_fds=self.sockets,
-            start_new_session=True,
+            process_group=0,
         )
         self.started = time.monotonic()
 

@@ -5,7 +5,7 @@ import threading
 import time
 from typing import Any
 
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 from django.utils.translation import gettext_noop
@@ -56,6 +56,8 @@ class Attempt:
             log.info("started, attempt %d", self.job.attempts)
             try:
                 result = self.job.compute(self)
+                if not connection.in_atomic_block:
+                    connection.close_if_unusable_or_obsolete()  # the database may have restarted meanwhile
                 if not (self._interrupted and self._hand_back()):
                     self._finish(result)
             except InputError as error:

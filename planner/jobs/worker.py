@@ -21,6 +21,8 @@ from planner.jobs.models import Worker, job_kinds, stale_before
 
 log = logging.getLogger(__name__)
 
+BEAT_SECONDS, ROUND_SECONDS = 0.5, 2.0
+
 
 class Keeper:
     """Sends the heartbeats, requeues what dead workers left, and rings again for jobs whose message was lost."""
@@ -50,8 +52,8 @@ class Keeper:
             except Exception as error:  # the thread must outlive any outage
                 log.warning("heartbeat failed: %s", error)
                 connection.close()
-                self._stopped.wait(settings.STALE_SECONDS / 10)
-            self._stopped.wait(min(0.5, settings.STALE_SECONDS / 8))
+                self._stopped.wait(min(ROUND_SECONDS, settings.STALE_SECONDS / 10))
+            self._stopped.wait(min(BEAT_SECONDS, settings.STALE_SECONDS / 8))
         with suppress(Error):
             Worker.objects.filter(pk=self.id).delete()
 
@@ -61,7 +63,7 @@ class Keeper:
             if attempt.give_up_if_hung():
                 os._exit(1)  # a thread cannot be stopped; whatever supervises this process starts another
         if time.monotonic() >= self._next_round:
-            self._next_round = time.monotonic() + min(2.0, settings.STALE_SECONDS / 4)
+            self._next_round = time.monotonic() + min(ROUND_SECONDS, settings.STALE_SECONDS / 4)
             self._round()
 
     def _round(self) -> None:
