@@ -13,10 +13,13 @@ from tests.real import started
 
 
 class Plant(Installation):
-    """An installation whose workers and broker a test can kill, freeze and bring back."""
+    """An installation whose workers and broker a test can kill, freeze and bring back.
+
+    No heartbeat goes stale by itself, however busy the machine is; `inside.let_go_stale` stands for the wait.
+    """
 
     def __init__(self, folder, redis=None, **environment):
-        super().__init__(folder, LOTWISE_STALE_SECONDS="2", **environment)
+        super().__init__(folder, LOTWISE_STALE_SECONDS="600", **environment)
         self.redis, self.workers = redis, []
         self.call(call_command, "migrate", verbosity=0, skip_checks=True)
 
@@ -94,7 +97,10 @@ def _plant(request, tmp_path_factory):
             yield plant
     else:
         database = request.getfixturevalue("postgres_server").new_database()
-        with started(Redis) as redis, running(Plant(folder, redis, DATABASE_URL=database, REDIS_URL=redis.url)) as plant:
+        with (
+            started(Redis) as redis,
+            running(Plant(folder, redis, DATABASE_URL=database, REDIS_URL=redis.url)) as plant,
+        ):
             yield plant
 
 

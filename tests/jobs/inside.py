@@ -2,8 +2,11 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 
+from django.db import connection
 from django.test import Client
+from django.utils import timezone
 
 from planner.accounts.models import User
 from planner.celery import app
@@ -11,6 +14,7 @@ from planner.home.example import load_example
 from planner.jobs import broker
 from planner.runs.models import Run
 from planner.runs.submit import submit
+from planner.scenarios.build import build
 from planner.scenarios.models import Scenario
 from tests.runs.problems import small_problem
 
@@ -30,9 +34,14 @@ def new_run(name="quick", *, user="planner", scenario=None, method="lot_for_lot"
     return submit(_user(user), small_problem(), name=name, method=method, scenario=scenario).pk
 
 
-def new_scenario():
+def new_long_run():
+    """A real search that goes on until it is stopped."""
+    return submit(_user(), build(load_example(_user())).problem, name="Long", method="genetic", time_limit=600).pk
+
+
+def new_scenario(method="lot_for_lot"):
     scenario = load_example(_user())
-    scenario.method = "lot_for_lot"
+    scenario.method, scenario.time_limit = method, 1
     scenario.save()
     return scenario.pk
 
@@ -45,6 +54,21 @@ def state(pk):
     run = Run.objects.get(pk=pk)
     facts = {name: getattr(run, name) for name in ("status", "attempts", "failure", "started_at", "scenario_id")}
     return facts | {"plan": run.load_plan() if run.has_plan else None}
+
+
+def let_go_stale(pk):
+    Run.objects.filter(pk=pk).update(heartbeat_at=timezone.now() - timedelta(hours=1))
+
+
+def drop_other_connections():
+    """As a restart of PostgreSQL does. SQLite has none to lose."""
+    if connection.vendor == "sqlite":
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity"
+            " WHERE datname = current_database() AND pid <> pg_backend_pid()"
+        )
 
 
 def runs_of(scenario):
@@ -69,7 +93,9 @@ def read(path):
 
 def click_together(path, count):
     with ThreadPoolExecutor(count) as pool:
-        return [response.url for response in pool.map(lambda client: client.post(path), [_client() for _ in range(count)])]
+        return [
+            response.url for response in pool.map(lambda client: client.post(path), [_client() for _ in range(count)])
+        ]
 
 
 def send_messages(count):

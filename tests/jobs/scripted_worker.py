@@ -28,8 +28,10 @@ def compute(run, attempt):
 if __name__ == "__main__":
     os.environ["DJANGO_SETTINGS_MODULE"] = "planner.settings"
     django.setup()
+    from planner.jobs import worker
     from planner.runs.models import Run
 
+    worker.BEAT_SECONDS, worker.ROUND_SECONDS = 0.1, 0.3
     real_compute, Run.compute = Run.compute, compute
     Run.warm_up = classmethod(lambda cls: None)
     Run.longest_seconds = property(lambda run: 0.5 if run.name == "hang" else 600)

@@ -59,6 +59,15 @@ def test_a_run_outlives_its_scenario(plant):
     assert state["plan"].products[0].sku == "A"
 
 
+def test_a_run_outlives_its_database_connections(plant):
+    plant.keep_workers(1)
+    run = plant.call(inside.new_run, "hold")
+    plant.worker_of(run)
+    plant.call(inside.drop_other_connections)
+    plant.release(run)
+    assert plant.wait_until(run, "done")["attempts"] == 1
+
+
 def test_a_single_run_overtakes_another_users_sweep(plant):
     plant.keep_workers(1)
     first = plant.call(inside.new_run, "hold", user="sweeper")
@@ -92,6 +101,7 @@ def test_a_stale_worker_that_wakes_cannot_write(plant):
     [other] = [worker for worker in plant.living_workers() if worker is not sleeper]
     plant.freeze(sleeper)
     try:
+        plant.call(inside.let_go_stale, run)
         wait_for(lambda: f"run={run} computing in {other.pid}" in plant.log, "the second attempt")
     finally:
         sleeper.send_signal(signal.SIGCONT)
@@ -107,6 +117,7 @@ def test_a_killed_workers_run_resumes_elsewhere(plant):
     run = plant.call(inside.new_run, "hold")
     stop(plant.worker_of(run), signal.SIGKILL)
     plant.release(run)
+    plant.call(inside.let_go_stale, run)
     state = plant.wait_until(run, "done")
     assert state["attempts"] == 2
     assert state["plan"].warnings == [str(plant.living_workers()[0].pid)]
@@ -124,14 +135,12 @@ def test_a_stopped_worker_hands_its_run_back_for_a_restart(plant):
 
 
 def test_a_run_that_always_crashes_its_worker_fails_with_a_message(plant):
+    plant.keep_workers(4)
     run = plant.call(inside.new_run, "crash")
-
-    def restart_until_it_ends():
-        if not plant.living_workers():
-            plant.start_worker()
-        return plant.call(inside.state, run)["status"] == "failed"
-
-    wait_for(restart_until_it_ends, "the run to fail", 120)
+    for left in (3, 2, 1):
+        wait_for(lambda left=left: len(plant.living_workers()) == left, "a crash")
+        plant.call(inside.let_go_stale, run)
+    plant.wait_until(run, "failed")
     assert plant.log.count(f"run={run} computing") == 3
     assert "stopped unexpectedly in each of 3 attempts" in plant.call(inside.read, f"/runs/{run}/")
 
