@@ -1,13 +1,12 @@
 """`lotwise forecast`: sales history in, a problem file out."""
 
 import argparse
-import sys
 from collections import Counter
 
 import numpy as np
 
-from planner.cli.output import write_problem
-from planner.cli.sheet_options import add_sheet_options, load_history, problem_from
+from planner.cli.output import say, write_problem
+from planner.cli.sheet_options import add_sheet_options, between, load_history, problem_from
 from planner.demand.weekly import WeeklyForecast, forecast_weeks
 from planner.sheets.results import Forecast
 from planner.sheets.spreading import week_label
@@ -22,7 +21,7 @@ _PATTERN_NOTES = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--horizon", type=_horizon, default=26, metavar="N", help="weeks to forecast (default: 26)")
+    parser.add_argument("--horizon", type=between(1, MAX_WEEKS), default=26, metavar="N", help="weeks (default: 26)")
     add_sheet_options(parser)
 
 
@@ -31,19 +30,17 @@ def run(arguments: argparse.Namespace) -> int:
     sales = history.quantity.copy()
     sales[:, list(history.part_periods)] = np.nan
     made = forecast_weeks(sales, history.period, history.start, arguments.horizon)
-    products = {sku: {"distribution": "auto"} | terms for sku, terms in history.products.items()}
-    forecast = Forecast(products=products, lines=history.lines, quantity=made.mean, sd=made.sd, start=made.start)
+    usual = {"distribution": arguments.distribution or "auto"}
+    products = {sku: usual | terms for sku, terms in history.products.items()}
+    sd = made.sd if arguments.uncertainty is None else None
+    forecast = Forecast(products=products, lines=history.lines, quantity=made.mean, sd=sd, start=made.start)
     problem = problem_from(forecast, arguments)
+    if sd is None:
+        say("--uncertainty takes the place of the sd that was measured on the history.")
     for note in _notes(made, history.skus):
-        print(note, file=sys.stderr)
+        say(note)
     write_problem(problem, arguments.output)
     return 0
-
-
-def _horizon(text: str) -> int:
-    if not (text.isdecimal() and 1 <= int(text) <= MAX_WEEKS):
-        raise argparse.ArgumentTypeError(f"must be a whole number of weeks from 1 to {MAX_WEEKS}")
-    return int(text)
 
 
 def _notes(made: WeeklyForecast, skus: list[str]) -> list[str]:

@@ -1,8 +1,10 @@
 """History, forecast and band in one chart, in units a week."""
 
 from datetime import timedelta
+from typing import Any
 
 import numpy as np
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from scipy.special import gammaincinv, ndtri
 
@@ -23,6 +25,21 @@ def product_chart(row: ForecastRow, sd: list[float], history: History | None, sa
     if changed := [index for index, week in enumerate(weeks) if week in row.originals]:
         chart.points(_("Overridden"), [weeks[index] for index in changed], mean[changed])
     return chart
+
+
+def total_chart(forecast: Forecast) -> Chart:
+    """With the past sales of just the forecast's products. It has no band, as their errors are not independent."""
+    history, sales = forecast.history, np.zeros(0)
+    if history:
+        sales = totals_of(history.rows.filter(product__forecast_rows__forecast=forecast), "sales", history.periods)
+    chart = _chart(_("Demand of all products"), history, sales, forecast)
+    return chart.line(_("Forecast"), forecast.labels, totals_of(forecast.rows.all(), "mean", forecast.weeks), ACCENT)
+
+
+def totals_of(rows: QuerySet[Any], figure: str, periods: int) -> Floats:
+    """Each period's sum, which is missing only if every row's figure is."""
+    table = np.array(rows.values_list(figure, flat=True), dtype=float).reshape(-1, periods)
+    return np.where(np.isnan(table).all(axis=0), np.nan, np.nansum(table, axis=0))
 
 
 def history_chart(history: History, totals: Floats) -> Chart:

@@ -7,6 +7,7 @@ urlpatterns = [
     path("forecasts/", forecasts.index, name="list"),
     path("forecasts/new/", forecasts.new, name="new"),
     path("forecasts/<int:pk>/", forecasts.detail, name="forecast"),
+    path("forecasts/<int:pk>/total/", forecasts.total, name="total"),
     path("forecasts/<int:pk>/settings/", forecasts.settings, name="settings"),
     path("forecasts/<int:pk>/measure/", forecasts.measure, name="measure"),
     path("forecasts/<int:pk>/delete/", forecasts.delete, name="delete"),

@@ -93,12 +93,13 @@ def _tables(inputs: CycleReductionInputs) -> tuple[Floats, Floats]:
 
 def _answer(inputs: CycleReductionInputs, result: CycleReductionResult) -> str:
     template = (
-        _("Make {weeks} weeks of the products, in their order. That takes {used:,.1f} of {capacity:,.1f} capacity.")
+        _("Shorten these products' cycles: {products}. The runs then take {used:,.1f} of {capacity:,.1f} capacity.")
         if result.unit_cost_rise
-        else _("The best cycles fit: {weeks} weeks take {used:,.1f} of {capacity:,.1f} capacity.")
+        else _("The best cycles fit: they take {used:,.1f} of {capacity:,.1f} capacity.")
     )
-    weeks = ", ".join(map(str, result.weeks))
-    return Message(template, weeks=weeks, used=result.capacity_used, capacity=inputs.capacity)
+    chosen = enumerate(zip(inputs.products, result.weeks, strict=True), 1)
+    shortened = [f"#{row}" for row, (item, weeks) in chosen if item.unit_costs[weeks - 1] > min(item.unit_costs)]
+    return Message(template, products=", ".join(shortened), used=result.capacity_used, capacity=inputs.capacity)
 
 
 def _cost_curve(inputs: CycleReductionInputs, result: CycleReductionResult) -> Chart:

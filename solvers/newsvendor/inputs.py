@@ -138,7 +138,7 @@ class NewsvendorInputs(Record):
     initial_stock: Signed = initial_stock()
     capacity: Amount | None = about(_("Capacity"), _("The most that one run can make."), _("units"), default=None)
     run_out_week: RunOut | None = about(
-        _("Run-out"), _("The week in which demand is expected to end for good, or a level of risk."), default=None
+        _("Run-out week"), _("When demand is expected to end for good, counted from 1."), default=None
     )
     run_out_weight: Amount = about(_("Run-out weight"), _("Above 1, production stops sooner."), default=1.0)
     write_off_cost: Amount = about(

@@ -114,12 +114,11 @@ class _Line:
 
 def _answer(inputs: SharedCapacityInputs, result: SharedCapacityResult) -> str:
     template = (
-        _("Make {quantities} units of the products, in their order. One more unit of capacity is worth {price:,.2f}.")
+        _("Make {total:,.1f} units in all, divided as below. One more unit of capacity is worth {price:,.2f}.")
         if result.price
-        else _("Make {quantities} units of the products, in their order. Capacity holds none of them back.")
+        else _("Make {total:,.1f} units in all, divided as below. Capacity holds no product back.")
     )
-    quantities = " / ".join(f"{quantity:,.1f}" for quantity in result.quantities)
-    return Message(template, quantities=quantities, price=result.price)
+    return Message(template, total=sum(result.quantities), price=result.price)
 
 
 def _cost_curve(inputs: SharedCapacityInputs, result: SharedCapacityResult) -> Chart:

@@ -14,7 +14,7 @@ from solvers.text import gettext_noop as _
 
 
 class PathSettings(Record):
-    weeks: Literal[52, 150] = about(_("Weeks"), _("The demand above repeats for this long."), _("weeks"), default=52)
+    weeks: Literal[52, 150] = about(_("Weeks"), _("The demand above repeats for this long."), default=52)
     seed: Whole = about(_("Seed"), _("Another seed draws other demand."), default=1, ge=0, le=2**32 - 1)
 
 

@@ -130,8 +130,8 @@ def _inner_candidates(inputs: TeunterInputs) -> list[float]:
 def _answer(inputs: TeunterInputs, result: TeunterResult) -> str:
     if result.reuse_fraction != result.best_reuse_fraction:
         template = _(
-            "Meet {best:,}% of demand from returns, for {best_cost:,} a period. "
-            "Meeting {share:,}% costs {cost:,}; the lots below are for that share."
+            "Meet {best:,}% of demand from returns, in recovery lots of {recovery:,} and new lots of {new:,}, for "
+            "{best_cost:,} a period. The figures below are for {share:,}%, which costs {cost:,}."
         )
     elif result.reuse_fraction == 0:
         template = _("Scrap every return. The total cost is {cost:,} a period, and no share of reuse costs less.")
@@ -139,8 +139,12 @@ def _answer(inputs: TeunterInputs, result: TeunterResult) -> str:
         template = _("Reuse every return. The total cost is {cost:,} a period, and no other share costs less.")
     else:
         template = _("Meet {share:,}% of demand from returns, for {cost:,} a period. No other share costs less.")
+    cycle = _store(inputs, result.best_reuse_fraction).cycle
+    best_lots = cycle.outputs(*cycle.one_sided())
     return Message(
         template,
+        recovery=rounded(best_lots["recovery_lot"]),
+        new=rounded(best_lots["new_lot"]),
         share=rounded(100 * result.reuse_fraction),
         cost=rounded(result.total_cost),
         best=rounded(100 * result.best_reuse_fraction),

@@ -5,6 +5,17 @@ import sys
 import pytest
 
 from planner.cli import main
+from tests.solvers.calculators.cases import CASES
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
+def test_reference_case(case, tmp_path, capsys):
+    inputs = tmp_path / "inputs.json"
+    inputs.write_text(json.dumps(case["inputs"]))
+    assert main(["calc", case["model"], str(inputs)]) == 0
+    outputs = json.loads(capsys.readouterr().out)
+    for name, expected in case["expected"].items():
+        assert outputs[name] == pytest.approx(expected, rel=case["tolerance"], abs=case["tolerance"]), name
 
 
 def test_the_printed_example_runs_and_prints_one_object(tmp_path, capsys):

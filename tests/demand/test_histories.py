@@ -38,6 +38,18 @@ def test_the_product_page_has_history_forecast_band_and_accuracy(as_owner, histo
     assert "Error against a naive forecast" in page.text
 
 
+def test_the_total_has_the_sales_of_just_the_forecasts_products(as_owner, as_outsider, history):
+    make(as_owner, history)
+    work_off()
+    forecast = Forecast.objects.get()
+    total = reverse("demand:total", args=[forecast.pk])
+    sales, mean = as_owner.get(total).context["chart"].traces
+    assert (sales["y"][-1], mean["y"][0]) == (116, pytest.approx(sum(row.mean[0] for row in forecast.rows.all())))
+    forecast.rows.filter(product__sku="BOX").delete()
+    assert as_owner.get(total).context["chart"].traces[0]["y"][-4:] == [None, 5, 7, 6]
+    assert as_outsider.get(total).status_code == 404
+
+
 @pytest.mark.parametrize("changes", [{"start": "2026-W53"}, {"start": "2031-W01"}, {"weeks": "0"}, {"weeks": "261"}])
 def test_weeks_that_cannot_be_forecast_are_refused(as_owner, history, changes):
     assert list(make(as_owner, history, **changes).context["form"].errors) == list(changes)

@@ -34,7 +34,9 @@ def integrated_cost(inputs, rate):
     d, z, h, b = 137, 137 / rate, inputs["holding_cost"], inputs["backlog_cost"]
     f, e = (np.arange(2000) + 0.5) / 2000 * inputs["max_defect_fraction"], inputs["lot_arrival"] == "instant"
     length = np.maximum(1 - f, z) / d
-    stock = np.where(f <= 1 - z, h * (2 * z * f + (1 - f) ** 2 - z + e * z), z * (h * (f + e) + b * (z + f - 1))) / (2 * d)
+    stock = np.where(f <= 1 - z, h * (2 * z * f + (1 - f) ** 2 - z + e * z), z * (h * (f + e) + b * (z + f - 1))) / (
+        2 * d
+    )
     paid = rate > inputs["current_screening_rate"]
     speed = paid * inputs["speed_cost_coefficient"] * FORMS[inputs["speed_cost_form"]](z) * z / d
     weight = 1 / length if inputs["cycles"] == "connected" else 1 / length.mean()

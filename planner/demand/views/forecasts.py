@@ -13,6 +13,7 @@ from planner.common.forms import EditForm
 from planner.common.http import Request, confirm_delete, owned, page_of, search_text
 from planner.common.numbers import number
 from planner.common.weeks import this_monday, weeks_from
+from planner.demand.charts import total_chart
 from planner.demand.forms import NewForecastForm, SettingsForm, TrackRecordForm
 from planner.demand.grid import Grid
 from planner.demand.models import Forecast, ForecastRow, History
@@ -98,6 +99,11 @@ def _save(request: Request, grid: Grid, form: EditForm) -> bool:
         save_figures(rows)
     messages.success(request, ngettext("Saved %s change.", "Saved %s changes.", changed) % number(changed))
     return True
+
+
+def total(request: Request, pk: int) -> HttpResponse:
+    """Loaded after the page, because it reads every row."""
+    return render(request, "demand/total.html", {"chart": total_chart(owned(Forecast, request, pk))})
 
 
 def settings(request: Request, pk: int) -> HttpResponse:

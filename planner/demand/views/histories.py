@@ -10,7 +10,7 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from planner.common.http import Request, confirm_delete, owned, page_of, search_text
 from planner.common.numbers import formatter
-from planner.demand.charts import history_chart
+from planner.demand.charts import history_chart, totals_of
 from planner.demand.forms import MakeForm, RenameForm
 from planner.demand.models import Forecast, ForecastJob, History
 from planner.jobs import queue
@@ -32,8 +32,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
                 queue.enqueue(job := ForecastJob(owner=request.user, history=history, **form.cleaned_data))
         return redirect("demand:job", job.pk)
 
-    sales = np.array(history.rows.values_list("sales", flat=True), dtype=float).reshape(-1, history.periods)
-    totals = np.where(np.isnan(sales).all(axis=0), np.nan, np.nansum(sales, axis=0))
+    totals = totals_of(history.rows.all(), "sales", history.periods)
     rows = history.rows.select_related("product").order_by("product__sku")
     if text := search_text(request):
         rows = rows.filter(Q(product__sku__icontains=text) | Q(product__name__icontains=text))
@@ -44,7 +43,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "form": form,
         "job": job,
         "wait": wait_of(job) if job else None,
-        "products": len(sales),
+        "products": history.rows.count(),
         "total": float(np.nansum(totals)),
         "under_a_year": history.periods < RHYTHMS[history.period].year,
         "chart": history_chart(history, totals),

@@ -1,6 +1,5 @@
 import json
 import math
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -8,16 +7,7 @@ from hypothesis import strategies as st
 
 from solvers.calculators import MODELS, calculator_named
 from solvers.errors import InputError
-
-CASE_FILES = [Path(__file__).parents[2] / "cases" / f"{name}.json" for name in ("newsvendor", "recovery_and_screening")]
-CASES = [case for file in CASE_FILES for case in json.loads(file.read_text(encoding="utf-8"))]
-
-
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
-def test_reference_case(case):
-    outputs = calculator_named(case["model"]).run(case["inputs"])
-    for name, expected in case["expected"].items():
-        assert outputs[name] == pytest.approx(expected, rel=case["tolerance"], abs=case["tolerance"]), name
+from tests.solvers.calculators.cases import CASES
 
 
 def test_every_model_has_reference_cases():

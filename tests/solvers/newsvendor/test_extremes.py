@@ -19,7 +19,9 @@ def record(required, **optional):
 
 def demand(most):
     def of(family):
-        return st.lists(record({"distribution": st.just(family), "mean": amount, "sd": amount}), min_size=1, max_size=most)
+        return st.lists(
+            record({"distribution": st.just(family), "mean": amount, "sd": amount}), min_size=1, max_size=most
+        )
 
     return st.sampled_from(FAMILIES).flatmap(of)
 
