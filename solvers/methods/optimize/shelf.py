@@ -1,0 +1,59 @@
+"""The tables of many products, built in batches and kept if they fit in memory."""
+
+import numpy as np
+
+from solvers.arrays import Arrays, Floats, Ints
+from solvers.methods.optimize.crew import Crew
+from solvers.methods.optimize.paths import Paths, cheapest_paths
+from solvers.methods.optimize.risk import tabulate
+from solvers.methods.optimize.tables import Tables, join
+
+_CELLS_IN_A_BATCH = 4000
+
+
+def batches(rows: Ints, weeks: int, error: float) -> list[Ints]:
+    """An even number of batches, each a few hundredths of a second of work."""
+    size = max(_CELLS_IN_A_BATCH / weeks * min(20 * error**0.5, 1) * min(52 / weeks, 1), 1)
+    return np.array_split(rows, min(2 * int(np.ceil(len(rows) / size / 2)), len(rows)))
+
+
+class Shelf:
+    def __init__(self, data: Arrays, error: float, crew: Crew, most_bytes: float) -> None:
+        self.data, self.error, self._crew = data, error, crew
+        self._batches = batches(np.arange(data.products), data.weeks, error)
+        self._kept: Tables | None = None
+        first = crew.map(self.tables, self._batches[:2])
+        if np.mean([sum(array.nbytes for array in part) for part in first]) * len(self._batches) <= most_bytes:
+            self._kept = join(first + crew.map(self.tables, self._batches[2:]))
+
+    def tables(self, rows: Ints) -> Tables:
+        if self._kept is not None:
+            return self._kept.take(rows)
+        parts = batches(rows, self.data.weeks, self.error) if len(rows) > len(self._batches[0]) else [rows]
+        return join([self._build(part) for part in parts])
+
+    def paths(self, price: Floats, room: Floats) -> Paths:
+        """Every product's cheapest plan."""
+        parts = self._crew.map(lambda rows: cheapest_paths(self.tables(rows), price, room), self._batches)
+        return Paths(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _build(self, rows: Ints) -> Tables:
+        self._crew.check()
+        return tabulate(self.data.take(rows), self.error, self._crew.check)
+
+
+def lower_bounds(data: Arrays, price: Floats, room: Floats, error: float, crew: Crew) -> Floats:
+    """For each product, a cost with its capacity priced in that no plan can beat."""
+
+    def batch(rows: Ints) -> Floats:
+        bounds, pending, memory = np.zeros(len(rows)), np.arange(len(rows)), 1
+        while len(pending):
+            crew.check()
+            tables = tabulate(data.take(rows[pending]), error, crew.check, lower=True, memory=memory)
+            paths = cheapest_paths(tables, price, room, lower=True)
+            bounds[pending] = paths.optimum
+            pending, memory = pending[paths.forgot > 0], 3 * memory
+        return bounds
+
+    # Risk is stored to seven digits.
+    return np.concatenate(crew.map(batch, batches(np.arange(data.products), data.weeks, error))) * (1 - 2e-7)
