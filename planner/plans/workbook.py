@@ -90,8 +90,10 @@ def _costs(reading: Reading, currency: str) -> Table:
         if cost:
             rows.append([name, None, None, cost, *(cost if kind == "overtime" else None for kind in kinds)])
     rows.append([_("Total"), evaluation.fill_rate, None, evaluation.expected_cost, *(totals[kind] for kind in kinds)])
-    titles = [_("Shortage cost used"), _("Expected cost"), *(COST_LABELS[kind] for kind in kinds)]
-    header = [_("SKU"), _("Fill rate"), *(f"{title} ({currency})" for title in titles)]
+    # No title is that of an input, or an upload of this workbook would take results for inputs.
+    titles = [_("Charge for a unit short a week"), _("Expected cost")]
+    titles += [_("Of which: %(kind)s") % {"kind": COST_LABELS[kind]} for kind in kinds]
+    header = [_("SKU"), _("Expected fill rate"), *(f"{title} ({currency})" for title in titles)]
     return Table(_("Costs"), header, rows, MONEY, {1: PERCENT, 2: "#,##0.00##"})
 
 
@@ -116,7 +118,7 @@ def _summary(run: Run, reading: Reading, simulated: Simulated) -> Table:
 def _inputs(problem: Problem, reading: Reading) -> Iterator[Table]:
     """Named and headed as an upload expects them."""
     weeks, products, lines = _weeks(reading), problem.products, reading.data.lines
-    for name, field in (("Forecast", "mean"), ("SD", "sd"), ("Receipts", "receipts")):
+    for name, field in (("Forecast", "mean"), ("SD", "sd"), ("Receipts", "receipts"), ("Locked", "locked")):
         if rows := [[product.sku, *figures] for product in products if (figures := getattr(product, field))]:
             yield Table(name, ["SKU", *weeks], rows)
     fields = [
@@ -133,11 +135,13 @@ def _inputs(problem: Problem, reading: Reading) -> Iterator[Table]:
         ),
     )
     if lines.names:
+        weekly = {"capacity": lines.capacity, "overtime_limit": lines.overtime_limit}
         yield Table(
             "Lines",
-            ["Line", "overtime_limit", "overtime_cost", *weeks],
+            ["Line", "Measure", "overtime_cost", *weeks],
             (
-                [name, lines.overtime_limit[line].max(), lines.overtime_cost[line], *lines.capacity[line].tolist()]
+                [name, measure, lines.overtime_cost[line], *table[line].tolist()]
                 for line, name in enumerate(lines.names)
+                for measure, table in weekly.items()
             ),
         )

@@ -1,8 +1,10 @@
 import io
 
+import numpy as np
 import openpyxl
 import pytest
 
+from planner.sheets.reader import read_forecast
 from solvers.plan import Plan
 from solvers.problem import Problem
 from tests.plans.plans import product, stored, two_products
@@ -27,6 +29,19 @@ def test_the_workbook_holds_the_plan_and_its_inputs(owner, as_owner):
     assert sheets["Costs"][-1] == ("Total", 1, None, 540, 400, 140, 0)
     assert sheets["Forecast"][1] == ("A", 10, 20, 30, 40)
     assert book["Production"].freeze_panes == "B2"
+
+
+def test_the_workbook_uploads_as_its_inputs_and_not_as_its_results(owner, as_owner):
+    products = [product("A", lead_time=1, receipts=[10, 0, 0, 0], locked=[20, 0, None, None]), product("B")]
+    line = {"overtime_limit": [5, 0, 5, 5], "overtime_cost": 2}
+    run = stored(owner, products, [[20, 0, 70, 0], [60, 0, 0, 40]], line=line)
+    forecast = read_forecast(download(as_owner, run, "xlsx").content)
+    assert forecast.quantity.tolist() == [[10, 20, 30, 40]] * 2
+    assert (forecast.receipts[0, 0], forecast.locked[0, :2].tolist()) == (10, [20, 0])
+    assert np.isnan(forecast.locked[0, 2:]).all()
+    terms = {"setup_cost": 100, "holding_cost": 1, "shortage_cost": 20, "lead_time": 1, "resource": "Press"}
+    assert forecast.products["A"] == terms
+    assert forecast.lines.weekly["overtime_limit"].tolist() == [[5, 0, 5, 5]]
 
 
 def test_the_csv_has_a_row_for_each_run(owner, as_owner):
