@@ -21,8 +21,8 @@ def read_upload(upload: Upload) -> Outcome:
     """The first reading as a kind applies what is remembered, unless the user has already made corrections."""
     if upload.fingerprint:
         return _read(upload)
-    upload.kind = upload.kind or guess_kind(upload.name, bytes(upload.content))
-    outcome = read(upload.kind, bytes(upload.content), Options())
+    upload.kind = upload.kind or guess_kind(upload)
+    outcome = read(upload, upload.kind, Options())
     upload.fingerprint = _fingerprint(outcome.layout)
     mappings = Mapping.objects.filter(owner_id=upload.owner_id, fingerprint=upload.fingerprint, kind=upload.kind)
     if PreviewForm(upload).options() != Options():
@@ -45,7 +45,7 @@ def remember(upload: Upload, layout: Layout) -> None:
 
 
 def _read(upload: Upload) -> Outcome:
-    return read(upload.kind, bytes(upload.content), PreviewForm(upload).options())
+    return read(upload, upload.kind, PreviewForm(upload).options())
 
 
 def _recall(upload: Upload, mapping: Mapping, outcome: Outcome) -> Outcome:

@@ -17,11 +17,13 @@ class Upload(Owned):
     """A file between its upload and its import.
 
     `entries` is what the user typed or chose on its preview, as text, and `columns` the roles that they corrected,
-    by column letter. Once it is imported, its content goes and `result` is the address to go on to.
+    by column letter. `last_read` spares reading the file again while those stay the same.
+    Once it is imported, its content goes and `result` is the address to go on to.
     """
 
     name = models.CharField(max_length=200)
     content = models.BinaryField()
+    last_read = models.BinaryField()
     kind = models.CharField(max_length=8, choices=Kind, blank=True)
     catalog = models.ForeignKey(Catalog, null=True, on_delete=models.CASCADE, related_name="+")
     entries = models.JSONField(default=dict)

@@ -1,5 +1,6 @@
 """Runs the reader on an upload, and tells what kind of table a file holds."""
 
+import pickle
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -10,7 +11,7 @@ from planner.sheets.options import Options, Question, SheetError
 from planner.sheets.results import History, Layout, Reading
 from planner.sheets.spreading import add_months
 from planner.sheets.vocabulary import PERIOD_ROLES, guess_role, mentions
-from planner.uploads.models import Kind
+from planner.uploads.models import Kind, Upload
 from solvers.errors import Fault
 
 _READERS: dict[str, Callable[[bytes, Options], Reading]] = {
@@ -31,7 +32,19 @@ class Outcome:
     questions: list[Question] = field(default_factory=list)
 
 
-def read(kind: str, content: bytes, options: Options) -> Outcome:
+def read(upload: Upload, kind: str, options: Options) -> Outcome:
+    """A large file takes seconds to read, so the last outcome is kept. Only this function writes that pickle."""
+    key, kept = repr((kind, options)).encode() + b"\0", bytes(upload.last_read)
+    if kept.startswith(key):
+        outcome: Outcome = pickle.loads(kept[len(key) :])
+        return outcome
+    outcome = _run(kind, bytes(upload.content), options)
+    upload.last_read = key + pickle.dumps(outcome)
+    Upload.objects.filter(pk=upload.pk, result="").update(last_read=upload.last_read)
+    return outcome
+
+
+def _run(kind: str, content: bytes, options: Options) -> Outcome:
     try:
         reading = _READERS[kind](content, options)
     except SheetError as error:
@@ -40,9 +53,9 @@ def read(kind: str, content: bytes, options: Options) -> Outcome:
     return Outcome(reading.layout, reading)
 
 
-def guess_kind(file_name: str, content: bytes) -> str:
+def guess_kind(upload: Upload) -> str:
     """From the columns, then from names, then from whether the dates are past. The preview lets the user change it."""
-    outcome = read(Kind.HISTORY, content, Options())
+    outcome = read(upload, Kind.HISTORY, Options())
     layout = outcome.layout
     roles = {column.role for column in layout.columns}
     if "resource" in roles and "sku" not in roles:
@@ -52,7 +65,7 @@ def guess_kind(file_name: str, content: bytes) -> str:
     headers = [column.header for column in layout.columns]
     if any((guess := guess_role(header)) and guess.role in ("sd", "uncertainty") for header in headers):
         return Kind.FORECAST
-    names = " ".join([file_name, layout.sheet, *(c.header for c in layout.columns if c.role == "quantity")][:3])
+    names = " ".join([upload.name, layout.sheet, *[c.header for c in layout.columns if c.role == "quantity"][:1]])
     if mentions(names, words.FORECAST):
         return Kind.FORECAST
     if isinstance(history := outcome.reading, History) and history.start:

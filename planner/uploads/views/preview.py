@@ -60,7 +60,7 @@ def _save(request: Request, upload: Upload) -> HttpResponse:
             if shown.plan and shown.ready:
                 shown.plan.save()
                 remember(upload, outcome.layout)
-                pending.update(content=b"", result=(result := _onward(shown)))
+                pending.update(content=b"", last_read=b"", result=(result := _onward(shown)))
                 messages.success(request, _("“%s” was imported.") % upload.name)
                 return redirect(result)
     except IntegrityError:
