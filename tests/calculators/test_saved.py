@@ -52,7 +52,7 @@ def test_different_models_are_compared_without_a_chart(as_owner, submit):
 
 
 def test_saved_calculations_are_the_owners_alone(as_outsider, submit):
-    saved = [submit(SCHRADY, "save", name=name).url for name in ("Pumps", "Valves")][0]
+    saved, _other = (submit(SCHRADY, "save", name=name).url for name in ("Pumps", "Valves"))
     compared = as_outsider.get(
         reverse("calculators:compare"), {"calculation": [c.pk for c in Calculation.objects.all()]}
     )

@@ -29,13 +29,13 @@ class Row:
 
 
 def compare(request: Request) -> HttpResponse:
-    ids = dict.fromkeys(int(pk) for pk in request.GET.getlist("calculation") if pk.isdecimal() and len(pk) < 19)
+    ids = {int(pk) for pk in request.GET.getlist("calculation") if pk.isdecimal() and len(pk) < 19}
     if not 2 <= len(ids) <= MOST_COMPARED:
         messages.warning(request, _("Tick two to five saved calculations to compare them."))
         return redirect("calculators:index")
     currency = request.user.currency
     columns, inputs, outputs, curves = [], [], [], []
-    for calculation in [owned(Calculation, request, pk) for pk in ids]:
+    for calculation in [owned(Calculation, request, pk) for pk in sorted(ids)]:
         calculator = calculator_named(calculation.model)
         form = InputsForm.holding(calculator.inputs, calculation.inputs, currency)
         answer = answer_to(form, calculator)
