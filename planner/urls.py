@@ -1,10 +1,11 @@
 from django.contrib import admin
 from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
+from django.views.generic import RedirectView
 from django.views.i18n import set_language
 
 from planner.accounts.views.access import ChangePassword
-from planner.hosting import errors, health
+from planner.hosting import errors
 
 handler400 = errors.bad_request
 handler403 = errors.forbidden
@@ -24,7 +25,6 @@ urlpatterns = [
     path("sheets/", include("planner.uploads.urls")),
     path("", include("planner.api.urls")),
     path("language/", login_not_required(set_language), name="set_language"),
-    path("healthz", health.healthz, name="healthz"),
     path("admin/password_change/", ChangePassword.as_view()),  # Django's own is not throttled
     path("admin/", admin.site.urls),
 ]
