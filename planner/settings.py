@@ -21,7 +21,6 @@ PROXIES = env.whole("LOTWISE_PROXIES", int(_tls), 0, 9)
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _tls else None
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _tls
 SECURE_SSL_HOST = _site.netloc if _site else None
-SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _tls else 0
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _tls
 CSRF_FAILURE_VIEW = "planner.hosting.errors.expired_form"
@@ -61,8 +60,9 @@ INSTALLED_APPS = [
     "ninja",
 ]
 MIDDLEWARE = [
-    "django.middleware.security.SecurityMiddleware",
     "planner.hosting.middleware.security_headers",
+    "planner.hosting.health.healthz",
+    "django.middleware.security.SecurityMiddleware",
     "planner.hosting.middleware.Compression",
     "planner.hosting.static.StaticFiles",
     "django.contrib.sessions.middleware.SessionMiddleware",

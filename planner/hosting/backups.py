@@ -53,6 +53,8 @@ def write(file: IO[bytes]) -> int:
 
 def read(file: IO[bytes]) -> int:
     """Fill a database that has no users, wholly or not at all, and return the number of rows."""
+    if not file.seekable():
+        raise InputError("a backup is read twice, so it must be a file and not a pipe")
     applied, count = _inspect(file)
     _migrate_to(applied)
     tables = _tables(applied)

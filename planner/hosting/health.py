@@ -1,15 +1,19 @@
-from django.contrib.auth.decorators import login_not_required
+"""`/healthz`. It is middleware because a probe comes by any host name, without TLS, and must not need a session."""
+
+from collections.abc import Callable
+
 from django.db import Error
-from django.http import HttpRequest, JsonResponse
-from django.views.decorators.http import require_safe
+from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from planner.jobs import broker
 from planner.jobs.models import Worker
 
 
-@login_not_required
-@require_safe
-def healthz(request: HttpRequest) -> JsonResponse:
+def healthz(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
+    return lambda request: _report(request) if request.path == "/healthz" else get_response(request)
+
+
+def _report(request: HttpRequest) -> JsonResponse:
     """200 if all is well, else 503. `?only=database` is for load balancers: pages need nothing more."""
     try:
         workers: int | None = Worker.alive().count()

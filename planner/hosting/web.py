@@ -1,5 +1,6 @@
 """Gunicorn, on a socket that is already listening."""
 
+import gc
 from typing import Any
 
 from django.conf import settings
@@ -38,4 +39,5 @@ class WebServer(BaseApplication):
         from planner.wsgi import application
 
         get_resolver().check()  # imports every view once, before the processes fork
+        gc.freeze()  # or each full collection would stall a page to walk through all those modules
         return application
