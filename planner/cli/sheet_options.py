@@ -25,7 +25,8 @@ from solvers.terms import Distribution
 
 _MAX_PROBLEM_BYTES = 10 * MAX_BYTES
 _TERMS = ("setup_cost", "holding_cost", "shortage_cost", "fill_rate", "distribution")
-_SHEET_ONLY = (*_TERMS, "uncertainty", "capacity", *(field.name for field in fields(Options)))
+_OPTIONS = tuple(field.name for field in fields(Options) if field.name != "holding_parts")
+_SHEET_ONLY = (*_TERMS, "uncertainty", "capacity", *_OPTIONS)
 _ANSWERS = {
     "decimal": "the decimal mark, where figures such as 1,200 leave it open",
     "date_order": "the order of day, month and year, where dates such as 03/04/27 leave it open",
@@ -164,7 +165,7 @@ def _content(arguments: argparse.Namespace) -> bytes:
 
 
 def _options(arguments: argparse.Namespace) -> Options:
-    given: dict[str, Any] = {field.name: getattr(arguments, field.name) for field in fields(Options)}
+    given: dict[str, Any] = {name: getattr(arguments, name) for name in _OPTIONS}
     return Options(**given | {"columns": dict(arguments.columns or ())})
 
 

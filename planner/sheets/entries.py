@@ -11,11 +11,10 @@ from planner.sheets.measures import Measures
 from planner.sheets.numbers import number_of
 from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures
-from planner.sheets.roles import SERIES_ROLES
 from planner.sheets.row_periods import Labels, days_of, period_columns, row_meanings
 from planner.sheets.tables import Column, Table
 from planner.sheets.timeline import Stamp, Timeline, place_in_time
-from planner.sheets.vocabulary import PERIOD_ROLES, mentions
+from planner.sheets.vocabulary import PERIOD_ROLES, SERIES_ROLES, mentions
 from solvers.text import gettext_noop as _
 
 
@@ -121,9 +120,7 @@ def _without_subtotals(columns: list[Column], findings: Findings) -> list[Column
         sums = [column for column in columns if units[column] == coarse and not column.chosen]
         parts = [column for column in columns if units[column] == fine]
         # Beside 4-Jan and 11-Jan, 18-Jan is a day, whatever it adds up to.
-        days = (
-            fine == "day" and any(len(column.meanings) > 1 for column in sums) and "" not in (parts or sums)[0].meanings
-        )
+        days = any("day" in column.meanings for column in parts)
         if sums and parts and not days and abs(_sum(sums) - _sum(parts)) <= 0.01 * _sum(parts):
             for column in sums:
                 column.role = "ignore"

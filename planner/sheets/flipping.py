@@ -9,10 +9,9 @@ from planner.sheets.headers import split_figure
 from planner.sheets.numbers import is_blank, number_of
 from planner.sheets.options import Findings
 from planner.sheets.periods import Label, combined, year_of
-from planner.sheets.roles import SERIES_ROLES
 from planner.sheets.row_periods import period_columns, row_meanings
 from planner.sheets.tables import Column, Table
-from planner.sheets.vocabulary import LINE_ROLES, TERM_ROLES, guess_role, is_unit, mentions
+from planner.sheets.vocabulary import LINE_ROLES, SERIES_ROLES, TERM_ROLES, guess_role, is_unit, mentions
 from solvers.text import gettext_noop as _
 
 

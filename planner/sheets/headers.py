@@ -93,7 +93,7 @@ def _header_row(grid: Grid, filled: list[int]) -> int:
 def _score(cells: list[Cell], may_count: bool) -> float:
     """How much of a row reads as a header; 0 for a row of data."""
     texts = [text_of(cell) for cell in cells if isinstance(cell, str) and not cell.endswith(":")]
-    roles = [guess.role for text in texts if (guess := guess_role(text))]
+    roles = [guess.role for text in texts if len(text) > 1 and (guess := guess_role(text))]
     known = sum(0.5 if role == "ignore" else 2 for role in roles)
     figures = [cell for cell in cells if number_of(cell) and (is_bare(cell) or not period_in(cell))]
     labels = sum(bool(period_in(cell)) for cell in cells if not is_bare(cell))

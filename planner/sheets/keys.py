@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
 from planner.sheets import words
+from planner.sheets.columns import is_numeric
 from planner.sheets.options import Findings, choices_of, listed
-from planner.sheets.roles import is_numeric
 from planner.sheets.rows import KEY_JOINT, lists_orders, texts_of
 from planner.sheets.tables import Column, Table
 from planner.sheets.vocabulary import mentions

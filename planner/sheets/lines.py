@@ -15,7 +15,9 @@ SHARED_LINE = "line"
 
 
 def as_lines(series: Series, findings: Findings) -> Lines:
-    lines = {name: {f: v for f, v in record.items() if f in LINE_ROLES} for name, record in series.records.items()}
+    lines = {
+        name: {f: v for f, v in record.items() if f in (*LINE_ROLES, "unit")} for name, record in series.records.items()
+    }
     weekly = {role: figures for role, figures in series.figures.items() if role in LINE_ROLES}
     start = first_day(series.first, series.period) if series.dated else None
     if series.period == "month" and start:

@@ -6,10 +6,9 @@ from planner.sheets import words
 from planner.sheets.cells import shown
 from planner.sheets.headers import split_figure
 from planner.sheets.options import Findings, listed
-from planner.sheets.roles import SERIES_ROLES
 from planner.sheets.rows import texts_of
 from planner.sheets.tables import Column, Table
-from planner.sheets.vocabulary import Guess, guess_role, mentions
+from planner.sheets.vocabulary import SERIES_ROLES, Guess, guess_role, mentions
 from solvers.text import Message
 from solvers.text import gettext_noop as _
 

@@ -32,6 +32,7 @@ class Options:
     `columns` gives a role to a column, named by its header or its letter. `header_row` counts from 1.
     `year` is that of the first period. `weeks` keeps only the first weeks of a forecast.
     `only` is the version, scenario or kind of row to read where a table holds several, or "*" for all.
+    `holding_parts` keeps an interest rate and a storage cost as they are, rather than as one holding cost.
     """
 
     sheet: str | None = None
@@ -50,6 +51,7 @@ class Options:
     blank_sku: str | None = None
     cancelled: str | None = None
     only: str | None = None
+    holding_parts: bool = False
 
 
 @dataclass(frozen=True)

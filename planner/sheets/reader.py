@@ -25,8 +25,8 @@ _DEMAND_ROLES = ("sku", "name", "resource", "measure", *PERIOD_ROLES, *TERM_ROLE
 ROLES_FOR = {
     "forecast": ("ignore", *FIGURE_ROLES, *_DEMAND_ROLES),
     "history": ("ignore", "quantity", *_DEMAND_ROLES),
-    "products": ("ignore", "sku", "name", "resource", *TERM_ROLES),
-    "lines": ("ignore", "resource", "measure", *LINE_ROLES, *PERIOD_ROLES),
+    "products": ("ignore", "sku", "name", "resource", *TERM_ROLES, "last_week"),
+    "lines": ("ignore", "resource", "measure", *LINE_ROLES, "unit", *PERIOD_ROLES),
 }
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 from datetime import date
 
 from planner.sheets.cells import Cell, text_of
+from planner.sheets.columns import ask_for_column
 from planner.sheets.options import Findings
 from planner.sheets.periods import Label, Meanings, combined, meanings_of, year_of
-from planner.sheets.roles import ask_for_column
 from planner.sheets.tables import Column, Table
 from planner.sheets.vocabulary import PERIOD_ROLES
 from solvers.text import gettext_noop as _

@@ -15,12 +15,11 @@ from planner.sheets.keys import check_one_unit, full_keys
 from planner.sheets.measures import Measures, row_measures, wanted_rows, without_suffixes
 from planner.sheets.options import Findings, choices_of
 from planner.sheets.results import Figures, Values
-from planner.sheets.roles import SERIES_ROLES
 from planner.sheets.rows import check_row_lengths, data_rows, lists_orders
 from planner.sheets.tables import Table
 from planner.sheets.timeline import week_serial
 from planner.sheets.values import NUMBER_ROLES, read_values
-from planner.sheets.vocabulary import mentions
+from planner.sheets.vocabulary import SERIES_ROLES, mentions
 from solvers.terms import MAX_PRODUCTS
 from solvers.text import Message
 from solvers.text import gettext_noop as _

@@ -41,6 +41,8 @@ def _read(sheet: Sheet, kind: str, findings: Findings) -> Series:
     table = find_table(sheet.grid)
     assert table is not None
     assign_roles(table, kind, findings)
+    for column in table.having("last_week", "unit"):
+        column.role = "ignore"
     for column in table.having(*LINE_ROLES, "quantity") if kind == "products" else ():
         column.role = column.role if table.having("resource") and column.role != "quantity" else "ignore"
     series = read_series(table, kind, findings)

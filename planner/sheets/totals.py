@@ -93,7 +93,7 @@ def _total_words(cell: Cell) -> str:
     """Whether a cell has "only" words for a total, or has them "among" others."""
     text = plain(text_of(cell))
     if text in words.TOTAL or text in _AVERAGE:
-        return "only"
+        return "among" if text_of(cell).startswith(("@", "=", "+")) else "only"
     if text in words.MAYBE_TOTAL or text_of(cell) in ("*", "**", "***", "∑"):
         return "among"
     if not _TOTAL.search(text):

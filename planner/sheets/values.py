@@ -2,18 +2,21 @@
 
 import math
 import re
+from datetime import date
 from functools import cache
 from typing import Annotated, Any
 
 from pydantic import TypeAdapter, ValidationError
 
 from planner.sheets import words
-from planner.sheets.cells import shown, text_of
+from planner.sheets.cells import Cell, shown, text_of
 from planner.sheets.figures import DASH, WRONG, FigureReader, check_units
 from planner.sheets.numbers import is_blank
 from planner.sheets.options import Findings
+from planner.sheets.periods import Label, meanings_of
 from planner.sheets.results import Values
 from planner.sheets.rows import LONGEST_NAME
+from planner.sheets.spreading import monday_of
 from planner.sheets.tables import Column, Table
 from planner.sheets.vocabulary import LINE_ROLES, TERM_ROLES, time_unit
 from solvers.errors import faults_of
@@ -22,7 +25,8 @@ from solvers.terms import MAX_WEEKS, RISK_HORIZONS, SERVICE_FIELDS, Terms
 from solvers.text import Message
 from solvers.text import gettext_noop as _
 
-TEXT_ROLES = ("name", "resource", "distribution", "shortage_basis", "capacity_policy")
+_LABEL_ROLES = ("name", "resource", "unit")
+TEXT_ROLES = (*_LABEL_ROLES, "last_week", "distribution", "shortage_basis", "capacity_policy")
 NUMBER_ROLES = tuple(role for role in (*TERM_ROLES, *LINE_ROLES, "sd", "uncertainty") if role not in TEXT_ROLES)
 _SHARES = ("fill_rate", "interest_rate", "uncertainty")
 _WEEKS_IN = {"days": 1 / 7, "weeks": 1.0, "months": 52 / 12, "years": 52.0}
@@ -61,6 +65,8 @@ def settle_terms(products: Values, findings: Findings) -> None:
         rate, storage = record.pop("interest_rate", None), record.pop("storage_cost", None)
         if (rate is not None or storage is not None) and "holding_cost" in record:
             findings.note(_("Where a holding cost is given, the interest rate and storage cost are not used."))
+        elif findings.options.holding_parts:
+            record |= {name: x for name, x in (("interest_rate", rate), ("storage_cost", storage)) if x is not None}
         elif rate and "unit_cost" not in record:
             findings.fault(place, _("an interest rate needs a unit cost"))
         elif rate is not None or storage is not None:
@@ -81,9 +87,17 @@ def _column_values(
     values: dict[int, Any] = {}
     for row in rows:
         cell = column.cells[row]
-        if column.role in ("name", "resource"):
+        if column.role in _LABEL_ROLES:
             if not is_blank(cell):
                 values[row] = text_of(cell)[:LONGEST_NAME]
+        elif column.role == "last_week":
+            if monday := _monday(cell):
+                values[row] = monday
+            elif not is_blank(cell):
+                template = _('{name}, {header}: "{value}" must be a week such as 2027-W05')
+                findings.fault(
+                    reader.table.place(row, column), template, name=names[row], header=column.title, value=shown(cell)
+                )
         elif column.role in TEXT_ROLES or (column.role == "run_out_week" and text_of(cell).lower() in RISK_HORIZONS):
             if not is_blank(cell):
                 values[row] = words.plain(text_of(cell)).replace(" ", "_")
@@ -93,7 +107,7 @@ def _column_values(
             values[row] = reader.values[cell]
     if column.role in NUMBER_ROLES and values:
         values = _in_our_units(column, values, reader, findings)
-    for row, value in values.items() if column.role not in ("name", "resource") else ():
+    for row, value in values.items() if column.role not in (*_LABEL_ROLES, "last_week") else ():
         try:
             values[row] = _validator(column.role).validate_python(value)
         except ValidationError as error:
@@ -105,6 +119,15 @@ def _column_values(
             }
             findings.fault(reader.table.place(row, column), template, name=names[row], **details)
     return values
+
+
+def _monday(cell: Cell) -> date | None:
+    match list(meanings_of(cell).values()):
+        case [Label("day", day, int(year), month)]:
+            return monday_of(date(year, month, day))
+        case [Label("week", week, int(year))] if 1 <= week <= date(year, 12, 28).isocalendar().week:
+            return date.fromisocalendar(year, week, 1)
+    return None
 
 
 @cache

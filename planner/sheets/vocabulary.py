@@ -30,13 +30,16 @@ FIGURE_ROLES = {
     "receipts": str(Product.model_fields["receipts"].title),
     "locked": str(Product.model_fields["locked"].title),
 }
+SERIES_ROLES = (*FIGURE_ROLES, "capacity", "overtime_limit")
 ROLES = (
     {"ignore": _("Ignore"), "sku": _("SKU"), "name": _("Name"), "resource": _("Line")}
     | PERIOD_ROLES
     | FIGURE_ROLES
     | {"measure": _("Kind of figure")}
     | TERM_ROLES
+    | {"last_week": _("Last week of demand")}
     | LINE_ROLES
+    | {"unit": _("Unit")}
 )
 
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
@@ -69,6 +72,7 @@ def _squeezed(name: str) -> str:
 def _field_names() -> dict[str, str]:
     titles = TERM_ROLES | LINE_ROLES | {role: ROLES[role] for role in ("sd", "receipts", "locked", "resource")}
     names = {name: role for role, title in titles.items() for name in (plain(role), plain(title))}
+    names[plain(ROLES["last_week"])] = "last_week"
     names |= {name: role for role, synonyms in words.SYNONYMS.items() for name in words.words(synonyms)}
     return {_squeezed(name): role for name, role in names.items()}
 
@@ -89,6 +93,8 @@ def guess_role(header: str, kind: str = "forecast") -> Guess | None:
         return None
     if role := _field(tokens):
         return Guess(role)
+    if kind == "lines" and bare in words.UNIT_HEADERS:
+        return Guess("unit")
     if re.fullmatch("(?i)(sales|forecast|demand)[ _]?(week|month|period)", header):
         return Guess(tokens[-1] if tokens[-1] in _CALENDAR else "period", 1)
     return _calendar(bare, tokens) or _quantity(header, tokens, kind) or _key(bare, tokens)

@@ -9,9 +9,9 @@ from planner.sheets.numbers import number_of
 from planner.sheets.options import Findings, Options, listed
 from planner.sheets.periods import meanings_of
 from planner.sheets.results import Layout
-from planner.sheets.roles import SERIES_ROLES, assign_roles
+from planner.sheets.roles import assign_roles
 from planner.sheets.tables import Table
-from planner.sheets.vocabulary import LINE_ROLES, PERIOD_ROLES, TERM_ROLES, guess_role, mentions
+from planner.sheets.vocabulary import LINE_ROLES, PERIOD_ROLES, SERIES_ROLES, TERM_ROLES, guess_role, mentions
 from solvers.text import gettext_noop as _
 
 _LINE_SHEETS = words.words("lines, resources, machines, capacities, linien, gyártósorok, lignes, líneas, linhas")
