@@ -71,7 +71,7 @@ def _shortage(reading: Reading, row: int, amount: float) -> Item:
         "Up to %(chance)s chance of running short in weeks %(weeks)s, with up to %(units)s units waiting.",
         len(weeks),
     ) % {
-        "weeks": reading.span(weeks.tolist()),
+        "weeks": reading.span(weeks.tolist(), most=4),
         "chance": percent(evaluation.shortage_chance[row, weeks].max(), 0),
         "units": units(evaluation.backlog[row, weeks].max()),
     }
@@ -103,8 +103,8 @@ def _below_floor(reading: Reading, row: int, amount: float) -> Item:
 
 
 def _lines(reading: Reading, currency: str) -> Iterator[Item]:
-    limits = reading.data.with_reserve(reading.plan.capacity_reserve).lines.limit
-    for line, limit in enumerate(limits):
+    lines = reading.data.with_reserve(reading.plan.capacity_reserve).lines
+    for line, limit in enumerate(np.minimum(lines.limit, lines.capacity)):
         load, priced = reading.evaluation.load[line], reading.prices[line] > 1e-9
         # Whole lots rarely fill a line to the brim, but a price shows that it binds.
         full = (limit > 0) & (load >= np.where(priced, 0.9, _FULL) * limit)

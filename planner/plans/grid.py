@@ -113,7 +113,10 @@ class Grid:
         prices = self.reading.prices[line]
         if not prices.max() > 1e-9:
             return ""
-        cells = "".join(f"<td>{self._number(price)}</td>" if price > 1e-9 else _EMPTY for price in prices.tolist())
+        # Three digits of the highest price, and as many decimals for all.
+        decimals = max(2 - int(np.floor(np.log10(prices.max()))), 0)
+        write = formatter(decimals)
+        cells = "".join(f"<td>{write(price)}</td>" if price else _EMPTY for price in prices.round(decimals).tolist())
         title, unit = escape(_("Worth of more capacity")), escape(f"{self._currency} / {self.reading.unit(line)}")
         return f'<tr class="total worth"><th scope="row">{title}<small>{unit}</small></th>{_NO_SUMS}{cells}</tr>'
 

@@ -16,6 +16,7 @@ class Peak:
     share: float
     line: str
     week: str
+    with_overtime: bool
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,9 @@ def headline_of(reading: Reading, evaluation: Evaluation | None = None) -> Headl
     shares, peak = load_shares(evaluation.load, reading.data.lines.capacity), None
     if not np.isnan(shares).all():
         line, week = divmod(int(np.nanargmax(shares)), reading.data.weeks)
-        peak = Peak(float(shares[line, week]), reading.data.lines.names[line], reading.span([week]))
+        lines = reading.data.lines
+        with_overtime = evaluation.overtime[line, week] > 1e-6 and lines.overtime_limit[line, week] > 0
+        peak = Peak(float(shares[line, week]), lines.names[line], reading.span([week]), bool(with_overtime))
     stock = float(evaluation.on_hand.sum(axis=0).mean())
     return Headline(evaluation.expected_cost, evaluation.fill_rate, int((evaluation.quantities > 0).sum()), stock, peak)
 

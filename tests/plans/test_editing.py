@@ -55,6 +55,7 @@ def test_saving_makes_a_new_plan_and_leaves_the_original(owner, as_owner):
 
 def test_a_saved_plan_that_breaks_a_rule_says_so(owner, as_owner):
     page = as_owner.get(send(as_owner, two_products(owner), "save", {"0-0": "50"}).url)
+    assert "Mine Breaks a rule" in words(page)
     assert "Press, week W52: a load of 110 is over the limit of 100." in words(page)
 
 
