@@ -23,6 +23,8 @@ class CatalogAdmin(admin.ModelAdmin):
     list_filter = ["groups"]
     search_fields = ["name"]
     filter_horizontal = ["groups"]
+    readonly_fields = ["spreadsheet"]
+    ordering = ["name"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Catalog]:
         return super().get_queryset(request).annotate(count=Count("items", distinct=True)).prefetch_related("groups")
@@ -38,7 +40,15 @@ class CatalogAdmin(admin.ModelAdmin):
 
     @admin.display(description=_("Spreadsheet"))
     def spreadsheet(self, catalog: Catalog) -> str:
-        return format_html('<a href="{}">{}</a>', reverse("uploads:catalog", args=[catalog.pk]), _("Import products"))
+        if catalog.pk is None:
+            return gettext("Save the catalog, then import its products.")
+        return format_html(
+            '<a href="{}">{}</a> · <a href="{}">{}</a>',
+            reverse("uploads:catalog", args=[catalog.pk]),
+            _("Import products"),
+            reverse("uploads:download_one", args=["catalog", catalog.pk]),
+            _("Download"),
+        )
 
 
 class _ItemForm(forms.ModelForm):
@@ -64,8 +74,8 @@ def _column(name: str) -> Any:
 class CatalogItemAdmin(admin.ModelAdmin):
     list_display = ["sku", "name", "catalog", *map(_column, ["setup_cost", "holding_cost", "unit_cost"]), "retired"]
     list_filter = ["catalog", "retired"]
-    search_fields = ["sku", "name"]
-    actions = ["retire"]
+    search_fields = ["sku", "name", "catalog__name"]
+    actions = ["retire", "offer_again"]
     fieldsets = [
         (None, {"fields": ["catalog", "sku", "name", "retired"]}),
         *((title, {"fields": names}) for title, names in value_forms.SECTIONS),
@@ -79,3 +89,7 @@ class CatalogItemAdmin(admin.ModelAdmin):
     @admin.action(description=_("Retire the selected products"), permissions=["change"])
     def retire(self, request: HttpRequest, items: QuerySet[CatalogItem]) -> None:
         self.message_user(request, gettext("Products retired: %d.") % items.update(retired=True))
+
+    @admin.action(description=_("Offer the selected products again"), permissions=["change"])
+    def offer_again(self, request: HttpRequest, items: QuerySet[CatalogItem]) -> None:
+        self.message_user(request, gettext("Products offered again: %d.") % items.update(retired=False))

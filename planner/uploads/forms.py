@@ -14,6 +14,7 @@ from planner.demand.models import Forecast, History
 from planner.sheets.cells import MAX_ROWS
 from planner.sheets.options import CHOICES, Options
 from planner.uploads.models import Kind, Upload
+from planner.uploads.reading import PLAIN
 from solvers.terms import MAX_WEEKS
 
 TARGETS: dict[str, type[Forecast | History]] = {Kind.FORECAST: Forecast, Kind.HISTORY: History}
@@ -87,7 +88,8 @@ class PreviewForm(forms.Form):
         given: dict[str, Any] = {
             field.name: value for field in dataclasses.fields(Options) if (value := self.cleaned_data.get(field.name))
         }
-        return Options(**given, columns={f"@{letter}": role for letter, role in self.upload.columns.items()})
+        columns = {f"@{letter}": role for letter, role in self.upload.columns.items()}
+        return dataclasses.replace(PLAIN, **given, columns=columns)
 
     def ask_capacity(self, line: str) -> tuple[forms.BoundField, float | None]:
         """The field for a line that the file only names, and what it holds."""

@@ -4,13 +4,12 @@ import hashlib
 import re
 from collections import Counter
 
-from planner.sheets.options import Options
 from planner.sheets.results import Layout
 from planner.sheets.vocabulary import FIGURE_ROLES
 from planner.uploads.corrections import start_over
 from planner.uploads.forms import ANSWERS, PreviewForm
 from planner.uploads.models import Mapping, Upload
-from planner.uploads.reading import Outcome, guess_kind, read
+from planner.uploads.reading import PLAIN, Outcome, guess_kind, read
 
 _LAYOUT = ("sheet", "header_row")
 # A year, a first week and a gap belong to one file, and would be wrong for the next.
@@ -22,10 +21,10 @@ def read_upload(upload: Upload) -> Outcome:
     if upload.fingerprint:
         return _read(upload)
     upload.kind = upload.kind or guess_kind(upload)
-    outcome = read(upload, upload.kind, Options())
+    outcome = read(upload, upload.kind, PLAIN)
     upload.fingerprint = _fingerprint(outcome.layout)
     mappings = Mapping.objects.filter(owner_id=upload.owner_id, fingerprint=upload.fingerprint, kind=upload.kind)
-    if PreviewForm(upload).options() != Options():
+    if PreviewForm(upload).options() != PLAIN:
         outcome = _read(upload)
     elif mapping := mappings.first():
         outcome = _recall(upload, mapping, outcome)

@@ -14,6 +14,9 @@ from planner.sheets.vocabulary import PERIOD_ROLES, guess_role, mentions
 from planner.uploads.models import Kind, Upload
 from solvers.errors import Fault
 
+# Reading without corrections. A product is stored with its interest rate and storage cost apart.
+PLAIN = Options(holding_parts=True)
+_GLANCE = 100_000
 _READERS: dict[str, Callable[[bytes, Options], Reading]] = {
     Kind.FORECAST: reader.read_forecast,
     Kind.HISTORY: reader.read_history,
@@ -53,9 +56,18 @@ def _run(kind: str, content: bytes, options: Options) -> Outcome:
     return Outcome(reading.layout, reading)
 
 
+def _first_look(upload: Upload) -> Outcome:
+    """Of a long text file the two ends are enough. Any other is read as its likeliest kind, to read it only once."""
+    content = bytes(upload.content)
+    head, tail = content[:_GLANCE].rpartition(b"\n")[0], content[-_GLANCE:].partition(b"\n")[2]
+    if len(content) > 4 * _GLANCE and head and b"\0" not in head and not head.lstrip().startswith(b"<"):
+        return _run(Kind.HISTORY, head + b"\n" + tail, PLAIN)
+    return read(upload, Kind.FORECAST if mentions(upload.name, words.FORECAST) else Kind.HISTORY, PLAIN)
+
+
 def guess_kind(upload: Upload) -> str:
     """From the columns, then from names, then from whether the dates are past. The preview lets the user change it."""
-    outcome = read(upload, Kind.HISTORY, Options())
+    outcome = _first_look(upload)
     layout = outcome.layout
     roles = {column.role for column in layout.columns}
     if "resource" in roles and "sku" not in roles:

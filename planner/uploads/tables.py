@@ -10,7 +10,7 @@ from django.utils.translation import gettext
 from planner.catalog.models import CatalogItem, Line, Product
 from planner.catalog.value_forms import ALL_NAMES
 from planner.catalog.values import FIELDS
-from planner.common.weeks import this_monday
+from planner.common.weeks import iso_week, this_monday
 from planner.demand.models import Forecast, History
 from planner.sheets.spreading import period_labels
 from planner.sheets.vocabulary import ROLES, guess_role, time_unit
@@ -27,10 +27,14 @@ _HEADERS = {"lead_time": _("Lead time (weeks)"), "uncertainty": _("Uncertainty")
 def products_table(products: Iterable[Product]) -> Table:
     """Inherited values are written out. Unless they are edited, they stay inherited when the file comes back."""
     rows = (
-        [product.sku, product.name, product.line and product.line.name, *map(product.effective_values.get, _VALUES)]
+        [
+            *(product.sku, product.name, product.line and product.line.name),
+            *map(product.effective_values.get, _VALUES),
+            product.last_week and iso_week(product.last_week),
+        ]
         for product in products
     )
-    return _described(["sku", "name", "resource", *_VALUES], rows)
+    return _described(["sku", "name", "resource", *_VALUES, "last_week"], rows)
 
 
 def catalog_table(items: Iterable[CatalogItem]) -> Table:
@@ -40,7 +44,7 @@ def catalog_table(items: Iterable[CatalogItem]) -> Table:
 def lines_table(lines: Sequence[Line]) -> Table:
     """After the usual figures come the weeks, blank where the usual capacity holds."""
     weeks = sorted({*period_labels(this_monday(), _OFFERED_WEEKS)}.union(*(line.weekly_capacity for line in lines)))
-    fields = ["capacity", "overtime_limit", "overtime_cost"]
+    fields = ["unit", "capacity", "overtime_limit", "overtime_cost"]
     rows = [
         [line.name, *(getattr(line, field) for field in fields), *map(line.weekly_capacity.get, weeks)]
         for line in lines
@@ -115,5 +119,9 @@ def _header(role: str) -> str:
     """In the user's language, provided that the reader knows that wording."""
     english = _HEADERS.get(role) or ROLES[role]
     local = gettext(english)
-    known = (guess := guess_role(local)) and guess.role == role and time_unit(local) == time_unit(english)
+    known = (
+        (guess := guess_role(local, "lines" if role == "unit" else "forecast"))
+        and guess.role == role
+        and time_unit(local) == time_unit(english)
+    )
     return local if known else english

@@ -1,0 +1,86 @@
+"""From signing in to a plan, in a real browser and with a real worker."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.real import PASSWORD, new_account
+
+DEMAND = "Item;Colour;W1;W2;W3;W4\n007;red;40;60;80;120\n=1+1;blue;10;20,5;0;30\n"
+
+
+def choose(page, name, content):
+    page.set_input_files("#file", {"name": name, "mimeType": "text/csv", "buffer": content.encode()})
+    page.wait_for_selector("#preview")
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def test_sign_in_upload_and_plan(page, account):
+    page.goto("/")
+    page.get_by_label("Username").fill(account.name)
+    page.get_by_label("Password").fill(PASSWORD)
+    press(page, "Sign in")
+
+    choose(page, "Spring.csv", DEMAND)
+    expect(page.get_by_label("A forecast")).to_be_checked()
+    page.get_by_label("First week").fill("2027-03-03")
+    press(page, "Continue")
+    expect(page.locator(".figures")).to_contain_text("2027-W09 – 2027-W12")
+    page.get_by_label("Read column B as").select_option("name")
+    page.wait_for_selector("#sample td:text-is('blue')")
+    page.get_by_label("Weeks to take").fill("3")
+    page.keyboard.press("Tab")
+    page.wait_for_selector(".figures dd:has-text('210.5')")
+    press(page, "Save")
+
+    for label, figure in {"Set-up cost": "50", "Holding cost": "1", "Shortage cost": "9", "Capacity": "150"}.items():
+        page.get_by_label(re.compile(f"^{label}")).fill(figure)
+    press(page, "Make the plan")
+    page.wait_for_url(re.compile(r"/plans/\d+/"), timeout=180_000)
+    expect(page.locator("#headline")).to_contain_text("Expected cost")
+    for text in ("007", "=1+1", "W09", "W11"):
+        expect(page.locator("#table")).to_contain_text(text)
+    page.wait_for_selector("[data-chart] .main-svg")
+
+
+def _add_group(user_id):
+    from django.contrib.auth.models import Group
+
+    Group.objects.create(name="Bottling").user_set.add(user_id)
+
+
+def test_staff_import_grant_and_retire_a_catalog(page, portal, account):
+    def act_as(user):
+        page.context.add_cookies([{"name": "sessionid", "value": user.session, "url": portal.url}])
+
+    portal.call(_add_group, account.pk)
+    act_as(new_account(portal, is_staff=True, is_superuser=True))
+    page.goto("/admin/catalog/catalog/add/")
+    page.get_by_label("Name").fill("Glassware")
+    page.locator("#id_groups_from option", has_text="Bottling").dblclick()
+    press(page, "Save")
+    page.locator("#changelist-filter").get_by_role("link", name="Bottling").click()
+    page.locator("tr", has_text="Glassware").get_by_role("link", name="Import products").click()
+    choose(page, "glass.csv", "SKU,Name,Setup cost\nG1,Jam jar,10\nG2,Bottle,20\n")
+    press(page, "Save")
+
+    page.fill("#searchbar", "jar")
+    page.keyboard.press("Enter")
+    page.wait_for_url(re.compile("q=jar"))
+    expect(page.locator("#result_list tbody th")).to_have_text(["G1"])
+    page.check(".action-select")
+    page.select_option("[name=action]", "retire")
+    page.click("[name=index]")
+    page.wait_for_selector("text=Products retired: 1.")
+    page.goto("/admin/catalog/catalogitem/?q=Glassware")
+    page.locator("#changelist-filter").get_by_role("link", name="No", exact=True).click()
+    page.wait_for_url(re.compile("retired"))
+    expect(page.locator("#result_list tbody th")).to_have_text(["G2"])
+
+    act_as(account)
+    page.goto("/products/catalogs/")
+    expect(page.locator("main")).to_contain_text("Bottle")
+    expect(page.locator("main")).not_to_contain_text("Jam jar")
