@@ -68,7 +68,6 @@ SETTINGS = {
 
 
 class SweepForm(forms.Form):
-    line = forms.ChoiceField(label=_("Line"), help_text=_("The lines of this scenario's products."))
     low = NumberField(label=_("From (%)"), help_text=_("-20 is a fifth less."), least=-1, most=100, share=True)
     high = NumberField(label=_("To (%)"), help_text=_("20 is a fifth more."), least=-1, most=100, share=True)
     steps = NumberField(
@@ -77,6 +76,7 @@ class SweepForm(forms.Form):
     time_limit = NumberField(
         label=_("Time limit (seconds)"), help_text=_("For each plan."), least=1, most=LONGEST_SECONDS
     )
+    line = forms.ChoiceField(label=_("Line"), help_text=_("The lines of this scenario's products."))
 
     def __init__(self, data: Any, scenario: Scenario, key: str) -> None:
         self.scenario, self.key, self.setting = scenario, key, SETTINGS[key]

@@ -122,3 +122,12 @@ def test_what_cannot_roll_says_why(owner, outsider, as_owner, plan, settings):
     assert "at most 0 runs" in post(as_owner, plan).text
     assert Scenario.objects.filter(owner=owner).count() == 1
     assert "only one week" in as_owner.get(url("next_week", typed(owner, product("A", [1], [1]))), follow=True).text
+
+
+def test_the_page_names_what_does_not_roll_by_itself(as_owner, scenario):
+    Product.objects.filter(sku="A").update(values=COSTS | {"run_out_week": 8})
+    plan = planned(scenario)
+    Product.objects.filter(sku="B").update(sku="C")
+    new, ending = as_owner.get(url("next_week", plan)).context["notes"]
+    assert new.endswith("opening stock on their product page: C.")
+    assert ending.endswith("as time passes: A.")

@@ -24,9 +24,14 @@ def next_week(request: Request, pk: int) -> HttpResponse:
     form = StockForm(request.POST if request.method == "POST" else None, roll)
     if form.is_valid():
         try:
-            return redirect(roll.start(form.counted, form.under_way, form.cleaned_data.get("forecast")))
+            new = roll.start(form.counted, form.under_way, form.cleaned_data.get("forecast"))
         except InputError as error:
             add_faults(form, error.faults[:10])
+        else:
+            text = _("Products with actual stock: %(counted)d of %(all)d. The others start from their planned stock.")
+            if len(form.counted) < len(form.rows):
+                messages.info(request, text % {"counted": len(form.counted), "all": len(form.rows)})
+            return redirect(new)
     context = {"run": run, "roll": roll, "form": form, "starts": roll.calendar[1 : roll.most_weeks + 1]}
     return render(request, "decisions/next_week.html", context | {"notes": _notes(roll)})
 
@@ -39,6 +44,9 @@ def _notes(roll: Roll) -> list[str]:
     if new := sorted(set(products.values_list("sku", flat=True)) - set(roll.reading.data.sku)):
         text = _("Not in this plan, so they start from the opening stock on their product page: %(skus)s.")
         notes.append(text % {"skus": some(new)})
+    if ending := [each.sku for each in roll.run.load_problem().products if isinstance(each.run_out_week, float)]:
+        text = _("A run-out week counts from the first week, so lower it on the product page as time passes: %(skus)s.")
+        notes.append(text % {"skus": some(ending)})
     if roll.run.method == MANUAL or not np.isnan(roll.reading.data.locked).all():
         notes.append(_("Later weeks are planned afresh: edits and locks in them are not carried over."))
     return notes

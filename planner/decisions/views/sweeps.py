@@ -1,6 +1,7 @@
 """One setting over a range."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Count, Max, Min, Prefetch, Q
@@ -108,10 +109,12 @@ def _charts(setting: Setting, points: list[Point]) -> list[Chart]:
     if not any(point.plan for point in points):
         return []
     axis = (_("%(setting)s (%%)") if setting.is_target else _("%(setting)s, change (%%)")) % {"setting": setting.title}
-    across, marked = [100 * point.value for point in points], {"mode": "lines+markers", "connectgaps": True}
+    across = [100 * point.value for point in points]
+    marked: dict[str, Any] = {"mode": "lines+markers", "connectgaps": True, "cliponaxis": False}
     cost = Chart(_("Cost"), axis, points[0].run.currency)
     cost.line(_("Expected cost"), across, [point.run.expected_cost for point in points], ACCENT, **marked)
     cost.line(_("Without shortage"), across, [point.without_shortage for point in points], MUTED, "dash", **marked)
+    cost.layout["yaxis"]["rangemode"] = "tozero"
     service = Chart(_("Fill rate"), axis).as_percent()
     service.line(_("Fill rate"), across, [point.run.fill_rate for point in points], ACCENT, **marked)
     service.layout["yaxis"] |= {"tickformat": ".2~%", "hoverformat": ".2%"}

@@ -26,6 +26,11 @@
     }
   });
 
+  // The server takes only so many fields, and an empty box says nothing.
+  table.closest("form").addEventListener("formdata", ({ formData }) => {
+    for (const box of boxes) if (!box.value) formData.delete(box.name);
+  });
+
   // Enter goes down the column, as in a spreadsheet, instead of starting the run.
   table.addEventListener("keydown", (event) => {
     const step = { Enter: 1, ArrowDown: 1, ArrowUp: -1 }[event.key];

@@ -1,0 +1,109 @@
+"""A planner's what-ifs, in a browser and on a real worker."""
+
+import re
+from datetime import timedelta
+
+from playwright.sync_api import expect
+
+from planner.accounts.models import User
+from planner.common.weeks import iso_week, this_monday
+from planner.scenarios.models import Scenario
+from tests.plant import small_scenario
+
+LINE = "Example bottling"
+
+
+def press(page, name, role="button"):
+    page.get_by_role(role, name=name, exact=True).first.click()
+
+
+def wait_for_plan(page):
+    page.wait_for_url(re.compile(r"/plans/\d+/$"), timeout=180_000)
+    page.locator(".headline").wait_for()
+
+
+def hurry(owner):
+    Scenario.objects.filter(owner=owner).update(time_limit=3)
+
+
+def test_shut_a_line_compare_edit_and_adopt(signed_in, portal, account):
+    page, down = signed_in, [iso_week(this_monday() + timedelta(weeks=later)) for later in (3, 4)]
+    page.goto("/")
+    press(page, "Load the example plant")
+    wait_for_plan(page)
+    portal.call(hurry, account.pk)
+
+    press(page, "What if…")
+    press(page, "A line is down", "link")
+    page.get_by_label("Line", exact=True).select_option(LINE)
+    page.get_by_label("First week").fill(down[0])
+    page.get_by_label("Last week").fill(down[1])
+    press(page, "Add this change")
+    press(page, "Run")
+    wait_for_plan(page)
+
+    press(page, "Compare", "link")
+    page.get_by_label("Example plant", exact=True).check()
+    press(page, "Compare")
+    expect(page.locator(".sides h2")).to_have_text(["A Example plant", "B Copy of Example plant"])
+    expect(page.locator("#inputs")).to_contain_text(f"{LINE} is down from {down[0]} to {down[1]}")
+    expect(page.locator("#figures .total .change").first).to_contain_text(re.compile(r"^\+[1-9]"))
+    page.locator("#simulated").wait_for()
+    page.wait_for_function("() => document.querySelectorAll('.js-plotly-plot').length === 6")
+    original, shut = page.get_by_role("group", name=f"Load: {LINE}").evaluate("box => box.data.map(line => line.y)")
+    assert shut[3:5] == [0, 0]
+    assert sum(original[3:5]) > 0
+
+    press(page, "Copy of Example plant", "link")
+    press(page, "Edit by hand", "link")
+    before = page.locator("#outcome").text_content()
+    page.get_by_label(f"EX-212, {iso_week(this_monday())}").fill("77")
+    expect(page.locator("#outcome")).not_to_have_text(before, timeout=60_000)
+    press(page, "Save as new plan")
+    press(page, "Adopt", "link")
+    press(page, "Adopt")
+    expect(page.locator("#valid-plan h1")).to_have_text("Copy of Example plant, edited Valid plan")
+    expect(page.locator("#this-week tr", has_text="EX-212").locator("td").last).to_have_text("77")
+
+
+def small_plant(owner):
+    scenario = small_scenario(User.objects.get(pk=owner))
+    scenario.method = "lot_for_lot"
+    scenario.save()
+    return scenario.pk
+
+
+def paste(box, text):
+    box.evaluate(
+        """(box, text) => {
+            const clipboardData = new DataTransfer();
+            clipboardData.setData("text", text);
+            box.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+        }""",
+        text,
+    )
+
+
+def test_sweep_then_plan_the_next_week_from_pasted_stock(signed_in, portal, account):
+    page = signed_in
+    page.goto(f"/scenarios/{portal.call(small_plant, account.pk)}/")
+    press(page, "Try a range", "link")
+    page.get_by_label("Number of plans").fill("3")
+    press(page, "Run them")
+    page.get_by_label("Compare Base: Demand +20%").wait_for()
+    page.wait_for_function("() => document.querySelectorAll('.js-plotly-plot').length === 2")
+    low, middle, high = page.get_by_role("group", name="Cost").evaluate("box => box.data[0].y")
+    assert low < middle < high
+
+    press(page, "+20%", "link")
+    press(page, "Adopt", "link")
+    press(page, "Adopt")
+    press(page, "Next week", "link")
+    page.wait_for_load_state()
+    paste(page.locator("#stock-1"), "120\r\n300\r\n")
+    expect(page.locator("#stock-1")).to_have_value("")
+    paste(page.locator("#stock-0"), "120\r\n300\r\n")
+    press(page, "Plan again")
+    wait_for_plan(page)
+    problem = page.request.get(f"{page.url}download/problem/").json()
+    assert [product["initial_stock"] for product in problem["products"]] == [120, 300]
