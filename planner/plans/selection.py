@@ -21,7 +21,9 @@ ORDERS = {
     "fill_rate": _("Lowest fill rate first"),
 }
 CLASSES = {"": _("All classes"), "A": _("Class A"), "B": _("Class B"), "C": _("Class C")}
-PAGE_SIZE = 100
+_PAGE_SIZE = 100
+# A browser redraws a table of more input boxes than this too slowly for typing.
+_EDITED_CELLS = 2600
 # What a printed table holds, so that its size has a limit too.
 _PRINTED_CELLS = 110_000
 
@@ -35,7 +37,7 @@ class Selection:
     page: Page
 
     @classmethod
-    def of(cls, request: HttpRequest, reading: Reading) -> Self:
+    def of(cls, request: HttpRequest, reading: Reading, *, editable: bool = False) -> Self:
         view, order, abc = (
             _chosen(request.GET.get(name), choices)
             for name, choices in (("view", VIEWS), ("sort", ORDERS), ("abc", CLASSES))
@@ -48,7 +50,9 @@ class Selection:
         if words := search.casefold().split():
             texts = _searched(reading)
             found = [row for row in found if all(word in texts[row] for word in words)]
-        size = _PRINTED_CELLS // reading.data.weeks if "print" in request.GET else PAGE_SIZE
+        size = _PRINTED_CELLS // reading.data.weeks if "print" in request.GET else _PAGE_SIZE
+        if editable:
+            size = min(_EDITED_CELLS // reading.data.weeks, _PAGE_SIZE)
         return cls(view, order, abc, search, page_of(request, found, size))
 
     @property

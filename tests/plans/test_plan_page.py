@@ -51,8 +51,8 @@ def test_attention_is_ranked_by_money(owner, as_owner):
     items = [words(item) for item in re.findall(r"<li>.*?</li>", as_owner.get(f"/plans/{run.pk}/").text, re.DOTALL)]
     assert [item.split()[1] for item in items] == ["LATER", "LATE", "OVER", "Press"]
     assert "weeks W53–W01, with up to 50 units waiting. 1,400 HUF" in items[0]
-    assert "in week W01, with about 10 units waiting. 200.00 HUF" in items[1]
-    assert "About 20 units will be left after the last week. 60.00 HUF" in items[2]
+    assert "in week W01, with about 10 units waiting. 200 HUF" in items[1]
+    assert "About 20 units will be left after the last week. 60 HUF" in items[2]
     assert "In week W52, one more unit of capacity (units) is worth 2.5 HUF" in items[3]
 
 

@@ -74,7 +74,7 @@ def preview(request: Request, pk: int) -> HttpResponse:
 
 
 def _table(request: Request, run: Run, reading: Reading) -> dict[str, Any]:
-    selection = Selection.of(request, reading)
+    selection = Selection.of(request, reading, editable=True)
     context = {"run": run, "reading": reading, "selection": selection, "editing": True}
     return context | Grid(run, reading).layout(selection, editable=True)
 

@@ -55,7 +55,7 @@
   function previewSoon() {
     store();
     clearTimeout(timer);
-    timer = setTimeout(preview, 60);
+    timer = setTimeout(preview, 30);
   }
 
   async function preview() {
