@@ -13,6 +13,7 @@ from planner.sheets.words import words
 
 NOT_AVAILABLE = words("n/a, na, nan, null, none, k.a., n.a., n.d., n/d, s/d")
 _PLAIN = re.compile(r"-?(\d{1,18}|(0|\d{4,18})\.\d+|\d{1,3}\.(\d\d?|\d{4,}))", re.ASCII)
+_ONE_MARK = re.compile(r"(\d{1,18})([.,])(\d{1,18})", re.ASCII)
 _DASHES = re.compile(r"[$€£]?\s*[-–—−‒]+\s*[$€£]?")
 _PARTS = re.compile(
     r"(?P<sign>[-+(]?)\s*(?P<before>[^\d\s.,+\-(]{0,4})\s*(?P<inner>-?)"
@@ -60,6 +61,11 @@ def number_of(cell: Cell) -> Number | None:
         if _PLAIN.fullmatch(cell):
             value = float(cell)
             return Number(value, None if "." in cell else value)
+        if marked := _ONE_MARK.fullmatch(cell):
+            whole, mark, rest = marked.groups()
+            decimal = float(f"{whole}.{rest}")
+            grouped = float(whole + rest) if len(rest) == 3 and len(whole) <= 3 and whole[0] != "0" else None
+            return Number(decimal, grouped) if mark == "." else Number(grouped, decimal)
         return _spelled(cell) if 0 < len(cell) < 60 else None
     if isinstance(cell, Share):
         return Number(cell.value, cell.value, "%") if math.isfinite(cell.value) else None

@@ -3,6 +3,7 @@
 Each function takes the file's bytes and raises `SheetError` with every fault and question at once.
 """
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -61,12 +62,18 @@ def read_lines(content: bytes, options: Options | None = None) -> Lines:
 @contextmanager
 def _reading(options: Options | None) -> Iterator[Findings]:
     findings = Findings(options or Options())
+    # Millions of small lists would make the cycle collector take most of the time.
+    collecting = gc.isenabled()
+    gc.disable()
     try:
         yield findings
     except SheetError:
         raise
     except InputError as error:
         raise SheetError([*findings.faults, *error.faults], findings.layout) from None
+    finally:
+        if collecting:
+            gc.enable()
     findings.check()
 
 

@@ -48,14 +48,15 @@ def check_row_lengths(table: Table, findings: Findings) -> None:
         return
     width = max(lengths[table.header_row], *(column.index + 1 for column in table.columns if column.header), 0)
     counts = Counter(lengths[row] for row in table.rows)
-    for row, index in enumerate(table.rows):
+    for row, index in enumerate(table.rows) if max(counts, default=0) > width else ():
         beyond = any(cell != "" for cell in table.grid.rows[index][width:])
         if beyond or (lengths[index] > width and counts[width] > counts[lengths[index]] and _last_blank(table, index)):
             template = _(
                 'has {count} cells, but the header has {width}; put quotes around text or figures with "{mark}"'
             )
             findings.fault(table.place(row), template, count=lengths[index], width=width, mark=table.grid.separator)
-    if short := [index + 1 for index in table.rows if 1 < lengths[index] <= table.columns[-1].index]:
+    last = table.columns[-1].index
+    if short := [index + 1 for index in table.rows if 1 < lengths[index] <= last]:
         findings.note(_("These rows end early, and their last cells count as blank: {rows}."), rows=listed(short))
 
 
@@ -76,10 +77,11 @@ def data_rows(table: Table, figures: Figures, findings: Findings) -> tuple[list[
     totals = total_rows(table, names, amounts, empty, findings) - asides
     cancelled = _cancelled(table, findings)
     kept, idle, above = [], [], ""
-    for row, name in enumerate(names):
-        if row in totals or row in cancelled or row in asides:
+    left_out = totals | cancelled | asides
+    for row, (name, blank) in enumerate(zip(names, empty.tolist(), strict=True)):
+        if row in left_out:
             continue
-        if _is_remark(table, row, name, bool(empty[row]), figures):
+        if (blank or not name) and _is_remark(table, row, name, figures):
             idle.append(table.row_name(row))
             # A report may give the product a row of its own, above its dates.
             above = name or above if table.shape == "long" else above
@@ -109,9 +111,8 @@ def _asides(table: Table, names: list[str], findings: Findings) -> set[int]:
     key = table.first(table.key)
     header = text_of(key.stack[-1]) if key and key.stack and key.known else None
     found = {name for name in set(names) if _is_aside(name)}
-    for row, name in enumerate(names):
-        if name == header and guess_role(name) and not is_unit(name):
-            raise findings.refusal(table.place(row, key), ANOTHER_TABLE)
+    if header and header in names and guess_role(header) and not is_unit(header):
+        raise findings.refusal(table.place(names.index(header), key), ANOTHER_TABLE)
     if found:
         findings.note(_("These rows are not products, and were left out: {names}."), names=listed(sorted(found)))
     return {row for row, name in enumerate(names) if name in found}
@@ -132,10 +133,8 @@ def _continues(table: Table, row: int) -> bool:
     return measure is not None and measure.cells[row] not in ("", measure.cells[0])
 
 
-def _is_remark(table: Table, row: int, name: str, empty: bool, figures: Figures) -> bool:
+def _is_remark(table: Table, row: int, name: str, figures: Figures) -> bool:
     """A heading or footer has no figures. So may a product without demand, so it takes another sign."""
-    if name and not empty:
-        return False
     if not name:
         return not is_figure(figures[row]).any()
     if table.flipped:

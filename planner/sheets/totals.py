@@ -35,8 +35,8 @@ def total_rows(table: Table, names: list[str], figures: Figures, empty: np.ndarr
             totals.add(row)
         elif row in totals and figures[row].any():
             unexplained.append(row)
-    data = [row for row in range(len(names)) if row not in totals and figures[row].any()]
     if len(unexplained) == len(totals) == 1 and table.shape != "list" and not table.having("measure"):
+        data = [row for row in np.flatnonzero(figures.any(axis=1)).tolist() if row not in totals]
         whole, (row,) = figures[data].sum(axis=0), unexplained
         if _same(whole, 2 * figures[row]) and (groups := _group_rows(data, figures)):
             return totals | groups

@@ -70,9 +70,9 @@ def _squeezed(name: str) -> str:
 
 
 def _field_names() -> dict[str, str]:
-    titles = TERM_ROLES | LINE_ROLES | {role: ROLES[role] for role in ("sd", "receipts", "locked", "resource")}
+    own = ("sd", "uncertainty", "receipts", "locked", "resource", "measure", "last_week")
+    titles = TERM_ROLES | LINE_ROLES | {role: ROLES[role] for role in own}
     names = {name: role for role, title in titles.items() for name in (plain(role), plain(title))}
-    names[plain(ROLES["last_week"])] = "last_week"
     names |= {name: role for role, synonyms in words.SYNONYMS.items() for name in words.words(synonyms)}
     return {_squeezed(name): role for name, role in names.items()}
 

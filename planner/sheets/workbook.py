@@ -36,7 +36,7 @@ def survey(grids: list[Grid], kind: str) -> list[Sheet]:
 def cut_off_list(sheet: Sheet) -> list[Sheet]:
     """Takes a list of costs or lines that stands below the demand, after an empty row, as a sheet of its own."""
     rows = sheet.grid.rows
-    gaps = [index for index, row in enumerate(rows[:-2]) if not any(row) and row.count("") == len(row)]
+    gaps = [index for index, row in enumerate(rows[:-2]) if row[-1] == "" and row.count("") == len(row)]
     for gap in [gap for gap in gaps if gap + 1 not in gaps[-50:]][::-1][:50]:
         start = gap + 1 + (rows[gap + 1].count("") == len(rows[gap + 1]) - 1)
         cells = [text_of(cell) for cell in rows[start] if cell != ""]

@@ -73,7 +73,7 @@ def _split(text: str, separator: str) -> list[list[Any]]:
             if reader.line_num > line + 1 and any(_swallowed_rows(cell, separator) for cell in row):
                 raise csv.Error
             line = reader.line_num
-            rows.append([cell.strip() for cell in row])
+            rows.append(list(map(str.strip, row)))
     except csv.Error:
         place = Message(_("row {row}"), row=len(rows) + 1)
         raise InputError(Fault(_("a quotation mark is not closed, or a cell is far too long"), place=place)) from None

@@ -17,22 +17,25 @@ UNCALCULATED = _("a formula that was never calculated")
 _PERCENT_FORMATS = {"9": "0%", "10": "0.00%"}
 _REFERENCE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]+)(\d+)""")
 _FILLED_CELL = re.compile(rb"<c(\s[^>]*)?(?<!/)>")
+_UNUSUAL_CELL = re.compile(rb'<c(?! r="[A-Z]+\d+")[\s>]')
+_USUAL_COLUMN = re.compile(rb'<c r="([A-Z]+)[^>]*+(?<!/)>')
+_USUAL_ROW = re.compile(rb'<c r="[A-Z]+(\d+)[^>]*+(?<!/)>')
 _ERROR = re.compile(rb"""<c(\s[^>]*\bt=["']e["'][^>]*)(?<!/)>(?:<f[^>]*>(?:[^<]*</f>)?)?(?:<v>([^<]*))?""")
 _NO_RESULT = re.compile(rb"<c(\s[^>]*)>\s*<f[^>]*>(?:[^<]*</f>)?\s*(?:<v\s*/>|<v></v>)?\s*</c>")
 
 
 def read_xlsx(content: bytes, archive: ZipFile) -> list[Grid]:
-    for member in archive.namelist():
-        # Calamine would trust a member that understates its size; this checks it against its checksum.
-        archive.read(member)
     paths, formats = _sheet_paths(archive), _telling_formats(archive)
+    for member in set(archive.namelist()) - set(paths.values()):
+        # Calamine would trust a member that understates its size; reading it checks it against its checksum.
+        archive.read(member)
     grids, cells = [], 0
     with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
         for about in book.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
                 continue
             xml = archive.read(paths[about.name])
-            if re.search(rb"<\w+:sheetData", xml):
+            if b":sheetData" in xml:
                 xml = re.sub(rb"<(/?)\w+:", rb"<\1", xml)
             # Calamine fills the whole rectangle, so one far-off cell could exhaust the memory.
             height, width = _extent(xml)
@@ -40,7 +43,8 @@ def read_xlsx(content: bytes, archive: ZipFile) -> list[Grid]:
             check_size(height, cells)
             sheet = book.get_sheet_by_name(about.name)
             rows = [
-                [c if type(c) is float else _cell(c) for c in row] for row in sheet.to_python(skip_empty_area=False)
+                [c if type(c) is float else c.strip() if type(c) is str else _cell(c) for c in row]
+                for row in sheet.to_python(skip_empty_area=False)
             ]
             _restore(rows, xml, formats, height, width)
             for (top, left), (bottom, _right) in sheet.merged_cell_ranges or []:
@@ -76,6 +80,9 @@ def _telling_formats(archive: ZipFile) -> dict[bytes, str]:
 
 
 def _extent(xml: bytes) -> tuple[int, int]:
+    if not _UNUSUAL_CELL.search(xml):
+        columns, lines = set(_USUAL_COLUMN.findall(xml)), set(_USUAL_ROW.findall(xml))
+        return max(map(int, lines), default=0), max(map(_column_of, columns), default=-1) + 1
     height, letters, unplaced = 0, set(), False
     for cell in _FILLED_CELL.finditer(xml):
         if reference := _REFERENCE.search(cell[0]):
@@ -101,7 +108,7 @@ def _restore(rows: list[list[Cell]], xml: bytes, formats: dict[bytes, str], heig
     rows.extend([] for _row in range(height - len(rows)))
     for row in rows:
         row.extend([""] * (width - len(row)))
-    for line, column, match in _located(_ERROR, xml) if re.search(rb"""t=["']e["']""", xml) else ():
+    for line, column, match in _located(_ERROR, xml) if b't="e"' in xml or b"t='e'" in xml else ():
         rows[line][column] = (match[2] or b"#N/A").decode()
     for line, column, match in _located(_NO_RESULT, xml) if b"<f" in xml else ():
         if b't="str"' not in match[1]:
