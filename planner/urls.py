@@ -25,6 +25,7 @@ urlpatterns = [
     path("sheets/", include("planner.uploads.urls")),
     path("", include("planner.api.urls")),
     path("language/", login_not_required(set_language), name="set_language"),
+    path("favicon.ico", login_not_required(RedirectView.as_view(url="/static/common/logo.svg"))),
     path("admin/password_change/", ChangePassword.as_view()),  # Django's own is not throttled
     path("admin/", admin.site.urls),
 ]

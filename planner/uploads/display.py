@@ -68,7 +68,7 @@ def figures(reading: results.Reading, start: date | None) -> list[tuple[str, str
         span = f"{labels[0]} – {labels[-1]}" if start else ""
         total = _("Total sales") if isinstance(reading, results.History) else _("Total demand")
         shown.append((_("Months") if reading.period == "month" else _("Weeks"), number(len(labels)), span))
-        shown.append((total, number(reading.total), _("units in the file")))
+        shown.append((total, number(reading.total), _("units")))
     return shown
 
 

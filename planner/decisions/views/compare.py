@@ -9,6 +9,7 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
+from planner.common.files import attachment
 from planner.common.http import Request, search_text
 from planner.decisions import charts, figures, inputs, workbook
 from planner.decisions.addresses import address_of, named_plans
@@ -16,7 +17,6 @@ from planner.decisions.comparison import MOST_PLANS, Comparison
 from planner.decisions.moves import Moves
 from planner.decisions.valid import valid_plan
 from planner.plans.access import readable_runs
-from planner.plans.files import attachment
 from planner.runs.models import Run
 from planner.sheets.writing import CSV_TYPE, XLSX_TYPE, to_csv, to_xlsx
 

@@ -3,9 +3,9 @@ import json
 from django.http import Http404, HttpResponse
 from django.views.decorators.http import require_safe
 
+from planner.common.files import attachment
 from planner.common.http import Request
 from planner.plans.access import readable_run
-from planner.plans.files import attachment
 from planner.plans.reading import read
 from planner.plans.simulated import simulation_of
 from planner.plans.workbook import orders, plan_tables

@@ -1,14 +1,13 @@
 from datetime import timedelta
 
 from django.http import Http404, HttpResponse
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
 from planner.catalog.models import Line, Product
+from planner.common.files import attachment
 from planner.common.http import Request, owned
 from planner.common.weeks import this_monday
 from planner.demand.models import Forecast, History
-from planner.sheets.cells import text_of
 from planner.sheets.writing import CSV_TYPE, XLSX_TYPE, Table, to_csv, to_xlsx
 from planner.uploads import tables
 from planner.uploads.models import Kind
@@ -49,8 +48,5 @@ def _wants_csv(request: Request) -> bool:
 
 def _file(request: Request, name: str, sheets: list[Table]) -> HttpResponse:
     if _wants_csv(request):
-        response, ending = HttpResponse(to_csv(tables.for_csv(sheets[0])), CSV_TYPE), "csv"
-    else:
-        response, ending = HttpResponse(to_xlsx(sheets), XLSX_TYPE), "xlsx"
-    response["Content-Disposition"] = str(content_disposition_header(True, f"{text_of(name)}.{ending}"))
-    return response
+        return attachment(to_csv(tables.for_csv(sheets[0])), CSV_TYPE, name, ".csv")
+    return attachment(to_xlsx(sheets), XLSX_TYPE, name, ".xlsx")

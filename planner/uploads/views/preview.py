@@ -101,7 +101,10 @@ def _show(request: Request, shown: Preview) -> HttpResponse:
         "role_groups": display.role_groups(upload.kind),
     }
     if reading:
-        context |= {"figures": display.figures(reading, shown.start), "notes": list(map(say, reading.notes))}
+        notes = list(map(say, reading.notes))
+        if upload.kind == Kind.FORECAST and (weeks := shown.form.cleaned_data.get("weeks")):
+            notes.append(_("Whatever the file has after its first %d weeks is left out.") % weeks)
+        context |= {"figures": display.figures(reading, shown.start), "notes": notes}
     if reading and plan:
         edits = [(e.name, say(e.what), display.text(e.before), display.text(e.after)) for e in plan.report.edits]
         context |= {"report": plan.report, "edits": edits, "sample": display.sample(reading, shown.start)}
