@@ -62,18 +62,22 @@ def accuracy(history: History) -> bool:
 
 
 def fill_rate(history: History) -> bool:
-    """Plan by the week from monthly history, then meet the held-out months' sales, each unit on a random day."""
+    """Plan by the week from monthly history, then meet the held-out months' sales, each unit on a random day.
+
+    The days are not on record, so the other extreme is shown too: a product's whole month sold on one random day.
+    """
     assert history.start
     rng, met = np.random.default_rng(0), True
     months = history.quantity.shape[1]
-    print("history  set-up  shortage  predicted  achieved")
+    print("history  set-up  shortage  predicted  achieved  if on one day")
     for origin in range(months - 3 * HELD_OUT_MONTHS, months, HELD_OUT_MONTHS):
         held_out = history.quantity[:, origin : origin + HELD_OUT_MONTHS]
         rows = ~np.isnan(held_out).any(axis=1)
         month = add_months(history.start, origin)
         days = days_in_weeks(month, HELD_OUT_MONTHS)
-        by_month = rng.multinomial(held_out[rows].round().astype(int), days / days.sum(axis=1, keepdims=True))
-        actual = by_month.sum(axis=1)[:, days.sum(axis=0) == 7].astype(float)
+        units, chances = held_out[rows].round().astype(int), days / days.sum(axis=1, keepdims=True)
+        spread, lumped = rng.multinomial(units, chances), units[..., None] * rng.multinomial(np.sign(units), chances)
+        actual, at_once = (sales.sum(axis=1)[:, days.sum(axis=0) == 7].astype(float) for sales in (spread, lumped))
         made = forecast_weeks(history.quantity[:, :origin], "month", history.start, actual.shape[1])
         assert made.start == monday_of(month.replace(day=7))
         for setup, shortage in COSTS:
@@ -83,11 +87,13 @@ def fill_rate(history: History) -> bool:
                 for row in np.flatnonzero(rows)
             ]
             problem = Problem.from_dict({"products": products})
-            quantities = np.array([item.quantity for item in solve(problem, stop=Stop(time_limit=60)).products])
+            quantities = np.array(
+                [item.quantity for item in solve(problem, stop=Stop(time_limit=60, gap=0.02)).products]
+            )
             predicted = evaluate(problem, quantities).fill_rate
-            achieved = _achieved(quantities, made.mean[rows], actual)
+            achieved, worst = (_achieved(quantities, made.mean[rows], sales) for sales in (actual, at_once))
             met &= abs(predicted - achieved) <= 0.05
-            print(f"{origin:7}  {setup:6}  {shortage:8}  {predicted:9.1%}  {achieved:8.1%}")
+            print(f"{origin:7}  {setup:6}  {shortage:8}  {predicted:9.1%}  {achieved:8.1%}  {worst:13.1%}")
     return met
 
 

@@ -10,6 +10,7 @@ from solvers.fields import LARGEST
 from solvers.forecast.errors import Trials
 from solvers.forecast.level import project
 from solvers.forecast.life import has_ended, periods_since_figure, since_launch
+from solvers.forecast.luck import pull, share_of_pull, usual_sale
 from solvers.forecast.periods import Flags, Rhythm, ratio
 from solvers.forecast.season import borrowed_index, season_index, steepness
 
@@ -23,15 +24,25 @@ class Backtest:
     trials: Trials
     error: Floats
     naive_error: Floats
+    share_of_pull: float
 
 
-def predict(history: Floats, leap: Flags, rhythm: Rhythm, index: Floats | None = None) -> tuple[Floats, Floats]:
-    """The mean of the periods by which `leap` is longer than the history, and the seasonal index used."""
+@dataclass(frozen=True)
+class Prediction:
+    """Each product's own mean and its `pull` (see `luck`), and the seasonal index of past and coming periods."""
+
+    mean: Floats
+    pull: Floats
+    index: Floats
+
+
+def predict(history: Floats, leap: Flags, rhythm: Rhythm, index: Floats | None = None) -> Prediction:
+    """Of the periods by which `leap` is longer than the history."""
     history = since_launch(history, rhythm)
     index = season_index(history, leap, rhythm) if index is None else index
     mean = np.minimum(project(history, index, rhythm), LARGEST)
     mean[has_ended(history, rhythm)] = 0
-    return mean, index
+    return Prediction(mean, pull(history, mean, index), index)
 
 
 def backtest(history: Floats, leap: Flags, rhythm: Rhythm, checkpoint: Callable[[float], None]) -> Backtest:
@@ -46,24 +57,27 @@ def backtest(history: Floats, leap: Flags, rhythm: Rhythm, checkpoint: Callable[
     # mostly season, so the sd is taken from forecasts that borrow the season of other products.
     one_year = rhythm.year <= periods < rhythm.year + rhythm.quarter
     borrowed = borrowed_index(life, leap, rhythm) if one_year else None
-    blind, helped, steep = np.zeros((3, len(history), len(target)))
+    blind, blind_pull, helped, helped_pull, steep, sale = np.zeros((6, len(history), len(target)))
     for done, (cut, end) in enumerate(zip(cuts, ends, strict=True)):
         checkpoint(done / len(cuts))
-        replay, index = predict(history[:, :cut], leap[:end], rhythm)
-        blind[:, origin == cut] = replay
+        made, trials = predict(history[:, :cut], leap[:end], rhythm), origin == cut
+        blind[:, trials], blind_pull[:, trials], sale[:, trials] = made.mean, made.pull, usual_sale(history[:, :cut])
         if borrowed is not None and cut < rhythm.year:
-            replay, index = predict(history[:, :cut], leap[:end], rhythm, borrowed[:, :end])
-        helped[:, origin == cut], steep[:, origin == cut] = replay, steepness(index)[:, cut:]
+            made = predict(history[:, :cut], leap[:end], rhythm, borrowed[:, :end])
+        helped[:, trials], helped_pull[:, trials] = made.mean, made.pull
+        steep[:, trials] = steepness(made.index)[:, cut:]
 
     known = ~np.isnan(life)
     counted = known[:, target] & (np.cumsum(known, axis=1)[:, origin - 1] > 0)
     weight = counted * _likeness(origin, target, periods, rhythm)
     actual = np.nan_to_num(life[:, target])
+    share = share_of_pull(ratio(helped_pull, sale), ratio(actual - helped, sale), weight)
+    blind, helped = blind + share * blind_pull, helped + share * helped_pull
     error, naive_error = (
         ratio((weight * np.abs(actual - guess)).sum(axis=1), weight.sum(axis=1), np.nan)
         for guess in (blind, _naive(life, leap, origin, target, rhythm))
     )
-    return Backtest(Trials(helped, actual, weight, target - origin + 1.0, steep), error, naive_error)
+    return Backtest(Trials(helped, actual, weight, target - origin + 1.0, steep), error, naive_error, share)
 
 
 def _cuts(history: Floats, rhythm: Rhythm) -> Ints:

@@ -13,7 +13,7 @@ from solvers.fields import LARGEST
 from solvers.forecast.backtest import backtest, predict
 from solvers.forecast.errors import sd_from_trials
 from solvers.forecast.life import has_ended, periods_since_figure, since_launch
-from solvers.forecast.periods import RHYTHMS, Flags, Period, Rhythm, known_mean, leap_weeks
+from solvers.forecast.periods import INTERMITTENT_BELOW, RHYTHMS, Flags, Period, Rhythm, known_mean, leap_weeks
 from solvers.forecast.season import steepness
 from solvers.text import Message
 from solvers.text import gettext_noop as _
@@ -72,8 +72,9 @@ def forecast(
             progress(done)
 
     test = backtest(history, leap, rhythm, lambda done: checkpoint(0.9 * done))
-    mean, index = predict(history, leap, rhythm)
-    mean, steep = mean[:, :horizon], steepness(index)[:, history.shape[1] : -1]
+    made = predict(history, leap, rhythm)
+    mean, index = np.clip(made.mean + test.share_of_pull * made.pull, 0, LARGEST)[:, :horizon], made.index
+    steep = steepness(index)[:, history.shape[1] : -1]
     sd = np.minimum(sd_from_trials(mean, test.trials, steep), LARGEST)
     checkpoint(1.0)
     return Forecast(mean, sd, test.error, test.naive_error, _patterns(history, index[:, : history.shape[1]], rhythm))
@@ -97,7 +98,7 @@ def _patterns(history: Floats, index: Floats, rhythm: Rhythm) -> list[Pattern]:
         "ended": has_ended(life, rhythm),
         "stale": periods_since_figure(history) >= rhythm.quarter,
         "short": (~np.isnan(life)).sum(axis=1) < max(rhythm.quarter, 6),
-        "intermittent": known_mean(np.sign(life)) < 0.75,
+        "intermittent": known_mean(np.sign(life)) < INTERMITTENT_BELOW,
         "seasonal": index.std(axis=1) > 0.1,
         "steady": np.ones(len(history), dtype=bool),
     }

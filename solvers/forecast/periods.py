@@ -14,6 +14,8 @@ Flags = NDArray[np.bool_]
 
 # With no error to go by at all: sd over mean.
 UNTESTED_UNCERTAINTY = 0.5
+# The share of periods with a sale under which demand is intermittent.
+INTERMITTENT_BELOW = 0.75
 
 
 @dataclass(frozen=True)

@@ -74,6 +74,24 @@ def test_intermittent_demand_has_the_poisson_mean_and_variance():
     assert set(made.patterns) == {"intermittent"}
 
 
+def test_slow_movers_luck_is_not_taken_for_their_rate_whatever_their_units(monkeypatch):
+    random = np.random.default_rng(5)
+    rate, pack = random.gamma(6, 0.05, 400), 10.0 ** random.integers(0, 4, 400)
+    sales = (random.random((400, 36)) < rate[:, None]).astype(float)
+    found = forecast(sales * pack[:, None], 6, "month").mean.mean(axis=1) / pack
+    monkeypatch.setattr("solvers.forecast.luck._GREATEST_SHARE", 0)
+    alone = forecast(sales * pack[:, None], 6, "month").mean.mean(axis=1) / pack
+    assert np.mean((found - rate) ** 2) < 0.7 * np.mean((alone - rate) ** 2)
+    slowest = found < np.quantile(found, 0.2)
+    assert found[slowest].mean() == pytest.approx(rate[slowest].mean(), rel=0.15)
+
+
+def test_slow_movers_that_really_differ_keep_their_rates():
+    rate = np.repeat([0.1, 0.6], 100)
+    sales = (np.random.default_rng(6).random((200, 104)) < rate[:, None]).astype(float)
+    assert forecast(sales, 6).mean.reshape(2, -1).mean(axis=1) == pytest.approx([0.1, 0.6], abs=0.02)
+
+
 def test_missing_periods_are_not_zeros():
     sales = noisy(SIZES * np.ones(104))
     sales[np.random.default_rng(3).random(sales.shape) < 0.3] = np.nan
