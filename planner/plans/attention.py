@@ -37,7 +37,7 @@ def needs_attention(reading: Reading, currency: str, most: int = 30) -> tuple[li
     unsold = (costs["write_off"] + costs["leftover"]).sum(axis=1)
     below = costs["below_floor"].sum(axis=1)
     noticeable = np.maximum(0.01 * evaluation.product_costs, 0.005)
-    kinds: list[tuple[Callable[[Reading, int, float], Item], Floats, np.ndarray]] = [
+    kinds: list[tuple[Callable[[Reading, int, float], Item], Floats, np.ndarray | np.bool_]] = [
         (_shortage, (costs["shortage"] * risky).sum(axis=1), risky.any(axis=1)),
         (_write_off, unsold, unsold > noticeable),
         (_below_floor, below, below > noticeable),
