@@ -62,13 +62,18 @@ def long_entries(table: Table, measures: Measures, findings: Findings) -> tuple[
         stamps = [Stamp(texts[label], table.place(firsts[label], periods[-1]), meanings[label]) for label in meanings]
         unit = next((role for role in ("day", "week", "month") if any(c.role == role for c in periods)), None)
         unit = unit or _unit_in([periods[-1].header])
-        timeline = place_in_time(stamps, unit, _titles(table), findings)
+        orders = any(_numbers_orders(column) for column in table.having("ignore"))
+        timeline = place_in_time(stamps, unit, _titles(table), findings, orders)
         if timeline and timeline.period == "week":
             _check_spans(table, periods[-1], findings)
     numbers = {label: number for number, label in enumerate(meanings)}
     rows, stamp_numbers = np.ones(len(labels), bool), np.array([numbers[label] for label in labels])
     entries = [Entries(column.role, [column], rows, timeline, stamp_numbers) for column in table.having(*SERIES_ROLES)]
     return [each for entry in entries for each in _by_measure(entry, measures)], labels
+
+
+def _numbers_orders(column: Column) -> bool:
+    return " ".join(token for token in words.plain(column.header).split() if token not in words.CODE) in words.DOCUMENT
 
 
 def _check_spans(table: Table, start: Column, findings: Findings) -> None:

@@ -34,6 +34,7 @@ class FigureReader:
         self.table, self.findings = table, findings
         distinct: set[Cell] = {""}.union(*(column.cells for column in columns))
         self.numbers = {cell: number_of(cell) for cell in distinct}
+        self._with_units = {cell: number.unit for cell, number in self.numbers.items() if number and number.unit}
         self.mark = findings.options.decimal or self._decimal_mark(columns)
         self.values = {cell: self._value(cell, number) for cell, number in self.numbers.items()}
 
@@ -44,7 +45,7 @@ class FigureReader:
         return np.array(values).reshape(len(columns), count).T
 
     def units(self, columns: Sequence[Column]) -> set[str]:
-        marked = {cell: number.unit for cell, number in self.numbers.items() if number and number.unit}
+        marked = self._with_units
         return {marked[cell] for column in columns for cell in marked.keys() & column.cells} if marked else set()
 
     def complain(self, row: int, column: Column, name: str) -> None:
@@ -69,30 +70,33 @@ class FigureReader:
         return WRONG if value is None or abs(value) > LARGEST else value
 
     def _decimal_mark(self, columns: Sequence[Column]) -> str:
-        doubtful = {cell: number for cell, number in self.numbers.items() if number and number.ambiguous}
         shown_marks = marks_shown(self.numbers.values())
         if len(shown_marks) == 2:
             self.findings.note(_("The file has both decimal points and decimal commas; each was read as it stands."))
-        if not doubtful:
+        if not any(number and number.ambiguous for number in self.numbers.values()):
             return "point"
-        column, row = next((c, row) for c in columns for row, cell in enumerate(c.cells) if cell in doubtful)
+        column, row, number = next(
+            (column, row, number)
+            for column in columns
+            for row, cell in enumerate(column.cells)
+            if (number := self.numbers[cell]) and number.ambiguous
+        )
         example = column.cells[row]
         prices = [other for other in self.table.having("ignore") if mentions(other.header, MONEY)]
         shown_marks = shown_marks or marks_shown(number_of(cell) for other in prices for cell in other.sample(1000))
         alike = [other for other in columns if other.role == column.role]
-        mark = shown_marks.pop() if len(shown_marks) == 1 else None if shown_marks else self._customary(doubtful, alike)
+        mark = shown_marks.pop() if len(shown_marks) == 1 else None if shown_marks else self._customary(alike)
         if mark is None:
-            number = doubtful[example]
             template = _('Is "{value}" {point:g} or {comma:g}? Say which decimal mark the file uses.')
             message = Message(template, value=shown(example), point=number.point, comma=number.comma)
             self.findings.ask("decimal", self.table.place(row, column), message)
             return "point"
-        self.findings.note(_MARK_NOTES[mark], value=shown(example), number=getattr(doubtful[example], mark))
+        self.findings.note(_MARK_NOTES[mark], value=shown(example), number=getattr(number, mark))
         return mark
 
-    def _customary(self, doubtful: dict[Cell, Number], alike: list[Column]) -> str | None:
+    def _customary(self, alike: list[Column]) -> str | None:
         """Where no figure proves the mark, the separator and the look of the figures must agree on it."""
-        texts = [text_of(cell) for cell in doubtful]
+        texts = [str(cell) for cell, number in self.numbers.items() if number and number.ambiguous]
         whole = [n.either for cell, n in self.numbers.items() if n and not n.ambiguous and isinstance(cell, str)]
         # Beside 950 and no 1500, a mark that appears only from 1,000 on separates thousands.
         grouping = not any(abs(value) >= 1000 for value in whole)

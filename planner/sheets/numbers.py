@@ -4,16 +4,15 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from planner.sheets.cells import Cell, Share, text_of
 from planner.sheets.vocabulary import is_unit
 from planner.sheets.words import words
 
 NOT_AVAILABLE = words("n/a, na, nan, null, none, k.a., n.a., n.d., n/d, s/d")
-_PLAIN = re.compile(r"-?(\d{1,18}|(0|\d{4,18})\.\d+|\d{1,3}\.(\d\d?|\d{4,}))", re.ASCII)
-_ONE_MARK = re.compile(r"(\d{1,18})([.,])(\d{1,18})", re.ASCII)
+_SIMPLE = re.compile(r"(\d{1,18})(?:([.,])(\d{1,20}))?", re.ASCII)
 _DASHES = re.compile(r"[$€£]?\s*[-–—−‒]+\s*[$€£]?")
 _PARTS = re.compile(
     r"(?P<sign>[-+(]?)\s*(?P<before>[^\d\s.,+\-(]{0,4})\s*(?P<inner>-?)"
@@ -27,8 +26,7 @@ _SPELLINGS = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Number:
+class Number(NamedTuple):
     """What a cell is worth with a decimal point and with a decimal comma; None where that spelling does not fit."""
 
     point: float | None
@@ -37,7 +35,7 @@ class Number:
 
     @property
     def ambiguous(self) -> bool:
-        return None not in (self.point, self.comma) and self.point != self.comma
+        return self.point != self.comma and self.point is not None and self.comma is not None
 
     @property
     def either(self) -> float:
@@ -58,11 +56,10 @@ def number_of(cell: Cell) -> Number | None:
     Number(point=None, comma=1234.5, unit='kg')
     """
     if isinstance(cell, str):
-        if _PLAIN.fullmatch(cell):
-            value = float(cell)
-            return Number(value, None if "." in cell else value)
-        if marked := _ONE_MARK.fullmatch(cell):
-            whole, mark, rest = marked.groups()
+        if simple := _SIMPLE.fullmatch(cell):
+            whole, mark, rest = simple.groups()
+            if not mark:
+                return Number(float(whole), float(whole))
             decimal = float(f"{whole}.{rest}")
             grouped = float(whole + rest) if len(rest) == 3 and len(whole) <= 3 and whole[0] != "0" else None
             return Number(decimal, grouped) if mark == "." else Number(grouped, decimal)

@@ -50,8 +50,13 @@ def first_day(serial: int, period: str) -> date:
     return date(serial // 12, serial % 12 + 1, 1) if period == "month" else date.fromordinal(serial * 7 + 1)
 
 
-def place_in_time(stamps: list[Stamp], hint: str | None, titles: list[str], findings: Findings) -> Timeline | None:
-    """`hint` is the unit that a header names. None where a fault or question was raised."""
+def place_in_time(
+    stamps: list[Stamp], hint: str | None, titles: list[str], findings: Findings, orders: bool = False
+) -> Timeline | None:
+    """`hint` is the unit that a header names. None where a fault or question was raised.
+
+    The dates of numbered `orders` never stand for their months.
+    """
     before = len(findings.faults)
     unit = findings.options.period or hint
     labels = _one_meaning(stamps, unit, findings)
@@ -68,7 +73,7 @@ def place_in_time(stamps: list[Stamp], hint: str | None, titles: list[str], find
     days = [_first_day(label, stamp, findings) for label, stamp in zip(labels, stamps, strict=False)]
     if not labels or len(findings.faults) > before:
         return None
-    unit = labels[0].unit if labels[0].unit != "day" else _spacing(days, unit, findings)
+    unit = labels[0].unit if labels[0].unit != "day" else _spacing(days, unit, orders, findings)
     if unit == "month":
         return Timeline("month", [day.year * 12 + day.month - 1 for day in days], True)
     return Timeline("week", [week_serial(day) for day in days], True, days if unit == "day" else None)
@@ -221,7 +226,7 @@ def _first_day(label: Label, stamp: Stamp, findings: Findings) -> date:
         return date.min
 
 
-def _spacing(days: list[date], unit: str | None, findings: Findings) -> str:
+def _spacing(days: list[date], unit: str | None, orders: bool, findings: Findings) -> str:
     """Whether dates stand for themselves, for their weeks or for their months."""
     if findings.options.period:
         return findings.options.period
@@ -229,7 +234,8 @@ def _spacing(days: list[date], unit: str | None, findings: Findings) -> str:
     same_weekday = len({day.weekday() for day in distinct}) == 1
     ends = all(day.day == monthrange(day.year, day.month)[1] for day in distinct)
     monthly = ends or (len({day.day for day in distinct}) == 1 and (days[0].day == 1 or len(distinct) > 2))
-    if (unit == "month" and monthly) or (monthly and len(distinct) > 1 and not (unit == "week" and same_weekday)):
+    usual = len(distinct) > 1 and not orders and not (unit == "week" and same_weekday)
+    if monthly and (unit == "month" or usual):
         findings.note(_ORDER_NOTES["month"], value=days[0].isoformat())
         return "month"
     if not same_weekday and not (unit == "week" and len(set(map(week_serial, distinct))) == len(distinct)):

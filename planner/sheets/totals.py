@@ -26,11 +26,14 @@ def total_rows(table: Table, names: list[str], figures: Figures, empty: np.ndarr
     counted = figures.copy()
     counted[list(certain | possible)] = 0
     running = np.vstack([np.zeros(figures.shape[1]), np.cumsum(counted, axis=0)])
+    before_row = np.cumsum(np.append(0, ~np.isin(np.arange(len(names)), list(certain | possible))))
     marks = [-1, *sorted(certain | possible), len(names)]
     unexplained = []
     for before, row, after in zip(marks, marks[1:], marks[2:], strict=False):
         spans = ((before + 1, row), (0, len(names)), (row + 1, after))
-        sums = [running[end] - running[start] for start, end in spans if end - start > (0 if names[row] else 1)]
+        # To equal one other row proves nothing of a nameless row, or of a code such as TOTAL-5.
+        least = 1 if row in certain or " " in names[row] else 2
+        sums = [running[end] - running[start] for start, end in spans if before_row[end] - before_row[start] >= least]
         if any(_same(total, figures[row]) for total in sums):
             totals.add(row)
         elif row in totals and figures[row].any():

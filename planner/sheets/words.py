@@ -45,6 +45,8 @@ LOCATION = words("""location, plant, site, warehouse, store, depot, dc, branch, 
 ORDER = words("""order, orders, invoice, customer, client, due, document, po, so, auftrag, auftragsnummer, auftragsnr,
     bestellung, bestellnummer, beleg, rechnung, kunde, kundennummer, liefertermin, lieferdatum, rendelés, rendelésszám,
     számla, vevő, ügyfél, commande, facture, pedido, factura, cliente, encomenda, fatura, vbeln""")
+DOCUMENT = words("""order, sales order, invoice, document, po, so, auftrag, auftragsnummer, auftragsnr, bestellnummer,
+    beleg, rechnung, vbeln, rendelés, rendelésszám, bizonylatszám, commande, facture, pedido, factura, encomenda""")
 OTHER_THINGS = words("""supplier, vendor, group, family, category, class, type, row, line, batch, lot, postal, zip,
     phone, price, value, revenue, cost, eur, usd, huf, gbp, lieferant, gruppe, wert, preis, csoport, érték, famille,
     groupe, valeur, prix, familia, grupo, valor, precio, preço, unit, uom, status, period, week, month, day, year""")

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from planner.sheets.cells import Cell, Grid, as_formatted, check_size, fill_merged
+from planner.sheets.cells import MAX_CELLS, Cell, Grid, as_formatted, check_size, fill_merged
 from solvers.text import gettext_noop as _
 
 UNCALCULATED = _("a formula that was never calculated")
@@ -20,6 +20,8 @@ _FILLED_CELL = re.compile(rb"<c(\s[^>]*)?(?<!/)>")
 _UNUSUAL_CELL = re.compile(rb'<c(?! r="[A-Z]+\d+")[\s>]')
 _USUAL_COLUMN = re.compile(rb'<c r="([A-Z]+)[^>]*+(?<!/)>')
 _USUAL_ROW = re.compile(rb'<c r="[A-Z]+(\d+)[^>]*+(?<!/)>')
+_DIMENSION = re.compile(rb'<dimension ref="\w+:([A-Z])([1-9]\d{4,6})"')
+_LARGE = 10 * 2**20
 _ERROR = re.compile(rb"""<c(\s[^>]*\bt=["']e["'][^>]*)(?<!/)>(?:<f[^>]*>(?:[^<]*</f>)?)?(?:<v>([^<]*))?""")
 _NO_RESULT = re.compile(rb"<c(\s[^>]*)>\s*<f[^>]*>(?:[^<]*</f>)?\s*(?:<v\s*/>|<v></v>)?\s*</c>")
 
@@ -80,6 +82,12 @@ def _telling_formats(archive: ZipFile) -> dict[bytes, str]:
 
 
 def _extent(xml: bytes) -> tuple[int, int]:
+    if len(xml) > _LARGE and (declared := _DIMENSION.search(xml, 0, 2000)):
+        # One quick search shows that no cell lies far outside what a long, narrow sheet declares.
+        last, digits = declared.groups()
+        within = rb' r="[A-%b][0-%b]?\d{1,%d}"' % (last, digits[:1], len(digits) - 1)
+        if int(digits) * (_column_of(last) + 1) <= MAX_CELLS and not re.search(rb"<c(?!%b)[\s>]" % within, xml):
+            return int(digits), _column_of(last) + 1
     if not _UNUSUAL_CELL.search(xml):
         columns, lines = set(_USUAL_COLUMN.findall(xml)), set(_USUAL_ROW.findall(xml))
         return max(map(int, lines), default=0), max(map(_column_of, columns), default=-1) + 1
