@@ -54,7 +54,7 @@ class CatalogAdmin(admin.ModelAdmin):
 class _ItemForm(forms.ModelForm):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self.initial |= value_forms.as_initial(self.instance.values)
+        self.initial.update(value_forms.as_initial(self.instance.values))
 
     def clean(self) -> dict[str, Any] | None:
         self.instance.values = value_forms.cleaned_values(self, self.instance.values)
@@ -76,7 +76,7 @@ class CatalogItemAdmin(admin.ModelAdmin):
     list_filter = ["catalog", "retired"]
     search_fields = ["sku", "name", "catalog__name"]
     actions = ["retire", "offer_again"]
-    fieldsets = [
+    fieldsets: Any = [
         (None, {"fields": ["catalog", "sku", "name", "retired"]}),
         *((title, {"fields": names}) for title, names in value_forms.SECTIONS),
     ]

@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections import Counter
+from typing import Any
 
 from planner.sheets.results import Layout
 from planner.sheets.vocabulary import FIGURE_ROLES
@@ -36,7 +37,7 @@ def remember(upload: Upload, layout: Layout) -> None:
     keys = _column_keys(layout)
     entries = {name: text for name in (*_LAYOUT, *_ANSWERS) if (text := upload.entries.get(name))}
     columns = {keys[letter]: role for letter, role in upload.columns.items() if letter in keys}
-    look = {"owner_id": upload.owner_id, "kind": upload.kind, "fingerprint": upload.fingerprint}
+    look: dict[str, Any] = {"owner_id": upload.owner_id, "kind": upload.kind, "fingerprint": upload.fingerprint}
     if entries or columns:
         Mapping.objects.update_or_create({"entries": entries, "columns": columns, "corner": _corner(layout)}, **look)
     else:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Any
 
 from django import forms
 from django.utils.translation import gettext as _
@@ -69,9 +70,9 @@ class Preview:
     def saving_fields(self) -> list[forms.BoundField]:
         if self.plan is None:
             return []
-        into = self.form.fields.get("into")
+        into: Any = self.form.fields.get("into")
         wanted = {
-            "into": isinstance(into, forms.ModelChoiceField) and (self.form.data.get("into") or len(into.choices) > 1),
+            "into": into and (self.form.data.get("into") or into.queryset.exists()),
             "name": self.plan.record is not None and not self.into,
             "uncertainty": self.plan.asks_uncertainty,
             "start": self.undated,
@@ -85,7 +86,7 @@ class Preview:
         form, layout = self.form, self.layout
         if not layout.columns and not layout.sheets and not form.data.get("header_row"):
             return self._fields({"encoding": form.data.get("encoding")})
-        form.fields["sheet"].widget.choices = [(name, name) for name in layout.sheets]  # type: ignore[attr-defined]
+        form.fields["sheet"].widget.choices = [(name, name) for name in layout.sheets]
         row = form.data.get("header_row") or str(layout.header_row)
         form.data = {**form.data, "sheet": layout.sheet, "header_row": row}
         always = ("decimal",) if self.upload.kind == "products" else ("decimal", "date_order", "period")

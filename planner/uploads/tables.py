@@ -75,7 +75,7 @@ def forecast_tables(forecast: Forecast, *, one_sheet: bool) -> list[Table]:
         _header("sd"): lambda row: row.sd,
         _header("receipts"): lambda row: due if any(due := list(map(row.product.receipts.get, weeks))) else None,
     }
-    tables = []
+    tables: list[Table] = []
     for kind, figures_of in kinds.items():
         first = not tables
         extra = ["measure"] * one_sheet + ["uncertainty"] * (shared and (first or one_sheet))

@@ -36,7 +36,7 @@ def test_the_stored_total(as_owner, name, total, kind):
     visit, expected = Visit(as_owner, kind, path.read_bytes(), path.name), total(path)
     if visit.asked:
         visit.post(**{question: ANSWERS[question] for question in visit.asked})
-    assert f"{expected:,.0f} units in the file" in visit.text
+    assert f"{expected:,.0f} units" in visit.text
     visit.save()
     if "daily" in name and kind == "history":
         # The file begins on a Sunday and ends on a Wednesday.

@@ -117,7 +117,7 @@ class ForecastImport:
         if reading.locked is not None and not np.isnan(reading.locked).all():
             report.warn(_("Locked quantities belong to a plan and not to a forecast, so they are left out."))
 
-    def _settle_sd(self, had_none: np.ndarray, report: Report) -> None:
+    def _settle_sd(self, had_none: Any, report: Report) -> None:
         """`plain` marks the rows that need no sd of their own, since the forecast's uncertainty gives it."""
         implied, lacking = self.mean * _or_nan(self.uncertainty), np.isnan(self.sd)
         self.sd = np.where(lacking, implied, self.sd)
@@ -156,7 +156,7 @@ class HistoryImport:
         if np.isnan(given).all():
             report.fault(_("The file has no sales figure for any whole week."))
         self.sales = np.where(np.isnan(given), before, given)
-        self.changed = frame.compare(before, self.sales, _("Sales in {period}"), report).any(axis=1)
+        self.changed: Any = frame.compare(before, self.sales, _("Sales in {period}"), report).any(axis=1)
         frame.tell(_("Products in the sales history"), self.changed, report)
         if reading.part_periods:
             template = _("A part week would look like a slow week, so its sales ({units:,.0f} in all) are left out.")
@@ -190,7 +190,7 @@ def _periods_between(first: date, later: date, period: str) -> int:
 
 
 def _rows_of(record: Forecast | History) -> dict[str, Any]:
-    rows = record.rows.select_related("product").order_by("product__sku") if record.pk else []
+    rows: Any = record.rows.select_related("product").order_by("product__sku") if record.pk else []
     return {row.product.sku: row for row in rows}
 
 
