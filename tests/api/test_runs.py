@@ -51,6 +51,16 @@ def test_a_bad_problem_is_refused_with_its_product_and_week(api):
     assert api.faults("POST", "runs", bad) == {"products.0.mean.1": "product A, mean, week 2: must be at least 0"}
 
 
+def test_a_problem_without_a_plan_or_with_a_flood_of_faults_is_refused_at_once(api):
+    good = PROBLEM["products"][0]
+    locked = good | {"locked": [5, None, None, None], "max_quantity": 2}
+    assert all(field.startswith("products.0.locked") for field in api.faults("POST", "runs", {"products": [locked]}))
+    products = [good | {"sku": str(row), "setup_cost": 1 if row < 250 else "1"} for row in range(5000)]
+    assert list(api.faults("POST", "runs", {"products": products})) == [
+        f"products.{row}.setup_cost" for row in range(250, 350)
+    ]
+
+
 def test_an_incomplete_scenario_says_what_it_lacks(api, owner):
     scenario = small_scenario(owner, values={"setup_cost": 1, "shortage_cost": 1})
     assert "(A, B)" in api.faults("POST", f"scenarios/{scenario.pk}/runs")["holding_cost"]

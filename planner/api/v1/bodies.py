@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from django.http import HttpRequest
 from django.utils.translation import gettext_noop as _
 from ninja.parser import Parser
-from pydantic import BaseModel, Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic import AfterValidator, BaseModel, Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
 from planner.api.v1.errors import MAX_FAULTS
 from planner.common.weeks import iso_week, parse_week
@@ -41,9 +41,13 @@ def like(model: type[BaseModel], name: str, **options: Any) -> Any:
     return Field(json_schema_extra=declared.json_schema_extra, **(words | options))
 
 
-def text(longest: int) -> Any:
-    """Any text that can be stored, or none."""
-    return Field(max_length=longest, pattern=r"^[^\x00]*$")
+def _storable(text: str) -> str:
+    if "\0" in text:
+        raise ValueError(_("must not hold a null character"))
+    return text
+
+
+STORABLE = AfterValidator(_storable)
 
 
 def distinct(key: str, most: int) -> WrapValidator:

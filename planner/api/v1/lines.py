@@ -6,7 +6,7 @@ from django.utils.translation import gettext_noop as _
 from ninja import Router
 from pydantic import Field
 
-from planner.api.v1.bodies import ByWeek, distinct, like, text
+from planner.api.v1.bodies import STORABLE, ByWeek, distinct, like
 from planner.api.v1.errors import Conflict
 from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
 from planner.api.v1.storing import Saved, save_by_key, writing
@@ -23,7 +23,9 @@ router = Router(tags=["Lines"])
 class StoredLine(Record):
     # Factories, because a default would be published, and a key that is left out keeps its stored value.
     name: Name = like(Resource, "name")
-    unit: Annotated[str, text(30)] = Field(default_factory=str, description="What capacity is counted in.")
+    unit: Annotated[str, Field(max_length=30), STORABLE] = Field(
+        default_factory=str, description="What capacity is counted in."
+    )
     capacity: Amount = like(Resource, "capacity", default_factory=float)
     weekly_capacity: ByWeek = Field(default_factory=dict, description="Weeks with another capacity; 0 is a shutdown.")
     overtime_limit: Amount = like(Resource, "overtime_limit", default_factory=float)

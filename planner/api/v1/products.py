@@ -7,7 +7,7 @@ from django.utils.translation import gettext_noop as _
 from ninja import Router
 from pydantic import Field, create_model
 
-from planner.api.v1.bodies import ByWeek, distinct, like, text
+from planner.api.v1.bodies import STORABLE, ByWeek, distinct, like
 from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
 from planner.api.v1.storing import Saved, save_by_key, writing
 from planner.catalog.models import Line, Product
@@ -27,7 +27,9 @@ router = Router(tags=["Products"])
 
 class _Identity(Record):
     sku: Name = like(problem.Product, "sku")
-    name: Annotated[str, text(200)] = Field(default_factory=str, description="Shown beside the SKU.")
+    name: Annotated[str, Field(max_length=200), STORABLE] = Field(
+        default_factory=str, description="Shown beside the SKU."
+    )
     line: Name | None = like(problem.Product, "resource", default=None)
     receipts: ByWeek = like(problem.Product, "receipts", default_factory=dict)
     last_week: IsoWeek | None = Field(None, description="Demand is zero after this week.")
@@ -65,7 +67,7 @@ def list_products(
 
 @router.patch("products", response=Saved)
 def save_products(request: Request, body: Products) -> HttpResponse:
-    """Create or update products by SKU. A key that is left out keeps its value, and `null` clears it.
+    """Create or update products by SKU. A key that is left out keeps its value; `null` clears a value or the line.
 
     A service target replaces one of another kind. `receipts` replaces all of the product's receipts.
     """

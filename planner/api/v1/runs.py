@@ -5,10 +5,10 @@ from django.http import HttpResponse, JsonResponse
 from django.urls import reverse
 from django.utils.translation import gettext_noop as _
 from ninja import Body, Header, Router
-from pydantic import BaseModel, Field, WrapValidator
+from pydantic import BaseModel, Field, ValidationError, WrapValidator
 
 from planner.api.v1.bodies import Id
-from planner.api.v1.errors import KEY_HEADER, Absent
+from planner.api.v1.errors import KEY_HEADER, MAX_FAULTS, Absent
 from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
 from planner.api.v1.scenarios import Method, TimeLimit
 from planner.common.http import Request, owned
@@ -20,7 +20,9 @@ from planner.runs.models import Run
 from planner.runs.submit import LONGEST_KEY, submit, submit_scenario
 from planner.scenarios.models import Scenario
 from solvers.plan import Plan
-from solvers.problem import Name, Problem
+from solvers.planning import check
+from solvers.problem import Name, Problem, Product
+from solvers.terms import MAX_PRODUCTS
 
 router = Router(tags=["Runs and plans"])
 
@@ -32,8 +34,20 @@ _KEY = Header(  # type: ignore[type-arg]
     pattern="^[ -~]*$",
     description="A repeat with the same key gives the same run. With another request, the key is refused.",
 )
-# `from_dict` names the product and the week of each fault.
-_ProblemFile = Annotated[Problem, WrapValidator(lambda data, _handler: Problem.from_dict(data))]
+
+
+def _read_problem(data: Any, _handler: Any) -> Problem:
+    """`from_dict` words every fault, of which there can be millions, so it gets little beyond the first bad product."""
+    products = data.get("products") if isinstance(data, dict) else None
+    if isinstance(products, list) and len(products) <= MAX_PRODUCTS:
+        for row, product in enumerate(products):
+            try:
+                Product.model_validate(product)
+            except ValidationError:
+                return Problem.from_dict(data | {"products": products[: row + MAX_FAULTS]})
+    problem = Problem.from_dict(data)
+    check(problem)
+    return problem
 
 
 class RunState(BaseModel):
@@ -85,7 +99,7 @@ def list_runs(
 @router.post("runs", response={202: RunState})
 def run_problem(
     request: Request,
-    problem: Body[_ProblemFile],
+    problem: Body[Annotated[Problem, WrapValidator(_read_problem)]],
     name: Name = "API",
     method: Method = "optimize",
     time_limit: TimeLimit = 10,
