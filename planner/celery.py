@@ -24,6 +24,7 @@ app.add_defaults(
         "worker_pool": "solo",
         "worker_concurrency": 1,
         "worker_prefetch_multiplier": 1,
+        "worker_cancel_long_running_tasks_on_connection_loss": True,  # applies to none of ours; unset, Celery warns
         "worker_enable_remote_control": False,
         # With `--pool prefork`, a child needs this long to compile the optimizer.
         "worker_proc_alive_timeout": 600,

@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import sqlite3
 import sys
@@ -37,6 +38,11 @@ class Plant(Installation):
         while len(self.living_workers()) < count:
             self.start_worker()
         wait_for(lambda: all(f"[{w.pid}] worker ready" in self.log for w in self.living_workers()), "the workers")
+
+    def are_idle(self):
+        """A worker that has just finished a run looks for the next without waiting for a message."""
+        said = dict(re.findall(r"\[(\d+)\] (looking|idle)", self.log))
+        return all(said.get(str(worker.pid)) != "looking" for worker in self.living_workers())
 
     def wait_until(self, run, status):
         return wait_for(lambda: (state := self.call(inside.state, run))["status"] == status and state, f"run {status}")

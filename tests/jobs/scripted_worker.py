@@ -6,33 +6,45 @@ import signal
 import sys
 import time
 
-import django
+from django.conf import settings
 
 from planner.cli import main
+from planner.hosting.startup import start_django
+
+log = logging.getLogger("planner")
 
 
 def compute(run, attempt):
-    from django.conf import settings
-
-    logging.getLogger("planner").info("computing in %d", os.getpid())
+    # The plan tells which worker made it.
+    plan = real_compute(run, attempt).model_copy(update={"warnings": [str(os.getpid())]})
+    log.info("computing in %d", os.getpid())
     if run.name == "crash":
         os.kill(os.getpid(), signal.SIGKILL)
     while run.name == "hang":
+        attempt._deadline = 0
         time.sleep(1)
     while run.name == "hold" and not (settings.DATA_DIR / f"release-{run.pk}").exists() and not attempt.should_stop():
         time.sleep(0.02)
-    # The plan tells which worker made it.
-    return real_compute(run, attempt).model_copy(update={"warnings": [str(os.getpid())]})
+    return plan
+
+
+def claim_next():
+    log.info("looking")
+    if (job := real_claim_next()) is None:
+        log.info("idle")
+    return job
 
 
 if __name__ == "__main__":
-    os.environ["DJANGO_SETTINGS_MODULE"] = "planner.settings"
-    django.setup()
-    from planner.jobs import worker
+    start_django(None)
+    from planner.jobs import queue, worker
     from planner.runs.models import Run
+    from planner.runs.signals import plan_stored
 
     worker.BEAT_SECONDS, worker.ROUND_SECONDS = 0.1, 0.3
     real_compute, Run.compute = Run.compute, compute
+    real_claim_next, queue.claim_next = queue.claim_next, claim_next
+    # Loading the optimizer and simulating plans would only slow these tests.
     Run.warm_up = classmethod(lambda cls: None)
-    Run.longest_seconds = property(lambda run: 0.5 if run.name == "hang" else 600)
+    plan_stored.receivers.clear()
     sys.exit(main(["worker"]))

@@ -26,6 +26,7 @@ def test_a_run_submitted_without_a_broker_waits_and_then_runs(plant, outage):
     plant.keep_workers(1)
     scenario = plant.call(inside.new_scenario)
     with getattr(plant, outage)():
+        wait_for(plant.are_idle, "the worker to rest")
         path, text, seconds = plant.call(inside.post, f"/runs/start/{scenario}/")
         assert "Waiting" in text
         assert seconds < 3
