@@ -14,9 +14,11 @@ from planner.plans.reading import Reading, read
 from planner.plans.simulated import Simulated, simulate, simulation_of
 from planner.runs.models import Run
 from solvers.arrays import Floats, Ints
+from solvers.plan import Plan
 
 LETTERS = "ABCDE"
 MOST_PLANS = len(LETTERS)
+_ROUGH_GAP = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,7 +156,15 @@ class Comparison:
         if broken := [side.letter for side in self.sides if side.reading.evaluation.broken]:
             text = _("Breaks a rule, and so may look better than it can be: plan %(letters)s.")
             notes.append(text % {"letters": ", ".join(broken)})
+        if rough := [side.letter for side in self.sides if is_rough(side.reading.plan)]:
+            text = _("Stopped early, and so may be far from the best possible: plan %(letters)s.")
+            notes.append(text % {"letters": ", ".join(rough)})
         return notes
+
+
+def is_rough(plan: Plan) -> bool:
+    """Whether a difference from this plan may show where its search stopped, and not what its inputs do."""
+    return plan.stopped_by in ("time_limit", "cancelled") and (plan.gap is None or plan.gap > _ROUGH_GAP)
 
 
 def some(names: Sequence[str], most: int = 4) -> str:

@@ -161,3 +161,12 @@ def test_a_large_comparison_comes_first_and_its_simulation_after(owner, as_owner
     page = as_owner.get(url("compare", plans=runs))
     assert "Simulated cost" not in page.text
     assert "104,000" in as_owner.get(page.context["simulation_url"]).text
+
+
+def test_a_search_that_stopped_far_from_its_bound_is_named(owner):
+    runs = [typed(owner, product("A", [1], [1])) for _ in range(3)]
+    for run, bound in zip(runs, (99, 80, None), strict=True):
+        run.set_plan(run.load_plan().model_copy(update={"stopped_by": "time_limit", "lower_bound": bound}))
+        run.save()
+    (caveat,) = Comparison(runs).caveats
+    assert caveat.endswith("far from the best possible: plan B, C.")

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from planner.common.charts import ACCENT, MUTED, Chart
 from planner.common.http import Request, owned, page_of
+from planner.decisions.comparison import is_rough
 from planner.decisions.models import Sweep
 from planner.decisions.sweeping import SETTINGS, Setting, SweepForm
 from planner.jobs import queue
@@ -80,6 +81,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
     ]
     context = {"sweep": sweep, "setting": setting, "points": points, "active": active, "wait": wait, "state": state}
     context |= {"finished": len(points) - len(active), "charts": _charts(setting, points)}
+    context["rough"] = any(point.plan and is_rough(point.plan) for point in points)
     return render(request, "decisions/sweep.html", context)
 
 
@@ -117,7 +119,10 @@ def _charts(setting: Setting, points: list[Point]) -> list[Chart]:
     cost.layout["yaxis"]["rangemode"] = "tozero"
     service = Chart(_("Fill rate"), axis).as_percent()
     service.line(_("Fill rate"), across, [point.run.fill_rate for point in points], ACCENT, **marked)
-    service.layout["yaxis"] |= {"tickformat": ".2~%", "hoverformat": ".2%"}
+    # The margin keeps a trifling difference from filling the chart.
+    rates = [point.run.fill_rate or 0.0 for point in points if point.plan]
+    span = [max(min(rates) - 0.005, 0), min(max(rates) + 0.005, 1)]
+    service.layout["yaxis"] |= {"range": span, "hoverformat": ".2%"}
     for chart in (cost, service):
         chart.layout["xaxis"]["zeroline"] = False
     return [cost, service]
