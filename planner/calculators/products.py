@@ -72,7 +72,7 @@ def _demand(product: Product, distribution: str, notes: list[str]) -> list[dict[
     first = past if 0 <= past < forecast.weeks else 0
     weeks = weeks_from(forecast.start, forecast.weeks)[first : first + _MOST_WEEKS]
     notes.append(_("Demand is from “{forecast}”, starting in {week}.").format(forecast=forecast, week=weeks[0].label))
-    demand = []
+    demand: list[dict[str, Any]] = []
     for week in weeks:
         if demand and product.last_week and week.label > iso_week(product.last_week):
             break

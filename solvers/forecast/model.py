@@ -94,7 +94,7 @@ def _patterns(history: Floats, index: Floats, rhythm: Rhythm) -> list[Pattern]:
     """What a planner should know about each product's history; the first that applies."""
     life = since_launch(history, rhythm)
     tests: dict[Pattern, Flags] = {
-        "none": ~(history > 0).any(axis=1),
+        "none": (history > 0).sum(axis=1) == 0,
         "ended": has_ended(life, rhythm),
         "stale": periods_since_figure(history) >= rhythm.quarter,
         "short": (~np.isnan(life)).sum(axis=1) < max(rhythm.quarter, 6),

@@ -11,7 +11,7 @@ a product follows it. `own` is the rest, kept only as far as it repeated from on
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 from solvers.forecast.periods import Flags, Rhythm, known_mean, ratio, window_sums
 
 # A level is sales over the index, so an index of zero would make one stray sale an infinite level.
@@ -72,7 +72,7 @@ def _baseline(history: Floats, rhythm: Rhythm) -> Floats:
     mature = last >= first
     first, last = np.where(mature, first, 0), np.where(mature, last, 0)
 
-    def growth(start: Floats, end: Floats) -> Floats:
+    def growth(start: Ints, end: Ints) -> Floats:
         change = np.clip(ratio(averages[rows, end], averages[rows, start], 1.0), 0.5, 2.0)
         return np.log(np.nan_to_num(change, nan=1.0)) / np.maximum(end - start, rhythm.quarter)
 

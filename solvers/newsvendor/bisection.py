@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from solvers.arrays import Floats
 
@@ -11,7 +11,7 @@ MAX_STEPS = 120
 
 
 def narrow(
-    holds: Callable[[Floats], NDArray[np.bool_]], low: Floats, high: Floats, width: ArrayLike, share: float = 1e-15
+    holds: Callable[[Floats], NDArray[np.bool_]], low: Floats, high: Floats, width: Floats | float, share: float = 1e-15
 ) -> tuple[Floats, Floats]:
     """Close in on the least value at which a condition holds, given that it holds at `high` and ever after.
 

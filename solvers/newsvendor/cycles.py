@@ -65,7 +65,7 @@ class Cycles:
         self.mean, self.sd = self._need[self._last], self._demand.sd[self._last]
         self._width = precision * np.where(self.sd > 0, self.sd, 1e-6)
 
-    def cost(self, level: ArrayLike, shortage_cost: ArrayLike) -> Floats:
+    def cost(self, level: ArrayLike, shortage_cost: Floats | float) -> Floats:
         """Expected holding and shortage cost."""
         levels = self._weekly(level)
         short = self._demand.shortage(levels + self._shift)
@@ -84,11 +84,11 @@ class Cycles:
         """What one more unit of stock is expected to cost in holding."""
         return self._total(self._holding * self._covered(level))
 
-    def margin(self, shortage_cost: ArrayLike, unit_cost: float) -> Floats:
+    def margin(self, shortage_cost: Floats | float, unit_cost: float) -> Floats:
         """What a unit saves that is sure to be needed. Producing pays only if this is above 0."""
         return self._total(self._exposure) * shortage_cost - unit_cost
 
-    def best_level(self, shortage_cost: ArrayLike, unit_cost: float = 0.0) -> Floats:
+    def best_level(self, shortage_cost: Floats | float, unit_cost: float = 0.0) -> Floats:
         """The least level at which one more unit saves nothing; minus infinity where producing never pays."""
         weight = self._holding + self._exposure * self._weekly(shortage_cost)
         total = self._total(weight)
@@ -107,7 +107,9 @@ class Cycles:
         low, _ = narrow(lambda level: self._total(weight * self._covered(level)) >= margin, low, high, self._width)
         return np.where(pays, low, -np.inf)
 
-    def critical_stock(self, best: Floats, setup_cost: ArrayLike, shortage_cost: ArrayLike, unit_cost: float) -> Floats:
+    def critical_stock(
+        self, best: Floats, setup_cost: Floats | float, shortage_cost: Floats | float, unit_cost: float
+    ) -> Floats:
         """The stock from which rising to the `best` level just pays for the set-up. Producing must pay."""
         budget = setup_cost + unit_cost * best + self.cost(best, shortage_cost)
         low = np.minimum(-budget / self.margin(shortage_cost, unit_cost), best)

@@ -40,7 +40,8 @@ class Claims:
         return np.where(cost > 0, runs * pays, self.wanted)
 
     def load(self, quantities: Floats, lines: int) -> Floats:
-        return np.bincount(self.line, quantities * self.capacity_use + (quantities > 0) * self.setup_time, lines)
+        loads = quantities * self.capacity_use + (quantities > 0) * self.setup_time
+        return np.bincount(self.line, loads, lines).astype(float)
 
     def divide(self, capacity: Floats, precision: float) -> tuple[Floats, Floats]:
         """Quantities that fit, and each line's least price at which they do, to a relative `precision`."""

@@ -153,9 +153,9 @@ def _splits(shop: _Shop, whole: Floats, slack: Floats) -> list[tuple[Floats, flo
         return shop.cost(shop.filled(shares[which], split[which], at), at)
 
     scanned = np.array([cost(slice(None), step) for step in _SCAN])
-    options = []
+    options: list[tuple[Any, ...]] = []
     for which in scanned.min(axis=0).argsort()[:_REFINED]:
-        nearest = scanned[:, which].argmin()
+        nearest = int(scanned[:, which].argmin())
         between = _SCAN[max(nearest - 1, 0)], _SCAN[min(nearest + 1, len(_SCAN) - 1)]
         for step in (_SCAN[nearest], golden_section(partial(cost, which), *between)):
             at = slack_at(which, step)

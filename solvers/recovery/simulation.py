@@ -83,7 +83,7 @@ def simulate_lots(store: Store, lots: CycleResult, settings: Randomness, unit_co
     """Cost and shortage over ten long runs, beside the deterministic cost."""
     trial = _Trial(store, lots, settings, unit_costs)
     random = np.random.default_rng(settings.seed)
-    measures, charts = [], []
+    measures, charts = [], list[Chart]()
     for _run in range(_RUNS):
         demand = trial.flow(random, store.demand, settings.demand_variation)
         orders = trial.order(demand, trial.flow(random, store.a * store.demand, settings.returns_variation))

@@ -26,12 +26,9 @@ _PAGE_CELLS = 2600
 
 
 def index(request: Request) -> HttpResponse:
-    forecasts, histories = (
-        model.objects.filter(owner=request.user, name__icontains=search_text(request))
-        .annotate(products=Count("rows"))
-        .order_by("-created_at")
-        for model in (Forecast, History)
-    )
+    wanted = Q(owner=request.user, name__icontains=search_text(request))
+    forecasts = Forecast.objects.filter(wanted).annotate(products=Count("rows")).order_by("-created_at")
+    histories = History.objects.filter(wanted).annotate(products=Count("rows")).order_by("-created_at")
     context = {"page": page_of(request, forecasts.select_related("history")), "histories": histories}
     return render(request, "demand/list.html", context)
 
