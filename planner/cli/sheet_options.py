@@ -166,7 +166,8 @@ def _content(arguments: argparse.Namespace) -> bytes:
 
 def _options(arguments: argparse.Namespace) -> Options:
     given: dict[str, Any] = {name: getattr(arguments, name) for name in _OPTIONS}
-    return Options(**given | {"columns": dict(arguments.columns or ())})
+    given["columns"] = dict(arguments.columns or ())
+    return Options(**given)
 
 
 def _with_settings(problem: Problem, arguments: argparse.Namespace) -> Problem:

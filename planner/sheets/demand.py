@@ -37,7 +37,7 @@ def as_history(series: Series, lines: Lines | None, findings: Findings) -> Histo
 
 def as_forecast(series: Series, lines: Lines | None, findings: Findings) -> Forecast:
     figures, common = series.figures, _common(series, lines)
-    blank = np.isnan(figures["quantity"]).all(axis=1)
+    blank = np.all(np.isnan(figures["quantity"]), axis=1)
     if blank.any():
         names = listed(name for name, is_blank in zip(series.records, blank, strict=True) if is_blank)
         findings.note(_("These products have no figures, so no demand: {names}."), names=names)
@@ -48,9 +48,8 @@ def as_forecast(series: Series, lines: Lines | None, findings: Findings) -> Fore
         relative = figures.pop("uncertainty") * figures["quantity"]
         figures["sd"] = np.where(np.isnan(figures.get("sd", relative)), relative, figures.get("sd", relative))
     if "sd" in figures:
-        figures["sd"][
-            np.isnan(figures["sd"]) & (figures["quantity"] == 0) & ~np.isnan(figures["sd"]).all(1)[:, None]
-        ] = 0
+        lacking = np.isnan(figures["sd"])
+        figures["sd"][lacking & (figures["quantity"] == 0) & ~lacking.all(axis=1, keepdims=True)] = 0
     kept = _kept_periods(series, findings)
     figures = {role: table[:, kept] for role, table in figures.items()}
     part = {position: _label(series, index) for position, index in enumerate(kept) if index in series.part}
@@ -67,8 +66,8 @@ def as_forecast(series: Series, lines: Lines | None, findings: Findings) -> Fore
         findings.ask("weeks", "", Message(template, weeks=weeks, limit=MAX_WEEKS))
     part = {week: label for week, label in part.items() if week < weeks}
     _note_part_weeks(list(part.values()), findings)
-    tables = {role: figures[role][:, :weeks] for role in ("quantity", "sd", "receipts", "locked") if role in figures}
-    return Forecast(part_periods=tuple(part), **tables, **common)
+    common |= {role: figures[role][:, :weeks] for role in ("quantity", "sd", "receipts", "locked") if role in figures}
+    return Forecast(part_periods=tuple(part), **common)
 
 
 def _common(series: Series, lines: Lines | None) -> dict[str, Any]:

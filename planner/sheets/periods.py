@@ -168,11 +168,11 @@ def _spelled(text: str) -> Meanings:
     if months:
         return _named_month(months[0], numbers, text, is_day=rest in words.WEEK)
     if len(numbers) == 3 and not (rest == "w" and re.fullmatch(r"\d{4}-?W\d\d-\d", text)):
-        return _numeric_date(*numbers, dotted="." in text)
+        return _numeric_date(numbers, dotted="." in text)
     if rest in words.WEEK and len(numbers) == 2 and len(re.findall(r"[^\W\d]", text)) > 1 and _day_and_month(text):
-        return _numeric_pair(*numbers, text=text)
+        return _numeric_pair(numbers, text)
     if not rest:
-        return _numeric_pair(*numbers, text=text) if len(numbers) == 2 else {}
+        return _numeric_pair(numbers, text) if len(numbers) == 2 else {}
     if rest in words.DAY or len(numbers) > 3:
         return {}
     if rest in _BEFORE_YEAR_AND_WEEK and len(numbers) == 1 and re.fullmatch(r"[1-4]\d[0-5]\d", numbers[0]):
@@ -222,7 +222,8 @@ def _named_month(month: int, numbers: list[str], text: str, is_day: bool) -> Mea
     return {}
 
 
-def _numeric_date(first: str, second: str, third: str, dotted: bool) -> Meanings:
+def _numeric_date(numbers: list[str], dotted: bool) -> Meanings:
+    first, second, third = numbers
     a, b, c = int(first), int(second), int(third)
     if len(first) == 4:
         return _days({"": (a, b, c)})
@@ -236,7 +237,8 @@ def _numeric_date(first: str, second: str, third: str, dotted: bool) -> Meanings
     return usual or _days(orders)
 
 
-def _numeric_pair(first: str, second: str, text: str) -> Meanings:
+def _numeric_pair(numbers: list[str], text: str) -> Meanings:
+    first, second = numbers
     if 4 in (len(first), len(second)):
         year, number = (first, second) if len(first) == 4 else (second, first)
         return _week_or_month(int(number), int(year)) if int(year) in _YEARS and len(number) <= 3 else {}

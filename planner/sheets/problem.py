@@ -93,7 +93,7 @@ def _resources(
             product["resource"] = names[0]
     elif names and (free := [product["sku"] for product in products if "resource" not in product]):
         findings.note(_("These products name no line, so no capacity limits them: {names}."), names=listed(free))
-    resources = [{"name": name} | lines.lines.get(name, {}) for name in names]
+    resources: list[dict[str, Any]] = [{"name": name} | lines.lines.get(name, {}) for name in names]
     for role, fallback in (("capacity", capacity), ("overtime_limit", 0.0)):
         table = weekly_figures(lines, role, forecast)
         if table is None:

@@ -85,7 +85,7 @@ def read_series(table: Table, kind: str, findings: Findings) -> Series:
 
 
 def _entries(table: Table, measures: Measures, findings: Findings) -> tuple[list[Entries], list[object]]:
-    kinds: list[object] = list(measures or [None] * len(table.rows))
+    kinds: list[object] = list(measures or [""] * len(table.rows))
     if table.shape == "long":
         entries, labels = long_entries(table, measures, findings)
         return entries, list(zip(labels, kinds, strict=True)) if measures else list(labels)
@@ -139,7 +139,9 @@ def _add_up(series: Series, entries: list[Entries], names: list[str], findings: 
         given = used & (is_figure(entry.values) | ((entry.values == DASH) & (entry.role != "locked")))
         amounts = np.where(is_figure(entry.values), entry.values, 0)
         # Variances add, not standard deviations.
-        sums = np.bincount(cells[given], amounts[given] ** (2 if entry.role == "sd" else 1), series.missing.size)
+        sums: np.ndarray = np.bincount(
+            cells[given], amounts[given] ** (2 if entry.role == "sd" else 1), series.missing.size
+        )
         counts = np.bincount(cells[given], minlength=sums.size)
         if entry.role == "sd":
             sums = np.sqrt(sums)

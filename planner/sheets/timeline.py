@@ -106,7 +106,7 @@ def _one_meaning(stamps: list[Stamp], unit: str | None, findings: Findings) -> l
         message = Message(_('In which order is the date "{value}" written?'), value=example.text)
         findings.ask("date_order", example.place, message, choices_of("date_order", *likely))
     else:
-        _ask_unit(example, findings, *dict.fromkeys(readings[key][0].unit for key in likely))
+        _ask_unit(example, findings, *dict.fromkeys(example.meanings[key].unit for key in likely))
     return []
 
 

@@ -53,7 +53,7 @@ def _labelled(table: Table, names: list[str]) -> tuple[set[int], set[int]]:
     certain: set[int] = set()
     possible: set[int] = set()
     for column in table.having(table.key, "ignore", "name", *PERIOD_ROLES):
-        found = {cell: _total_words(cell) for cell in set(column.cells) if isinstance(cell, str)}
+        found: dict[Cell, str] = {cell: _total_words(cell) for cell in set(column.cells) if isinstance(cell, str)}
         if column.meanings or not any(found.values()):
             continue
         detailed = {name for name, cell in zip(names, column.cells, strict=True) if not found.get(cell)}

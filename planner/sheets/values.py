@@ -135,7 +135,8 @@ def _validator(role: str) -> TypeAdapter[Any]:
     field = Terms.model_fields.get(role)
     if field is None:
         return TypeAdapter(Amount)
-    return TypeAdapter(Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation)
+    kind: Any = Annotated[field.annotation, *field.metadata] if field.metadata else field.annotation
+    return TypeAdapter(kind)
 
 
 def _in_our_units(column: Column, values: dict[int, Any], reader: FigureReader, findings: Findings) -> dict[int, Any]:

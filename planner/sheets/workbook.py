@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from planner.sheets import words
-from planner.sheets.cells import Grid, text_of
+from planner.sheets.cells import Cell, Grid, text_of
 from planner.sheets.headers import find_table, period_in
 from planner.sheets.numbers import number_of
 from planner.sheets.options import Findings, Options, listed
@@ -46,7 +46,8 @@ def cut_off_list(sheet: Sheet) -> list[Sheet]:
             continue
         assign_roles(above, "forecast", Findings(Options()))
         if above.rows and above.shape != "list":
-            below = replace(sheet.grid, rows=[[""] * len(rows[0])] * start + rows[start:])
+            blank: list[Cell] = [""] * len(rows[0])
+            below = replace(sheet.grid, rows=[blank] * start + rows[start:])
             sheet.grid = replace(sheet.grid, rows=rows[:gap])
             return [*cut_off_list(sheet), Sheet(below, "products" if "sku" in roles else "lines")]
     return []

@@ -166,3 +166,17 @@ def repeated_rows():
 def test_limits(make, message):
     with pytest.raises(SheetError, match=message):
         read_forecast(make())
+
+
+@pytest.mark.parametrize(("last", "message"), [("C3", None), ("XFD900000", "more than 10,000,000 cells")])
+def test_the_size_that_a_large_sheet_declares_is_checked(last, message):
+    source, content = zipfile.ZipFile(io.BytesIO(saved("SKU|W1|W2\nA|1|2\nB|3|4", "xlsx"))), io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name in source.namelist():
+            xml = source.read(name).replace(b"A1:C3", b"A1:C10000").replace(b'r="C3"', b'r="%b"' % last.encode())
+            archive.writestr(name, xml.replace(b"</sheetData>", b" " * 11 * 2**20 + b"</sheetData>"))
+    if message:
+        with pytest.raises(SheetError, match=message):
+            read_forecast(content.getvalue())
+    else:
+        assert by_sku(read_forecast(content.getvalue())) == {"A": [1, 2], "B": [3, 4]}
