@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from datetime import date, datetime
+from functools import cache
 from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
@@ -20,6 +21,7 @@ def rows_of(text):
     return [[_typed(cell.strip()) for cell in line.split("|")] for line in text.strip("\n").split("\n")]
 
 
+@cache
 def saved(text, form="csv"):
     if form in WORKBOOKS:
         return workbook({"Sheet1": text}, form)

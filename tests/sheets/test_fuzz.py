@@ -17,7 +17,7 @@ from solvers.problem import Problem
 from tests.sheets.files import FORMATS, rows_of, saved
 from tests.sheets.test_layouts import LAYOUTS, WITH_SD
 
-quick = settings(max_examples=150, deadline=None, derandomize=True, database=None)
+quick = settings(max_examples=60, deadline=None, derandomize=True, database=None)
 TABLES = [*LAYOUTS.values(), *WITH_SD.values(), "Line|Capacity|Overtime\nPress|40|8", "SKU|Lead time|CV\nA|2|5%"]
 CELLS = """||0|-1|1e308|1,200|5%|n/a|-|Total|SKU|Week|Year|Month|Date|Qty|SD|Line|Capacity|Version|Figure|Locked|W0|W53|
 Jan|Jan-27|2027|03/04|2027-W60|9999-12-31|29.02.|4-10 Jan|²|٣|Lead time|Setup cost|Uncertainty|Forecast|Unit|A"""

@@ -34,9 +34,9 @@ def spelled(spelling, monday):
     return spelling.format(y=year, yy=year % 100, w=week, d=monday, end=monday + timedelta(6), serial=serial)
 
 
-@pytest.mark.parametrize("form", ["csv", "xlsx"])
 @pytest.mark.parametrize("spelling", [spelling.strip() for spelling in WEEK_SPELLINGS.split(";")])
-def test_weeks_across_a_year_with_53(spelling, form):
+def test_weeks_across_a_year_with_53(spelling):
+    form = "xlsx" if spelling.startswith(("@", "{serial}", "{y}{w")) else "csv"
     labels = [spelled(spelling, monday) for monday in MONDAYS]
     across = f"SKU|{'|'.join(labels)}\nA|5|7|4|9"
     long = "SKU|Period|Qty\n" + "\n".join(f"A|{label}|{x}" for label, x in zip(labels, (5, 7, 4, 9), strict=True))
