@@ -76,7 +76,7 @@ def folder(name: str, default: str) -> Path:
 
 def database(name: str, embedded: Path) -> dict[str, Any]:
     address = url(name, ("postgres", "postgresql", "sqlite"), "postgresql://user:password@host:5432/lotwise")
-    config = (
+    config: dict[str, Any] = (
         environ.Env.db_url_config(address) if address else {"ENGINE": "django.db.backends.sqlite3", "NAME": embedded}
     )
     if not config.get("NAME") or config["NAME"] == ":memory:":

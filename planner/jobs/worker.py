@@ -1,5 +1,6 @@
 """What runs in a worker process: the task, and beside it a thread that keeps the queue in order."""
 
+import gc
 import logging
 import os
 import socket
@@ -107,6 +108,7 @@ def _start(**_: Any) -> None:
             kind.warm_up()
         except Exception:
             log.exception("could not warm up")
+    gc.freeze()  # collecting what was just loaded would take a second at exit
     keeper.state = Worker.State.READY
     log.info("worker ready")
 
