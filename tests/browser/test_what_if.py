@@ -47,7 +47,9 @@ def test_shut_a_line_compare_edit_and_adopt(signed_in, portal, account):
     press(page, "Compare")
     expect(page.locator(".sides h2")).to_have_text(["A Example plant", "B Copy of Example plant"])
     expect(page.locator("#inputs")).to_contain_text(f"{LINE} is down from {down[0]} to {down[1]}")
-    expect(page.locator("#figures .total .change").first).to_contain_text(re.compile(r"^\+[1-9]"))
+    totals = page.locator("#figures .total").first.locator("td").all_text_contents()
+    first, second, change = (int(text.split()[0].replace(",", "").replace("−", "-")) for text in totals)
+    assert abs(second - first - change) <= 1
     page.locator("#simulated").wait_for()
     page.wait_for_function("() => document.querySelectorAll('.js-plotly-plot').length === 6")
     original, shut = page.get_by_role("group", name=f"Load: {LINE}").evaluate("box => box.data.map(line => line.y)")
