@@ -37,7 +37,7 @@ class Outcome:
 
 def read(upload: Upload, kind: str, options: Options) -> Outcome:
     """A large file takes seconds to read, so the last outcome is kept. Only this function writes that pickle."""
-    key, kept = repr((kind, options)).encode() + b"\0", bytes(upload.last_read)
+    key, kept = f"{kind} {options!r}\0".encode(), bytes(upload.last_read)
     if kept.startswith(key):
         outcome: Outcome = pickle.loads(kept[len(key) :])
         return outcome

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from planner.catalog.models import Product
 from planner.demand.models import Forecast
+from planner.uploads import reading
 from planner.uploads.models import Mapping, Upload
 from tests.plant import small_scenario
 from tests.uploads.visit import Visit, figures, workbook
@@ -136,3 +137,10 @@ def test_files_are_not_kept(as_owner):
     Upload.objects.update(created_at=timezone.now() - timedelta(days=2))
     as_owner.post(Visit(as_owner, "forecast", PLAIN).url + "cancel/")
     assert not Upload.objects.exists()
+
+
+def test_a_file_is_read_once_for_its_preview_and_its_import(as_owner, monkeypatch):
+    reads, run = [], reading._run
+    monkeypatch.setattr(reading, "_run", lambda *arguments: reads.append(arguments) or run(*arguments))
+    Visit(as_owner, "any", PLAIN, "forecast.csv").save(name="Mine")
+    assert len(reads) == 1
