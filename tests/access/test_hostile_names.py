@@ -18,6 +18,7 @@ from tests.access.routes import addresses
 NAME = (
     '=1+1 "\'></script></textarea><b planted>x</b><a href="//planted">y</a> &lt; %{y} {0} {{7}} %s $z$ ../..\\;\r\nZ: 1'
 )
+WITH_CHARTS = ["/plans/<pk>/", "/plans/<pk>/products/<row>/", "/plans/compare/", "/calculators/saved/compare/"]
 
 
 def check_page(response):
@@ -80,9 +81,6 @@ def test_hostile_names_stay_text_at_every_address(owner, as_owner):
 def stock(user_id):
     held = Holdings(user_id, NAME, 81000)
     return [address for address, route in addresses(held).items() if route in WITH_CHARTS]
-
-
-WITH_CHARTS = ["/plans/<pk>/", "/plans/<pk>/products/<row>/", "/plans/compare/", "/calculators/saved/compare/"]
 
 
 def test_plotly_draws_a_hostile_name_letter_for_letter(portal, account, signed_in):

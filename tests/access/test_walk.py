@@ -32,6 +32,7 @@ PUBLIC = {
     "/api/v1/",
     "/api/v1/docs",
     "/api/v1/openapi.json",
+    "/favicon.ico",
     "/language/",
 }
 FOR_STAFF = ("/admin/", "/accounts/invitations/", "/sheets/catalog")

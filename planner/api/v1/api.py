@@ -6,6 +6,7 @@ from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern
 from django.utils.translation import gettext_noop as _
 from ninja import NinjaAPI
 from ninja.errors import ValidationErrorContext
@@ -79,9 +80,9 @@ def mounted() -> tuple[list[Any], str, str]:
     api.add_decorator(_known_parameters)
     for module in (lines, products, forecasts, scenarios, runs, calculators):
         api.add_router("", module.router)
-    patterns: list[Any]
     patterns, application, namespace = api.urls
     for pattern in patterns:
+        assert isinstance(pattern, URLPattern)
         pattern.callback = login_not_required(_allowed_methods(pattern.callback))
     return patterns, application, namespace
 

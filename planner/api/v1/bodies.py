@@ -25,7 +25,7 @@ Id = Annotated[int, Field(ge=1, le=2**53)]
 class StrictParser(Parser):
     def parse_body(self, request: HttpRequest) -> Any:
         data = parse_json(request.body)
-        level = [[data]]
+        level: list[Any] = [[data]]
         for _depth in range(MAX_DEPTH + 1):
             inner = (part.values() if isinstance(part, dict) else part for part in level)
             level = [value for values in inner for value in values if isinstance(value, (dict, list))]
@@ -37,7 +37,7 @@ class StrictParser(Parser):
 def like(model: type[BaseModel], name: str, **options: Any) -> Any:
     """A field with the title, help and unit that `model` declares for `name`."""
     declared = model.model_fields[name]
-    words = {"title": declared.title, "description": declared.description}
+    words: dict[str, Any] = {"title": declared.title, "description": declared.description}
     return Field(json_schema_extra=declared.json_schema_extra, **(words | options))
 
 

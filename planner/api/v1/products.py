@@ -53,7 +53,7 @@ _EXAMPLE = {"sku": "BOLT/8", "setup_cost": 120, "holding_cost": 0.2, "fill_rate"
 
 
 class Products(Record):
-    items: Annotated[list[StoredProduct], distinct("sku", MAX_PRODUCTS)] = Field(examples=[[_EXAMPLE]])  # type: ignore[valid-type]
+    items: Annotated[list[StoredProduct], distinct("sku", MAX_PRODUCTS)] = Field(examples=[[_EXAMPLE]])
 
 
 @router.get("products", response=page_schema(StoredProduct), url_name="products")
@@ -84,7 +84,7 @@ def delete_product(request: Request, sku: Name) -> None:
 
 
 def _changes(lines: dict[str, int], product: Product, sent: dict[str, Any]) -> dict[str, Any]:
-    changes = {name: sent[name] for name in ("sku", "name", "receipts") if name in sent}
+    changes: dict[str, Any] = {name: sent[name] for name in ("sku", "name", "receipts") if name in sent}
     if "line" in sent:
         if sent["line"] is not None and sent["line"] not in lines:
             raise InputError(Fault(Message(_("there is no line named {name}"), name=sent["line"]), ("line",)))

@@ -26,7 +26,7 @@ from solvers.terms import MAX_PRODUCTS
 
 router = Router(tags=["Runs and plans"])
 
-_KEY = Header(  # type: ignore[type-arg]
+_KEY = Header(
     None,
     alias=KEY_HEADER,
     min_length=1,

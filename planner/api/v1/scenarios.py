@@ -1,5 +1,5 @@
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeAlias
 
 from django.conf import settings
 from django.http import HttpResponse, JsonResponse
@@ -26,7 +26,7 @@ from solvers.text import Message
 
 router = Router(tags=["Scenarios"])
 
-Method = Literal[tuple(METHODS)]  # type: ignore[valid-type]
+Method: TypeAlias = Literal[tuple(METHODS)]  # type: ignore[valid-type]
 TimeLimit = Annotated[float, Field(ge=1, le=settings.MAX_TIME_LIMIT, description="Seconds that the search may take.")]
 # `read_change` leaves the kind out of a fault's path.
 _Change = Annotated[AnyChange, WrapValidator(lambda change, _handler: read_change(change))]
