@@ -1,6 +1,6 @@
 """Staff keep shared catalogs here. Planners' own products are private, so they are not listed."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.contrib import admin
@@ -76,7 +76,7 @@ class CatalogItemAdmin(admin.ModelAdmin):
     list_filter = ["catalog", "retired"]
     search_fields = ["sku", "name", "catalog__name"]
     actions = ["retire", "offer_again"]
-    fieldsets: Any = [
+    fieldsets: ClassVar[Any] = [
         (None, {"fields": ["catalog", "sku", "name", "retired"]}),
         *((title, {"fields": names}) for title, names in value_forms.SECTIONS),
     ]

@@ -60,7 +60,7 @@ class _Frame:
         report.edit_count += len(cells[MOST_EDITS:])
         return differs
 
-    def tell(self, title: str, changed: np.ndarray, report: Report) -> None:
+    def tell(self, title: str, changed: Any, report: Report) -> None:
         tally = report.tally(title)
         for sku, differs in zip(self.skus[: self.given], changed.tolist(), strict=False):
             tally.count(new=sku not in self.rows, changed=differs)
