@@ -123,7 +123,9 @@ def measure(portal: Installation, options: argparse.Namespace) -> bool:
             break
         time.sleep(0.5)
         memory = max(memory, *(_peak_megabytes(worker) for worker in workers))
-        if time.monotonic() - started > (kills + 1) * options.kill_every:
+        # Only a worker that has started is killed, or on a slow machine none would ever get to work.
+        is_due = time.monotonic() - started > (kills + 1) * options.kill_every
+        if is_due and f"[{workers[0].pid}] worker ready" in portal.log:
             stop(workers.pop(0), signal.SIGKILL)
             workers.append(portal.start([*LOTWISE, "worker"]))
             kills += 1
