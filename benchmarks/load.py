@@ -115,6 +115,7 @@ def measure(portal: Installation, options: argparse.Namespace) -> bool:
     wait_for(lambda: portal.log.count("worker ready") == options.workers, "the workers", 600)
 
     started, cpu_before, kills, memory = time.monotonic(), _cpu_seconds(server.pid), 0, 0.0
+    next_kill = started + options.kill_every
     deadline = started + 300 + 10 * options.runs * options.time_limit / options.workers
     for planner in planners:
         planner.start()
@@ -124,11 +125,10 @@ def measure(portal: Installation, options: argparse.Namespace) -> bool:
         time.sleep(0.5)
         memory = max(memory, *(_peak_megabytes(worker) for worker in workers))
         # Only a worker that has started is killed, or on a slow machine none would ever get to work.
-        is_due = time.monotonic() - started > (kills + 1) * options.kill_every
-        if is_due and f"[{workers[0].pid}] worker ready" in portal.log:
+        if time.monotonic() > next_kill and f"[{workers[0].pid}] worker ready" in portal.log:
             stop(workers.pop(0), signal.SIGKILL)
             workers.append(portal.start([*LOTWISE, "worker"]))
-            kills += 1
+            kills, next_kill = kills + 1, time.monotonic() + options.kill_every
     for planner in planners:
         planner.leaving.set()
     for planner in planners:
