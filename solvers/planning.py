@@ -1,6 +1,7 @@
 """From a problem to a plan: prepare it, run a method, and judge what the method hands back."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -14,7 +15,7 @@ from solvers.plan import Notice, Plan, ProductPlan, ResourcePlan
 from solvers.problem import Problem
 from solvers.rules import broken_rules, check_locked
 from solvers.search import LARGEST_SEED, Outcome, Progress, Search, Stop, check_whole
-from solvers.service import plan_arrays, priced_arrays, with_shortage_costs
+from solvers.service import SHARE_OF_TIME, plan_arrays, priced_arrays, with_shortage_costs
 from solvers.simulation import paths_for, simulate_arrays
 
 _DEFAULT_STOP = Stop()
@@ -40,12 +41,15 @@ def solve(
     clock = Search(stop, progress, seed)
     search = clock.until(max(stop.time_limit - _seconds_to_finish(data), 0.75 * stop.time_limit))
     data = with_shortage_costs(data, search)
+    hurried = not np.isnan(data.fill_rate).all() and search.seconds > SHARE_OF_TIME * search.stop.time_limit
     if method == "optimize" and problem.capacity_reserve == "auto":
         from solvers.reserve import plan_for_the_day
 
         data, outcome = plan_for_the_day(data, search, problem.start)
     else:
         outcome = run(data, search)
+    if hurried and outcome.stopped_by != "cancelled":
+        outcome = replace(outcome, stopped_by="time_limit")
     if broken := broken_rules(data, outcome.quantities):
         raise RuntimeError(f"The method {method} broke a rule. {broken[0].message}")
     plan = _plan(data, outcome, method, clock, problem.start)

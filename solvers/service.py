@@ -9,14 +9,15 @@ from solvers.arrays import Arrays, Floats, to_arrays
 from solvers.errors import Fault, InputError
 from solvers.plan import Plan
 from solvers.problem import Problem
-from solvers.search import Search
+from solvers.search import Search, Stop
 from solvers.stock import net_stock, share_shipped, stock_outlook
 from solvers.text import gettext_noop as _
 
 # The shortage cost is sought between the holding cost and this many times it, to within 1%.
 _RANGE = 1e4
 _HALVINGS = 10
-_SHARE_OF_TIME = 0.6
+_MOST_CORRECTED_CELLS = 5000
+SHARE_OF_TIME = 0.6
 
 
 def priced_arrays(problem: Problem) -> Arrays:
@@ -42,7 +43,8 @@ def with_shortage_costs(data: Arrays, search: Search | None = None) -> Arrays:
 
         cost[rows] = contract_shortage_costs(data.take(rows))
     if (rows := np.isnan(cost)).any():
-        cost[rows] = _fill_rate_costs(data.take(rows), search)
+        search = search or Search(Stop(time_limit=np.inf))
+        cost[rows] = _fill_rate_costs(data.take(rows), search.until(SHARE_OF_TIME * search.stop.time_limit))
     return replace(data, shortage_cost=cost)
 
 
@@ -68,26 +70,42 @@ def _lowest_cost(data: Arrays) -> Floats:
     return np.where(data.holding_cost > 0, data.holding_cost, np.maximum(per_unit / 100, 1e-4))
 
 
-def _fill_rate_costs(data: Arrays, search: Search | None) -> Floats:
-    """Bisect on the logarithm of the cost, for all products at once.
+def _fill_rate_costs(data: Arrays, search: Search) -> Floats:
+    """Bisect on the logarithm of the cost with rough plans, and then correct the answer with fine ones.
 
     Locks are left out, so that locking part of a plan does not change the scale on which its cost is measured.
     """
     from solvers.methods.optimize import plan_alone
 
     free, lowest = replace(data, locked=np.full(data.mean.shape, np.nan)), _lowest_cost(data)
-    steps = 2**_HALVINGS - 1
+    top = 2**_HALVINGS - 1
 
     def cost_at(step: Floats) -> Floats:
-        return lowest * _RANGE ** (step / steps)
+        return lowest * _RANGE ** (step / top)
 
-    failing, meeting = np.full(data.products, -1.0), np.full(data.products, float(steps))
-    for _halving in range(_HALVINGS):
-        if search and (search.reason_to_stop() or search.seconds > _SHARE_OF_TIME * search.stop.time_limit):
-            newsvendor_cost = lowest * data.fill_rate / (1 - data.fill_rate)
-            return np.clip(newsvendor_cost, cost_at(failing + 1), cost_at(meeting))
-        middle = (failing + meeting) / 2
-        trial = replace(free, shortage_cost=cost_at(middle))
-        met = meets_target(trial, stock_outlook(trial, plan_alone(trial)).newly_short)
-        failing, meeting = np.where(met, failing, middle), np.where(met, middle, meeting)
-    return cost_at(meeting)
+    def narrow(failing: Floats, meeting: Floats, steps: Floats, rough: bool) -> bool:
+        """Try `steps` for the products whose range is still open. False if there are none, or no time is left."""
+        rows = np.flatnonzero(meeting - failing > 1)
+        trial = replace(free, shortage_cost=cost_at(steps)).take(rows)
+        if not len(rows) or (quantities := plan_alone(trial, search, rough)) is None:
+            return False
+        met = meets_target(trial, stock_outlook(trial, quantities).newly_short)
+        failing[rows[~met]], meeting[rows[met]] = steps[rows[~met]], steps[rows[met]]
+        return True
+
+    failing, meeting = np.full(data.products, -1.0), np.full(data.products, float(top))
+    while narrow(failing, meeting, (failing + meeting) // 2, rough=True):
+        pass
+    if (meeting - failing > 1).any():
+        newsvendor_cost = lowest * data.fill_rate / (1 - data.fill_rate)
+        return np.clip(newsvendor_cost, cost_at(failing + 1), cost_at(meeting))
+
+    # On a line, prices move a fill rate more than the rough plans did.
+    guess, corrected = meeting, (data.line < 0) | (data.mean.size <= _MOST_CORRECTED_CELLS)
+    failing, meeting = np.where(corrected, -1.0, guess - 1), np.where(corrected, top, guess)
+    steps, stride = np.minimum(guess, top - 1), 1
+    while narrow(failing, meeting, steps, rough=False):
+        middle = (failing + meeting) // 2
+        steps = np.where(meeting <= guess, np.maximum(meeting - stride, middle), np.minimum(failing + stride, middle))
+        stride *= 3
+    return cost_at(np.clip(guess, failing + 1, meeting))

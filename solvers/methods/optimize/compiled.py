@@ -3,21 +3,31 @@
 A kernel allocates nothing and holds no lock, so threads run kernels side by side on arrays that Python made for them.
 """
 
+import logging
+import os
 import re
+import tempfile
 import zlib
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numba.core.event
 import numba.extending
 import numpy as np
 
 # An array of NumPy records, or one record. Kernels read its fields as attributes.
 Records = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
+# Numba compiles a function anew for each constant or narrow integer that it is called with; these prevent that.
+as_int: Any = np.int64
+as_bool: Any = np.bool_
 
 # Without reference counting, calls between kernels cost nothing and compile in half the time.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# Sums may be regrouped, which lets loops use vector instructions. Infinity keeps its meaning.
+_OPTIONS["fastmath"] = {"nnan", "nsz", "reassoc", "contract"}
 # Numba notices a change to a kernel's own file only, though its cache holds the code of all that it calls.
 _SOURCES = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _EDITION = zlib.crc32(b"".join(source for source in _SOURCES if re.search(rb"@inner|@kernel|record\(", source)))
@@ -29,12 +39,46 @@ def kernel(function: Function) -> Function:
     try:
         return cast(Function, numba.njit(function, nogil=True, cache=True, **_OPTIONS))
     except RuntimeError:
-        return cast(Function, numba.njit(function, nogil=True, **_OPTIONS))
+        cache = _cache_in_temporary_folder()
+        return cast(Function, numba.njit(function, nogil=True, cache=cache, **_OPTIONS))
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call."""
     return cast(Function, numba.extending.register_jitable(**_OPTIONS)(function))
+
+
+def announcing() -> AbstractContextManager[Any]:
+    """Log once if anything is compiled inside this block, so that the wait is explained."""
+    return numba.core.event.install_listener("numba:compile", _Announcer())
+
+
+class _Announcer(numba.core.event.Listener):
+    said = False
+
+    def on_start(self, event: object) -> None:
+        if not self.said:
+            self.said = True
+            logging.getLogger(__name__).warning(
+                "Compiling the optimizer. This happens once, takes up to a minute and is not part of the time limit."
+            )
+
+    def on_end(self, event: object) -> None:
+        pass
+
+
+def _cache_in_temporary_folder() -> bool:
+    """For a read-only installation without a home folder. A cache is code, so nobody else may be able to write it."""
+    try:
+        folder = Path(tempfile.gettempdir()) / f"lotwise-kernels-{os.getuid()}"
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+    except (OSError, AttributeError):
+        return False
+    if status.st_uid != os.getuid() or status.st_mode & 0o077 or not os.access(folder, os.W_OK | os.X_OK):
+        return False
+    vars(numba.config)["CACHE_DIR"] = str(folder)
+    return True
 
 
 def record(**fields: type) -> np.dtype[Any]:

@@ -14,19 +14,26 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 _MOST_THREADS = 4
-_SECONDS_BETWEEN_LOOKS = 0.02
+_SECONDS_BETWEEN_LOOKS, _SECONDS_BETWEEN_REPORTS = 0.02, 0.5
 
 
-class Halted(Exception):
+class HaltedError(Exception):
     """The time is up, or the run was cancelled."""
 
 
 class Crew:
-    """Results never depend on the number of threads. Kernels leave early once `halt[0]` is set."""
+    """Results never depend on the number of threads.
+
+    Kernels that search leave once `wind_up[0]` is set, shortly before the end. Those that finish a plan go on until
+    `halt[0]` is set. A run is `hurried` once the clock has changed its course, which makes it unrepeatable.
+    """
 
     def __init__(self, search: Search) -> None:
-        self.search = search
-        self.halt = np.zeros(1, dtype=np.int64)
+        self.search, self.hurried = search, False
+        self.wind_up, self.halt = np.zeros((2, 1), dtype=np.int64)
+        self._best: tuple[float | None, float | None] = None, None
+        self._reported = search.seconds
+        self._last_moments = min(0.03 * search.remaining, 0.3)
         self.halted_by: StoppedBy | None = None
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         # A pool of this run's own is safe in a forked worker.
@@ -36,24 +43,38 @@ class Crew:
         return self
 
     def __exit__(self, *error: object) -> None:
-        self.halt[0] = 1
+        self.wind_up[0] = self.halt[0] = 1
         self._pool.shutdown(cancel_futures=True)
 
     def check(self) -> None:
         """For use inside a job."""
         if self.halt[0]:
-            raise Halted
+            raise HaltedError
+
+    def report(self, cost: float | None, bound: float | None) -> None:
+        self._best, self._reported = (cost, bound), self.search.seconds
+        self.search.report(cost, bound)
 
     def look(self) -> None:
-        """Only the calling thread asks whether to stop, because that may query a database."""
-        if not self.halted_by and (reason := self.search.reason_to_stop()):
-            self.halted_by, self.halt[0] = reason, 1
+        """Only the calling thread reports and asks whether to stop, because both may query a database."""
+        if self.search.seconds > self._reported + _SECONDS_BETWEEN_REPORTS:
+            self.report(*self._best)
+        if not self.halt[0] and (reason := self.search.reason_to_stop()):
+            self.halted_by, self.wind_up[0], self.halt[0] = reason, 1, 1
+        elif not self.halted_by and self.search.remaining < self._last_moments:
+            self.halted_by, self.wind_up[0] = "time_limit", 1
+
+    def is_past(self, seconds: float) -> bool:
+        """Whether the clock shows `seconds`, for a caller who will then cut something short."""
+        past = self.search.seconds > seconds
+        self.hurried |= past
+        return past
 
     def map(self, function: Callable[[Job], Result], jobs: Iterable[Job]) -> list[Result]:
-        """Every job's result, or `Halted`."""
+        """Every job's result, or `HaltedError`."""
         results = self.attempt(function, jobs)
         if any(result is None for result in results):
-            raise Halted
+            raise HaltedError
         return [result for result in results if result is not None]
 
     def attempt(self, function: Callable[[Job], Result], jobs: Iterable[Job]) -> list[Result | None]:
@@ -63,11 +84,13 @@ class Crew:
             try:
                 self.check()
                 return function(job)
-            except Halted:
+            except HaltedError:
                 return None
 
         self.look()
         futures = [self._pool.submit(run, job) for job in jobs]
-        while wait(futures[-1:], _SECONDS_BETWEEN_LOOKS).not_done or wait(futures, _SECONDS_BETWEEN_LOOKS).not_done:
+        for future in futures:
+            while wait([future], _SECONDS_BETWEEN_LOOKS).not_done:
+                self.look()
             self.look()
         return [future.result() for future in futures]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.arrays import Floats, Ints
-from solvers.methods.optimize.compiled import Records, inner, record
+from solvers.methods.optimize.compiled import Records, as_int, inner, record
 from solvers.methods.optimize.model import FORCED
 from solvers.methods.optimize.runs import (
     RUN,
@@ -174,6 +174,13 @@ def undo(plan: Schedule) -> None:
 
 
 @inner
+def copy_packs(plan: Schedule, packs: Floats) -> None:
+    for i in range(packs.shape[0]):
+        for t in range(packs.shape[1]):
+            packs[i, t] = plan.runs[i, t].quantity
+
+
+@inner
 def _remember(plan: Schedule, i: int) -> None:
     if not plan.changed[i]:
         plan.changed[i] = True
@@ -196,10 +203,10 @@ def _cheapest_chain(tables: Tables, plan: Schedule) -> int:
             return t
         weeks[t].reached = True
         if t < outside:
-            _offer(weeks[outside], distance, _draw_more(weeks[t])[0] - price[t], t, np.int64(-1))
+            _offer(weeks[outside], distance, _draw_more(weeks[t])[0] - price[t], t, as_int(-1))
         else:
             for other in range(outside):
-                _offer(weeks[other], distance, price[other] - _draw_less(weeks[other])[0], t, np.int64(-1))
+                _offer(weeks[other], distance, price[other] - _draw_less(weeks[other])[0], t, as_int(-1))
         for i in range(len(plan.cost)):
             if plan.runs[i, t].on and tables.products[i].use > 0:
                 for k in range(list_transfers(plan.runs[i], t, plan.transfers)):

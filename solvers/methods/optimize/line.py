@@ -1,4 +1,4 @@
-"""The products of one line: price its capacity, turn the priced plans into one that fits, and improve on that."""
+"""The products of one line: price its capacity, turn the priced plans into one that fits, and prove a bound."""
 
 from collections.abc import Iterator
 
@@ -7,73 +7,136 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.methods.optimize.crew import Crew
 from solvers.methods.optimize.fallback import fitted
-from solvers.methods.optimize.model import describe, locked_quantities, to_packs, to_units
+from solvers.methods.optimize.fluid import early_cost, fluid_prices
+from solvers.methods.optimize.model import describe, locked_quantities, product_loads, to_packs, to_units
 from solvers.methods.optimize.part import Part, exact_costs
-from solvers.methods.optimize.polish import Effort, polish
-from solvers.methods.optimize.prices import PriceSearch, product_loads
+from solvers.methods.optimize.polish import Polisher
+from solvers.methods.optimize.prices import PriceSearch
+from solvers.methods.optimize.rounds import MATCHED_AT_ONCE, Rounds
 from solvers.methods.optimize.shelf import Shelf, lower_bounds
 from solvers.methods.optimize.supply import Supply
 from solvers.rules import line_load
 
+# Grid errors for prices and for plans, on lines of up to and over `_SMALL` product-weeks.
+_SMALL, _SMALL_ERRORS, _LARGE_ERRORS = 1500, (3e-3, 2e-4), (1e-2, 1e-3)
+_FINEST_BOUND = 1e-5
+# A line with more products than this first prices a sample of them.
+_SAMPLED_ABOVE, _SAMPLE = 600, 200
+_ROUGH_BYTES, _FINE_BYTES = 1.3e9, 3e8
+
 
 class LineSearch:
-    def __init__(self, part: Part, crew: Crew, most_bytes: float) -> None:
-        self._part, self._crew, self._most_bytes = part, crew, most_bytes
-        self._data = data = part.data
-        self._products = describe(data)[0]
-        limit = data.lines.limit[0]
-        whole = Supply(np.minimum(data.lines.capacity[0], limit), limit, float(data.lines.overtime_cost[0]))
-        self._supply = whole.less(line_load(data, locked_quantities(data))[0])
+    """`share` is this line's part of the memory, and `time_share` its part of the time left when it begins."""
+
+    def __init__(self, part: Part, crew: Crew, share: float, time_share: float) -> None:
+        self._part, self._data, self._crew, self._share, self._time_share = part, part.data, crew, share, time_share
+        lines = part.data.lines
+        whole = Supply(np.minimum(lines.capacity[0], lines.limit[0]), lines.limit[0], float(lines.overtime_cost[0]))
+        self._supply = whole.less(line_load(part.data, locked_quantities(part.data))[0])
+        self._errors = _SMALL_ERRORS if part.data.mean.size <= _SMALL else _LARGE_ERRORS
         self._random = np.random.default_rng(crew.search.seed)
 
-    def steps(self) -> Iterator[None]:
-        part, data = self._part, self._data
-        self._shelf = Shelf(data, 1e-3, self._crew, self._most_bytes)
-        prices = PriceSearch(self._shelf, self._products, self._supply, self._supply.limit, self._crew)
-        while prices.step() and prices.gap > 1e-4:
-            pass
+    def steps(self) -> Iterator[bool]:
+        """Each step says whether the line has its bound yet."""
+        part, crew = self._part, self._crew
+        crew.check()
+        deadline = crew.search.seconds + 0.5 * self._time_share * crew.search.remaining
+        self._products, stages = describe(self._data)
+        self._step = early_cost(self._products, stages)
+        fluid = fluid_prices(self._products, stages, self._supply)
+        del stages
+        guesses = [fluid, 0.3 * fluid, 0 * fluid] if fluid.any() else [fluid]
+        if self._data.products > _SAMPLED_ABOVE:
+            guesses = [self._sampled_prices(guesses, (2 * crew.search.seconds + deadline) / 3)]
+        rough = Shelf(self._data, self._errors[0], crew, _ROUGH_BYTES * self._share)
+        prices = PriceSearch(rough, self._products, self._supply, self._supply.limit, crew, guesses, self._step)
+        for number in prices.rounds(deadline, good_enough=1e-4):
+            # A long search shows a first plan on the way.
+            if number == len(guesses) and self._data.mean.size > 5 * _SMALL:
+                self._offer(prices.packs)
+                yield False
         part.price = prices.price
+        if np.isnan(prices.packs).any() or crew.halted_by:
+            self._offer(prices.packs)
+            return
+
         packs, mixed = prices.rounded()
-        chunks = np.array_split(self._random.permutation(data.products), -(-data.products // 100))
-        for rows in chunks:
-            supply = self._supply.share(mixed[rows].sum(axis=0), mixed.sum(axis=0), len(rows) / data.products)
-            packs[rows] = self._crew.map(
-                lambda e: polish(self._shelf.tables(rows), supply, packs[rows], part.price, e, self._crew.halt),
-                [Effort()],
-            )[0]
-        quantities = fitted(data, to_units(data, self._products, packs))
+        try:
+            fine = Shelf(self._data, self._errors[1], crew, _FINE_BYTES * self._share)
+            # Where time is short, a plan that fits matters more than a fine one.
+            self._fit(rough if crew.hurried else fine, prices, packs, mixed)
+        finally:
+            self._offer(packs)
+        self._price_full_runs(fine, prices.price)
+        yield False
+        error = min(self._errors[0], 4e-3)
+        self._prove(prices.price, error)
+        yield True
+
+        shelves = rough if self._errors == _SMALL_ERRORS else fine, fine
+        rounds = Rounds(part, self._products, self._supply, shelves, prices, self._step, crew)
+        while True:
+            # A finer bound is worth its time once the grid accounts for much of the gap.
+            worth = (0.05 if rounds.exhausted else 0.3) * (part.cost - part.bound)
+            if error > _FINEST_BOUND and self._grid_loss(error, prices.value) > worth:
+                error /= 6
+                self._prove(prices.price, error)
+                yield True
+            elif rounds.exhausted:
+                return
+            for _ in range(2):
+                if not rounds.exhausted and rounds.run():
+                    self._price_full_runs(fine, prices.price)
+                yield True
+
+    def _sampled_prices(self, guesses: list[Floats], deadline: float) -> Floats:
+        """The prices of a smaller line with products of every size."""
+        data, products = self._data, self._products
+        work = data.capacity_use * data.mean.sum(axis=1) + data.setup_time * data.weeks / products["cycle"] + 1e-12
+        rows = np.argsort(work, kind="stable")[((np.arange(_SAMPLE) + 0.5) * len(work) / _SAMPLE).astype(int)]
+        shelf = Shelf(data.take(rows), 3 * self._errors[0], self._crew, _FINE_BYTES)
+        supply = self._supply.scaled(work[rows].sum() / work.sum())
+        sample = PriceSearch(shelf, products[rows], supply, self._supply.limit, self._crew, guesses, self._step)
+        for _ in sample.rounds(deadline, good_enough=2e-3):
+            pass
+        return sample.price
+
+    def _fit(self, shelf: Shelf, prices: PriceSearch, packs: Floats, mixed: Floats) -> None:
+        """Make `packs` fit, in groups that each keep to their part of the mixture's load."""
+        count, total = len(packs), mixed.sum(axis=0)
+        misfit = np.abs(product_loads(self._products, packs) - mixed) @ (prices.price + 1e-3 * self._step)
+        groups = np.array_split(np.argsort(-misfit, kind="stable"), -(-count // MATCHED_AT_ONCE))
+
+        def fit(rows: Ints) -> None:
+            supply = self._supply.share(mixed[rows].sum(axis=0), total, len(rows) / count)
+            polisher, tables = Polisher(supply, prices.price, self._step, self._crew, 0), shelf.tables(rows)
+            found = polisher.balanced(tables, polisher.matched(tables, packs[rows], prices.recent_plans(rows), 1))
+            packs[rows] = polisher.replanned(tables, found, 0.0, len(rows))
+
+        self._crew.attempt(fit, groups)
+
+    def _offer(self, packs: Floats) -> None:
+        """Products whose packs are NaN keep their plan, as far as it still fits."""
+        data, part = self._data, self._part
+        quantities = fitted(data, np.where(np.isnan(packs), part.quantities, to_units(data, self._products, packs)))
         part.offer(np.arange(data.products), quantities, exact_costs(data, quantities))
-        yield
-        part.bound = max(
-            float(lower_bounds(data, part.price, self._supply.limit, 1e-3, self._crew).sum())
-            - self._supply.value(part.price),
-            0.0,
-        )
-        yield
-        stalled = 0
-        while stalled < 10:
-            before = part.cost
-            self._round()
-            stalled = 0 if part.cost < before * (1 - 1e-6) else stalled + 1
-            yield
 
-    def _round(self) -> None:
-        part, data = self._part, self._data
-        packs = to_packs(data, self._products, part.quantities)
-        loads = product_loads(self._products, packs)
-        order = self._random.permutation(data.products)
-        groups = [order, order] if data.products <= 40 else np.array_split(order[:60], 2)
-        heat = 0.02 * part.cost / max((packs > 0).sum(), 1) + 1e-12
+    def _price_full_runs(self, shelf: Shelf, price: Floats) -> None:
+        """A run never exceeds the line, so the price of a week that one run fills misses what more room would save."""
+        part, products = self._part, self._products
+        packs = to_packs(self._data, products, part.quantities)
+        full = ((packs > 0) & (product_loads(products, packs + 1) > self._supply.limit)).any(axis=0)
+        part.price = price
+        if full.any() and len(packs) <= MATCHED_AT_ONCE:
+            polisher, rows = Polisher(self._supply, price, self._step, self._crew, 0), np.arange(len(packs))
+            (marginal,) = self._crew.attempt(lambda rows: polisher.marginal_prices(shelf.tables(rows), packs), [rows])
+            part.price = price if marginal is None else np.maximum(price, full * marginal)
 
-        def job(task: tuple[Ints, int]) -> tuple[Ints, Floats, Floats]:
-            rows, seed = task
-            supply = self._supply.share(loads[rows].sum(axis=0), loads.sum(axis=0), 1.0 if data.products <= 40 else 0.5)
-            effort = Effort(10 * packs[rows].size, heat, 3 * len(rows), seed)
-            found = polish(self._shelf.tables(rows), supply, packs[rows], part.price, effort, self._crew.halt)
-            quantities = to_units(data.take(rows), self._products[rows], found)
-            return rows, quantities, exact_costs(data.take(rows), quantities)
+    def _prove(self, price: Floats, error: float) -> None:
+        bounds = lower_bounds(self._data, price, self._supply.limit, error, self._crew)
+        self._part.bound = max(self._part.bound, float(bounds.sum()) - self._supply.value(price))
 
-        for result in filter(
-            None, self._crew.attempt(job, [(rows, int(self._random.integers(2**31))) for rows in groups])
-        ):
-            part.offer(*result)
+    def _grid_loss(self, error: float, value: float) -> float:
+        """About how much the bound would rise on an endlessly fine grid, given the dual `value` on the rough one."""
+        estimate = min(value, self._part.cost) * (1 - self._errors[0] / 3) - self._part.bound
+        return max(estimate, 0.7 * error * self._part.cost)

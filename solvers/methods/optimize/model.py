@@ -107,6 +107,10 @@ def to_packs(data: Arrays, products: Records, quantities: Floats) -> Floats:
     return np.ascontiguousarray(np.where(products["whole"][:, None], packs.round(), packs))
 
 
+def product_loads(products: Records, packs: Floats) -> Floats:
+    return products["use"][:, None] * packs + products["setup_time"][:, None] * (packs > 0)
+
+
 def usual_cycle(data: Arrays) -> Floats:
     """Weeks between runs by the economic order quantity, within the limits on a run."""
     rate = np.maximum(data.mean.mean(axis=1), 1e-12)

@@ -3,11 +3,21 @@
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.methods.optimize.annealing import below
-from solvers.methods.optimize.compiled import inner, kernel
-from solvers.methods.optimize.flow import Schedule, add_load, balance, capacity_cost, keep, lift, place, undo
+from solvers.methods.optimize.compiled import as_bool, inner, kernel
+from solvers.methods.optimize.flow import (
+    Schedule,
+    add_load,
+    balance,
+    capacity_cost,
+    copy_packs,
+    keep,
+    lift,
+    place,
+    undo,
+)
+from solvers.methods.optimize.moves import below
 from solvers.methods.optimize.paths import Workspace, cheapest_runs
-from solvers.methods.optimize.runs import product_cost
+from solvers.methods.optimize.runs import adopt, limit_runs, link, product_cost
 from solvers.methods.optimize.tables import Tables
 
 
@@ -48,15 +58,32 @@ def round_to_packs(tables: Tables, plan: Schedule) -> None:
 
 
 @kernel
-def replan(tables: Tables, plan: Schedule, work: Workspace, offer: Floats, trials: int, seed: int) -> None:
-    """Take a few products off the line and plan each afresh in the room that is left; keep what costs no more.
+def replan(
+    tables: Tables,
+    plan: Schedule,
+    work: Workspace,
+    offer: Floats,
+    room: Floats,
+    packs: Floats,
+    heat: float,
+    trials: int,
+    seed: int,
+) -> None:
+    """Take a few products off the line and plan each afresh in the room that is left. Leave the best plan in `packs`.
 
     The first trials take each product alone. In a later trial, all but the last to return pay random prices, which
-    leaves room for the others. `offer` is space for those prices and that room.
+    leaves room for the others. `offer` has space for those prices and that room, and then a usual price.
     """
     np.random.seed(seed)
     count, weeks = len(plan.cost), len(plan.weeks) - 1
-    cost = _cost(tables, plan)
+    for i in range(count):
+        limit_runs(tables, i, plan.runs[i], room)
+        adopt(tables, i, plan.runs[i], packs[i])
+        link(tables, i, plan.runs[i])
+        add_load(tables, i, plan.runs[i], plan.weeks, 1.0)
+        plan.changed[i] = True
+    keep(tables, plan)
+    cost = best = _cost(tables, plan)
     for trial in range(trials):
         if plan.halt[0]:
             break
@@ -72,14 +99,17 @@ def replan(tables: Tables, plan: Schedule, work: Workspace, offer: Floats, trial
             if plan.changed[i]:
                 left -= 1
                 _make_offer(plan, offer, left > 0, trial >= count)
-                cheapest_runs(tables, i, offer[0], offer[1, :weeks], np.bool_(False), work)
+                cheapest_runs(tables, i, offer[0], offer[1, :weeks], as_bool(False), work)
                 for t in range(weeks + 1):
                     plan.runs[i, t] = work.runs[t]
                 add_load(tables, i, plan.runs[i], plan.weeks, 1.0)
         trial_cost = _cost(tables, plan)
-        if trial_cost <= cost:
+        if trial_cost <= cost - heat * (1 - trial / trials) * (trial >= count) * np.log(1 - np.random.random()):
             cost = trial_cost
             keep(tables, plan)
+            if cost < best:
+                best = cost
+                copy_packs(plan, packs)
         else:
             undo(plan)
 
@@ -93,7 +123,9 @@ def _make_offer(plan: Schedule, offer: Floats, others_wait: bool, at_random: boo
         if np.random.random() < overtime_odds**2:
             overtime = not overtime
         price = week.overtime_cost if overtime and week.load >= week.regular else 0.0
-        offer[0, t] = price + markup * np.random.random() * min(plan.price[t], week.overload_cost / 1e3)
+        if others_wait and np.random.random() < 0.1:
+            price += (offer[2, t]) * 4 * np.random.random()
+        offer[0, t] = price + markup * np.random.random() * plan.price[t]
         offer[1, t] = (week.limit if overtime else week.regular) - week.load
 
 

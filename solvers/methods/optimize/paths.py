@@ -17,7 +17,7 @@ from solvers.arrays import Floats, Ints
 from solvers.methods.optimize.compiled import Records, inner, kernel
 from solvers.methods.optimize.model import FORCED
 from solvers.methods.optimize.runs import RUN, TINY, TRANSFER, limit_runs, link, product_cost, settle
-from solvers.methods.optimize.tables import Tables, certain_cost, cycle_cost, row_of
+from solvers.methods.optimize.tables import Tables, add_certain_costs, cycle_cost, row_of
 
 
 class Workspace(NamedTuple):
@@ -35,8 +35,9 @@ class Workspace(NamedTuple):
     @classmethod
     def sized_for(cls, tables: Tables) -> Self:
         weeks, nodes = tables.stages.shape[1] + 1, tables.products["nodes"].max()
-        by_week, by_node = np.empty((3, weeks, nodes)), np.empty((2, nodes))
-        return cls(*by_week, *by_node, np.empty(nodes, int), np.zeros(weeks, RUN), np.zeros(weeks, TRANSFER))
+        (reached, opened, held), (certain, best) = np.empty((3, weeks, nodes)), np.empty((2, nodes))
+        queue = np.empty(nodes, int)
+        return cls(reached, opened, held, certain, best, queue, np.zeros(weeks, RUN), np.zeros(weeks, TRANSFER))
 
 
 class Paths(NamedTuple):
@@ -47,11 +48,14 @@ class Paths(NamedTuple):
     optimum: Floats
     forgot: Floats
 
+    @classmethod
+    def unknown(cls, count: int, weeks: int) -> Self:
+        return cls(np.zeros((count, weeks)), np.full(count, np.inf), *np.zeros((2, count)))
+
 
 def cheapest_paths(tables: Tables, price: Floats, room: Floats, lower: bool = False) -> Paths:
     """On lower tables only `optimum` counts, and `forgot` marks where a longer memory could raise it."""
-    count, weeks = tables.stages.shape
-    paths = Paths(np.zeros((count, weeks)), *np.zeros((3, count)))
+    paths = Paths.unknown(*tables.stages.shape)
     _solve_all(tables, np.append(price, 0.0), np.array(room), lower, Workspace.sized_for(tables), paths)
     return paths
 
@@ -106,8 +110,9 @@ def _search(tables: Tables, i: int, price: Floats, lower: bool, work: Workspace)
                 opened[0] = 0.0
         for j in range(nodes):
             held[j] = opened[j] - certain[j]
+        for j in range(nodes):
             best[j] = min(best[j], held[j])
-            certain[j] += certain_cost(stage, levels[j])
+        add_certain_costs(stage, levels, certain)
         _add_risk(tables, product, t, earliest, work)
         reached = work.reached[t + 1]
         for j in range(nodes):
@@ -174,6 +179,10 @@ def _open(
     queue: Ints,
 ) -> None:
     """The first equation, as the minimum over a sliding window."""
+    if least > most:
+        for j in range(len(levels)):
+            opened[j] = np.inf
+        return
     if least <= 1 and most >= levels[len(levels) - 2] and levels[1] > least:
         cheapest = np.inf
         for j in range(len(levels)):

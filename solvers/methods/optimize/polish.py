@@ -1,37 +1,62 @@
-"""Improve the plan of some products within the capacity that the others leave them."""
+"""Ways to improve the plan of some products within the capacity that the others leave them."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Floats
 from solvers.methods.optimize.annealing import anneal
+from solvers.methods.optimize.crew import Crew
 from solvers.methods.optimize.flow import Schedule
+from solvers.methods.optimize.matching import match
 from solvers.methods.optimize.packing import replan, round_to_packs
-from solvers.methods.optimize.paths import Workspace
+from solvers.methods.optimize.paths import Workspace, cheapest_paths
 from solvers.methods.optimize.supply import Supply
 from solvers.methods.optimize.tables import Tables
 
 
 @dataclass(frozen=True)
-class Effort:
-    """`trials` of annealing from the temperature `heat` down, and then `replans` in whole packs."""
+class Polisher:
+    """Plans go in and out in packs. `price` is the line's, and `step` is a usual change in it."""
 
-    trials: int = 0
-    heat: float = 1.0
-    replans: int = 0
-    seed: int = 0
+    supply: Supply
+    price: Floats
+    step: float
+    crew: Crew
+    seed: int
 
+    def matched(self, tables: Tables, packs: Floats, others: Floats, effort: int) -> Floats:
+        """Set-ups that fit together well. `others` are further plans to draw on, by product and slot."""
+        seeds = np.concatenate([packs[:, None], others], axis=1)
+        return match(tables, self.supply, self.price, seeds, self.step, effort, self.seed, self.crew.wind_up)
 
-def polish(tables: Tables, supply: Supply, packs: Floats, price: Floats, effort: Effort, halt: Ints) -> Floats:
-    """Whole packs that nearly always fit the supply. After a halt, the best set-ups so far are still rounded."""
-    packs = packs.copy()
-    if effort.trials:
-        plan = Schedule.empty(tables, supply, price, halt)
-        anneal(tables, plan, supply.limit, packs, np.array([effort.heat, effort.heat / 20]), effort.trials, effort.seed)
-    plan = Schedule.empty(tables, supply, price, np.zeros_like(halt))
-    anneal(tables, plan, supply.limit, packs, np.ones(2), 0, 0)
-    round_to_packs(tables, plan)
-    offer = np.zeros((2, len(price) + 1))
-    replan(tables, plan._replace(halt=halt), Workspace.sized_for(tables), offer, effort.replans, effort.seed)
-    return np.ascontiguousarray(plan.runs["quantity"][:, :-1])
+    def fresh(self, tables: Tables, noise: float) -> Floats:
+        """Each product's cheapest plan at prices that are off by about `noise` steps."""
+        price = self.price + noise * self.step * np.random.default_rng(self.seed).normal(size=len(self.price))
+        return cheapest_paths(tables, np.maximum(price, 0), self.supply.limit).packs
+
+    def annealed(self, tables: Tables, packs: Floats, heat: float, trials: int) -> Floats:
+        packs, plan = packs.copy(), Schedule.empty(tables, self.supply, self.price, self.crew.wind_up)
+        anneal(tables, plan, self.supply.limit, packs, heat, trials, self.seed)
+        return packs
+
+    def balanced(self, tables: Tables, packs: Floats) -> Floats:
+        """The best quantities for these set-ups, rounded to whole packs. They nearly always fit."""
+        plan = Schedule.empty(tables, self.supply, self.price, self.crew.halt)
+        anneal(tables, plan, self.supply.limit, packs.copy(), 0.0, 0, 0)
+        round_to_packs(tables, plan)
+        self.crew.check()
+        return np.ascontiguousarray(plan.runs["quantity"][:, :-1])
+
+    def replanned(self, tables: Tables, packs: Floats, heat: float, trials: int) -> Floats:
+        packs, plan = packs.copy(), Schedule.empty(tables, self.supply, self.price, self.crew.wind_up)
+        offer = np.tile(np.append(self.price + self.step, 0.0), (3, 1))
+        replan(tables, plan, Workspace.sized_for(tables), offer, self.supply.limit, packs, heat, trials, self.seed)
+        return packs
+
+    def marginal_prices(self, tables: Tables, packs: Floats) -> Floats:
+        """What a little more capacity would save in each week, if the set-ups stayed as they are."""
+        plan = Schedule.empty(tables, self.supply.less(-1e-6 * self.supply.limit), 0 * self.price, self.crew.halt)
+        cost = anneal(tables, plan, np.full(len(self.price), np.inf), packs.copy(), 0.0, 0, 0)
+        usable = (cost < np.inf) & (plan.price[:-1] < plan.weeks["overload_cost"][:-1] / 2)
+        return np.where(usable, plan.price[:-1], 0.0)

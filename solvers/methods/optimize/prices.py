@@ -1,72 +1,100 @@
 """Weekly capacity prices by column generation, with the prices held in a box around the best so far."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 from solvers.methods.optimize.compiled import Records
 from solvers.methods.optimize.crew import Crew
-from solvers.methods.optimize.master import Master
+from solvers.methods.optimize.master import Master, box_sides
+from solvers.methods.optimize.model import product_loads
 from solvers.methods.optimize.shelf import Shelf
 from solvers.methods.optimize.supply import Supply
 
 _MOST_GROUPS = 100
-_MOST_ROUNDS = 150
-
-
-def product_loads(products: Records, packs: Floats) -> Floats:
-    return products["use"][:, None] * packs + products["setup_time"][:, None] * (packs > 0)
+_MOST_ROUNDS = 120
+_PLANS_TO_SHARE = 10
 
 
 class PriceSearch:
-    """`price` has the highest dual `value` so far. Products are pooled in groups to keep the master small."""
+    """`price` has the highest dual `value` so far. Products are pooled in groups to keep the master small.
+
+    The `guesses` are tried first, and a single one is trusted more. `step` is a usual change of price.
+    """
 
     def __init__(
-        self, shelf: Shelf, products: Records, supply: Supply, room: Floats, crew: Crew, guess: Floats | None = None
+        self,
+        shelf: Shelf,
+        products: Records,
+        supply: Supply,
+        room: Floats,
+        crew: Crew,
+        guesses: list[Floats],
+        step: float,
     ) -> None:
         self._shelf, self._products, self._supply, self._room, self._crew = shelf, products, supply, room, crew
-        count, data = len(products), shelf.data
-        self._groups = min(count, _MOST_GROUPS)
-        self._group = np.arange(count) * self._groups // count
+        self._groups = min(len(products), _MOST_GROUPS)
+        self._group = np.arange(len(products)) * self._groups // len(products)
         self._plans: list[Floats] = []
         self._master: Master | None = None
-        self._weights = np.ones((1, self._groups))
-        self.price = self._trial = np.zeros(data.weeks) if guess is None else guess
-        self.value, self.gap = -np.inf, np.inf
+        self._weights, self._mixed = np.ones((1, self._groups)), False
+        self._trials, self._sides = list(guesses), box_sides(supply)
+        self._unit = step * np.where(np.arange(len(self._sides)) < len(room), 10.0, 0.3)
+        self._box = np.full(len(self._sides), 0.3 if len(guesses) == 1 and guesses[0].any() else 1.0)
+        self._pressed = np.zeros(len(self._sides), dtype=bool)
+        self.price, self.value = guesses[0], -np.inf
+        # The plans at that price; NaN for products that there was no time for.
+        self.packs = np.full((len(products), len(room)), np.nan)
 
-        # The first box is as wide as the cost of making a unit of load a week early.
-        demand = data.mean.sum(axis=1) + 1e-9
-        early = demand @ (data.holding_cost + data.shortage_cost / 1e4) / max(demand @ data.capacity_use, 1e-9)
-        self._box = np.full(data.weeks, early if demand @ data.capacity_use > 1e-6 else 1.0) + 1e-12
-        if guess is not None:
-            self._box = 0.2 * self._box + 0.03 * guess
-        self._pressed = np.zeros(data.weeks)
+    def rounds(self, deadline: float, good_enough: float) -> Iterator[int]:
+        """Count the rounds until the value is within the share `good_enough` of the best, or up to `deadline`."""
+        began = self._crew.search.seconds
+        while self._step(good_enough) and len(self._plans) < _MOST_ROUNDS:
+            yield len(self._plans)
+            if self._crew.is_past(deadline - (self._crew.search.seconds - began) / len(self._plans)):
+                return
 
-    def step(self) -> bool:
-        """One round. False if no more can be done."""
-        paths = self._shelf.paths(self._trial, self._room)
+    def recent_plans(self, rows: Ints) -> Floats:
+        """By product and round."""
+        return np.stack([plan[rows] for plan in self._plans[-_PLANS_TO_SHARE:]], axis=1)
+
+    def _step(self, good_enough: float) -> bool:
+        trial = self._trials.pop(0)
+        paths = self._shelf.paths(trial, self._room)
+        if not (known := paths.cost < np.inf).all():
+            if not self._plans:
+                self.packs[known] = paths.packs[known]
+            return False
         firsts = np.searchsorted(self._group, np.arange(self._groups))
         costs, loads = (np.add.reduceat(x, firsts) for x in (paths.cost, product_loads(self._products, paths.packs)))
-        value = costs.sum() + loads.sum(axis=0) @ self._trial - self._supply.value(self._trial)
-        if value > self.value:
-            self.price, self.value = self._trial, value
-            self._box = self._box * np.where(self._pressed != 0, 2.0, 1.0)
-        else:
-            self._box = self._box * 0.7
+        value = costs.sum() + loads.sum(axis=0) @ trial - self._supply.value(trial)
+        improved = value > self.value
+        if improved:
+            self.price, self.value, self.packs = trial, value, paths.packs
+            if not self._mixed:
+                self._weights = np.outer(np.arange(len(self._plans) + 1) == len(self._plans), np.ones(self._groups))
         self._plans.append(paths.packs.astype(np.float32))
-        master = self._master = self._master or Master(self._supply, self._groups, costs.sum())
-        master.add(costs, loads)
+        self._master = self._master or Master(self._supply, self._groups, costs.sum())
+        self._master.add(costs, loads)
+        self._box *= np.where(self._pressed, 1.5, 1.0) if improved else 0.5 if self._mixed else 1.0
+        return bool(self._trials) or self._mix(self._master, good_enough)
 
-        box = np.maximum(self.price - self._box, 0), self.price + self._box
+    def _mix(self, master: Master, good_enough: float) -> bool:
+        """Let the master propose the next prices. False if they are not worth trying."""
+        middle, weeks = self._sides @ self.price, len(self.price)
+        width = self._box * (self._unit + 0.1 * np.abs(middle))
+        lowest, highest = middle - width, middle + width
+        lowest[:weeks] = np.maximum(lowest[:weeks], 0)
         seconds = min(self._crew.search.remaining, 1e6)
-        (mixture,) = self._crew.attempt(lambda edges: master.solve(*edges, seconds), [box])
+        (mixture,) = self._crew.attempt(lambda _: master.solve(lowest, highest, seconds), [None])
         if mixture is None:
             return False
-        self._trial, self._weights = mixture.price, mixture.weights
+        self._trials, self._weights, self._mixed = [mixture.price], mixture.weights, True
         self._pressed = np.abs(mixture.traded) > 1e-7 * self._supply.limit.max()
         # Capacity traded at the edge of the box may be worth much more than the box admits.
-        doubt = np.abs(mixture.traded) @ (self.price + self._box)
-        self.gap = (mixture.cost - self.value + 0.1 * doubt) / max(abs(self.value), 1e-9)
-        return len(self._plans) < _MOST_ROUNDS
+        doubt = np.abs(mixture.traded) @ (np.abs(middle) + width)
+        return bool(mixture.cost - self.value + 0.1 * doubt > good_enough * abs(self.value) + 1e-12)
 
     def rounded(self) -> tuple[Floats, Floats]:
         """One plan for each product, in packs, and each product's load in the mixture that they approximate."""

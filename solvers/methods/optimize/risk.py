@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.arrays import Arrays, Floats
 from solvers.distributions import Demand, Shape
@@ -12,9 +13,7 @@ from solvers.methods.optimize.tables import Tables, normal_tables
 _ENTRIES_AT_ONCE = 30_000
 
 
-def tabulate(
-    data: Arrays, error: float, check: Callable[[], None] = lambda: None, *, lower: bool = False, memory: int = 1
-) -> Tables:
+def tabulate(data: Arrays, error: float, check: Callable[[], None], *, lower: bool = False, memory: int = 1) -> Tables:
     """See `normal_tables`. `check` is called every few milliseconds, and may raise."""
     tables = normal_tables(data, error, lower, memory)
     other = tables.products["skewed"] | (data.distribution == "uniform")
@@ -37,7 +36,7 @@ def _demand(data: Arrays, rows: Records, weeks_less: int) -> Demand:
     return Demand.over(data.distribution, data.mean, data.sd, rows["product"], rows["start"].astype(int), last)
 
 
-def _normal_throughout(data: Arrays, tables: Tables, rows: Records) -> Floats:
+def _normal_throughout(data: Arrays, tables: Tables, rows: Records) -> NDArray[np.bool_]:
     normal = data.distribution[rows["product"]] == "auto"
     normal[normal] = _demand(data, rows[normal], 0).shapes == Shape.NORMAL
     written_off = normal & (tables.stages["write_off"][rows["product"], rows["stage"]] > 0)
@@ -73,7 +72,7 @@ def _fill(data: Arrays, tables: Tables, rows: Records, lower: bool) -> None:
     tables.risk[rows["offset"] + place] = risk
 
 
-def _tangents(demand: Demand, stock: Floats, no_level_between: Floats) -> Floats:
+def _tangents(demand: Demand, stock: Floats, no_level_between: NDArray[np.bool_]) -> Floats:
     """At each stock, the lesser of the tangents of expected shortage in the cells on its two sides."""
     if no_level_between.all():
         return demand.shortage(stock + demand.mean)

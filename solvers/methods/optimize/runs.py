@@ -8,7 +8,7 @@ horizon stands for production that never happens.
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.methods.optimize.compiled import Records, inner, record
+from solvers.methods.optimize.compiled import Records, as_int, inner, record
 from solvers.methods.optimize.model import CLOSED, FORCED, TOKEN
 from solvers.methods.optimize.tables import Tables, cycle_cost, node_below
 
@@ -53,6 +53,16 @@ def limit_runs(tables: Tables, i: int, runs: Records, room: Floats) -> None:
 
 
 @inner
+def adopt(tables: Tables, i: int, runs: Records, packs: Floats) -> None:
+    """Take the set-ups and levels of a plan, ready for `link`."""
+    level = 0.0
+    for t in range(len(packs)):
+        run, level = runs[t], level + packs[t]
+        run.level = level
+        run.on = tables.stages[i, t].rule == FORCED or (packs[t] > 0 and run.most >= run.least)
+
+
+@inner
 def link(tables: Tables, i: int, runs: Records) -> None:
     """Chain the runs that are on, and bring each as near to its `level` as its limits allow."""
     weeks, previous, level = len(runs) - 1, -1, 0.0
@@ -77,13 +87,13 @@ def _appraise(tables: Tables, i: int, runs: Records, t: int) -> None:
     near = TINY + 1e-13 * run.level
     node = node_below(tables.levels, product, run.level + near)
     at = product.first_node + node
-    here = cycle_cost(tables, i, t, np.int64(run.next), node)
+    here = cycle_cost(tables, i, t, as_int(run.next), node)
     run.below, run.above = tables.levels[at], tables.levels[at + 1]
-    run.rise = run.fall = (cycle_cost(tables, i, t, np.int64(run.next), node + 1) - here) / (run.above - run.below)
+    run.rise = run.fall = (cycle_cost(tables, i, t, as_int(run.next), node + 1) - here) / (run.above - run.below)
     run.cost = tables.stages[i, t].setup + here + run.rise * (run.level - run.below)
     if node > 0 and run.level <= run.below + near:
         run.below = tables.levels[at - 1]
-        run.fall = (here - cycle_cost(tables, i, t, np.int64(run.next), node - 1)) / (tables.levels[at] - run.below)
+        run.fall = (here - cycle_cost(tables, i, t, as_int(run.next), node - 1)) / (tables.levels[at] - run.below)
     if run.level >= run.above - near:
         run.rise = np.inf
 
@@ -94,7 +104,7 @@ def product_cost(tables: Tables, i: int, runs: Records) -> float:
     while runs[first].previous >= 0:
         first = runs[first].previous
         cost += runs[first].cost
-    return cost + cycle_cost(tables, i, np.int64(0), first, np.int64(0))
+    return cost + cycle_cost(tables, i, as_int(0), first, as_int(0))
 
 
 @inner
@@ -147,6 +157,8 @@ def transfer(tables: Tables, i: int, runs: Records, source: int, target: int, pa
 def settle(tables: Tables, i: int, runs: Records, price: Floats, transfers: Records) -> None:
     """Make transfers until none pays. `price` ends with a 0, for the run that never happens."""
     use, moved = tables.products[i].use, True
+    # Rounding errors could make a circle of transfers seem to pay for ever.
+    budget = 4 * len(runs) * tables.products[i].nodes
     while moved:
         moved, source = False, len(runs) - 1
         while source >= 0:
@@ -156,8 +168,8 @@ def settle(tables: Tables, i: int, runs: Records, price: Floats, transfers: Reco
                 if slope + use * (price[week] - price[source]) < -1e-9 * (abs(slope) + use * price[source]) - 1e-13:
                     target, packs = week, transfer_room(runs, source, week)
                     break
-            if packs > TINY / 2:
+            if packs > TINY / 2 and budget:
                 transfer(tables, i, runs, source, target, packs)
-                moved = True
+                moved, budget = True, budget - 1
             else:
                 source = runs[source].previous

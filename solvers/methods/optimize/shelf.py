@@ -19,27 +19,25 @@ def batches(rows: Ints, weeks: int, error: float) -> list[Ints]:
 
 class Shelf:
     def __init__(self, data: Arrays, error: float, crew: Crew, most_bytes: float) -> None:
-        self.data, self.error, self._crew = data, error, crew
+        self.data, self._error, self._crew = data, error, crew
         self._batches = batches(np.arange(data.products), data.weeks, error)
         self._kept: Tables | None = None
-        first = crew.map(self.tables, self._batches[:2])
-        if np.mean([sum(array.nbytes for array in part) for part in first]) * len(self._batches) <= most_bytes:
-            self._kept = join(first + crew.map(self.tables, self._batches[2:]))
+        # Levels and rows both grow with the weeks, and levels with the fineness of the grid.
+        if data.mean.size * (450 + 130 / error**0.5) * max(data.weeks / 100, 1) <= most_bytes:
+            self._kept = join(crew.map(self._build, self._batches))
 
     def tables(self, rows: Ints) -> Tables:
-        if self._kept is not None:
-            return self._kept.take(rows)
-        parts = batches(rows, self.data.weeks, self.error) if len(rows) > len(self._batches[0]) else [rows]
-        return join([self._build(part) for part in parts])
+        return self._build(rows) if self._kept is None else self._kept.take(rows)
 
     def paths(self, price: Floats, room: Floats) -> Paths:
-        """Every product's cheapest plan."""
-        parts = self._crew.map(lambda rows: cheapest_paths(self.tables(rows), price, room), self._batches)
-        return Paths(*map(np.concatenate, zip(*parts, strict=True)))
+        """Every product's cheapest plan. Those that a halt cut off have no packs and an infinite cost."""
+        parts = self._crew.attempt(lambda rows: cheapest_paths(self.tables(rows), price, room), self._batches)
+        done = [part or Paths.unknown(len(rows), len(price)) for part, rows in zip(parts, self._batches, strict=True)]
+        return Paths(*map(np.concatenate, zip(*done, strict=True)))
 
     def _build(self, rows: Ints) -> Tables:
         self._crew.check()
-        return tabulate(self.data.take(rows), self.error, self._crew.check)
+        return tabulate(self.data.take(rows), self._error, self._crew.check)
 
 
 def lower_bounds(data: Arrays, price: Floats, room: Floats, error: float, crew: Crew) -> Floats:

@@ -20,6 +20,9 @@ class Supply:
         limit = np.maximum(self.limit - load, 0)
         return replace(self, regular=np.minimum(self.regular - load, limit), limit=limit)
 
+    def scaled(self, factor: float) -> Self:
+        return replace(self, regular=factor * self.regular, limit=factor * self.limit)
+
     def share(self, part: Floats, whole: Floats, fallback: float) -> Self:
         """What falls to products that put the load `part` on a line with the load `whole`.
 
@@ -40,3 +43,9 @@ class Supply:
         loads = (np.maximum(self.regular, 0), self.limit)
         earnings = [price * load - self.overtime_cost * np.maximum(load - self.regular, 0) for load in loads]
         return float(np.maximum(*earnings).sum())
+
+    def best_loads(self, price: Floats, near: float) -> tuple[Floats, Floats]:
+        """The least and the most load that earn that, if prices within `near` of each other count as equal."""
+        regular = np.maximum(self.regular, 0)
+        least = np.select([price <= near, price <= self.overtime_cost + near], [0.0, regular], self.limit)
+        return least, np.where(price < self.overtime_cost - near, regular, self.limit)

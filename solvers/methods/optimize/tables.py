@@ -86,6 +86,17 @@ def certain_cost(stage: Records, level: float) -> float:
 
 
 @inner
+def add_certain_costs(stage: Records, levels: Floats, costs: Floats) -> None:
+    """`certain_cost` at every level. Reading the stage first lets the compiler use vector instructions."""
+    need, floor, demand = stage.need, stage.floor, stage.demand
+    holding, shortage, write_off = stage.holding, stage.shortage, stage.write_off
+    for j in range(len(levels)):
+        stock = levels[j] - need
+        lack = max(-stock, 0.0) + max(floor - levels[j], 0.0)
+        costs[j] += holding * max(stock, 0.0) + shortage * lack + write_off * max(stock + demand, 0.0)
+
+
+@inner
 def row_of(product: Records, start: int, stage: int) -> int:
     slot = stage - start if stage - start < product.recent else product.recent + start // product.block
     return product.first_row + stage * product.slots + slot
