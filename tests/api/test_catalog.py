@@ -98,7 +98,9 @@ def test_the_schema_draws_on_the_declared_fields(api):
 
 def test_a_new_line_needs_a_capacity_and_a_line_in_use_stays(api, owner):
     small_scenario(owner)
-    assert api.faults("PATCH", "lines", {"items": [{"name": "Oven"}]}) == {"items.0.capacity": "is required"}
+    assert api.faults("PATCH", "lines", {"items": [{"name": "Oven"}]}) == {
+        "items.0.capacity": "must be given for a new line"
+    }
     send(api, {"name": "Oven", "capacity": 5}, {"name": "Press", "weekly_capacity": {"2027-W01": 0}}, to="lines")
     api("DELETE", "lines?name=Press", expect=409)
     api("DELETE", "lines?name=Oven", expect=204)

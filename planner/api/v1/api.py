@@ -56,6 +56,10 @@ class _Api(NinjaAPI):
 
     def get_openapi_schema(self, **options: Any) -> Any:
         schema = super().get_openapi_schema(**options)
+        for model in schema["components"]["schemas"].values():
+            # A change's kind has a default in Python, but JSON cannot do without it.
+            if "const" in model.get("properties", {}).get("kind", {}):
+                model["required"] = ["kind", *model.get("required", [])]
         refs, errors = models_json_schema([(Errors, "validation")], ref_template="#/components/schemas/{model}")
         schema["components"]["schemas"] |= errors["$defs"]
         content = {"application/json": {"schema": refs[Errors, "validation"]}}

@@ -66,7 +66,7 @@ def delete_line(request: Request, name: Name) -> None:
 
 def _changes(line: Line, sent: dict[str, Any]) -> dict[str, Any]:
     if line.pk is None and "capacity" not in sent:
-        raise InputError(Fault(_("is required"), ("capacity",)))
+        raise InputError(Fault(_("must be given for a new line"), ("capacity",)))
     return sent
 
 
