@@ -61,9 +61,9 @@ def _capacity(data: Arrays, evaluation: Evaluation, starved: NDArray[np.bool_]) 
         weeks = np.flatnonzero(starved[rows].any(axis=0)).tolist()
         waiting = (evaluation.backlog[rows] * starved[rows]).sum(axis=0).max()
         template = (
-            _("{line} has too little capacity for weeks {weeks}: up to {units} units wait as backlog.")
+            _("{line} has too little capacity for weeks {weeks}: up to {units:,} units wait as backlog.")
             if len(weeks) > 1
-            else _("{line} has too little capacity for week {weeks}: {units} units wait as backlog.")
+            else _("{line} has too little capacity for week {weeks}: {units:,} units wait as backlog.")
         )
         units = figure(waiting, 0 if waiting >= 10 else 2)
         yield Message(template, line=data.lines.names[line], weeks=week_ranges(weeks), units=units)
@@ -85,7 +85,8 @@ def _targets(data: Arrays, evaluation: Evaluation, starved: NDArray[np.bool_]) -
     missed = np.flatnonzero(rates < data.fill_rate - np.minimum(_MISSED, (1 - data.fill_rate) / 10))
     for row in missed[np.argsort((rates - data.fill_rate)[missed], kind="stable")]:
         line = data.line[row]
-        values = {"sku": data.sku[row], "rate": figure(100 * rates[row]), "target": figure(100 * data.fill_rate[row])}
+        percents = {"rate": figure(100 * rates[row]), "target": figure(100 * data.fill_rate[row])}
+        values = {"sku": data.sku[row], **percents}
         if out_of_reach[row]:
             template = _("{sku}: the fill-rate target of {target}% is out of reach; the plan gives {rate}%.")
         elif line >= 0 and (starved[row].any() or full[line].any()):
@@ -97,7 +98,7 @@ def _targets(data: Arrays, evaluation: Evaluation, starved: NDArray[np.bool_]) -
     worst = (evaluation.backlog * starved).max(axis=1)
     for row in np.flatnonzero(worst > data.allowed_shortage + SLACK):
         yield Message(
-            _("{sku}: for lack of capacity, {units} units are short where {allowed} are allowed."),
+            _("{sku}: for lack of capacity, {units:,} units are short where {allowed:,} are allowed."),
             sku=data.sku[row],
             units=figure(worst[row]),
             allowed=figure(data.allowed_shortage[row]),

@@ -13,12 +13,12 @@ from solvers.text import gettext_noop as _
 SLACK = 1e-6
 
 _CELL_RULES = {
-    "multiple": _("{sku}, week {week}: {quantity} is not a multiple of {limit}."),
-    "min_quantity": _("{sku}, week {week}: {quantity} is under the smallest run of {limit}."),
-    "max_quantity": _("{sku}, week {week}: {quantity} is over the largest run of {limit}."),
-    "locked": _("{sku}, week {week}: {quantity} differs from the locked quantity of {limit}."),
+    "multiple": _("{sku}, week {week}: {quantity:,} is not a multiple of {limit:,}."),
+    "min_quantity": _("{sku}, week {week}: {quantity:,} is under the smallest run of {limit:,}."),
+    "max_quantity": _("{sku}, week {week}: {quantity:,} is over the largest run of {limit:,}."),
+    "locked": _("{sku}, week {week}: {quantity:,} differs from the locked quantity of {limit:,}."),
 }
-_OVERLOAD = _("{line}, week {week}: a load of {load} is over the limit of {limit}.")
+_OVERLOAD = _("{line}, week {week}: a load of {load:,} is over the limit of {limit:,}.")
 
 
 @dataclass(frozen=True)

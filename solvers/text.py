@@ -35,10 +35,10 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]", lambda found: ascii(found[0])[1:-1], text)
 
 
-def figure(value: float, digits: int = 2) -> str:
-    """A number for a sentence, with thousands separators and no trailing zeros."""
-    text = f"{value:,.{digits}f}"
-    return text.rstrip("0").rstrip(".") if digits else text
+def figure(value: float, digits: int = 2) -> float:
+    """A number that `{:,}` writes without trailing zeros. It stays a number, for a translator to write its own way."""
+    short = round(float(value), digits)
+    return int(short) if short.is_integer() else short
 
 
 def week_ranges(weeks: Iterable[int]) -> str:

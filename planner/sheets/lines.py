@@ -7,7 +7,7 @@ from planner.sheets.results import Lines, Values
 from planner.sheets.series import Series
 from planner.sheets.spreading import spread_months
 from planner.sheets.timeline import first_day
-from planner.sheets.vocabulary import LINE_ROLES, guess_role
+from planner.sheets.vocabulary import LINE_ROLES, guess_role, title_of
 from solvers.text import Message
 from solvers.text import gettext_noop as _
 
@@ -39,7 +39,7 @@ def lines_beside_products(series: Series, findings: Findings) -> Lines | None:
             value, name = record.pop(field), record.get("resource")
             if name and lines.setdefault(name, {}).setdefault(field, value) != value:
                 template = _("{name} has two different values for {header}")
-                findings.fault(series.table.place(), template, name=name, header=field)
+                findings.fault(series.table.place(), template, name=name, header=title_of(field))
     names = list(series.records)
     row = next((row for row, name in enumerate(names) if (g := guess_role(name)) and g.role == "capacity"), None)
     if row is None or "quantity" not in series.figures or len(names) == 1:

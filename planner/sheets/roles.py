@@ -20,6 +20,7 @@ from planner.sheets.vocabulary import (
     guess_role,
     is_unit,
     mentions,
+    title_of,
 )
 from planner.sheets.words import plain
 from solvers.text import Message
@@ -205,7 +206,7 @@ def _one_column_a_role(table: Table, findings: Findings) -> None:
                 if len(set(zip(c.cells, columns[0].cells, strict=True))) > len(set(columns[0].cells)) or has_years(c)
             ]
         if best and role not in (table.key, "name"):
-            message = Message(_('Several columns could be "{role}". Which one is it?'), role=ROLES[role])
+            message = Message(_('Several columns could be "{role}". Which one is it?'), role=title_of(role))
             ask_for_column(table, role, message, [columns[0], *best], findings)
         for column in columns[1:]:
             if not (role == table.key and column.chosen):

@@ -13,7 +13,7 @@ from planner.sheets.results import Lines
 from planner.sheets.roles import assign_roles
 from planner.sheets.rows import KEY_JOINT
 from planner.sheets.series import Series, read_series
-from planner.sheets.vocabulary import FIGURE_ROLES, LINE_ROLES
+from planner.sheets.vocabulary import FIGURE_ROLES, LINE_ROLES, title_of
 from planner.sheets.workbook import Sheet
 from solvers.text import gettext_noop as _
 
@@ -69,7 +69,7 @@ def _merge(main: Series, other: Series, findings: Findings) -> None:
         for field, value in other.records[name].items():
             if main.records[sku].setdefault(field, value) != value and field != "name":
                 template = _("{name} has another {field} here than on an earlier sheet")
-                findings.fault(other.table.place(), template, name=sku, field=field)
+                findings.fault(other.table.place(), template, name=sku, field=title_of(field))
     if not other.figures or not main.figures:
         return
     if (other.period, other.dated) != (main.period, main.dated):

@@ -18,7 +18,7 @@ from planner.sheets.results import Values
 from planner.sheets.rows import LONGEST_NAME
 from planner.sheets.spreading import monday_of
 from planner.sheets.tables import Column, Table
-from planner.sheets.vocabulary import LINE_ROLES, TERM_ROLES, time_unit
+from planner.sheets.vocabulary import LINE_ROLES, TERM_ROLES, time_unit, title_of
 from solvers.errors import faults_of
 from solvers.fields import Amount
 from solvers.terms import MAX_WEEKS, RISK_HORIZONS, SERVICE_FIELDS, Terms
@@ -111,11 +111,11 @@ def _column_values(
         try:
             values[row] = _validator(column.role).validate_python(value)
         except ValidationError as error:
-            template = _('{name}, {header}: "{value}" {problem}')
+            template, problem = _('{name}, {header}: "{value}" {problem}'), faults_of(error)[0].message
             details = {
                 "header": column.title,
                 "value": shown(column.cells[row]),
-                "problem": faults_of(error)[0].message,
+                "problem": problem if isinstance(problem, Message) else Message(problem),
             }
             findings.fault(reader.table.place(row, column), template, name=names[row], **details)
     return values
@@ -144,7 +144,7 @@ def _in_our_units(column: Column, values: dict[int, Any], reader: FigureReader, 
     unit = time_unit(column.header)
     if percent and column.role in ("sd", "holding_cost") and (column.role == "sd" or unit in (None, "years")):
         column.role = "uncertainty" if column.role == "sd" else "interest_rate"
-        findings.note(_('Column "{header}" was read as {role}.'), header=column.title, role=column.role)
+        findings.note(_('Column "{header}" was read as {role}.'), header=column.title, role=title_of(column.role))
     elif (
         column.role == "uncertainty" and not percent and max(values.values()) > 1 and "cv" not in column.header.lower()
     ):
@@ -195,7 +195,7 @@ def _lead_times(column: Column, values: dict[int, Any], reader: FigureReader, fi
             message = Message(_('In which unit is "{header}"?'), header=column.title)
             findings.ask("lead_time_unit", reader.table.place(column=column), message)
             return {}
-        findings.note(_('Column "{header}" was read as {role}.'), header=column.title, role="weeks")
+        findings.note(_('Column "{header}" was read as {role}.'), header=column.title, role=Message(_("weeks")))
     lengths = _WEEKS_IN | {name: hours / 168 for name, hours in _HOURS_IN.items()}
     weeks = {row: round(value * lengths[own.get(row) or unit or "weeks"], 9) for row, value in values.items()}
     if any(value % 1 for value in weeks.values()):

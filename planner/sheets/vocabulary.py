@@ -8,6 +8,7 @@ from planner.sheets import words
 from planner.sheets.words import plain
 from solvers.problem import Product, Resource
 from solvers.terms import Terms
+from solvers.text import Message
 from solvers.text import gettext_noop as _
 
 TERM_ROLES = {name: str(field.title) for name, field in Terms.model_fields.items()} | {
@@ -60,6 +61,11 @@ class Guess(NamedTuple):
 
     role: str
     rank: int = 0
+
+
+def title_of(role: str) -> Message:
+    """For a place inside a sentence, where only a `Message` is translated."""
+    return Message(ROLES[role])
 
 
 def _squeezed(name: str) -> str:
