@@ -7,11 +7,11 @@ from functools import cache
 import numpy as np
 
 from solvers.arrays import Arrays, Floats, to_arrays
-from solvers.methods.optimize.alone import FINE, ROUGH, best_alone, improve_alone
+from solvers.methods.optimize.alone import FINE, ROUGH, best_alone, improve_alone, is_instant, solve_instantly
 from solvers.methods.optimize.compiled import announcing
 from solvers.methods.optimize.crew import Crew, HaltedError
 from solvers.methods.optimize.line import LineSearch
-from solvers.methods.optimize.part import Part, split
+from solvers.methods.optimize.part import Part, exact_costs, split
 from solvers.methods.optimize.shelf import batches
 from solvers.plan import StoppedBy
 from solvers.problem import Problem
@@ -20,8 +20,14 @@ from solvers.search import Outcome, Search, Stop
 
 def plan(data: Arrays, search: Search, start: Floats | None = None) -> Outcome:
     """The best plan found before the search must stop. It is no worse than `start`, if that obeys the rules."""
+    bound = 0.0
+    if start is None and is_instant(data):
+        start, bound = solve_instantly(data)
+        if reason := search.reason_to_stop(float(exact_costs(data, start).sum()), bound):
+            return Outcome(start, reason, bound)
     began = search.seconds
     parts = split(data, start)
+    parts[0].bound = bound
     # A plan found at the last moment takes as long to fit and to judge as these first ones did.
     with Crew(search.until(search.stop.time_limit - (search.seconds - began) / len(parts))) as crew:
         stopped_by = _improve(parts, crew)
@@ -39,7 +45,7 @@ def plan_alone(data: Arrays, search: Search, rough: bool = False) -> Floats | No
     with Crew(replace(search, progress=None)) as crew:
         try:
             rows = batches(np.arange(data.products), data.weeks, error)
-            return np.concatenate(crew.map(lambda rows: best_alone(data.take(rows), error, crew), rows))
+            return np.concatenate(crew.map(lambda rows: best_alone(data.take(rows), error, crew.check), rows))
         except HaltedError:
             return None
 
@@ -63,7 +69,8 @@ def _improve(parts: list[Part], crew: Crew) -> StoppedBy:
         else LineSearch(part, crew, sizes[k] / sizes.sum(), sizes[k] / sizes[k:].sum()).steps()
         for k, part in enumerate(parts)
     }
-    costs, (bounds, steps) = np.array([part.cost for part in parts]), np.zeros((2, len(parts)))
+    costs, bounds = np.array([part.cost for part in parts]), np.array([part.bound for part in parts])
+    steps = np.zeros(len(parts))
     while True:
         cost, bound = float(costs.sum()), float(bounds.sum())
         crew.report(cost, bound or None)

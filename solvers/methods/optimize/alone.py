@@ -1,6 +1,6 @@
 """Products without a line. Each has its own dynamic program, on ever finer grids until its gap is closed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -12,19 +12,31 @@ from solvers.methods.optimize.model import to_units
 from solvers.methods.optimize.part import Part
 from solvers.methods.optimize.paths import cheapest_paths
 from solvers.methods.optimize.risk import tabulate
-from solvers.methods.optimize.shelf import batches, lower_bounds
+from solvers.methods.optimize.shelf import batches, least_costs, lower_bounds
 from solvers.service import meets_target
 
 # The share of cost that each grid may miss.
 ROUGH, FINE, FINEST = 1e-2, 1e-4, 1e-5
 # With more product-weeks than this, the rough grid gives a first answer.
 _MANY_CELLS = 500
+_FEW_CELLS = 60
 
 
-def best_alone(data: Arrays, error: float, crew: Crew) -> Floats:
-    tables = tabulate(data, error, crew.check)
+def best_alone(data: Arrays, error: float, check: Callable[[], None]) -> Floats:
+    tables = tabulate(data, error, check)
     paths = cheapest_paths(tables, np.zeros(data.weeks), np.full(data.weeks, np.inf))
     return to_units(data, tables.products, paths.packs)
+
+
+def is_instant(data: Arrays) -> bool:
+    """Whether solving takes milliseconds, and so less than it takes to prepare for an interruption."""
+    return data.mean.size <= _FEW_CELLS and bool(((data.line < 0) & (data.distribution != "uniform")).all())
+
+
+def solve_instantly(data: Arrays) -> tuple[Floats, float]:
+    """The quantities and a bound."""
+    bounds = least_costs(data, np.zeros(data.weeks), np.full(data.weeks, np.inf), FINE, lambda: None)
+    return best_alone(data, FINE, lambda: None), max(float(bounds.sum()), 0.0)
 
 
 def improve_alone(part: Part, crew: Crew) -> Iterator[bool]:
@@ -37,7 +49,7 @@ def improve_alone(part: Part, crew: Crew) -> Iterator[bool]:
         yield part.bound > 0
         proven = lower_bounds(data.take(pending), np.zeros(data.weeks), np.full(data.weeks, np.inf), error, crew)
         bounds[pending] = np.maximum(bounds[pending], proven)
-        part.bound = float(bounds.sum())
+        part.bound = max(part.bound, float(bounds.sum()))
         yield True
         pending = np.flatnonzero(part.costs - bounds > max(crew.search.stop.gap, 1e-6) * bounds + 1e-12)
         if not len(pending):
@@ -46,7 +58,7 @@ def improve_alone(part: Part, crew: Crew) -> Iterator[bool]:
 
 def _better_plans(part: Part, error: float, crew: Crew, rows: Ints) -> tuple[Ints, Floats, Floats]:
     data = part.data.take(rows)
-    new = evaluate_arrays(data, best_alone(data, error, crew))
+    new = evaluate_arrays(data, best_alone(data, error, crew.check))
     better = new.product_costs < part.costs[rows]
     if error < FINE:
         # A target's shortage cost was fitted on the fine grid, and a hair's gain is not worth missing the target.

@@ -23,7 +23,7 @@ def periodic(data: Arrays) -> Floats:
 
 
 def fitted(data: Arrays, wanted: Floats) -> Floats:
-    """Follow `wanted` as closely as the rules of at most one line allow; what does not fit is made later.
+    """Follow `wanted` as far as the rules of at most one line allow; what does not fit is made earlier, or later.
 
     Quantities that already obey the rules come back unchanged.
     """
@@ -31,6 +31,8 @@ def fitted(data: Arrays, wanted: Floats) -> Floats:
     free = np.isnan(data.locked)
     wanted = np.where(free, wanted, 0.0)
     room = (data.lines.limit - line_load(data, made))[0] if data.lines.names else np.full(data.weeks, np.inf)
+    if data.lines.names:
+        _build_ahead(data, wanted, room)
     smallest, largest = run_limits(data)
     pack = np.where(data.multiple > 1e-6, data.multiple, np.nan)
     rate = data.mean.mean(axis=1) + 1e-9
@@ -58,3 +60,18 @@ def fitted(data: Arrays, wanted: Floats) -> Floats:
         owed += wanted[:, week] - run
         overdue = np.where(due, run < planned / 2, overdue)
     return made
+
+
+def _build_ahead(data: Arrays, wanted: Floats, room: Floats) -> None:
+    """Move each week's excess to the runs before it, from the last week back, as far as earlier weeks have room."""
+    use, setup_time, week = data.capacity_use, data.setup_time, np.arange(data.weeks)
+    latest = np.maximum.accumulate(np.where((wanted > 0) & (room > 0), week, -1), axis=1)
+    spare = room - use @ wanted - setup_time @ (wanted > 0)
+    for t in week[:0:-1]:
+        rows = np.flatnonzero((wanted[:, t] > 0) & (latest[:, t - 1] >= 0) & (use > 0))
+        excess, movable = min(-spare[t], spare[:t][::-1].cumsum().max()), use[rows] @ wanted[rows, t]
+        if excess > 1e-6 + 1e-9 * room[t] and movable > 0:
+            moved, earlier = wanted[rows, t] * min(excess / movable, 1), latest[rows, t - 1]
+            wanted[rows, t] -= moved
+            wanted[rows, earlier] += moved
+            np.subtract.at(spare, earlier, use[rows] * moved)

@@ -1,6 +1,7 @@
 """The products of one line: price its capacity, turn the priced plans into one that fits, and prove a bound."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +20,9 @@ from solvers.rules import line_load
 
 # Grid errors for prices and for plans, on lines of up to and over `_SMALL` product-weeks.
 _SMALL, _SMALL_ERRORS, _LARGE_ERRORS = 1500, (3e-3, 2e-4), (1e-2, 1e-3)
-_FINEST_BOUND = 1e-5
+# The same where the work of pricing, product-weeks times weeks, is over `_VAST`.
+_VAST, _VAST_ERRORS = 1e8, (5e-2, 4e-3)
+_ROUGHEST_BOUND, _FINEST_BOUND = 4e-2, 2e-5
 # A line with more products than this first prices a sample of them.
 _SAMPLED_ABOVE, _SAMPLE = 600, 200
 _ROUGH_BYTES, _FINE_BYTES = 1.3e9, 3e8
@@ -33,49 +36,56 @@ class LineSearch:
         lines = part.data.lines
         whole = Supply(np.minimum(lines.capacity[0], lines.limit[0]), lines.limit[0], float(lines.overtime_cost[0]))
         self._supply = whole.less(line_load(part.data, locked_quantities(part.data))[0])
-        self._errors = _SMALL_ERRORS if part.data.mean.size <= _SMALL else _LARGE_ERRORS
-        self._random = np.random.default_rng(crew.search.seed)
+        self._is_small = part.data.mean.size <= _SMALL
+        is_vast = part.data.mean.size * part.data.weeks > _VAST
+        self._errors = _SMALL_ERRORS if self._is_small else _VAST_ERRORS if is_vast else _LARGE_ERRORS
 
     def steps(self) -> Iterator[bool]:
-        """Each step says whether the line has its bound yet."""
-        part, crew = self._part, self._crew
+        """Each step says whether the line has its prices, a plan that follows them and a bound."""
+        crew = self._crew
         crew.check()
         deadline = crew.search.seconds + 0.5 * self._time_share * crew.search.remaining
-        self._products, stages = describe(self._data)
-        self._step = early_cost(self._products, stages)
-        fluid = fluid_prices(self._products, stages, self._supply)
-        del stages
-        guesses = [fluid, 0.3 * fluid, 0 * fluid] if fluid.any() else [fluid]
-        if self._data.products > _SAMPLED_ABOVE:
-            guesses = [self._sampled_prices(guesses, (2 * crew.search.seconds + deadline) / 3)]
+        guesses = self._prepare((2 * crew.search.seconds + deadline) / 3)
         rough = Shelf(self._data, self._errors[0], crew, _ROUGH_BYTES * self._share)
         prices = PriceSearch(rough, self._products, self._supply, self._supply.limit, crew, guesses, self._step)
         for number in prices.rounds(deadline, good_enough=1e-4):
-            # A long search shows a first plan on the way.
-            if number == len(guesses) and self._data.mean.size > 5 * _SMALL:
+            # A long search has a first plan and bound to show on the way.
+            if number == len(guesses) and self._data.mean.size > 3 * _SMALL:
+                self._part.price = prices.price
                 self._offer(prices.packs)
+                self._prove(prices.price, _ROUGHEST_BOUND)
                 yield False
-        part.price = prices.price
-        if np.isnan(prices.packs).any() or crew.halted_by:
+        self._part.price = prices.price
+        if crew.halted_by or np.isnan(prices.packs).any():
             self._offer(prices.packs)
             return
 
         packs, mixed = prices.rounded()
         try:
-            fine = Shelf(self._data, self._errors[1], crew, _FINE_BYTES * self._share)
-            # Where time is short, a plan that fits matters more than a fine one.
-            self._fit(rough if crew.hurried else fine, prices, packs, mixed)
+            # A small line is soon refined anyway, and one short of time needs any plan that fits.
+            self._fit(rough if crew.hurried or self._is_small else self._fine, prices, packs, mixed)
         finally:
             self._offer(packs)
-        self._price_full_runs(fine, prices.price)
+        self._price_full_runs(rough, prices.price)
         yield False
-        error = min(self._errors[0], 4e-3)
+        yield from self._refine(rough, prices)
+
+    @cached_property
+    def _fine(self) -> Shelf:
+        return Shelf(self._data, self._errors[1], self._crew, _FINE_BYTES * self._share)
+
+    def _refine(self, rough: Shelf, prices: PriceSearch) -> Iterator[bool]:
+        """Take turns at improving the plan and the bound."""
+        part, error = self._part, min(self._errors[0], 4e-3)
         self._prove(prices.price, error)
         yield True
-
-        shelves = rough if self._errors == _SMALL_ERRORS else fine, fine
-        rounds = Rounds(part, self._products, self._supply, shelves, prices, self._step, crew)
+        shelves = rough if self._is_small else self._fine, self._fine
+        rounds = Rounds(part, self._products, self._supply, shelves, prices, self._step, self._crew)
         while True:
+            for _ in range(2):
+                if not rounds.exhausted and rounds.run():
+                    self._price_full_runs(shelves[0], prices.price)
+                yield True
             # A finer bound is worth its time once the grid accounts for much of the gap.
             worth = (0.05 if rounds.exhausted else 0.3) * (part.cost - part.bound)
             if error > _FINEST_BOUND and self._grid_loss(error, prices.value) > worth:
@@ -84,10 +94,14 @@ class LineSearch:
                 yield True
             elif rounds.exhausted:
                 return
-            for _ in range(2):
-                if not rounds.exhausted and rounds.run():
-                    self._price_full_runs(fine, prices.price)
-                yield True
+
+    def _prepare(self, deadline: float) -> list[Floats]:
+        """Describe the products, and return first guesses at the prices."""
+        self._products, stages = describe(self._data)
+        self._step = early_cost(self._products, stages)
+        fluid = fluid_prices(self._products, stages, self._supply)
+        guesses = [fluid, 0.3 * fluid, 0 * fluid] if fluid.any() else [fluid]
+        return [self._sampled_prices(guesses, deadline)] if self._data.products > _SAMPLED_ABOVE else guesses
 
     def _sampled_prices(self, guesses: list[Floats], deadline: float) -> Floats:
         """The prices of a smaller line with products of every size."""

@@ -1,5 +1,7 @@
 """The tables of many products, built in batches and kept if they fit in memory."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from solvers.arrays import Arrays, Floats, Ints
@@ -41,17 +43,19 @@ class Shelf:
 
 
 def lower_bounds(data: Arrays, price: Floats, room: Floats, error: float, crew: Crew) -> Floats:
+    """`least_costs`, shared among the crew."""
+    rows = batches(np.arange(data.products), data.weeks, error)
+    return np.concatenate(crew.map(lambda rows: least_costs(data.take(rows), price, room, error, crew.check), rows))
+
+
+def least_costs(data: Arrays, price: Floats, room: Floats, error: float, check: Callable[[], None]) -> Floats:
     """For each product, a cost with its capacity priced in that no plan can beat."""
-
-    def batch(rows: Ints) -> Floats:
-        bounds, pending, memory = np.zeros(len(rows)), np.arange(len(rows)), 1
-        while len(pending):
-            crew.check()
-            tables = tabulate(data.take(rows[pending]), error, crew.check, lower=True, memory=memory)
-            paths = cheapest_paths(tables, price, room, lower=True)
-            bounds[pending] = paths.optimum
-            pending, memory = pending[paths.forgot > 0], 3 * memory
-        return bounds
-
+    bounds, pending, memory = np.zeros(data.products), np.arange(data.products), 1
+    while len(pending):
+        check()
+        tables = tabulate(data.take(pending), error, check, lower=True, memory=memory)
+        paths = cheapest_paths(tables, price, room, lower=True)
+        bounds[pending] = paths.optimum
+        pending, memory = pending[paths.forgot > 0], 3 * memory
     # Risk is stored to seven digits.
-    return np.concatenate(crew.map(batch, batches(np.arange(data.products), data.weeks, error))) * (1 - 2e-7)
+    return bounds * (1 - 2e-7)
