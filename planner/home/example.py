@@ -1,6 +1,7 @@
 """A made-up plant that bottles drinks and fills jars, with a seasonal peak and a shutdown week."""
 
 from datetime import timedelta
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,9 @@ from planner.scenarios.models import Scenario
 PLANNED_WEEKS = 26
 # The forecast reaches further, so that the plan can be rolled forward.
 FORECAST_WEEKS = 39
-PEAK_WEEK, SHUTDOWN_WEEK = 17, 10
+PEAK_WEEK, SHUTDOWN_WEEK = 17, 8
+# A running plant: each product is at another point between two runs, and some are due now.
+_WEEKS_IN_STOCK = (0.5, 1.6, 2.6, 0.4, 1.5, 0.5, 2.5)
 
 
 class _Item(NamedTuple):
@@ -33,39 +36,39 @@ class _Item(NamedTuple):
 
 
 _BOTTLED = [
-    _Item("EX-101", "Lemonade 330 ml", 2100, 0.9, 0.15, 7.2, 260, 1.5),
-    _Item("EX-102", "Lemonade 1 l", 1300, 0.9, 0.18, 8.4, 190, 2.0),
-    _Item("EX-103", "Orange soda 330 ml", 1650, 0.7, 0.15, 7.5, 260, 1.5),
-    _Item("EX-104", "Ginger ale 330 ml", 820, 0.3, 0.2, 8.1, 260, 1.5),
-    _Item("EX-105", "Tonic water 200 ml", 1150, 0.5, 0.18, 6.3, 300, 2.0),
-    _Item("EX-106", "Peach iced tea 500 ml", 980, 1.3, 0.25, 8.9, 220, 2.0),
-    _Item("EX-107", "Lemon iced tea 500 ml", 640, 1.3, 0.25, 8.7, 220, 1.5),
-    _Item("EX-108", "Apple juice 1 l", 760, 0.1, 0.12, 11.6, 170, 2.5),
-    _Item("EX-109", "Sour cherry juice 1 l", 240, 0.2, 0.22, 16.8, 170, 2.5),
-    _Item("EX-110", "Elderflower syrup 700 ml", 310, 1.1, 0.3, 14.2, 140, 3.0),
-    _Item("EX-111", "Raspberry syrup 700 ml", 270, 0.5, 0.25, 17.5, 140, 3.0),
-    _Item("EX-112", "Sparkling water 500 ml", 1900, 0.6, 0.12, 4.1, 320, 1.0),
-    _Item("EX-113", "Rhubarb soda 330 ml", 150, 0.8, 0.45, 9.8, 260, 1.5),
+    _Item("EX-101", "Lemonade 330 ml", 2100, 0.9, 0.1, 7.2, 260, 1.5),
+    _Item("EX-102", "Lemonade 1 l", 1300, 0.9, 0.13, 8.4, 190, 2.0),
+    _Item("EX-103", "Orange soda 330 ml", 1650, 0.7, 0.1, 7.5, 260, 1.5),
+    _Item("EX-104", "Ginger ale 330 ml", 820, 0.3, 0.14, 8.1, 260, 1.5),
+    _Item("EX-105", "Tonic water 200 ml", 1150, 0.5, 0.13, 6.3, 300, 2.0),
+    _Item("EX-106", "Peach iced tea 500 ml", 980, 1.3, 0.17, 8.9, 220, 2.0),
+    _Item("EX-107", "Lemon iced tea 500 ml", 640, 1.3, 0.17, 8.7, 220, 1.5),
+    _Item("EX-108", "Apple juice 1 l", 760, 0.1, 0.08, 11.6, 170, 2.5),
+    _Item("EX-109", "Sour cherry juice 1 l", 240, 0.2, 0.15, 16.8, 170, 2.5),
+    _Item("EX-110", "Elderflower syrup 700 ml", 310, 1.1, 0.21, 14.2, 140, 3.0),
+    _Item("EX-111", "Raspberry syrup 700 ml", 270, 0.5, 0.17, 17.5, 140, 3.0),
+    _Item("EX-112", "Sparkling water 500 ml", 1900, 0.6, 0.08, 4.1, 320, 1.0),
+    _Item("EX-113", "Rhubarb soda 330 ml", 150, 0.8, 0.32, 9.8, 260, 1.5),
 ]
 _JARRED = [
-    _Item("EX-201", "Tomato ketchup 450 g", 1250, 0.6, 0.14, 10.4, 160, 2.0),
-    _Item("EX-202", "Barbecue sauce 350 g", 540, 1.6, 0.26, 12.9, 150, 2.0),
-    _Item("EX-203", "Mild mustard 250 g", 780, 0.5, 0.15, 7.8, 190, 1.5),
-    _Item("EX-204", "Wholegrain mustard 250 g", 210, 0.3, 0.22, 11.2, 190, 1.5),
-    _Item("EX-205", "Mayonnaise 400 g", 1020, 0.4, 0.14, 13.6, 150, 3.0),
-    _Item("EX-206", "Garlic dip 250 g", 380, 1.0, 0.24, 12.1, 170, 2.5),
-    _Item("EX-207", "Sweet chilli sauce 300 g", 330, 0.6, 0.22, 11.7, 160, 2.0),
-    _Item("EX-208", "Basil pasta sauce 500 g", 690, -0.2, 0.16, 12.4, 130, 2.0),
-    _Item("EX-209", "Apricot jam 340 g", 450, -0.1, 0.16, 15.3, 140, 2.5),
-    _Item("EX-210", "Plum jam 340 g", 260, -0.2, 0.2, 13.8, 140, 2.5),
-    _Item("EX-211", "Horseradish 180 g", 120, 0.0, 0.35, 9.5, 190, 2.0),
-    _Item("EX-212", "Truffle mayonnaise 180 g", 14, 0.0, 0.8, 38.0, 110, 3.0),
+    _Item("EX-201", "Tomato ketchup 450 g", 1250, 0.6, 0.1, 10.4, 160, 2.0),
+    _Item("EX-202", "Barbecue sauce 350 g", 540, 1.6, 0.18, 12.9, 150, 2.0),
+    _Item("EX-203", "Mild mustard 250 g", 780, 0.5, 0.1, 7.8, 190, 1.5),
+    _Item("EX-204", "Wholegrain mustard 250 g", 210, 0.3, 0.15, 11.2, 190, 1.5),
+    _Item("EX-205", "Mayonnaise 400 g", 1020, 0.4, 0.1, 13.6, 150, 3.0),
+    _Item("EX-206", "Garlic dip 250 g", 380, 1.0, 0.17, 12.1, 170, 2.5),
+    _Item("EX-207", "Sweet chilli sauce 300 g", 330, 0.6, 0.15, 11.7, 160, 2.0),
+    _Item("EX-208", "Basil pasta sauce 500 g", 690, -0.2, 0.11, 12.4, 130, 2.0),
+    _Item("EX-209", "Apricot jam 340 g", 450, -0.1, 0.11, 15.3, 140, 2.5),
+    _Item("EX-210", "Plum jam 340 g", 260, -0.2, 0.14, 13.8, 140, 2.5),
+    _Item("EX-211", "Horseradish 180 g", 120, 0.0, 0.24, 9.5, 190, 2.0),
+    _Item("EX-212", "Truffle mayonnaise 180 g", 14, 0.0, 0.56, 38.0, 110, 3.0),
 ]
 _RULES: dict[str, dict[str, Any]] = {
     "EX-101": {"multiple": 50},
     "EX-103": {"multiple": 50},
     "EX-110": {"min_quantity": 600},
-    "EX-113": {"run_out_week": "medium"},
+    "EX-113": {"run_out_week": "low", "closing_stock": 0},
     "EX-205": {"max_quantity": 4000},
     "EX-209": {"lead_time": 1},
 }
@@ -77,12 +80,12 @@ def load_example(user: User) -> Scenario:
     start, rng = this_monday(), np.random.default_rng(1)
     forecast = Forecast.objects.create(owner=user, name=_("Example forecast"), start=start, weeks=FORECAST_WEEKS)
     season = np.exp(-0.5 * ((np.arange(FORECAST_WEEKS) - PEAK_WEEK) / 3.2) ** 2)
-    for name, hours, items in ((_("Example bottling"), 88, _BOTTLED), (_("Example jar filling"), 60, _JARRED)):
+    for name, hours, items in ((_("Example bottling"), 80, _BOTTLED), (_("Example jar filling"), 56, _JARRED)):
         shutdown = {iso_week(start + timedelta(weeks=SHUTDOWN_WEEK)): 0}
-        plant = {"capacity": hours, "weekly_capacity": shutdown, "overtime_limit": 8, "overtime_cost": 140}
+        plant = {"capacity": hours, "weekly_capacity": shutdown, "overtime_limit": 12, "overtime_cost": 55}
         line = Line.objects.get_or_create(owner=user, name=name, defaults=plant | {"unit": _("hours")})[0]
-        for item in items:
-            details = {"name": item.name, "line": line, "values": _values(item, rng.uniform(1.8, 4))}
+        for item, cover in zip(items, cycle(_WEEKS_IN_STOCK)):
+            details = {"name": item.name, "line": line, "values": _values(item, cover)}
             product = Product.objects.get_or_create(owner=user, sku=item.sku, defaults=details)[0]
             mean = np.round(item.weekly * (1 + item.peak * season) * rng.lognormal(0, 0.06, FORECAST_WEEKS))
             sd = np.round(mean * item.uncertainty)
@@ -99,4 +102,6 @@ def _values(item: _Item, weeks_in_stock: float) -> dict[str, Any]:
         "setup_time": item.setup_hours,
         "capacity_use": round(1 / item.cases_an_hour, 4),
         "initial_stock": round(item.weekly * weeks_in_stock, -1),
+        "closing_stock": item.weekly,
+        "multiple": 10,
     } | _RULES.get(item.sku, {})
