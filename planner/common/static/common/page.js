@@ -24,6 +24,13 @@
   document.addEventListener("htmx:sendError", () => {
     document.getElementById("connection-lost").hidden = false;
   });
+  // A half-typed week would be sent as an empty field, which often means "every week".
+  document.addEventListener("submit", (event) => {
+    const unfinished = [...event.target.elements].find((field) => field.validity?.badInput);
+    if (!unfinished) return;
+    event.preventDefault();
+    unfinished.reportValidity();
+  });
   document.addEventListener("change", (event) => {
     if (event.target.matches("[data-submit-on-change]")) event.target.form.requestSubmit();
   });
