@@ -1,5 +1,7 @@
 """From a forecast to a scenario, asking only for what its products still lack."""
 
+from collections import defaultdict
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -32,12 +34,20 @@ class FirstPlanForm(forms.Form):
         self.scenario, forecast = scenario, scenario.forecast
         rows = list(ForecastRow.objects.filter(forecast=forecast).select_related("product__source"))
         self.lacking = {row.product: names for row in rows if (names := missing(row.product.effective_values))}
-        self.lineless = [row.product for row in rows if row.product.line_id is None]
+        self.stockless = [row for row in rows if "initial_stock" not in row.product.effective_values]
         self.fields |= cost_fields(set().union(*self.lacking.values()), currency)
         if forecast.uncertainty is None and any(row.sd is None for row in rows):
             self.fields["uncertainty"] = uncertainty_field()
-        if self.lineless:
-            self._ask_for_capacity(forecast, np.sum([row.mean for row in rows if row.product.line_id is None], axis=0))
+        if lineless := [row.mean for row in rows if row.product.line_id is None]:
+            self._ask_for_capacity(forecast, np.sum(lineless, axis=0))
+        if self.stockless:
+            self.fields["cover"] = NumberField(
+                label=_("Opening stock (weeks of demand)"),
+                help_text=_("For products with no stock figure yet. If empty, they start with no stock."),
+                least=0,
+                most=forecast.weeks,
+                required=False,
+            )
         most = min(forecast.weeks, MAX_WEEKS)
         self.fields["weeks"] = NumberField(
             label=_("Weeks to plan"),
@@ -72,13 +82,23 @@ class FirstPlanForm(forms.Form):
         if self.cleaned_data.get("line") and self.cleaned_data.get("capacity") is not None:
             self.add_error("line", _("Give a capacity or choose a line, not both."))
 
+    def _new_values(self) -> dict[Product, dict[str, Any]]:
+        values: dict[Product, dict[str, Any]] = defaultdict(dict)
+        for product, names in self.lacking.items():
+            wanted = [*names, "fill_rate"] if "shortage_cost" in names else names
+            values[product] = {name: self.costs[name] for name in wanted if name in self.costs}
+        if cover := self.cleaned_data.get("cover"):
+            skipped = max(0, ((self.scenario.start or date.min) - self.scenario.forecast.start).days // 7)
+            for row in self.stockless:
+                demand = np.cumsum([0, *row.mean[skipped:]])
+                values[row.product]["initial_stock"] = round(float(np.interp(cover, range(len(demand)), demand)))
+        return values
+
     def save(self) -> Scenario:
         """Call inside a transaction."""
         entered, forecast = self.cleaned_data, self.scenario.forecast
-        for product, names in self.lacking.items():
-            wanted = [*names, "fill_rate"] if "shortage_cost" in names else names
-            product.values |= {name: self.costs[name] for name in wanted if name in self.costs}
-            Product.objects.filter(pk=product.pk).update(values=product.values, version=F("version") + 1)
+        for product, values in self._new_values().items():
+            Product.objects.filter(pk=product.pk).update(values=product.values | values, version=F("version") + 1)
         line = (
             entered.get("line") if entered.get("capacity") is None else new_line(forecast.owner_id, entered["capacity"])
         )

@@ -10,12 +10,15 @@ from planner.common.fields import NumberField, form_field
 from planner.common.forms import add_faults
 from solvers.errors import InputError
 
+_COSTS = ("setup_cost", "holding_cost")
 _SERVICE = ("shortage_cost", "fill_rate")
 
 
 def cost_fields(lacking: set[str], currency: str) -> dict[str, forms.Field]:
     """`lacking` is in the words of `values.missing`."""
-    fields = {name: form_field(FIELDS[name], currency) for name in ("setup_cost", "holding_cost") if name in lacking}
+    fields: dict[str, forms.Field] = {name: form_field(FIELDS[name], currency) for name in _COSTS if name in lacking}
+    if "holding_cost" in fields:
+        fields["holding_cost"].help_text = _("What it costs to keep a unit for a week: often about 0.5% of its value.")
     if "shortage_cost" in lacking:
         fields |= {name: form_field(FIELDS[name], currency) for name in _SERVICE}
         fields["fill_rate"].help_text = _(
@@ -38,7 +41,7 @@ def uncertainty_field() -> forms.Field:
 def cleaned_costs(form: forms.BaseForm) -> dict[str, Any]:
     """The product values that the form holds. Faults go beside their fields."""
     costs = {name: value for name, value in form.cleaned_data.items() if name in FIELDS and value is not None}
-    if "shortage_cost" in form.fields and not (costs.keys() | form.errors.keys()) & set(_SERVICE):
+    if "shortage_cost" in form.fields and not any(name in costs or name in form.errors for name in _SERVICE):
         form.add_error("shortage_cost", _("Give a shortage cost or a fill-rate target."))
     try:
         return checked(costs)

@@ -4,6 +4,7 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from planner.catalog.models import CatalogItem
 from planner.common.forms import add_faults
 from planner.common.http import Request, owned
 from planner.decisions.this_week import this_week
@@ -45,7 +46,8 @@ def first_plan(request: Request, pk: int) -> HttpResponse:
     """With `?scenario=`, it completes that scenario instead of making a new one."""
     forecast = owned(Forecast, request, pk)
     own = {str(scenario.pk): scenario for scenario in forecast.scenarios.all()}
-    new = Scenario(owner=request.user, forecast=forecast, name=forecast.name)
+    name = forecast.name if Scenario.objects.filter(owner=request.user).exists() else _("Base plan")
+    new = Scenario(owner=request.user, forecast=forecast, name=name)
     scenario = own.get(request.GET.get("scenario", ""), new)
     form = FirstPlanForm(request.POST or None, scenario=scenario, currency=request.user.currency)
     if form.is_valid():
@@ -54,7 +56,9 @@ def first_plan(request: Request, pk: int) -> HttpResponse:
                 return redirect(submit_scenario(form.save()))
         except InputError as error:
             add_faults(form, error.faults[:10])
-    return render(request, "home/first_plan.html", {"form": form, "forecast": forecast})
+    offered = CatalogItem.objects.filter(catalog__groups__user=request.user, retired=False)
+    in_catalog = offered.filter(sku__in=forecast.rows.filter(product__source=None).values("product__sku")).exists()
+    return render(request, "home/first_plan.html", {"form": form, "forecast": forecast, "in_catalog": in_catalog})
 
 
 def quick_plan(request: Request) -> HttpResponse:

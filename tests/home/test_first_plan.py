@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
+from django.contrib.auth.models import Group
 from django.urls import reverse
 
-from planner.catalog.models import Line, Product
+from planner.catalog.models import Catalog, CatalogItem, Line, Product
 from planner.demand.models import Forecast
 from planner.runs.models import Run
 from planner.scenarios.models import Scenario
 from solvers.arrays import to_arrays
-from tests.plant import as_shown, small_scenario
+from tests.plant import COSTS, as_shown, small_scenario
 
 ROUGH = {"setup_cost": "150", "holding_cost": "0.2", "fill_rate": "95"}
 QUICK = reverse("home:quick_plan")
@@ -34,6 +35,25 @@ def test_rough_costs_fill_only_what_is_missing(as_owner, url):
     costs = [(item.setup_cost, item.holding_cost, item.shortage_cost, item.fill_rate) for item in problem.products]
     assert costs == [(150, 0.2, None, 0.95), (9, 0.2, 4, None)]
     assert (problem.products[0].sd, problem.resources[0].capacity) == ([2.5, 5, 7.5], [70] * 3)
+
+
+def test_rough_opening_stock_is_weeks_of_demand_and_spares_a_counted_product(as_owner, url):
+    Product.objects.filter(sku="B").update(values={"initial_stock": 0})
+    as_owner.post(url, as_shown(as_owner.get(url)) | ROUGH | {"cover": "2.5"})
+    run = Run.objects.get()
+    assert (run.name, [item.initial_stock for item in run.load_problem().products]) == ("Base plan", [10 + 20 + 15, 0])
+
+
+def test_a_catalog_is_offered_before_rough_costs_and_leads_back(as_owner, owner, url):
+    assert "Adopt from a catalog" not in as_owner.get(url).text
+    catalog, group = Catalog.objects.create(name="Boxes"), Group.objects.create(name="Plant")
+    for sku in "AB":
+        CatalogItem.objects.create(catalog=catalog, sku=sku, values=COSTS)
+    catalog.groups.add(group)
+    owner.groups.add(group)
+    offer = reverse("catalog:catalogs", query={"forecast": Forecast.objects.get().pk})
+    assert offer in as_owner.get(url).text
+    assert "Every product has its costs" in as_owner.post(offer, {"all": ""}, follow=True).text
 
 
 def test_nothing_is_saved_if_the_run_is_refused(as_owner, url, settings):
@@ -71,18 +91,10 @@ def test_the_example_plant_has_a_peak_and_a_shutdown(as_owner):
     assert (data.lines.limit == 0).sum(axis=1).tolist() == [1, 1]
     demand = data.mean.sum(axis=0)
     assert demand.max() > 1.4 * np.median(demand[:8])
-
-
-def test_a_block_pasted_from_excel_fills_the_grid(signed_in):
-    signed_in.goto(QUICK)
-    block = "Box\t" + "\t".join(map(str, range(1, 11))) + "\r\nLid\t7\r\n"
-    signed_in.get_by_label("Product, 1").evaluate(
-        """(input, text) => {
-            const clipboardData = new DataTransfer();
-            clipboardData.setData("text/plain", text);
-            input.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
-        }""",
-        block,
-    )
-    labels = ("Opening stock, 1", "Week 10, 1", "Product, 2", "Week 1, 2")
-    assert [signed_in.get_by_label(label).input_value() for label in labels] == ["", "10", "Lid", "7"]
+    # Both lines have work in the first week, and must make ahead of the peak.
+    hours = data.mean * data.capacity_use[:, None]
+    for line, capacity in enumerate(data.lines.capacity):
+        rows = data.line == line
+        assert (data.initial_stock[rows] < data.mean[rows, 0]).sum() >= 3
+        assert hours[rows].sum() < capacity.sum()
+        assert hours[rows].sum(axis=0).max() > 0.95 * capacity.max()

@@ -22,6 +22,9 @@ def offered(request: Request) -> HttpResponse:
         ticked = [int(pk) for pk in request.POST.getlist("item") if pk.isdecimal() and len(pk) < 19]
         count = _adopt(request.user, items if "all" in request.POST else items.filter(pk__in=ticked))
         messages.success(request, ngettext("%d product adopted.", "%d products adopted.", count) % count)
+        # On the way to a first plan, which checks whose forecast it is.
+        if (forecast := request.GET.get("forecast", "")).isascii() and forecast.isdecimal():
+            return redirect("home:first_plan", forecast)
         return redirect("catalog:products")
     adopted = Exists(Product.objects.filter(owner=request.user, source=OuterRef("pk")))
     page = page_of(request, items.select_related("catalog").annotate(adopted=adopted))
