@@ -30,7 +30,7 @@ KINDS: dict[str, tuple[Any, list[str]]] = {
     "capacity": (gettext_lazy("A line is faster or slower"), ["line", "by", *_WEEKS]),
     "cost": (gettext_lazy("A cost goes up or down"), ["field", "by", "skus"]),
     "values": (gettext_lazy("Other costs or service targets"), [*_VALUES, "skus"]),
-    "run_out": (gettext_lazy("A product runs out"), ["last_week", "risk", "skus"]),
+    "run_out": (gettext_lazy("Demand for a product ends"), ["last_week", "risk", "skus"]),
     "method": (gettext_lazy("Another planning method"), ["method"]),
 }
 
@@ -48,7 +48,7 @@ class SkusField(forms.CharField):
         self.known = known
 
     def clean(self, value: Any) -> list[str]:
-        skus = []
+        skus: list[str] = []
         for entry in filter(None, map(str.strip, re.split(r"[\r\n\t]", super().clean(value)))):
             skus += [entry] if entry in self.known else filter(None, map(str.strip, re.split("[,;]", entry)))
         if unknown := [sku for sku in skus if sku not in self.known]:
@@ -73,10 +73,11 @@ class ChangeForm(forms.Form):
                 "If you know it: demand is zero after it, and stock left then is lost."
             )
         elif kind == "line_down":
-            self.fields["first_week"].required, self.fields["first_week"].help_text = (
-                True,
-                _("The first week without it."),
-            )
+            self.fields["first_week"].required = True
+            self.fields["first_week"].help_text = _("The first week without it.")
+            self.fields["last_week"].help_text = _("If empty, it is down for one week.")
+        elif kind == "uncertainty":
+            self.fields["by"].label = _("Change in uncertainty (%)")
 
     def _fields(self, lines: list[Line]) -> dict[str, forms.Field]:
         return {
@@ -110,7 +111,9 @@ class ChangeForm(forms.Form):
             return
         stated = {name: value for name, value in self.cleaned_data.items() if value is not None}
         stated |= {name: iso_week(stated[name]) for name in _WEEKS if name in stated}
-        if self.kind == "values":
+        if self.kind == "line_down":
+            stated.setdefault("last_week", stated["first_week"])
+        elif self.kind == "values":
             stated["values"] = {name: stated.pop(name) for name in _VALUES if name in stated}
             if not stated["values"]:
                 raise forms.ValidationError(_("Enter at least one value."))

@@ -73,7 +73,7 @@ class ScenarioForm(EditForm):
         self.fields["execution"] = form_field(Problem.model_fields["execution"], "", required=True)
         self.fields["method"] = method_field()
         self.order_fields(_SETTINGS)
-        self.initial |= {name: getattr(record, name, None) for name in _SETTINGS}
+        self.initial.update({name: getattr(record, name, None) for name in _SETTINGS})
 
     def clean(self) -> None:
         if not self.errors:

@@ -15,7 +15,7 @@ from planner.demand.models import Forecast
 from planner.scenarios.build import Built, build, horizon
 from planner.scenarios.change_forms import KINDS, ChangeForm
 from planner.scenarios.changes import describe
-from planner.scenarios.copying import copy_of
+from planner.scenarios.copying import copy_of, set_changes
 from planner.scenarios.forms import ScenarioForm
 from planner.scenarios.models import MAX_CHANGES, Scenario
 from solvers.errors import InputError
@@ -110,8 +110,7 @@ def add_change(request: Request, pk: int, kind: str) -> HttpResponse:
         with transaction.atomic():
             _lock(scenario)
             if len(scenario.changes) < MAX_CHANGES:
-                scenario.changes.append(form.change.model_dump())
-                scenario.save(update_fields=["changes"])
+                set_changes(scenario, [*scenario.changes, form.change.model_dump()])
                 return redirect(scenario)
         form.add_error(None, _("A scenario can hold %d changes. Remove one first.") % MAX_CHANGES)
     context = {"form": form, "scenario": scenario, "title": KINDS[kind][0]}
@@ -129,12 +128,11 @@ def add_change(request: Request, pk: int, kind: str) -> HttpResponse:
 def remove_change(request: Request, pk: int) -> HttpResponse:
     scenario = owned(Scenario, request, pk)
     _lock(scenario)
-    scenario.changes = [change for change in scenario.changes if change["id"] != request.POST.get("change")]
-    scenario.save(update_fields=["changes"])
+    set_changes(scenario, [change for change in scenario.changes if change["id"] != request.POST.get("change")])
     return redirect(scenario)
 
 
 def _lock(scenario: Scenario) -> None:
     """Hold the row and read its changes afresh, so that two tabs can both add or remove one."""
     scenario.advance()
-    scenario.refresh_from_db(fields=["changes"])
+    scenario.refresh_from_db(fields=["name", "changes"])

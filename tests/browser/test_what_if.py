@@ -45,7 +45,8 @@ def test_shut_a_line_compare_edit_and_adopt(signed_in, portal, account):
     press(page, "Compare", "link")
     page.get_by_label("Example plant", exact=True).check()
     press(page, "Compare")
-    expect(page.locator(".sides h2")).to_have_text(["A Example plant", "B Copy of Example plant"])
+    outage = f"{LINE} is down from {down[0]} to {down[1]} (Example plant)"
+    expect(page.locator(".sides h2")).to_have_text(["A Example plant", f"B {outage}"])
     expect(page.locator("#inputs")).to_contain_text(f"{LINE} is down from {down[0]} to {down[1]}")
     totals = page.locator("#figures .total").first.locator("td").all_text_contents()
     first, second, change = (int(text.split()[0].replace(",", "").replace("−", "-")) for text in totals)
@@ -56,7 +57,7 @@ def test_shut_a_line_compare_edit_and_adopt(signed_in, portal, account):
     assert shut[3:5] == [0, 0]
     assert sum(original[3:5]) > 0
 
-    press(page, "Copy of Example plant", "link")
+    press(page, outage, "link")
     press(page, "Edit by hand", "link")
     before = page.locator("#outcome").text_content()
     page.get_by_label(f"EX-212, {iso_week(this_monday())}").fill("77")
@@ -64,7 +65,7 @@ def test_shut_a_line_compare_edit_and_adopt(signed_in, portal, account):
     press(page, "Save as new plan")
     press(page, "Adopt", "link")
     press(page, "Adopt")
-    expect(page.locator("#valid-plan h1")).to_have_text("Copy of Example plant, edited Valid plan")
+    expect(page.locator("#valid-plan h1")).to_have_text(f"{outage}, edited Valid plan")
     expect(page.locator("#this-week tr", has_text="EX-212").locator("td").last).to_have_text("77")
 
 

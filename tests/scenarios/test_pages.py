@@ -8,7 +8,7 @@ from tests.plant import as_shown, small_scenario
 STATED = {
     "demand": ({"by": "-20", "skus": "A\r\nB", "first_week": "2027-W01"}, "Demand down 20% for A, B, from 2027-W01 on"),
     "uncertainty": ({"by": "50%"}, "Uncertainty up 50% for all products, in every week"),
-    "line_down": ({"line": "Press", "first_week": "2026-W53", "last_week": "2026-W53"}, "Press is down in 2026-W53"),
+    "line_down": ({"line": "Press", "first_week": "2026-W53"}, "Press is down in 2026-W53"),
     "extra_shift": ({"line": "Press", "amount": "40"}, "Press has 40 more capacity a week in every week"),
     "capacity": ({"line": "Press", "by": "10", "last_week": "2027-W01"}, "Capacity of Press up 10% until 2027-W01"),
     "cost": ({"field": "setup_cost", "by": "5", "skus": "B"}, "Set-up cost up 5% for B"),
@@ -75,3 +75,14 @@ def test_another_users_forecast_cannot_be_chosen(as_outsider, outsider, scenario
     url = reverse("scenarios:new")
     page = as_outsider.post(url, as_shown(as_outsider.get(url)) | {"forecast": scenario.forecast_id})
     assert list(page.context["form"].errors) == ["forecast"]
+
+
+def test_a_copy_is_named_after_its_own_changes_until_its_owner_names_it(as_owner, scenario):
+    state(as_owner, scenario, "cost", field="setup_cost", by="5")
+    twin = as_owner.post(reverse("scenarios:copy", args=[scenario.pk]), follow=True).context["scenario"]
+    page = state(as_owner, twin, "line_down", line="Press", first_week="2026-W53")
+    assert page.context["scenario"].name == "Press is down in 2026-W53 (Base)"
+    as_owner.post(reverse("scenarios:remove_change", args=[twin.pk]), {"change": page.context["changes"][1]["id"]})
+    assert [item.name for item in Scenario.objects.order_by("pk")] == ["Base", "Copy of Base"]
+    Scenario.objects.filter(pk=twin.pk).update(name="Mine")
+    assert state(as_owner, twin, "demand", by="5").context["scenario"].name == "Mine"
