@@ -1,7 +1,9 @@
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.contrib.auth import admin as auth
+from django.contrib.auth.models import Group
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -42,6 +44,48 @@ class UserAdmin(auth.UserAdmin):
         for user in users:
             text = _("Give this link to {name}; it works once, within a day: {link}")
             self.message_user(request, text.format(name=user, link=reset_link(request, user)))
+
+
+class _GroupForm(forms.ModelForm):
+    members = forms.ModelMultipleChoiceField(
+        User.objects.order_by("username"),
+        label=_("Members"),
+        help_text=_("They can adopt from the group's catalogs, and read the plans shared with it."),
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+    )
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        if self.instance.pk:
+            self.initial["members"] = list(self.instance.user_set.all())
+
+
+admin.site.unregister(Group)
+
+
+@admin.register(Group)
+class GroupAdmin(auth.GroupAdmin):
+    """For administrators alone: whoever may edit a group could join it, and read what is shared with it."""
+
+    form = _GroupForm
+    fieldsets = (
+        (None, {"fields": ["name", "members"]}),
+        (_("Permissions"), {"fields": ["permissions"], "classes": ["collapse"]}),
+    )
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return _is_administrator(request)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return _is_administrator(request)
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return _is_administrator(request)
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        form.instance.user_set.set(form.cleaned_data["members"])
 
 
 @admin.register(Invitation)

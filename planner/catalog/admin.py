@@ -22,12 +22,24 @@ class CatalogAdmin(admin.ModelAdmin):
     list_display = ["name", "granted_to", "products", "spreadsheet"]
     list_filter = ["groups"]
     search_fields = ["name"]
-    filter_horizontal = ["groups"]
     readonly_fields = ["spreadsheet"]
     ordering = ["name"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Catalog]:
         return super().get_queryset(request).annotate(count=Count("items", distinct=True)).prefetch_related("groups")
+
+    def get_form(self, request: Any, obj: Any = None, change: bool = False, **options: Any) -> Any:
+        form = super().get_form(request, obj, change, **options)
+        if groups := form.base_fields.get("groups"):
+            # Django's pop-up for a new group cannot add to check boxes, so a plain link stands in for it.
+            groups.widget = forms.CheckboxSelectMultiple(choices=groups.widget.choices)
+            groups.help_text = format_html(
+                '{} <a href="{}">{}</a>',
+                _("Members of these groups may adopt its products."),
+                reverse("admin:auth_group_changelist"),
+                _("Groups"),
+            )
+        return form
 
     @admin.display(description=_("Granted to"))
     def granted_to(self, catalog: Catalog) -> str:
@@ -72,7 +84,7 @@ def _column(name: str) -> Any:
 
 @admin.register(CatalogItem)
 class CatalogItemAdmin(admin.ModelAdmin):
-    list_display = ["sku", "name", "catalog", *map(_column, ["setup_cost", "holding_cost", "unit_cost"]), "retired"]
+    list_display = ["sku", "name", "catalog", *map(_column, ["setup_cost", "holding_cost", "unit_cost"]), "offered"]
     list_filter = ["catalog", "retired"]
     search_fields = ["sku", "name", "catalog__name"]
     actions = ["retire", "offer_again"]
@@ -85,6 +97,10 @@ class CatalogItemAdmin(admin.ModelAdmin):
         # Made for each request, because labels carry the language and the currency.
         form = type("ItemForm", (_ItemForm,), value_forms.value_fields(value_forms.ALL_NAMES, request.user.currency))
         return super().get_form(request, obj, change, **options, form=form)
+
+    @admin.display(description=_("Offered"), boolean=True, ordering="retired")
+    def offered(self, item: CatalogItem) -> bool:
+        return not item.retired
 
     @admin.action(description=_("Retire the selected products"), permissions=["change"])
     def retire(self, request: HttpRequest, items: QuerySet[CatalogItem]) -> None:
