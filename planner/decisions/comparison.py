@@ -19,6 +19,7 @@ from solvers.plan import Plan
 LETTERS = "ABCDE"
 MOST_PLANS = len(LETTERS)
 _ROUGH_GAP = 0.05
+_UNFINISHED = ("time_limit", "cancelled")
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,12 +160,25 @@ class Comparison:
         if rough := [side.letter for side in self.sides if is_rough(side.reading.plan)]:
             text = _("Stopped early, and so may be far from the best possible: plan %(letters)s.")
             notes.append(text % {"letters": ", ".join(rough)})
+        elif close := [side.letter for side in self.sides[1:] if _too_close(self.baseline, side)]:
+            text = _(
+                "Too close to call: plan %(letters)s. Its cost differs from plan A by less than a longer search "
+                "might still save."
+            )
+            notes.append(text % {"letters": ", ".join(close)})
         return notes
+
+
+def _too_close(*sides: Side) -> bool:
+    """Whether two unfinished searches could still swap places, so that an outage may even seem to save money."""
+    cheaper, dearer = sorted((side.reading.plan for side in sides), key=lambda plan: plan.expected_cost)
+    unfinished = all(side.is_whole and side.reading.plan.stopped_by in _UNFINISHED for side in sides)
+    return unfinished and (dearer.lower_bound or 0) < cheaper.expected_cost < dearer.expected_cost
 
 
 def is_rough(plan: Plan) -> bool:
     """Whether a difference from this plan may show where its search stopped, and not what its inputs do."""
-    return plan.stopped_by in ("time_limit", "cancelled") and (plan.gap is None or plan.gap > _ROUGH_GAP)
+    return plan.stopped_by in _UNFINISHED and (plan.gap is None or plan.gap > _ROUGH_GAP)
 
 
 def some(names: Sequence[str], most: int = 4) -> str:

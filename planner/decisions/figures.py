@@ -94,11 +94,12 @@ def service(comparison: Comparison) -> list[Figure]:
     demand = _each(comparison, lambda side: side.cut(side.reading.data.mean).sum())
     stock = _each(comparison, lambda side: side.cut(side.reading.evaluation.on_hand).sum(axis=0).mean())
     fill_rates = share_shipped(np.array(late), np.array(demand)).tolist()
+    decimals = 0 if min(demand) >= 1000 else None
     return [
         Figure(_("Fill rate"), fill_rates, 2, is_share=True, better=HIGHER, is_total=True),
-        Figure(_("Shipped late (units)"), late, None, better=LOWER),
-        Figure(_("Average stock (units)"), stock, None),
-        Figure(_("Production (units)"), _each(comparison, lambda side: side.quantities.sum()), None),
+        Figure(_("Shipped late (units)"), late, decimals, better=LOWER),
+        Figure(_("Average stock (units)"), stock, decimals),
+        Figure(_("Production (units)"), _each(comparison, lambda side: side.quantities.sum()), decimals),
         Figure(_("Set-ups"), _each(comparison, lambda side: (side.quantities > 0).sum())),
     ]
 

@@ -170,3 +170,13 @@ def test_a_search_that_stopped_far_from_its_bound_is_named(owner):
         run.save()
     (caveat,) = Comparison(runs).caveats
     assert caveat.endswith("far from the best possible: plan B, C.")
+
+
+def test_a_difference_that_a_longer_search_could_undo_is_named(owner):
+    runs = [typed(owner, product("A", [1], [1], setup_cost=cost)) for cost in (100, 99, 90, 101, 100)]
+    for run in runs:
+        plan = run.load_plan()
+        run.set_plan(plan.model_copy(update={"stopped_by": "time_limit", "lower_bound": plan.expected_cost - 2}))
+        run.save()
+    (caveat,) = Comparison(runs).caveats
+    assert caveat.startswith("Too close to call: plan B, D.")
