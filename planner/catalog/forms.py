@@ -25,7 +25,7 @@ class _RecordForm(EditForm):
 
     def __init__(self, data: Any = None, *, record: Any, **options: Any) -> None:
         super().__init__(data, record=record, **options)
-        self.initial |= {name: getattr(record, name) for name in self.attributes}
+        self.initial.update({name: getattr(record, name) for name in self.attributes})
 
     def save(self) -> bool:
         """False if the form has errors to show."""
@@ -95,7 +95,7 @@ class _ProductForm(_RecordForm):
             required=False,
         )
         self.fields |= value_forms.value_fields(self.value_names, currency)
-        self.initial |= value_forms.as_initial(record.values)
+        self.initial.update(value_forms.as_initial(record.values))
 
     def clean(self) -> dict[str, Any]:
         return self.cleaned_data | {"values": value_forms.cleaned_values(self, self.record.values)}

@@ -39,7 +39,7 @@ def risk_field() -> forms.Field:
     return forms.TypedChoiceField(
         label=_("Run-out risk"),
         help_text=_("How likely it is that demand ends for good within the plan."),
-        choices=[("", ""), *((risk, CHOICE_LABELS[risk]) for risk in RISK_HORIZONS)],
+        choices=[("", _("None")), *((risk, CHOICE_LABELS[risk]) for risk in RISK_HORIZONS)],
         required=False,
         empty_value=None,
     )
