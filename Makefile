@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+CATALOG := planner/locale/hu/LC_MESSAGES/django
 
-.PHONY: run test lint bench install
+.PHONY: run test lint bench messages install
 
 run: install
 	$(BIN)/lotwise serve $(ARGS)
@@ -17,6 +18,13 @@ lint: .venv/.dev-installed
 
 bench: install
 	$(BIN)/python -m benchmarks.optimize $(ARGS)
+
+# Needs GNU gettext. The compiled catalog is committed, so that users do not.
+messages: install
+	$(BIN)/python -m django makemessages --settings tests.settings --locale hu --no-location --no-obsolete --no-wrap \
+		$(addprefix --ignore ,benchmarks build dist docs tests)
+	grep -v '^"POT-Creation-Date' $(CATALOG).po > $(CATALOG).tmp && mv $(CATALOG).tmp $(CATALOG).po
+	msgfmt --statistics --output-file $(CATALOG).mo $(CATALOG).po
 
 install: .venv/.installed
 

@@ -123,6 +123,7 @@ DEFAULT_FROM_EMAIL = env.text("LOTWISE_MAIL_FROM", f"lotwise@{_site.hostname if 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("hu", "Magyar")]
 LOCALE_PATHS = [PACKAGE_DIR / "locale"]
+FORMAT_MODULE_PATH = "planner.locale"
 TIME_ZONE = env.time_zone("LOTWISE_TIME_ZONE")
 
 STATIC_URL = "/static/"

@@ -49,7 +49,7 @@ def lines_table(lines: Sequence[Line]) -> Table:
         [line.name, *(getattr(line, field) for field in fields), *map(line.weekly_capacity.get, weeks)]
         for line in lines
     ]
-    return Table("Lines", [*map(_header, ["resource", *fields]), *weeks], rows, formats={0: TEXT})
+    return Table(gettext("Lines"), [*map(_header, ["resource", *fields]), *weeks], rows, formats={0: TEXT})
 
 
 def history_table(history: History) -> Table:
@@ -58,7 +58,7 @@ def history_table(history: History) -> Table:
         [row.product.sku, row.product.name, *("n/a" if figure is None else figure for figure in row.sales)]
         for row in history.rows.select_related("product").order_by("product__sku")
     )
-    return _by_period("Sales", history.labels, rows)
+    return _by_period(gettext("Sales"), history.labels, rows)
 
 
 def blank_table(name: str, start: date, weeks: int, products: Iterable[Product]) -> Table:
@@ -71,7 +71,7 @@ def forecast_tables(forecast: Forecast, *, one_sheet: bool) -> list[Table]:
     stored, weeks = list(forecast.rows.select_related("product").order_by("product__sku")), forecast.labels
     shared = forecast.uncertainty is not None and any(row.sd is None for row in stored)
     kinds: dict[str, Callable[[Any], list[Any] | None]] = {
-        "Forecast": lambda row: row.mean,
+        gettext("Forecast"): lambda row: row.mean,
         _header("sd"): lambda row: row.sd,
         _header("receipts"): lambda row: due if any(due := list(map(row.product.receipts.get, weeks))) else None,
     }
@@ -107,7 +107,7 @@ def _by_period(name: str, labels: list[str], rows: Iterable[list[Any]], extra: S
 
 
 def _described(roles: list[str], rows: Iterable[list[Any]]) -> Table:
-    return Table("Products", list(map(_header, roles)), rows, formats=_formats(roles))
+    return Table(gettext("Products"), list(map(_header, roles)), rows, formats=_formats(roles))
 
 
 def _formats(roles: list[str]) -> dict[int, str]:

@@ -22,10 +22,10 @@ def download(request: Request, kind: str) -> HttpResponse:
     if kind == Kind.LINES:
         return _file(request, _("Lines"), [tables.lines_table(list(Line.objects.filter(owner=request.user)))])
     if kind == Kind.FORECAST:
-        return _file(request, _("Forecast"), [tables.blank_table("Forecast", this_monday(), 26, products)])
+        return _file(request, _("Forecast"), [tables.blank_table(_("Forecast"), this_monday(), 26, products)])
     if kind == Kind.HISTORY:
         start = this_monday() - timedelta(weeks=104)
-        return _file(request, _("Sales"), [tables.blank_table("Sales", start, 104, products)])
+        return _file(request, _("Sales"), [tables.blank_table(_("Sales"), start, 104, products)])
     raise Http404
 
 

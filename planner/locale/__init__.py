@@ -1,0 +1,1 @@
+"""The date formats of each language, and the Hungarian catalog."""
