@@ -11,6 +11,8 @@ for _name in [name for name in os.environ if name.startswith(("LOTWISE_", "DATAB
     if _name != "LOTWISE_PUBLIC_DATA":
         del os.environ[_name]
 os.environ["LOTWISE_DATA_DIR"] = _folder
+if "TEST_DATABASE_URL" in os.environ:
+    os.environ["DATABASE_URL"] = os.environ["TEST_DATABASE_URL"]
 
 from planner.settings import *  # noqa: E402, F403
 
