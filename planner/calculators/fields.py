@@ -12,6 +12,8 @@ from planner.common.fields import form_field, label_of
 from planner.common.numbers import marks, parse_number, typed
 from planner.common.text import say
 
+_SPACED_THOUSANDS = re.compile(r"(?<![\d,.])[1-9]\d{0,2}[^\S\t\r\n]\d{3}(?!\d)")
+
 
 class NumberListField(forms.Field):
     """Numbers in one box, as typed or as pasted from a row or column of a spreadsheet."""
@@ -25,6 +27,8 @@ class NumberListField(forms.Field):
         words = [word for word in re.split(r"[;\s]+|,\s+", value or "") if word]
         # Both 1,200 and 1 050 could be one number or two.
         unclear = any(marks()[1] in word or re.match(r"0\d", word) for word in words)
+        if marks()[1].isspace() and _SPACED_THOUSANDS.search(value or ""):
+            unclear = True
         try:
             numbers = [parse_number(word) for word in words]
         except ValueError:

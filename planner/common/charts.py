@@ -33,6 +33,7 @@ class Chart:
             "colorway": SERIES,
             "font": {"family": "Inter, system-ui, sans-serif", "size": 12, "color": INK},
             "hovermode": "x unified",
+            "hoverlabel": {"namelength": 40},
             "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
             "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
             "separators": "".join(marks()),

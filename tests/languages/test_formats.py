@@ -5,11 +5,13 @@ from datetime import date
 
 import openpyxl
 import pytest
+from django.core.exceptions import ValidationError
 from django.template import Context, Template
 from django.urls import reverse
 from django.utils import translation
 
 import solvers
+from planner.calculators.fields import NumberListField
 from planner.catalog.models import Line, Product
 from planner.common.text import say
 from planner.demand.models import Forecast, ForecastRow, History, HistoryRow
@@ -28,6 +30,13 @@ def test_a_typed_number_is_read_and_shown_again(as_owner, owner, entry):
     assert as_owner.post(address, as_shown(as_owner.get(address)) | {"capacity": entry}).status_code == 302
     assert Line.objects.values_list("capacity", "overtime_cost").get() == (1234.5, 1.125)
     assert as_shown(as_owner.get(address))["capacity"] == ["1234,5"]
+
+
+def test_a_list_of_numbers_does_not_split_one_at_its_thousands():
+    assert NumberListField().clean("1,5; 1200 300\t400") == [1.5, 1200, 300, 400]
+    for entry in ("1 200; 2400", f"1{SPACE}234,5"):
+        with pytest.raises(ValidationError):
+            NumberListField().clean(entry)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 // Draws each [data-chart] from the JSON beside it. Plotly is large, so only a page with a chart loads it.
 (() => {
   const source = document.currentScript.dataset.plotly;
-  const config = { responsive: true, displayModeBar: false, showSendToCloud: false };
+  const config = { responsive: true, displayModeBar: false, showTips: false, showSendToCloud: false };
   let loading;
 
   function loadPlotly() {

@@ -21,7 +21,7 @@
     document.getElementById("too-large").hidden = fits;
     if (!fits) return false;
     while (head.cells.length < columns) {
-      head.appendChild(emptyCopy(head.lastElementChild)).textContent = `${table.dataset.week} ${head.cells.length - FIRST_WEEK}`;
+      head.appendChild(emptyCopy(head.lastElementChild)).textContent = table.dataset.week.replace("#", head.cells.length - FIRST_WEEK);
       for (const row of body.rows) row.append(emptyCopy(row.lastElementChild));
     }
     while (body.rows.length < rows) body.append(emptyCopy(body.lastElementChild));
