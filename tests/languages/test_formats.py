@@ -16,6 +16,7 @@ from planner.catalog.models import Line, Product
 from planner.common.text import say
 from planner.demand.models import Forecast, ForecastRow, History, HistoryRow
 from solvers.plan import Notice
+from tests.access.holdings import Holdings
 from tests.languages.reading import foreign_words
 from tests.plant import COSTS, START, as_shown, small_scenario
 from tests.uploads.visit import Visit, figures
@@ -87,3 +88,16 @@ def test_hungarian_downloads_load_again(as_owner, as_outsider, owner, outsider, 
         mine, theirs = (list(model.objects.filter(owner=user).values(*fields)) for user in (owner, outsider))
         assert theirs == mine
     assert figures("sales", History.objects.get(owner=outsider)) == {"A": [1, None, 2.125]}
+
+
+def test_a_hungarian_plan_workbook_loads_as_an_english_one(as_owner, as_outsider, owner, outsider, settings):
+    plan, read = Holdings(owner.pk, "Zümm", 81000).plan, []
+    for language in ("hu", "en"):
+        as_owner.cookies[settings.LANGUAGE_COOKIE_NAME] = language
+        Visit(as_outsider, "any", as_owner.get(reverse("plans:download", args=[plan.pk, "xlsx"])).content).save()
+        products = Product.objects.filter(owner=outsider)
+        read.append((figures(), figures("sd"), list(products.values("sku", "values", "line__weekly_capacity"))))
+        products.delete()
+        Line.objects.filter(owner=outsider).delete()
+    assert read[0] == read[1]
+    assert read[0][0]["Zümm B"] == [10, 20, 30, 40]
