@@ -124,7 +124,7 @@ class LineSearch:
         def fit(rows: Ints) -> None:
             supply = self._supply.share(mixed[rows].sum(axis=0), total, len(rows) / count)
             polisher, tables = Polisher(supply, prices.price, self._step, self._crew, 0), shelf.tables(rows)
-            found = polisher.balanced(tables, polisher.matched(tables, packs[rows], prices.recent_plans(rows), 1))
+            found = polisher.balanced(tables, polisher.matched(tables, packs[rows], prices.recent_plans(rows)))
             packs[rows] = polisher.replanned(tables, found, 0.0, len(rows))
 
         self._crew.attempt(fit, groups)

@@ -18,7 +18,7 @@ from solvers.methods.optimize.runs import RUN, TRANSFER, adopt, limit_runs, link
 from solvers.methods.optimize.supply import Supply
 from solvers.methods.optimize.tables import Tables, cycle_cost, node_below
 
-_PLANS = 32
+_PLANS, _SWEEPS = 32, 400
 
 
 class Pool(NamedTuple):
@@ -33,9 +33,12 @@ class Pool(NamedTuple):
 
 
 def match(
-    tables: Tables, supply: Supply, price: Floats, seeds: Floats, step: float, effort: int, seed: int, halt: Ints
+    tables: Tables, supply: Supply, price: Floats, seeds: Floats, step: float, warmth: float, seed: int, halt: Ints
 ) -> Floats:
-    """`seeds` are plans to start from, by product and slot, the current one first. `step` scales prices."""
+    """`seeds` are plans to start from, by product and slot, the current one first.
+
+    Load's answer to prices is measured over a change of `step`. With more `warmth`, the search strays further.
+    """
     count, _, weeks = seeds.shape
     pool = Pool(
         np.zeros((count, _PLANS, weeks)),
@@ -65,8 +68,8 @@ def match(
     shapes, choice = np.ascontiguousarray(loads @ metric), np.zeros((2, count), dtype=int)
     excess = pool.cost - pool.cost.min(axis=1, keepdims=True)
     rivals = np.sort(excess, axis=1)[:, 1:8]
-    heat = 10 * np.median(rivals[rivals < np.inf]) if (rivals < np.inf).any() else 0.0
-    _choose(excess, shapes, shapes[:, 0].sum(axis=0), low, high, choice, heat, 300 * effort, halt)
+    heat = 10 * warmth * np.median(rivals[rivals < np.inf]) if (rivals < np.inf).any() else 0.0
+    _choose(excess, shapes, shapes[:, 0].sum(axis=0), low, high, choice, heat, _SWEEPS, halt)
     return pool.packs[np.arange(count), choice[1]]
 
 

@@ -25,10 +25,28 @@ class Polisher:
     crew: Crew
     seed: int
 
-    def matched(self, tables: Tables, packs: Floats, others: Floats, effort: int) -> Floats:
+    def matched(self, tables: Tables, packs: Floats, others: Floats) -> Floats:
         """Set-ups that fit together well. `others` are further plans to draw on, by product and slot."""
         seeds = np.concatenate([packs[:, None], others], axis=1)
-        return match(tables, self.supply, self.price, seeds, self.step, effort, self.seed, self.crew.wind_up)
+        return match(tables, self.supply, self.price, seeds, self.step, 1.0, self.seed, self.crew.wind_up)
+
+    def rematched(self, tables: Tables, packs: Floats, others: Floats, times: int, gap: float) -> Floats:
+        """The best of a walk of matches, as the flow judges them. The wider the line's `gap`, the bolder the walk."""
+        random, halt = np.random.default_rng(self.seed), self.crew.wind_up
+        best, least, current = packs, np.inf, np.inf
+        for _ in range(times):
+            if halt[0]:
+                break
+            step, warmth = np.clip(gap / 0.004, 1, 4) * np.exp(random.uniform(-0.8, 0.6, 2)) * [self.step, 1]
+            seeds, seed = np.concatenate([packs[:, None], others], axis=1), int(random.integers(2**31))
+            found = match(tables, self.supply, self.price, seeds, step, warmth, seed, halt)
+            plan = Schedule.empty(tables, self.supply, self.price, halt)
+            cost = anneal(tables, plan, self.supply.limit, found, 0.0, 0, 0)
+            if cost < current * (1 + 0.25 * gap):
+                packs, current = found, cost
+            if cost < least:
+                best, least = found, cost
+        return best
 
     def fresh(self, tables: Tables, noise: float) -> Floats:
         """Each product's cheapest plan at prices that are off by about `noise` steps."""

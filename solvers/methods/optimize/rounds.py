@@ -16,8 +16,8 @@ from solvers.methods.optimize.supply import Supply
 
 MATCHED_AT_ONCE = 128
 # The most products that a job of each kind takes.
-_KINDS = {"match": MATCHED_AT_ONCE, "anneal": 24, "replan": 12}
-_LEAST_PATIENCE, _MOST_EFFORT = 60, 8
+_KINDS = {"match": MATCHED_AT_ONCE, "anneal": 24, "replan": 12, "restart": 40}
+_LEAST_PATIENCE, _MOST_EFFORT = 100, 8
 
 
 class Rounds:
@@ -36,20 +36,21 @@ class Rounds:
         self._part, self._products, self._shelves, self._prices, self._crew = part, products, shelves, prices, crew
         self._polisher = Polisher(supply, prices.price, step, crew, 0)
         self._random = np.random.default_rng(crew.search.seed)
-        self._gains = dict.fromkeys(_KINDS, np.inf)
+        # A fresh start can only catch up with the best plan if it takes all products.
+        self._gains = {kind: np.inf for kind in _KINDS if kind != "restart" or len(products) <= _KINDS[kind]}
         self._work = self._idle = 0
         self._cost_to_beat = part.cost
 
     @property
     def exhausted(self) -> bool:
         """Whether the search has long been without a gain that matters."""
-        patience = _LEAST_PATIENCE * min(self._part.data.mean.size / 100, 3) + 20
+        patience = _LEAST_PATIENCE + min(self._part.data.mean.size, 300)
         return self._idle > max(patience, 2 * (self._work - self._idle))
 
     def run(self) -> bool:
         """Whether the plan improved."""
         part, kind = self._part, self._next_kind()
-        effort, before = min(1 + self._idle // 6, _MOST_EFFORT), part.cost
+        effort, before = min(1 + self._idle // 10, _MOST_EFFORT), part.cost
         packs = to_packs(part.data, self._products, part.quantities)
         jobs = [(rows, polisher, self._heat()) for rows, polisher in self._split(packs, _KINDS[kind])]
 
@@ -71,14 +72,15 @@ class Rounds:
     def _next_kind(self) -> str:
         gains = np.array(list(self._gains.values()))
         if gains.max() == np.inf:
-            return list(_KINDS)[gains.argmax()]
-        odds = gains + 0.15 * gains.max() + 1e-4 * (self._part.cost - self._part.bound) + 1e-300
-        return list(_KINDS)[self._random.choice(len(odds), p=odds / odds.sum())]
+            return list(self._gains)[gains.argmax()]
+        least = 0.1 * gains.max() + 1e-3 * max(self._part.cost - self._part.bound, 0.0) + 1e-300
+        odds = gains + least * np.array([3 if kind == "match" else 1 for kind in self._gains])
+        return list(self._gains)[self._random.choice(len(odds), p=odds / odds.sum())]
 
     def _heat(self) -> float:
         """The gap is about the sum of one awkward choice a week."""
         part = self._part
-        return max(part.cost - part.bound, 0.0) / part.data.weeks * float(np.exp(self._random.uniform(-1, 1.5)))
+        return max(part.cost - part.bound, 0.0) / part.data.weeks * float(np.exp(self._random.uniform(-1.5, 1.3)))
 
     def _split(self, packs: Floats, most: int) -> list[tuple[Ints, Polisher]]:
         """Two groups that share the spare capacity; or all products twice, if they are few enough for one job."""
@@ -101,8 +103,16 @@ class Rounds:
             )
             packs = polisher.replanned(quick, packs, heat / 2, trials)
         elif kind == "anneal":
-            packs = polisher.balanced(fine, polisher.annealed(quick, packs, heat, effort * min(30 * packs.size, 4000)))
+            packs = polisher.balanced(fine, polisher.annealed(quick, packs, heat, effort * min(30 * packs.size, 3000)))
         else:
             others = np.concatenate([polisher.fresh(quick, 0.1)[:, None], self._prices.recent_plans(rows)], axis=1)
-            packs = polisher.balanced(fine, polisher.matched(quick, packs, others, effort))
+            times = effort * int(np.clip(8000 // packs.size, 1, 12))
+            gap = 1 - self._part.bound / (self._part.cost + 1e-300)
+            if kind == "restart":
+                slots = np.random.default_rng(polisher.seed).integers(others.shape[1], size=len(rows))
+                packs = polisher.rematched(quick, others[np.arange(len(rows)), slots], others, times, gap)
+                packs = polisher.annealed(quick, packs, heat / 2, effort * min(10 * packs.size, 1000))
+            else:
+                packs = polisher.rematched(quick, packs, others, times, gap)
+            packs = polisher.balanced(fine, packs)
         return polisher.replanned(fine, packs, 0.0, len(rows))
