@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from planner.catalog import value_forms
-from planner.catalog.models import Line, Product
+from planner.catalog.models import LONGEST_UNIT, Line, Product
 from planner.catalog.values import FIELDS, to_terms
 from planner.catalog.weekly import WeeklyField
 from planner.common.fields import NumberField, WeekField, form_field
@@ -52,7 +52,7 @@ class LineForm(_RecordForm):
     unit = forms.CharField(
         label=gettext_lazy("Unit"),
         help_text=gettext_lazy("What capacity is counted in, such as hours or pieces."),
-        max_length=30,
+        max_length=LONGEST_UNIT,
         required=False,
     )
     weekly_capacity = WeeklyField(

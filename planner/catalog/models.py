@@ -10,6 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from planner.catalog.values import overlay
 from planner.common.models import Editable
 
+LONGEST_UNIT = 30
+
 
 class Catalog(models.Model):
     """Products with default costs, kept by staff and granted to groups."""
@@ -55,7 +57,7 @@ class Line(Editable):
     """`capacity` holds in every week but those in `weekly_capacity`, whose keys are ISO weeks."""
 
     name = models.CharField(max_length=200)
-    unit = models.CharField(max_length=30, blank=True)
+    unit = models.CharField(max_length=LONGEST_UNIT, blank=True)
     capacity = models.FloatField()
     weekly_capacity = models.JSONField(default=dict)
     overtime_limit = models.FloatField(default=0)

@@ -60,6 +60,14 @@ def check_row_lengths(table: Table, findings: Findings) -> None:
         findings.note(_("These rows end early, and their last cells count as blank: {rows}."), rows=listed(short))
 
 
+def check_name_lengths(table: Table, names: list[str], findings: Findings) -> None:
+    """Of the whole names, which may be joined from several columns."""
+    for row, name in enumerate(names):
+        if len(name) > LONGEST_NAME:
+            place = table.place(row, table.first(table.key))
+            findings.fault(place, _("must have at most {max_length} characters"), max_length=LONGEST_NAME)
+
+
 def _last_blank(table: Table, index: int) -> bool:
     """A shift can hide in a last column that is blank in every other row."""
     last = table.columns[-1]
@@ -94,10 +102,6 @@ def data_rows(table: Table, figures: Figures, findings: Findings) -> tuple[list[
             findings.ask("blank_sku", table.place(row, keys[0]), _("This row has figures but no name. Whose are they?"))
         else:
             findings.fault(table.place(row, keys[0]), _("the name is missing"))
-        if len(name) > LONGEST_NAME and kept[-1:] == [row]:
-            findings.fault(
-                table.place(row, keys[0]), _("must have at most {max_length} characters"), max_length=LONGEST_NAME
-            )
     if totals:
         places = listed(f"{table.row_name(row)} ({shown(names[row])})".removesuffix(" ()") for row in sorted(totals))
         findings.note(_("Totals were left out: {rows}."), rows=places)

@@ -15,7 +15,7 @@ from planner.sheets.keys import check_one_unit, full_keys
 from planner.sheets.measures import Measures, row_measures, wanted_rows, without_suffixes
 from planner.sheets.options import Findings, choices_of
 from planner.sheets.results import Figures, Values
-from planner.sheets.rows import check_row_lengths, data_rows, lists_orders
+from planner.sheets.rows import check_name_lengths, check_row_lengths, data_rows, lists_orders
 from planner.sheets.tables import Table
 from planner.sheets.timeline import week_serial
 from planner.sheets.values import NUMBER_ROLES, read_values
@@ -68,6 +68,7 @@ def read_series(table: Table, kind: str, findings: Findings) -> Series:
         raise findings.error() if findings.faults else findings.refusal(table.place(), _("there are no rows of data"))
     entries, slots = _entries(table, measures, findings)
     names = full_keys(table, names, slots, findings)
+    check_name_lengths(table, names, findings)
     check_one_unit(table, names, findings)
     series = Series(table, read_values(table, names, reader, findings))
     if len(series.records) > MAX_PRODUCTS:

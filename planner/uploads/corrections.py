@@ -25,7 +25,7 @@ def correct(upload: Upload, posted: QueryDict) -> None:
         return name in posted and posted[name] != posted.get(f"was_{name}")
 
     names = [*PreviewForm(upload).fields, *(name for name in posted if name.startswith(CAPACITY_PREFIX))]
-    entered = {name[:40]: printable(str(posted[name]))[:_LONGEST_ENTRY] for name in names if changed(name)}
+    entered = {printable(name)[:40]: printable(str(posted[name]))[:_LONGEST_ENTRY] for name in names if changed(name)}
     upload.entries |= entered
     kind = posted.get("kind", upload.kind)
     if kind != upload.kind and kind in Kind.values and upload.catalog_id is None:

@@ -88,7 +88,8 @@ class PreviewForm(forms.Form):
         given: dict[str, Any] = {
             field.name: value for field in dataclasses.fields(Options) if (value := self.cleaned_data.get(field.name))
         }
-        columns = {f"@{letter}": role for letter, role in self.upload.columns.items()}
+        # Sorted, because PostgreSQL gives keys back in an order of its own.
+        columns = {f"@{letter}": role for letter, role in sorted(self.upload.columns.items())}
         return dataclasses.replace(PLAIN, **given, columns=columns)
 
     def ask_capacity(self, line: str) -> tuple[forms.BoundField, float | None]:

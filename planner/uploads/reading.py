@@ -1,6 +1,5 @@
 """Runs the reader on an upload, and tells what kind of table a file holds."""
 
-import pickle
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -12,6 +11,7 @@ from planner.sheets.results import History, Layout, Reading
 from planner.sheets.spreading import add_months
 from planner.sheets.vocabulary import PERIOD_ROLES, guess_role, mentions
 from planner.uploads.models import Kind, Upload
+from planner.uploads.sealing import sealed, unsealed
 from solvers.errors import Fault
 
 # Reading without corrections. A product is stored with its interest rate and storage cost apart.
@@ -36,14 +36,13 @@ class Outcome:
 
 
 def read(upload: Upload, kind: str, options: Options) -> Outcome:
-    """A large file takes seconds to read, so the last outcome is kept. Only this function writes that pickle."""
-    key, kept = f"{kind} {options!r}\0".encode(), bytes(upload.last_read)
-    if kept.startswith(key):
-        outcome: Outcome = pickle.loads(kept[len(key) :])
-        return outcome
-    outcome = _run(kind, bytes(upload.content), options)
-    upload.last_read = key + pickle.dumps(outcome)
-    Upload.objects.filter(pk=upload.pk, result="").update(last_read=upload.last_read)
+    """A large file takes seconds to read, so the last outcome is kept."""
+    request = f"{kind} {options!r}"
+    outcome = unsealed(bytes(upload.last_read), request)
+    if not isinstance(outcome, Outcome):
+        outcome = _run(kind, bytes(upload.content), options)
+        upload.last_read = sealed(outcome, request)
+        Upload.objects.filter(pk=upload.pk, result="").update(last_read=upload.last_read)
     return outcome
 
 

@@ -10,7 +10,7 @@ from planner.api.v1.bodies import STORABLE, ByWeek, distinct, like
 from planner.api.v1.errors import Conflict
 from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
 from planner.api.v1.storing import Saved, save_by_key, writing
-from planner.catalog.models import Line
+from planner.catalog.models import LONGEST_UNIT, Line
 from planner.common.http import Request
 from solvers.errors import Fault, InputError
 from solvers.fields import Amount, Record
@@ -23,7 +23,7 @@ router = Router(tags=["Lines"])
 class StoredLine(Record):
     # Factories, because a default would be published, and a key that is left out keeps its stored value.
     name: Name = like(Resource, "name")
-    unit: Annotated[str, Field(max_length=30), STORABLE] = Field(
+    unit: Annotated[str, Field(max_length=LONGEST_UNIT), STORABLE] = Field(
         default_factory=str, description="What capacity is counted in."
     )
     capacity: Amount = like(Resource, "capacity", default_factory=float)

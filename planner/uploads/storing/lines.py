@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from planner.catalog.models import Line
+from planner.catalog.models import LONGEST_UNIT, Line
 from planner.sheets.results import Figures, Lines
 from planner.sheets.spreading import period_labels
-from planner.sheets.vocabulary import ROLES
+from planner.sheets.vocabulary import ROLES, title_of
 from planner.uploads.storing.report import Report, same, save_all
+from solvers.errors import Fault
+from solvers.text import Message
 from solvers.text import gettext_noop as _
 
 _FIELDS = ["capacity", "overtime_limit", "overtime_cost", "unit"]
@@ -40,6 +42,11 @@ class LineImport:
             self.report.fault(_("{name} and {other} differ only in letter case."), name=name, other=line.name)
         capacities = weekly.get("capacity", np.zeros(0))
         wanted = {field: given[field] for field in _FIELDS if field in given}
+        if len(wanted.get("unit", "")) > LONGEST_UNIT:
+            message = Message(_("must have at most {max_length} characters"), max_length=LONGEST_UNIT)
+            self.report.faults.append(
+                Fault(message, place=Message("{name}, {field}", name=name, field=title_of("unit")))
+            )
         if line is None and "capacity" not in wanted:
             if np.isnan(capacities).all():
                 return
