@@ -1,5 +1,6 @@
 """A job's faults as JSON, kept in parts so that each reader sees them in their own language."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,7 +8,7 @@ from django.utils.text import capfirst
 
 from planner.common.text import say
 from solvers.errors import Fault
-from solvers.text import Message
+from solvers.text import Message, printable
 
 _MOST_KEPT = 50
 
@@ -25,10 +26,15 @@ def _packed(value: Any) -> Any:
         return {"template": value.template, "values": {key: _packed(part) for key, part in value.values.items()}}
     if hasattr(value, "item"):  # a NumPy number
         value = value.item()
-    return value if isinstance(value, int | float) else str(value)
+    # PostgreSQL's JSON takes no NaN, infinity or null character.
+    if isinstance(value, float) and not math.isfinite(value):
+        return {"float": str(value)}
+    return value if isinstance(value, int | float) else printable(str(value))
 
 
 def _unpacked(value: Any) -> Any:
+    if isinstance(value, dict) and "float" in value:
+        return float(value["float"])
     if isinstance(value, dict):
         return Message(value["template"], **{key: _unpacked(part) for key, part in value["values"].items()})
     return value

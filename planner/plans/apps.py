@@ -1,3 +1,4 @@
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from django.apps import AppConfig
@@ -19,4 +20,6 @@ def _simulate(run: "Run", **_signal: object) -> None:
     """In the worker, so that no page has to. The import waits because SciPy would slow every command's start."""
     from planner.plans.simulated import simulation_of
 
-    simulation_of(run)
+    # Its owner may delete the run as soon as it has ended.
+    with suppress(run.DoesNotExist):
+        simulation_of(run)

@@ -83,3 +83,22 @@ def test_a_failure_is_told_in_plain_words_and_logged_with_the_runs_id(owner, mon
     assert shown in sentence
     assert "internal detail" not in sentence
     assert caplog.records[-1].job == f"run={run.pk} "
+
+
+def test_a_fault_is_kept_even_if_json_has_no_place_for_its_values(owner, monkeypatch):
+    def refuse(*_arguments):
+        raise InputError(Message("{name} needs {amount:g} units", name="A\0", amount=float("inf")))
+
+    run = new_run(owner)
+    monkeypatch.setattr(Run, "compute", refuse)
+    work_off()
+    assert run.row.get().failure == ["A\\x00 needs inf units"]
+
+
+def test_deleting_a_run_just_as_it_ends_logs_no_error(owner, django_capture_on_commit_callbacks, caplog):
+    run = new_run(owner)
+    with django_capture_on_commit_callbacks(execute=True) as after_the_commit:
+        work_off()
+        run.delete()
+    assert after_the_commit
+    assert [record.message for record in caplog.records if record.levelname == "ERROR"] == []
