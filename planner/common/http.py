@@ -1,9 +1,11 @@
-"""Small helpers for views."""
+"""What many views do: find a user's record, read the address, and ask before deleting."""
 
+import re
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from django.core.paginator import Page, Paginator
-from django.db.models import Model
+from django.db.models import Model, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django_htmx.middleware import HtmxDetails
@@ -34,6 +36,17 @@ def page_of(request: HttpRequest, rows: Any, size: int = 50) -> Page:
 
 def search_text(request: HttpRequest) -> str:
     return request.GET.get("q", "").replace("\0", "").strip()[:200]
+
+
+def matching(request: HttpRequest, *fields: str) -> Q:
+    """The rows with the searched text in any of the fields. On SQLite, `icontains` would tell Ő from ő."""
+    pattern = re.escape(search_text(request))
+    return Q(*((f"{field}__iregex", pattern) for field in fields), _connector=Q.OR) if pattern else Q()
+
+
+def ids_in(texts: Iterable[str]) -> list[int]:
+    """The texts that can be a record's id. A longer number would overflow in a query."""
+    return [int(text) for text in texts if re.fullmatch("[1-9][0-9]{0,17}", text)]
 
 
 def confirm_delete(request: Request, record: Model, consequences: list[str], back: str, then: str) -> HttpResponse:

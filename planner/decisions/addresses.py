@@ -1,12 +1,12 @@
 """A comparison is stored nowhere: its address names its plans, the baseline first."""
 
-import re
 from collections.abc import Iterable
 
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 
+from planner.common.http import ids_in
 from planner.runs.models import Run
 
 # Far more than can be compared, and few enough for one query.
@@ -20,6 +20,6 @@ def address_of(runs: Iterable[Run], name: str = "decisions:compare", *args: str)
 def named_plans(request: HttpRequest, among: QuerySet[Run]) -> tuple[list[Run], bool]:
     """The plans that the address names, each once, and whether all of them were found."""
     names = list(dict.fromkeys(request.GET.getlist("plan")))[:_READ]
-    keys = [int(name) for name in names if re.fullmatch("[1-9][0-9]{0,17}", name)]
+    keys = ids_in(names)
     found = among.in_bulk(keys)
     return [found[key] for key in keys if key in found], len(found) == len(names)

@@ -8,6 +8,7 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from planner.common.fields import NumberField
+from planner.common.http import ids_in
 from planner.common.numbers import typed
 from planner.demand.models import Forecast, ForecastRow
 from planner.demand.weekly import rounded
@@ -45,8 +46,7 @@ class Grid:
     def touched(self) -> list[ForecastRow]:
         """The forecast's rows that have a typed cell."""
         keys = {name.split(":")[1] for name in self.typed if name.startswith(f"{self.figure}:")}
-        ids = [int(key) for key in keys if key.isdecimal() and len(key) < 18]
-        return list(self.forecast.rows.filter(pk__in=ids).select_related("product"))
+        return list(self.forecast.rows.filter(pk__in=ids_in(keys)).select_related("product"))
 
     def cells(self, row: ForecastRow) -> list[Cell]:
         cells = []

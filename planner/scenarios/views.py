@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from planner.common.fields import CHOICE_LABELS
-from planner.common.http import Request, confirm_delete, owned, page_of, search_text
+from planner.common.http import Request, confirm_delete, matching, owned, page_of
 from planner.common.weeks import weeks_from
 from planner.demand.models import Forecast
 from planner.scenarios.build import Built, build, horizon
@@ -23,7 +23,7 @@ from solvers.methods import METHODS
 
 
 def table(request: Request) -> HttpResponse:
-    scenarios = Scenario.objects.filter(owner=request.user, name__icontains=search_text(request))
+    scenarios = Scenario.objects.filter(matching(request, "name"), owner=request.user)
     page = page_of(request, scenarios.select_related("forecast"))
     rows = [(item, [describe(change, request.user.currency) for change in item.changes]) for item in page]
     return render(request, "scenarios/list.html", {"page": page, "rows": rows})

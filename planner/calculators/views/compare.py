@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from planner.calculators.answers import Answer, answer_to, overlaid
 from planner.calculators.forms import InputsForm
 from planner.calculators.models import Calculation
-from planner.common.http import Request, owned
+from planner.common.http import Request, ids_in, owned
 from solvers.calculators import calculator_named
 
 MOST_COMPARED = 5
@@ -29,7 +29,7 @@ class Row:
 
 
 def compare(request: Request) -> HttpResponse:
-    ids = {int(pk) for pk in request.GET.getlist("calculation") if pk.isdecimal() and len(pk) < 19}
+    ids = set(ids_in(request.GET.getlist("calculation")))
     if not 2 <= len(ids) <= MOST_COMPARED:
         messages.warning(request, _("Tick two to five saved calculations to compare them."))
         return redirect("calculators:index")

@@ -1,30 +1,29 @@
 from django.contrib import messages
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import ngettext
 
 from planner.accounts.models import User
 from planner.catalog.models import Catalog, CatalogItem, Product
-from planner.common.http import Request, page_of, search_text
+from planner.common.http import Request, ids_in, matching, page_of
 
 
 def offered(request: Request) -> HttpResponse:
     """The products of the catalogs granted to the user's groups."""
-    text = search_text(request)
     items = CatalogItem.objects.filter(
-        Q(sku__icontains=text) | Q(name__icontains=text) | Q(catalog__name__icontains=text),
+        matching(request, "sku", "name", "catalog__name"),
         catalog__in=Catalog.objects.filter(groups__user=request.user),
         retired=False,
     ).order_by("sku", "catalog__name")
     if request.method == "POST":
-        ticked = [int(pk) for pk in request.POST.getlist("item") if pk.isdecimal() and len(pk) < 19]
+        ticked = ids_in(request.POST.getlist("item"))
         count = _adopt(request.user, items if "all" in request.POST else items.filter(pk__in=ticked))
         messages.success(request, ngettext("%d product adopted.", "%d products adopted.", count) % count)
         # On the way to a first plan, which checks whose forecast it is.
-        if (forecast := request.GET.get("forecast", "")).isascii() and forecast.isdecimal():
-            return redirect("home:first_plan", forecast)
+        if forecasts := ids_in(request.GET.getlist("forecast")):
+            return redirect("home:first_plan", forecasts[-1])
         return redirect("catalog:products")
     adopted = Exists(Product.objects.filter(owner=request.user, source=OuterRef("pk")))
     page = page_of(request, items.select_related("catalog").annotate(adopted=adopted))

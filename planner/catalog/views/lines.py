@@ -7,11 +7,11 @@ from django.utils.translation import gettext as _
 
 from planner.catalog.forms import LineForm
 from planner.catalog.models import Line
-from planner.common.http import Request, confirm_delete, owned, page_of, search_text
+from planner.common.http import Request, confirm_delete, matching, owned, page_of
 
 
 def table(request: Request) -> HttpResponse:
-    lines = Line.objects.filter(owner=request.user, name__icontains=search_text(request))
+    lines = Line.objects.filter(matching(request, "name"), owner=request.user)
     page = page_of(request, lines.annotate(product_count=Count("products")).order_by("name"))
     return render(request, "catalog/lines.html", {"page": page})
 

@@ -1,6 +1,5 @@
 from django.contrib import messages
 from django.db import transaction
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -10,21 +9,20 @@ from django.utils.translation import ngettext
 from planner.catalog.forms import ProductForm, ProductRowForm
 from planner.catalog.models import Catalog, Line, Product
 from planner.catalog.values import missing
-from planner.common.http import Request, confirm_delete, owned, page_of, search_text
+from planner.common.http import Request, confirm_delete, ids_in, matching, owned, page_of
 
 _ROWS_A_PAGE = 30
 
 
 def table(request: Request) -> HttpResponse:
-    text = search_text(request)
     products = Product.objects.filter(owner=request.user).select_related("source")
-    page = page_of(request, products.filter(Q(sku__icontains=text) | Q(name__icontains=text)), _ROWS_A_PAGE)
+    page = page_of(request, products.filter(matching(request, "sku", "name")), _ROWS_A_PAGE)
     lines, currency = list(Line.objects.filter(owner=request.user)), request.user.currency
     edited: dict[int, ProductRowForm] = {}
     shown = list(page)
     if request.method == "POST":
         # The rows that were posted, which are not the page's rows if products have come or gone since.
-        posted = [int(pk) for pk in request.POST.getlist("row")[:_ROWS_A_PAGE] if pk.isdecimal() and len(pk) < 19]
+        posted = ids_in(request.POST.getlist("row")[:_ROWS_A_PAGE])
         shown = list(products.filter(pk__in=posted))
         rows = (ProductRowForm(request.POST, record=product, lines=lines, currency=currency) for product in shown)
         edited = {row.record.pk: row for row in rows if row.touched}

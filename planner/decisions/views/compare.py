@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from planner.common.files import attachment
-from planner.common.http import Request, search_text
+from planner.common.http import Request, matching
 from planner.decisions import charts, figures, inputs, workbook
 from planner.decisions.addresses import address_of, named_plans
 from planner.decisions.comparison import MOST_PLANS, Comparison
@@ -70,7 +70,7 @@ def _comparison(request: Request) -> Comparison:
 
 
 def _choose(request: Request, chosen: list[Run], fault: str = "", status: int = 200) -> HttpResponse:
-    others = readable_runs(request.user).filter(name__icontains=search_text(request))
+    others = readable_runs(request.user).filter(matching(request, "name"))
     others = others.exclude(pk__in=[run.pk for run in chosen]).select_related("owner").defer("trace")
     context = {"chosen": chosen, "runs": [*chosen, *others[:_OFFERED]], "valid": valid_plan(request.user)}
     return render(request, "decisions/choose.html", context | {"fault": fault}, status=status)

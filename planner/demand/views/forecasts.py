@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from planner.common.forms import EditForm
-from planner.common.http import Request, confirm_delete, owned, page_of, search_text
+from planner.common.http import Request, confirm_delete, matching, owned, page_of
 from planner.common.numbers import number
 from planner.common.weeks import this_monday, weeks_from
 from planner.demand.charts import total_chart
@@ -26,7 +26,7 @@ _PAGE_CELLS = 2600
 
 
 def index(request: Request) -> HttpResponse:
-    wanted = Q(owner=request.user, name__icontains=search_text(request))
+    wanted = Q(matching(request, "name"), owner=request.user)
     forecasts = Forecast.objects.filter(wanted).annotate(products=Count("rows")).order_by("-created_at")
     histories = History.objects.filter(wanted).annotate(products=Count("rows")).order_by("-created_at")
     context = {"page": page_of(request, forecasts.select_related("history")), "histories": histories}
@@ -54,9 +54,8 @@ def detail(request: Request, pk: int) -> HttpResponse:
     if form.is_valid() and _save(request, grid, form):
         return redirect(request.get_full_path())
 
-    rows = forecast.rows.select_related("product").order_by("product__sku")
-    if text := search_text(request):
-        rows = rows.filter(Q(product__sku__icontains=text) | Q(product__name__icontains=text))
+    rows = forecast.rows.filter(matching(request, "product__sku", "product__name"))
+    rows = rows.select_related("product").order_by("product__sku")
     if (pattern := request.GET.get("only")) in ForecastRow.Pattern.values:
         rows = rows.filter(pattern=pattern)
     page = page_of(request, rows, min(_PAGE_ROWS, max(_PAGE_CELLS // forecast.weeks, 1)))

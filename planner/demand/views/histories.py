@@ -1,6 +1,5 @@
 import numpy as np
 from django.db import transaction
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -8,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
-from planner.common.http import Request, confirm_delete, owned, page_of, search_text
+from planner.common.http import Request, confirm_delete, matching, owned, page_of
 from planner.common.numbers import formatter
 from planner.demand.charts import history_chart, totals_of
 from planner.demand.forms import MakeForm, RenameForm
@@ -33,9 +32,8 @@ def detail(request: Request, pk: int) -> HttpResponse:
         return redirect("demand:job", job.pk)
 
     totals = totals_of(history.rows.all(), "sales", history.periods)
-    rows = history.rows.select_related("product").order_by("product__sku")
-    if text := search_text(request):
-        rows = rows.filter(Q(product__sku__icontains=text) | Q(product__name__icontains=text))
+    rows = history.rows.filter(matching(request, "product__sku", "product__name"))
+    rows = rows.select_related("product").order_by("product__sku")
     page, write = page_of(request, rows, _PAGE_ROWS), formatter(None)
     job = history.jobs.order_by("pk").last()
     context = {

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from planner.common.http import Request, confirm_delete, owned, page_of, search_text
+from planner.common.http import Request, confirm_delete, matching, owned, page_of
 from planner.plans.models import Adoption, SharedRun
 from planner.plans.wording import method_label
 from planner.runs.models import Run
@@ -21,7 +21,7 @@ class NameForm(forms.Form):
 
 def plan_list(request: Request) -> HttpResponse:
     runs = (
-        Run.objects.filter(owner=request.user, name__icontains=search_text(request))
+        Run.objects.filter(matching(request, "name"), owner=request.user)
         .defer("trace")
         .select_related("scenario")
         .defer("scenario__changes")
@@ -54,7 +54,7 @@ def delete(request: Request, pk: int) -> HttpResponse:
     consequences = [_("Its scenario and inputs stay.")]
     if groups := sorted(set(run.shared.values_list("share__group__name", flat=True))):
         consequences.append(_("It is shared with %s, who will no longer see it.") % ", ".join(groups))
-    if run.status in (Run.Status.QUEUED, Run.Status.RUNNING):
+    if run.is_active:
         consequences.append(_("Its search stops."))
     try:
         return confirm_delete(request, run, consequences, run.get_absolute_url(), reverse("plans:list"))

@@ -8,7 +8,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from planner.common.http import Request
+from planner.common.http import Request, ids_in
 from planner.common.weeks import this_monday
 from planner.sheets.cells import MAX_BYTES, MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, text_of
 from planner.sheets.spreading import period_labels
@@ -29,8 +29,8 @@ def new(request: Request, kind: str) -> HttpResponse:
     if kind not in (*Kind.values, _ANY):
         raise Http404
     upload, into = Upload(owner=request.user, kind="" if kind == _ANY else kind), None
-    if kind in TARGETS and (wish := request.GET.get("into", "")).isascii() and wish.isdecimal():
-        into = TARGETS[kind].objects.filter(owner=request.user, pk=wish[:18]).first()
+    if kind in TARGETS and (wished := ids_in(request.GET.getlist("into"))):
+        into = TARGETS[kind].objects.filter(owner=request.user, pk=wished[-1]).first()
         upload.entries = {"into": str(into.pk)} if into else {}
     return _receive(request, upload, {"kind": kind, "into": into})
 
