@@ -38,7 +38,7 @@ def adopt(request: Request, pk: int) -> HttpResponse:
 
 
 def withdraw(request: Request, pk: int) -> HttpResponse:
-    adoption = get_object_or_404(Adoption, owner=request.user, valid_run=pk)
+    adoption = get_object_or_404(Adoption, valid_run=own_plan(request, pk))
     if request.method == "POST":
         valid.withdraw(adoption)
         messages.success(request, _("Withdrawn. You have no valid plan now."))
