@@ -62,7 +62,7 @@ class Demand:
         mean, sd = np.asarray(mean, dtype=float), np.asarray(sd, dtype=float)
         self.mean, self.sd = np.broadcast_arrays(mean, np.where(family == "poisson", np.sqrt(np.abs(mean)), sd))
         self.shapes = shape_of(family, self.mean, self.sd)
-        self._present = [Shape(shape) for shape in np.flatnonzero(np.bincount(self.shapes.ravel()))]
+        self._present = [Shape(shape) for shape in np.flatnonzero(np.bincount(self.shapes.ravel())).tolist()]
         if Shape.UNIFORM in self._present:
             self._convolve(self.sd.reshape(-1, 1), np.arange(self.sd.size).reshape(self.sd.shape), 0, 0)
 
@@ -155,7 +155,9 @@ class Demand:
             case Shape.GAMMA:
                 return special.gammainc((mean / spread) ** 2, np.maximum(level, 0) * mean / spread**2)
         level = level + 1e-9 + _ROUNDING * mean
-        return 1.0 * (level >= mean) if shape == Shape.CERTAIN else 1 - _count_tail(shape, mean, spread, level // 1)
+        if shape == Shape.CERTAIN:
+            return np.asarray(level >= mean, dtype=float)
+        return 1 - _count_tail(shape, mean, spread, level // 1)
 
     def _quantile(self, shape: Shape, mean: Floats, spread: Any, chance: Floats) -> Floats:
         match shape:

@@ -45,7 +45,7 @@ class Sampler:
             return self._mean[:, None] + self._sd[:, None] * special.ndtri(_chance(self._keys[:, None], salt[:, None]))
         demand = np.empty((len(self._mean), len(paths), len(self._sku_keys)))
         for shape, cells in self._cells.items():
-            keys, mean, sd = (table[cells][:, None] for table in (self._keys, self._mean, self._sd))
+            keys, mean, sd = self._keys[cells][:, None], self._mean[cells][:, None], self._sd[cells][:, None]
             demand[cells[0], :, cells[1]] = _draw(shape, keys, salt, mean, sd)
         return demand
 

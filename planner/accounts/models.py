@@ -8,6 +8,10 @@ class User(AbstractUser):
         _("Currency"), max_length=8, default="EUR", help_text=_("The label on money; nothing is converted.")
     )
 
+    def take_turn(self) -> None:
+        """Wait for this user's other transactions that have called it. On SQLite every transaction does already."""
+        User.objects.select_for_update(no_key=True).only("pk").get(pk=self.pk)
+
 
 class Invitation(models.Model):
     """A link that creates one account. Only its hash is kept, and it is deleted when used."""

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from django.conf import settings
 from django.db import models
 
@@ -27,3 +29,12 @@ class Editable(Owned):
         advanced = bool(unchanged.update(version=models.F("version") + 1))
         self.version = record.values_list("version", flat=True).first() or self.version
         return advanced
+
+
+def save_all(records: Sequence[models.Model], fields: list[str]) -> None:
+    """Inserts the new records and updates the others, as an upsert: many times faster than `bulk_update`."""
+    if records:
+        manager = type(records[0])._default_manager
+        stored = [record for record in records if record.pk]
+        manager.bulk_create([record for record in records if not record.pk], 1000)
+        manager.bulk_create(stored, 1000, update_conflicts=True, update_fields=fields, unique_fields=["pk"])

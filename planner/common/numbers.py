@@ -14,10 +14,14 @@ def marks() -> tuple[str, str]:
     return _MARKS.get((get_language() or "en")[:2], _MARKS["en"])
 
 
+def local_marks() -> dict[int, int]:
+    """A table for `str.translate`, from the marks that Python writes."""
+    return str.maketrans(".,", "".join(marks()))
+
+
 def formatter(decimals: int | None = 0) -> Callable[[float | None], str]:
     """For many numbers, as it looks the language up once. `decimals=None` shows as many as matter."""
-    decimal, thousands = marks()
-    local = str.maketrans({".": decimal, ",": thousands})
+    local = local_marks()
 
     def write(value: float | None) -> str:
         if value is None or not math.isfinite(value):

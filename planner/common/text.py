@@ -1,10 +1,11 @@
 """Sentences from `solvers` and `sheets`, in the active language."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.utils.translation import gettext
 
-from planner.common.numbers import marks
+from planner.common.numbers import local_marks
 from solvers.errors import Fault
 from solvers.plan import Notice
 from solvers.text import Message
@@ -19,16 +20,19 @@ def say(text: str | Notice | Fault) -> str:
     return gettext(text) if text else ""
 
 
+def some(names: Sequence[str], most: int = 4) -> str:
+    """The first few names, for a sentence."""
+    return ", ".join([*names[:most], *["…"] * (len(names) > most)])
+
+
 class _LocalNumber(float):
     def __format__(self, spec: str) -> str:
-        decimal, thousands = marks()
-        return float.__format__(self, spec).translate(str.maketrans({".": decimal, ",": thousands}))
+        return float.__format__(self, spec).translate(local_marks())
 
 
 class _LocalWhole(int):
     def __format__(self, spec: str) -> str:
-        decimal, thousands = marks()
-        return int.__format__(self, spec).translate(str.maketrans({".": decimal, ",": thousands}))
+        return int.__format__(self, spec).translate(local_marks())
 
 
 def _local(value: Any) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
+from planner.common.text import some
 from planner.common.weeks import weeks_from
 from planner.plans.reading import Reading, read
 from planner.plans.simulated import Simulated, simulate, simulation_of
@@ -179,7 +180,3 @@ def _too_close(*sides: Side) -> bool:
 def is_rough(plan: Plan) -> bool:
     """Whether a difference from this plan may show where its search stopped, and not what its inputs do."""
     return plan.stopped_by in _UNFINISHED and (plan.gap is None or plan.gap > _ROUGH_GAP)
-
-
-def some(names: Sequence[str], most: int = 4) -> str:
-    return ", ".join([*names[:most], *["…"] * (len(names) > most)])

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from planner.common.fields import CHOICE_LABELS, label_of
 from planner.common.numbers import number, percent
-from planner.decisions.comparison import Comparison, Side, some
+from planner.common.text import some
+from planner.decisions.comparison import Comparison, Side
 from planner.plans.wording import method_label
 from planner.scenarios.changes import describe
 from solvers.fields import unit_of

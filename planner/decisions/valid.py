@@ -19,8 +19,8 @@ def valid_plan(user: User) -> Run | None:
 @transaction.atomic
 def adopt(run: Run) -> Adoption:
     """Make a finished plan its owner's valid one. Adopting it twice leaves one entry."""
-    # One user's adoptions pass one at a time.
-    owner = User.objects.select_for_update(no_key=True).get(pk=run.owner_id)
+    owner = run.owner
+    owner.take_turn()
     if current := current_adoption(owner):
         if current.valid_run_id == run.pk:
             return current

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from planner.catalog.models import Product
+from planner.common.models import save_all
 from planner.demand.models import Forecast, ForecastRow
 
 
@@ -20,6 +21,4 @@ def add_products(forecast: Forecast, skus: Sequence[str], *, everything: bool = 
 
 
 def save_figures(rows: Sequence[ForecastRow]) -> None:
-    """As an upsert, which for thousands of rows is many times faster than `bulk_update`."""
-    fields = ["mean", "sd", "originals"]
-    ForecastRow.objects.bulk_create(rows, 1000, update_conflicts=True, update_fields=fields, unique_fields=["pk"])
+    save_all(rows, ["mean", "sd", "originals"])

@@ -13,6 +13,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
+from planner.common.text import some
 from planner.common.weeks import Week, weeks_from
 from planner.runs.models import Run
 from solvers.arrays import Arrays, Floats
@@ -76,7 +77,7 @@ class Reading:
         name = [week.label if len(self.weeks) > 52 else week.short for week in self.weeks]
         runs = [[week for _, week in run] for _, run in groupby(enumerate(indexes), lambda pair: pair[1] - pair[0])]
         parts = [f"{name[run[0]]}–{name[run[-1]]}" if len(run) > 1 else name[run[0]] for run in runs]
-        return ", ".join(parts if len(parts) <= most else [*parts[:most], "…"])
+        return some(parts, most)
 
 
 def load_shares(load: Floats, capacity: Floats) -> Floats:

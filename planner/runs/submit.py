@@ -51,7 +51,7 @@ def submit(
     run.inputs_digest = (digest_of(problem) if scenario else "") if inputs_digest is None else inputs_digest
     run.set_problem(problem)
     with transaction.atomic():
-        _take_turn(owner)
+        owner.take_turn()
         if key and (earlier := Run.objects.filter(owner=owner, key=key).first()):
             if not _same_request(earlier, run):
                 raise KeyReused(Fault(_("was already used for a different submission"), ("idempotency_key",)))
@@ -75,7 +75,7 @@ def submit_scenario(scenario: Scenario, *, key: str = "") -> Run:
         "inputs_digest": digest_of(built.problem),
     }
     with transaction.atomic():
-        _take_turn(owner)
+        owner.take_turn()
         under_way = Run.objects.filter(status__in=Run.ACTIVE, cancel_requested=False, **request).first()
         if under_way and not key:
             return under_way
@@ -87,11 +87,6 @@ def check_room(owner: User, count: int = 1) -> None:
     if Run.objects.filter(owner=owner, status__in=Run.ACTIVE).count() + count > settings.MAX_QUEUED_RUNS:
         text = _("You can have at most {limit} runs waiting or running. Let some finish, or cancel them.")
         raise QueueFull(Message(text, limit=settings.MAX_QUEUED_RUNS))
-
-
-def _take_turn(owner: User) -> None:
-    """One user's submissions pass one at a time. On SQLite every transaction does already."""
-    User.objects.select_for_update(no_key=True).only("pk").get(pk=owner.pk)
 
 
 def _same_request(one: Run, other: Run) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from planner.catalog.models import Line
 from planner.catalog.values import missing, to_terms
+from planner.common.text import some
 from planner.common.weeks import iso_week, weeks_from
 from planner.demand.models import ForecastRow
 from planner.scenarios.changes import read_change
@@ -20,6 +21,7 @@ from solvers.terms import MAX_WEEKS
 from solvers.text import Message
 from solvers.text import gettext_noop as _
 
+_NAMED = 5
 _LACKING = {
     "setup_cost": _("Products without a set-up cost: {count} ({skus})."),
     "holding_cost": _("Products without a holding cost: {count} ({skus})."),
@@ -116,12 +118,9 @@ def _require_complete(draft: Draft) -> None:
             lacking.setdefault(name, []).append(sku)
     if lacking:
         raise InputError(
-            Fault(Message(_LACKING[name], count=len(skus), skus=_some(skus)), (name,)) for name, skus in lacking.items()
+            Fault(Message(_LACKING[name], count=len(skus), skus=some(skus, _NAMED)), (name,))
+            for name, skus in lacking.items()
         )
-
-
-def _some(skus: list[str]) -> str:
-    return ", ".join(skus[:5] + ["…"] * (len(skus) > 5))
 
 
 def _figures(weekly: Floats) -> list[float]:
@@ -157,8 +156,8 @@ def _notes(scenario: Scenario, draft: Draft) -> list[str]:
         notes.append(Message(template, week=draft.weeks[-1], count=len(draft.weeks), wanted=scenario.weeks))
     if overdue := [sku for sku, item in draft.products.items() if min(item.receipts, default="~") < draft.weeks[0]]:
         template = _("Receipts due before {week} count as part of the opening stock ({skus}).")
-        notes.append(Message(template, week=draft.weeks[0], skus=_some(overdue)))
+        notes.append(Message(template, week=draft.weeks[0], skus=some(overdue, _NAMED)))
     if draft.lines and (free := [sku for sku, item in draft.products.items() if item.line is None]):
         template = _("Products on no line, and so with no capacity limit: {count} ({skus}).")
-        notes.append(Message(template, count=len(free), skus=_some(free)))
+        notes.append(Message(template, count=len(free), skus=some(free, _NAMED)))
     return notes

@@ -85,6 +85,14 @@ def letter_of(index: int) -> str:
     return (letter_of(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
+def index_of(letter: str) -> int:
+    """
+    >>> index_of("A"), index_of("AA")
+    (0, 26)
+    """
+    return sum(26**place * (ord(char) - ord("A") + 1) for place, char in enumerate(reversed(letter))) - 1
+
+
 def as_formatted(number: float, code: str) -> Cell:
     """Keep what a number format adds to the meaning: a percent sign, or a code's leading zeros."""
     if "%" in re.sub(r'"[^"]*"|\\.', "", code):

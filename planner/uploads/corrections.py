@@ -6,7 +6,7 @@ import re
 
 from django.http import QueryDict
 
-from planner.sheets.cells import letter_of
+from planner.sheets.cells import index_of, letter_of
 from planner.sheets.reader import ROLES_FOR
 from planner.uploads.forms import CAPACITY_PREFIX, TARGETS, PreviewForm
 from planner.uploads.models import Kind, Upload
@@ -66,11 +66,3 @@ def _roles(name: str, value: str, kind: str) -> dict[str, str]:
         return {letter_of(index): value for index in range(first, min(last + 1, first + _MOST_COLUMNS))}
     role = name.removeprefix("column_")
     return {value: role} if role != name and role in ROLES_FOR[kind] and re.fullmatch("[A-Z]{1,4}", value) else {}
-
-
-def index_of(letter: str) -> int:
-    """
-    >>> index_of("A"), index_of("AA")
-    (0, 26)
-    """
-    return sum(26**place * (ord(char) - ord("A") + 1) for place, char in enumerate(reversed(letter))) - 1

@@ -12,7 +12,7 @@ from pydantic import BaseModel, Field
 from planner.accounts.models import User
 from planner.api.v1.bodies import Id, refuse
 from planner.api.v1.errors import Conflict
-from planner.common.models import Editable
+from planner.common.models import Editable, save_all
 from solvers.errors import Fault, InputError
 from solvers.fields import Record
 from solvers.text import Message
@@ -40,7 +40,7 @@ class Document(Record):
 def writing(owner: User) -> Iterator[None]:
     """One transaction. A user's calls pass one at a time, so two large ones cannot deadlock."""
     with transaction.atomic():
-        User.objects.select_for_update(no_key=True).only("pk").get(pk=owner.pk)
+        owner.take_turn()
         yield
 
 
@@ -88,8 +88,6 @@ def save_by_key(
             changed.append(record)
             names.update(differing)
     refuse(faults)
-    manager.bulk_create(created, _BATCH)
-    # An upsert, which for thousands of rows is many times faster than `bulk_update`.
-    manager.bulk_create(changed, _BATCH, update_conflicts=True, update_fields=sorted(names), unique_fields=["pk"])
+    save_all([*created, *changed], sorted(names))
     unchanged = len(entries) - len(created) - len(changed)
     return JsonResponse(Saved(created=len(created), changed=len(changed), unchanged=unchanged).model_dump())

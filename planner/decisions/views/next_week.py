@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from planner.catalog.models import Product
 from planner.common.forms import add_faults
 from planner.common.http import Request
-from planner.decisions.comparison import some
+from planner.common.text import some
 from planner.decisions.rolling import Roll
 from planner.decisions.stock_count import StockForm
 from planner.plans.access import own_plan

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from planner.sheets.cells import MAX_CELLS, Cell, Grid, as_formatted, check_size, fill_merged
+from planner.sheets.cells import MAX_CELLS, Cell, Grid, as_formatted, check_size, fill_merged, index_of
 from solvers.text import gettext_noop as _
 
 UNCALCULATED = _("a formula that was never calculated")
@@ -107,7 +107,7 @@ def _extent(xml: bytes) -> tuple[int, int]:
 
 
 def _column_of(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()))) - 1
+    return index_of(letters.decode().upper())
 
 
 def _restore(rows: list[list[Cell]], xml: bytes, formats: dict[bytes, str], height: int, width: int) -> None:

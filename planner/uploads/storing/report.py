@@ -1,11 +1,8 @@
 """What an import will do, in terms that its preview can show."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
-
-from django.db.models import Model
 
 from solvers.errors import Fault
 from solvers.text import Message
@@ -68,12 +65,3 @@ def same(one: Any, other: Any) -> bool:
     if isinstance(one, int | float) and isinstance(other, int | float):
         return math.isclose(one, other, rel_tol=TOLERANCE)
     return bool(one == other)
-
-
-def save_all(records: Sequence[Model], fields: list[str]) -> None:
-    """Inserts the new records and updates the others, as an upsert: many times faster than `bulk_update`."""
-    if records:
-        manager = type(records[0])._default_manager
-        stored = [record for record in records if record.pk]
-        manager.bulk_create([record for record in records if not record.pk], 1000)
-        manager.bulk_create(stored, 1000, update_conflicts=True, update_fields=fields, unique_fields=["pk"])
