@@ -10,8 +10,9 @@ from django.utils.translation import gettext as _
 from planner.catalog.models import Product
 from planner.catalog.values import to_terms
 from planner.common.numbers import number, percent
-from planner.common.weeks import iso_week, this_monday, weeks_from
+from planner.common.weeks import this_monday, weeks_from
 from planner.demand.models import ForecastRow
+from planner.sheets.dates import iso_week
 from solvers.calculators import calculator_named
 from solvers.errors import InputError
 from solvers.terms import RISK_HORIZONS

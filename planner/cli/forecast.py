@@ -5,11 +5,12 @@ from collections import Counter
 
 import numpy as np
 
-from planner.cli.output import say, write_problem
-from planner.cli.sheet_options import add_sheet_options, between, load_history, problem_from
+from planner.cli.numbers import between
+from planner.cli.output import tell, write_problem
+from planner.cli.sheet_options import add_sheet_options, load_history, problem_from
 from planner.demand.weekly import WeeklyForecast, forecast_weeks
+from planner.sheets.dates import iso_week
 from planner.sheets.results import Forecast
-from planner.sheets.spreading import week_label
 from solvers.terms import MAX_WEEKS
 
 _PATTERN_NOTES = {
@@ -36,15 +37,15 @@ def run(arguments: argparse.Namespace) -> int:
     forecast = Forecast(products=products, lines=history.lines, quantity=made.mean, sd=sd, start=made.start)
     problem = problem_from(forecast, arguments)
     if sd is None:
-        say("--uncertainty takes the place of the sd that was measured on the history.")
+        tell("--uncertainty takes the place of the sd that was measured on the history.")
     for note in _notes(made, history.skus):
-        say(note)
+        tell(note)
     write_problem(problem, arguments.output)
     return 0
 
 
 def _notes(made: WeeklyForecast, skus: list[str]) -> list[str]:
-    notes = [f"The forecast begins with {week_label(made.start)}."] if made.start else []
+    notes = [f"The forecast begins with {iso_week(made.start)}."] if made.start else []
     if naive := np.nansum(made.naive_error):
         notes.append(f"Tested on the history, its error is {np.nansum(made.error) / naive:.0%} of a naive forecast's.")
     for pattern, count in Counter(made.patterns).items():

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from planner.sheets.spreading import period_labels
+from planner.sheets.dates import period_labels
 from planner.sheets.writing import Table, to_csv
 from solvers.plan import Plan
 from solvers.problem import Problem

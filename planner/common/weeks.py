@@ -6,21 +6,13 @@ from datetime import date, timedelta
 
 from django.utils import timezone
 
+from planner.sheets.dates import iso_week, monday_of
+
 _ISO_WEEK = re.compile(r"(\d{4})\s*-?\s*W\s*(\d{1,2})", re.IGNORECASE)
-
-
-def monday_of(day: date) -> date:
-    return day - timedelta(days=day.weekday())
 
 
 def this_monday() -> date:
     return monday_of(timezone.localdate())
-
-
-def iso_week(day: date) -> str:
-    """Such as 2027-W04: the name of a week on pages, and its key in stored JSON."""
-    year, week, _day = day.isocalendar()
-    return f"{year}-W{week:02d}"
 
 
 def parse_week(text: str) -> date:

@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 from scipy.special import gammaincinv, ndtri
 
 from planner.common.charts import ACCENT, MUTED, Chart
-from planner.common.weeks import monday_of
 from planner.demand.models import Forecast, ForecastRow, History
-from planner.sheets.spreading import days_in_weeks, period_labels, spread_months
+from planner.sheets.dates import monday_of, period_labels
+from planner.sheets.spreading import days_in_weeks, spread_months
 from solvers.arrays import Floats
 
 

@@ -7,8 +7,9 @@ from django.utils.translation import gettext_lazy as _
 
 from planner.common.fields import NumberField, WeekField
 from planner.common.forms import EditForm
-from planner.common.weeks import iso_week, this_monday
+from planner.common.weeks import this_monday
 from planner.demand.models import Forecast, History
+from planner.sheets.dates import iso_week
 from solvers.terms import MAX_PRODUCTS, MAX_WEEKS
 
 USUAL_WEEKS = 26

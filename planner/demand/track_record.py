@@ -6,7 +6,8 @@ import numpy as np
 
 from planner.demand.models import Forecast, ForecastRow, History
 from planner.demand.weekly import WEEKS_A_MONTH, rounded
-from planner.sheets.spreading import days_in_weeks, monday_of
+from planner.sheets.dates import monday_of
+from planner.sheets.spreading import days_in_weeks
 from solvers.arrays import Floats
 from solvers.forecast.track_record import sd_from_track_record
 

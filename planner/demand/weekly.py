@@ -6,7 +6,8 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from planner.sheets.spreading import add_months, monday_of, spread_months
+from planner.sheets.dates import add_months, monday_of
+from planner.sheets.spreading import spread_months
 from solvers.arrays import Floats
 from solvers.forecast.periods import Period
 

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from planner.common.weeks import iso_week
 from planner.plans.reading import Reading
 from planner.plans.simulated import Simulated
 from planner.plans.wording import COST_LABELS, gap_words, kinds_in, method_label, warnings_of
 from planner.runs.models import Run
 from planner.scenarios.changes import describe
-from planner.sheets.spreading import period_labels
+from planner.sheets.dates import iso_week, period_labels
 from planner.sheets.writing import MONEY, PERCENT, QUIET_WHOLE, WHOLE, Table
 from solvers.arrays import Floats
 from solvers.problem import Problem

@@ -9,11 +9,12 @@ import numpy as np
 from planner.catalog.models import Line
 from planner.catalog.values import missing, to_terms
 from planner.common.text import some
-from planner.common.weeks import iso_week, weeks_from
+from planner.common.weeks import weeks_from
 from planner.demand.models import ForecastRow
 from planner.scenarios.changes import read_change
 from planner.scenarios.draft import Draft, DraftLine, DraftProduct
 from planner.scenarios.models import Scenario
+from planner.sheets.dates import iso_week
 from solvers.arrays import Floats
 from solvers.errors import Fault, InputError
 from solvers.problem import Problem

@@ -13,10 +13,10 @@ from planner.catalog.values import FIELDS
 from planner.common.fields import NumberField, WeekField
 from planner.common.forms import add_faults
 from planner.common.text import say
-from planner.common.weeks import iso_week
 from planner.scenarios.changes import SCALED_FIELDS, Change, read_change
 from planner.scenarios.forms import method_field
 from planner.scenarios.models import Scenario
+from planner.sheets.dates import iso_week
 from solvers.errors import InputError
 
 _WEEKS = ["first_week", "last_week"]

@@ -12,8 +12,9 @@ from planner.catalog import values as product_values
 from planner.common.fields import CHOICE_LABELS, label_of
 from planner.common.numbers import number, percent
 from planner.common.text import say
-from planner.common.weeks import iso_week, parse_week
+from planner.common.weeks import parse_week
 from planner.scenarios.draft import Draft
+from planner.sheets.dates import iso_week
 from solvers.errors import Fault, InputError, faults_of
 from solvers.fields import Amount, Record, Signed, unit_of
 from solvers.methods import METHODS

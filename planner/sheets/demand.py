@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from planner.sheets.dates import iso_week, monday_of
 from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures, Forecast, History, Lines
 from planner.sheets.series import Series
-from planner.sheets.spreading import days_in_weeks, monday_of, spread_months, week_label
+from planner.sheets.spreading import days_in_weeks, spread_months
 from planner.sheets.timeline import first_day
 from solvers.terms import MAX_WEEKS
 from solvers.text import Message
@@ -116,14 +117,14 @@ def _spread(
         weekly["receipts"] = spread_months(first, np.nan_to_num(figures["receipts"]))[1]
     common["start"] = monday_of(first)
     days = days_in_weeks(first, figures["quantity"].shape[1]).sum(axis=0)
-    return weekly, {w: week_label(common["start"] + timedelta(weeks=w)) for w in np.flatnonzero(days < 7).tolist()}
+    return weekly, {w: iso_week(common["start"] + timedelta(weeks=w)) for w in np.flatnonzero(days < 7).tolist()}
 
 
 def _label(series: Series, index: int) -> str:
     if not series.dated:
         return f"W{series.first + index}"
     day = first_day(series.first + index, series.period)
-    return f"{day:%Y-%m}" if series.period == "month" else week_label(day)
+    return f"{day:%Y-%m}" if series.period == "month" else iso_week(day)
 
 
 def _absent(series: Series, horizon: int | None = None) -> str:

@@ -1,34 +1,11 @@
 """Months spread over ISO weeks by their days."""
 
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
+from planner.sheets.dates import add_months, monday_of
 from planner.sheets.results import Figures
-
-
-def monday_of(day: date) -> date:
-    return day - timedelta(days=day.weekday())
-
-
-def add_months(first: date, months: int) -> date:
-    """The first day of the month that many months later."""
-    year, month = divmod(first.year * 12 + first.month - 1 + months, 12)
-    return date(year, month + 1, 1)
-
-
-def week_label(monday: date) -> str:
-    year, week, _day = monday.isocalendar()
-    return f"{year}-W{week:02d}"
-
-
-def period_labels(start: date | None, count: int, period: str = "week") -> list[str]:
-    """Column headers that read back as the same periods."""
-    if start is None:
-        return [f"W{number + 1}" for number in range(count)]
-    if period == "month":
-        return [f"{add_months(start, number):%Y-%m}" for number in range(count)]
-    return [week_label(start + timedelta(weeks=number)) for number in range(count)]
 
 
 def days_in_weeks(first_month: date, months: int) -> Figures:

@@ -10,13 +10,13 @@ from pydantic import TypeAdapter, ValidationError
 
 from planner.sheets import words
 from planner.sheets.cells import Cell, shown, text_of
+from planner.sheets.dates import monday_of
 from planner.sheets.figures import DASH, WRONG, FigureReader, check_units
 from planner.sheets.numbers import is_blank
 from planner.sheets.options import Findings
 from planner.sheets.periods import Label, meanings_of
 from planner.sheets.results import Values
 from planner.sheets.rows import LONGEST_NAME
-from planner.sheets.spreading import monday_of
 from planner.sheets.tables import Column, Table
 from planner.sheets.vocabulary import LINE_ROLES, TERM_ROLES, time_unit, title_of
 from solvers.errors import faults_of

@@ -6,9 +6,9 @@ from datetime import timedelta
 
 from planner.common.weeks import this_monday
 from planner.sheets import reader, words
+from planner.sheets.dates import add_months
 from planner.sheets.options import Options, Question, SheetError
 from planner.sheets.results import History, Layout, Reading
-from planner.sheets.spreading import add_months
 from planner.sheets.vocabulary import PERIOD_ROLES, guess_role, mentions
 from planner.uploads.models import Kind, Upload
 from planner.uploads.sealing import sealed, unsealed

@@ -10,9 +10,9 @@ from django.utils.translation import gettext
 from planner.catalog.models import CatalogItem, Line, Product
 from planner.catalog.value_forms import ALL_NAMES
 from planner.catalog.values import FIELDS
-from planner.common.weeks import iso_week, this_monday
+from planner.common.weeks import this_monday
 from planner.demand.models import Forecast, History
-from planner.sheets.spreading import period_labels
+from planner.sheets.dates import iso_week, period_labels
 from planner.sheets.vocabulary import ROLES, guess_role, time_unit
 from planner.sheets.writing import TEXT, Table
 from solvers.text import gettext_noop as _

@@ -6,8 +6,9 @@ from datetime import timedelta
 from playwright.sync_api import expect
 
 from planner.accounts.models import User
-from planner.common.weeks import iso_week, this_monday
+from planner.common.weeks import this_monday
 from planner.scenarios.models import Scenario
+from planner.sheets.dates import iso_week
 from tests.plant import small_scenario
 
 LINE = "Example bottling"

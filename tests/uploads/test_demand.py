@@ -7,9 +7,10 @@ from django.db import IntegrityError
 from django.urls import reverse
 
 from planner.catalog.models import Line, Product
-from planner.common.weeks import iso_week, this_monday
+from planner.common.weeks import this_monday
 from planner.demand.models import Forecast, ForecastRow, History
 from planner.scenarios.build import build
+from planner.sheets.dates import iso_week
 from planner.uploads.storing.demand import ForecastImport
 from tests.plant import small_scenario
 from tests.uploads.visit import Visit, figures, ods, workbook

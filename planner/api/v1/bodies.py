@@ -9,8 +9,9 @@ from ninja.parser import Parser
 from pydantic import AfterValidator, BaseModel, Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
 from planner.api.v1.errors import MAX_FAULTS
-from planner.common.weeks import iso_week, parse_week
+from planner.common.weeks import parse_week
 from planner.scenarios.changes import IsoWeek
+from planner.sheets.dates import iso_week
 from solvers.errors import Fault, InputError, faults_of
 from solvers.fields import Amount
 from solvers.jsontext import parse_json

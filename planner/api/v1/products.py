@@ -13,8 +13,9 @@ from planner.api.v1.storing import Saved, save_by_key, writing
 from planner.catalog.models import Line, Product
 from planner.catalog.values import FIELDS, checked, overlay, values_model
 from planner.common.http import Request
-from planner.common.weeks import iso_week, parse_week
+from planner.common.weeks import parse_week
 from planner.scenarios.changes import IsoWeek
+from planner.sheets.dates import iso_week
 from solvers import problem
 from solvers.errors import Fault, InputError
 from solvers.fields import Record

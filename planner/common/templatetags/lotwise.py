@@ -4,15 +4,16 @@ from typing import Any
 
 from django import template
 
-from planner.common import numbers, text, weeks
+from planner.common import numbers, text
 from planner.common.charts import Chart
+from planner.sheets.dates import iso_week
 
 register = template.Library()
 register.filter("number", numbers.number)
 register.filter("percent", numbers.percent)
 register.filter("money", numbers.money)
 register.filter("say", text.say)
-register.filter("iso_week", weeks.iso_week)
+register.filter("iso_week", iso_week)
 
 
 @register.inclusion_tag("common/chart.html")

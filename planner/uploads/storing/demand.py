@@ -10,9 +10,9 @@ from planner.catalog.models import Product
 from planner.common.models import save_all
 from planner.demand.models import Forecast, ForecastRow, History, HistoryRow
 from planner.sheets import results
+from planner.sheets.dates import period_labels
 from planner.sheets.options import listed
 from planner.sheets.results import Figures
-from planner.sheets.spreading import period_labels
 from planner.uploads.storing.report import MOST_EDITS, TOLERANCE, Report
 from solvers.terms import MAX_WEEKS
 from solvers.text import Message

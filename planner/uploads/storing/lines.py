@@ -8,8 +8,8 @@ import numpy as np
 
 from planner.catalog.models import LONGEST_UNIT, Line
 from planner.common.models import save_all
+from planner.sheets.dates import period_labels
 from planner.sheets.results import Figures, Lines
-from planner.sheets.spreading import period_labels
 from planner.sheets.vocabulary import ROLES, title_of
 from planner.uploads.storing.report import Report, same
 from solvers.errors import Fault

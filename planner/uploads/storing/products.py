@@ -6,7 +6,7 @@ from typing import Any
 from planner.catalog.models import Catalog, CatalogItem, Line, Product
 from planner.catalog.values import FIELDS, checked, overlay, to_terms
 from planner.common.models import save_all
-from planner.common.weeks import iso_week
+from planner.sheets.dates import iso_week
 from planner.sheets.keys import loose
 from planner.sheets.options import listed
 from planner.sheets.results import Values

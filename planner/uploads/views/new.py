@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from planner.common.http import Request, ids_in
 from planner.common.weeks import this_monday
 from planner.sheets.cells import MAX_BYTES, MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, text_of
-from planner.sheets.spreading import period_labels
+from planner.sheets.dates import period_labels
 from planner.uploads.forms import TARGETS
 from planner.uploads.models import Kind, Upload
 from planner.uploads.views.access import kept_catalog
