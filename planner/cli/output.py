@@ -10,7 +10,7 @@ from typing import Any
 from solvers.problem import Problem
 
 
-def say(text: str) -> None:
+def tell(text: str) -> None:
     print(text, file=sys.stderr)
 
 

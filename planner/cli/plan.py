@@ -7,9 +7,10 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from planner.cli.output import as_json, say, write_text
+from planner.cli.numbers import amount, between, share
+from planner.cli.output import as_json, tell, write_text
 from planner.cli.plan_text import as_csv, as_table, summary
-from planner.cli.sheet_options import add_sheet_options, amount, between, load_problem, share
+from planner.cli.sheet_options import add_sheet_options, load_problem
 from solvers import Progress, Stop, solve
 from solvers.methods import METHODS
 from solvers.search import LARGEST_SEED
@@ -48,8 +49,8 @@ def run(arguments: argparse.Namespace) -> int:
             text = as_table(problem, plan)
     write_text(text, arguments.output)
     for warning in plan.warnings:
-        say(f"Warning: {warning}")
-    say(summary(plan))
+        tell(f"Warning: {warning}")
+    tell(summary(plan))
     return 0
 
 
@@ -78,6 +79,6 @@ def _reporter() -> Callable[[Progress], None]:
         if progress.seconds >= due and progress.cost is not None:
             due = progress.seconds + interval
             bound = "" if progress.lower_bound is None else f", lower bound {progress.lower_bound:,.2f}"
-            say(f"{progress.seconds:5.1f} s: best cost {progress.cost:,.2f}{bound}")
+            tell(f"{progress.seconds:5.1f} s: best cost {progress.cost:,.2f}{bound}")
 
     return report

@@ -1,17 +1,17 @@
 """The options that `plan`, `read` and `forecast` share, and the loading of their file."""
 
 import argparse
-import math
 import re
 import shlex
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, get_args
 
-from planner.cli.output import check_writable, say
+from planner.cli.numbers import amount, between, share
+from planner.cli.output import check_writable, tell
 from planner.sheets.cells import MAX_BYTES
 from planner.sheets.options import CHOICES, Findings, Options, Question, SheetError
 from planner.sheets.problem import Defaults, build_problem
@@ -19,7 +19,6 @@ from planner.sheets.reader import read_forecast, read_history
 from planner.sheets.results import Forecast, History
 from planner.sheets.vocabulary import ROLES
 from solvers.errors import Fault, InputError
-from solvers.fields import LARGEST
 from solvers.problem import Execution, Problem
 from solvers.terms import Distribution
 
@@ -101,39 +100,12 @@ def problem_from(forecast: Forecast, arguments: argparse.Namespace) -> Problem:
     with _naming_options():
         problem = build_problem(forecast, Defaults(terms, arguments.uncertainty, arguments.capacity), findings)
     for note in findings.notes:
-        say(note)
+        tell(note)
     return _with_settings(problem, arguments)
-
-
-def amount(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not 0 <= value <= LARGEST:
-        raise argparse.ArgumentTypeError(f"must be a number of 0 or more, such as 1200.5, not {text!r}")
-    return value
-
-
-def share(text: str) -> float:
-    if text.rstrip().endswith("%"):
-        return amount(text.rstrip().removesuffix("%")) / 100
-    if amount(text) > 1:
-        raise argparse.ArgumentTypeError(f"write {text}% for a percentage, or a share from 0 to 1")
-    return amount(text)
 
 
 def _reserve(text: str) -> float | str:
     return text if text == "auto" else share(text)
-
-
-def between(least: int, most: int) -> Callable[[str], int]:
-    def whole(text: str) -> int:
-        if not re.fullmatch(r"\d{1,20}", text) or not least <= int(text) <= most:
-            raise argparse.ArgumentTypeError(f"must be a whole number from {least} to {most}, not {text!r}")
-        return int(text)
-
-    return whole
 
 
 def _role(text: str) -> tuple[str, str]:
@@ -179,9 +151,9 @@ def _with_settings(problem: Problem, arguments: argparse.Namespace) -> Problem:
 
 def _report(demand: Forecast | History) -> None:
     products, periods = demand.quantity.shape
-    say(f"Read {products:,} products and {periods} {demand.period}s, with a total of {round(demand.total, 2):,.15g}.")
+    tell(f"Read {products:,} products and {periods} {demand.period}s, with a total of {round(demand.total, 2):,.15g}.")
     for note in demand.notes:
-        say(note)
+        tell(note)
 
 
 @contextmanager
