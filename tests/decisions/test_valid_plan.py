@@ -81,4 +81,4 @@ def test_home_lists_what_to_make_in_the_present_week(owner, as_owner, as_outside
 
 
 def test_an_id_too_large_for_the_database_is_not_found(as_owner):
-    assert as_owner.get(reverse("decisions:withdraw", args=[10**25])).status_code == 404
+    assert as_owner.get(f"/plans/{10**25}/withdraw/").status_code == 404
