@@ -20,6 +20,8 @@ FORECAST_WEEKS = 39
 PEAK_WEEK, SHUTDOWN_WEEK = 17, 8
 # A running plant: each product is at another point between two runs, and some are due now.
 _WEEKS_IN_STOCK = (0.5, 1.6, 2.6, 0.4, 1.5, 0.5, 2.5)
+# Under this many cases a week, a product is made seldom and so has more weeks in stock.
+_SLOW = 300
 
 
 class _Item(NamedTuple):
@@ -94,6 +96,7 @@ def load_example(user: User) -> Scenario:
 
 
 def _values(item: _Item, weeks_in_stock: float) -> dict[str, Any]:
+    weeks_in_stock += 2 if item.weekly < _SLOW else 0
     return {
         "unit_cost": item.unit_cost,
         "holding_cost": round(0.04 + 0.005 * item.unit_cost, 2),

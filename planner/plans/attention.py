@@ -60,7 +60,8 @@ def _likely_short(reading: Reading, rows: int | slice = slice(None)) -> np.ndarr
 
 
 def units(quantity: float) -> str:
-    return number(quantity, 0 if abs(quantity) >= 10 else None)
+    size = abs(quantity)
+    return number(quantity, 0) if size >= 10 else number(round(float(quantity), 1) if size >= 1 else quantity)
 
 
 def _shortage(reading: Reading, row: int, amount: float) -> Item:
@@ -118,6 +119,8 @@ def _full(reading: Reading, line: int, weeks: list[int], limit: Floats, currency
     price = reading.prices[line]
     best = weeks[int(price[weeks].argmax())]
     text = ngettext("Full in week %(weeks)s.", "Full in weeks %(weeks)s.", len(weeks)) % {"weeks": reading.span(weeks)}
+    if reserve := reading.plan.capacity_reserve:
+        text += " " + _("%(share)s is kept free for adjustments on the day.") % {"share": percent(reserve, None)}
     if price[best] > 1e-9:
         text += " " + _("In week %(week)s, one more unit of capacity (%(unit)s) is worth %(price)s.") % {
             "week": reading.span([best]),
