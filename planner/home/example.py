@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from planner.accounts.models import User
 from planner.catalog.models import Line, Product
@@ -38,33 +39,33 @@ class _Item(NamedTuple):
 
 
 _BOTTLED = [
-    _Item("EX-101", "Lemonade 330 ml", 2100, 0.9, 0.1, 7.2, 260, 1.5),
-    _Item("EX-102", "Lemonade 1 l", 1300, 0.9, 0.13, 8.4, 190, 2.0),
-    _Item("EX-103", "Orange soda 330 ml", 1650, 0.7, 0.1, 7.5, 260, 1.5),
-    _Item("EX-104", "Ginger ale 330 ml", 820, 0.3, 0.14, 8.1, 260, 1.5),
-    _Item("EX-105", "Tonic water 200 ml", 1150, 0.5, 0.13, 6.3, 300, 2.0),
-    _Item("EX-106", "Peach iced tea 500 ml", 980, 1.3, 0.17, 8.9, 220, 2.0),
-    _Item("EX-107", "Lemon iced tea 500 ml", 640, 1.3, 0.17, 8.7, 220, 1.5),
-    _Item("EX-108", "Apple juice 1 l", 760, 0.1, 0.08, 11.6, 170, 2.5),
-    _Item("EX-109", "Sour cherry juice 1 l", 240, 0.2, 0.15, 16.8, 170, 2.5),
-    _Item("EX-110", "Elderflower syrup 700 ml", 310, 1.1, 0.21, 14.2, 140, 3.0),
-    _Item("EX-111", "Raspberry syrup 700 ml", 270, 0.5, 0.17, 17.5, 140, 3.0),
-    _Item("EX-112", "Sparkling water 500 ml", 1900, 0.6, 0.08, 4.1, 320, 1.0),
-    _Item("EX-113", "Rhubarb soda 330 ml", 150, 0.8, 0.32, 9.8, 260, 1.5),
+    _Item("EX-101", gettext_noop("Lemonade 330 ml"), 2100, 0.9, 0.1, 7.2, 260, 1.5),
+    _Item("EX-102", gettext_noop("Lemonade 1 l"), 1300, 0.9, 0.13, 8.4, 190, 2.0),
+    _Item("EX-103", gettext_noop("Orange soda 330 ml"), 1650, 0.7, 0.1, 7.5, 260, 1.5),
+    _Item("EX-104", gettext_noop("Ginger ale 330 ml"), 820, 0.3, 0.14, 8.1, 260, 1.5),
+    _Item("EX-105", gettext_noop("Tonic water 200 ml"), 1150, 0.5, 0.13, 6.3, 300, 2.0),
+    _Item("EX-106", gettext_noop("Peach iced tea 500 ml"), 980, 1.3, 0.17, 8.9, 220, 2.0),
+    _Item("EX-107", gettext_noop("Lemon iced tea 500 ml"), 640, 1.3, 0.17, 8.7, 220, 1.5),
+    _Item("EX-108", gettext_noop("Apple juice 1 l"), 760, 0.1, 0.08, 11.6, 170, 2.5),
+    _Item("EX-109", gettext_noop("Sour cherry juice 1 l"), 240, 0.2, 0.15, 16.8, 170, 2.5),
+    _Item("EX-110", gettext_noop("Elderflower syrup 700 ml"), 310, 1.1, 0.21, 14.2, 140, 3.0),
+    _Item("EX-111", gettext_noop("Raspberry syrup 700 ml"), 270, 0.5, 0.17, 17.5, 140, 3.0),
+    _Item("EX-112", gettext_noop("Sparkling water 500 ml"), 1900, 0.6, 0.08, 4.1, 320, 1.0),
+    _Item("EX-113", gettext_noop("Rhubarb soda 330 ml"), 150, 0.8, 0.32, 9.8, 260, 1.5),
 ]
 _JARRED = [
-    _Item("EX-201", "Tomato ketchup 450 g", 1250, 0.6, 0.1, 10.4, 160, 2.0),
-    _Item("EX-202", "Barbecue sauce 350 g", 540, 1.6, 0.18, 12.9, 150, 2.0),
-    _Item("EX-203", "Mild mustard 250 g", 780, 0.5, 0.1, 7.8, 190, 1.5),
-    _Item("EX-204", "Wholegrain mustard 250 g", 210, 0.3, 0.15, 11.2, 190, 1.5),
-    _Item("EX-205", "Mayonnaise 400 g", 1020, 0.4, 0.1, 13.6, 150, 3.0),
-    _Item("EX-206", "Garlic dip 250 g", 380, 1.0, 0.17, 12.1, 170, 2.5),
-    _Item("EX-207", "Sweet chilli sauce 300 g", 330, 0.6, 0.15, 11.7, 160, 2.0),
-    _Item("EX-208", "Basil pasta sauce 500 g", 690, -0.2, 0.11, 12.4, 130, 2.0),
-    _Item("EX-209", "Apricot jam 340 g", 450, -0.1, 0.11, 15.3, 140, 2.5),
-    _Item("EX-210", "Plum jam 340 g", 260, -0.2, 0.14, 13.8, 140, 2.5),
-    _Item("EX-211", "Horseradish 180 g", 120, 0.0, 0.24, 9.5, 190, 2.0),
-    _Item("EX-212", "Truffle mayonnaise 180 g", 14, 0.0, 0.56, 38.0, 110, 3.0),
+    _Item("EX-201", gettext_noop("Tomato ketchup 450 g"), 1250, 0.6, 0.1, 10.4, 160, 2.0),
+    _Item("EX-202", gettext_noop("Barbecue sauce 350 g"), 540, 1.6, 0.18, 12.9, 150, 2.0),
+    _Item("EX-203", gettext_noop("Mild mustard 250 g"), 780, 0.5, 0.1, 7.8, 190, 1.5),
+    _Item("EX-204", gettext_noop("Wholegrain mustard 250 g"), 210, 0.3, 0.15, 11.2, 190, 1.5),
+    _Item("EX-205", gettext_noop("Mayonnaise 400 g"), 1020, 0.4, 0.1, 13.6, 150, 3.0),
+    _Item("EX-206", gettext_noop("Garlic dip 250 g"), 380, 1.0, 0.17, 12.1, 170, 2.5),
+    _Item("EX-207", gettext_noop("Sweet chilli sauce 300 g"), 330, 0.6, 0.15, 11.7, 160, 2.0),
+    _Item("EX-208", gettext_noop("Basil pasta sauce 500 g"), 690, -0.2, 0.11, 12.4, 130, 2.0),
+    _Item("EX-209", gettext_noop("Apricot jam 340 g"), 450, -0.1, 0.11, 15.3, 140, 2.5),
+    _Item("EX-210", gettext_noop("Plum jam 340 g"), 260, -0.2, 0.14, 13.8, 140, 2.5),
+    _Item("EX-211", gettext_noop("Horseradish 180 g"), 120, 0.0, 0.24, 9.5, 190, 2.0),
+    _Item("EX-212", gettext_noop("Truffle mayonnaise 180 g"), 14, 0.0, 0.56, 38.0, 110, 3.0),
 ]
 _RULES: dict[str, dict[str, Any]] = {
     "EX-101": {"multiple": 50},
@@ -87,7 +88,7 @@ def load_example(user: User) -> Scenario:
         plant = {"capacity": hours, "weekly_capacity": shutdown, "overtime_limit": 12, "overtime_cost": 55}
         line = Line.objects.get_or_create(owner=user, name=name, defaults=plant | {"unit": _("hours")})[0]
         for item, cover in zip(items, cycle(_WEEKS_IN_STOCK)):
-            details = {"name": item.name, "line": line, "values": _values(item, cover)}
+            details = {"name": _(item.name), "line": line, "values": _values(item, cover)}
             product = Product.objects.get_or_create(owner=user, sku=item.sku, defaults=details)[0]
             mean = np.round(item.weekly * (1 + item.peak * season) * rng.lognormal(0, 0.06, FORECAST_WEEKS))
             sd = np.round(mean * item.uncertainty)

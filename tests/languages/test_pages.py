@@ -83,7 +83,7 @@ def test_the_example_plant(as_owner, owner, held):
     assert read(plan).plan.notices
     pages = ["/products/", "/lines/", held.scenario.get_absolute_url(), held.scenario.forecast.get_absolute_url()]
     pages += [plan.get_absolute_url(), *(reverse("plans:product", args=[plan.pk, row]) for row in (0, 1, 12))]
-    assert_none(crawl(as_owner, pages, f"{TYPED} {list(Product.objects.values_list('sku', 'name'))}"))
+    assert_none(crawl(as_owner, pages, f"{TYPED} EX"))
 
 
 def test_every_calculator_with_its_example_and_with_bad_input(as_owner):
