@@ -11,9 +11,10 @@ from django.utils.translation import gettext_noop
 
 from planner.accounts.models import User
 from planner.catalog.models import Line, Product
-from planner.common.weeks import iso_week, this_monday
+from planner.common.weeks import this_monday
 from planner.demand.models import Forecast, ForecastRow
 from planner.scenarios.models import Scenario
+from planner.sheets.dates import iso_week
 
 PLANNED_WEEKS = 26
 # The forecast reaches further, so that the plan can be rolled forward.
