@@ -75,7 +75,7 @@ class Plant:
         over = overloaded(running + setting_up, room)
         if not over.any():
             return running + setting_up
-        share = np.where(over, np.maximum(room - setting_up, 0) / np.maximum(running, 1e-300), 1.0)
+        share = np.where(over, np.maximum(room - setting_up, 0) * over / np.maximum(running, 1e-300), 1.0)
         share = np.repeat(share, np.diff(runs.starts, append=runs.on_lines), axis=1)
         pack = self._pack[products]
         shrunk = np.floor(wanted * share / pack + 1e-9) * pack
