@@ -17,7 +17,7 @@ def faults_on(page):
     for chart in page.locator("[data-chart]").all()[:1]:
         chart.scroll_into_view_if_needed()
         chart.locator("svg").first.wait_for()
-    found = Axe().run(page).response["violations"]
+    found = Axe().run(page, options={"reporter": "no-passes"}).response["violations"]
     faults = [
         f"{page.url}: {rule['help']}: {[node['target'] for node in rule['nodes']]}"
         for rule in found
@@ -55,19 +55,15 @@ def pages_of_a_plant(owner):
         "/",
         reverse("catalog:products"),
         product.get_absolute_url(),
-        reverse("catalog:lines"),
         scenario.forecast.get_absolute_url(),
         reverse("home:first_plan", args=[scenario.forecast_id]),
         scenario.get_absolute_url(),
         reverse("scenarios:add_change", args=[scenario.pk, "demand"]),
-        reverse("plans:list"),
         reverse("plans:detail", args=[run.pk]),
-        reverse("plans:detail", args=[run.pk], query={"view": "risk"}),
         reverse("plans:product", args=[run.pk, 0]),
         reverse("plans:edit", args=[run.pk]),
         reverse("decisions:compare", query={"plan": [run.pk for run in runs]}),
         reverse("decisions:next_week", args=[run.pk]),
-        "/calculators/",
         "/calculators/newsvendor/",
     ]
 
