@@ -39,6 +39,8 @@ def run(case: Case, method: str, folder: Path | None) -> Result | str:
     if method == BASELINE:
         if len(problem.products) * problem.weeks > cycle_milp.MOST_CELLS:
             return "too large"
+        # HiGHS prints debugging lines, which would break the table.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         began = time.monotonic()
         quantities = cycle_milp.plan(to_arrays(problem), 10 * case.seconds)
         seconds = time.monotonic() - began
@@ -47,8 +49,9 @@ def run(case: Case, method: str, folder: Path | None) -> Result | str:
     else:
         # A run of milliseconds is timed warm, as the median of several.
         repeats = 9 if method == "optimize" and case.seconds < 1 else 1
+        limit = case.seconds if method == "optimize" else max(case.seconds, 1)
         try:
-            plans = [solve(problem, method, Stop(time_limit=case.seconds)) for _ in range(repeats)]
+            plans = [solve(problem, method, Stop(time_limit=limit)) for _ in range(repeats)]
         except InputError:
             return "refuses"
         plan = sorted(plans, key=lambda plan: plan.seconds)[repeats // 2]

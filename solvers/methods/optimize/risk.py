@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from solvers.arrays import Arrays, Floats
 from solvers.distributions import Demand, Shape
 from solvers.methods.optimize.compiled import Records
+from solvers.methods.optimize.counts import SmallCounts
 from solvers.methods.optimize.tables import Tables, normal_tables
 
 _ENTRIES_AT_ONCE = 30_000
@@ -58,7 +59,9 @@ def _fill(data: Arrays, tables: Tables, rows: Records, lower: bool) -> None:
     for weeks_less, (weight, need) in enumerate(terms):
         if not weight.any():
             continue
-        demand, stock = _demand(data, rows, weeks_less), (levels - need) * product["pack"]
+        total, stock = _demand(data, rows, weeks_less), (levels - need) * product["pack"]
+        supply = stock + total.mean
+        demand = SmallCounts(total, supply.max()) if SmallCounts.suits(total, supply) else total
         certain = np.maximum(-stock, 0)
         if lower:
             shortage = _tangents(demand, stock, product["whole"] & (np.diff(levels) <= 1))
@@ -67,12 +70,12 @@ def _fill(data: Arrays, tables: Tables, rows: Records, lower: bool) -> None:
             # Padding repeats a row's last level, and must repeat its value.
             shortage = np.take_along_axis(shortage, place, axis=1)
         else:
-            shortage = demand.shortage(stock + demand.mean)
+            shortage = demand.shortage(supply)
         risk += weight * (shortage - certain) / product["pack"]
     tables.risk[rows["offset"] + place] = risk
 
 
-def _tangents(demand: Demand, stock: Floats, no_level_between: NDArray[np.bool_]) -> Floats:
+def _tangents(demand: Demand | SmallCounts, stock: Floats, no_level_between: NDArray[np.bool_]) -> Floats:
     """At each stock, the lesser of the tangents of expected shortage in the cells on its two sides."""
     if no_level_between.all():
         return demand.shortage(stock + demand.mean)

@@ -7,11 +7,17 @@ from benchmarks import cycle_milp
 from benchmarks.make_problem import make_problem
 from solvers import Problem, Stop, evaluate, solve
 from solvers.arrays import to_arrays
+from solvers.methods.optimize import rounds
 from tests.solvers.brute_force import brute_force, plan_cost, wagner_whitin
 from tests.solvers.problems import FAMILIES, five_weeks, problem, product, random_problem
 
 # No test here ends by the clock.
 PATIENT = Stop(time_limit=600)
+
+
+@pytest.fixture(autouse=True)
+def _give_up_sooner(monkeypatch):
+    monkeypatch.setattr(rounds, "_LEAST_PATIENCE", 10)
 
 
 def test_the_five_week_example():
