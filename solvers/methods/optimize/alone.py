@@ -1,6 +1,7 @@
 """Products without a line. Each has its own dynamic program, on ever finer grids until its gap is closed."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -35,8 +36,9 @@ def is_instant(data: Arrays) -> bool:
 
 def solve_instantly(data: Arrays) -> tuple[Floats, float]:
     """The quantities and a bound."""
-    bounds = least_costs(data, np.zeros(data.weeks), np.full(data.weeks, np.inf), FINE, lambda: None)
-    return best_alone(data, FINE, lambda: None), max(float(bounds.sum()), 0.0)
+    with ThreadPoolExecutor(1) as pool:
+        bounds = pool.submit(least_costs, data, np.zeros(data.weeks), np.full(data.weeks, np.inf), FINE, lambda: None)
+        return best_alone(data, FINE, lambda: None), max(float(bounds.result().sum()), 0.0)
 
 
 def improve_alone(part: Part, crew: Crew) -> Iterator[bool]:
