@@ -18,6 +18,9 @@ app.add_defaults(
         "broker_url": settings.BROKER_URL,
         "broker_connection_max_retries": None,
         "broker_connection_retry_on_startup": True,
+        # No message needs redelivery. And an acknowledgement that fails while Redis is down would hold the worker's
+        # only prefetch slot for good.
+        "broker_transport_options": {"ack_emulation": False},
         "task_default_queue": "lotwise",
         "task_ignore_result": True,
         # One job at a time in each process, as a run can keep several cores busy.

@@ -60,7 +60,7 @@ def test_staff_import_grant_and_retire_a_catalog(page, portal, account):
     act_as(new_account(portal, is_staff=True, is_superuser=True))
     page.goto("/admin/catalog/catalog/add/")
     page.get_by_label("Name").fill("Glassware")
-    page.locator("#id_groups_from option", has_text="Bottling").dblclick()
+    page.get_by_role("checkbox", name="Bottling").check()
     press(page, "Save")
     page.locator("#changelist-filter").get_by_role("link", name="Bottling").click()
     page.locator("tr", has_text="Glassware").get_by_role("link", name="Import products").click()

@@ -35,6 +35,18 @@ def test_a_run_submitted_without_a_broker_waits_and_then_runs(plant, outage):
     assert plant.wait_until(run, "done")["attempts"] == 1
 
 
+def test_a_worker_that_ends_a_run_while_the_broker_is_down_takes_the_next(plant):
+    plant.keep_workers(1)
+    wait_for(plant.are_idle, "the worker to rest")
+    held = plant.call(inside.new_run, "hold")
+    plant.worker_of(held)
+    with plant.broker_down():
+        plant.release(held)
+        plant.wait_until(held, "done")
+        wait_for(plant.are_idle, "the worker to rest")
+    plant.wait_until(plant.call(inside.new_run), "done")
+
+
 def test_cancelling_while_queued_and_while_running(plant):
     plant.keep_workers(1)
     running = plant.call(inside.new_run, "hold")
