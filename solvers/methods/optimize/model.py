@@ -73,7 +73,7 @@ def describe(data: Arrays) -> tuple[Records, Records]:
     alive = survival(data.run_out_week, data.weeks)
     holding = data.holding_cost[:, None] * alive[:, 1:]
     holding[:, -1] += data.leftover_cost * alive[:, -1]
-    mean, variance = running_total(data.mean / pack), running_total((data.sd / pack) ** 2)
+    mean, variance = running_total(data.mean / pack), running_total((_spread(data) / pack) ** 2)
 
     stages = np.zeros(data.mean.shape, STAGE)
     stages["need"] = -staged(net_stock(data, locked)) / pack
@@ -124,6 +124,12 @@ def running_total(weekly: Floats) -> Floats:
     total = np.zeros((len(weekly), weekly.shape[1] + 1))
     np.cumsum(weekly, axis=1, out=total[:, 1:])
     return total
+
+
+def _spread(data: Arrays) -> Floats:
+    """An sd that is never too small: a negative binomial with less variance than its mean is Poisson."""
+    counted = (data.distribution == "negative_binomial") & data.sd.any(axis=1)
+    return np.where(counted[:, None], np.maximum(data.sd, np.sqrt(data.mean)), data.sd)
 
 
 def _products(data: Arrays) -> Records:
