@@ -151,7 +151,8 @@ def _with_settings(problem: Problem, arguments: argparse.Namespace) -> Problem:
 
 def _report(demand: Forecast | History) -> None:
     products, periods = demand.quantity.shape
-    tell(f"Read {products:,} products and {periods} {demand.period}s, with a total of {round(demand.total, 2):,.15g}.")
+    size = f"{products:,} product{'s' * (products != 1)} and {periods} {demand.period}{'s' * (periods != 1)}"
+    tell(f"Read {size}, with a total of {round(demand.total, 2):,.15g}.")
     for note in demand.notes:
         tell(note)
 

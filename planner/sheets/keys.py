@@ -71,7 +71,8 @@ def _settle_repeats(table: Table, names: list[str], slots: Sequence[Hashable], f
         findings.note(_("Figures for the same product and period were added up: {names}."), names=repeated)
         return
     for row, first in clashes:
-        place, values = table.place(row, table.first(table.key)), {"name": names[row], "first": table.row_name(first)}
+        earlier = table.place(first) if table.flipped else Message(_("row {row}"), row=table.rows[first] + 1)
+        place, values = table.place(row, table.first(table.key)), {"name": names[row], "first": earlier}
         if addable and repeats is None:
             separable = any(part.cells[row] != part.cells[first] for part in _key_parts(table, any_text=True))
             message = Message(_("{name} appears more than once, first at {first}. What should happen?"), **values)

@@ -22,6 +22,7 @@ from solvers.text import gettext_noop as _
 KEY_JOINT = " / "
 LONGEST_NAME = 200
 _ORDER_NUMBER = re.compile(r"auftrag|bestell|rendeles|liefer|deliver|livraison|entrega")
+_RUNNING = re.compile(rf"\b({'|'.join(sorted(words.RUNNING))})\b")
 
 
 def texts_of(column: Column) -> list[str]:
@@ -114,7 +115,7 @@ def _asides(table: Table, names: list[str], findings: Findings) -> set[int]:
     """Rows that are no product, such as "Working days" or "Holding cost". A second header is a fault."""
     key = table.first(table.key)
     header = text_of(key.stack[-1]) if key and key.stack and key.known else None
-    found = {name for name in set(names) if _is_aside(name)}
+    found = {name for name in set(names) if _is_aside(name)} | _running_totals(set(names))
     if header and header in names and guess_role(header) and not is_unit(header):
         raise findings.refusal(table.place(names.index(header), key), ANOTHER_TABLE)
     if found:
@@ -125,6 +126,18 @@ def _asides(table: Table, names: list[str], findings: Findings) -> set[int]:
 def _is_aside(name: str) -> bool:
     guess = guess_role(name) if len(name) > 7 and not re.search(r"\d", name) else None
     return plain(name) in words.ASIDES or (guess is not None and guess.role.endswith(("_cost", "_rate", "_time")))
+
+
+def _running_totals(names: set[str]) -> set[str]:
+    """Names such as "Bolt cumulative" beside "Bolt", or "Cumulative demand". A "Cumulative timer" is a product."""
+    plains = {name: plain(name) for name in names}
+    known = set(plains.values())
+    rests = {name: plain(_RUNNING.sub("", text)) for name, text in plains.items() if _RUNNING.search(text)}
+    return {
+        name
+        for name, rest in rests.items()
+        if rest and (rest in known or ((guess := guess_role(rest)) and guess.role == "quantity"))
+    }
 
 
 def _only_name(table: Table) -> str:

@@ -123,9 +123,11 @@ TOTAL = words("""total, totals, grand total, subtotal, sub total, sum, overall, 
 # Names that a total row may have, and a product too.
 MAYBE_TOTAL = words("all, alle, mind, tous, tout, todos, todas")
 # Rows that stand among the products and are none.
-ASIDES = words("""working days, workdays, work days, arbeitstage, werktage, munkanapok, jours ouvrés, días laborables,
-    días hábiles, dias úteis, cumulative, cumulative total, running total, kumuliert, halmozott, cumul, acumulado,
-    of total, record count, row count, number of records, anzahl datensätze""")
+RUNNING = words("""cumulative, cumulated, accumulated, running total, ytd, kumuliert, halmozott, kumulált, cumul,
+    cumulé, acumulado""")
+ASIDES = RUNNING | words("""working days, workdays, work days, arbeitstage, werktage, munkanapok, jours ouvrés,
+    días laborables, días hábiles, dias úteis, cumulative total, of total, record count, row count, number of records,
+    anzahl datensätze""")
 STATISTIC = words("""average, avg, min, max, minimum, maximum, median, ytd, durchschnitt, mittelwert, átlag, moyenne,
     promedio, média, check, weekday, wochentag, quarter, quartal, negyedév, trimestre, index, comment, comments, notes,
     note, remark, remarks, bemerkung, kommentar, megjegyzés, commentaire, comentario, observações, holiday, promo""")
