@@ -115,7 +115,9 @@ def _asides(table: Table, names: list[str], findings: Findings) -> set[int]:
     """Rows that are no product, such as "Working days" or "Holding cost". A second header is a fault."""
     key = table.first(table.key)
     header = text_of(key.stack[-1]) if key and key.stack and key.known else None
-    found = {name for name in set(names) if _is_aside(name)} | _running_totals(set(names))
+    plains = {name: plain(name) for name in set(names)}
+    known = set(plains.values())
+    found = {name for name, text in plains.items() if _is_aside(name, text) or _is_running_total(text, known)}
     if header and header in names and guess_role(header) and not is_unit(header):
         raise findings.refusal(table.place(names.index(header), key), ANOTHER_TABLE)
     if found:
@@ -123,21 +125,17 @@ def _asides(table: Table, names: list[str], findings: Findings) -> set[int]:
     return {row for row, name in enumerate(names) if name in found}
 
 
-def _is_aside(name: str) -> bool:
+def _is_aside(name: str, text: str) -> bool:
     guess = guess_role(name) if len(name) > 7 and not re.search(r"\d", name) else None
-    return plain(name) in words.ASIDES or (guess is not None and guess.role.endswith(("_cost", "_rate", "_time")))
+    return text in words.ASIDES or (guess is not None and guess.role.endswith(("_cost", "_rate", "_time")))
 
 
-def _running_totals(names: set[str]) -> set[str]:
-    """Names such as "Bolt cumulative" beside "Bolt", or "Cumulative demand". A "Cumulative timer" is a product."""
-    plains = {name: plain(name) for name in names}
-    known = set(plains.values())
-    rests = {name: plain(_RUNNING.sub("", text)) for name, text in plains.items() if _RUNNING.search(text)}
-    return {
-        name
-        for name, rest in rests.items()
-        if rest and (rest in known or ((guess := guess_role(rest)) and guess.role == "quantity"))
-    }
+def _is_running_total(text: str, known: set[str]) -> bool:
+    """Of plain names: "bolt cumulative" beside "bolt", or "cumulative demand". A "cumulative timer" is a product."""
+    if not _RUNNING.search(text) or not (rest := plain(_RUNNING.sub("", text))):
+        return False
+    guess = guess_role(rest)
+    return rest in known or (guess is not None and guess.role == "quantity")
 
 
 def _only_name(table: Table) -> str:

@@ -122,9 +122,9 @@ TOTAL = words("""total, totals, grand total, subtotal, sub total, sum, overall, 
     totale, tot, result, overall result, total result, σ""")
 # Names that a total row may have, and a product too.
 MAYBE_TOTAL = words("all, alle, mind, tous, tout, todos, todas")
-# Rows that stand among the products and are none.
 RUNNING = words("""cumulative, cumulated, accumulated, running total, ytd, kumuliert, halmozott, kumulált, cumul,
     cumulé, acumulado""")
+# Rows that stand among the products and are none.
 ASIDES = RUNNING | words("""working days, workdays, work days, arbeitstage, werktage, munkanapok, jours ouvrés,
     días laborables, días hábiles, dias úteis, cumulative total, of total, record count, row count, number of records,
     anzahl datensätze""")

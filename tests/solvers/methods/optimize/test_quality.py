@@ -88,9 +88,9 @@ def test_a_slow_mover_gets_its_best_plan(family):
 @pytest.mark.parametrize("execution", ["fixed", "top_up"])
 @pytest.mark.parametrize("sd", [[0.3] * 5, [0, 0, 0.1, 0, 0]])
 def test_a_negative_binomial_that_is_poisson_gets_its_best_plan(sd, execution):
-    item = {"sku": "A", "mean": [4, 2, 3, 5, 3], "sd": sd, "distribution": "negative_binomial"}
+    demand = {"mean": [4, 2, 3, 5, 3], "sd": sd, "distribution": "negative_binomial"}
     costs = {"setup_cost": 9, "holding_cost": 0.5, "shortage_cost": 200}
-    case = Problem.from_dict({"execution": execution, "products": [item | costs]})
+    case = problem(product(**demand, **costs), execution=execution)
     plan, best = solve(case, stop=PATIENT), solve(case, "exhaustive", PATIENT).expected_cost
     assert plan.lower_bound <= best * (1 + 1e-9)
     assert plan.expected_cost <= best * 1.002
