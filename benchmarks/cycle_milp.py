@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.special import ndtr
 
-from solvers.arrays import Arrays, Floats
+from solvers.model.arrays import Arrays, Floats
 
 LONGEST_CYCLE = 12
 MOST_CELLS = 20_000

@@ -16,12 +16,12 @@ from pathlib import Path
 import numpy as np
 
 from planner.demand.weekly import forecast_weeks
-from planner.sheets.dates import add_months, monday_of, period_labels
 from planner.sheets.reader import read_history
 from planner.sheets.results import History
-from planner.sheets.spreading import days_in_weeks
+from planner.sheets.values.dates import add_months, monday_of, period_labels
+from planner.sheets.values.spreading import days_in_weeks
 from solvers import Problem, Stop, evaluate, solve
-from solvers.arrays import Floats
+from solvers.model.arrays import Floats
 
 AHEAD = 13
 LEAST_HISTORY = 85

@@ -14,7 +14,7 @@ from planner.demand.models import Forecast, ForecastRow
 from planner.runs.models import Run
 from planner.scenarios.build import build
 from planner.scenarios.models import Scenario
-from solvers.plan import Plan
+from solvers.formats.plan import Plan
 
 _LINES = 2
 _first_plan: list[Plan] = []

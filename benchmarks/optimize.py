@@ -17,8 +17,8 @@ from pathlib import Path
 from benchmarks import cycle_milp
 from benchmarks.optimize_cases import CASES, Case
 from solvers import InputError, Stop, evaluate, solve
-from solvers.arrays import to_arrays
 from solvers.methods import METHODS
+from solvers.model.arrays import to_arrays
 
 BASELINE = "MILP"
 # What a run may take beyond its time limit before it counts as late.

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.servers import Installation, running
-from planner.sheets.dates import monday_of, period_labels
+from planner.sheets.values.dates import monday_of, period_labels
 from planner.sheets.writing import Table, to_csv, to_xlsx
 
 TARGET_SECONDS = 15

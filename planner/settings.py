@@ -8,6 +8,8 @@ from django.http.request import split_domain_port
 from planner import environment as env
 
 PACKAGE_DIR = Path(__file__).resolve().parent
+# A checkout has templates/ and static/ at its top; a wheel carries them inside the package.
+ASSETS_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent
 DATA_DIR = env.folder("LOTWISE_DATA_DIR", "lotwise-data")
 SECRET_KEY = env.secret_key("LOTWISE_SECRET_KEY", DATA_DIR / "secret_key")
 DEBUG = env.flag("LOTWISE_DEBUG")
@@ -81,6 +83,7 @@ ROOT_URLCONF = "planner.urls"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [ASSETS_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "builtins": [
@@ -130,7 +133,7 @@ STATIC_URL = "/static/"
 # Found without importing Plotly, which is slow to load; only its script is used.
 _plotly = find_spec("plotly")
 assert _plotly and _plotly.origin
-STATICFILES_DIRS = [("plotly", Path(_plotly.origin).parent / "package_data")]
+STATICFILES_DIRS = [ASSETS_DIR / "static", ("plotly", Path(_plotly.origin).parent / "package_data")]
 WHITENOISE_USE_FINDERS = True
 STORAGES = {
     "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},

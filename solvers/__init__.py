@@ -8,13 +8,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from solvers.errors import InputError
-    from solvers.evaluation import Evaluation, evaluate
-    from solvers.plan import Plan
-    from solvers.planning import solve
-    from solvers.problem import Problem, Product, Resource
-    from solvers.search import Progress, Stop
-    from solvers.simulation import Simulation, simulate
+    from solvers.formats.errors import InputError
+    from solvers.formats.plan import Plan
+    from solvers.formats.problem import Problem, Product, Resource
+    from solvers.methods.search import Progress, Stop
+    from solvers.model.evaluation import Evaluation
+    from solvers.planning.judging import evaluate, simulate
+    from solvers.planning.solving import solve
+    from solvers.simulation.paths import Simulation
 
 __all__ = [
     "Evaluation",
@@ -32,13 +33,14 @@ __all__ = [
 ]
 
 _MODULES = {
-    "errors": ("InputError",),
-    "evaluation": ("Evaluation", "evaluate"),
-    "plan": ("Plan",),
-    "planning": ("solve",),
-    "problem": ("Problem", "Product", "Resource"),
-    "search": ("Progress", "Stop"),
-    "simulation": ("Simulation", "simulate"),
+    "formats.errors": ("InputError",),
+    "formats.plan": ("Plan",),
+    "formats.problem": ("Problem", "Product", "Resource"),
+    "model.evaluation": ("Evaluation",),
+    "simulation.paths": ("Simulation",),
+    "methods.search": ("Progress", "Stop"),
+    "planning.judging": ("evaluate", "simulate"),
+    "planning.solving": ("solve",),
 }
 
 

@@ -15,8 +15,8 @@ from planner.common.fields import label_of
 from planner.common.numbers import number, percent
 from planner.common.text import say
 from solvers.calculators import protocol
-from solvers.errors import InputError
-from solvers.fields import unit_of
+from solvers.formats.errors import InputError
+from solvers.formats.fields import unit_of
 
 
 @dataclass(frozen=True)

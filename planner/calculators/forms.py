@@ -17,9 +17,9 @@ from planner.calculators.shapes import Path, columns_of, entry_type, most_rows, 
 from planner.common.fields import label_of
 from planner.common.forms import EditForm
 from planner.common.text import say
-from solvers.errors import Fault
-from solvers.fields import unit_of
-from solvers.text import Message
+from solvers.formats.errors import Fault
+from solvers.formats.fields import unit_of
+from solvers.formats.text import Message
 
 _BOUNDS = {"gt", "ge", "lt", "le"}
 

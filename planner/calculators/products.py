@@ -12,10 +12,10 @@ from planner.catalog.values import to_terms
 from planner.common.numbers import number, percent
 from planner.common.weeks import this_monday, weeks_from
 from planner.demand.models import ForecastRow
-from planner.sheets.dates import iso_week
+from planner.sheets.values.dates import iso_week
 from solvers.calculators import calculator_named
-from solvers.errors import InputError
-from solvers.terms import RISK_HORIZONS
+from solvers.formats.errors import InputError
+from solvers.formats.terms import RISK_HORIZONS
 
 PRODUCT_MODELS = ("cycle_length", "newsvendor", "dynamic_policy", "shortage_or_setup", "implied_penalty")
 _MOST_WEEKS = 52

@@ -14,7 +14,7 @@ from planner.catalog.values import FIELDS, to_terms
 from planner.catalog.weekly import WeeklyField
 from planner.common.fields import NumberField, WeekField, form_field
 from planner.common.forms import EditForm
-from solvers import problem
+from solvers.formats import problem
 
 
 class _RecordForm(EditForm):

@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy
 from planner.catalog.values import FIELDS, checked
 from planner.common.fields import CHOICE_LABELS, NumberField, form_field
 from planner.common.forms import add_faults
-from solvers.errors import InputError
-from solvers.terms import RISK_HORIZONS
+from solvers.formats.errors import InputError
+from solvers.formats.terms import RISK_HORIZONS
 
 # The stored `run_out_week` is a number or a named risk; a form asks for the two apart.
 _RISK = "run_out_risk"

@@ -8,10 +8,10 @@ from typing import Any
 from pydantic import ValidationError, create_model
 from pydantic.fields import FieldInfo
 
-from solvers.errors import Fault, InputError, faults_of
-from solvers.fields import Amount, Record, about
-from solvers.terms import SERVICE_FIELDS, Terms
-from solvers.text import gettext_noop as _
+from solvers.formats.errors import Fault, InputError, faults_of
+from solvers.formats.fields import Amount, Record, about
+from solvers.formats.terms import SERVICE_FIELDS, Terms
+from solvers.formats.text import gettext_noop as _
 
 WEEKS_A_YEAR = 52
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from planner.common.fields import NumberField, WeekField
 from planner.common.numbers import typed
-from planner.sheets.dates import iso_week
+from planner.sheets.values.dates import iso_week
 
 _SPARE_ROWS = 2
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
 
-from solvers.errors import InputError
+from solvers.formats.errors import InputError
 
 BAD_INPUT = 2
 INTERRUPTED = 130

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from planner.hosting import backups
 from planner.hosting.startup import add_data_dir, plain_database_errors, start_django
-from solvers.errors import InputError
+from solvers.formats.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from solvers.calculators import MODELS, calculator_named
-from solvers.jsontext import parse_json
+from solvers.formats.jsontext import parse_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

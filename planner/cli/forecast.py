@@ -9,9 +9,9 @@ from planner.cli.numbers import between
 from planner.cli.output import tell, write_problem
 from planner.cli.sheet_options import add_sheet_options, load_history, problem_from
 from planner.demand.weekly import WeeklyForecast, forecast_weeks
-from planner.sheets.dates import iso_week
 from planner.sheets.results import Forecast
-from solvers.terms import MAX_WEEKS
+from planner.sheets.values.dates import iso_week
+from solvers.formats.terms import MAX_WEEKS
 
 _PATTERN_NOTES = {
     "short": "Products with little history, and so a rough forecast",

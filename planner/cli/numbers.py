@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Callable
 
-from solvers.fields import LARGEST
+from solvers.formats.fields import LARGEST
 
 
 def amount(text: str) -> float:

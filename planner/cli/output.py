@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from solvers.problem import Problem
+from solvers.formats.problem import Problem
 
 
 def tell(text: str) -> None:

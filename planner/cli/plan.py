@@ -12,8 +12,8 @@ from planner.cli.output import as_json, tell, write_text
 from planner.cli.plan_text import as_csv, as_table, summary
 from planner.cli.sheet_options import add_sheet_options, load_problem
 from solvers import Progress, Stop, solve
+from solvers.formats.arguments import LARGEST_SEED
 from solvers.methods import METHODS
-from solvers.search import LARGEST_SEED
 
 _DEFAULT = Stop()
 

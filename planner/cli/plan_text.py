@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from planner.sheets.dates import period_labels
+from planner.sheets.values.dates import period_labels
 from planner.sheets.writing import Table, to_csv
-from solvers.plan import Plan
-from solvers.problem import Problem
+from solvers.formats.plan import Plan
+from solvers.formats.problem import Problem
 
 _ENDINGS = {
     "gap": "reached its target gap",

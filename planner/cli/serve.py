@@ -11,7 +11,7 @@ from django.core.management import call_command
 
 from planner.hosting.startup import add_data_dir, migrate, plain_database_errors, start_django
 from planner.hosting.supervisor import Child, supervise
-from solvers.errors import InputError
+from solvers.formats.errors import InputError
 
 _MOST_WORKERS = 64
 

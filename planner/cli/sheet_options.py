@@ -12,15 +12,15 @@ from typing import Any, get_args
 
 from planner.cli.numbers import amount, between, share
 from planner.cli.output import check_writable, tell
-from planner.sheets.cells import MAX_BYTES
+from planner.sheets.files.cells import MAX_BYTES
 from planner.sheets.options import CHOICES, Findings, Options, Question, SheetError
 from planner.sheets.problem import Defaults, build_problem
 from planner.sheets.reader import read_forecast, read_history
 from planner.sheets.results import Forecast, History
-from planner.sheets.vocabulary import ROLES
-from solvers.errors import Fault, InputError
-from solvers.problem import Execution, Problem
-from solvers.terms import Distribution
+from planner.sheets.values.vocabulary import ROLES
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.problem import Execution, Problem
+from solvers.formats.terms import Distribution
 
 _MAX_PROBLEM_BYTES = 10 * MAX_BYTES
 _TERMS = ("setup_cost", "holding_cost", "shortage_cost", "fill_rate", "distribution")

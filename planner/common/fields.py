@@ -12,8 +12,8 @@ from pydantic.fields import FieldInfo
 from planner.common.numbers import number, parse_number, typed
 from planner.common.text import say
 from planner.common.weeks import parse_week
-from planner.sheets.dates import iso_week
-from solvers.fields import LARGEST, unit_of
+from planner.sheets.values.dates import iso_week
+from solvers.formats.fields import LARGEST, unit_of
 
 # What pages call the values of `Literal` fields.
 CHOICE_LABELS = {

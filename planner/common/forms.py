@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from planner.common.models import Editable
 from planner.common.text import say
-from solvers.errors import Fault
+from solvers.formats.errors import Fault
 
 
 class Renderer(TemplatesSetting):

@@ -6,9 +6,9 @@ from typing import Any
 from django.utils.translation import gettext
 
 from planner.common.numbers import local_marks
-from solvers.errors import Fault
-from solvers.plan import Notice
-from solvers.text import Message
+from solvers.formats.errors import Fault
+from solvers.formats.plan import Notice
+from solvers.formats.text import Message
 
 
 def say(text: str | Notice | Fault) -> str:

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from django.utils import timezone
 
-from planner.sheets.dates import iso_week, monday_of
+from planner.sheets.values.dates import iso_week, monday_of
 
 _ISO_WEEK = re.compile(r"(\d{4})\s*-?\s*W\s*(\d{1,2})", re.IGNORECASE)
 

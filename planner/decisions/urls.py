@@ -1,6 +1,10 @@
 from django.urls import path
 
-from planner.decisions.views import adoption, compare, next_week, sharing, sweeps
+from planner.decisions.compare import views as compare
+from planner.decisions.in_force import views as adoption
+from planner.decisions.next_week import views as next_week
+from planner.decisions.sharing import views as sharing
+from planner.decisions.sweeps import views as sweeps
 
 app_name = "decisions"
 urlpatterns = [

@@ -10,9 +10,9 @@ from scipy.special import gammaincinv, ndtri
 
 from planner.common.charts import ACCENT, MUTED, Chart
 from planner.demand.models import Forecast, ForecastRow, History
-from planner.sheets.dates import monday_of, period_labels
-from planner.sheets.spreading import days_in_weeks, spread_months
-from solvers.arrays import Floats
+from planner.sheets.values.dates import monday_of, period_labels
+from planner.sheets.values.spreading import days_in_weeks, spread_months
+from solvers.model.arrays import Floats
 
 
 def product_chart(row: ForecastRow, sd: list[float], history: History | None, sales: list[float | None]) -> Chart:

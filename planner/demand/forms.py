@@ -9,8 +9,8 @@ from planner.common.fields import NumberField, WeekField
 from planner.common.forms import EditForm
 from planner.common.weeks import this_monday
 from planner.demand.models import Forecast, History
-from planner.sheets.dates import iso_week
-from solvers.terms import MAX_PRODUCTS, MAX_WEEKS
+from planner.sheets.values.dates import iso_week
+from solvers.formats.terms import MAX_PRODUCTS, MAX_WEEKS
 
 USUAL_WEEKS = 26
 # How long after its history a forecast may begin.

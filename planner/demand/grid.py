@@ -12,8 +12,8 @@ from planner.common.http import ids_in
 from planner.common.numbers import typed
 from planner.demand.models import Forecast, ForecastRow
 from planner.demand.weekly import rounded
-from solvers.fields import LARGEST
 from solvers.forecast.periods import UNTESTED_UNCERTAINTY
+from solvers.formats.fields import LARGEST
 
 _FIGURE = NumberField(least=0, required=False)
 

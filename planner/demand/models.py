@@ -10,7 +10,7 @@ from planner.catalog.models import Product
 from planner.common.models import Editable
 from planner.demand.weekly import WeeklyForecast, first_week_after, forecast_weeks
 from planner.jobs.models import Job
-from planner.sheets.dates import period_labels
+from planner.sheets.values.dates import period_labels
 
 if TYPE_CHECKING:
     from planner.jobs.attempt import Attempt

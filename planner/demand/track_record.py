@@ -6,10 +6,10 @@ import numpy as np
 
 from planner.demand.models import Forecast, ForecastRow, History
 from planner.demand.weekly import WEEKS_A_MONTH, rounded
-from planner.sheets.dates import monday_of
-from planner.sheets.spreading import days_in_weeks
-from solvers.arrays import Floats
+from planner.sheets.values.dates import monday_of
+from planner.sheets.values.spreading import days_in_weeks
 from solvers.forecast.track_record import sd_from_track_record
+from solvers.model.arrays import Floats
 
 
 def measure_sd(forecast: Forecast, past: Iterable[Forecast], history: History) -> list[ForecastRow]:

@@ -6,10 +6,10 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from planner.sheets.dates import add_months, monday_of
-from planner.sheets.spreading import spread_months
-from solvers.arrays import Floats
+from planner.sheets.values.dates import add_months, monday_of
+from planner.sheets.values.spreading import spread_months
 from solvers.forecast.periods import Period
+from solvers.model.arrays import Floats
 
 WEEKS_A_MONTH = 365.25 / 12 / 7
 

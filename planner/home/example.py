@@ -14,7 +14,7 @@ from planner.catalog.models import Line, Product
 from planner.common.weeks import this_monday
 from planner.demand.models import Forecast, ForecastRow
 from planner.scenarios.models import Scenario
-from planner.sheets.dates import iso_week
+from planner.sheets.values.dates import iso_week
 
 PLANNED_WEEKS = 26
 # The forecast reaches further, so that the plan can be rolled forward.

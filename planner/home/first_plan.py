@@ -16,7 +16,7 @@ from planner.common.numbers import number
 from planner.demand.models import Forecast, ForecastRow
 from planner.home.rough_costs import cleaned_costs, cost_fields, uncertainty_field
 from planner.scenarios.models import Scenario
-from solvers.terms import MAX_WEEKS
+from solvers.formats.terms import MAX_WEEKS
 
 _USUAL_WEEKS = 52
 

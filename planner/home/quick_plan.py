@@ -17,7 +17,7 @@ from planner.demand.models import Forecast, ForecastRow
 from planner.home.first_plan import new_line
 from planner.home.rough_costs import cleaned_costs, cost_fields, uncertainty_field
 from planner.scenarios.models import Scenario
-from solvers.problem import Problem
+from solvers.formats.problem import Problem
 
 MOST_PRODUCTS, MOST_WEEKS = 100, 104
 _EMPTY_PRODUCTS, _EMPTY_WEEKS = 4, 8

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from planner.catalog.values import FIELDS, checked
 from planner.common.fields import NumberField, form_field
 from planner.common.forms import add_faults
-from solvers.errors import InputError
+from solvers.formats.errors import InputError
 
 _COSTS = ("setup_cost", "holding_cost")
 _SERVICE = ("shortage_cost", "fill_rate")

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_POST
 from planner.catalog.models import CatalogItem
 from planner.common.forms import add_faults
 from planner.common.http import Request, owned
-from planner.decisions.this_week import this_week
+from planner.decisions.in_force.this_week import this_week
 from planner.demand.models import Forecast
 from planner.home.example import load_example
 from planner.home.first_plan import FirstPlanForm
@@ -16,7 +16,7 @@ from planner.plans.models import SharedRun
 from planner.runs.models import Run
 from planner.runs.submit import submit, submit_scenario
 from planner.scenarios.models import Scenario
-from solvers.errors import InputError
+from solvers.formats.errors import InputError
 
 _RECENT = 6
 

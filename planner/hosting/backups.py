@@ -21,7 +21,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
 from planner.hosting.startup import migrate
-from solvers.errors import InputError
+from solvers.formats.errors import InputError
 
 FORMAT = "lotwise-backup-1"
 # Signs of life of processes that a restored portal does not have.

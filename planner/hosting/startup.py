@@ -11,7 +11,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import DatabaseError, connection
 
-from solvers.errors import InputError
+from solvers.formats.errors import InputError
 
 _MIGRATION_LOCK = 0x4C6F7477  # any number that nothing else in the database locks
 

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_noop
 from planner.jobs.logs import working_on
 from planner.jobs.models import Job
 from planner.jobs.queue import Status, claim_next, ended
-from solvers.errors import Fault, InputError
+from solvers.formats.errors import Fault, InputError
 
 log = logging.getLogger(__name__)
 

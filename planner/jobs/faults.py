@@ -7,8 +7,8 @@ from typing import Any
 from django.utils.text import capfirst
 
 from planner.common.text import say
-from solvers.errors import Fault
-from solvers.text import Message, printable
+from solvers.formats.errors import Fault
+from solvers.formats.text import Message, printable
 
 _MOST_KEPT = 50
 

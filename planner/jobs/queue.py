@@ -14,8 +14,8 @@ from django.utils.translation import gettext_noop
 from planner.jobs import broker
 from planner.jobs.faults import to_json
 from planner.jobs.models import Job, job_kinds, stale_before
-from solvers.errors import Fault
-from solvers.text import Message
+from solvers.formats.errors import Fault
+from solvers.formats.text import Message
 
 log = logging.getLogger(__name__)
 Status = Job.Status

@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 from planner.common.text import some
 from planner.common.weeks import Week, weeks_from
 from planner.runs.models import Run
-from solvers.arrays import Arrays, Floats
-from solvers.evaluation import Evaluation, evaluate_arrays
-from solvers.explanation import abc_classes
-from solvers.plan import Plan
-from solvers.service import plan_arrays
+from solvers.formats.plan import Plan
+from solvers.model.arrays import Arrays, Floats
+from solvers.model.evaluation import Evaluation, evaluate_arrays
+from solvers.planning.explanation import abc_classes
+from solvers.planning.service import plan_arrays
 
 # A product-week takes about 250 bytes.
 _KEPT_CELLS, _KEPT_PLANS = 400_000, 200

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from planner.plans.models import StoredSimulation
 from planner.plans.reading import Reading, read
 from planner.runs.models import Run
-from solvers.arrays import Floats
-from solvers.plan import Costs
-from solvers.simulation import paths_for, simulate_arrays
+from solvers.formats.plan import Costs
+from solvers.model.arrays import Floats
+from solvers.simulation.paths import paths_for, simulate_arrays
 
 _LAYOUT = 1
 _QUICK_CELLS = 2000

@@ -9,10 +9,10 @@ from planner.common.numbers import percent
 from planner.common.text import say
 from planner.plans.reading import Reading
 from planner.plans.simulated import Simulated
+from solvers.formats.plan import Notice, Plan
+from solvers.formats.text import Message
 from solvers.methods import METHODS
-from solvers.notices import SIMULATED_ABOVE, SIMULATED_BELOW, parted
-from solvers.plan import Notice, Plan
-from solvers.text import Message
+from solvers.planning.notices import SIMULATED_ABOVE, SIMULATED_BELOW, parted
 
 MANUAL = "manual"
 COST_LABELS = {

@@ -12,11 +12,11 @@ from planner.plans.simulated import Simulated
 from planner.plans.wording import COST_LABELS, gap_words, kinds_in, method_label, warnings_of
 from planner.runs.models import Run
 from planner.scenarios.changes import describe
-from planner.sheets.dates import iso_week, period_labels
+from planner.sheets.values.dates import iso_week, period_labels
 from planner.sheets.writing import MONEY, PERCENT, QUIET_WHOLE, WHOLE, Table
-from solvers.arrays import Floats
-from solvers.problem import Problem
-from solvers.terms import Terms
+from solvers.formats.problem import Problem
+from solvers.formats.terms import Terms
+from solvers.model.arrays import Floats
 
 
 def orders(reading: Reading) -> Table:

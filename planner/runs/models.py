@@ -12,9 +12,9 @@ from planner.jobs.models import Job
 from planner.runs.signals import plan_stored
 from planner.runs.trace import extended
 from planner.scenarios.models import Scenario
-from solvers.plan import Plan
-from solvers.problem import Problem
-from solvers.search import Progress, Stop
+from solvers.formats.plan import Plan
+from solvers.formats.problem import Problem
+from solvers.methods.search import Progress, Stop
 
 
 def _text(document: dict[str, Any]) -> bytes:

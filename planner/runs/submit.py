@@ -12,10 +12,10 @@ from planner.jobs.queue import enqueue
 from planner.runs.models import Run, digest_of
 from planner.scenarios.build import build
 from planner.scenarios.models import Scenario
-from solvers.errors import Fault, InputError
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.problem import Problem
+from solvers.formats.text import Message
 from solvers.methods import METHODS
-from solvers.problem import Problem
-from solvers.text import Message
 
 LONGEST_KEY = 200
 

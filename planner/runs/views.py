@@ -15,9 +15,9 @@ from planner.runs.models import Run
 from planner.runs.submit import submit_scenario
 from planner.runs.trace import trace_chart
 from planner.scenarios.models import Scenario
-from solvers.errors import InputError
+from solvers.formats.errors import InputError
+from solvers.formats.plan import relative_gap
 from solvers.methods import METHODS
-from solvers.plan import relative_gap
 
 _SHOWN_FAULTS = 5
 

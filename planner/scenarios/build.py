@@ -14,13 +14,13 @@ from planner.demand.models import ForecastRow
 from planner.scenarios.changes import read_change
 from planner.scenarios.draft import Draft, DraftLine, DraftProduct
 from planner.scenarios.models import Scenario
-from planner.sheets.dates import iso_week
-from solvers.arrays import Floats
-from solvers.errors import Fault, InputError
-from solvers.problem import Problem
-from solvers.terms import MAX_WEEKS
-from solvers.text import Message
-from solvers.text import gettext_noop as _
+from planner.sheets.values.dates import iso_week
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.problem import Problem
+from solvers.formats.terms import MAX_WEEKS
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
+from solvers.model.arrays import Floats
 
 _NAMED = 5
 _LACKING = {

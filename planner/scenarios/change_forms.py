@@ -16,8 +16,8 @@ from planner.common.text import say
 from planner.scenarios.changes import SCALED_FIELDS, Change, read_change
 from planner.scenarios.forms import method_field
 from planner.scenarios.models import Scenario
-from planner.sheets.dates import iso_week
-from solvers.errors import InputError
+from planner.sheets.values.dates import iso_week
+from solvers.formats.errors import InputError
 
 _WEEKS = ["first_week", "last_week"]
 _VALUES = ["setup_cost", "holding_cost", "shortage_cost", "fill_rate", "allowed_shortage", "min_stock", "lead_time"]

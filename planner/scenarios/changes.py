@@ -14,13 +14,13 @@ from planner.common.numbers import number, percent
 from planner.common.text import say
 from planner.common.weeks import parse_week
 from planner.scenarios.draft import Draft
-from planner.sheets.dates import iso_week
-from solvers.errors import Fault, InputError, faults_of
-from solvers.fields import Amount, Record, Signed, unit_of
+from planner.sheets.values.dates import iso_week
+from solvers.formats.errors import Fault, InputError, faults_of
+from solvers.formats.fields import Amount, Record, Signed, unit_of
+from solvers.formats.problem import Name
+from solvers.formats.terms import Risk
+from solvers.formats.text import gettext_noop
 from solvers.methods import METHODS
-from solvers.problem import Name
-from solvers.terms import Risk
-from solvers.text import gettext_noop
 
 _NAMED_PRODUCTS = 4
 

@@ -14,10 +14,10 @@ from planner.common.text import say
 from planner.demand.models import Forecast
 from planner.scenarios.build import horizon
 from planner.scenarios.models import Scenario
-from solvers.errors import InputError
+from solvers.formats.errors import InputError
+from solvers.formats.problem import Problem
+from solvers.formats.terms import MAX_WEEKS
 from solvers.methods import METHODS
-from solvers.problem import Problem
-from solvers.terms import MAX_WEEKS
 
 _SETTINGS = ("name", "forecast", "start", "weeks", "execution", "capacity_reserve", "method", "time_limit")
 

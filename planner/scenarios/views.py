@@ -18,7 +18,7 @@ from planner.scenarios.changes import describe
 from planner.scenarios.copying import copy_of, set_changes
 from planner.scenarios.forms import ScenarioForm
 from planner.scenarios.models import MAX_CHANGES, Scenario
-from solvers.errors import InputError
+from solvers.formats.errors import InputError
 from solvers.methods import METHODS
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from planner.sheets.results import Layout
-from solvers.errors import Fault, InputError
-from solvers.text import Message
-from solvers.text import gettext_noop as _
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
 
 MAX_FAULTS = 500
 _LISTED = 8

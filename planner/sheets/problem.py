@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from planner.sheets.lines import SHARED_LINE
+from planner.sheets.extract.lines import SHARED_LINE
 from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures, Forecast, Lines
-from solvers.problem import Problem
-from solvers.terms import SERVICE_FIELDS
-from solvers.text import Message
-from solvers.text import gettext_noop as _
+from solvers.formats.problem import Problem
+from solvers.formats.terms import SERVICE_FIELDS
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
 
 
 @dataclass(frozen=True)

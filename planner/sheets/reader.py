@@ -8,19 +8,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from planner.sheets.demand import as_forecast, as_history
+from planner.sheets.extract.attributes import settle_terms
+from planner.sheets.extract.demand import as_forecast, as_history
+from planner.sheets.extract.lines import as_lines
+from planner.sheets.extract.series import Series, read_series
+from planner.sheets.extract.side_sheets import add_side_sheets
 from planner.sheets.files import read_grids
-from planner.sheets.lines import as_lines
+from planner.sheets.layout.tables import Table
+from planner.sheets.layout.workbook import Sheet, cut_off_list, main_sheet, open_table, show_layout, survey
 from planner.sheets.options import Findings, Options, SheetError, listed
 from planner.sheets.results import Forecast, History, Lines, Products
-from planner.sheets.series import Series, read_series
-from planner.sheets.side_sheets import add_side_sheets
-from planner.sheets.tables import Table
-from planner.sheets.values import settle_terms
-from planner.sheets.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, TERM_ROLES
-from planner.sheets.workbook import Sheet, cut_off_list, main_sheet, open_table, show_layout, survey
-from solvers.errors import InputError
-from solvers.text import gettext_noop as _
+from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, TERM_ROLES
+from solvers.formats.errors import InputError
+from solvers.formats.text import gettext_noop as _
 
 _DEMAND_ROLES = ("sku", "name", "resource", "measure", *PERIOD_ROLES, *TERM_ROLES, *LINE_ROLES)
 ROLES_FOR = {

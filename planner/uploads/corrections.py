@@ -6,11 +6,11 @@ import re
 
 from django.http import QueryDict
 
-from planner.sheets.cells import index_of, letter_of
+from planner.sheets.files.cells import index_of, letter_of
 from planner.sheets.reader import ROLES_FOR
 from planner.uploads.forms import CAPACITY_PREFIX, TARGETS, PreviewForm
 from planner.uploads.models import Kind, Upload
-from solvers.text import printable
+from solvers.formats.text import printable
 
 _MOST_COLUMNS = 20_000
 # These say what to call the result or what the file lacks, so they outlast a change in how it is read.

@@ -13,9 +13,9 @@ from planner.common.fields import CHOICE_LABELS
 from planner.common.numbers import number, percent
 from planner.common.text import say
 from planner.sheets import results
-from planner.sheets.dates import iso_week, period_labels
 from planner.sheets.reader import ROLES_FOR
-from planner.sheets.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, ROLES, TERM_ROLES
+from planner.sheets.values.dates import iso_week, period_labels
+from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, ROLES, TERM_ROLES
 from planner.uploads.storing.demand import whole_periods
 from planner.uploads.storing.products import Choice, Share, shown_value
 

@@ -11,11 +11,11 @@ from django.utils.translation import gettext_lazy
 from planner.common.fields import NumberField, WeekField
 from planner.common.text import say
 from planner.demand.models import Forecast, History
-from planner.sheets.cells import MAX_ROWS
+from planner.sheets.files.cells import MAX_ROWS
 from planner.sheets.options import CHOICES, Options
 from planner.uploads.models import Kind, Upload
 from planner.uploads.reading import PLAIN
-from solvers.terms import MAX_WEEKS
+from solvers.formats.terms import MAX_WEEKS
 
 TARGETS: dict[str, type[Forecast | History]] = {Kind.FORECAST: Forecast, Kind.HISTORY: History}
 CAPACITY_PREFIX = "capacity_"

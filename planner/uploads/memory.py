@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any
 
 from planner.sheets.results import Layout
-from planner.sheets.vocabulary import FIGURE_ROLES
+from planner.sheets.values.vocabulary import FIGURE_ROLES
 from planner.uploads.corrections import start_over
 from planner.uploads.forms import ANSWERS, PreviewForm
 from planner.uploads.models import Mapping, Upload

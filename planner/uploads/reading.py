@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 
 from planner.common.weeks import this_monday
-from planner.sheets import reader, words
-from planner.sheets.dates import add_months
+from planner.sheets import reader
 from planner.sheets.options import Options, Question, SheetError
 from planner.sheets.results import History, Layout, Reading
-from planner.sheets.vocabulary import PERIOD_ROLES, guess_role, mentions
+from planner.sheets.values import words
+from planner.sheets.values.dates import add_months
+from planner.sheets.values.vocabulary import PERIOD_ROLES, guess_role, mentions
 from planner.uploads.models import Kind, Upload
 from planner.uploads.sealing import sealed, unsealed
-from solvers.errors import Fault
+from solvers.formats.errors import Fault
 
 # Reading without corrections. A product is stored with its interest rate and storage cost apart.
 PLAIN = Options(holding_parts=True)

@@ -12,10 +12,10 @@ from planner.catalog.value_forms import ALL_NAMES
 from planner.catalog.values import FIELDS
 from planner.common.weeks import this_monday
 from planner.demand.models import Forecast, History
-from planner.sheets.dates import iso_week, period_labels
-from planner.sheets.vocabulary import ROLES, guess_role, time_unit
+from planner.sheets.values.dates import iso_week, period_labels
+from planner.sheets.values.vocabulary import ROLES, guess_role, time_unit
 from planner.sheets.writing import TEXT, Table
-from solvers.text import gettext_noop as _
+from solvers.formats.text import gettext_noop as _
 
 _PERCENT = "0.0##%"
 _SHARES = ("fill_rate", "interest_rate")

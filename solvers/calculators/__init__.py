@@ -4,31 +4,31 @@ from importlib import import_module
 from typing import Any
 
 from solvers.calculators.protocol import Calculator
-from solvers.errors import InputError
-from solvers.text import Message
-from solvers.text import gettext_noop as _
+from solvers.formats.errors import InputError
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
 
 MODELS: dict[str, str] = {
     # The newsvendor family
-    "newsvendor": "solvers.newsvendor.newsvendor",
-    "cycle_length": "solvers.newsvendor.cycle_length",
-    "dynamic_policy": "solvers.newsvendor.dynamic_policy",
-    "shared_capacity": "solvers.newsvendor.shared_capacity",
-    "shortage_or_setup": "solvers.newsvendor.shortage_or_setup",
-    "cycle_reduction": "solvers.newsvendor.cycle_reduction",
-    "implied_penalty": "solvers.newsvendor.implied_penalty",
+    "newsvendor": "solvers.calculators.newsvendor.newsvendor",
+    "cycle_length": "solvers.calculators.newsvendor.cycle_length",
+    "dynamic_policy": "solvers.calculators.newsvendor.dynamic_policy",
+    "shared_capacity": "solvers.calculators.newsvendor.shared_capacity",
+    "shortage_or_setup": "solvers.calculators.newsvendor.shortage_or_setup",
+    "cycle_reduction": "solvers.calculators.newsvendor.cycle_reduction",
+    "implied_penalty": "solvers.calculators.newsvendor.implied_penalty",
     # Repair, recycling and screening
-    "repair_disposal": "solvers.recovery.repair_disposal",
-    "teunter": "solvers.recovery.teunter",
-    "production_recycling": "solvers.recovery.production_recycling",
-    "mabini_multi": "solvers.recovery.mabini_multi",
-    "schrady": "solvers.recovery.schrady",
-    "nahmias_rivera": "solvers.recovery.nahmias_rivera",
-    "koh": "solvers.recovery.koh",
-    "el_saadany_jaber": "solvers.recovery.el_saadany_jaber",
-    "mabini_single": "solvers.recovery.mabini_single",
-    "oh_hwang": "solvers.recovery.oh_hwang",
-    "screening_speed": "solvers.screening",
+    "repair_disposal": "solvers.calculators.recovery.repair_disposal",
+    "teunter": "solvers.calculators.recovery.teunter",
+    "production_recycling": "solvers.calculators.recovery.production_recycling",
+    "mabini_multi": "solvers.calculators.recovery.mabini_multi",
+    "schrady": "solvers.calculators.recovery.schrady",
+    "nahmias_rivera": "solvers.calculators.recovery.nahmias_rivera",
+    "koh": "solvers.calculators.recovery.koh",
+    "el_saadany_jaber": "solvers.calculators.recovery.el_saadany_jaber",
+    "mabini_single": "solvers.calculators.recovery.mabini_single",
+    "oh_hwang": "solvers.calculators.recovery.oh_hwang",
+    "screening_speed": "solvers.calculators.screening",
 }
 
 

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from solvers.fields import LARGEST
-from solvers.text import gettext_noop as _
+from solvers.formats.fields import LARGEST
+from solvers.formats.text import gettext_noop as _
 
 
 def _workable(value: float) -> float:

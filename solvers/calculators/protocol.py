@@ -9,9 +9,9 @@ from typing import Any, Generic, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from solvers.errors import InputError, faults_of
-from solvers.fields import Record
-from solvers.text import gettext_noop as _
+from solvers.formats.errors import InputError, faults_of
+from solvers.formats.fields import Record
+from solvers.formats.text import gettext_noop as _
 
 _OUT_OF_SCALE = _("The figures differ too much in size to be calculated reliably. Check their units.")
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
-from solvers.fields import LARGEST
 from solvers.forecast.errors import Trials
 from solvers.forecast.level import project
 from solvers.forecast.life import has_ended, periods_since_figure, since_launch
 from solvers.forecast.luck import pull, share_of_pull, usual_sale
 from solvers.forecast.periods import Flags, Rhythm, ratio
 from solvers.forecast.season import borrowed_index, season_index, steepness
+from solvers.formats.fields import LARGEST
+from solvers.model.arrays import Floats, Ints
 
 _CUTS = 12
 

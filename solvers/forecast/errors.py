@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from solvers.arrays import Floats
 from solvers.forecast.periods import UNTESTED_UNCERTAINTY, Flags, ratio
+from solvers.model.arrays import Floats
 
 _POWERS = (1.5, 1.0, 1.25, 1.75, 2.0)
 _SLIPS = (0.0, 1.0, 2.0, 4.0, 8.0, 16.0)

@@ -11,8 +11,8 @@ import numpy as np
 from coreforecast.grouped_array import GroupedArray
 from coreforecast.lag_transforms import ExponentiallyWeightedMean
 
-from solvers.arrays import Floats, Ints
 from solvers.forecast.periods import Rhythm, ratio, window_sums
+from solvers.model.arrays import Floats, Ints
 
 # What all products together say about the models counts as this many of one product's own trials.
 _SHARED_TRIALS = 12

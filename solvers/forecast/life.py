@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
 from solvers.forecast.periods import Flags, Rhythm, ratio
+from solvers.model.arrays import Floats, Ints
 
 # A run of zeros is not chance if chance would give it less often than this.
 _LAUNCH_CHANCE = 0.002

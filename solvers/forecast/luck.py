@@ -6,8 +6,8 @@ usual quantity. How far is fitted to the earlier forecasts, and is nothing where
 
 import numpy as np
 
-from solvers.arrays import Floats
 from solvers.forecast.periods import INTERMITTENT_BELOW, known_mean, ratio
+from solvers.model.arrays import Floats
 
 _LEAST_PRODUCTS = 20
 _GREATEST_SHARE = 0.8

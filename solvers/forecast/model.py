@@ -7,16 +7,16 @@ from typing import Literal
 
 import numpy as np
 
-from solvers.arrays import Floats
-from solvers.errors import Fault, InputError
-from solvers.fields import LARGEST
 from solvers.forecast.backtest import backtest, predict
 from solvers.forecast.errors import sd_from_trials
 from solvers.forecast.life import has_ended, periods_since_figure, since_launch
 from solvers.forecast.periods import INTERMITTENT_BELOW, RHYTHMS, Flags, Period, Rhythm, known_mean, leap_weeks
 from solvers.forecast.season import steepness
-from solvers.text import Message
-from solvers.text import gettext_noop as _
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.fields import LARGEST
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
+from solvers.model.arrays import Floats
 
 Pattern = Literal["steady", "seasonal", "intermittent", "short", "stale", "ended", "none"]
 

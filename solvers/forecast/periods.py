@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import Floats
+from solvers.model.arrays import Floats
 
 Period = Literal["week", "month"]
 Flags = NDArray[np.bool_]

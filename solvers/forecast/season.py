@@ -11,8 +11,8 @@ a product follows it. `own` is the rest, kept only as far as it repeated from on
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from solvers.arrays import Floats, Ints
 from solvers.forecast.periods import Flags, Rhythm, known_mean, ratio, window_sums
+from solvers.model.arrays import Floats, Ints
 
 # A level is sales over the index, so an index of zero would make one stray sale an infinite level.
 _LEAST_INDEX = 0.02

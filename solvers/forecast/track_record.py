@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.arrays import Floats
 from solvers.forecast.errors import Trials, sd_from_trials
 from solvers.forecast.periods import ratio
+from solvers.model.arrays import Floats
 
 # One or two errors say too little to replace what the user has.
 LEAST_COMPARISONS = 3

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from importlib import import_module
 
-from solvers.arrays import Arrays
-from solvers.errors import Fault, InputError
-from solvers.search import Outcome, Search
-from solvers.text import Message
-from solvers.text import gettext_noop as _
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
+from solvers.methods.search import Outcome, Search
+from solvers.model.arrays import Arrays
 
 METHODS = {
     "optimize": _("Optimize (recommended)"),

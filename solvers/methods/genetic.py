@@ -6,15 +6,15 @@ A level of 0 or less means no run.
 
 import numpy as np
 
-from solvers.arrays import Arrays, Floats
-from solvers.errors import Fault, InputError
-from solvers.evaluation import evaluate_arrays
-from solvers.plan import StoppedBy
-from solvers.rules import SLACK, line_load, run_limits
-from solvers.search import Outcome, Search
-from solvers.stock import net_stock
-from solvers.text import Message
-from solvers.text import gettext_noop as _
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.plan import StoppedBy
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
+from solvers.methods.search import Outcome, Search
+from solvers.model.arrays import Arrays, Floats
+from solvers.model.evaluation import evaluate_arrays
+from solvers.model.rules import SLACK, line_load, run_limits
+from solvers.model.stock import net_stock
 
 POPULATION, MUTATION_CHANCE, NEAR_UNITS = 700, 0.2, 3
 MAX_CELLS = 20_000

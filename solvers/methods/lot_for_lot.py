@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solvers.arrays import Arrays, Floats, Ints
-from solvers.newsvendor.walk import Starts, walk
-from solvers.search import Outcome, Search
+from solvers.methods.search import Outcome, Search
+from solvers.methods.walk import Starts, walk
+from solvers.model.arrays import Arrays, Floats, Ints
 
 
 def plan(data: Arrays, search: Search) -> Outcome:

@@ -12,11 +12,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import Arrays, Floats, Ints
-from solvers.newsvendor.knapsack import choose
-from solvers.newsvendor.shortage_or_setup import shorten
-from solvers.newsvendor.walk import Starts, walk
-from solvers.search import Outcome, Search
+from solvers.cycles.knapsack import choose
+from solvers.cycles.shortening import shorten
+from solvers.methods.search import Outcome, Search
+from solvers.methods.walk import Starts, walk
+from solvers.model.arrays import Arrays, Floats, Ints
 
 # Beyond this many candidates the knapsack keeps the most promising, so that no week can stall the plan.
 _MAX_STATES = 2_000

@@ -16,7 +16,7 @@ from planner.common.models import Owned
 from tests.access.holdings import Holdings
 from tests.access.pages import Page, everything_in
 from tests.access.routes import addresses
-from tests.runs.problems import small_problem
+from tests.planner.runs.problems import small_problem
 
 SECRET = "Zanzibar"
 # The owner's ids are 71000 and up. Each has its twin among the outsider's, from 91000, and new records come after both.

@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from planner.accounts.models import User
 from planner.catalog.models import Line
-from planner.decisions.valid import adopt
+from planner.decisions.in_force.record import adopt
 from planner.runs.models import Run
 from planner.scenarios.build import build
 from solvers import solve

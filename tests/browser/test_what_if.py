@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from planner.accounts.models import User
 from planner.common.weeks import this_monday
 from planner.scenarios.models import Scenario
-from planner.sheets.dates import iso_week
+from planner.sheets.values.dates import iso_week
 from tests.plant import small_scenario
 
 LINE = "Example bottling"

@@ -15,7 +15,7 @@ def test_the_catalog_has_exactly_the_sentences_of_the_sources(settings, tmp_path
     if not shutil.which("xgettext"):
         absent("GNU gettext is not installed")
     unwanted = shutil.ignore_patterns("__pycache__", "locale", "static", "migrations")
-    for package in ("planner", "solvers"):
+    for package in ("planner", "solvers", "templates"):
         shutil.copytree(settings.PACKAGE_DIR.parent / package, tmp_path / "sources" / package, ignore=unwanted)
     (tmp_path / "locale").mkdir()
     # Without settings, the command writes below its working folder and leaves ours alone.

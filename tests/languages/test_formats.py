@@ -15,11 +15,11 @@ from planner.calculators.fields import NumberListField
 from planner.catalog.models import Line, Product
 from planner.common.text import say
 from planner.demand.models import Forecast, ForecastRow, History, HistoryRow
-from solvers.plan import Notice
+from solvers.formats.plan import Notice
 from tests.access.holdings import Holdings
 from tests.languages.reading import foreign_words
+from tests.planner.uploads.visit import Visit, figures
 from tests.plant import COSTS, START, as_shown, small_scenario
-from tests.uploads.visit import Visit, figures
 
 SPACE = "\N{NO-BREAK SPACE}"
 

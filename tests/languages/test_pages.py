@@ -18,8 +18,8 @@ from tests.access.holdings import Holdings
 from tests.access.pages import Page
 from tests.access.routes import addresses
 from tests.languages.reading import english_in
+from tests.planner.uploads.visit import Visit, workbook
 from tests.plant import as_shown
-from tests.uploads.visit import Visit, workbook
 
 NAME = "Zümm"
 AUTHORS = " ".join(word for each in calculators().values() for word in re.findall(r"[A-Z]\w+", each.credit))

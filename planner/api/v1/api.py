@@ -18,8 +18,8 @@ from planner.api.models import Token
 from planner.api.v1 import calculators, forecasts, lines, products, runs, scenarios
 from planner.api.v1.bodies import StrictParser, refuse
 from planner.api.v1.errors import Errors, answer_errors, refusal
-from solvers.errors import Fault, InputError, faults_of
-from solvers.text import Message
+from solvers.formats.errors import Fault, InputError, faults_of
+from solvers.formats.text import Message
 
 View = Callable[..., HttpResponse]
 

@@ -11,11 +11,11 @@ from pydantic import AfterValidator, BaseModel, Field, ValidationError, Validato
 from planner.api.v1.errors import MAX_FAULTS
 from planner.common.weeks import parse_week
 from planner.scenarios.changes import IsoWeek
-from planner.sheets.dates import iso_week
-from solvers.errors import Fault, InputError, faults_of
-from solvers.fields import Amount
-from solvers.jsontext import parse_json
-from solvers.text import Message
+from planner.sheets.values.dates import iso_week
+from solvers.formats.errors import Fault, InputError, faults_of
+from solvers.formats.fields import Amount
+from solvers.formats.jsontext import parse_json
+from solvers.formats.text import Message
 
 MAX_DEPTH = 16
 _BATCH = 100

@@ -11,8 +11,8 @@ from pydantic import BaseModel, Field
 
 from planner.common.text import say
 from planner.runs.submit import KeyReused, QueueFull
-from solvers.errors import Fault, InputError
-from solvers.text import printable
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.text import printable
 
 MAX_FAULTS = 100
 KEY_HEADER = "Idempotency-Key"

@@ -16,12 +16,12 @@ from planner.api.v1.storing import Document, claim, writing
 from planner.catalog.models import Product
 from planner.common.http import Request, owned
 from planner.demand.models import Forecast, ForecastRow
-from solvers import problem
-from solvers.errors import Fault
-from solvers.fields import Record
-from solvers.problem import Monday, Name, Weekly
-from solvers.terms import MAX_PRODUCTS
-from solvers.text import Message
+from solvers.formats import problem
+from solvers.formats.errors import Fault
+from solvers.formats.fields import Record
+from solvers.formats.problem import Monday, Name, Weekly
+from solvers.formats.terms import MAX_PRODUCTS
+from solvers.formats.text import Message
 
 router = Router(tags=["Forecasts"])
 

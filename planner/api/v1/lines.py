@@ -12,10 +12,10 @@ from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
 from planner.api.v1.storing import Saved, save_by_key, writing
 from planner.catalog.models import LONGEST_UNIT, Line
 from planner.common.http import Request
-from solvers.errors import Fault, InputError
-from solvers.fields import Amount, Record
-from solvers.problem import MAX_RESOURCES, Name, Resource
-from solvers.text import Message
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.fields import Amount, Record
+from solvers.formats.problem import MAX_RESOURCES, Name, Resource
+from solvers.formats.text import Message
 
 router = Router(tags=["Lines"])
 

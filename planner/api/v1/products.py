@@ -15,13 +15,13 @@ from planner.catalog.values import FIELDS, checked, overlay, values_model
 from planner.common.http import Request
 from planner.common.weeks import parse_week
 from planner.scenarios.changes import IsoWeek
-from planner.sheets.dates import iso_week
-from solvers import problem
-from solvers.errors import Fault, InputError
-from solvers.fields import Record
-from solvers.problem import Name
-from solvers.terms import MAX_PRODUCTS
-from solvers.text import Message
+from planner.sheets.values.dates import iso_week
+from solvers.formats import problem
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.fields import Record
+from solvers.formats.problem import Name
+from solvers.formats.terms import MAX_PRODUCTS
+from solvers.formats.text import Message
 
 router = Router(tags=["Products"])
 

@@ -12,17 +12,17 @@ from planner.api.v1.errors import KEY_HEADER, MAX_FAULTS, Absent
 from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
 from planner.api.v1.scenarios import Method, TimeLimit
 from planner.common.http import Request, owned
-from planner.decisions.valid import valid_plan
+from planner.decisions.in_force.record import valid_plan
 from planner.jobs import queue
 from planner.jobs.waiting import wait_of
 from planner.plans.access import readable_runs
 from planner.runs.models import Run
 from planner.runs.submit import LONGEST_KEY, submit, submit_scenario
 from planner.scenarios.models import Scenario
-from solvers.plan import Plan
-from solvers.planning import check
-from solvers.problem import Name, Problem, Product
-from solvers.terms import MAX_PRODUCTS
+from solvers.formats.plan import Plan
+from solvers.formats.problem import Name, Problem, Product
+from solvers.formats.terms import MAX_PRODUCTS
+from solvers.planning.solving import check
 
 router = Router(tags=["Runs and plans"])
 

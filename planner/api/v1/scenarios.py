@@ -17,12 +17,12 @@ from planner.demand.models import Forecast
 from planner.scenarios.build import horizon
 from planner.scenarios.changes import AnyChange, read_change
 from planner.scenarios.models import MAX_CHANGES, Scenario
-from solvers.errors import Fault, InputError
-from solvers.fields import Whole
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.fields import Whole
+from solvers.formats.problem import Execution, Monday, Name, Problem, Reserve
+from solvers.formats.terms import MAX_WEEKS
+from solvers.formats.text import Message
 from solvers.methods import METHODS
-from solvers.problem import Execution, Monday, Name, Problem, Reserve
-from solvers.terms import MAX_WEEKS
-from solvers.text import Message
 
 router = Router(tags=["Scenarios"])
 

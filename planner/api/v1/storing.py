@@ -13,9 +13,9 @@ from planner.accounts.models import User
 from planner.api.v1.bodies import Id, refuse
 from planner.api.v1.errors import Conflict
 from planner.common.models import Editable, save_all
-from solvers.errors import Fault, InputError
-from solvers.fields import Record
-from solvers.text import Message
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.fields import Record
+from solvers.formats.text import Message
 
 E = TypeVar("E", bound=Editable)
 _BATCH = 900

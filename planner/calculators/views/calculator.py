@@ -23,8 +23,8 @@ from planner.common.forms import EditForm
 from planner.common.http import Request, owned
 from planner.common.numbers import number
 from solvers.calculators import MODELS, calculator_named
-from solvers.errors import InputError
-from solvers.fields import LARGEST
+from solvers.formats.errors import InputError
+from solvers.formats.fields import LARGEST
 
 _SETTINGS = "simulation"
 

@@ -14,8 +14,8 @@ from planner.common.http import Request
 from planner.common.text import say
 from solvers.calculators import calculator_named
 from solvers.calculators.protocol import read_record
-from solvers.errors import InputError
-from solvers.recovery.side_by_side import COMPARABLE, EXAMPLE, RecoveryData, ignored_by, inputs_for
+from solvers.calculators.recovery.side_by_side import COMPARABLE, EXAMPLE, RecoveryData, ignored_by, inputs_for
+from solvers.formats.errors import InputError
 
 
 def side_by_side(request: Request) -> HttpResponse:

@@ -6,7 +6,7 @@ from django import template
 
 from planner.common import numbers, text
 from planner.common.charts import Chart
-from planner.sheets.dates import iso_week
+from planner.sheets.values.dates import iso_week
 
 register = template.Library()
 register.filter("number", numbers.number)

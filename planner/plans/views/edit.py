@@ -13,15 +13,15 @@ from planner.common.forms import add_faults
 from planner.common.http import Request
 from planner.plans.access import own_plan
 from planner.plans.differences import signed, signed_points
-from planner.plans.editing import EditsForm, optimize_rest, save_edited
-from planner.plans.grid import Grid
-from planner.plans.headline import headline_of
 from planner.plans.reading import Reading, read
-from planner.plans.selection import Selection
+from planner.plans.summary.headline import headline_of
+from planner.plans.table.editing import EditsForm, optimize_rest, save_edited
+from planner.plans.table.grid import Grid
+from planner.plans.table.selection import Selection
 from planner.plans.wording import dated
 from planner.runs.models import Run
-from solvers.errors import InputError
-from solvers.evaluation import Evaluation, evaluate_arrays
+from solvers.formats.errors import InputError
+from solvers.model.evaluation import Evaluation, evaluate_arrays
 
 _LISTED_RULES = 3
 

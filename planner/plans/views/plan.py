@@ -8,16 +8,16 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from planner.common.http import Request
-from planner.plans import charts
 from planner.plans.access import own_plan, readable_run
-from planner.plans.attention import needs_attention
-from planner.plans.grid import Grid
-from planner.plans.headline import headline_of, is_outdated
 from planner.plans.models import Adoption
 from planner.plans.reading import Reading, read
-from planner.plans.selection import Selection
 from planner.plans.simulated import Simulated, simulation_for_page
-from planner.plans.targets import targets_of
+from planner.plans.summary import charts
+from planner.plans.summary.attention import needs_attention
+from planner.plans.summary.headline import headline_of, is_outdated
+from planner.plans.summary.targets import targets_of
+from planner.plans.table.grid import Grid
+from planner.plans.table.selection import Selection
 from planner.plans.wording import COST_LABELS, STOPPED_BY, gap_words, kinds_in, method_label, warnings_of
 from planner.runs.models import Run
 from planner.runs.trace import trace_chart

@@ -10,16 +10,16 @@ from django.views.decorators.http import require_safe
 
 from planner.common.fields import label_of
 from planner.common.http import Request
-from planner.plans import charts
 from planner.plans.access import readable_run
 from planner.plans.reading import Reading, read
-from planner.plans.sample import both_sides, charts_of
 from planner.plans.simulated import simulation_for_page
-from planner.plans.targets import has_target
-from planner.plans.why import early_summary, reasons_for
+from planner.plans.summary import charts
+from planner.plans.summary.sample import both_sides, charts_of
+from planner.plans.summary.targets import has_target
+from planner.plans.summary.why import early_summary, reasons_for
 from planner.plans.wording import COST_LABELS, kinds_in
-from solvers.fields import unit_of
-from solvers.terms import Terms
+from solvers.formats.fields import unit_of
+from solvers.formats.terms import Terms
 
 _SHOWN_TERMS = (
     *("setup_cost", "holding_cost", "shortage_cost", "fill_rate", "allowed_shortage", "initial_stock", "min_stock"),

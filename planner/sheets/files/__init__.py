@@ -3,7 +3,7 @@
 import io
 import zipfile
 
-from planner.sheets.cells import MAX_BYTES, MAX_UNPACKED_BYTES, Grid
+from planner.sheets.files.cells import MAX_BYTES, MAX_UNPACKED_BYTES, Grid
 from planner.sheets.files.delimited import read_delimited
 from planner.sheets.files.encodings import decode
 from planner.sheets.files.markup import MARKUP, read_markup
@@ -11,9 +11,9 @@ from planner.sheets.files.ods import read_ods
 from planner.sheets.files.xls import read_xls
 from planner.sheets.files.xlsx import read_xlsx
 from planner.sheets.options import Findings
-from solvers.errors import InputError
-from solvers.text import Message
-from solvers.text import gettext_noop as _
+from solvers.formats.errors import InputError
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"

@@ -7,11 +7,11 @@ from collections import Counter
 from itertools import islice
 from typing import Any
 
-from planner.sheets.cells import Grid, check_size, squared
+from planner.sheets.files.cells import Grid, check_size, squared
 from planner.sheets.writing import FORMULA
-from solvers.errors import Fault, InputError
-from solvers.text import Message
-from solvers.text import gettext_noop as _
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
 
 _SEPARATORS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)

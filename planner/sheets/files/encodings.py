@@ -6,7 +6,7 @@ import re
 from charset_normalizer import from_bytes
 
 from planner.sheets.options import Findings
-from solvers.text import gettext_noop as _
+from solvers.formats.text import gettext_noop as _
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

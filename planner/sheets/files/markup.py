@@ -4,9 +4,9 @@ import re
 from datetime import datetime
 from html import unescape
 
-from planner.sheets.cells import Cell, Grid, check_size, fill_merged, squared
-from solvers.errors import InputError
-from solvers.text import gettext_noop as _
+from planner.sheets.files.cells import Cell, Grid, check_size, fill_merged, squared
+from solvers.formats.errors import InputError
+from solvers.formats.text import gettext_noop as _
 
 MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|head|meta|style|body|div|workbook)", re.IGNORECASE)
 _TAG = re.compile(r"<(/?)(?:\w+:)?(\w*)([^<>]*)>")

@@ -5,7 +5,7 @@ from datetime import datetime
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from planner.sheets.cells import Cell, Grid, Share, check_size, fill_merged, squared
+from planner.sheets.files.cells import Cell, Grid, Share, check_size, fill_merged, squared
 from planner.sheets.files.xlsx import UNCALCULATED
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"

@@ -5,7 +5,7 @@ from typing import Any
 
 import xlrd
 
-from planner.sheets.cells import Cell, Grid, as_formatted, check_size, fill_merged, squared
+from planner.sheets.files.cells import Cell, Grid, as_formatted, check_size, fill_merged, squared
 
 
 def read_xls(content: bytes) -> list[Grid]:

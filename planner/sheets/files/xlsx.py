@@ -10,8 +10,8 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from planner.sheets.cells import MAX_CELLS, Cell, Grid, as_formatted, check_size, fill_merged, index_of
-from solvers.text import gettext_noop as _
+from planner.sheets.files.cells import MAX_CELLS, Cell, Grid, as_formatted, check_size, fill_merged, index_of
+from solvers.formats.text import gettext_noop as _
 
 UNCALCULATED = _("a formula that was never calculated")
 _PERCENT_FORMATS = {"9": "0%", "10": "0.00%"}

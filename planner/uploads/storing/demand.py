@@ -10,13 +10,13 @@ from planner.catalog.models import Product
 from planner.common.models import save_all
 from planner.demand.models import Forecast, ForecastRow, History, HistoryRow
 from planner.sheets import results
-from planner.sheets.dates import period_labels
 from planner.sheets.options import listed
 from planner.sheets.results import Figures
+from planner.sheets.values.dates import period_labels
 from planner.uploads.storing.report import MOST_EDITS, TOLERANCE, Report
-from solvers.terms import MAX_WEEKS
-from solvers.text import Message
-from solvers.text import gettext_noop as _
+from solvers.formats.terms import MAX_WEEKS
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
 
 _LONGEST_HISTORY = 1300
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from planner.catalog.models import LONGEST_UNIT, Line
 from planner.common.models import save_all
-from planner.sheets.dates import period_labels
 from planner.sheets.results import Figures, Lines
-from planner.sheets.vocabulary import ROLES, title_of
+from planner.sheets.values.dates import period_labels
+from planner.sheets.values.vocabulary import ROLES, title_of
 from planner.uploads.storing.report import Report, same
-from solvers.errors import Fault
-from solvers.text import Message
-from solvers.text import gettext_noop as _
+from solvers.formats.errors import Fault
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
 
 _FIELDS = ["capacity", "overtime_limit", "overtime_cost", "unit"]
 

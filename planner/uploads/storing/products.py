@@ -6,14 +6,14 @@ from typing import Any
 from planner.catalog.models import Catalog, CatalogItem, Line, Product
 from planner.catalog.values import FIELDS, checked, overlay, to_terms
 from planner.common.models import save_all
-from planner.sheets.dates import iso_week
-from planner.sheets.keys import loose
+from planner.sheets.extract.keys import loose
 from planner.sheets.options import listed
 from planner.sheets.results import Values
+from planner.sheets.values.dates import iso_week
 from planner.uploads.storing.report import Report, same
-from solvers.errors import Fault, InputError
-from solvers.text import Message
-from solvers.text import gettext_noop as _
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
 
 Edits = list[tuple[str, Any, Any]]
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from solvers.errors import Fault
-from solvers.text import Message
+from solvers.formats.errors import Fault
+from solvers.formats.text import Message
 
 MOST_EDITS = 200
 # A workbook keeps about 15 digits, so a smaller difference is no change.

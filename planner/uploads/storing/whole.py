@@ -10,13 +10,13 @@ import numpy as np
 from planner.catalog.models import Catalog, Line, Product
 from planner.demand.models import Forecast, History
 from planner.sheets import results
-from planner.sheets.dates import period_labels
 from planner.sheets.options import listed
+from planner.sheets.values.dates import period_labels
 from planner.uploads.storing.demand import ForecastImport, HistoryImport
 from planner.uploads.storing.lines import LineImport
 from planner.uploads.storing.products import CatalogImport, ProductImport
 from planner.uploads.storing.report import Report
-from solvers.text import gettext_noop as _
+from solvers.formats.text import gettext_noop as _
 
 _MOST_ASKED_LINES = 30
 

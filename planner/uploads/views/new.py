@@ -10,13 +10,13 @@ from django.utils.translation import gettext as _
 
 from planner.common.http import Request, ids_in
 from planner.common.weeks import this_monday
-from planner.sheets.cells import MAX_BYTES, MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, text_of
-from planner.sheets.dates import period_labels
+from planner.sheets.files.cells import MAX_BYTES, MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, text_of
+from planner.sheets.values.dates import period_labels
 from planner.uploads.forms import TARGETS
 from planner.uploads.models import Kind, Upload
 from planner.uploads.views.access import kept_catalog
-from solvers.terms import MAX_PRODUCTS
-from solvers.text import printable
+from solvers.formats.terms import MAX_PRODUCTS
+from solvers.formats.text import printable
 
 _ANY = "any"
 _KEPT_FOR = timedelta(days=1)

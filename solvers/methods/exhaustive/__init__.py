@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from solvers.arrays import Arrays
-from solvers.errors import Fault, InputError
-from solvers.evaluation import evaluate_arrays
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
 from solvers.methods.exhaustive.alone import Alone, Line, StoppedError, total_packs
 from solvers.methods.exhaustive.together import CrowdedError, better_plans
-from solvers.rules import line_load
-from solvers.search import Outcome, Search
-from solvers.text import Message
-from solvers.text import gettext_noop as _
+from solvers.methods.search import Outcome, Search
+from solvers.model.arrays import Arrays
+from solvers.model.evaluation import evaluate_arrays
+from solvers.model.rules import line_load
 
 MAX_PRODUCTS, MAX_ON_A_LINE = 20, 4
 _MAX_STATES = 10_000_000

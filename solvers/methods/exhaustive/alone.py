@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
-from solvers.arrays import Arrays, Floats, Ints
-from solvers.distributions import Demand, survival
-from solvers.rules import run_limits
-from solvers.search import Search
-from solvers.stock import net_stock, stock_floor
+from solvers.methods.search import Search
+from solvers.model.arrays import Arrays, Floats, Ints
+from solvers.model.distributions import Demand, survival
+from solvers.model.rules import run_limits
+from solvers.model.stock import net_stock, stock_floor
 
 
 class StoppedError(Exception):

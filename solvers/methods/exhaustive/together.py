@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
 from solvers.methods.exhaustive.alone import Alone, Line, check_time
-from solvers.search import Search
+from solvers.methods.search import Search
+from solvers.model.arrays import Floats, Ints
 
 # Limits on the partial plans kept in one step of the search, and tried in all of it.
 _MAX_KEPT, _MAX_TRIED = 1_000_000, 40_000_000

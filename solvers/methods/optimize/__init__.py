@@ -6,16 +6,16 @@ from functools import cache
 
 import numpy as np
 
-from solvers.arrays import Arrays, Floats, to_arrays
+from solvers.formats.plan import StoppedBy
+from solvers.formats.problem import Problem
 from solvers.methods.optimize.alone import FINE, ROUGH, best_alone, improve_alone, is_instant, solve_instantly
 from solvers.methods.optimize.compiled import announcing
 from solvers.methods.optimize.crew import Crew, HaltedError
 from solvers.methods.optimize.line import LineSearch
 from solvers.methods.optimize.part import Part, exact_costs, split
 from solvers.methods.optimize.shelf import batches
-from solvers.plan import StoppedBy
-from solvers.problem import Problem
-from solvers.search import Outcome, Search, Stop
+from solvers.methods.search import Outcome, Search, Stop
+from solvers.model.arrays import Arrays, Floats, to_arrays
 
 
 def plan(data: Arrays, search: Search, start: Floats | None = None) -> Outcome:

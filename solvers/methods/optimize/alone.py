@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from solvers.arrays import Arrays, Floats, Ints
-from solvers.evaluation import evaluate_arrays
 from solvers.methods.optimize.crew import Crew
 from solvers.methods.optimize.model import to_units
 from solvers.methods.optimize.part import Part
 from solvers.methods.optimize.paths import cheapest_paths
 from solvers.methods.optimize.risk import tabulate
 from solvers.methods.optimize.shelf import batches, least_costs, lower_bounds
-from solvers.service import meets_target
+from solvers.model.arrays import Arrays, Floats, Ints
+from solvers.model.evaluation import evaluate_arrays
+from solvers.model.targets import meets_target
 
 # The share of cost that each grid may miss.
 ROUGH, FINE, FINEST = 1e-2, 1e-4, 1e-5

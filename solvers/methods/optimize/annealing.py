@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solvers.arrays import Floats
 from solvers.methods.optimize.compiled import inner, kernel
 from solvers.methods.optimize.flow import Schedule, balance, copy_packs, keep, lift, place, undo
 from solvers.methods.optimize.moves import below, drop_run, move_run, mutate, nearby
 from solvers.methods.optimize.runs import adopt, limit_runs
 from solvers.methods.optimize.tables import Tables
+from solvers.model.arrays import Floats
 
 
 @kernel

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solvers.arrays import Floats
-from solvers.distributions import Demand, Shape
+from solvers.model.arrays import Floats
+from solvers.model.distributions import Demand, Shape
 
 # The chance of no demand, at which the recursion starts, underflows for larger means.
 _LARGEST_MEAN = 200

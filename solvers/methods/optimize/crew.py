@@ -7,8 +7,8 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from solvers.plan import StoppedBy
-from solvers.search import Search
+from solvers.formats.plan import StoppedBy
+from solvers.methods.search import Search
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solvers.arrays import Arrays, Floats
 from solvers.methods.optimize.model import locked_quantities, running_total, usual_cycle
-from solvers.rules import line_load, run_limits
-from solvers.stock import net_stock, stock_floor
+from solvers.model.arrays import Arrays, Floats
+from solvers.model.rules import line_load, run_limits
+from solvers.model.stock import net_stock, stock_floor
 
 
 def periodic(data: Arrays) -> Floats:

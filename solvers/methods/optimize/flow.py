@@ -11,7 +11,6 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import Floats, Ints
 from solvers.methods.optimize.compiled import Records, as_int, inner, record
 from solvers.methods.optimize.model import FORCED
 from solvers.methods.optimize.runs import (
@@ -26,6 +25,7 @@ from solvers.methods.optimize.runs import (
 )
 from solvers.methods.optimize.supply import Supply
 from solvers.methods.optimize.tables import Tables
+from solvers.model.arrays import Floats, Ints
 
 # The entry after the last week is the outside: the source of capacity, and the place of what is never made.
 WEEK = record(

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import sparse
 
-from solvers.arrays import Floats
 from solvers.methods.optimize.compiled import Records
 from solvers.methods.optimize.master import quiet_highs
 from solvers.methods.optimize.supply import Supply
+from solvers.model.arrays import Floats
 
 _CLASSES = 8
 

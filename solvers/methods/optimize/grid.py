@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from solvers.arrays import Floats
 from solvers.methods.optimize.compiled import Records, inner, kernel
+from solvers.model.arrays import Floats
 
 
 def lay_grids(products: Records, stages: Records, top_up: bool, error: float, every_kink: bool) -> Floats:

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
 from solvers.methods.optimize.crew import Crew
 from solvers.methods.optimize.fallback import fitted
 from solvers.methods.optimize.fluid import early_cost, fluid_prices
@@ -16,7 +15,8 @@ from solvers.methods.optimize.prices import PriceSearch
 from solvers.methods.optimize.rounds import MATCHED_AT_ONCE, Rounds
 from solvers.methods.optimize.shelf import Shelf, lower_bounds
 from solvers.methods.optimize.supply import Supply
-from solvers.rules import line_load
+from solvers.model.arrays import Floats, Ints
+from solvers.model.rules import line_load
 
 # Grid errors for prices and for plans, on lines of up to and over `_SMALL` product-weeks.
 _SMALL, _SMALL_ERRORS, _LARGE_ERRORS = 1500, (3e-3, 2e-4), (1e-2, 1e-3)

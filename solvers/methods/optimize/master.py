@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
-from solvers.arrays import Floats
 from solvers.methods.optimize.supply import Supply
+from solvers.model.arrays import Floats
 
 _COLUMN = np.dtype([("round", int), ("group", int), ("last_used", int)])
 # Plans that no mixture has used for this many rounds are dropped.

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import Floats, Ints
 from solvers.methods.optimize.compiled import Records, as_int, inner, kernel
 from solvers.methods.optimize.model import product_loads
 from solvers.methods.optimize.moves import below, mutate
 from solvers.methods.optimize.runs import RUN, TRANSFER, adopt, limit_runs, link, product_cost, settle
 from solvers.methods.optimize.supply import Supply
 from solvers.methods.optimize.tables import Tables, cycle_cost, node_below
+from solvers.model.arrays import Floats, Ints
 
 _PLANS, _SWEEPS = 32, 400
 

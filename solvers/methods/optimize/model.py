@@ -7,12 +7,12 @@ nothing past this module knows of lead times.
 
 import numpy as np
 
-from solvers.arrays import Arrays, Floats
-from solvers.distributions import survival
-from solvers.evaluation import evaluate_arrays
 from solvers.methods.optimize.compiled import Records, record
-from solvers.rules import SLACK, run_limits
-from solvers.stock import net_stock, stock_floor
+from solvers.model.arrays import Arrays, Floats
+from solvers.model.distributions import survival
+from solvers.model.evaluation import evaluate_arrays
+from solvers.model.rules import SLACK, run_limits
+from solvers.model.stock import net_stock, stock_floor
 
 FREE, CLOSED, FORCED = 0, 1, 2
 # With fractions allowed there is no smallest run, so this many of their tiny packs stand in for it.

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from solvers.arrays import Floats
 from solvers.methods.optimize.compiled import as_bool, inner, kernel
 from solvers.methods.optimize.flow import (
     Schedule,
@@ -19,6 +18,7 @@ from solvers.methods.optimize.moves import below
 from solvers.methods.optimize.paths import Workspace, cheapest_runs
 from solvers.methods.optimize.runs import adopt, limit_runs, link, product_cost
 from solvers.methods.optimize.tables import Tables
+from solvers.model.arrays import Floats
 
 
 @kernel

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.arrays import Arrays, Floats, Ints, Lines
-from solvers.evaluation import evaluate_arrays
 from solvers.methods.optimize.fallback import fitted, periodic
-from solvers.rules import broken_cells, line_load, overloaded
+from solvers.model.arrays import Arrays, Floats, Ints, Lines
+from solvers.model.evaluation import evaluate_arrays
+from solvers.model.rules import broken_cells, line_load, overloaded
 
 
 class Part:

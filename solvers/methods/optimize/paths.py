@@ -13,11 +13,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
 from solvers.methods.optimize.compiled import Records, inner, kernel
 from solvers.methods.optimize.model import FORCED
 from solvers.methods.optimize.runs import RUN, TINY, TRANSFER, limit_runs, link, product_cost, settle
 from solvers.methods.optimize.tables import Tables, add_certain_costs, cycle_cost, row_of
+from solvers.model.arrays import Floats, Ints
 
 
 class Workspace(NamedTuple):

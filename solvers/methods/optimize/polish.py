@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Floats
 from solvers.methods.optimize.annealing import anneal
 from solvers.methods.optimize.crew import Crew
 from solvers.methods.optimize.flow import Schedule
@@ -13,6 +12,7 @@ from solvers.methods.optimize.packing import replan, round_to_packs
 from solvers.methods.optimize.paths import Workspace, cheapest_paths
 from solvers.methods.optimize.supply import Supply
 from solvers.methods.optimize.tables import Tables
+from solvers.model.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
 from solvers.methods.optimize.compiled import Records
 from solvers.methods.optimize.crew import Crew
 from solvers.methods.optimize.master import Master, box_sides
 from solvers.methods.optimize.model import product_loads
 from solvers.methods.optimize.shelf import Shelf
 from solvers.methods.optimize.supply import Supply
+from solvers.model.arrays import Floats, Ints
 
 _MOST_GROUPS = 100
 _MOST_ROUNDS = 120

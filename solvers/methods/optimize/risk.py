@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import Arrays, Floats
-from solvers.distributions import Demand, Shape
 from solvers.methods.optimize.compiled import Records
 from solvers.methods.optimize.counts import SmallCounts
 from solvers.methods.optimize.tables import Tables, normal_tables
+from solvers.model.arrays import Arrays, Floats
+from solvers.model.distributions import Demand, Shape
 
 _ENTRIES_AT_ONCE = 30_000
 

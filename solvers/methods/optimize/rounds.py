@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
 from solvers.methods.optimize.compiled import Records
 from solvers.methods.optimize.crew import Crew
 from solvers.methods.optimize.model import product_loads, to_packs, to_units
@@ -13,6 +12,7 @@ from solvers.methods.optimize.polish import Polisher
 from solvers.methods.optimize.prices import PriceSearch
 from solvers.methods.optimize.shelf import Shelf
 from solvers.methods.optimize.supply import Supply
+from solvers.model.arrays import Floats, Ints
 
 MATCHED_AT_ONCE = 128
 # The most products that a job of each kind takes.

@@ -7,10 +7,10 @@ horizon stands for production that never happens.
 
 import numpy as np
 
-from solvers.arrays import Floats
 from solvers.methods.optimize.compiled import Records, as_int, inner, record
 from solvers.methods.optimize.model import CLOSED, FORCED, TOKEN
 from solvers.methods.optimize.tables import Tables, cycle_cost, node_below
+from solvers.model.arrays import Floats
 
 RUN = record(
     on=bool,

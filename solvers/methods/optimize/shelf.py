@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solvers.arrays import Arrays, Floats, Ints
 from solvers.methods.optimize.crew import Crew
 from solvers.methods.optimize.paths import Paths, cheapest_paths
 from solvers.methods.optimize.risk import tabulate
 from solvers.methods.optimize.tables import Tables, join
+from solvers.model.arrays import Arrays, Floats, Ints
 
 _CELLS_IN_A_BATCH = 4000
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.model.arrays import Floats
 
 
 @dataclass(frozen=True)

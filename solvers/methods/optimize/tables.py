@@ -16,10 +16,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
-from solvers.arrays import Arrays, Floats, Ints
 from solvers.methods.optimize.compiled import Records, inner, kernel, record
 from solvers.methods.optimize.grid import lay_grids, reach_above
 from solvers.methods.optimize.model import describe
+from solvers.model.arrays import Arrays, Floats, Ints
 
 # The risk of `product` at `stage`, after a run at `start`, for the nodes `low` up to `high`, begins at `offset`.
 ROW = record(offset=int, low=np.int32, high=np.int32, product=np.int32, stage=np.int16, start=np.int16)

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solvers.calculators import MODELS, calculator_named
-from solvers.errors import InputError
+from solvers.formats.errors import InputError
 from tests.solvers.calculators.cases import CASES
 
 

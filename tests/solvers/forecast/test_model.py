@@ -5,8 +5,8 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from solvers.errors import InputError
 from solvers.forecast.model import Cancelled, forecast
+from solvers.formats.errors import InputError
 
 WEEK = np.arange(182)
 SIZES = np.geomspace(20, 2000, 60)[:, None]

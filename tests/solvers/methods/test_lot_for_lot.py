@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solvers import solve
-from tests.solvers.newsvendor.examples import run
+from tests.solvers.calculators.newsvendor.examples import run
 from tests.solvers.problems import problem, product
 
 MEAN, SD = np.array(product()["mean"]), np.array(product()["sd"])

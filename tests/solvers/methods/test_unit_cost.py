@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solvers import solve
-from tests.solvers.newsvendor.examples import run, weeks
+from tests.solvers.calculators.newsvendor.examples import run, weeks
 from tests.solvers.problems import five_weeks, problem, product
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from solvers.distributions import Demand
 from solvers.methods.optimize.counts import SmallCounts
+from solvers.model.distributions import Demand
 from tests.solvers.brute_force import expected_shortage, fitted
 
 

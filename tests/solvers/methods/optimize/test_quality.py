@@ -6,8 +6,8 @@ import pytest
 from benchmarks import cycle_milp
 from benchmarks.make_problem import make_problem
 from solvers import Problem, Stop, evaluate, solve
-from solvers.arrays import to_arrays
 from solvers.methods.optimize import rounds
+from solvers.model.arrays import to_arrays
 from tests.solvers.brute_force import brute_force, plan_cost, wagner_whitin
 from tests.solvers.problems import FAMILIES, five_weeks, problem, product, random_problem
 

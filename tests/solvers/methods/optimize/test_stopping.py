@@ -9,9 +9,9 @@ import pytest
 
 from benchmarks.make_problem import make_problem
 from solvers import Problem, Stop, evaluate, solve
-from solvers.arrays import to_arrays
 from solvers.methods import optimize
-from solvers.search import Search
+from solvers.methods.search import Search
+from solvers.model.arrays import to_arrays
 
 PLANT = Problem.from_dict(make_problem(12, 13))
 NEAR = Stop(time_limit=600, gap=0.02)

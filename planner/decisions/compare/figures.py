@@ -1,0 +1,144 @@
+"""The figures of a comparison: a row has a value for each plan, and its difference from the first."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from math import isfinite
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from planner.common.numbers import number, percent
+from planner.decisions.compare.comparison import Comparison, Side
+from planner.plans.differences import signed, signed_points
+from planner.plans.reading import load_shares
+from planner.plans.wording import COST_LABELS, kinds_in
+from solvers.model.stock import share_shipped
+from solvers.simulation.paths import paired_difference
+
+LOWER, HIGHER = -1, 1
+
+
+@dataclass(frozen=True)
+class Cell:
+    value: str
+    change: str = ""
+    tone: str = ""
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`better` is the direction that is welcome, if any. `noise` marks differences that chance could explain."""
+
+    label: str
+    values: list[float]
+    decimals: int | None = 0
+    is_share: bool = False
+    better: int = 0
+    is_total: bool = False
+    detail: str = ""
+    remarks: dict[int, str] = field(default_factory=dict)
+    noise: frozenset[int] = frozenset()
+
+    @property
+    def cells(self) -> Iterator[Cell]:
+        for place, value in enumerate(self.values):
+            shown, change = self._shown(value), value - self.values[0]
+            if place == 0 or not isfinite(change):
+                yield Cell(shown, remark=self.remarks.get(place, ""))
+                continue
+            words = signed_points(change) if self.is_share else signed(change, self.decimals)
+            telling = self.better and "±" not in words and place not in self.noise
+            tone = ("good" if change * self.better > 0 else "bad") if telling else ""
+            yield Cell(shown, words, tone, self.remarks.get(place, ""))
+
+    def _shown(self, value: float) -> str:
+        return percent(value, self.decimals) if self.is_share else number(value, self.decimals)
+
+
+def _each(comparison: Comparison, figure: Callable[[Side], float]) -> list[float]:
+    return [float(figure(side)) for side in comparison.sides]
+
+
+def _money_decimals(comparison: Comparison) -> int:
+    return 0 if sum(comparison.baseline.costs.values()) >= 1000 else 2
+
+
+def costs(comparison: Comparison) -> list[Figure]:
+    by_kind, decimals = [side.costs for side in comparison.sides], _money_decimals(comparison)
+    totals = [sum(each.values()) for each in by_kind]
+    shares = {
+        place: f"{signed(100 * (total / totals[0] - 1), 1)}%"
+        for place, total in enumerate(totals)
+        if place and totals[0]
+    }
+    return [
+        Figure(
+            _("Expected cost"),
+            totals,
+            decimals,
+            better=LOWER,
+            is_total=True,
+            detail=comparison.currency,
+            remarks=shares,
+        ),
+        *(
+            Figure(str(COST_LABELS[kind]), [each[kind] for each in by_kind], decimals, better=LOWER)
+            for kind in kinds_in(*by_kind)
+        ),
+    ]
+
+
+def service(comparison: Comparison) -> list[Figure]:
+    late = _each(comparison, lambda side: side.cut(side.reading.evaluation.newly_short).sum())
+    demand = _each(comparison, lambda side: side.cut(side.reading.data.mean).sum())
+    stock = _each(comparison, lambda side: side.cut(side.reading.evaluation.on_hand).sum(axis=0).mean())
+    fill_rates = share_shipped(np.array(late), np.array(demand)).tolist()
+    decimals = 0 if min(demand) >= 1000 else None
+    return [
+        Figure(_("Fill rate"), fill_rates, 2, is_share=True, better=HIGHER, is_total=True),
+        Figure(_("Shipped late (units)"), late, decimals, better=LOWER),
+        Figure(_("Average stock (units)"), stock, decimals),
+        Figure(_("Production (units)"), _each(comparison, lambda side: side.quantities.sum()), decimals),
+        Figure(_("Set-ups"), _each(comparison, lambda side: (side.quantities > 0).sum())),
+    ]
+
+
+def load(comparison: Comparison) -> list[Figure]:
+    """As a share of capacity without overtime."""
+    figures = []
+    for name in comparison.lines:
+        used = np.array([side.on_line(name, side.reading.evaluation.load) for side in comparison.sides])
+        room = np.array([side.on_line(name, side.reading.data.lines.capacity) for side in comparison.sides])
+        average, peak = load_shares(used.sum(axis=1), room.sum(axis=1)), np.fmax.reduce(load_shares(used, room), axis=1)
+        figures += [
+            Figure(_("Average load"), average.tolist(), 1, is_share=True, detail=name),
+            Figure(_("Peak load"), peak.tolist(), 1, is_share=True, detail=name),
+        ]
+    return figures
+
+
+def simulated(comparison: Comparison) -> list[Figure]:
+    # A larger plan is simulated on fewer paths, which are the first of a smaller one's.
+    paths, decimals = min(each.paths for each in comparison.simulations), _money_decimals(comparison)
+    totals = np.array([each.total_costs[:paths] for each in comparison.simulations])
+    fill_rates = np.array([each.path_fill_rates[:paths] for each in comparison.simulations])
+    figures = []
+    for label, table, is_share in ((_("Simulated cost"), totals, False), (_("Simulated fill rate"), fill_rates, True)):
+        others = range(1, len(table))
+        noise = frozenset(place for place in others if paired_difference(table[0], table[place]).within_noise)
+        figures.append(
+            Figure(
+                label,
+                table.mean(axis=1).tolist(),
+                2 if is_share else decimals,
+                is_share=is_share,
+                better=HIGHER if is_share else LOWER,
+                is_total=not is_share,
+                detail="" if is_share else _("average of %(paths)s futures") % {"paths": number(paths)},
+                remarks={place: _("within noise") if place in noise else _("more than noise") for place in others},
+                noise=noise,
+            )
+        )
+    bad_case = np.quantile(totals, 0.95, axis=1).tolist()
+    return [*figures, Figure(_("Cost in a bad case"), bad_case, decimals, detail=_("1 future in 20 is worse"))]

@@ -1,0 +1,106 @@
+"""Two to five plans side by side."""
+
+from collections.abc import Iterable
+from itertools import zip_longest
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from planner.common.files import attachment
+from planner.common.http import Request, matching
+from planner.decisions.compare import charts, figures, inputs, workbook
+from planner.decisions.compare.addresses import address_of, named_plans
+from planner.decisions.compare.comparison import MOST_PLANS, Comparison
+from planner.decisions.compare.moves import Moves
+from planner.decisions.in_force.record import valid_plan
+from planner.plans.access import readable_runs
+from planner.runs.models import Run
+from planner.sheets.writing import CSV_TYPE, XLSX_TYPE, to_csv, to_xlsx
+
+# Beyond this many product-weeks the page comes first, and asks for its simulation afterwards.
+_SIMULATED_AT_ONCE = 2000
+_OFFERED = 50
+
+
+@require_safe
+def compare(request: Request) -> HttpResponse:
+    runs, complete = named_plans(request, readable_runs(request.user))
+    if not complete:
+        fault = _("A plan in this comparison has been deleted, or is not shared with you.")
+        return _choose(request, runs, fault, status=404)
+    if len(runs) > MOST_PLANS or (len(runs) < 2 and "oldest_first" in request.GET):
+        return _choose(request, runs, _("Tick two to five plans."))
+    if len(runs) < 2 or "choose" in request.GET:
+        return _choose(request, runs)
+    if "oldest_first" in request.GET:
+        return redirect(address_of(sorted(runs, key=lambda run: run.pk)))
+    comparison = Comparison(runs)
+    context = _heading(request, comparison)
+    if not comparison.is_empty:
+        context |= _tables(comparison) | {"moves": Moves(comparison), "charts": charts.overlaid(comparison)}
+        if sum(side.reading.cells for side in comparison.sides) <= _SIMULATED_AT_ONCE:
+            context["simulated"] = figures.simulated(comparison)
+    return render(request, "decisions/compare.html", context)
+
+
+@require_safe
+def simulation(request: Request) -> HttpResponse:
+    return render(request, "decisions/simulated.html", {"simulated": figures.simulated(_comparison(request))})
+
+
+@require_safe
+def download(request: Request, kind: str) -> HttpResponse:
+    comparison = _comparison(request)
+    name = _("Comparison of %(plans)s") % {"plans": " - ".join(side.run.name for side in comparison.sides)}
+    if kind == "xlsx":
+        return attachment(to_xlsx(workbook.sheets(comparison)), XLSX_TYPE, name, ".xlsx")
+    if kind == "csv":
+        return attachment(to_csv(workbook.tidy(comparison)), CSV_TYPE, name, ".csv")
+    raise Http404
+
+
+def _comparison(request: Request) -> Comparison:
+    runs, complete = named_plans(request, readable_runs(request.user))
+    if not complete or not 2 <= len(runs) <= MOST_PLANS or (comparison := Comparison(runs)).is_empty:
+        raise Http404
+    return comparison
+
+
+def _choose(request: Request, chosen: list[Run], fault: str = "", status: int = 200) -> HttpResponse:
+    others = readable_runs(request.user).filter(matching(request, "name"))
+    others = others.exclude(pk__in=[run.pk for run in chosen]).select_related("owner").defer("trace")
+    context = {"chosen": chosen, "runs": [*chosen, *others[:_OFFERED]], "valid": valid_plan(request.user)}
+    return render(request, "decisions/choose.html", context | {"fault": fault}, status=status)
+
+
+def _heading(request: Request, comparison: Comparison) -> dict[str, Any]:
+    runs = [side.run for side in comparison.sides]
+    costs: Iterable[figures.Cell] = []
+    fill_rates: Iterable[figures.Cell] = []
+    if not comparison.is_empty:
+        costs, fill_rates = figures.costs(comparison)[0].cells, figures.service(comparison)[0].cells
+    as_baseline = [address_of(dict.fromkeys([run, *runs])) for run in runs]
+    return {
+        "comparison": comparison,
+        "valid": valid_plan(request.user),
+        "sides": list(zip_longest(comparison.sides, as_baseline, costs, fill_rates)),
+        "address": address_of(runs),
+        "simulation_url": address_of(runs, "decisions:compare_simulation"),
+        "workbook_url": address_of(runs, "decisions:compare_download", "xlsx"),
+        "csv_url": address_of(runs, "decisions:compare_download", "csv"),
+        "share_url": all(run.owner_id == request.user.pk for run in runs)
+        and address_of(runs, "decisions:share_comparison"),
+    }
+
+
+def _tables(comparison: Comparison) -> dict[str, Any]:
+    differing = [row for each in inputs.differing_inputs(comparison) for row in inputs.summed_up(each, comparison)]
+    return {
+        "costs": figures.costs(comparison),
+        "service": figures.service(comparison),
+        "load": figures.load(comparison),
+        "inputs": inputs.stated_changes(comparison) + inputs.settings(comparison) + differing,
+    }

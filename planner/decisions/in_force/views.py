@@ -1,0 +1,53 @@
+"""Making a plan the valid one, withdrawing it, and the record of both."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from planner.common.http import Request, page_of
+from planner.decisions.compare.addresses import address_of
+from planner.decisions.in_force import record as valid
+from planner.plans.access import own_plan
+from planner.plans.models import Adoption
+from planner.plans.reading import read
+from planner.plans.summary.headline import is_outdated
+from planner.plans.wording import dated
+
+_LISTED_RULES = 3
+
+
+def adopt(request: Request, pk: int) -> HttpResponse:
+    run, present = own_plan(request, pk), valid.valid_plan(request.user)
+    if request.method == "POST":
+        valid.adopt(run)
+        messages.success(request, _("“%(name)s” is now your valid plan.") % {"name": run.name})
+        return redirect("home:index")
+    if run == present:
+        return redirect(run)
+    reading = read(run)
+    context = {
+        "run": run,
+        "present": present,
+        "compare_url": present and address_of([present, run]),
+        "outdated": is_outdated(run),
+        "broken": [dated(rule.message, reading) for rule in reading.evaluation.broken[:_LISTED_RULES]],
+    }
+    return render(request, "decisions/adopt.html", context)
+
+
+def withdraw(request: Request, pk: int) -> HttpResponse:
+    adoption = get_object_or_404(Adoption, valid_run=own_plan(request, pk))
+    if request.method == "POST":
+        valid.withdraw(adoption)
+        messages.success(request, _("Withdrawn. You have no valid plan now."))
+        return redirect("plans:detail", pk)
+    return render(request, "decisions/withdraw.html", {"run": adoption.valid_run})
+
+
+@require_safe
+def history(request: Request) -> HttpResponse:
+    adoptions = Adoption.objects.filter(owner=request.user).select_related("run", "owner")
+    light = adoptions.defer("run__problem_file", "run__plan_file", "run__labels", "run__trace")
+    return render(request, "decisions/history.html", {"page": page_of(request, light)})

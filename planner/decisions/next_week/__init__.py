@@ -1,0 +1,1 @@
+"""Planning again some weeks later."""

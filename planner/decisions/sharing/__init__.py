@@ -1,0 +1,1 @@
+"""Letting a group read a plan or a comparison."""

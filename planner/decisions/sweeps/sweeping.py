@@ -1,0 +1,146 @@
+"""What a sweep can vary, and how its runs are queued."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from django import forms
+from django.db import transaction
+from django.utils.translation import gettext, gettext_noop
+from django.utils.translation import gettext_lazy as _
+
+from planner.catalog.models import Line, Product
+from planner.common.fields import NumberField
+from planner.common.forms import add_faults
+from planner.common.numbers import number, percent
+from planner.decisions.models import Sweep, SweepPoint
+from planner.plans.differences import signed
+from planner.runs.models import digest_of
+from planner.runs.submit import check_room, submit
+from planner.scenarios.build import build
+from planner.scenarios.change_forms import SkusField
+from planner.scenarios.changes import Change, read_change
+from planner.scenarios.copying import copy_of
+from planner.scenarios.models import Scenario
+from solvers.formats.errors import InputError
+
+MOST_STEPS = 15
+# Users take turns run by run, so this is the longest search that a sweep can make someone else wait for.
+LONGEST_SECONDS = 30
+# The key, in a run's labels, of the change that its scenario does not hold.
+SWEPT = "swept"
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Values are shares of 1. `usual` is the range that the form proposes, in percent."""
+
+    title: Any
+    change: dict[str, str]
+    usual: tuple[float, float]
+
+    @property
+    def is_target(self) -> bool:
+        return self.change["kind"] == "values"
+
+    @property
+    def of_line(self) -> bool:
+        return self.change["kind"] == "capacity"
+
+    def at(self, value: float, sweep: Sweep) -> Change:
+        stated = {"values": {"fill_rate": value}} if self.is_target else {"by": value}
+        return read_change(self.change | stated | ({"line": sweep.line} if self.of_line else {"skus": sweep.skus}))
+
+    def words(self, value: float) -> str:
+        return percent(value, None) if self.is_target else f"{signed(100 * value)}%"
+
+
+SETTINGS = {
+    "demand": Setting(_("Demand"), {"kind": "demand"}, (-20, 20)),
+    "uncertainty": Setting(_("Uncertainty"), {"kind": "uncertainty"}, (-50, 50)),
+    "capacity": Setting(_("Capacity of a line"), {"kind": "capacity"}, (-20, 20)),
+    "fill_rate": Setting(_("Fill-rate target"), {"kind": "values"}, (91, 99)),
+    "setup_cost": Setting(_("Set-up cost"), {"kind": "cost", "field": "setup_cost"}, (-50, 50)),
+    "setup_time": Setting(_("Set-up time"), {"kind": "cost", "field": "setup_time"}, (-50, 50)),
+    "holding_cost": Setting(_("Holding cost"), {"kind": "cost", "field": "holding_cost"}, (-50, 50)),
+    "shortage_cost": Setting(_("Shortage cost"), {"kind": "cost", "field": "shortage_cost"}, (-50, 50)),
+}
+
+
+class SweepForm(forms.Form):
+    low = NumberField(label=_("From (%)"), help_text=_("-20 is a fifth less."), least=-1, most=100, share=True)
+    high = NumberField(label=_("To (%)"), help_text=_("20 is a fifth more."), least=-1, most=100, share=True)
+    steps = NumberField(
+        label=_("Number of plans"), help_text=_("Evenly spread, ends included."), least=2, most=MOST_STEPS, whole=True
+    )
+    time_limit = NumberField(
+        label=_("Time limit (seconds)"), help_text=_("For each plan."), least=1, most=LONGEST_SECONDS
+    )
+    line = forms.ChoiceField(label=_("Line"), help_text=_("The lines of this scenario's products."))
+
+    def __init__(self, data: Any, scenario: Scenario, key: str) -> None:
+        self.scenario, self.key, self.setting = scenario, key, SETTINGS[key]
+        low, high = self.setting.usual
+        initial = {"low": low / 100, "high": high / 100, "steps": 5, "time_limit": min(scenario.time_limit, 10)}
+        super().__init__(data, initial=initial)
+        products = Product.objects.filter(forecast_rows__forecast_id=scenario.forecast_id)
+        if self.setting.of_line:
+            names = Line.objects.filter(products__in=products).distinct().values_list("name", "name")
+            self.fields["line"].choices = names  # type: ignore[attr-defined]
+        else:
+            del self.fields["line"]
+            self.fields["skus"] = SkusField(dict(products.values_list("sku", "name")))
+            self.fields["skus"].help_text = _("One SKU a line. Leave it empty for all products.")
+        if self.setting.is_target:
+            self.fields["low"].help_text = _("The lowest share of demand to ship on time.")
+            self.fields["high"].help_text = _("The highest, below 100.")
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        given = self.cleaned_data
+        self.sweep = Sweep(owner=self.scenario.owner, scenario=self.scenario, name=self.scenario.name, setting=self.key)
+        self.sweep.line, self.sweep.skus = given.get("line", ""), given.get("skus", [])
+        self.values = np.linspace(given["low"], given["high"], given["steps"]).round(4).tolist()
+        if given["high"] <= given["low"]:
+            raise forms.ValidationError({"high": gettext("Enter more than %s.") % number(100 * given["low"])})
+        if len(set(self.values)) < len(self.values):
+            raise forms.ValidationError({"steps": gettext("The range is too narrow for so many plans.")})
+        for name, value in (("low", self.values[0]), ("high", self.values[-1])):
+            if self.setting.is_target and not 0 < value < 1:
+                self.add_error(name, gettext("Enter more than 0 and less than 100."))
+
+    def start(self) -> Sweep | None:
+        """Queue every run, or none. None if the form has errors to show."""
+        if not self.is_valid():
+            return None
+        try:
+            return _start(self.sweep, self.scenario, self.values, self.cleaned_data["time_limit"])
+        except InputError as error:
+            add_faults(self, error.faults[:10])
+            return None
+
+
+def _start(sweep: Sweep, scenario: Scenario, values: list[float], time_limit: float) -> Sweep:
+    check_room(sweep.owner, len(values))
+    setting, digest = SETTINGS[sweep.setting], digest_of(build(scenario).problem)
+    changes = [setting.at(value, sweep) for value in values]
+    # Built before the transaction, which would otherwise hold the database for seconds.
+    builds = [build(copy_of(scenario, extra_changes=[change])) for change in changes]
+    if builds[0].problem == builds[-1].problem:
+        raise InputError(gettext_noop("This scenario has no such value to vary, so every plan would be the same."))
+    with transaction.atomic():
+        sweep.save()
+        for value, change, built in zip(values, changes, builds, strict=True):
+            run = submit(
+                sweep.owner,
+                built.problem,
+                name=f"{scenario.name[:150]}: {setting.title} {setting.words(value)}",
+                method=built.method,
+                time_limit=time_limit,
+                scenario=scenario,
+                labels=built.labels | {SWEPT: change.model_dump()},
+                inputs_digest=digest,
+            )
+            SweepPoint.objects.create(sweep=sweep, run=run, value=value)
+    return sweep

@@ -1,0 +1,1 @@
+"""What a plan's pages say about it: headline figures, alerts, reasons and charts."""

@@ -1,0 +1,143 @@
+"""A planner's own changes to a plan's quantities, and what becomes of them."""
+
+import re
+from typing import Any
+
+import numpy as np
+from django import forms
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from numpy.typing import NDArray
+
+from planner.common.fields import NumberField
+from planner.plans.reading import Reading
+from planner.plans.wording import MANUAL, dated
+from planner.runs.models import Run
+from planner.runs.submit import submit
+from solvers.formats.problem import Problem
+from solvers.model.arrays import Floats
+from solvers.model.rules import broken_rules
+from solvers.planning.solving import manual_plan
+
+_CELL = re.compile(r"([0-9]{1,6})-([0-9]{1,3})")
+
+
+class EditsForm(forms.Form):
+    """Cells are named "row-week". `edits` holds what was typed in each changed cell, and `locks` the locked cells.
+
+    `quantities` and `locked` are the resulting tables; `unreadable` names the cells that hold no quantity.
+    """
+
+    edits = forms.JSONField(widget=forms.HiddenInput, required=False)
+    locks = forms.JSONField(widget=forms.HiddenInput, required=False)
+    name = forms.CharField(label=_("Name of the new plan"), max_length=200)
+    first_weeks = NumberField(
+        label=_("First weeks to lock"),
+        least=0,
+        whole=True,
+        required=False,
+    )
+
+    def __init__(self, data: Any, run: Run, reading: Reading) -> None:
+        locks = [f"{row}-{week}" for row, week in np.argwhere(~np.isnan(reading.data.locked)).tolist()]
+        name = gettext("%(name)s, edited") % {"name": run.name[:170]}
+        super().__init__(data, initial={"edits": {}, "locks": locks, "name": name})
+        self.reading = reading
+        self.quantities = reading.evaluation.quantities.copy()
+        self.locked = np.zeros(self.quantities.shape, dtype=bool)
+        self.unreadable: dict[str, str] = {}
+
+    def clean_edits(self) -> None:
+        quantity = NumberField(least=0, required=False)
+        for cell, text in self._collection("edits", dict).items():
+            row, week = self._place(cell)
+            try:
+                self.quantities[row, week] = quantity.clean(text) or 0.0
+            except forms.ValidationError as error:
+                place = f"{self.reading.data.sku[row]}, {self.reading.span([week])}"
+                self.unreadable[cell] = f"{place}: {error.messages[0]}"
+
+    def clean_locks(self) -> None:
+        for cell in self._collection("locks", list):
+            self.locked[self._place(cell)] = True
+
+    def clean_first_weeks(self) -> int:
+        weeks = self.cleaned_data["first_weeks"] or 0
+        if weeks > self.reading.data.weeks:
+            raise forms.ValidationError(gettext("Enter at most %s.") % self.reading.data.weeks)
+        self.locked[:, :weeks] = True
+        return weeks
+
+    def clean(self) -> None:
+        for words in list(self.unreadable.values())[:10]:
+            self.add_error(None, words)
+
+    def check_locks(self) -> bool:
+        """No plan exists if the locked cells break a rule by themselves."""
+        broken = broken_rules(self.reading.unlocked, self.quantities * self.locked)
+        for rule in broken[:10]:
+            words = dated(rule.message, self.reading)
+            self.add_error(None, gettext("Locked cells must obey the rules. %(broken)s") % {"broken": words})
+        return not broken
+
+    def _collection(self, name: str, kind: type) -> Any:
+        value = self.cleaned_data[name] or kind()
+        if not isinstance(value, kind):
+            raise self._foreign()
+        return value
+
+    def _place(self, cell: object) -> tuple[int, int]:
+        match = _CELL.fullmatch(str(cell))
+        if not match or int(match[1]) >= self.reading.data.products or int(match[2]) >= self.reading.data.weeks:
+            raise self._foreign()
+        return int(match[1]), int(match[2])
+
+    def _foreign(self) -> forms.ValidationError:
+        return forms.ValidationError(gettext("These changes do not belong to this plan. Open the page again."))
+
+
+def save_edited(run: Run, reading: Reading, quantities: Floats, name: str) -> Run:
+    """A new plan of the same problem. A lock goes where its cell was changed."""
+    problem = _with_locks(run.load_problem(), quantities, reading.data.locked == quantities)
+    parent = reading.plan.model_copy(update={"capacity_reserve": reading.data.lines.reserve})
+    edited = Run(
+        owner=run.owner,
+        name=name,
+        scenario=run.scenario,
+        method=MANUAL,
+        time_limit=run.time_limit,
+        currency=run.currency,
+        labels=reading.labels,
+        inputs_digest=run.inputs_digest,
+        status=Run.Status.DONE,
+        finished_at=timezone.now(),
+    )
+    edited.set_problem(problem)
+    edited.set_plan(manual_plan(problem, quantities, parent))
+    edited.save()
+    return edited
+
+
+@transaction.atomic
+def optimize_rest(run: Run, reading: Reading, quantities: Floats, locked: NDArray[np.bool_], name: str) -> Run:
+    return submit(
+        run.owner,
+        _with_locks(run.load_problem(), quantities, locked),
+        name=name,
+        method="optimize",
+        time_limit=run.time_limit,
+        scenario=run.scenario,
+        labels=reading.labels,
+        inputs_digest=run.inputs_digest,
+    )
+
+
+def _with_locks(problem: Problem, quantities: Floats, locked: NDArray[np.bool_]) -> Problem:
+    cells = np.where(locked, quantities, np.array(None)).tolist()
+    products = [
+        product.model_copy(update={"locked": cells[row] if locked[row].any() else None})
+        for row, product in enumerate(problem.products)
+    ]
+    return problem.model_copy(update={"products": products})

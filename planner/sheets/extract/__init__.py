@@ -1,0 +1,1 @@
+"""From a laid-out table to demand, products and lines."""

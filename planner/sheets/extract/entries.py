@@ -1,0 +1,150 @@
+"""Says of each cell with a figure what kind of figure it is and to which period it belongs."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from planner.sheets.extract.measures import Measures
+from planner.sheets.files.cells import shown, text_of
+from planner.sheets.layout.row_periods import Labels, days_of, period_columns, row_meanings
+from planner.sheets.layout.tables import Column, Table
+from planner.sheets.options import Findings, listed
+from planner.sheets.results import Figures
+from planner.sheets.values import words
+from planner.sheets.values.numbers import number_of
+from planner.sheets.values.timeline import Stamp, Timeline, place_in_time
+from planner.sheets.values.vocabulary import PERIOD_ROLES, SERIES_ROLES, mentions
+from solvers.formats.text import gettext_noop as _
+
+
+@dataclass
+class Entries:
+    """One kind of figure: the marked `rows` of `columns`. In a long table, `stamps` has each row's label number."""
+
+    role: str
+    columns: list[Column]
+    rows: np.ndarray
+    timeline: Timeline | None
+    stamps: np.ndarray | None = None
+    values: Figures = field(default_factory=lambda: np.zeros((0, 0)))
+
+    def serials(self) -> np.ndarray:
+        """Each cell's period, in a shape that broadcasts to rows by columns."""
+        serials = np.array(self.timeline.serials if self.timeline else [])
+        return serials[None, :] if self.stamps is None else serials[self.stamps][:, None]
+
+
+def across_entries(table: Table, measures: Measures, findings: Findings) -> list[Entries]:
+    entries = []
+    for role in SERIES_ROLES:
+        if columns := _without_subtotals([c for c in table.having(role) if c.meanings], findings):
+            stamps = [Stamp(column.title, table.place(column=column), column.meanings) for column in columns]
+            timeline = place_in_time(stamps, _unit_named(table, columns[0]), _titles(table), findings)
+            if timeline:
+                _check_repeats(table, columns, timeline, findings)
+            entries += _by_measure(Entries(role, columns, np.ones(len(table.rows), bool), timeline), measures)
+    return entries
+
+
+def long_entries(table: Table, measures: Measures, findings: Findings) -> tuple[list[Entries], list[Labels]]:
+    periods = period_columns(table, findings)
+    for column in table.having(*PERIOD_ROLES):
+        column.role = column.role if column in periods else "ignore"
+    labels, meanings = row_meanings(periods)
+    firsts = dict(zip(reversed(labels), range(len(labels) - 1, -1, -1), strict=True))
+    texts = {label: shown(" ".join(map(text_of, label))) for label in meanings}
+    for row in (row for row, label in enumerate(labels) if not meanings[label]) if not all(meanings.values()) else ():
+        template = _('"{value}" is not a date, week or month') if texts[labels[row]] else _("the period is missing")
+        findings.fault(table.place(row, periods[-1]), template, value=texts[labels[row]])
+    timeline = None
+    if all(meanings.values()):
+        stamps = [Stamp(texts[label], table.place(firsts[label], periods[-1]), meanings[label]) for label in meanings]
+        unit = next((role for role in ("day", "week", "month") if any(c.role == role for c in periods)), None)
+        unit = unit or _unit_in([periods[-1].header])
+        orders = any(_numbers_orders(column) for column in table.having("ignore"))
+        timeline = place_in_time(stamps, unit, _titles(table), findings, orders)
+        if timeline and timeline.period == "week":
+            _check_spans(table, periods[-1], findings)
+    numbers = {label: number for number, label in enumerate(meanings)}
+    rows, stamp_numbers = np.ones(len(labels), bool), np.array([numbers[label] for label in labels])
+    entries = [Entries(column.role, [column], rows, timeline, stamp_numbers) for column in table.having(*SERIES_ROLES)]
+    return [each for entry in entries for each in _by_measure(entry, measures)], labels
+
+
+def _numbers_orders(column: Column) -> bool:
+    return " ".join(token for token in words.plain(column.header).split() if token not in words.CODE) in words.DOCUMENT
+
+
+def _check_spans(table: Table, start: Column, findings: Findings) -> None:
+    """A quantity from one date to another must not land in the first of its weeks."""
+    ends = [c for c in table.having("ignore") if not c.chosen and mentions(c.header, words.END)]
+    for end in ends if mentions(start.header, words.START) else ():
+        for row, pair in enumerate(zip(start.cells[:1000], end.cells, strict=False)):
+            first, last = (days_of(cell) for cell in pair)
+            if (
+                first
+                and last
+                and all((b - a).days > 7 for a in first for b in last if b >= a)
+                and max(last) > min(first)
+            ):
+                template = _("this row spans several weeks; give a row for each week or month, or ignore this column")
+                findings.fault(table.place(row, end), template)
+                return
+
+
+def _by_measure(entries: Entries, measures: Measures) -> list[Entries]:
+    if measures is None or entries.role not in ("quantity", "capacity"):
+        return [entries]
+    return [replace(entries, role=role, rows=np.array(measures) == role) for role in dict.fromkeys(measures)]
+
+
+def _titles(table: Table) -> list[str]:
+    return [*table.titles, table.grid.name]
+
+
+def _unit_named(table: Table, column: Column) -> str | None:
+    """The unit of bare period numbers, from a "Week" above them or in the corner beside them."""
+    corner = [cell for key in table.having(table.key) for cell in key.stack]
+    return _unit_in([*map(text_of, [*column.stack, *corner]), *_titles(table)])
+
+
+def _unit_in(texts: list[str]) -> str | None:
+    for text in texts:
+        tokens = {token for token in words.plain(text).split() if len(token) > 1}
+        for unit, names in (("week", words.WEEK | {"weekly"}), ("month", words.MONTH | {"monthly"})):
+            if tokens & (names - words.WEEKDAYS):
+                return unit
+    return None
+
+
+def _without_subtotals(columns: list[Column], findings: Findings) -> list[Column]:
+    """Ignore month or week columns that add up the finer periods beside them."""
+    for coarse, fine in (("month", "week"), ("month", "day"), ("week", "day")):
+        units = {column: next(iter(column.meanings.values())).unit for column in columns}
+        sums = [column for column in columns if units[column] == coarse and not column.chosen]
+        parts = [column for column in columns if units[column] == fine]
+        # Beside 4-Jan and 11-Jan, 18-Jan is a day, whatever it adds up to.
+        days = any("day" in column.meanings for column in parts)
+        if sums and parts and not days and abs(_sum(sums) - _sum(parts)) <= 0.01 * _sum(parts):
+            for column in sums:
+                column.role = "ignore"
+            names = listed(column.title for column in sums)
+            findings.note(_("These columns add up other columns, and were left out: {names}."), names=names)
+            columns = [column for column in columns if column.role != "ignore"]
+    return columns
+
+
+def _sum(columns: list[Column]) -> float:
+    return sum(number.either for column in columns for cell in column.cells[:200] if (number := number_of(cell)))
+
+
+def _check_repeats(table: Table, columns: list[Column], timeline: Timeline, findings: Findings) -> None:
+    periods = (
+        [(day, c.header) for day, c in zip(timeline.days, columns, strict=True)] if timeline.days else timeline.serials
+    )
+    seen: Counter[object] = Counter()
+    for column, period in zip(columns, periods, strict=True):
+        seen[period] += 1
+        if seen[period] == 2 and findings.options.repeats != "sum" and not findings.options.period:
+            findings.fault(table.place(column=column), _('the period "{value}" appears twice'), value=column.title)

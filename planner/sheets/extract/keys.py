@@ -1,0 +1,97 @@
+"""Several rows for one product and period: parts of a longer key, amounts to add up, or a mistake."""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+
+from planner.sheets.layout.columns import is_numeric
+from planner.sheets.layout.rows import KEY_JOINT, lists_orders, texts_of
+from planner.sheets.layout.tables import Column, Table
+from planner.sheets.options import Findings, choices_of, listed
+from planner.sheets.values import words
+from planner.sheets.values.vocabulary import mentions
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
+
+_PIECES = words.words("pc, pcs, pce, piece, pieces, ea, each, unit, units, st, stk, stück, db, darab, u, ud, uds, un")
+
+
+def full_keys(table: Table, names: list[str], slots: Sequence[Hashable], findings: Findings) -> list[str]:
+    """Each row's product. Two rows clash where both their name and their `slots` entry are the same."""
+    repeats = findings.options.repeats
+    if repeats != "sum" and not any(column.chosen for column in table.having(table.key)[1:]):
+        for column in _key_parts(table, repeats == "separate"):
+            longer = [KEY_JOINT.join(filter(None, pair)) for pair in zip(names, texts_of(column), strict=True)]
+            variant = mentions(column.header, words.VARIANT) and len(set(longer)) > len(set(names))
+            if variant or len(set(zip(longer, slots, strict=True))) > len(set(zip(names, slots, strict=True))):
+                names, column.role = longer, table.key
+                findings.note(
+                    _('Column "{header}" tells products apart, so it is part of the SKU.'), header=column.title
+                )
+    if len(set(zip(names, slots, strict=True))) < len(names):
+        _settle_repeats(table, names, slots, findings)
+    _warn_of_lookalikes(set(names), findings)
+    return names
+
+
+def check_one_unit(table: Table, names: list[str], findings: Findings) -> None:
+    """Pieces and pallets of one product cannot be added up."""
+    for column in table.having("ignore") if table.shape != "list" else ():
+        if column.chosen or words.plain(column.header) not in words.UNIT_HEADERS or is_numeric(column):
+            continue
+        units: dict[str, str] = {}
+        for row, (name, text) in enumerate(zip(names, texts_of(column), strict=True)):
+            unit = "piece" if (plain := words.plain(text)) in _PIECES else plain.removesuffix("s")
+            if unit and units.setdefault(name, unit) != unit:
+                template = _('{name} is counted in "{unit}" here and in another unit above; use one unit for it')
+                findings.fault(table.place(row, column), template, name=name, unit=text)
+
+
+def _key_parts(table: Table, any_text: bool) -> list[Column]:
+    spare = [column for column in table.having("ignore") if not column.chosen and not column.meanings]
+    variants = [column for column in spare if mentions(column.header, words.VARIANT)]
+    if table.key != "sku" or (lists_orders(table) and not any_text):
+        return variants
+    places = [column for column in spare if mentions(column.header, words.LOCATION) and column not in variants]
+    others = [column for column in spare if any_text and column not in variants + places and not is_numeric(column)]
+    return variants + places + others
+
+
+def _settle_repeats(table: Table, names: list[str], slots: Sequence[Hashable], findings: Findings) -> None:
+    seen: dict[Hashable, int] = {}
+    clashes = [
+        (row, first)
+        for row, pair in enumerate(zip(names, slots, strict=True))
+        if (first := seen.setdefault(pair, row)) != row
+    ]
+    addable = table.shape != "list" and table.key == "sku"
+    repeats = findings.options.repeats
+    if addable and (repeats == "sum" or (table.shape == "long" and repeats is None)):
+        repeated = listed(dict.fromkeys(names[row] for row, _first in clashes))
+        findings.note(_("Figures for the same product and period were added up: {names}."), names=repeated)
+        return
+    for row, first in clashes:
+        earlier = table.place(first) if table.flipped else Message(_("row {row}"), row=table.rows[first] + 1)
+        place, values = table.place(row, table.first(table.key)), {"name": names[row], "first": earlier}
+        if addable and repeats is None:
+            separable = any(part.cells[row] != part.cells[first] for part in _key_parts(table, any_text=True))
+            message = Message(_("{name} appears more than once, first at {first}. What should happen?"), **values)
+            findings.ask("repeats", place, message, choices_of("repeats", "sum", *["separate"] * separable))
+            return
+        if table.shape != "list" or any(c.cells[row] != c.cells[first] for c in table.columns if c.role != "ignore"):
+            findings.fault(place, _("{name} appears more than once, first at {first}"), **values)
+
+
+def _warn_of_lookalikes(names: set[str], findings: Findings) -> None:
+    alike = defaultdict(list)
+    for name in sorted(names):
+        alike[loose(name)].append(name)
+    if groups := [" ≠ ".join(group) for group in alike.values() if len(group) > 1]:
+        findings.note(_("These names look alike but were kept apart: {names}."), names=listed(groups))
+    if rounded := sorted(name for name in names if re.fullmatch(r"\d[.,]\d+E\+\d+", name)):
+        findings.note(_("A spreadsheet seems to have rounded these codes: {names}."), names=listed(rounded))
+
+
+def loose(name: str) -> str:
+    """What is left of a name after a spreadsheet or a typist has had it."""
+    return name.casefold().lstrip("0")

@@ -1,0 +1,1 @@
+"""Where a sheet's table is, and what its rows and columns hold."""

@@ -1,0 +1,83 @@
+"""The table that was found in a sheet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Literal
+
+from planner.sheets.files.cells import Cell, Grid, letter_of, shown
+from planner.sheets.results import ColumnView
+from planner.sheets.values.periods import Meanings
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
+
+# Periods across the columns, periods down with a column for each product, one figure a row, or no periods at all.
+Shape = Literal["across", "down", "long", "list"]
+
+
+@dataclass(eq=False)
+class Column:
+    """`stack` is its header cells from the top, `meanings` the period that they name, `chosen` a role from the user."""
+
+    index: int
+    header: str
+    cells: Sequence[Cell]
+    stack: list[Cell] = field(default_factory=list)
+    role: str = "ignore"
+    rank: int = 0
+    known: bool = False
+    chosen: bool = False
+    meanings: Meanings = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        return shown(self.header) or letter_of(self.index)
+
+    def sample(self, count: int = 60) -> list[Cell]:
+        return list(islice((cell for cell in self.cells if cell != ""), count))
+
+    def view(self) -> ColumnView:
+        return ColumnView(letter_of(self.index), self.header, self.role, [shown(cell) for cell in self.sample(3)])
+
+
+@dataclass(eq=False)
+class Table:
+    """`rows` are the grid's row indexes. In a `flipped` table, rows and columns have changed places."""
+
+    grid: Grid
+    header_row: int
+    columns: list[Column]
+    rows: list[int]
+    titles: list[str] = field(default_factory=list)
+    shape: Shape = "list"
+    key: str = "sku"
+    flipped: bool = False
+    guessed: bool = False
+
+    def having(self, *roles: str) -> list[Column]:
+        return [column for column in self.columns if column.role in roles]
+
+    def first(self, *roles: str) -> Column | None:
+        return next(iter(self.having(*roles)), None)
+
+    def keep_rows(self, kept: list[int]) -> None:
+        if len(kept) < len(self.rows):
+            self.rows = [self.rows[row] for row in kept]
+            for column in self.columns:
+                column.cells = [column.cells[row] for row in kept]
+
+    def row_name(self, row: int) -> str:
+        return letter_of(self.rows[row]) if self.flipped else str(self.rows[row] + 1)
+
+    def place(self, row: int | None = None, column: Column | None = None) -> str:
+        """Where a cell is, as the user's spreadsheet numbers it. Without a row, the column's header."""
+        if column is None and row is None:
+            return Message(_("sheet {sheet}"), sheet=self.grid.name) if self.grid.name else ""
+        down = self.header_row if row is None else self.rows[row]
+        across = column.index if column else 0
+        if self.flipped:
+            down, across = across if column and column.index >= 0 else self.header_row, 0 if row is None else down
+        values = {"row": down + 1, "column": letter_of(across)}
+        if self.grid.name:
+            return Message(_("sheet {sheet}, row {row}, column {column}"), sheet=self.grid.name, **values)
+        return Message(_("row {row}, column {column}"), **values)

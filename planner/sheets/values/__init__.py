@@ -1,0 +1,1 @@
+"""What one cell can mean: a word, a number, a date or a period."""

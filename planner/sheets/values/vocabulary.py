@@ -1,0 +1,184 @@
+"""The roles that a column can have, and the role that a header suggests."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from planner.sheets.values import words
+from planner.sheets.values.words import plain
+from solvers.formats.problem import Product, Resource
+from solvers.formats.terms import Terms
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
+
+TERM_ROLES = {name: str(field.title) for name, field in Terms.model_fields.items()} | {
+    "interest_rate": _("Interest rate a year"),
+    "storage_cost": _("Storage cost"),
+    "backlog": _("Opening backlog"),
+}
+LINE_ROLES = {name: str(field.title) for name, field in Resource.model_fields.items() if name != "name"}
+PERIOD_ROLES = {
+    "period": _("Date or period"),
+    "year": _("Year"),
+    "month": _("Month"),
+    "week": _("Week"),
+    "day": _("Day"),
+}
+FIGURE_ROLES = {
+    "quantity": _("Demand"),
+    "sd": _("Standard deviation"),
+    "uncertainty": _("Uncertainty as a share"),
+    "receipts": str(Product.model_fields["receipts"].title),
+    "locked": str(Product.model_fields["locked"].title),
+}
+SERIES_ROLES = (*FIGURE_ROLES, "capacity", "overtime_limit")
+ROLES = (
+    {"ignore": _("Ignore"), "sku": _("SKU"), "name": _("Name"), "resource": _("Line")}
+    | PERIOD_ROLES
+    | FIGURE_ROLES
+    | {"measure": _("Kind of figure")}
+    | TERM_ROLES
+    | {"last_week": _("Last week of demand")}
+    | LINE_ROLES
+    | {"unit": _("Unit")}
+)
+
+_BRACKETS = re.compile(r"[(\[].*?[)\]]")
+_PATH = re.compile(r"(?:[\w' ]*[\w'])?\[([^\[\]]+)\]|\w{4}[\w ]*[/.](\w{3}[\w ]*)")
+_COUNTS = words.QUANTITY - words.UNITS
+_TIME_WORDS = frozenset().union(*words.TIME_UNITS.values())
+_LINKS = words.words("per, pro, par, por, je, in, en, em, a, unit, unidad, unidade, unité, run, batch, setup")
+_DEMAND = words.QUANTITY | words.FORECAST | words.HISTORY
+_NOT_READ = words.ORDER | words.LOCATION | words.VARIANT | words.OTHER_THINGS | words.MONEY | words.VERSION
+_QUALIFIERS = words.CODE | words.words("""delivery, planning, plan, due, order, ship, shipping, requested, production,
+    fiscal, financial, posting, iso, of, de, da, do, la, du, livraison, entrega, szállítási, száma, naptári""")
+_COMPOUND = "^(liefer|plan|planungs|bedarfs|kalender|bestell|versand|geschafts|buchungs)(?=woche|monat|jahr|periode)"
+_CALENDAR = {"week": words.WEEK, "month": words.MONTH, "year": words.YEAR, "day": words.DAY, "period": words.PERIOD}
+
+
+class Guess(NamedTuple):
+    """Among columns with the same role, the lowest rank wins."""
+
+    role: str
+    rank: int = 0
+
+
+def title_of(role: str) -> Message:
+    """For a place inside a sentence, where only a `Message` is translated."""
+    return Message(ROLES[role])
+
+
+def _squeezed(name: str) -> str:
+    """One spelling for "Set-up costs", "setup_cost", "Rüstkosten" and "Ruestkosten"."""
+    name = re.sub(r"\b(de|del|da|do|d|des|of)\b", "", name)
+    name = re.sub(r"\b(costs|costo|costos|costes)\b", lambda match: "cost" if match[0] == "costs" else "coste", name)
+    return re.sub("([aou])e", r"\1", name.replace(" ", ""))
+
+
+def _field_names() -> dict[str, str]:
+    own = ("sd", "uncertainty", "receipts", "locked", "resource", "measure", "last_week")
+    titles = TERM_ROLES | LINE_ROLES | {role: ROLES[role] for role in own}
+    names = {name: role for role, title in titles.items() for name in (plain(role), plain(title))}
+    names |= {name: role for role, synonyms in words.SYNONYMS.items() for name in words.words(synonyms)}
+    return {_squeezed(name): role for name, role in names.items()}
+
+
+_FIELDS = _field_names()
+
+
+@lru_cache(maxsize=2**16)
+def guess_role(header: str, kind: str = "forecast") -> Guess | None:
+    # Reporting tools put the table before the field: "Sales[Item]", "Order Lines/Product", "orders.qty".
+    if (path := _PATH.fullmatch(header[:200])) and (field := path[1] or path[2]):
+        guess = guess_role(field, kind)
+        if guess and (guess.role in ("sku", "name", "period") or plain(field) in _COUNTS):
+            return guess
+    bare = plain(_BRACKETS.sub(" ", header[:200]))
+    tokens = bare.split()
+    if not tokens:
+        return None
+    if role := _field(tokens):
+        return Guess(role)
+    if kind == "lines" and bare in words.UNIT_HEADERS:
+        return Guess("unit")
+    if re.fullmatch("(?i)(sales|forecast|demand)[ _]?(week|month|period)", header):
+        return Guess(tokens[-1] if tokens[-1] in _CALENDAR else "period", 1)
+    return _calendar(bare, tokens) or _quantity(header, tokens, kind) or _key(bare, tokens)
+
+
+def _field(tokens: list[str]) -> str | None:
+    """A field's name, perhaps between words for its unit: "annual holding cost per unit EUR"."""
+    if role := _FIELDS.get(_squeezed(" ".join(tokens))):
+        return role
+    if len(tokens) > 1 and tokens[0] in _TIME_WORDS - {"min"}:
+        return role if (role := _field(tokens[1:])) in TERM_ROLES | LINE_ROLES else None
+    if len(tokens) > 1 and (tokens[-1] in _TIME_WORDS or tokens[-1] in _LINKS or tokens[-1] in words.UNITS):
+        return role if (role := _field(tokens[:-1])) not in ("resource", "measure") else None
+    rest = [token for token in tokens if token not in _DEMAND]
+    return "sd" if rest and rest != tokens and _field(rest) == "sd" else None
+
+
+def _calendar(bare: str, tokens: list[str]) -> Guess | None:
+    core = " ".join(token for token in tokens if token not in words.CODE | words.START | {"name", "cal", "calendar"})
+    for role, names in _CALENDAR.items():
+        if bare in names or (core in names and len(core) > 1):
+            return Guess(role)
+    # "Delivery week", "Nº da semana", "Jahr/KW"
+    rest = [re.sub(_COMPOUND, "", token) for token in tokens if token not in _QUALIFIERS]
+    for role in ("week", "month", "period", "year"):
+        named = [token for token in rest if role == "year" or token not in words.YEAR]
+        if len(named) == 1 and len(named[0]) > 1 and named[0] in _CALENDAR[role]:
+            return Guess(role, 1)
+    if any(re.search(r"\w(datum|termin|datuma)$", token) for token in tokens):
+        return Guess("period")
+    if not words.DATE.isdisjoint(tokens) or (len(tokens) > 1 and tokens[0] in words.WEEK and tokens[1] in words.END):
+        return Guess("period", 2 if words.RECORDED.intersection(tokens) else int(not words.END.isdisjoint(tokens)))
+    return None
+
+
+def _quantity(header: str, tokens: list[str], kind: str) -> Guess | None:
+    core = set(tokens) - words.FILLER
+    if core and core <= _DEMAND | words.UNITS | _TIME_WORDS and core & _DEMAND:
+        wanted, other = (words.HISTORY, words.FORECAST) if kind == "history" else (words.FORECAST, words.HISTORY)
+        if re.search(r"[$€£]|\b(eur|usd|gbp|huf|chf)\b", header, re.IGNORECASE):
+            return Guess("ignore")
+        # "Sales" beside "Quantity" is money.
+        if core & words.FORECAST and core & words.HISTORY:
+            return Guess("quantity", 3 if kind == "history" else 0)
+        if core & wanted:
+            return Guess("quantity", 0 if core & words.QUANTITY or kind != "history" else 2)
+        return Guess("quantity", 3 if core & other else 1)
+    return Guess("quantity", 4) if " ".join(tokens) in words.VAGUE_QUANTITY else None
+
+
+def _key(bare: str, tokens: list[str]) -> Guess | None:
+    core = set(tokens) - (words.FILLER - words.ORDER)
+    if not core:
+        return None
+    if bare in words.SKU or (core & words.PRODUCT and core <= words.PRODUCT | words.CODE):
+        return Guess("sku", 0 if bare in words.SKU or core & words.CODE else 1)
+    if core & _NOT_READ or bare in words.STATUS | words.UNIT_HEADERS:
+        return Guess("ignore") if len(core) <= 3 and not any(map(str.isdigit, core)) else None
+    if core & words.NAME:
+        return Guess("name", 0 if core <= words.NAME | words.PRODUCT else 1)
+    if bare in words.BARCODE or (len(tokens) == 2 and core & words.BARCODE and tokens[1].isalpha()):
+        return Guess("sku", 2)
+    return None
+
+
+def time_unit(header: str) -> str | None:
+    """The unit of time that a header or cell names: "days", "weeks", "months", "years", "hours" and so on."""
+    tokens = plain(re.sub(r"\bp\.\s?a\b", "pa", header)).split()
+    # "d" opens a French "d'..." more often than it means days, so it counts only at the end.
+    tokens = [token for token in tokens[:-1] if len(token) > 1] + tokens[-1:]
+    return next((unit for unit, names in words.TIME_UNITS.items() if not names.isdisjoint(tokens)), None)
+
+
+def is_unit(text: str) -> bool:
+    tokens = plain(text).split()
+    known = all(token in words.UNITS or token in _TIME_WORDS or token in _LINKS for token in tokens)
+    return known or _BRACKETS.fullmatch(text) is not None
+
+
+def mentions(text: str, names: frozenset[str]) -> bool:
+    return plain(text) in names or not names.isdisjoint(plain(text).split())

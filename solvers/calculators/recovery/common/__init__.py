@@ -1,0 +1,1 @@
+"""The cycle, stock and fields that several recovery models share."""

@@ -1,0 +1,203 @@
+"""Demand over one or more weeks: its expected shortage, distribution function and quantiles, on whole arrays."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from solvers.model.arrays import Floats, Ints
+from solvers.model.uniform_sums import UniformSums
+
+# Stock that misses a figure by this share is a rounding error, not a shortage.
+_ROUNDING = 1e-11
+
+
+class Shape(IntEnum):
+    """What a family comes to for one mean and sd."""
+
+    CERTAIN = 0
+    NORMAL = 1
+    GAMMA = 2
+    POISSON = 3
+    NEGATIVE_BINOMIAL = 4
+    UNIFORM = 5
+
+
+def shape_of(family: ArrayLike, mean: Floats, sd: Floats) -> NDArray[np.int8]:
+    """A family that cannot be negative is certain at a mean of 0, and all but Poisson are certain at an sd of 0."""
+    family = np.asarray(family)
+    poisson, binomial, auto = family == "poisson", family == "negative_binomial", family == "auto"
+    gamma = ((family == "gamma") & (sd > 1e-4 * mean)) | (auto & (3 * sd > mean * (1 + 1e-9)))
+    cases = {
+        Shape.CERTAIN: np.where(poisson, mean <= 0, sd <= 1e-12) | ((gamma | binomial) & (mean <= 1e-12 * sd)),
+        Shape.POISSON: poisson | (binomial & (sd**2 <= mean * (1 + 1e-7))),
+        Shape.NEGATIVE_BINOMIAL: binomial,
+        Shape.GAMMA: gamma,
+        Shape.UNIFORM: family == "uniform",
+    }
+    return np.select(list(cases.values()), list(cases), Shape.NORMAL).astype(np.int8)
+
+
+def survival(run_out_week: Floats, weeks: int) -> Floats:
+    """Column `t` is the chance that demand outlives week `t`; column 0 is 1, as is a row whose week is NaN."""
+    alive = np.ones((len(run_out_week), weeks + 1))
+    at_risk = ~np.isnan(run_out_week)
+    alive[at_risk, 1:] = special.pdtrc(np.arange(1, weeks + 1), run_out_week[at_risk, None])
+    return alive
+
+
+class Demand:
+    """An array of random demands. The argument of each method broadcasts against it.
+
+    >>> float(Demand("uniform", 10, 6 / 12**0.5).shortage(10).round(2))
+    0.75
+    """
+
+    def __init__(self, family: ArrayLike, mean: ArrayLike, sd: ArrayLike) -> None:
+        """The family fitted to this mean and sd. A uniform demand is a single week's."""
+        family = np.asarray(family)
+        mean, sd = np.asarray(mean, dtype=float), np.asarray(sd, dtype=float)
+        self.mean, self.sd = np.broadcast_arrays(mean, np.where(family == "poisson", np.sqrt(np.abs(mean)), sd))
+        self.shapes = shape_of(family, self.mean, self.sd)
+        self._present = [Shape(shape) for shape in np.flatnonzero(np.bincount(self.shapes.ravel())).tolist()]
+        if Shape.UNIFORM in self._present:
+            self._convolve(self.sd.reshape(-1, 1), np.arange(self.sd.size).reshape(self.sd.shape), 0, 0)
+
+    @classmethod
+    def over(cls, family: ArrayLike, mean: Floats, sd: Floats, rows: Any, first: Any, last: Any) -> Self:
+        """The totals of weeks `first` to `last`, counted from 0, in `rows` of two products-by-weeks tables.
+
+        `family` is one name or one for each product. The indexes broadcast, and `last < first` is no demand.
+        """
+        end = np.maximum(np.asarray(last) + 1, first)
+
+        def total(table: Floats) -> Floats:
+            # Extra digits keep a small span exact after a huge week.
+            running = np.zeros((len(table), table.shape[1] + 1), dtype=np.longdouble)
+            np.cumsum(table, axis=1, dtype=np.longdouble, out=running[:, 1:])
+            return np.asarray(running[rows, end] - running[rows, first], dtype=float)
+
+        demand = cls(np.broadcast_to(np.asarray(family), len(mean))[rows], total(mean), np.sqrt(total(sd**2)))
+        if Shape.UNIFORM in demand._present:
+            demand._convolve(sd, rows, first, last)
+        return demand
+
+    @classmethod
+    def cumulative(cls, family: str, mean: ArrayLike, sd: ArrayLike) -> Self:
+        """One product's demand from the first week up to each week."""
+        means, sds = np.broadcast_arrays(np.array(mean, dtype=float, ndmin=2), np.asarray(sd, dtype=float))
+        return cls.over(family, means, sds, 0, 0, np.arange(means.shape[1]))
+
+    def shortage(self, level: ArrayLike) -> Floats:
+        """E[max(D - level, 0)]."""
+        return np.maximum(self._by_shape(self._shortage, level), np.maximum(self.mean - np.asarray(level), 0))
+
+    def surplus(self, level: ArrayLike) -> Floats:
+        """E[max(level - D, 0)]."""
+        return np.maximum(self.shortage(level) + (np.asarray(level) - self.mean), 0)
+
+    def cdf(self, level: ArrayLike) -> Floats:
+        """P(D <= level)."""
+        return self._by_shape(self._cdf, level)
+
+    def quantile(self, probability: ArrayLike) -> Floats:
+        """The least level whose `cdf` reaches `probability`; 0 and 1 give the ends of the range."""
+        return self._by_shape(self._quantile, probability)
+
+    def sample(self, rng: np.random.Generator, count: int) -> Floats:
+        """`count` independent draws of every demand, along a new first axis."""
+        return self.quantile(rng.uniform(1e-16, 1, (count, *self.mean.shape)))
+
+    def _convolve(self, weekly_sd: Floats, rows: Any, first: Any, last: Any) -> None:
+        uniform = self.shapes == Shape.UNIFORM
+        spans = (np.broadcast_to(index, uniform.shape)[uniform] for index in (rows, first, last))
+        self._sums = UniformSums(np.sqrt(3) * weekly_sd, *spans)
+        self._slot = np.cumsum(uniform).reshape(uniform.shape) - 1
+
+    def _by_shape(self, formula: Callable[[Shape, Floats, Any, Floats], Floats], argument: ArrayLike) -> Floats:
+        """A formula gets the mean, the spread and the argument. A uniform's spread is its place in `_sums`."""
+        shapes, mean, sd, values = np.broadcast_arrays(self.shapes, self.mean, self.sd, np.asarray(argument, float))
+        if self._present == [Shape.NORMAL]:
+            return np.asarray(formula(Shape.NORMAL, mean, sd, values))
+        result = np.empty(values.shape)
+        for shape in self._present:
+            at = shapes == shape
+            spread = np.broadcast_to(self._slot, at.shape) if shape == Shape.UNIFORM else sd
+            result[at] = formula(shape, mean[at], spread[at], values[at])
+        return result
+
+    def _shortage(self, shape: Shape, mean: Floats, spread: Any, level: Floats) -> Floats:
+        """May fall short of `mean - level` where the level is under all demand; `shortage` lifts it."""
+        match shape:
+            case Shape.CERTAIN:
+                return np.zeros(level.shape)
+            case Shape.NORMAL:
+                z = (level - mean) / spread
+                return spread * (np.exp(-z * z / 2) / np.sqrt(2 * np.pi) - z * special.ndtr(-z))
+            case Shape.UNIFORM:
+                return self._sums.excess(spread, level - mean)
+            case Shape.GAMMA:
+                k, x = (mean / spread) ** 2, np.maximum(level, 0) * mean / spread**2
+                step = np.exp(special.xlogy(k, x) - x - special.gammaln(k + 1))
+                return (mean - level) * (1 - special.gammainc(k, x)) + mean * step
+        whole = np.floor(level)
+        return mean * _count_tail(shape, mean, spread, whole - 1, 1) - level * _count_tail(shape, mean, spread, whole)
+
+    def _cdf(self, shape: Shape, mean: Floats, spread: Any, level: Floats) -> Floats:
+        match shape:
+            case Shape.NORMAL:
+                return special.ndtr((level - mean) / spread)
+            case Shape.UNIFORM:
+                return 1 - self._sums.tail(spread, level - mean)
+            case Shape.GAMMA:
+                return special.gammainc((mean / spread) ** 2, np.maximum(level, 0) * mean / spread**2)
+        level = level + 1e-9 + _ROUNDING * mean
+        if shape == Shape.CERTAIN:
+            return np.asarray(level >= mean, dtype=float)
+        return 1 - _count_tail(shape, mean, spread, level // 1)
+
+    def _quantile(self, shape: Shape, mean: Floats, spread: Any, chance: Floats) -> Floats:
+        match shape:
+            case Shape.CERTAIN:
+                return mean
+            case Shape.NORMAL:
+                return mean + spread * special.ndtri(chance)
+            case Shape.GAMMA:
+                return special.gammaincinv((mean / spread) ** 2, chance) * spread**2 / mean
+            case Shape.UNIFORM:
+                return mean + self._uniform_quantile(spread, chance)
+        return _count_quantile(shape, mean, spread, chance)
+
+    def _uniform_quantile(self, sums: Ints, chance: Floats) -> Floats:
+        support = self._sums.support[sums]
+        level, step = np.zeros(len(sums)), support
+        for _ in range(42):
+            step = step / 2
+            level += step * np.sign(self._sums.tail(sums, level) - (1 - chance))
+        return np.select([chance <= 0, chance >= 1], [-support, support], level)
+
+
+def _count_tail(shape: Shape, mean: Floats, sd: Floats, count: Floats, bias: int = 0) -> Floats:
+    """P(D > count) for whole-unit demand. With `bias` 1 it is E[D; D > count + 1] / mean."""
+    least = np.maximum(count, 0) + 1
+    if shape == Shape.POISSON:
+        tail = special.gammainc(least, mean)
+    else:
+        excess = sd**2 - mean
+        tail = special.betainc(least, mean**2 / excess + bias, excess / sd**2)
+    return np.where(count < 0, 1.0, tail)
+
+
+def _count_quantile(shape: Shape, mean: Floats, sd: Floats, chance: Floats) -> Floats:
+    sd = np.maximum(sd, np.sqrt(mean))
+    # Cantelli's inequality brackets the answer.
+    odds = np.sqrt(np.clip(chance, 1e-300, 1) / np.maximum(1 - chance, 1e-16))
+    low, high = np.maximum(np.floor(mean - sd / odds), 0) - 1, np.ceil(mean + sd * odds)
+    for _ in range(int(np.log2(np.max(high - low, initial=1))) + 1):
+        middle = np.ceil((low + high) / 2)
+        enough = _count_tail(shape, mean, sd, middle) <= 1 - chance
+        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+    return np.where(chance >= 1, np.inf, high)

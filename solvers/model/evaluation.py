@@ -1,0 +1,137 @@
+"""The expected cost and service of a table of quantities, whoever made it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.plan import Costs
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
+from solvers.model.arrays import Arrays, Floats
+from solvers.model.distributions import survival
+from solvers.model.rules import BrokenRule, broken_rules, line_load
+from solvers.model.stock import Outlook, share_shipped, stock_floor, stock_outlook
+
+_LARGEST_QUANTITY = 1e18
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation:
+    """Expected figures at the end of each week. `load` and `overtime` are lines by weeks, the rest products by weeks.
+
+    `newly_short` is the part of a week's demand that is not shipped in that week. `cell_costs` has a table for each
+    field of `Costs` but overtime, which belongs to the lines.
+    """
+
+    _data: Arrays
+    _stock: Outlook
+    quantities: Floats
+    net_stock: Floats
+    stock_sd: Floats
+    on_hand: Floats
+    backlog: Floats
+    newly_short: Floats
+    cell_costs: dict[str, Floats]
+    load: Floats
+    overtime: Floats
+
+    @cached_property
+    def shortage_chance(self) -> Floats:
+        return 1 - self._stock.demand.cdf(self.net_stock + self._stock.demand.mean)
+
+    @cached_property
+    def weekly_costs(self) -> dict[str, Floats]:
+        """Each field of `Costs`, week by week."""
+        weekly = {kind: cells.sum(axis=0) for kind, cells in self.cell_costs.items()}
+        return weekly | {"overtime": self._data.lines.overtime_cost @ self.overtime}
+
+    @cached_property
+    def costs(self) -> Costs:
+        return Costs(**{kind: float(weekly.sum()) for kind, weekly in self.weekly_costs.items()})
+
+    @property
+    def expected_cost(self) -> float:
+        return float(sum(weekly.sum() for weekly in self.weekly_costs.values()))
+
+    @cached_property
+    def product_costs(self) -> Floats:
+        """Each product's expected cost, without overtime."""
+        return np.sum([cells.sum(axis=1) for cells in self.cell_costs.values()], axis=0)
+
+    @property
+    def production_cost(self) -> float:
+        """Reported beside the expected cost, and no part of it."""
+        return float(self._data.unit_cost @ self.quantities.sum(axis=1))
+
+    @property
+    def fill_rate(self) -> float:
+        return float(share_shipped(self.newly_short.sum(), self._data.mean.sum()))
+
+    @cached_property
+    def fill_rates(self) -> Floats:
+        return share_shipped(self.newly_short.sum(axis=1), self._data.mean.sum(axis=1))
+
+    @cached_property
+    def broken(self) -> list[BrokenRule]:
+        return broken_rules(self._data, self.quantities)
+
+    def __repr__(self) -> str:
+        return f"Evaluation(expected_cost={self.expected_cost:.2f}, fill_rate={self.fill_rate:.4f})"
+
+
+def evaluate_arrays(data: Arrays, quantities: ArrayLike) -> Evaluation:
+    """`evaluate` for arrays whose service targets already have their shortage cost."""
+    made = as_quantities(data, quantities)
+    stock, load = stock_outlook(data, made), line_load(data, made)
+    return Evaluation(
+        _data=data,
+        _stock=stock,
+        quantities=made,
+        net_stock=stock.net,
+        stock_sd=stock.demand.sd,
+        on_hand=stock.on_hand,
+        backlog=stock.backlog,
+        newly_short=stock.newly_short,
+        cell_costs=_cell_costs(data, made, stock),
+        load=load,
+        overtime=np.maximum(load - data.lines.capacity, 0),
+    )
+
+
+def _cell_costs(data: Arrays, made: Floats, stock: Outlook) -> dict[str, Floats]:
+    alive = survival(data.run_out_week, data.weeks)
+    at_start, at_end = alive[:, :-1], alive[:, 1:]
+    leftover = np.zeros(made.shape)
+    leftover[:, -1] = data.leftover_cost * at_end[:, -1] * stock.on_hand[:, -1]
+    return {
+        "setup": data.setup_cost[:, None] * at_start * (made > 0),
+        "holding": data.holding_cost[:, None] * at_end * stock.on_hand,
+        "shortage": data.shortage_cost[:, None] * at_end * stock.backlog,
+        "write_off": data.write_off_cost[:, None] * (at_start - at_end) * stock.before_demand,
+        "leftover": leftover,
+        "below_floor": data.shortage_cost[:, None] * at_end * np.maximum(stock_floor(data) - stock.net, 0),
+    }
+
+
+def as_quantities(data: Arrays, quantities: ArrayLike) -> Floats:
+    """The table as an array of its own, or `InputError` if it is no table of quantities for this problem."""
+    try:
+        table = np.array(quantities, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        table = np.empty(0)
+    if table.shape != data.mean.shape:
+        template = _("must be a table of numbers with {products} products down and {weeks} weeks across")
+        raise InputError(Fault(Message(template, products=data.products, weeks=data.weeks), ("quantities",)))
+    if unusable := np.argwhere(~((table >= 0) & (table <= _LARGEST_QUANTITY))).tolist():
+        raise InputError(
+            Fault(
+                _("must be a number of 0 or more"),
+                ("quantities", row, week),
+                Message(_("product {name}, {field}, week {week}"), name=data.sku[row], field="quantity", week=week + 1),
+            )
+            for row, week in unusable
+        )
+    return table

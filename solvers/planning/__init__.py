@@ -1,0 +1,1 @@
+"""From a problem to a judged plan: service targets, the reserve, warnings and explanations."""

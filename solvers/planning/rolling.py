@@ -1,0 +1,57 @@
+"""Moving a plan's problem on in time."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from solvers.formats.arguments import check_whole
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.plan import Plan
+from solvers.formats.problem import Problem
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
+from solvers.model.arrays import Arrays, Floats
+from solvers.model.stock import net_stock
+from solvers.planning.service import plan_arrays
+
+
+def open_receipts(data: Arrays, quantities: Floats, weeks: int = 1) -> Floats:
+    """What is on its way once `weeks` have passed: old receipts, and those weeks' runs that have not yet arrived.
+
+    The table has as many weeks as `data`, and starts at the new first week.
+    """
+    receipts = np.zeros(data.mean.shape)
+    receipts[:, : max(data.weeks - weeks, 0)] = data.receipts[:, weeks:]
+    arrival = np.arange(min(weeks, data.weeks)) + data.lead_time[:, None] - weeks
+    rows, made_in = np.nonzero((arrival >= 0) & (arrival < data.weeks))
+    receipts[rows, arrival[rows, made_in]] += quantities[rows, made_in]
+    return receipts
+
+
+def roll_forward(problem: Problem, plan: Plan, actual_stock: Mapping[str, float], weeks: int = 1) -> Problem:
+    """The rest of `problem` once `weeks` of `plan` have been made. Stock that was not counted is as planned."""
+    if problem.weeks == 1:
+        raise InputError(_("the plan has only one week, so none is left to plan"))
+    check_whole("weeks", weeks, 1, problem.weeks - 1)
+    data, quantities = plan_arrays(problem, plan), plan.quantities
+    if unknown := sorted(set(actual_stock) - set(data.sku)):
+        template = _("there is no product {sku} in the plan")
+        raise InputError(Fault(Message(template, sku=sku), ("actual_stock", sku)) for sku in unknown)
+    receipts = open_receipts(data, quantities, weeks)[:, :-weeks]
+    rolled = problem.to_dict()
+    if problem.start:
+        rolled["start"] = (problem.start + timedelta(weeks=weeks)).isoformat()
+    for record in rolled["products"] + rolled.get("resources", []):
+        record |= {key: value[weeks:] for key, value in record.items() if isinstance(value, list)}
+    for record, due, planned in zip(rolled["products"], receipts, net_stock(data, quantities), strict=True):
+        record["initial_stock"] = actual_stock.get(record["sku"], round(float(planned[weeks - 1]), 6))
+        record["receipts"] = due.tolist() if due.any() else None
+        record["run_out_week"] = _weeks_left(record.get("run_out_week"), weeks)
+    return Problem.from_dict(rolled)
+
+
+def _weeks_left(run_out_week: Any, passed: int) -> Any:
+    """Demand that has outlived its expected end is expected to end next week. A named risk stays."""
+    return max(run_out_week - passed, min(run_out_week, 1.0)) if isinstance(run_out_week, float) else run_out_week

@@ -1,0 +1,1 @@
+"""A plan carried out against random demand."""
