@@ -8,17 +8,19 @@ import numpy as np
 
 from solvers.formats.plan import StoppedBy
 from solvers.formats.problem import Problem
-from solvers.methods.optimize.alone import FINE, ROUGH, best_alone, improve_alone, is_instant, solve_instantly
+from solvers.methods.optimize.alone import FINE, ROUGH, AloneSolver, best_alone, is_instant, solve_instantly
 from solvers.methods.optimize.compiled import announcing
-from solvers.methods.optimize.crew import Crew, HaltedError
-from solvers.methods.optimize.line import LineSearch
-from solvers.methods.optimize.part import Part, exact_costs, split
-from solvers.methods.optimize.shelf import batches
+from solvers.methods.optimize.groups import Group, GroupSolver, Start, independent_groups
+from solvers.methods.optimize.incumbent import exact_costs
+from solvers.methods.optimize.line import LineSolver
+from solvers.methods.optimize.pricing.table_cache import batches
+from solvers.methods.optimize.scheduling import improve
+from solvers.methods.optimize.thread_pool import HaltedError, ThreadPool
 from solvers.methods.search import Outcome, Search, Stop
 from solvers.model.arrays import Arrays, Floats, to_arrays
 
 
-def plan(data: Arrays, search: Search, start: Floats | None = None) -> Outcome:
+def plan(data: Arrays, search: Search, start: Floats | None = None, prices: Floats | None = None) -> Outcome:
     """The best plan found before the search must stop. It is no worse than `start`, if that obeys the rules."""
     bound = 0.0
     if start is None and is_instant(data):
@@ -26,26 +28,41 @@ def plan(data: Arrays, search: Search, start: Floats | None = None) -> Outcome:
         if reason := search.reason_to_stop(float(exact_costs(data, start).sum()), bound):
             return Outcome(start, reason, bound)
     began = search.seconds
-    parts = split(data, start)
-    parts[0].bound = bound
+    groups = independent_groups(data)
+    solvers = [_solver_for(group.data, Start(start, prices).of(group)) for group in groups]
+    solvers[0].incumbent.bound = bound
     # A plan found at the last moment takes as long to fit and to judge as these first ones did.
-    with Crew(search.until(search.stop.time_limit - (search.seconds - began) / len(parts))) as crew:
-        stopped_by = _improve(parts, crew)
-    quantities, prices = np.zeros(data.mean.shape), np.zeros(data.lines.capacity.shape)
-    for part in parts:
-        quantities[part.rows] = part.quantities
-        if part.line >= 0:
-            prices[part.line] = part.price
-    return Outcome(quantities, stopped_by, sum(part.bound for part in parts), prices)
+    seconds_to_finish = (search.seconds - began) / len(groups)
+    with ThreadPool(search.until(search.stop.time_limit - seconds_to_finish)) as pool:
+        stopped_by = improve(solvers, pool)
+    return _joined(data, groups, solvers, stopped_by)
+
+
+def _solver_for(data: Arrays, start: Start) -> GroupSolver:
+    """The solver that suits one group. A new kind of group gets its line here."""
+    if data.lines.names:
+        return LineSolver(data, start)
+    return AloneSolver(data, start)
+
+
+def _joined(data: Arrays, groups: list[Group], solvers: list[GroupSolver], stopped_by: StoppedBy) -> Outcome:
+    quantities = np.zeros(data.mean.shape)
+    prices = np.zeros(data.lines.capacity.shape)
+    bound = 0.0
+    for group, solver in zip(groups, solvers, strict=True):
+        quantities[group.rows] = solver.incumbent.quantities
+        prices[group.lines] = solver.incumbent.prices
+        bound += solver.incumbent.bound
+    return Outcome(quantities, stopped_by, bound, prices)
 
 
 def plan_alone(data: Arrays, search: Search, rough: bool = False) -> Floats | None:
     """Each product's best quantities if it had no line; None if the search stops first. `rough` is much faster."""
     error = ROUGH if rough else FINE
-    with Crew(replace(search, progress=None)) as crew:
+    with ThreadPool(replace(search, progress=None)) as pool:
         try:
             rows = batches(np.arange(data.products), data.weeks, error)
-            return np.concatenate(crew.map(lambda rows: best_alone(data.take(rows), error, crew.check), rows))
+            return np.concatenate(pool.map(lambda rows: best_alone(data.take(rows), error, pool.check), rows))
         except HaltedError:
             return None
 
@@ -58,31 +75,3 @@ def warm_up() -> None:
     data = to_arrays(Problem.from_dict({"resources": [{"name": "L", "capacity": 11}], "products": products}))
     with announcing():
         plan(data, Search(Stop(time_limit=np.inf, gap=1)))
-
-
-def _improve(parts: list[Part], crew: Crew) -> StoppedBy:
-    """The parts get a plan and a bound one after another. After that, steps go to where the gap is widest."""
-    sizes = np.array([len(part.rows) for part in parts])
-    searches: dict[int, Iterator[bool]] = {
-        k: improve_alone(part, crew)
-        if part.line < 0
-        else LineSearch(part, crew, sizes[k] / sizes.sum(), sizes[k] / sizes[k:].sum()).steps()
-        for k, part in enumerate(parts)
-    }
-    costs, bounds = np.array([part.cost for part in parts]), np.array([part.bound for part in parts])
-    steps = np.zeros(len(parts))
-    while True:
-        cost, bound = float(costs.sum()), float(bounds.sum())
-        crew.report(cost, bound or None)
-        crew.look()
-        reason = crew.halted_by or crew.search.reason_to_stop(cost, bound)
-        if reason or not searches:
-            return "time_limit" if crew.hurried and reason != "cancelled" else reason or "done"
-        k = min(searches, key=lambda k: (bounds[k] - costs[k]) / steps[k] if steps[k] else -np.inf)
-        try:
-            steps[k] += next(searches[k])
-        except (StopIteration, HaltedError):
-            del searches[k]
-        costs[k], bounds[k] = parts[k].cost, parts[k].bound
-        if steps[k] and costs[k] - bounds[k] <= 0.5 * crew.search.stop.gap * bounds[k]:
-            searches.pop(k, None)

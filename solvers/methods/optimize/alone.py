@@ -6,12 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from solvers.methods.optimize.crew import Crew
-from solvers.methods.optimize.model import to_units
-from solvers.methods.optimize.part import Part
-from solvers.methods.optimize.paths import cheapest_paths
-from solvers.methods.optimize.risk import tabulate
-from solvers.methods.optimize.shelf import batches, least_costs, lower_bounds
+from solvers.methods.optimize.groups import Share, Start
+from solvers.methods.optimize.incumbent import Incumbent
+from solvers.methods.optimize.pricing.dynamic_program import cheapest_plans
+from solvers.methods.optimize.pricing.risk import tabulate
+from solvers.methods.optimize.pricing.stages import to_units
+from solvers.methods.optimize.pricing.table_cache import batches, least_costs, lower_bounds
+from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.model.arrays import Arrays, Floats, Ints
 from solvers.model.evaluation import evaluate_arrays
 from solvers.model.targets import meets_target
@@ -25,8 +26,8 @@ _FEW_CELLS = 60
 
 def best_alone(data: Arrays, error: float, check: Callable[[], None]) -> Floats:
     tables = tabulate(data, error, check)
-    paths = cheapest_paths(tables, np.zeros(data.weeks), np.full(data.weeks, np.inf))
-    return to_units(data, tables.products, paths.packs)
+    plans = cheapest_plans(tables, np.zeros(data.weeks), np.full(data.weeks, np.inf))
+    return to_units(data, tables.products, plans.packs)
 
 
 def is_instant(data: Arrays) -> bool:
@@ -36,32 +37,41 @@ def is_instant(data: Arrays) -> bool:
 
 def solve_instantly(data: Arrays) -> tuple[Floats, float]:
     """The quantities and a bound."""
-    with ThreadPoolExecutor(1) as pool:
-        bounds = pool.submit(least_costs, data, np.zeros(data.weeks), np.full(data.weeks, np.inf), FINE, lambda: None)
+    with ThreadPoolExecutor(1) as executor:
+        bounds = executor.submit(
+            least_costs, data, np.zeros(data.weeks), np.full(data.weeks, np.inf), FINE, lambda: None
+        )
         return best_alone(data, FINE, lambda: None), max(float(bounds.result().sum()), 0.0)
 
 
-def improve_alone(part: Part, crew: Crew) -> Iterator[bool]:
-    """Each step says whether there is a bound yet."""
-    data, bounds, pending = part.data, np.zeros(part.data.products), np.arange(part.data.products)
-    for error in (ROUGH, FINE, FINEST)[data.mean.size <= _MANY_CELLS :]:
-        found = crew.attempt(partial(_better_plans, part, error, crew), batches(pending, data.weeks, error))
-        for plans in filter(None, found):
-            part.offer(*plans)
-        yield part.bound > 0
-        proven = lower_bounds(data.take(pending), np.zeros(data.weeks), np.full(data.weeks, np.inf), error, crew)
-        bounds[pending] = np.maximum(bounds[pending], proven)
-        part.bound = max(part.bound, float(bounds.sum()))
-        yield True
-        pending = np.flatnonzero(part.costs - bounds > max(crew.search.stop.gap, 1e-6) * bounds + 1e-12)
-        if not len(pending):
-            return
+class AloneSolver:
+    """A `GroupSolver` for the products without a line."""
+
+    def __init__(self, data: Arrays, start: Start) -> None:
+        self.incumbent = Incumbent(data, start.quantities)
+
+    def steps(self, pool: ThreadPool, share: Share) -> Iterator[bool]:
+        """Each step says whether there is a bound yet."""
+        incumbent = self.incumbent
+        data, bounds, pending = incumbent.data, np.zeros(incumbent.data.products), np.arange(incumbent.data.products)
+        for error in (ROUGH, FINE, FINEST)[data.mean.size <= _MANY_CELLS :]:
+            found = pool.attempt(partial(_better_plans, incumbent, error, pool), batches(pending, data.weeks, error))
+            for plans in filter(None, found):
+                incumbent.offer(*plans)
+            yield incumbent.bound > 0
+            proven = lower_bounds(data.take(pending), np.zeros(data.weeks), np.full(data.weeks, np.inf), error, pool)
+            bounds[pending] = np.maximum(bounds[pending], proven)
+            incumbent.bound = max(incumbent.bound, float(bounds.sum()))
+            yield True
+            pending = np.flatnonzero(incumbent.costs - bounds > max(pool.search.stop.gap, 1e-6) * bounds + 1e-12)
+            if not len(pending):
+                return
 
 
-def _better_plans(part: Part, error: float, crew: Crew, rows: Ints) -> tuple[Ints, Floats, Floats]:
-    data = part.data.take(rows)
-    new = evaluate_arrays(data, best_alone(data, error, crew.check))
-    better = new.product_costs < part.costs[rows]
+def _better_plans(incumbent: Incumbent, error: float, pool: ThreadPool, rows: Ints) -> tuple[Ints, Floats, Floats]:
+    data = incumbent.data.take(rows)
+    new = evaluate_arrays(data, best_alone(data, error, pool.check))
+    better = new.product_costs < incumbent.costs[rows]
     if error < FINE:
         # A target's shortage cost was fitted on the fine grid, and a hair's gain is not worth missing the target.
         better &= np.isnan(data.fill_rate) | meets_target(data, new.newly_short)

@@ -29,7 +29,7 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wra
 # Sums may be regrouped, which lets loops use vector instructions. Infinity keeps its meaning.
 _OPTIONS["fastmath"] = {"nnan", "nsz", "reassoc", "contract"}
 # Numba notices a change to a kernel's own file only, though its cache holds the code of all that it calls.
-_SOURCES = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_SOURCES = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
 _EDITION = zlib.crc32(b"".join(source for source in _SOURCES if re.search(rb"@inner|@kernel|record\(", source)))
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.methods.optimize.model import locked_quantities, running_total, usual_cycle
+from solvers.methods.optimize.pricing.stages import locked_quantities, running_total, usual_cycle
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.rules import line_load, run_limits
 from solvers.model.stock import net_stock, stock_floor

@@ -5,16 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.methods.optimize.crew import Crew
+from solvers.methods.optimize.column_generation.fluid import early_cost, fluid_prices
+from solvers.methods.optimize.column_generation.prices import ColumnGeneration
 from solvers.methods.optimize.fallback import fitted
-from solvers.methods.optimize.fluid import early_cost, fluid_prices
-from solvers.methods.optimize.model import describe, locked_quantities, product_loads, to_packs, to_units
-from solvers.methods.optimize.part import Part, exact_costs
-from solvers.methods.optimize.polish import Polisher
-from solvers.methods.optimize.prices import PriceSearch
-from solvers.methods.optimize.rounds import MATCHED_AT_ONCE, Rounds
-from solvers.methods.optimize.shelf import Shelf, lower_bounds
+from solvers.methods.optimize.groups import Share, Start
+from solvers.methods.optimize.incumbent import Incumbent, exact_costs
+from solvers.methods.optimize.local_search.neighborhoods import Neighborhoods
+from solvers.methods.optimize.local_search.rounds import MATCHED_AT_ONCE, Rounds
+from solvers.methods.optimize.pricing.stages import describe, locked_quantities, product_loads, to_packs, to_units
+from solvers.methods.optimize.pricing.table_cache import TableCache, lower_bounds
 from solvers.methods.optimize.supply import Supply
+from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.model.arrays import Floats, Ints
 from solvers.model.rules import line_load
 
@@ -28,42 +29,44 @@ _SAMPLED_ABOVE, _SAMPLE = 600, 200
 _ROUGH_BYTES, _FINE_BYTES = 1.3e9, 3e8
 
 
-class LineSearch:
-    """`share` is this line's part of the memory, and `time_share` its part of the time left when it begins."""
+class LineSolver:
+    """A `GroupSolver` for the products of one line."""
 
-    def __init__(self, part: Part, crew: Crew, share: float, time_share: float) -> None:
-        self._part, self._data, self._crew, self._share, self._time_share = part, part.data, crew, share, time_share
-        lines = part.data.lines
+    def __init__(self, data: Arrays, start: Start) -> None:
+        self._data = data
+        self.incumbent = incumbent = Incumbent(data, start.quantities)
+        lines = incumbent.data.lines
         whole = Supply(np.minimum(lines.capacity[0], lines.limit[0]), lines.limit[0], float(lines.overtime_cost[0]))
-        self._supply = whole.less(line_load(part.data, locked_quantities(part.data))[0])
-        self._is_small = part.data.mean.size <= _SMALL
-        is_vast = part.data.mean.size * part.data.weeks > _VAST
+        self._supply = whole.less(line_load(incumbent.data, locked_quantities(incumbent.data))[0])
+        self._is_small = incumbent.data.mean.size <= _SMALL
+        is_vast = incumbent.data.mean.size * incumbent.data.weeks > _VAST
         self._errors = _SMALL_ERRORS if self._is_small else _VAST_ERRORS if is_vast else _LARGE_ERRORS
 
-    def steps(self) -> Iterator[bool]:
+    def steps(self, pool: ThreadPool, share: Share) -> Iterator[bool]:
         """Each step says whether the line has its prices, a plan that follows them and a bound."""
-        crew = self._crew
-        crew.check()
-        deadline = crew.search.seconds + 0.5 * self._time_share * crew.search.remaining
-        guesses = self._prepare((2 * crew.search.seconds + deadline) / 3)
-        rough = Shelf(self._data, self._errors[0], crew, _ROUGH_BYTES * self._share)
-        prices = PriceSearch(rough, self._products, self._supply, self._supply.limit, crew, guesses, self._step)
+        self._pool = pool
+        self._share = share.of_memory
+        pool.check()
+        deadline = pool.search.seconds + 0.5 * share.of_time * pool.search.remaining
+        guesses = self._prepare((2 * pool.search.seconds + deadline) / 3)
+        rough = TableCache(self._data, self._errors[0], pool, _ROUGH_BYTES * self._share)
+        prices = ColumnGeneration(rough, self._products, self._supply, self._supply.limit, pool, guesses, self._step)
         for number in prices.rounds(deadline, good_enough=1e-4):
             # A long search has a first plan and bound to show on the way.
             if number == len(guesses) and self._data.mean.size > 3 * _SMALL:
-                self._part.price = prices.price
+                self.incumbent.prices[0] = prices.price
                 self._offer(prices.packs)
                 self._prove(prices.price, _ROUGHEST_BOUND)
                 yield False
-        self._part.price = prices.price
-        if crew.halted_by or np.isnan(prices.packs).any():
+        self.incumbent.prices[0] = prices.price
+        if pool.halted_by or np.isnan(prices.packs).any():
             self._offer(prices.packs)
             return
 
         packs, mixed = prices.rounded()
         try:
             # A small line is soon refined anyway, and one short of time needs any plan that fits.
-            self._fit(rough if crew.hurried or self._is_small else self._fine, prices, packs, mixed)
+            self._fit(rough if pool.hurried or self._is_small else self._fine, prices, packs, mixed)
         finally:
             self._offer(packs)
         self._price_full_runs(rough, prices.price)
@@ -71,23 +74,23 @@ class LineSearch:
         yield from self._refine(rough, prices)
 
     @cached_property
-    def _fine(self) -> Shelf:
-        return Shelf(self._data, self._errors[1], self._crew, _FINE_BYTES * self._share)
+    def _fine(self) -> TableCache:
+        return TableCache(self._data, self._errors[1], self._pool, _FINE_BYTES * self._share)
 
-    def _refine(self, rough: Shelf, prices: PriceSearch) -> Iterator[bool]:
+    def _refine(self, rough: TableCache, prices: ColumnGeneration) -> Iterator[bool]:
         """Take turns at improving the plan and the bound."""
-        part, error = self._part, min(self._errors[0], 4e-3)
+        incumbent, error = self.incumbent, min(self._errors[0], 4e-3)
         self._prove(prices.price, error)
         yield True
-        shelves = rough if self._is_small else self._fine, self._fine
-        rounds = Rounds(part, self._products, self._supply, shelves, prices, self._step, self._crew)
+        caches = rough if self._is_small else self._fine, self._fine
+        rounds = Rounds(incumbent, self._products, self._supply, caches, prices, self._step, self._pool)
         while True:
             for _ in range(2):
                 if not rounds.exhausted and rounds.run():
-                    self._price_full_runs(shelves[0], prices.price)
+                    self._price_full_runs(caches[0], prices.price)
                 yield True
             # A finer bound is worth its time once the grid accounts for much of the gap.
-            worth = (0.05 if rounds.exhausted else 0.3) * (part.cost - part.bound)
+            worth = (0.05 if rounds.exhausted else 0.3) * (incumbent.cost - incumbent.bound)
             if error > _FINEST_BOUND and self._grid_loss(error, prices.value) > worth:
                 error /= 6
                 self._prove(prices.price, error)
@@ -108,14 +111,14 @@ class LineSearch:
         data, products = self._data, self._products
         work = data.capacity_use * data.mean.sum(axis=1) + data.setup_time * data.weeks / products["cycle"] + 1e-12
         rows = np.argsort(work, kind="stable")[((np.arange(_SAMPLE) + 0.5) * len(work) / _SAMPLE).astype(int)]
-        shelf = Shelf(data.take(rows), 3 * self._errors[0], self._crew, _FINE_BYTES)
+        cache = TableCache(data.take(rows), 3 * self._errors[0], self._pool, _FINE_BYTES)
         supply = self._supply.scaled(work[rows].sum() / work.sum())
-        sample = PriceSearch(shelf, products[rows], supply, self._supply.limit, self._crew, guesses, self._step)
+        sample = ColumnGeneration(cache, products[rows], supply, self._supply.limit, self._pool, guesses, self._step)
         for _ in sample.rounds(deadline, good_enough=2e-3):
             pass
         return sample.price
 
-    def _fit(self, shelf: Shelf, prices: PriceSearch, packs: Floats, mixed: Floats) -> None:
+    def _fit(self, cache: TableCache, prices: ColumnGeneration, packs: Floats, mixed: Floats) -> None:
         """Make `packs` fit, in groups that each keep to their part of the mixture's load."""
         count, total = len(packs), mixed.sum(axis=0)
         misfit = np.abs(product_loads(self._products, packs) - mixed) @ (prices.price + 1e-3 * self._step)
@@ -123,34 +126,40 @@ class LineSearch:
 
         def fit(rows: Ints) -> None:
             supply = self._supply.share(mixed[rows].sum(axis=0), total, len(rows) / count)
-            polisher, tables = Polisher(supply, prices.price, self._step, self._crew, 0), shelf.tables(rows)
-            found = polisher.balanced(tables, polisher.matched(tables, packs[rows], prices.recent_plans(rows)))
-            packs[rows] = polisher.replanned(tables, found, 0.0, len(rows))
+            neighborhoods, tables = Neighborhoods(supply, prices.price, self._step, self._pool, 0), cache.tables(rows)
+            found = neighborhoods.balanced(
+                tables, neighborhoods.matched(tables, packs[rows], prices.recent_plans(rows))
+            )
+            packs[rows] = neighborhoods.replanned(tables, found, 0.0, len(rows))
 
-        self._crew.attempt(fit, groups)
+        self._pool.attempt(fit, groups)
 
     def _offer(self, packs: Floats) -> None:
         """Products whose packs are NaN keep their plan, as far as it still fits."""
-        data, part = self._data, self._part
-        quantities = fitted(data, np.where(np.isnan(packs), part.quantities, to_units(data, self._products, packs)))
-        part.offer(np.arange(data.products), quantities, exact_costs(data, quantities))
+        data, incumbent = self._data, self.incumbent
+        quantities = fitted(
+            data, np.where(np.isnan(packs), incumbent.quantities, to_units(data, self._products, packs))
+        )
+        incumbent.offer(np.arange(data.products), quantities, exact_costs(data, quantities))
 
-    def _price_full_runs(self, shelf: Shelf, price: Floats) -> None:
+    def _price_full_runs(self, cache: TableCache, price: Floats) -> None:
         """A run never exceeds the line, so the price of a week that one run fills misses what more room would save."""
-        part, products = self._part, self._products
-        packs = to_packs(self._data, products, part.quantities)
+        incumbent, products = self.incumbent, self._products
+        packs = to_packs(self._data, products, incumbent.quantities)
         full = ((packs > 0) & (product_loads(products, packs + 1) > self._supply.limit)).any(axis=0)
-        part.price = price
+        incumbent.prices[0] = price
         if full.any() and len(packs) <= MATCHED_AT_ONCE:
-            polisher, rows = Polisher(self._supply, price, self._step, self._crew, 0), np.arange(len(packs))
-            (marginal,) = self._crew.attempt(lambda rows: polisher.marginal_prices(shelf.tables(rows), packs), [rows])
-            part.price = price if marginal is None else np.maximum(price, full * marginal)
+            neighborhoods, rows = Neighborhoods(self._supply, price, self._step, self._pool, 0), np.arange(len(packs))
+            (marginal,) = self._pool.attempt(
+                lambda rows: neighborhoods.marginal_prices(cache.tables(rows), packs), [rows]
+            )
+            incumbent.prices[0] = price if marginal is None else np.maximum(price, full * marginal)
 
     def _prove(self, price: Floats, error: float) -> None:
-        bounds = lower_bounds(self._data, price, self._supply.limit, error, self._crew)
-        self._part.bound = max(self._part.bound, float(bounds.sum()) - self._supply.value(price))
+        bounds = lower_bounds(self._data, price, self._supply.limit, error, self._pool)
+        self.incumbent.bound = max(self.incumbent.bound, float(bounds.sum()) - self._supply.value(price))
 
     def _grid_loss(self, error: float, value: float) -> float:
         """About how much the bound would rise on an endlessly fine grid, given the dual `value` on the rough one."""
-        estimate = min(value, self._part.cost) * (1 - self._errors[0] / 3) - self._part.bound
-        return max(estimate, 0.7 * error * self._part.cost)
+        estimate = min(value, self.incumbent.cost) * (1 - self._errors[0] / 3) - self.incumbent.bound
+        return max(estimate, 0.7 * error * self.incumbent.cost)

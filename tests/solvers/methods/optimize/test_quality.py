@@ -6,7 +6,7 @@ import pytest
 from benchmarks import cycle_milp
 from benchmarks.make_problem import make_problem
 from solvers import Problem, Stop, evaluate, solve
-from solvers.methods.optimize import rounds
+from solvers.methods.optimize.local_search import rounds
 from solvers.model.arrays import to_arrays
 from tests.solvers.brute_force import brute_force, plan_cost, wagner_whitin
 from tests.solvers.problems import FAMILIES, five_weeks, problem, product, random_problem

@@ -21,7 +21,7 @@ class HaltedError(Exception):
     """The time is up, or the run was cancelled."""
 
 
-class Crew:
+class ThreadPool:
     """Results never depend on the number of threads.
 
     Kernels that search leave once `wind_up[0]` is set, shortly before the end. Those that finish a plan go on until
@@ -37,14 +37,14 @@ class Crew:
         self.halted_by: StoppedBy | None = None
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         # A pool of this run's own is safe in a forked worker.
-        self._pool = ThreadPoolExecutor(min(cores, _MOST_THREADS))
+        self._executor = ThreadPoolExecutor(min(cores, _MOST_THREADS))
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *error: object) -> None:
         self.wind_up[0] = self.halt[0] = 1
-        self._pool.shutdown(cancel_futures=True)
+        self._executor.shutdown(cancel_futures=True)
 
     def check(self) -> None:
         """For use inside a job."""
@@ -88,7 +88,7 @@ class Crew:
                 return None
 
         self.look()
-        futures = [self._pool.submit(run, job) for job in jobs]
+        futures = [self._executor.submit(run, job) for job in jobs]
         for future in futures:
             while wait([future], _SECONDS_BETWEEN_LOOKS).not_done:
                 self.look()

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.methods.optimize.compiled import Records
-from solvers.methods.optimize.counts import SmallCounts
-from solvers.methods.optimize.tables import Tables, normal_tables
+from solvers.methods.optimize.pricing.counts import SmallCounts
+from solvers.methods.optimize.pricing.tables import Tables, normal_tables
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.distributions import Demand, Shape
 

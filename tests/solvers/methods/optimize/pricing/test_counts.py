@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solvers.methods.optimize.counts import SmallCounts
+from solvers.methods.optimize.pricing.counts import SmallCounts
 from solvers.model.distributions import Demand
 from tests.solvers.brute_force import expected_shortage, fitted
 

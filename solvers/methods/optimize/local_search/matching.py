@@ -11,17 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.methods.optimize.compiled import Records, as_int, inner, kernel
-from solvers.methods.optimize.model import product_loads
-from solvers.methods.optimize.moves import below, mutate
-from solvers.methods.optimize.runs import RUN, TRANSFER, adopt, limit_runs, link, product_cost, settle
+from solvers.methods.optimize.local_search.moves import below, mutate
+from solvers.methods.optimize.pricing.runs import RUN, TRANSFER, limit_runs, link, product_cost, settle, take_plan
+from solvers.methods.optimize.pricing.stages import product_loads
+from solvers.methods.optimize.pricing.tables import Tables, cycle_cost, node_below
 from solvers.methods.optimize.supply import Supply
-from solvers.methods.optimize.tables import Tables, cycle_cost, node_below
 from solvers.model.arrays import Floats, Ints
 
 _PLANS, _SWEEPS = 32, 400
 
 
-class Pool(NamedTuple):
+class Candidates(NamedTuple):
     """Plans by product and slot, with their costs at the prices; infinite in an empty slot."""
 
     packs: Floats
@@ -40,7 +40,7 @@ def match(
     Load's answer to prices is measured over a change of `step`. With more `warmth`, the search strays further.
     """
     count, _, weeks = seeds.shape
-    pool = Pool(
+    candidates = Candidates(
         np.zeros((count, _PLANS, weeks)),
         np.full((count, _PLANS), np.inf),
         np.zeros(weeks + 1, RUN),
@@ -50,7 +50,7 @@ def match(
     )
     _fill(
         tables,
-        pool,
+        candidates,
         np.append(price, 0.0),
         supply.limit,
         np.ascontiguousarray(seeds, dtype=float),
@@ -58,19 +58,19 @@ def match(
         4 * weeks,
         seed,
     )
-    loads = product_loads(tables.products, pool.packs.swapaxes(0, 1)).swapaxes(0, 1)
+    loads = product_loads(tables.products, candidates.packs.swapaxes(0, 1)).swapaxes(0, 1)
     least, most = supply.best_loads(price, 0.01 * step)
     tight = least == most
-    metric = _metric(pool.response, tight, (loads[:, 0].mean() + 1e-9 * supply.limit.max() + 1e-12) / step)
+    metric = _metric(candidates.response, tight, (loads[:, 0].mean() + 1e-9 * supply.limit.max() + 1e-12) / step)
     target = np.where(tight, most, 0.0) @ metric
     scale = np.diag(metric)
     low, high = np.where(tight, target, least * scale), np.where(tight, target, most * scale)
     shapes, choice = np.ascontiguousarray(loads @ metric), np.zeros((2, count), dtype=int)
-    excess = pool.cost - pool.cost.min(axis=1, keepdims=True)
+    excess = candidates.cost - candidates.cost.min(axis=1, keepdims=True)
     rivals = np.sort(excess, axis=1)[:, 1:8]
     heat = 10 * warmth * np.median(rivals[rivals < np.inf]) if (rivals < np.inf).any() else 0.0
     _choose(excess, shapes, shapes[:, 0].sum(axis=0), low, high, choice, heat, _SWEEPS, halt)
-    return pool.packs[np.arange(count), choice[1]]
+    return candidates.packs[np.arange(count), choice[1]]
 
 
 def _metric(response: Floats, tight: NDArray[np.bool_], least_response: float) -> Floats:
@@ -86,38 +86,45 @@ def _metric(response: Floats, tight: NDArray[np.bool_], least_response: float) -
 
 @kernel
 def _fill(
-    tables: Tables, pool: Pool, price: Floats, room: Floats, seeds: Floats, step: float, trials: int, seed: int
+    tables: Tables,
+    candidates: Candidates,
+    price: Floats,
+    room: Floats,
+    seeds: Floats,
+    step: float,
+    trials: int,
+    seed: int,
 ) -> None:
     """Keep each product's first seed, and the cheapest of its other seeds and of random changes to the plans kept."""
     np.random.seed(seed)
-    runs, slots = pool.runs, pool.cost.shape[1]
+    runs, slots = candidates.runs, candidates.cost.shape[1]
     for i in range(len(seeds)):
         product, filled = tables.products[i], 0
         limit_runs(tables, i, runs, room)
-        for trial in range(1 if pool.halt[0] else seeds.shape[1] + trials):
+        for trial in range(1 if candidates.halt[0] else seeds.shape[1] + trials):
             if trial < seeds.shape[1]:
-                adopt(tables, i, runs, seeds[i, trial])
+                take_plan(tables, i, runs, seeds[i, trial])
             else:
-                adopt(tables, i, runs, pool.packs[i, below(filled) if np.random.random() < 0.3 else 0])
+                take_plan(tables, i, runs, candidates.packs[i, below(filled) if np.random.random() < 0.3 else 0])
                 if not mutate(tables, i, runs)[0]:
                     continue
-            if _known(runs, pool.packs[i], filled):
+            if _known(runs, candidates.packs[i], filled):
                 continue
             link(tables, i, runs)
-            settle(tables, i, runs, price, pool.transfers)
+            settle(tables, i, runs, price, candidates.transfers)
             if trial == 0:
-                _add_response(tables, i, runs, price, step, pool.response)
+                _add_response(tables, i, runs, price, step, candidates.response)
             cost = product_cost(tables, i, runs)
             for t in range(len(room)):
                 cost += price[t] * (product.use * runs[t].quantity + product.setup_time * (runs[t].quantity > 0))
             slot = min(filled, slots - 1)
             for other in range(1, slots if filled == slots else 0):
-                if pool.cost[i, other] > pool.cost[i, slot]:
+                if candidates.cost[i, other] > candidates.cost[i, slot]:
                     slot = other
-            if cost < pool.cost[i, slot]:
-                pool.cost[i, slot], filled = cost, min(filled + 1, slots)
+            if cost < candidates.cost[i, slot]:
+                candidates.cost[i, slot], filled = cost, min(filled + 1, slots)
                 for t in range(len(room)):
-                    pool.packs[i, slot, t] = runs[t].quantity
+                    candidates.packs[i, slot, t] = runs[t].quantity
 
 
 @inner

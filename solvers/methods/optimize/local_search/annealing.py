@@ -3,10 +3,10 @@
 import numpy as np
 
 from solvers.methods.optimize.compiled import inner, kernel
-from solvers.methods.optimize.flow import Schedule, balance, copy_packs, keep, lift, place, undo
-from solvers.methods.optimize.moves import below, drop_run, move_run, mutate, nearby
-from solvers.methods.optimize.runs import adopt, limit_runs
-from solvers.methods.optimize.tables import Tables
+from solvers.methods.optimize.local_search.flow import Schedule, balance, copy_packs, keep, lift, place, undo
+from solvers.methods.optimize.local_search.moves import below, drop_run, move_run, mutate, nearby
+from solvers.methods.optimize.pricing.runs import limit_runs, take_plan
+from solvers.methods.optimize.pricing.tables import Tables
 from solvers.model.arrays import Floats
 
 
@@ -40,7 +40,7 @@ def _load(tables: Tables, plan: Schedule, room: Floats, packs: Floats) -> float:
     """Take the set-ups of `packs`, and give them their best quantities."""
     for i in range(len(packs)):
         limit_runs(tables, i, plan.runs[i], room)
-        adopt(tables, i, plan.runs[i], packs[i])
+        take_plan(tables, i, plan.runs[i], packs[i])
         place(tables, plan, i)
         plan.changed[i] = True
     cost = balance(tables, plan, np.inf)

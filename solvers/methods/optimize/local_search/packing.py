@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.methods.optimize.compiled import as_bool, inner, kernel
-from solvers.methods.optimize.flow import (
+from solvers.methods.optimize.local_search.flow import (
     Schedule,
     add_load,
     balance,
@@ -14,10 +14,10 @@ from solvers.methods.optimize.flow import (
     place,
     undo,
 )
-from solvers.methods.optimize.moves import below
-from solvers.methods.optimize.paths import Workspace, cheapest_runs
-from solvers.methods.optimize.runs import adopt, limit_runs, link, product_cost
-from solvers.methods.optimize.tables import Tables
+from solvers.methods.optimize.local_search.moves import below
+from solvers.methods.optimize.pricing.dynamic_program import Workspace, cheapest_runs
+from solvers.methods.optimize.pricing.runs import limit_runs, link, product_cost, take_plan
+from solvers.methods.optimize.pricing.tables import Tables
 from solvers.model.arrays import Floats
 
 
@@ -78,7 +78,7 @@ def replan(
     count, weeks = len(plan.cost), len(plan.weeks) - 1
     for i in range(count):
         limit_runs(tables, i, plan.runs[i], room)
-        adopt(tables, i, plan.runs[i], packs[i])
+        take_plan(tables, i, plan.runs[i], packs[i])
         link(tables, i, plan.runs[i])
         add_load(tables, i, plan.runs[i], plan.weeks, 1.0)
         plan.changed[i] = True

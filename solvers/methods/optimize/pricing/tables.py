@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from solvers.methods.optimize.compiled import Records, inner, kernel, record
-from solvers.methods.optimize.grid import lay_grids, reach_above
-from solvers.methods.optimize.model import describe
+from solvers.methods.optimize.pricing.grid import lay_grids, reach_above
+from solvers.methods.optimize.pricing.stages import describe
 from solvers.model.arrays import Arrays, Floats, Ints
 
 # The risk of `product` at `stage`, after a run at `start`, for the nodes `low` up to `high`, begins at `offset`.

@@ -12,8 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.methods.optimize.compiled import Records, as_int, inner, record
-from solvers.methods.optimize.model import FORCED
-from solvers.methods.optimize.runs import (
+from solvers.methods.optimize.pricing.runs import (
     RUN,
     TRANSFER,
     link,
@@ -23,8 +22,9 @@ from solvers.methods.optimize.runs import (
     transfer,
     transfer_room,
 )
+from solvers.methods.optimize.pricing.stages import FORCED
+from solvers.methods.optimize.pricing.tables import Tables
 from solvers.methods.optimize.supply import Supply
-from solvers.methods.optimize.tables import Tables
 from solvers.model.arrays import Floats, Ints
 
 # The entry after the last week is the outside: the source of capacity, and the place of what is never made.

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
+from solvers.methods.optimize.column_generation.master import quiet_highs
 from solvers.methods.optimize.compiled import Records
-from solvers.methods.optimize.master import quiet_highs
 from solvers.methods.optimize.supply import Supply
 from solvers.model.arrays import Floats
 

@@ -14,9 +14,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from solvers.methods.optimize.compiled import Records, inner, kernel
-from solvers.methods.optimize.model import FORCED
-from solvers.methods.optimize.runs import RUN, TINY, TRANSFER, limit_runs, link, product_cost, settle
-from solvers.methods.optimize.tables import Tables, add_certain_costs, cycle_cost, row_of
+from solvers.methods.optimize.pricing.runs import RUN, TINY, TRANSFER, limit_runs, link, product_cost, settle
+from solvers.methods.optimize.pricing.stages import FORCED
+from solvers.methods.optimize.pricing.tables import Tables, add_certain_costs, cycle_cost, row_of
 from solvers.model.arrays import Floats, Ints
 
 
@@ -40,7 +40,7 @@ class Workspace(NamedTuple):
         return cls(reached, opened, held, certain, best, queue, np.zeros(weeks, RUN), np.zeros(weeks, TRANSFER))
 
 
-class Paths(NamedTuple):
+class PricedPlans(NamedTuple):
     """A plan for each product. `cost` leaves out the prices, and `optimum` is the program's value with them."""
 
     packs: Floats
@@ -53,25 +53,25 @@ class Paths(NamedTuple):
         return cls(np.zeros((count, weeks)), np.full(count, np.inf), *np.zeros((2, count)))
 
 
-def cheapest_paths(tables: Tables, price: Floats, room: Floats, lower: bool = False) -> Paths:
+def cheapest_plans(tables: Tables, price: Floats, room: Floats, lower: bool = False) -> PricedPlans:
     """On lower tables only `optimum` counts, and `forgot` marks where a longer memory could raise it."""
-    paths = Paths.unknown(*tables.stages.shape)
-    _solve_all(tables, np.append(price, 0.0), np.array(room), lower, Workspace.sized_for(tables), paths)
-    return paths
+    plans = PricedPlans.unknown(*tables.stages.shape)
+    _solve_all(tables, np.append(price, 0.0), np.array(room), lower, Workspace.sized_for(tables), plans)
+    return plans
 
 
 @kernel
-def _solve_all(tables: Tables, price: Floats, room: Floats, lower: bool, work: Workspace, paths: Paths) -> None:
+def _solve_all(tables: Tables, price: Floats, room: Floats, lower: bool, work: Workspace, plans: PricedPlans) -> None:
     for i in range(len(tables.products)):
         product, runs, start = tables.products[i], work.runs, 0
-        paths.optimum[i] = cheapest_runs(tables, i, price, room, lower, work)
+        plans.optimum[i] = cheapest_runs(tables, i, price, room, lower, work)
         if not lower:
-            paths.cost[i] = product_cost(tables, i, runs)
+            plans.cost[i] = product_cost(tables, i, runs)
         for t in range(len(room)):
-            paths.packs[i, t] = runs[t].quantity
+            plans.packs[i, t] = runs[t].quantity
             start = t if runs[t].on else start
             if product.forgets and t - start >= product.recent:
-                paths.forgot[i] = 1
+                plans.forgot[i] = 1
 
 
 @inner

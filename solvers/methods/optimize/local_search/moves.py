@@ -3,8 +3,8 @@
 import numpy as np
 
 from solvers.methods.optimize.compiled import Records, inner
-from solvers.methods.optimize.model import FREE
-from solvers.methods.optimize.tables import Tables
+from solvers.methods.optimize.pricing.stages import FREE
+from solvers.methods.optimize.pricing.tables import Tables
 
 
 @inner

@@ -8,8 +8,8 @@ horizon stands for production that never happens.
 import numpy as np
 
 from solvers.methods.optimize.compiled import Records, as_int, inner, record
-from solvers.methods.optimize.model import CLOSED, FORCED, TOKEN
-from solvers.methods.optimize.tables import Tables, cycle_cost, node_below
+from solvers.methods.optimize.pricing.stages import CLOSED, FORCED, TOKEN
+from solvers.methods.optimize.pricing.tables import Tables, cycle_cost, node_below
 from solvers.model.arrays import Floats
 
 RUN = record(
@@ -53,7 +53,7 @@ def limit_runs(tables: Tables, i: int, runs: Records, room: Floats) -> None:
 
 
 @inner
-def adopt(tables: Tables, i: int, runs: Records, packs: Floats) -> None:
+def take_plan(tables: Tables, i: int, runs: Records, packs: Floats) -> None:
     """Take the set-ups and levels of a plan, ready for `link`."""
     level = 0.0
     for t in range(len(packs)):

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solvers.methods.optimize.column_generation.master import Master, box_sides
 from solvers.methods.optimize.compiled import Records
-from solvers.methods.optimize.crew import Crew
-from solvers.methods.optimize.master import Master, box_sides
-from solvers.methods.optimize.model import product_loads
-from solvers.methods.optimize.shelf import Shelf
+from solvers.methods.optimize.pricing.stages import product_loads
+from solvers.methods.optimize.pricing.table_cache import TableCache
 from solvers.methods.optimize.supply import Supply
+from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.model.arrays import Floats, Ints
 
 _MOST_GROUPS = 100
@@ -17,7 +17,7 @@ _MOST_ROUNDS = 120
 _PLANS_TO_SHARE = 10
 
 
-class PriceSearch:
+class ColumnGeneration:
     """`price` has the highest dual `value` so far. Products are pooled in groups to keep the master small.
 
     The `guesses` are tried first, and a single one is trusted more. `step` is a usual change of price.
@@ -25,15 +25,15 @@ class PriceSearch:
 
     def __init__(
         self,
-        shelf: Shelf,
+        cache: TableCache,
         products: Records,
         supply: Supply,
         room: Floats,
-        crew: Crew,
+        pool: ThreadPool,
         guesses: list[Floats],
         step: float,
     ) -> None:
-        self._shelf, self._products, self._supply, self._room, self._crew = shelf, products, supply, room, crew
+        self._cache, self._products, self._supply, self._room, self._pool = cache, products, supply, room, pool
         self._groups = min(len(products), _MOST_GROUPS)
         self._group = np.arange(len(products)) * self._groups // len(products)
         self._plans: list[Floats] = []
@@ -49,10 +49,10 @@ class PriceSearch:
 
     def rounds(self, deadline: float, good_enough: float) -> Iterator[int]:
         """Count the rounds until the value is within the share `good_enough` of the best, or up to `deadline`."""
-        began = self._crew.search.seconds
+        began = self._pool.search.seconds
         while self._step(good_enough) and len(self._plans) < _MOST_ROUNDS:
             yield len(self._plans)
-            if self._crew.is_past(deadline - (self._crew.search.seconds - began) / len(self._plans)):
+            if self._pool.is_past(deadline - (self._pool.search.seconds - began) / len(self._plans)):
                 return
 
     def recent_plans(self, rows: Ints) -> Floats:
@@ -61,20 +61,20 @@ class PriceSearch:
 
     def _step(self, good_enough: float) -> bool:
         trial = self._trials.pop(0)
-        paths = self._shelf.paths(trial, self._room)
-        if not (known := paths.cost < np.inf).all():
+        plans = self._cache.plans(trial, self._room)
+        if not (known := plans.cost < np.inf).all():
             if not self._plans:
-                self.packs[known] = paths.packs[known]
+                self.packs[known] = plans.packs[known]
             return False
         firsts = np.searchsorted(self._group, np.arange(self._groups))
-        costs, loads = (np.add.reduceat(x, firsts) for x in (paths.cost, product_loads(self._products, paths.packs)))
+        costs, loads = (np.add.reduceat(x, firsts) for x in (plans.cost, product_loads(self._products, plans.packs)))
         value = costs.sum() + loads.sum(axis=0) @ trial - self._supply.value(trial)
         improved = value > self.value
         if improved:
-            self.price, self.value, self.packs = trial, value, paths.packs
+            self.price, self.value, self.packs = trial, value, plans.packs
             if not self._mixed:
                 self._weights = np.outer(np.arange(len(self._plans) + 1) == len(self._plans), np.ones(self._groups))
-        self._plans.append(paths.packs.astype(np.float32))
+        self._plans.append(plans.packs.astype(np.float32))
         self._master = self._master or Master(self._supply, self._groups, costs.sum())
         self._master.add(costs, loads)
         self._box *= np.where(self._pressed, 1.5, 1.0) if improved else 0.5 if self._mixed else 1.0
@@ -86,8 +86,8 @@ class PriceSearch:
         width = self._box * (self._unit + 0.1 * np.abs(middle))
         lowest, highest = middle - width, middle + width
         lowest[:weeks] = np.maximum(lowest[:weeks], 0)
-        seconds = min(self._crew.search.remaining, 1e6)
-        (mixture,) = self._crew.attempt(lambda _: master.solve(lowest, highest, seconds), [None])
+        seconds = min(self._pool.search.remaining, 1e6)
+        (mixture,) = self._pool.attempt(lambda _: master.solve(lowest, highest, seconds), [None])
         if mixture is None:
             return False
         self._trials, self._weights, self._mixed = [mixture.price], mixture.weights, True

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solvers.methods.optimize.crew import Crew
-from solvers.methods.optimize.paths import Paths, cheapest_paths
-from solvers.methods.optimize.risk import tabulate
-from solvers.methods.optimize.tables import Tables, join
+from solvers.methods.optimize.pricing.dynamic_program import PricedPlans, cheapest_plans
+from solvers.methods.optimize.pricing.risk import tabulate
+from solvers.methods.optimize.pricing.tables import Tables, join
+from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.model.arrays import Arrays, Floats, Ints
 
 _CELLS_IN_A_BATCH = 4000
@@ -19,33 +19,35 @@ def batches(rows: Ints, weeks: int, error: float) -> list[Ints]:
     return np.array_split(rows, min(2 * int(np.ceil(len(rows) / size / 2)), len(rows)))
 
 
-class Shelf:
-    def __init__(self, data: Arrays, error: float, crew: Crew, most_bytes: float) -> None:
-        self.data, self._error, self._crew = data, error, crew
+class TableCache:
+    def __init__(self, data: Arrays, error: float, pool: ThreadPool, most_bytes: float) -> None:
+        self.data, self._error, self._pool = data, error, pool
         self._batches = batches(np.arange(data.products), data.weeks, error)
         self._kept: Tables | None = None
         # Levels and rows both grow with the weeks, and levels with the fineness of the grid.
         if data.mean.size * (450 + 130 / error**0.5) * max(data.weeks / 100, 1) <= most_bytes:
-            self._kept = join(crew.map(self._build, self._batches))
+            self._kept = join(pool.map(self._build, self._batches))
 
     def tables(self, rows: Ints) -> Tables:
         return self._build(rows) if self._kept is None else self._kept.take(rows)
 
-    def paths(self, price: Floats, room: Floats) -> Paths:
+    def plans(self, price: Floats, room: Floats) -> PricedPlans:
         """Every product's cheapest plan. Those that a halt cut off have no packs and an infinite cost."""
-        parts = self._crew.attempt(lambda rows: cheapest_paths(self.tables(rows), price, room), self._batches)
-        done = [part or Paths.unknown(len(rows), len(price)) for part, rows in zip(parts, self._batches, strict=True)]
-        return Paths(*map(np.concatenate, zip(*done, strict=True)))
+        parts = self._pool.attempt(lambda rows: cheapest_plans(self.tables(rows), price, room), self._batches)
+        done = [
+            part or PricedPlans.unknown(len(rows), len(price)) for part, rows in zip(parts, self._batches, strict=True)
+        ]
+        return PricedPlans(*map(np.concatenate, zip(*done, strict=True)))
 
     def _build(self, rows: Ints) -> Tables:
-        self._crew.check()
-        return tabulate(self.data.take(rows), self._error, self._crew.check)
+        self._pool.check()
+        return tabulate(self.data.take(rows), self._error, self._pool.check)
 
 
-def lower_bounds(data: Arrays, price: Floats, room: Floats, error: float, crew: Crew) -> Floats:
-    """`least_costs`, shared among the crew."""
+def lower_bounds(data: Arrays, price: Floats, room: Floats, error: float, pool: ThreadPool) -> Floats:
+    """`least_costs`, shared among the pool."""
     rows = batches(np.arange(data.products), data.weeks, error)
-    return np.concatenate(crew.map(lambda rows: least_costs(data.take(rows), price, room, error, crew.check), rows))
+    return np.concatenate(pool.map(lambda rows: least_costs(data.take(rows), price, room, error, pool.check), rows))
 
 
 def least_costs(data: Arrays, price: Floats, room: Floats, error: float, check: Callable[[], None]) -> Floats:
@@ -54,8 +56,8 @@ def least_costs(data: Arrays, price: Floats, room: Floats, error: float, check: 
     while len(pending):
         check()
         tables = tabulate(data.take(pending), error, check, lower=True, memory=memory)
-        paths = cheapest_paths(tables, price, room, lower=True)
-        bounds[pending] = paths.optimum
-        pending, memory = pending[paths.forgot > 0], 3 * memory
+        plans = cheapest_plans(tables, price, room, lower=True)
+        bounds[pending] = plans.optimum
+        pending, memory = pending[plans.forgot > 0], 3 * memory
     # Risk is stored to seven digits.
     return bounds * (1 - 2e-7)

@@ -1,33 +1,24 @@
-"""Products that can be planned without regard to the rest: those of one line, or all that have none."""
-
-from dataclasses import replace
+"""The best plan and bound so far, of products that share one line or have none."""
 
 import numpy as np
 
 from solvers.methods.optimize.fallback import fitted, periodic
-from solvers.model.arrays import Arrays, Floats, Ints, Lines
+from solvers.model.arrays import Arrays, Floats, Ints
 from solvers.model.evaluation import evaluate_arrays
 from solvers.model.rules import broken_cells, line_load, overloaded
 
 
-class Part:
-    """The best plan and bound so far. A plan gets in only through `offer`, which judges it by the model itself."""
+class Incumbent:
+    """A plan gets in only through `offer`, which judges it by the model itself."""
 
-    def __init__(self, data: Arrays, line: int, start: Floats | None) -> None:
-        self.line, self.rows = line, np.flatnonzero(data.line == line)
-        lines, kept = data.lines, slice(line, line + 1) if line >= 0 else slice(0)
-        only = Lines(
-            lines.names[kept],
-            lines.capacity[kept],
-            lines.overtime_limit[kept],
-            lines.overtime_cost[kept],
-            lines.reserve,
-        )
-        self.data = replace(data.take(self.rows), lines=only, line=np.full(len(self.rows), min(line, 0)))
-        self.quantities = fitted(self.data, periodic(self.data) if start is None else start[self.rows])
-        evaluation = evaluate_arrays(self.data, self.quantities)
-        self.costs, self.load = evaluation.product_costs, evaluation.load
-        self.bound, self.price = 0.0, np.zeros(data.weeks)
+    def __init__(self, data: Arrays, start: Floats | None) -> None:
+        self.data = data
+        self.quantities = fitted(data, periodic(data) if start is None else start)
+        evaluation = evaluate_arrays(data, self.quantities)
+        self.costs = evaluation.product_costs
+        self.load = evaluation.load
+        self.bound = 0.0
+        self.prices = np.zeros(data.lines.capacity.shape)
 
     @property
     def cost(self) -> float:
@@ -52,7 +43,3 @@ class Part:
 
 def exact_costs(data: Arrays, quantities: Floats) -> Floats:
     return evaluate_arrays(data, quantities).product_costs
-
-
-def split(data: Arrays, start: Floats | None) -> list[Part]:
-    return [Part(data, line, start) for line in np.unique(data.line).tolist()]
