@@ -1,6 +1,5 @@
 """The optimizer: a plan for any problem, with a bound that no plan can beat. `docs/optimizer.md` explains it."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 

@@ -16,7 +16,7 @@ from solvers.methods.optimize.pricing.stages import describe, locked_quantities,
 from solvers.methods.optimize.pricing.table_cache import TableCache, lower_bounds
 from solvers.methods.optimize.supply import Supply
 from solvers.methods.optimize.thread_pool import ThreadPool
-from solvers.model.arrays import Floats, Ints
+from solvers.model.arrays import Arrays, Floats, Ints
 from solvers.model.rules import line_load
 
 # Grid errors for prices and for plans, on lines of up to and over `_SMALL` product-weeks.
