@@ -17,7 +17,7 @@ BROKEN_PIPE = 141
 # A module is imported only when it is called, so that planning a file never loads Django.
 COMMANDS = {
     "plan": "make a plan from a problem file or a spreadsheet",
-    "read": "print the problem file that a spreadsheet is understood as",
+    "read": "print the problem or the records that a spreadsheet is understood as",
     "forecast": "print a problem file forecast from sales history",
     "calc": "run a calculator",
     "serve": "start the portal and its worker",

@@ -41,7 +41,7 @@ def as_json(data: dict[str, Any]) -> str:
     parts = []
     for key, value in data.items():
         if isinstance(value, list) and value:
-            rows = ",\n".join(f"    {json.dumps(item, ensure_ascii=False)}" for item in value)
+            rows = ",\n".join(f"    {json.dumps(item, ensure_ascii=False, default=str)}" for item in value)
             parts.append(f'  "{key}": [\n{rows}\n  ]')
         else:
             parts.append(f'  "{key}": {json.dumps(value, ensure_ascii=False)}')

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from planner.cli.numbers import amount, between, share
 from planner.cli.output import as_json, tell, write_text
 from planner.cli.plan_text import as_csv, as_table, summary
-from planner.cli.sheet_options import add_sheet_options, load_problem
+from planner.cli.sheet_options import add_sheet_options, content_of, load_problem
 from solvers import Progress, Stop, solve
 from solvers.formats.arguments import LARGEST_SEED
 from solvers.methods import METHODS
@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    problem = load_problem(arguments)
+    problem = load_problem(arguments, content_of(arguments))
     with _interruption() as interrupted:
         stop = Stop(time_limit=arguments.time_limit, gap=arguments.gap, cancelled=interrupted.is_set)
         plan = solve(problem, arguments.method, stop, _reporter(), arguments.seed)

@@ -7,6 +7,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
+from datetime import date
+from itertools import chain
 from pathlib import Path
 from typing import Any, get_args
 
@@ -15,14 +17,16 @@ from planner.cli.output import check_writable, tell
 from planner.sheets.files.cells import MAX_BYTES
 from planner.sheets.options import CHOICES, Findings, Options, Question, SheetError
 from planner.sheets.problem import Defaults, build_problem
-from planner.sheets.reader import read_forecast, read_history
-from planner.sheets.results import Forecast, History
+from planner.sheets.reader import ROLES_FOR, read_forecast, read_history, read_records
+from planner.sheets.records.fields import RecordKind
+from planner.sheets.results import Forecast, History, Record, Records
 from planner.sheets.values.vocabulary import ROLES
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.problem import Execution, Problem
 from solvers.formats.terms import Distribution
 
 _MAX_PROBLEM_BYTES = 10 * MAX_BYTES
+_JSON = re.compile(rb"[\0\s\xef\xbb\xbf\xff\xfe]*(\{|\[[\s\0]*[{\]])")
 _TERMS = ("setup_cost", "holding_cost", "shortage_cost", "fill_rate", "distribution")
 _OPTIONS = tuple(field.name for field in fields(Options) if field.name != "holding_parts")
 _SHEET_ONLY = (*_TERMS, "uncertainty", "capacity", *_OPTIONS)
@@ -65,6 +69,15 @@ def add_sheet_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=ROLE",
         help="what a column holds, such as Menge=quantity or C=ignore; may be repeated",
     )
+    answers.add_argument(
+        "--value",
+        dest="values",
+        type=_pair,
+        action="append",
+        metavar="WORD=MEANING",
+        help="what a status or document type means, such as Quote=skip; may be repeated",
+    )
+    answers.add_argument("--today", type=date.fromisoformat, metavar="DATE", help="tells the past from the future")
     answers.add_argument("--year", type=between(1900, 2200), help="the year of the first period")
     answers.add_argument("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1250")
     answers.add_argument("--only", metavar="KIND", help="the version or kind of row to read, or * for all of them")
@@ -72,26 +85,36 @@ def add_sheet_options(parser: argparse.ArgumentParser) -> None:
         answers.add_argument(_flag(option), choices=list(CHOICES[option]), help=meaning)
 
 
-def load_problem(arguments: argparse.Namespace) -> Problem:
+def is_problem_file(arguments: argparse.Namespace, content: bytes) -> bool:
+    return arguments.file.lower().endswith(".json") or _JSON.match(content) is not None
+
+
+def load_problem(arguments: argparse.Namespace, content: bytes) -> Problem:
     """The problem in a problem file, or the one that a sheet and the options make."""
-    content = _content(arguments)
-    if arguments.file.lower().endswith(".json") or re.match(
-        rb"[\0\s\xef\xbb\xbf\xff\xfe]*(\{|\[[\s\0]*[{\]])", content
-    ):
+    if is_problem_file(arguments, content):
         if given := [_flag(name) for name in _SHEET_ONLY if getattr(arguments, name) is not None]:
             raise InputError(f"{', '.join(given)}: only for a spreadsheet, and {arguments.file} is a problem file")
         return _with_settings(Problem.from_json(content), arguments)
     with _naming_options():
-        forecast = read_forecast(content, _options(arguments))
+        forecast = read_forecast(content, options_of(arguments))
     _report(forecast)
     return problem_from(forecast, arguments)
 
 
 def load_history(arguments: argparse.Namespace) -> History:
     with _naming_options():
-        history = read_history(_content(arguments), _options(arguments))
+        history = read_history(content_of(arguments), options_of(arguments))
     _report(history)
     return history
+
+
+def load_records(arguments: argparse.Namespace, content: bytes, kind: RecordKind[Record]) -> Records[Record]:
+    with _naming_options():
+        reading = read_records(content, kind, options_of(arguments))
+    tell(f"Read {len(reading.records):,} record{'s' * (len(reading.records) != 1)} as {kind.title.lower()}.")
+    for note in reading.notes:
+        tell(note)
+    return reading
 
 
 def problem_from(forecast: Forecast, arguments: argparse.Namespace) -> Problem:
@@ -108,20 +131,28 @@ def _reserve(text: str) -> float | str:
     return text if text == "auto" else share(text)
 
 
+def _pair(text: str) -> tuple[str, str]:
+    word, _equals, meaning = text.rpartition("=")
+    if not word:
+        raise argparse.ArgumentTypeError("write WORD=MEANING")
+    return word, meaning
+
+
 def _role(text: str) -> tuple[str, str]:
     name, _equals, role = text.rpartition("=")
-    if not name or role not in ROLES:
+    roles = dict.fromkeys(chain(ROLES, *ROLES_FOR.values()))
+    if not name or role not in roles:
         raise argparse.ArgumentTypeError(
-            f"write NAME=ROLE, with a column's header or letter and one of {', '.join(ROLES)}"
+            f"write NAME=ROLE, with a column's header or letter and one of {', '.join(roles)}"
         )
     return name, role
 
 
 def _flag(option: str) -> str:
-    return "--column" if option == "columns" else "--" + option.replace("_", "-")
+    return {"columns": "--column", "values": "--value"}.get(option, "--" + option.replace("_", "-"))
 
 
-def _content(arguments: argparse.Namespace) -> bytes:
+def content_of(arguments: argparse.Namespace) -> bytes:
     check_writable(arguments.output)
     if arguments.file == "-":
         content = sys.stdin.buffer.read(_MAX_PROBLEM_BYTES + 1)
@@ -136,9 +167,10 @@ def _content(arguments: argparse.Namespace) -> bytes:
     return content
 
 
-def _options(arguments: argparse.Namespace) -> Options:
+def options_of(arguments: argparse.Namespace) -> Options:
     given: dict[str, Any] = {name: getattr(arguments, name) for name in _OPTIONS}
     given["columns"] = dict(arguments.columns or ())
+    given["values"] = dict(arguments.values or ())
     return Options(**given)
 
 
@@ -167,6 +199,7 @@ def _naming_options() -> Iterator[None]:
 
 def _with_hint(question: Question) -> Fault:
     flag, suffix = _flag(question.option), f"={question.role}" if question.role else ""
-    hints = [f"  {flag} {shlex.quote(value + suffix)}  ({label})" for value, label in question.choices.items()]
+    prefix = f"{question.about}=" if question.about else ""
+    hints = [f"  {flag} {shlex.quote(prefix + value + suffix)}  ({label})" for value, label in question.choices.items()]
     example = {"uncertainty": "25% (0 for certain demand)", "year": "YYYY"}.get(question.option, "N")
     return Fault("\n".join([question.message, *(hints or [f"  Give {flag} {example}."])]), place=question.place)

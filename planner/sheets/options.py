@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 
 from planner.sheets.results import Layout
 from solvers.formats.errors import Fault, InputError
@@ -32,6 +33,8 @@ class Options:
     `columns` gives a role to a column, named by its header or its letter. `header_row` counts from 1.
     `year` is that of the first period. `weeks` keeps only the first weeks of a forecast.
     `only` is the version, scenario or kind of row to read where a table holds several, or "*" for all.
+    `values` says what a word in a column of statuses or document types means, such as "Credit Memo": "subtract".
+    `today` tells past periods from coming ones.
     `holding_parts` keeps an interest rate and a storage cost as they are, rather than as one holding cost.
     """
 
@@ -51,7 +54,13 @@ class Options:
     blank_sku: str | None = None
     cancelled: str | None = None
     only: str | None = None
+    values: Mapping[str, str] = field(default_factory=dict)
+    today: date | None = None
     holding_parts: bool = False
+
+    @property
+    def day(self) -> date:
+        return self.today or date.today()
 
 
 @dataclass(frozen=True)
@@ -59,11 +68,13 @@ class Question(Fault):
     """A fault that the `Options` field `option` settles. `choices` maps values to labels; without any, a number.
 
     Where `option` is "columns", the choices are columns and the chosen one gets `role`.
+    A question `about` a column's letter or a word is answered by the entry `{about: choice}` in its option.
     """
 
     option: str = ""
     choices: Mapping[str, str] = field(default_factory=dict)
     role: str = ""
+    about: str = ""
 
 
 class SheetError(InputError):
@@ -98,13 +109,18 @@ class Findings:
             raise self.error()
 
     def ask(
-        self, option: str, place: str, message: str, choices: Mapping[str, str] | None = None, role: str = ""
+        self,
+        option: str,
+        place: str,
+        message: str,
+        choices: Mapping[str, str] | None = None,
+        role: str = "",
+        about: str = "",
     ) -> None:
-        if not any(
-            isinstance(asked, Question) and (asked.option, asked.role) == (option, role) for asked in self.faults
-        ):
+        asked = [(fault.option, fault.role, fault.about) for fault in self.faults if isinstance(fault, Question)]
+        if (option, role, about) not in asked:
             offered = CHOICES.get(option, {}) if choices is None else choices
-            self.faults.append(Question(message, (option,), place, option, offered, role))
+            self.faults.append(Question(message, (option,), place, option, offered, role, about))
 
     def refusal(self, place: str, template: str, /, **values: object) -> SheetError:
         """The error to raise where reading cannot go on."""

@@ -1,4 +1,4 @@
-"""Reads a planner's file as a forecast, a history, products or lines.
+"""Reads a planner's file as a forecast, a history, products, lines or a list of records.
 
 Each function takes the file's bytes and raises `SheetError` with every fault and question at once.
 """
@@ -14,10 +14,15 @@ from planner.sheets.extract.lines import as_lines
 from planner.sheets.extract.series import Series, read_series
 from planner.sheets.extract.side_sheets import add_side_sheets
 from planner.sheets.files import read_grids
+from planner.sheets.layout.rows import LONGEST_NAME
 from planner.sheets.layout.tables import Table
 from planner.sheets.layout.workbook import Sheet, cut_off_list, main_sheet, open_table, show_layout, survey
 from planner.sheets.options import Findings, Options, SheetError, listed
-from planner.sheets.results import Forecast, History, Lines, Products
+from planner.sheets.records.fields import RecordKind
+from planner.sheets.records.kinds import RECORD_KINDS
+from planner.sheets.records.opening import open_list
+from planner.sheets.records.rows import read_rows
+from planner.sheets.results import Forecast, History, Lines, Products, Record, Records
 from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, TERM_ROLES
 from solvers.formats.errors import InputError
 from solvers.formats.text import gettext_noop as _
@@ -28,7 +33,7 @@ ROLES_FOR = {
     "history": ("ignore", "quantity", *_DEMAND_ROLES),
     "products": ("ignore", "sku", "name", "resource", *TERM_ROLES, "last_week"),
     "lines": ("ignore", "resource", "measure", *LINE_ROLES, "unit", *PERIOD_ROLES),
-}
+} | {name: ("ignore", *kind.roles, "year") for name, kind in RECORD_KINDS.items()}
 
 
 def read_forecast(content: bytes, options: Options | None = None) -> Forecast:
@@ -59,6 +64,18 @@ def read_lines(content: bytes, options: Options | None = None) -> Lines:
     return replace(lines, notes=findings.notes, layout=findings.layout)
 
 
+def read_records(content: bytes, kind: RecordKind[Record], options: Options | None = None) -> Records[Record]:
+    with _reading(options) as findings:
+        table, others = open_list(read_grids(content, findings), kind, findings)
+        rows = read_rows(table, kind, findings)
+        findings.check()
+        records = kind.settle(rows, findings)
+        _note_ignored(findings)
+        _note_unread(others, findings)
+    names = {row.text("sku"): row.text("name")[:LONGEST_NAME] for row in rows if row.has("name")}
+    return Records(kind=kind.name, records=records, names=names, notes=findings.notes, layout=findings.layout)
+
+
 @contextmanager
 def _reading(options: Options | None) -> Iterator[Findings]:
     findings = Findings(options or Options())
@@ -86,8 +103,7 @@ def _read_main(content: bytes, kind: str, findings: Findings) -> tuple[Series, l
     _keep_useful_columns(table, kind, findings)
     series = read_series(table, kind, findings)
     show_layout(table, findings)
-    if ignored := [column.header or column.letter for column in findings.layout.ignored]:
-        findings.note(_("Ignored columns: {names}."), names=", ".join(ignored))
+    _note_ignored(findings)
     return series, [other for other in sheets if other is not sheet]
 
 
@@ -120,6 +136,11 @@ def _read_demand(content: bytes, kind: str, findings: Findings) -> tuple[Series,
         findings.check()
         raise findings.refusal(series.table.place(), _("no column of quantities was found"))
     return series, lines
+
+
+def _note_ignored(findings: Findings) -> None:
+    if ignored := [column.header or column.letter for column in findings.layout.ignored]:
+        findings.note(_("Ignored columns: {names}."), names=", ".join(ignored))
 
 
 def _note_unread(sheets: list[Sheet], findings: Findings) -> None:

@@ -1,8 +1,9 @@
 """What a file was understood to hold."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 Figures = NDArray[np.float64]
 Kind = Literal["forecast", "history", "products", "lines"]
 Period = Literal["week", "month"]
+Record = TypeVar("Record", covariant=True)
 Values = dict[str, dict[str, Any]]
 
 
@@ -100,3 +102,12 @@ class Forecast(Demand):
     sd: Figures | None = None
     receipts: Figures | None = None
     locked: Figures | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Records(Reading, Generic[Record]):
+    """The `records` of a list of the named `kind`. `names` has the description of each SKU that the file describes."""
+
+    kind: str
+    records: Sequence[Record]
+    names: dict[str, str] = field(default_factory=dict)

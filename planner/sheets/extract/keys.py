@@ -36,7 +36,7 @@ def full_keys(table: Table, names: list[str], slots: Sequence[Hashable], finding
 
 def check_one_unit(table: Table, names: list[str], findings: Findings) -> None:
     """Pieces and pallets of one product cannot be added up."""
-    for column in table.having("ignore") if table.shape != "list" else ():
+    for column in table.having("ignore") if table.having("quantity", "open", "capacity") else ():
         if column.chosen or words.plain(column.header) not in words.UNIT_HEADERS or is_numeric(column):
             continue
         units: dict[str, str] = {}

@@ -38,6 +38,10 @@ class Grid:
     separator: str = ""
     lengths: list[int] = field(default_factory=list)
 
+    @property
+    def filled(self) -> bool:
+        return any(row.count("") < len(row) for row in self.rows)
+
 
 def check_size(rows: int, cells: int) -> None:
     if rows > MAX_ROWS:

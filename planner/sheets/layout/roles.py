@@ -1,6 +1,7 @@
 """Decides what each column holds."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from itertools import combinations
 
 from planner.sheets.files.cells import letter_of, text_of
@@ -36,7 +37,7 @@ def assign_roles(table: Table, kind: str, findings: Findings) -> None:
     counted = counts_periods([c.stack[-1] for c in table.columns if c.stack and _is_count(c)])
     for column in table.columns:
         _guess(column, kind, figure, counted)
-    _apply_choices(table, findings)
+    apply_choices(table, ROLES, findings)
     find_periods_down(table, kind)
     if any(column.meanings for column in table.columns):
         table.shape = "across"
@@ -94,12 +95,12 @@ def _guess(column: Column, kind: str, figure: str, counted: bool) -> None:
             column.role, column.rank = "capacity" if found.role == "quantity" else "resource", found.rank + 1
 
 
-def _apply_choices(table: Table, findings: Findings) -> None:
+def apply_choices(table: Table, roles: Collection[str], findings: Findings) -> None:
     for name, role in findings.options.columns.items():
         by_letter = [column for column in table.columns if letter_of(column.index) == name.removeprefix("@")]
         by_header = [column for column in table.columns if column.header.casefold() == text_of(name).casefold()]
-        if role not in ROLES:
-            findings.fault("", _("{role} is not a role; choose from {roles}"), role=role, roles=", ".join(ROLES))
+        if role not in roles:
+            findings.fault("", _("{role} is not a role; choose from {roles}"), role=role, roles=", ".join(roles))
         elif not (columns := by_header or by_letter):
             findings.fault(table.place(), _("there is no column {name}"), name=name)
         else:

@@ -75,6 +75,30 @@ def _last_blank(table: Table, index: int) -> bool:
     return table.grid.rows[index][last.index] != "" and len(last.sample(2)) == 1 and len(table.rows) > 2
 
 
+def fill_headings(table: Table, headings: list[Column], findings: Findings) -> None:
+    """An export may write an order's number, customer and date only on its first line.
+
+    A line that goes on from the one above is blank in all of them. One blank among filled ones is a gap in the data.
+    """
+    headings = [column for column in headings if column.sample(1)]
+    key = table.first(table.key)
+    if len(headings) < 2 or key is None:
+        return
+    blank = np.all([[cell == "" for cell in column.cells] for column in headings], axis=0)
+    following = [row for row in np.flatnonzero(blank).tolist() if key.cells[row] != ""]
+    if not following or blank[0]:
+        return
+    following = [row for row in following if not mentions(text_of(key.cells[row]), words.TOTAL)]
+    for column in headings if following else ():
+        cells = list(column.cells)
+        for row in following:
+            cells[row] = cells[row - 1]
+        column.cells = cells
+    if following:
+        names = listed(column.title for column in headings)
+        findings.note(_("Rows that leave {names} blank were taken to go on from the row above."), names=names)
+
+
 def data_rows(table: Table, figures: Figures, findings: Findings) -> tuple[list[int], list[str]]:
     """The rows that hold data and the name in each. `figures` is rows by the columns that hold numbers."""
     keys = table.having(table.key)

@@ -42,7 +42,10 @@ class Column:
 
 @dataclass(eq=False)
 class Table:
-    """`rows` are the grid's row indexes. In a `flipped` table, rows and columns have changed places."""
+    """`rows` are the grid's row indexes. In a `flipped` table, rows and columns have changed places.
+
+    Where each row was made from one cell of a table with periods across, `origins` has that cell's column.
+    """
 
     grid: Grid
     header_row: int
@@ -53,6 +56,7 @@ class Table:
     key: str = "sku"
     flipped: bool = False
     guessed: bool = False
+    origins: list[int] = field(default_factory=list)
 
     def having(self, *roles: str) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
@@ -63,6 +67,7 @@ class Table:
     def keep_rows(self, kept: list[int]) -> None:
         if len(kept) < len(self.rows):
             self.rows = [self.rows[row] for row in kept]
+            self.origins = [self.origins[row] for row in kept] if self.origins else []
             for column in self.columns:
                 column.cells = [column.cells[row] for row in kept]
 
@@ -75,6 +80,8 @@ class Table:
             return Message(_("sheet {sheet}"), sheet=self.grid.name) if self.grid.name else ""
         down = self.header_row if row is None else self.rows[row]
         across = column.index if column else 0
+        if self.origins and row is not None and column and not column.stack:
+            across = self.origins[row]
         if self.flipped:
             down, across = across if column and column.index >= 0 else self.header_row, 0 if row is None else down
         values = {"row": down + 1, "column": letter_of(across)}

@@ -1,5 +1,6 @@
 """Picks the sheet to read, and finds the sheets that add to it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from planner.sheets.files.cells import Cell, Grid, text_of
@@ -30,7 +31,7 @@ class Sheet:
 
 
 def survey(grids: list[Grid], kind: str) -> list[Sheet]:
-    return [_look_at(grid, kind) for grid in grids if any(row.count("") < len(row) for row in grid.rows)]
+    return [_look_at(grid, kind) for grid in grids if grid.filled]
 
 
 def cut_off_list(sheet: Sheet) -> list[Sheet]:
@@ -54,6 +55,20 @@ def cut_off_list(sheet: Sheet) -> list[Sheet]:
 
 
 def main_sheet(sheets: list[Sheet], kind: str, findings: Findings) -> Sheet:
+    wanted = {"forecast": words.FORECAST, "history": words.HISTORY, "products": _PRODUCT_SHEETS, "lines": _LINE_SHEETS}
+    clues: list[Callable[[Sheet], bool]] = [
+        lambda sheet: sheet.holds == (kind if kind in ("products", "lines") else "quantity"),
+        lambda sheet: not sheet.grid.hidden,
+        lambda sheet: sheet.table is not None and (not sheet.table.guessed or sheet.table.shape != "long"),
+        lambda sheet: mentions(sheet.grid.name, wanted[kind] | words.QUANTITY),
+        lambda sheet: mentions(sheet.grid.name, wanted[kind]),
+        lambda sheet: words.plain(sheet.grid.name) not in _RESULT_SHEETS,
+    ]
+    return pick_sheet(sheets, clues, findings)
+
+
+def pick_sheet(sheets: list[Sheet], clues: list[Callable[[Sheet], bool]], findings: Findings) -> Sheet:
+    """The one that the user named, or that is left after each clue in turn has narrowed the choice."""
     names = [sheet.grid.name for sheet in sheets if sheet.grid.name]
     findings.layout = Layout(names)
     if not sheets:
@@ -63,15 +78,7 @@ def main_sheet(sheets: list[Sheet], kind: str, findings: Findings) -> Sheet:
             if sheet.grid.name.strip().casefold() == wish.strip().casefold():
                 return sheet
         raise findings.refusal("", _("there is no sheet {name}; there are {names}"), name=wish, names=listed(names))
-    wanted = {"forecast": words.FORECAST, "history": words.HISTORY, "products": _PRODUCT_SHEETS, "lines": _LINE_SHEETS}
-    for clue in (
-        lambda sheet: sheet.holds == (kind if kind in ("products", "lines") else "quantity"),
-        lambda sheet: not sheet.grid.hidden,
-        lambda sheet: sheet.table is not None and (not sheet.table.guessed or sheet.table.shape != "long"),
-        lambda sheet: mentions(sheet.grid.name, wanted[kind] | words.QUANTITY),
-        lambda sheet: mentions(sheet.grid.name, wanted[kind]),
-        lambda sheet: words.plain(sheet.grid.name) not in _RESULT_SHEETS,
-    ):
+    for clue in clues if len(sheets) > 1 else ():
         sheets = [sheet for sheet in sheets if clue(sheet)] or sheets
     if len(sheets) > 1:
         findings.ask("sheet", "", _("Which sheet should be read?"), {s.grid.name: s.grid.name for s in sheets})
@@ -79,13 +86,19 @@ def main_sheet(sheets: list[Sheet], kind: str, findings: Findings) -> Sheet:
     return sheets[0]
 
 
-def open_table(sheet: Sheet, kind: str, findings: Findings) -> Table:
-    """The main sheet's table, with the user's corrections."""
+def table_of(sheet: Sheet, findings: Findings) -> Table:
+    """Under the header row that was found, or that the user gave."""
     row = findings.options.header_row
     findings.layout = replace(findings.layout, sheet=sheet.grid.name, header_row=row or 1)
     table = find_table(sheet.grid, None if row is None else row - 1)
     if table is None:
         raise findings.refusal("", _("row {row} is empty, so it cannot be the header"), row=row)
+    return table
+
+
+def open_table(sheet: Sheet, kind: str, findings: Findings) -> Table:
+    """The main sheet's table, with the user's corrections."""
+    table = table_of(sheet, findings)
     assign_roles(table, kind, findings)
     show_layout(table, findings)
     for column in table.having(*PERIOD_ROLES):

@@ -35,6 +35,15 @@ class Label:
     year: int | None = None
     month: int = 0
 
+    def first_day(self) -> date:
+        """Raises ValueError where its year has no such period."""
+        year = self.year or 0
+        if not 1900 <= year <= 2400:
+            raise ValueError
+        if self.unit == "week":
+            return date.fromisocalendar(year, self.number, 1)
+        return date(year, self.month, self.number) if self.unit == "day" else date(year, self.number, 1)
+
 
 # A label's possible meanings by name: "" where it is certain, "dmy", "mdy" or "ymd" for a date, or a unit.
 Meanings = dict[str, Label]

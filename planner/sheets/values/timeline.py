@@ -1,10 +1,11 @@
 """Puts a table's period labels in time, deciding from all of them what one alone leaves open."""
 
+import math
 import re
 from calendar import monthrange
 from collections import Counter
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from itertools import accumulate, pairwise
 
 from planner.sheets.options import CHOICES, Findings, choices_of
@@ -12,6 +13,7 @@ from planner.sheets.values.periods import Label, Meanings, is_bare
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
+Span = tuple[date, date]
 _CYCLES = {"week": 52, "month": 12, "day": 372}
 _ORDER_NOTES = {
     "dmy": _('Dates such as "{value}" were read with the day first.'),
@@ -77,6 +79,44 @@ def place_in_time(
     if unit == "month":
         return Timeline("month", [day.year * 12 + day.month - 1 for day in days], True)
     return Timeline("week", [week_serial(day) for day in days], True, days if unit == "day" else None)
+
+
+def place_spans(stamps: list[Stamp], unit: str | None, titles: list[str], findings: Findings) -> list[Span]:
+    """The first and last day of each label in a list of records; none where a fault or question was raised.
+
+    Such a list is about the present, so labels without a year take the one that puts them nearest to today.
+    """
+    before = len(findings.faults)
+    unit = findings.options.period or unit
+    labels = _one_meaning(stamps, unit, findings) if stamps else []
+    labels = [replace(label, unit=unit or "week") if label.unit == "number" else label for label in labels]
+    if findings.options.year:
+        labels = labels and _with_years(labels, stamps, titles, findings)
+    elif not all(label.year for label in labels):
+        labels = [label if label.year else _nearest(label, findings.options.day) for label in labels]
+        findings.note(_("Periods without a year were taken in the year that puts them nearest to today."))
+    days = [_first_day(label, stamp, findings) for label, stamp in zip(labels, stamps, strict=False)]
+    if len(findings.faults) > before:
+        return []
+    # Under "Week", a date stands for its week.
+    units = [unit if label.unit == "day" and unit else label.unit for label in labels]
+    return [(day, _last_day(day, own)) for day, own in zip(days, units, strict=True)]
+
+
+def _last_day(first: date, unit: str) -> date:
+    if unit == "month":
+        return first.replace(day=monthrange(first.year, first.month)[1])
+    return first + timedelta(days=6 if unit == "week" else 0)
+
+
+def _nearest(label: Label, today: date) -> Label:
+    def distance(year: int) -> float:
+        try:
+            return abs((replace(label, year=year).first_day() - today).days)
+        except ValueError:
+            return math.inf
+
+    return replace(label, year=min((today.year, today.year - 1, today.year + 1), key=distance))
 
 
 def _one_meaning(stamps: list[Stamp], unit: str | None, findings: Findings) -> list[Label]:
@@ -216,11 +256,7 @@ def _with_years(labels: list[Label], stamps: list[Stamp], titles: list[str], fin
 
 def _first_day(label: Label, stamp: Stamp, findings: Findings) -> date:
     try:
-        if not 1900 <= (year := label.year or 0) <= 2400:
-            raise ValueError
-        if label.unit == "week":
-            return date.fromisocalendar(year, label.number, 1)
-        return date(year, label.month, label.number) if label.unit == "day" else date(year, label.number, 1)
+        return label.first_day()
     except ValueError:
         findings.fault(stamp.place, _('there is no period "{value}" in {year}'), value=stamp.text, year=label.year)
         return date.min

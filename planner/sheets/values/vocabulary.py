@@ -182,3 +182,9 @@ def is_unit(text: str) -> bool:
 
 def mentions(text: str, names: frozenset[str]) -> bool:
     return plain(text) in names or not names.isdisjoint(plain(text).split())
+
+
+def has_mark(text: str, marks: frozenset[str]) -> bool:
+    """Whether a word of the text begins with one of the marks, as "Restmenge" does. A short mark must be the word."""
+    spaced = f" {plain(text)} "
+    return any(f" {mark}{' ' * (len(mark) < 4)}" in spaced for mark in marks)

@@ -47,6 +47,19 @@ ORDER = words("""order, orders, invoice, customer, client, due, document, po, so
     számla, vevő, ügyfél, commande, facture, pedido, factura, cliente, encomenda, fatura, vbeln""")
 DOCUMENT = words("""order, sales order, invoice, document, po, so, auftrag, auftragsnummer, auftragsnr, bestellnummer,
     beleg, rechnung, vbeln, rendelés, rendelésszám, bizonylatszám, commande, facture, pedido, factura, encomenda""")
+INVOICE = words("invoice, rechnung, számla, facture, factura, fatura")
+CUSTOMER = words("""customer, client, sold to, sold to party, ship to, account, kunde, kunden, kundennummer, kundenname,
+    auftraggeber, kunnr, vevő, vevőkód, ügyfél, partner, cliente""")
+# How the headers of an order book begin; see `has_mark`.
+DUE = words("""due, deliver, ship, request, promise, required, need, liefer, wunsch, fällig, termin, edatu, határidő,
+    szállítás, esedékes, livraison, échéance, entrega, vencimiento""")
+OPEN = words("""open, remaining, outstanding, balance, pending, backorder, to deliver, to ship, undelivered, unshipped,
+    offen, rest, nyitott, hátralék, hátralévő, reliquat, à livrer, pendiente, saldo, aberto, pendente""")
+DELIVERED = words("""delivered, shipped, dispatched, fulfilled, geliefert, ausgeliefert, kiszállít, leszállít,
+    szállított, teljesített, livré, expédié, entregad, servid, enviad, entregue""")
+KIND = words("""type, document type, doc type, order type, entry type, transaction type, movement type, stock type, typ,
+    belegart, auftragsart, bewegungsart, bestandsart, típus, bizonylattípus, mozgásnem, tipo""")
+WORTH = words("value, cost, costs, wert, kosten, érték, költség, valeur, coût, valor, coste, custo")
 OTHER_THINGS = words("""supplier, vendor, group, family, category, class, type, row, line, batch, lot, postal, zip,
     phone, price, value, revenue, cost, eur, usd, huf, gbp, lieferant, gruppe, wert, preis, csoport, érték, famille,
     groupe, valeur, prix, familia, grupo, valor, precio, preço, unit, uom, status, period, week, month, day, year""")
@@ -134,6 +147,8 @@ STATISTIC = words("""average, avg, min, max, minimum, maximum, median, ytd, durc
 UNITS = words("""unit, units, pc, pcs, piece, pieces, ea, each, qty, case, cases, box, boxes, pallets, kg, g, t, lb,
     lbs, l, ml, m, st, stk, stück, db, u, ud, uds, un, und, unid, unités, unidades, pièces, pce, pz, pzs, eur, euro,
     usd, gbp, chf, huf, ft, brl, r, mxn, pln, czk, h, hr, hrs, hour, hours, std, óra, min, mins, minutes, s, sec""")
+# Words that make a column a count of goods, whatever else its header says.
+COUNTS = QUANTITY - words("units, unidades, unités, unitats")
 TIME_UNITS = {
     "days": words("d, day, days, daily, tag, tage, tagen, nap, napi, napban, j, jour, jours, día, días"),
     "weeks": words(

@@ -1,0 +1,149 @@
+"""Gives each column of a record list its field: by its header, and failing that by its cells."""
+
+from dataclasses import replace
+
+from planner.sheets.files.cells import Cell, check_size, text_of
+from planner.sheets.layout.columns import ask_for_column, holds_periods, is_numeric, is_summary
+from planner.sheets.layout.doubts import is_amount, is_money
+from planner.sheets.layout.headers import period_in
+from planner.sheets.layout.roles import apply_choices
+from planner.sheets.layout.tables import Column, Table
+from planner.sheets.options import Findings
+from planner.sheets.records.fields import Field, RecordKind
+from planner.sheets.values import words
+from planner.sheets.values.periods import combined, is_bare, year_of
+from planner.sheets.values.vocabulary import guess_role, has_mark, mentions
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
+
+# Ranks of a match. Those of the reader of demand are added to the last.
+_NAMED, _MARKED, _LIKE = 0, 1, 2
+
+
+def match_headers(table: Table, kind: RecordKind[object]) -> None:
+    for column in table.columns:
+        matches = [(rank, field) for field in kind.fields if (rank := _rank(column, field)) is not None]
+        column.known = bool(matches) or guess_role(column.header) is not None
+        column.role = "ignore"
+        if matches:
+            column.rank, field = min(matches, key=lambda match: match[0])
+            column.role = field.role
+        elif (guess := guess_role(column.header)) and guess.role == "year":
+            column.role = "year"
+    if kind.across and not table.having("period"):
+        _unpivot(table, kind)
+
+
+def assign_fields(table: Table, kind: RecordKind[object], findings: Findings) -> None:
+    """What stays open is asked."""
+    match_headers(table, kind)
+    apply_choices(table, ["ignore", "year", *kind.roles], findings)
+    for field in kind.fields:
+        _keep_best(table, field, findings)
+    for group in sorted(kind.needs, key=lambda group: kind.roles[group[0]].holds == "text"):
+        if not table.having(*group):
+            _find_by_cells(table, kind.roles[group[0]], findings)
+    table.key = next((role for role in kind.needs[0] if table.having(role)), kind.needs[0][0])
+    table.shape = "long" if ("period",) in kind.needs else "list"
+
+
+def _rank(column: Column, field: Field) -> int | None:
+    header = column.header
+    if not _fits(column, field):
+        return None
+    tokens = words.plain(header).split()
+    core = " ".join(token for token in tokens if token not in words.CODE | words.NAME | {"reference", "ref"})
+    if not field.names.isdisjoint({words.plain(header), core}):
+        return _NAMED
+    if words.plain(header) in (words.plain(field.title), field.role):
+        return _NAMED if field.role != "quantity" else _LIKE
+    if has_mark(header, field.marks):
+        return _MARKED
+    guess = guess_role(header, "history")
+    if guess and guess.role in field.like:
+        return _LIKE + field.like.index(guess.role) * (field.holds == "number") + guess.rank
+    if field.role == "quantity" and mentions(header, words.QUANTITY):
+        return _LIKE + 6
+    return None
+
+
+def _fits(column: Column, field: Field) -> bool:
+    if not column.sample(1):
+        is_date = (guess := guess_role(column.header)) is not None and guess.role == "period"
+        return field.holds != "number" or not is_date
+    if field.holds == "number":
+        named = (guess := guess_role(column.header)) is not None and guess.role in field.like
+        return (named or is_numeric(column)) and not is_money(column) and not holds_periods(column, bare=False)
+    if field.holds == "date":
+        timely = (guess := guess_role(column.header)) is not None and guess.role in field.like
+        return holds_periods(column, bare=timely)
+    return field.holds != "flag" or not holds_periods(column, bare=False)
+
+
+def _keep_best(table: Table, field: Field, findings: Findings) -> None:
+    """Several columns that the user gave one role stay: parts of a key, or amounts to add up."""
+    columns = sorted(
+        table.having(field.role), key=lambda column: (not column.chosen, not column.sample(1), column.rank)
+    )
+    if not columns:
+        return
+    best = columns[0]
+    rivals = [c for c in columns[1:] if c.rank == best.rank and c.sample(1) and c.cells != best.cells]
+    if rivals and not best.chosen and not field.minor:
+        message = Message(_('Several columns could be "{role}". Which one is it?'), role=Message(field.title))
+        ask_for_column(table, field.role, message, [best, *rivals], findings)
+    for column in columns[1:]:
+        if not column.chosen:
+            column.role = "ignore"
+
+
+def _find_by_cells(table: Table, field: Field, findings: Findings) -> None:
+    spare = [column for column in table.having("ignore", "name") if not column.chosen]
+    dates = [column for column in spare if holds_periods(column, bare=False)]
+    if field.holds == "date":
+        fitting = dates
+    elif field.holds == "number":
+        fitting = [column for column in spare if column not in dates and is_numeric(column) and is_amount(column)]
+    else:
+        fitting = [column for column in spare if column not in dates and not column.known] or table.having("name")
+    if len(fitting) == 1 and (not fitting[0].known or fitting[0].role == "name"):
+        fitting[0].role = field.role
+        table.guessed = True
+        findings.note(_('Column "{header}" was read as {role}.'), header=fitting[0].title, role=Message(field.title))
+    elif spare:
+        message = Message(_('Which column holds "{role}"?'), role=Message(field.title))
+        ask_for_column(table, field.role, message, fitting + [c for c in spare if c not in fitting], findings)
+    else:
+        findings.fault(table.place(), _('no column for "{role}" was found'), role=Message(field.title))
+
+
+def _unpivot(table: Table, kind: RecordKind[object]) -> None:
+    """With periods across, each filled cell becomes a row."""
+    periods = [
+        column
+        for column in table.columns
+        if column.stack and period_in(column.stack[-1]) and not is_bare(column.stack[-1]) and not is_summary(column)
+    ]
+    if not periods:
+        return
+    cells = [(row, column) for row in range(len(table.rows)) for column in periods if column.cells[row] != ""]
+    check_size(len(cells), 0)
+    others = [column for column in table.columns if column not in periods]
+    table.columns = [replace(column, cells=[column.cells[row] for row, _column in cells]) for column in others]
+    for column in table.having(kind.across):
+        column.role = "ignore"
+    labels = {column: _label(column) for column in periods}
+    first = periods[0]
+    table.columns += [
+        Column(first.index, first.header, [labels[column] for _row, column in cells], role="period", known=True),
+        Column(first.index, first.header, [column.cells[row] for row, column in cells], role=kind.across, known=True),
+    ]
+    table.origins = [column.index for _row, column in cells]
+    table.rows = [table.rows[row] for row, _column in cells]
+
+
+def _label(column: Column) -> Cell:
+    """A header of several rows as one cell, with the year that stands above it."""
+    year = next(filter(None, map(year_of, column.stack)), None)
+    own = period_in(column.stack[-1])
+    return column.stack[-1] if combined([own], year) == own else f"{text_of(column.stack[-1])} {year}"
