@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.servers import Installation, running
+from planner.plants.members import plant_of
 
 PAGE_TARGET_MS, EDIT_TARGET_MS, EDITED_PRODUCTS = 500, 300, 100
 
@@ -40,21 +41,22 @@ def stored_plan(products: int, weeks: int) -> Any:
     from planner.runs.submit import submit_scenario
     from planner.scenarios.models import Scenario
 
-    rng, owner = np.random.default_rng(1), User.objects.create_user(f"planner-{User.objects.count()}")
+    rng = np.random.default_rng(1)
+    plant = plant_of(User.objects.create_user(f"planner-{User.objects.count()}"))
     mean = np.round(rng.lognormal(5, 0.8, (products, 1)) * rng.lognormal(0, 0.2, (products, weeks)), 1)
     capacities = [1.1 * mean[first::4].sum() / weeks for first in range(4)]
-    lines = [Line.objects.create(owner=owner, name=f"Line {n}", capacity=each) for n, each in enumerate(capacities)]
+    lines = [Line.objects.create(plant=plant, name=f"Line {n}", capacity=each) for n, each in enumerate(capacities)]
     costs = {"setup_cost": 150, "holding_cost": 0.2, "shortage_cost": 3}
     stored = Product.objects.bulk_create(
-        Product(owner=owner, sku=f"P{row:05d}", name=f"Product {row}", line=lines[row % 4], values=costs)
+        Product(plant=plant, sku=f"P{row:05d}", name=f"Product {row}", line=lines[row % 4], values=costs)
         for row in range(products)
     )
-    forecast = Forecast.objects.create(owner=owner, name="Budget", start=this_monday(), weeks=weeks, uncertainty=0.25)
+    forecast = Forecast.objects.create(plant=plant, name="Budget", start=this_monday(), weeks=weeks, uncertainty=0.25)
     ForecastRow.objects.bulk_create(
         ForecastRow(forecast=forecast, product=product, mean=row.tolist())
         for product, row in zip(stored, mean, strict=True)
     )
-    run = submit_scenario(Scenario.objects.create(owner=owner, name="Base", forecast=forecast, method="lot_for_lot"))
+    run = submit_scenario(Scenario.objects.create(plant=plant, name="Base", forecast=forecast, method="lot_for_lot"))
     work_off()
     return run
 
@@ -65,7 +67,7 @@ def measure(products: int, weeks: int, repeats: int) -> list[Timing]:
 
     client = Client(headers={"Host": "localhost", "Accept-Encoding": "gzip"})
     run = stored_plan(products, weeks)
-    client.force_login(run.owner)
+    client.force_login(run.plant.memberships.get().user)
     table = reverse("plans:table", args=[run.pk])
     pages = {
         "Plan": reverse("plans:detail", args=[run.pk]),
@@ -78,7 +80,7 @@ def measure(products: int, weeks: int, repeats: int) -> list[Timing]:
     }
     timings = [_timed(page, PAGE_TARGET_MS, partial(client.get, url), repeats) for page, url in pages.items()]
     run = stored_plan(EDITED_PRODUCTS, weeks)
-    client.force_login(run.owner)
+    client.force_login(run.plant.memberships.get().user)
     edit = partial(client.post, reverse("plans:preview", args=[run.pk]), {"edits": json.dumps({"0-0": "99999"})})
     return [*timings, _timed(f"Changed cell, {EDITED_PRODUCTS} products", EDIT_TARGET_MS, edit, repeats)]
 

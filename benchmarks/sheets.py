@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.servers import Installation, running
+from planner.plants.members import plant_of
 from planner.sheets.values.dates import monday_of, period_labels
 from planner.sheets.writing import Table, to_csv, to_xlsx
 
@@ -52,7 +53,7 @@ def _import(name: str, content: bytes) -> tuple[float, float, float, float]:
     previewed = time.perf_counter()
     client.post(url, {"shown": shown, "save": ""})
     times = previewed - began, time.perf_counter() - began, time.process_time() - processor
-    return *times, sum(sum(row.mean) for row in ForecastRow.objects.filter(forecast__owner=user))
+    return *times, sum(sum(row.mean) for row in ForecastRow.objects.filter(forecast__plant=plant_of(user)))
 
 
 def main() -> int:

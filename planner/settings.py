@@ -38,6 +38,7 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 5
 
 INSTALLED_APPS = [
     "planner.common",
+    "planner.plants",
     "planner.accounts",
     "planner.jobs",
     "planner.catalog",
@@ -75,6 +76,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "planner.hosting.middleware.sign_in_whole_page",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "planner.plants.middleware.PlantMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -96,6 +98,7 @@ TEMPLATES = [
                 "django.template.context_processors.i18n",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "planner.plants.access.rights",
             ],
         },
     }

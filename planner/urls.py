@@ -4,7 +4,7 @@ from django.urls import include, path
 from django.views.generic import RedirectView
 from django.views.i18n import set_language
 
-from planner.accounts.views.access import ChangePassword
+from planner.accounts.views.access import change_password
 from planner.hosting import errors
 
 handler400 = errors.bad_request
@@ -26,6 +26,6 @@ urlpatterns = [
     path("", include("planner.api.urls")),
     path("language/", login_not_required(set_language), name="set_language"),
     path("favicon.ico", login_not_required(RedirectView.as_view(url="/static/common/logo.svg"))),
-    path("admin/password_change/", ChangePassword.as_view()),  # Django's own is not throttled
+    path("admin/password_change/", change_password),  # Django's own is not throttled
     path("admin/", admin.site.urls),
 ]

@@ -14,13 +14,13 @@ START = date(2026, 12, 21)
 COSTS = {"setup_cost": 100.0, "holding_cost": 1.0, "shortage_cost": 20.0}
 
 
-def small_scenario(owner, skus=("A", "B"), values=COSTS):
-    line = Line.objects.create(owner=owner, name="Press", capacity=100, overtime_limit=10, overtime_cost=3)
-    forecast = Forecast.objects.create(owner=owner, name="Budget", start=START, weeks=4, uncertainty=0.1)
+def small_scenario(plant, skus=("A", "B"), values=COSTS):
+    line = Line.objects.create(plant=plant, name="Press", capacity=100, overtime_limit=10, overtime_cost=3)
+    forecast = Forecast.objects.create(plant=plant, name="Budget", start=START, weeks=4, uncertainty=0.1)
     for sku in skus:
-        product = Product.objects.create(owner=owner, sku=sku, line=line, values=dict(values))
+        product = Product.objects.create(plant=plant, sku=sku, line=line, values=dict(values))
         ForecastRow.objects.create(forecast=forecast, product=product, mean=[10, 20, 30, 40])
-    return Scenario.objects.create(owner=owner, name="Base", forecast=forecast, time_limit=2, capacity_reserve=0)
+    return Scenario.objects.create(plant=plant, name="Base", forecast=forecast, time_limit=2, capacity_reserve=0)
 
 
 class _Inputs(HTMLParser):

@@ -10,6 +10,7 @@ from django.contrib.auth import get_user_model
 from django.test import Client
 
 from benchmarks.servers import Absent, Installation, Postgres, Redis, running
+from planner.plants.members import plant_of
 
 PASSWORD = "a long test phrase"
 _numbers = itertools.count(1)
@@ -79,13 +80,14 @@ class Account:
     pk: int
     name: str
     session: str
+    plant_id: int
 
 
 def _create_account(name, **fields):
     user = get_user_model().objects.create_user(name, password=PASSWORD, **fields)
     client = Client()
     client.force_login(user)
-    return Account(user.pk, name, client.session.session_key)
+    return Account(user.pk, name, client.session.session_key, plant_of(user).pk)
 
 
 def new_account(installation, **fields):

@@ -26,7 +26,6 @@ def _is_administrator(request: HttpRequest) -> bool:
 class UserAdmin(auth.UserAdmin):
     """For administrators alone: whoever may edit users could make themselves one, or take over an account."""
 
-    fieldsets = (*(auth.UserAdmin.fieldsets or ()), (_("Planning"), {"fields": ["currency"]}))
     list_display = ("username", "email", "first_name", "last_name", "is_active", "is_superuser", "last_login")
     actions = ["make_reset_links"]
 

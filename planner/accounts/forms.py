@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from planner.accounts import throttle
 from planner.accounts.models import Invitation, User
+from planner.plants.models import Plant
 
 _PASSWORD_HELP = _("At least 8 characters, and not a common password.")
 
@@ -67,8 +68,14 @@ class ResetForm(forms.Form):
 class ProfileForm(forms.ModelForm):
     class Meta:
         model = User
-        fields = ["first_name", "last_name", "email", "currency"]
+        fields = ["first_name", "last_name", "email"]
         help_texts = {"email": _("Optional; for resetting your password.")}
+
+
+class CurrencyForm(forms.ModelForm):
+    class Meta:
+        model = Plant
+        fields = ["currency"]
 
 
 class InvitationForm(forms.ModelForm):

@@ -4,13 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 
 class User(AbstractUser):
-    currency = models.CharField(
-        _("Currency"), max_length=8, default="EUR", help_text=_("The label on money; nothing is converted.")
-    )
-
-    def take_turn(self) -> None:
-        """Wait for this user's other transactions that have called it. On SQLite every transaction does already."""
-        User.objects.select_for_update(no_key=True).only("pk").get(pk=self.pk)
+    """A person. Their data belongs to the plants that they are a member of."""
 
 
 class Invitation(models.Model):

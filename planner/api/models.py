@@ -6,18 +6,22 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from planner.common.models import Owned
+from planner.plants.models import Membership
 
 # Noting every use would make a write of every read.
 _USE_NOTED_EVERY = timedelta(minutes=1)
 
 
-class Token(Owned):
-    """Lets a program act as its owner. Only the hash of the secret is kept; revoking deletes the row."""
+class Token(models.Model):
+    """Lets a program act as one member of one plant. Only the hash of the secret is kept; revoking deletes the row."""
 
+    membership = models.ForeignKey(Membership, on_delete=models.CASCADE, related_name="tokens")
     name = models.CharField(_("Name"), max_length=200, help_text=_("The system that will use it, such as your ERP."))
     secret_hash = models.CharField(max_length=64, unique=True)
     ending = models.CharField(max_length=4)
+    read_only = models.BooleanField(_("Read-only"), default=False, help_text=_("It can fetch data but change none."))
+    last_day = models.DateField(_("Last day"), null=True, blank=True, help_text=_("Leave it empty for no end."))
+    created_at = models.DateTimeField(auto_now_add=True)
     used_at = models.DateTimeField(null=True)
 
     class Meta:
@@ -35,8 +39,10 @@ class Token(Owned):
 
     @classmethod
     def use(cls, secret: str) -> "Token | None":
-        tokens = cls.objects.filter(secret_hash=_hashed(secret), owner__is_active=True)
-        token, now = tokens.select_related("owner").first(), timezone.now()
+        tokens = cls.objects.filter(secret_hash=_hashed(secret), membership__user__is_active=True)
+        unexpired = tokens.exclude(last_day__lt=timezone.localdate())
+        token = unexpired.select_related("membership__user", "membership__plant").first()
+        now = timezone.now()
         if token and (token.used_at is None or now - token.used_at > _USE_NOTED_EVERY):
             cls.objects.filter(pk=token.pk).update(used_at=now)
         return token

@@ -4,13 +4,15 @@ from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from planner.api.models import Token
-from planner.common.http import Request, owned
+from planner.common.http import Request
+from planner.plants.access import needs
+from planner.plants.models import Role
 
 
 class TokenForm(forms.ModelForm):
@@ -20,20 +22,23 @@ class TokenForm(forms.ModelForm):
 
 
 @never_cache
+@needs(Role.VIEWER)
 def tokens(request: Request) -> HttpResponse:
-    form = TokenForm(request.POST if request.method == "POST" else None, instance=Token(owner=request.user))
+    membership = request.user.memberships.get(plant=request.plant)
+    form = TokenForm(request.POST if request.method == "POST" else None, instance=Token(membership=membership))
     secret = form.instance.issue() if form.is_valid() else None
     context = {
         "form": TokenForm() if secret else form,
         "secret": secret,
-        "tokens": Token.objects.filter(owner=request.user),
+        "tokens": membership.tokens.all(),
     }
     return render(request, "api/tokens.html", context)
 
 
 @require_POST
+@needs(Role.VIEWER)
 def revoke(request: Request, pk: int) -> HttpResponse:
-    token = owned(Token, request, pk)
+    token = get_object_or_404(Token, pk=pk, membership__user=request.user)
     token.delete()
     messages.success(request, _("The token %s no longer works.") % token)
     return redirect("api:tokens")

@@ -63,7 +63,7 @@ def _taken_by(model: str, offered: dict[str, Any]) -> dict[str, Any]:
 
 def _demand(product: Product, distribution: str, notes: list[str]) -> list[dict[str, Any]]:
     """From the newest forecast that has the product, leaving out weeks that are past unless all are."""
-    rows = ForecastRow.objects.filter(product=product, forecast__owner=product.owner_id).select_related("forecast")
+    rows = ForecastRow.objects.filter(product=product, forecast__plant=product.plant_id).select_related("forecast")
     row = rows.order_by("-forecast__created_at", "-forecast_id").first()
     if row is None:
         notes.append(_("No forecast has this product, so type its demand below."))

@@ -95,7 +95,7 @@ class CatalogItemAdmin(admin.ModelAdmin):
 
     def get_form(self, request: Any, obj: Any = None, change: bool = False, **options: Any) -> Any:
         # Made for each request, because labels carry the language and the currency.
-        form = type("ItemForm", (_ItemForm,), value_forms.value_fields(value_forms.ALL_NAMES, request.user.currency))
+        form = type("ItemForm", (_ItemForm,), value_forms.value_fields(value_forms.ALL_NAMES, request.plant.currency))
         return super().get_form(request, obj, change, **options, form=form)
 
     @admin.display(description=_("Offered"), boolean=True, ordering="retired")

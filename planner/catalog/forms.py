@@ -18,7 +18,7 @@ from solvers.formats import problem
 
 
 class _RecordForm(EditForm):
-    """Copies `attributes` to and from the record; `key` is the one that is unique for an owner."""
+    """Copies `attributes` to and from the record; `key` is the one that is unique in a plant."""
 
     attributes: tuple[str, ...]
     key: str

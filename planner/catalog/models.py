@@ -65,7 +65,7 @@ class Line(Editable):
 
     class Meta:
         ordering = ["name"]
-        constraints = [models.UniqueConstraint(fields=["owner", "name"], name="one_line_a_name")]
+        constraints = [models.UniqueConstraint(fields=["plant", "name"], name="one_line_a_name")]
 
     def __str__(self) -> str:
         return self.name
@@ -75,7 +75,7 @@ class Line(Editable):
 
 
 class Product(Editable):
-    """`values` holds only what the owner set, by the names in `values.FIELDS`; the keys of `receipts` are ISO weeks."""
+    """`values` holds only what the plant set, by the names in `values.FIELDS`; the keys of `receipts` are ISO weeks."""
 
     sku = models.CharField(max_length=200)
     name = models.CharField(max_length=200, blank=True)
@@ -87,7 +87,7 @@ class Product(Editable):
 
     class Meta:
         ordering = ["sku"]
-        constraints = [models.UniqueConstraint(fields=["owner", "sku"], name="one_product_a_sku")]
+        constraints = [models.UniqueConstraint(fields=["plant", "sku"], name="one_product_a_sku")]
 
     def __str__(self) -> str:
         return self.sku

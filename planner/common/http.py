@@ -1,4 +1,4 @@
-"""What many views do: find a user's record, read the address, and ask before deleting."""
+"""What many views do: find a plant's record, read the address, and ask before deleting."""
 
 import re
 from collections.abc import Iterable
@@ -14,20 +14,24 @@ if TYPE_CHECKING:
     from typing import TypeVar
 
     from planner.accounts.models import User
+    from planner.plants.models import Plant
 
     M = TypeVar("M", bound=Model)
 
 
 class Request(HttpRequest):
-    """A request that the middleware has let through, so its user is signed in."""
+    """A request that the middleware has let through, so its user is signed in and a member of its plant."""
 
     user: "User"
+    plant: "Plant"
+    # Sent with a token that may only read.
+    read_only: bool
     htmx: HtmxDetails
 
 
 def owned(model: "type[M]", request: Request, pk: int) -> "M":
-    """The user's own record. Someone else's is not found, so its existence stays private."""
-    return get_object_or_404(model, pk=pk, owner=request.user)
+    """A record of the request's plant. Another plant's is not found, so its existence stays private."""
+    return get_object_or_404(model, pk=pk, plant=request.plant)
 
 
 def page_of(request: HttpRequest, rows: Any, size: int = 50) -> Page:

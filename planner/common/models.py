@@ -3,11 +3,16 @@ from collections.abc import Sequence
 from django.conf import settings
 from django.db import models
 
+from planner.common.acting import acting_user_id
+
 
 class Owned(models.Model):
-    """A record that belongs to one user."""
+    """A record that belongs to one plant. Its author is whoever's request made it, and it outlives their account."""
 
-    owner = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.CASCADE, related_name="+")
+    plant = models.ForeignKey("plants.Plant", on_delete=models.CASCADE, related_name="+")
+    author = models.ForeignKey(
+        settings.AUTH_USER_MODEL, null=True, default=acting_user_id, on_delete=models.SET_NULL, related_name="+"
+    )
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:

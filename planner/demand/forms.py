@@ -125,4 +125,4 @@ class TrackRecordForm(EditForm):
         for name, model in (("past", Forecast), ("history", History)):
             choice = self.fields[name]
             assert isinstance(choice, forms.ModelChoiceField)
-            choice.queryset = model.objects.filter(owner_id=record.owner_id)
+            choice.queryset = model.objects.filter(plant_id=record.plant_id)

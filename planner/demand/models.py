@@ -147,7 +147,8 @@ class ForecastJob(Job):
     def store(self, result: tuple[list[int], WeeklyForecast]) -> None:
         products, made = result
         self.forecast = Forecast.objects.create(
-            owner_id=self.owner_id,
+            plant_id=self.plant_id,
+            author_id=self.author_id,
             name=self.name,
             start=made.start or self.start,
             weeks=self.weeks,

@@ -8,9 +8,9 @@ from planner.demand.models import Forecast, ForecastRow
 
 
 def add_products(forecast: Forecast, skus: Sequence[str], *, everything: bool = False) -> int:
-    """Add rows of zeros for the SKUs, or for all the owner's products too, and count them. A new SKU is created."""
-    Product.objects.bulk_create([Product(owner_id=forecast.owner_id, sku=sku) for sku in skus], ignore_conflicts=True)
-    absent = Product.objects.filter(owner_id=forecast.owner_id).exclude(forecast_rows__forecast=forecast)
+    """Add rows of zeros for the SKUs, or for all the plant's products too, and count them. A new SKU is created."""
+    Product.objects.bulk_create([Product(plant_id=forecast.plant_id, sku=sku) for sku in skus], ignore_conflicts=True)
+    absent = Product.objects.filter(plant_id=forecast.plant_id).exclude(forecast_rows__forecast=forecast)
     wanted = set(skus)
     rows = [
         ForecastRow(forecast=forecast, product_id=product, mean=[0.0] * forecast.weeks)

@@ -1,4 +1,4 @@
-"""Gives a stored forecast the sd that its owner's past forecasts and actual sales imply."""
+"""Gives a stored forecast the sd that its plant's past forecasts and actual sales imply."""
 
 from collections.abc import Iterable, Sequence
 

@@ -9,10 +9,10 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from planner.accounts.models import User
 from planner.catalog.models import Line, Product
 from planner.common.weeks import this_monday
 from planner.demand.models import Forecast, ForecastRow
+from planner.plants.models import Plant
 from planner.scenarios.models import Scenario
 from planner.sheets.values.dates import iso_week
 
@@ -79,22 +79,22 @@ _RULES: dict[str, dict[str, Any]] = {
 
 
 @transaction.atomic
-def load_example(user: User) -> Scenario:
-    """Add the plant beside the user's own data. Its products and lines, if there already, stay as they are."""
+def load_example(plant: Plant) -> Scenario:
+    """Add the example beside the plant's own data. Its products and lines, if there already, stay as they are."""
     start, rng = this_monday(), np.random.default_rng(1)
-    forecast = Forecast.objects.create(owner=user, name=_("Example forecast"), start=start, weeks=FORECAST_WEEKS)
+    forecast = Forecast.objects.create(plant=plant, name=_("Example forecast"), start=start, weeks=FORECAST_WEEKS)
     season = np.exp(-0.5 * ((np.arange(FORECAST_WEEKS) - PEAK_WEEK) / 3.2) ** 2)
     for name, hours, items in ((_("Example bottling"), 80, _BOTTLED), (_("Example jar filling"), 56, _JARRED)):
         shutdown = {iso_week(start + timedelta(weeks=SHUTDOWN_WEEK)): 0}
-        plant = {"capacity": hours, "weekly_capacity": shutdown, "overtime_limit": 12, "overtime_cost": 55}
-        line = Line.objects.get_or_create(owner=user, name=name, defaults=plant | {"unit": _("hours")})[0]
+        terms = {"capacity": hours, "weekly_capacity": shutdown, "overtime_limit": 12, "overtime_cost": 55}
+        line = Line.objects.get_or_create(plant=plant, name=name, defaults=terms | {"unit": _("hours")})[0]
         for item, cover in zip(items, cycle(_WEEKS_IN_STOCK)):
             details = {"name": _(item.name), "line": line, "values": _values(item, cover)}
-            product = Product.objects.get_or_create(owner=user, sku=item.sku, defaults=details)[0]
+            product = Product.objects.get_or_create(plant=plant, sku=item.sku, defaults=details)[0]
             mean = np.round(item.weekly * (1 + item.peak * season) * rng.lognormal(0, 0.06, FORECAST_WEEKS))
             sd = np.round(mean * item.uncertainty)
             ForecastRow.objects.create(forecast=forecast, product=product, mean=mean.tolist(), sd=sd.tolist())
-    return Scenario.objects.create(owner=user, name=_("Example plant"), forecast=forecast, weeks=PLANNED_WEEKS)
+    return Scenario.objects.create(plant=plant, name=_("Example plant"), forecast=forecast, weeks=PLANNED_WEEKS)
 
 
 def _values(item: _Item, weeks_in_stock: float) -> dict[str, Any]:

@@ -21,11 +21,11 @@ from solvers.formats.terms import MAX_WEEKS
 _USUAL_WEEKS = 52
 
 
-def new_line(owner_id: int, capacity: float) -> Line:
-    taken = set(Line.objects.filter(owner_id=owner_id).values_list("name", flat=True))
+def new_line(plant_id: int, capacity: float) -> Line:
+    taken = set(Line.objects.filter(plant_id=plant_id).values_list("name", flat=True))
     names = (_("Line %d") % count for count in range(1, len(taken) + 2))
     name = next(name for name in names if name not in taken)
-    return Line.objects.create(owner_id=owner_id, name=name, capacity=capacity, unit=_("units"))
+    return Line.objects.create(plant_id=plant_id, name=name, capacity=capacity, unit=_("units"))
 
 
 class FirstPlanForm(forms.Form):
@@ -68,7 +68,7 @@ class FirstPlanForm(forms.Form):
             least=0,
             required=False,
         )
-        if (lines := Line.objects.filter(owner_id=forecast.owner_id)).exists():
+        if (lines := Line.objects.filter(plant_id=forecast.plant_id)).exists():
             self.fields["line"] = forms.ModelChoiceField(
                 lines,
                 label=_("Line"),
@@ -100,7 +100,7 @@ class FirstPlanForm(forms.Form):
         for product, values in self._new_values().items():
             Product.objects.filter(pk=product.pk).update(values=product.values | values, version=F("version") + 1)
         line = (
-            entered.get("line") if entered.get("capacity") is None else new_line(forecast.owner_id, entered["capacity"])
+            entered.get("line") if entered.get("capacity") is None else new_line(forecast.plant_id, entered["capacity"])
         )
         if line:
             lineless = Product.objects.filter(forecast_rows__forecast=forecast, line=None)

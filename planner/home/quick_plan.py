@@ -7,7 +7,6 @@ from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 
-from planner.accounts.models import User
 from planner.catalog.models import Product
 from planner.catalog.value_forms import risk_field
 from planner.catalog.values import to_terms
@@ -16,6 +15,7 @@ from planner.common.weeks import this_monday
 from planner.demand.models import Forecast, ForecastRow
 from planner.home.first_plan import new_line
 from planner.home.rough_costs import cleaned_costs, cost_fields, uncertainty_field
+from planner.plants.models import Plant
 from planner.scenarios.models import Scenario
 from solvers.formats.problem import Problem
 
@@ -48,10 +48,10 @@ def grid_of(data: QueryDict | None) -> list[list[Cell]]:
 
 
 class QuickPlanForm(forms.Form):
-    def __init__(self, data: QueryDict | None, *, user: User) -> None:
+    def __init__(self, data: QueryDict | None, *, plant: Plant) -> None:
         super().__init__(data)
-        self.user, self.grid = user, grid_of(data)
-        self.own_skus = set(Product.objects.filter(owner=user).values_list("sku", flat=True))
+        self.plant, self.grid = plant, grid_of(data)
+        self.own_skus = set(Product.objects.filter(plant=plant).values_list("sku", flat=True))
         self.fields |= {
             "start": WeekField(
                 label=_("First week"), help_text=_("The week of the first column."), initial=this_monday()
@@ -66,7 +66,7 @@ class QuickPlanForm(forms.Form):
             "capacity": NumberField(
                 label=_("Capacity (units a week)"), help_text=_("Needed if there is a limit."), least=0, required=False
             ),
-            **cost_fields({"setup_cost", "holding_cost", "shortage_cost"}, user.currency),
+            **cost_fields({"setup_cost", "holding_cost", "shortage_cost"}, plant.currency),
             "keep": forms.BooleanField(
                 label=_("Keep as a scenario"),
                 help_text=_("Adds these products and their forecast to yours, so that you can try what-ifs."),
@@ -133,19 +133,19 @@ class QuickPlanForm(forms.Form):
 
     def save(self, name: str) -> Scenario:
         """Call inside a transaction."""
-        entered, user = self.cleaned_data, self.user
-        line = new_line(user.pk, entered["capacity"]) if entered["limit"] == "shared" else None
+        entered, plant = self.cleaned_data, self.plant
+        line = new_line(plant.pk, entered["capacity"]) if entered["limit"] == "shared" else None
         forecast = Forecast.objects.create(
-            owner=user,
+            plant=plant,
             name=name,
             start=entered["start"],
             weeks=len(self.entries[0].mean),
             uncertainty=entered["uncertainty"],
         )
         for entry in self.entries:
-            product = Product.objects.create(owner=user, sku=entry.sku, line=line, values=self._values(entry))
+            product = Product.objects.create(plant=plant, sku=entry.sku, line=line, values=self._values(entry))
             ForecastRow.objects.create(forecast=forecast, product=product, mean=entry.mean)
-        return Scenario.objects.create(owner=user, name=name, forecast=forecast)
+        return Scenario.objects.create(plant=plant, name=name, forecast=forecast)
 
 
 def _read(cell: Cell, field: forms.Field) -> Any:

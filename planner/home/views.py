@@ -13,6 +13,8 @@ from planner.home.example import load_example
 from planner.home.first_plan import FirstPlanForm
 from planner.home.quick_plan import MOST_PRODUCTS, MOST_WEEKS, QuickPlanForm
 from planner.plans.models import SharedRun
+from planner.plants.access import needs
+from planner.plants.models import Role
 from planner.runs.models import Run
 from planner.runs.submit import submit, submit_scenario
 from planner.scenarios.models import Scenario
@@ -23,18 +25,18 @@ _RECENT = 6
 
 def index(request: Request) -> HttpResponse:
     context = {
-        "valid": this_week(request.user),
-        "scenarios": list(Scenario.objects.filter(owner=request.user)[:_RECENT]),
-        "runs": list(Run.objects.filter(owner=request.user, sweep_point=None)[:_RECENT]),
-        "shared": SharedRun.objects.filter(share__group__user=request.user).exclude(run__owner=request.user).exists(),
-        "unplanned": Forecast.objects.filter(owner=request.user, scenarios=None).first(),
+        "valid": this_week(request.plant),
+        "scenarios": list(Scenario.objects.filter(plant=request.plant)[:_RECENT]),
+        "runs": list(Run.objects.filter(plant=request.plant, sweep_point=None)[:_RECENT]),
+        "shared": SharedRun.objects.filter(share__group__user=request.user).exclude(run__plant=request.plant).exists(),
+        "unplanned": Forecast.objects.filter(plant=request.plant, scenarios=None).first(),
     }
     return render(request, "home/index.html", context)
 
 
 @require_POST
 def example(request: Request) -> HttpResponse:
-    scenario = load_example(request.user)
+    scenario = load_example(request.plant)
     try:
         return redirect(submit_scenario(scenario))
     except InputError:
@@ -42,14 +44,15 @@ def example(request: Request) -> HttpResponse:
         return redirect(scenario)
 
 
+@needs(Role.PLANNER)
 def first_plan(request: Request, pk: int) -> HttpResponse:
     """With `?scenario=`, it completes that scenario instead of making a new one."""
     forecast = owned(Forecast, request, pk)
     own = {str(scenario.pk): scenario for scenario in forecast.scenarios.all()}
-    name = forecast.name if Scenario.objects.filter(owner=request.user).exists() else _("Base plan")
-    new = Scenario(owner=request.user, forecast=forecast, name=name)
+    name = forecast.name if Scenario.objects.filter(plant=request.plant).exists() else _("Base plan")
+    new = Scenario(plant=request.plant, forecast=forecast, name=name)
     scenario = own.get(request.GET.get("scenario", ""), new)
-    form = FirstPlanForm(request.POST or None, scenario=scenario, currency=request.user.currency)
+    form = FirstPlanForm(request.POST or None, scenario=scenario, currency=request.plant.currency)
     if form.is_valid():
         try:
             with transaction.atomic():
@@ -61,15 +64,16 @@ def first_plan(request: Request, pk: int) -> HttpResponse:
     return render(request, "home/first_plan.html", {"form": form, "forecast": forecast, "in_catalog": in_catalog})
 
 
+@needs(Role.PLANNER)
 def quick_plan(request: Request) -> HttpResponse:
-    form = QuickPlanForm(request.POST or None, user=request.user)
+    form = QuickPlanForm(request.POST or None, plant=request.plant)
     if form.is_valid():
         name = _("Quick plan")
         try:
             with transaction.atomic():
                 if form.cleaned_data["keep"]:
                     return redirect(submit_scenario(form.save(name)))
-                return redirect(submit(request.user, form.problem(), name=name))
+                return redirect(submit(request.plant, form.problem(), name=name))
         except InputError as error:
             add_faults(form, error.faults[:10])
     return render(request, "home/quick_plan.html", {"form": form, "products": MOST_PRODUCTS, "weeks": MOST_WEEKS})

@@ -7,6 +7,8 @@ from django.template.loader import render_to_string
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from planner.plants.access import RoleTooWeak
+
 
 def refusal(request: HttpRequest, status: int, title: str, text: str) -> HttpResponse:
     if request.path.startswith("/api/"):
@@ -23,7 +25,8 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return refusal(request, 403, _("Not allowed"), _("Your account may not do this. An administrator can change that."))
+    text = _("Your account may not do this. An administrator can change that.")
+    return refusal(request, 403, _("Not allowed"), str(exception) if isinstance(exception, RoleTooWeak) else text)
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:

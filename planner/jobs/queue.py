@@ -65,24 +65,24 @@ def claim_next() -> Job | None:
 
 
 def _next_in_turn() -> Job | None:
-    """Users take turns: first who has fewest jobs running, then who was served longest ago, then the oldest job."""
+    """Plants take turns: first the one with fewest jobs running, then that served longest ago, then the oldest job."""
     oldest: list[Job] = []
     for kind in job_kinds():
         jobs = kind._default_manager
-        firsts = jobs.filter(status=Status.QUEUED).values("owner").annotate(first=Min("pk")).values("first")
-        oldest += jobs.filter(pk__in=firsts).only("owner", "created_at")
+        firsts = jobs.filter(status=Status.QUEUED).values("plant").annotate(first=Min("pk")).values("first")
+        oldest += jobs.filter(pk__in=firsts).only("plant", "created_at")
     if not oldest:
         return None
     running: Counter[int] = Counter()
     served: dict[int, float] = {}
     for kind in job_kinds():
         jobs = kind._default_manager
-        running.update(jobs.filter(status=Status.RUNNING).values_list("owner", flat=True))
-        recent = jobs.filter(started_at__gt=Now() - timedelta(days=1)).values_list("owner").annotate(Max("started_at"))
+        running.update(jobs.filter(status=Status.RUNNING).values_list("plant", flat=True))
+        recent = jobs.filter(started_at__gt=Now() - timedelta(days=1)).values_list("plant").annotate(Max("started_at"))
         started: datetime
-        for owner, started in recent:
-            served[owner] = max(served.get(owner, 0), started.timestamp())
-    return min(oldest, key=lambda job: (running[job.owner_id], served.get(job.owner_id, 0), job.created_at))
+        for plant, started in recent:
+            served[plant] = max(served.get(plant, 0), started.timestamp())
+    return min(oldest, key=lambda job: (running[job.plant_id], served.get(job.plant_id, 0), job.created_at))
 
 
 def requeue_abandoned() -> None:

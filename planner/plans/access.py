@@ -3,21 +3,20 @@
 from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 
-from planner.accounts.models import User
 from planner.common.http import Request
 from planner.plans.models import SharedRun
 from planner.runs.models import Run
 
 
-def readable_runs(user: User) -> QuerySet[Run]:
-    """The user's own plans, and those shared with one of the user's groups."""
-    shared = SharedRun.objects.filter(share__group__user=user).values("run")
-    return Run.objects.filter(Q(owner=user) | Q(pk__in=shared), expected_cost__isnull=False)
+def readable_runs(request: Request) -> QuerySet[Run]:
+    """The plant's plans, and those shared with one of the user's groups."""
+    shared = SharedRun.objects.filter(share__group__user=request.user).values("run")
+    return Run.objects.filter(Q(plant=request.plant) | Q(pk__in=shared), expected_cost__isnull=False)
 
 
 def readable_run(request: Request, pk: int) -> Run:
-    return get_object_or_404(readable_runs(request.user), pk=pk)
+    return get_object_or_404(readable_runs(request), pk=pk)
 
 
 def own_plan(request: Request, pk: int) -> Run:
-    return get_object_or_404(Run, pk=pk, owner=request.user, expected_cost__isnull=False)
+    return get_object_or_404(Run, pk=pk, plant=request.plant, expected_cost__isnull=False)

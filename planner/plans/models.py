@@ -6,7 +6,7 @@ from planner.runs.models import Run
 
 
 class Adoption(Owned):
-    """That its owner made a plan the valid one, and when. The entry outlives the plan."""
+    """That its author made a plan the valid one, and when. The entry outlives the plan."""
 
     run = models.ForeignKey(Run, null=True, on_delete=models.SET_NULL, related_name="adoptions")
     # The same run for as long as it is valid, which keeps it from being deleted.
@@ -18,7 +18,7 @@ class Adoption(Owned):
         ordering = ["-pk"]
         constraints = [
             models.UniqueConstraint(
-                fields=["owner"], condition=models.Q(valid_run__isnull=False), name="one_valid_plan_an_owner"
+                fields=["plant"], condition=models.Q(valid_run__isnull=False), name="one_valid_plan_a_plant"
             )
         ]
 

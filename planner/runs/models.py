@@ -60,7 +60,7 @@ class Run(Job):
     class Meta:
         ordering = ["-created_at"]
         constraints = [
-            models.UniqueConstraint(fields=["owner", "key"], condition=~models.Q(key=""), name="one_run_a_key")
+            models.UniqueConstraint(fields=["plant", "key"], condition=~models.Q(key=""), name="one_run_a_key")
         ]
 
     def __str__(self) -> str:

@@ -7,8 +7,8 @@ from django.conf import settings
 from django.db import transaction
 from django.utils.translation import gettext_noop as _
 
-from planner.accounts.models import User
 from planner.jobs.queue import enqueue
+from planner.plants.models import Plant
 from planner.runs.models import Run, digest_of
 from planner.scenarios.build import build
 from planner.scenarios.models import Scenario
@@ -21,7 +21,7 @@ LONGEST_KEY = 200
 
 
 class QueueFull(InputError):
-    """The user has as many unfinished runs as are allowed."""
+    """The plant has as many unfinished runs as are allowed."""
 
 
 class KeyReused(InputError):
@@ -29,7 +29,7 @@ class KeyReused(InputError):
 
 
 def submit(
-    owner: User,
+    plant: Plant,
     problem: Problem,
     *,
     name: str,
@@ -46,25 +46,25 @@ def submit(
     """
     if faults := list(_faults(method, time_limit, key)):
         raise InputError(faults)
-    run = Run(owner=owner, name=name[:200], scenario=scenario, method=method, time_limit=time_limit, key=key)
-    run.currency, run.labels = owner.currency, labels or {}
+    run = Run(plant=plant, name=name[:200], scenario=scenario, method=method, time_limit=time_limit, key=key)
+    run.currency, run.labels = plant.currency, labels or {}
     run.inputs_digest = (digest_of(problem) if scenario else "") if inputs_digest is None else inputs_digest
     run.set_problem(problem)
     with transaction.atomic():
-        owner.take_turn()
-        if key and (earlier := Run.objects.filter(owner=owner, key=key).first()):
+        plant.take_turn()
+        if key and (earlier := Run.objects.filter(plant=plant, key=key).first()):
             if not _same_request(earlier, run):
                 raise KeyReused(Fault(_("was already used for a different submission"), ("idempotency_key",)))
             return earlier
-        check_room(owner)
+        check_room(plant)
         enqueue(run)
     return run
 
 
 def submit_scenario(scenario: Scenario, *, key: str = "") -> Run:
     """Without a key, a second click on Run gives the run that is already under way."""
-    owner = scenario.owner
-    if key and (earlier := Run.objects.filter(owner=owner, key=key, scenario=scenario).first()):
+    plant = scenario.plant
+    if key and (earlier := Run.objects.filter(plant=plant, key=key, scenario=scenario).first()):
         return earlier
     built = build(scenario)
     request: dict[str, Any] = {
@@ -75,16 +75,16 @@ def submit_scenario(scenario: Scenario, *, key: str = "") -> Run:
         "inputs_digest": digest_of(built.problem),
     }
     with transaction.atomic():
-        owner.take_turn()
+        plant.take_turn()
         under_way = Run.objects.filter(status__in=Run.ACTIVE, cancel_requested=False, **request).first()
         if under_way and not key:
             return under_way
-        return submit(owner, built.problem, labels=built.labels, key=key, **request)
+        return submit(plant, built.problem, labels=built.labels, key=key, **request)
 
 
-def check_room(owner: User, count: int = 1) -> None:
-    """Raise `QueueFull` unless the user may queue `count` more runs."""
-    if Run.objects.filter(owner=owner, status__in=Run.ACTIVE).count() + count > settings.MAX_QUEUED_RUNS:
+def check_room(plant: Plant, count: int = 1) -> None:
+    """Raise `QueueFull` unless the plant may queue `count` more runs."""
+    if Run.objects.filter(plant=plant, status__in=Run.ACTIVE).count() + count > settings.MAX_QUEUED_RUNS:
         text = _("You can have at most {limit} runs waiting or running. Let some finish, or cancel them.")
         raise QueueFull(Message(text, limit=settings.MAX_QUEUED_RUNS))
 

@@ -84,7 +84,7 @@ def _draft(scenario: Scenario, start: date, count: int) -> Draft:
     weeks = [week.label for week in weeks_from(start, count)]
     skipped = (start - forecast.start).days // 7
     span = slice(skipped, skipped + count)
-    lines = {line.pk: line for line in Line.objects.filter(owner_id=scenario.owner_id)}
+    lines = {line.pk: line for line in Line.objects.filter(plant_id=scenario.plant_id)}
     rows = ForecastRow.objects.filter(forecast=forecast).select_related("product__source")
     products = {}
     for row in sorted(rows, key=lambda row: row.product.sku):

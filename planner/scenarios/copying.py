@@ -31,7 +31,7 @@ def set_changes(scenario: Scenario, changes: list[dict[str, Any]]) -> None:
 
 def _name_of_copy(parent: Scenario, changes: list[dict[str, Any]]) -> str:
     inherited = {change["id"] for change in parent.changes}
-    own = [describe(change, parent.owner.currency) for change in changes if change["id"] not in inherited]
+    own = [describe(change, parent.plant.currency) for change in changes if change["id"] not in inherited]
     more = f", +{len(own) - 1}" if len(own) > 1 else ""
     name = f"{own[0]}{more} ({parent.name})" if own else _("Copy of %s") % parent.name
     return Truncator(name).chars(_LONGEST_NAME)

@@ -65,7 +65,7 @@ class ScenarioForm(EditForm):
     def __init__(self, data: Any = None, *, record: Scenario) -> None:
         super().__init__(data, record=record)
         self.fields["forecast"] = forms.ModelChoiceField(
-            Forecast.objects.filter(owner=record.owner),
+            Forecast.objects.filter(plant=record.plant),
             label=_("Forecast"),
             help_text=_("Its products are planned, on their lines."),
             empty_label=None,

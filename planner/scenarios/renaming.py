@@ -19,7 +19,7 @@ def follow_rename(sender: type[Product | Line], instance: Product | Line, raw: b
     if old in (None, new):
         return
     rename = _rename_product if sender is Product else _rename_line
-    for scenario in Scenario.objects.filter(owner_id=instance.owner_id):
+    for scenario in Scenario.objects.filter(plant_id=instance.plant_id):
         if (changes := [rename(change, old, new) for change in scenario.changes]) != scenario.changes:
             scenario.advance()
             Scenario.objects.filter(pk=scenario.pk).update(changes=changes)

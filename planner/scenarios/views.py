@@ -12,6 +12,8 @@ from planner.common.fields import CHOICE_LABELS
 from planner.common.http import Request, confirm_delete, matching, owned, page_of
 from planner.common.weeks import weeks_from
 from planner.demand.models import Forecast
+from planner.plants.access import needs
+from planner.plants.models import Role
 from planner.scenarios.build import Built, build, horizon
 from planner.scenarios.change_forms import KINDS, ChangeForm
 from planner.scenarios.changes import describe
@@ -23,9 +25,9 @@ from solvers.methods import METHODS
 
 
 def table(request: Request) -> HttpResponse:
-    scenarios = Scenario.objects.filter(matching(request, "name"), owner=request.user)
+    scenarios = Scenario.objects.filter(matching(request, "name"), plant=request.plant)
     page = page_of(request, scenarios.select_related("forecast"))
-    rows = [(item, [describe(change, request.user.currency) for change in item.changes]) for item in page]
+    rows = [(item, [describe(change, request.plant.currency) for change in item.changes]) for item in page]
     return render(request, "scenarios/list.html", {"page": page, "rows": rows})
 
 
@@ -46,7 +48,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
     except InputError as error:
         context["faults"] = error.faults[:10]
     context |= {
-        "changes": _changes(scenario, built, request.user.currency),
+        "changes": _changes(scenario, built, request.plant.currency),
         "kinds": {kind: title for kind, (title, _fields) in KINDS.items()},
         "execution": CHOICE_LABELS[scenario.execution],
     }
@@ -69,12 +71,13 @@ def _changes(scenario: Scenario, built: Built | None, currency: str) -> list[dic
     ]
 
 
+@needs(Role.PLANNER)
 def edit(request: Request, pk: int | None = None) -> HttpResponse:
     if pk is not None:
         scenario = owned(Scenario, request, pk)
-    elif forecasts := {str(item.pk): item for item in Forecast.objects.filter(owner=request.user)}:
+    elif forecasts := {str(item.pk): item for item in Forecast.objects.filter(plant=request.plant)}:
         forecast = forecasts.get(request.GET.get("forecast", ""), next(iter(forecasts.values())))
-        scenario = Scenario(owner=request.user, forecast=forecast, name=forecast.name)
+        scenario = Scenario(plant=request.plant, forecast=forecast, name=forecast.name)
     else:
         messages.info(request, _("A scenario needs a forecast. Add one first."))
         return redirect("demand:list")
@@ -94,18 +97,20 @@ def copy(request: Request, pk: int) -> HttpResponse:
     return redirect(twin)
 
 
+@needs(Role.PLANNER)
 def delete(request: Request, pk: int) -> HttpResponse:
     scenario = owned(Scenario, request, pk)
     consequences = [_("Its changes go too."), _("Its plans, its copies and its forecast stay.")]
     return confirm_delete(request, scenario, consequences, scenario.get_absolute_url(), reverse("scenarios:list"))
 
 
+@needs(Role.PLANNER)
 def add_change(request: Request, pk: int, kind: str) -> HttpResponse:
     scenario = owned(Scenario, request, pk)
     if kind not in KINDS:
         raise Http404
     posted = request.POST if request.method == "POST" else None
-    form = ChangeForm(posted, scenario=scenario, kind=kind, currency=request.user.currency)
+    form = ChangeForm(posted, scenario=scenario, kind=kind, currency=request.plant.currency)
     if form.is_valid():
         with transaction.atomic():
             _lock(scenario)

@@ -76,7 +76,7 @@ class PreviewForm(forms.Form):
             self.fields[option] = forms.ChoiceField(label=_LABELS[option], choices=offered)
         if model := TARGETS.get(upload.kind):
             self.fields["into"] = _TargetField(
-                model.objects.filter(owner_id=upload.owner_id),
+                model.objects.filter(plant_id=upload.plant_id),
                 label=_("Save as"),
                 empty_label=_("A new forecast") if model is Forecast else _("A new sales history"),
             )

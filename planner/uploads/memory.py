@@ -24,7 +24,7 @@ def read_upload(upload: Upload) -> Outcome:
     upload.kind = upload.kind or guess_kind(upload)
     outcome = read(upload, upload.kind, PLAIN)
     upload.fingerprint = _fingerprint(outcome.layout)
-    mappings = Mapping.objects.filter(owner_id=upload.owner_id, fingerprint=upload.fingerprint, kind=upload.kind)
+    mappings = Mapping.objects.filter(plant_id=upload.plant_id, fingerprint=upload.fingerprint, kind=upload.kind)
     if PreviewForm(upload).options() != PLAIN:
         outcome = _read(upload)
     elif mapping := mappings.first():
@@ -37,7 +37,7 @@ def remember(upload: Upload, layout: Layout) -> None:
     keys = _column_keys(layout)
     entries = {name: text for name in (*_LAYOUT, *_ANSWERS) if (text := upload.entries.get(name))}
     columns = {keys[letter]: role for letter, role in upload.columns.items() if letter in keys}
-    look: dict[str, Any] = {"owner_id": upload.owner_id, "kind": upload.kind, "fingerprint": upload.fingerprint}
+    look: dict[str, Any] = {"plant_id": upload.plant_id, "kind": upload.kind, "fingerprint": upload.fingerprint}
     if entries or columns:
         Mapping.objects.update_or_create({"entries": entries, "columns": columns, "corner": _corner(layout)}, **look)
     else:

@@ -52,7 +52,7 @@ class Mapping(Owned):
     corner = models.CharField(max_length=200, blank=True)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["owner", "kind", "fingerprint"], name="one_mapping_a_look")]
+        constraints = [models.UniqueConstraint(fields=["plant", "kind", "fingerprint"], name="one_mapping_a_look")]
 
     def __str__(self) -> str:
         return self.fingerprint

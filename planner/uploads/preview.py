@@ -45,7 +45,7 @@ class Preview:
             self.asks.append(self._ask_start())
         elif self.reading is not None:
             wishes = Wishes(
-                owner_id=upload.owner_id,
+                plant_id=upload.plant_id,
                 name=form.cleaned_data.get("name") or upload.name,
                 into=self.into,
                 catalog=upload.catalog,

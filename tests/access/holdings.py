@@ -8,13 +8,14 @@ from django.contrib.auth.models import Group
 from django.utils import timezone
 
 import solvers
-from planner.accounts.models import Invitation
+from planner.accounts.models import Invitation, User
 from planner.api.models import Token
 from planner.calculators.models import Calculation
 from planner.catalog.models import Catalog, CatalogItem, Line, Product
 from planner.decisions.models import Sweep, SweepPoint
 from planner.demand.models import Forecast, ForecastJob, ForecastRow, History, HistoryRow
 from planner.plans.models import Adoption, Share, SharedRun
+from planner.plants.models import Membership, Plant, Role
 from planner.runs.models import Run, digest_of
 from planner.scenarios.build import build
 from planner.scenarios.changes import read_change
@@ -30,6 +31,9 @@ class Holdings(SimpleNamespace):
 
     def __init__(self, user_id, word, first_id):
         super().__init__(user_id=user_id, word=word, first_id=first_id, _ids=itertools.count(first_id))
+        self.user = User.objects.get(pk=user_id)
+        self.plant = self._make(Plant, name=f"Plant {first_id // 1000}")
+        self.membership = self._make(Membership, user=self.user, role=Role.OWNER)
         self.group = self._make(Group, name=word)
         self.group.user_set.add(user_id)
         self._catalog()
@@ -38,7 +42,7 @@ class Holdings(SimpleNamespace):
         self._rest()
 
     def _make(self, model, /, **fields):
-        owner = {"owner_id": self.user_id} if hasattr(model, "owner") else {}
+        owner = {"plant": self.plant} if hasattr(model, "plant") else {}
         return model.objects.create(pk=next(self._ids), **owner, **fields)
 
     def _catalog(self):
@@ -88,7 +92,7 @@ class Holdings(SimpleNamespace):
         entries = {"name": self.word, "uncertainty": "25", "into": str(self.forecast.pk)}
         self.upload = self._make(Upload, name=self.word, kind="forecast", content=to_csv(sheet), entries=entries)
         self._make(Mapping, kind="forecast", fingerprint="0", entries=entries, columns={})
-        self.token = self._make(Token, name=self.word)
+        self.token = self._make(Token, membership=self.membership, name=self.word)
         self.secret = self.token.issue()
         self.invitation = self._make(
             Invitation,

@@ -56,7 +56,7 @@ class Visitor:
         self.client, self.wrote = Client(), False
         if held:
             self.client = Client(headers={"Authorization": f"Bearer {held.secret}"})
-            self.client.force_login(held.token.owner)
+            self.client.force_login(held.user)
         self.cookies, self.before = self.client.cookies.output(header=""), stored_rows()
 
     @contextmanager

@@ -3,9 +3,9 @@
 from axe_playwright_python.sync_playwright import Axe
 from django.urls import reverse
 
-from planner.accounts.models import User
 from planner.catalog.models import Line
 from planner.decisions.in_force.record import adopt
+from planner.plants.models import Plant
 from planner.runs.models import Run
 from planner.scenarios.build import build
 from solvers import solve
@@ -38,13 +38,13 @@ def faults_at(page, *paths):
     return faults
 
 
-def pages_of_a_plant(owner):
+def pages_of_a_plant(plant):
     """Two plans, one of them adopted, on a line that is too small for them."""
-    scenario, runs = small_scenario(User.objects.get(pk=owner)), []
-    Line.objects.filter(owner=owner).update(capacity=40)
+    scenario, runs = small_scenario(Plant.objects.get(pk=plant)), []
+    Line.objects.filter(plant=plant).update(capacity=40)
     problem = build(scenario).problem
     for method in ("lot_for_lot", "unit_cost"):
-        run = Run(owner_id=owner, scenario=scenario, name=method, method=method, currency="EUR", status="done")
+        run = Run(plant_id=plant, scenario=scenario, name=method, method=method, currency="EUR", status="done")
         run.set_problem(problem)
         run.set_plan(solve(problem, method))
         run.save()
@@ -75,7 +75,7 @@ def test_the_main_pages_are_accessible(signed_in, portal, account):
     page.locator("#file").set_input_files({"name": "forecast.csv", "mimeType": "text/csv", "buffer": sheet})
     page.get_by_role("heading", name="Check your file").wait_for()
     faults += faults_on(page)
-    faults += faults_at(page, *portal.call(pages_of_a_plant, account.pk))
+    faults += faults_at(page, *portal.call(pages_of_a_plant, account.plant_id))
     page.context.clear_cookies()
     faults += faults_at(page, reverse("accounts:sign_in"))
     assert not faults, "\n".join(faults)

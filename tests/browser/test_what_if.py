@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from planner.accounts.models import User
 from planner.common.weeks import this_monday
+from planner.plants.members import plant_of
 from planner.scenarios.models import Scenario
 from planner.sheets.values.dates import iso_week
 from tests.plant import small_scenario
@@ -23,8 +24,8 @@ def wait_for_plan(page):
     page.locator(".headline").wait_for()
 
 
-def hurry(owner):
-    Scenario.objects.filter(owner=owner).update(time_limit=3)
+def hurry(plant):
+    Scenario.objects.filter(plant=plant).update(time_limit=3)
 
 
 def test_shut_a_line_compare_edit_and_adopt(signed_in, portal, account):
@@ -32,7 +33,7 @@ def test_shut_a_line_compare_edit_and_adopt(signed_in, portal, account):
     page.goto("/")
     press(page, "Load the example plant")
     wait_for_plan(page)
-    portal.call(hurry, account.pk)
+    portal.call(hurry, account.plant_id)
 
     press(page, "What if…")
     press(page, "A line is down", "link")
@@ -71,7 +72,7 @@ def test_shut_a_line_compare_edit_and_adopt(signed_in, portal, account):
 
 
 def small_plant(owner):
-    scenario = small_scenario(User.objects.get(pk=owner))
+    scenario = small_scenario(plant_of(User.objects.get(pk=owner)))
     scenario.method = "lot_for_lot"
     scenario.save()
     return scenario.pk

@@ -25,8 +25,8 @@ SPACE = "\N{NO-BREAK SPACE}"
 
 
 @pytest.mark.parametrize("entry", ["1 234,5", f"1{SPACE}234,5", "1234,5"])
-def test_a_typed_number_is_read_and_shown_again(as_owner, owner, entry):
-    line = Line.objects.create(owner=owner, name="Prés", capacity=10, overtime_cost=1.125)
+def test_a_typed_number_is_read_and_shown_again(as_owner, plant, entry):
+    line = Line.objects.create(plant=plant, name="Prés", capacity=10, overtime_cost=1.125)
     address = reverse("catalog:line", args=[line.pk])
     assert as_owner.post(address, as_shown(as_owner.get(address)) | {"capacity": entry}).status_code == 302
     assert Line.objects.values_list("capacity", "overtime_cost").get() == (1234.5, 1.125)
@@ -59,8 +59,10 @@ def test_the_figures_in_a_stored_warning():
 
 @pytest.mark.parametrize("reader", ["hu", "en"])
 @pytest.mark.parametrize("form", ["xlsx", "csv"])
-def test_hungarian_downloads_load_again(as_owner, as_outsider, owner, outsider, settings, form, reader):
-    forecast = small_scenario(owner).forecast
+def test_hungarian_downloads_load_again(
+    as_owner, as_outsider, owner, plant, outsider, other_plant, settings, form, reader
+):
+    forecast = small_scenario(plant).forecast
     ForecastRow.objects.filter(product__sku="A").update(sd=[1.125, 2, 3, 4])
     rules = {"setup_cost": 1.125, "unit_cost": 4, "interest_rate": 0.125, "storage_cost": 0.5, "allowed_shortage": 3}
     rules |= {"shortage_basis": "below_mean", "capacity_policy": "cost", "run_out_week": "high", "lead_time": 8}
@@ -68,7 +70,7 @@ def test_hungarian_downloads_load_again(as_owner, as_outsider, owner, outsider, 
     rules |= {"min_quantity": 10, "max_quantity": 90, "multiple": 5, "capacity_use": 2, "setup_time": 3}
     Product.objects.filter(sku="A").update(values=rules, last_week=START, receipts={"2026-W53": 40})
     Product.objects.filter(sku="B").update(values={"holding_cost": 1, "fill_rate": 0.985, "distribution": "gamma"})
-    history = History.objects.create(owner=owner, name="Múlt", start=date(2024, 1, 1), periods=3)
+    history = History.objects.create(plant=plant, name="Múlt", start=date(2024, 1, 1), periods=3)
     HistoryRow.objects.create(history=history, product=Product.objects.get(sku="A"), sales=[1, None, 2.125])
 
     as_outsider.cookies[settings.LANGUAGE_COOKIE_NAME] = reader
@@ -85,19 +87,19 @@ def test_hungarian_downloads_load_again(as_owner, as_outsider, owner, outsider, 
         (Product, ["sku", "line__name", "values", "last_week", "receipts"]),
         (Forecast, ["start", "weeks", "uncertainty", "rows__mean", "rows__sd"]),
     ]:
-        mine, theirs = (list(model.objects.filter(owner=user).values(*fields)) for user in (owner, outsider))
+        mine, theirs = (list(model.objects.filter(plant=each).values(*fields)) for each in (plant, other_plant))
         assert theirs == mine
-    assert figures("sales", History.objects.get(owner=outsider)) == {"A": [1, None, 2.125]}
+    assert figures("sales", History.objects.get(plant=other_plant)) == {"A": [1, None, 2.125]}
 
 
-def test_a_hungarian_plan_workbook_loads_as_an_english_one(as_owner, as_outsider, owner, outsider, settings):
+def test_a_hungarian_plan_workbook_loads_as_an_english_one(as_owner, as_outsider, owner, other_plant, settings):
     plan, read = Holdings(owner.pk, "Zümm", 81000).plan, []
     for language in ("hu", "en"):
         as_owner.cookies[settings.LANGUAGE_COOKIE_NAME] = language
         Visit(as_outsider, "any", as_owner.get(reverse("plans:download", args=[plan.pk, "xlsx"])).content).save()
-        products = Product.objects.filter(owner=outsider)
+        products = Product.objects.filter(plant=other_plant)
         read.append((figures(), figures("sd"), list(products.values("sku", "values", "line__weekly_capacity"))))
         products.delete()
-        Line.objects.filter(owner=outsider).delete()
+        Line.objects.filter(plant=other_plant).delete()
     assert read[0] == read[1]
     assert read[0][0]["Zümm B"] == [10, 20, 30, 40]

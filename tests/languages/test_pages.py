@@ -74,8 +74,8 @@ def test_the_first_pages(as_owner):
     assert english_in(stranger.post(reverse("accounts:sign_in"))) == set()
 
 
-def test_the_example_plant(as_owner, owner, held):
-    held.scenario = load_example(owner)
+def test_the_example_plant(as_owner, held):
+    held.scenario = load_example(held.plant)
     held.scenario.method, held.scenario.weeks = "lot_for_lot", 12
     Product.objects.filter(sku="EX-102").update(values={"setup_cost": 9.5, "holding_cost": 0.5, "fill_rate": 0.995})
     built = build(held.scenario)

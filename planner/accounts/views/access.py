@@ -18,6 +18,8 @@ from planner.accounts import mail, throttle
 from planner.accounts.forms import ChangePasswordForm, NewPasswordForm, ResetForm, SignInForm
 from planner.accounts.links import reset_link
 from planner.accounts.models import User
+from planner.plants.access import needs
+from planner.plants.models import Role
 
 
 class SignIn(auth.LoginView):
@@ -88,3 +90,6 @@ def _mail_reset_links(request: HttpRequest, address: str) -> None:
         if user.has_usable_password():
             text = body.format(name=user.get_username(), link=reset_link(request, user))
             mail.send(user.email, _("Your Lotwise password"), text)
+
+
+change_password = needs(Role.VIEWER)(ChangePassword.as_view())

@@ -16,8 +16,12 @@ from planner.accounts.forms import InvitationForm, JoinForm
 from planner.accounts.links import absolute
 from planner.accounts.models import Invitation, User
 from planner.common.http import Request
+from planner.plants.access import needs
+from planner.plants.members import found, plant_of
+from planner.plants.models import Plant, Role
 
 
+@needs(Role.VIEWER)
 def invite(request: Request) -> HttpResponse:
     _require_administrator(request)
     form = InvitationForm(request.POST or None, instance=Invitation(invited_by=request.user))
@@ -40,6 +44,7 @@ def invite(request: Request) -> HttpResponse:
 
 
 @require_POST
+@needs(Role.VIEWER)
 def withdraw(request: Request, pk: int) -> HttpResponse:
     _require_administrator(request)
     if Invitation.objects.filter(pk=pk).delete()[0]:
@@ -73,9 +78,9 @@ def _accept(invitation: Invitation, user: User) -> User | None:
         return None
     Invitation.objects.filter(invited_by=None).delete()
     user.is_staff = user.is_superuser = invitation.administrator
-    if invitation.invited_by:
-        user.currency = invitation.invited_by.currency
     user.save()
+    if invitation.invited_by:
+        found(user, Plant(name=user.get_username(), currency=plant_of(invitation.invited_by).currency))
     user.groups.set(groups)
     return user
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
+from types import MethodType
+from typing import Any, cast
 
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
@@ -18,6 +19,9 @@ from planner.api.models import Token
 from planner.api.v1 import calculators, forecasts, lines, products, runs, scenarios
 from planner.api.v1.bodies import StrictParser, refuse
 from planner.api.v1.errors import Errors, answer_errors, refusal
+from planner.common.http import Request
+from planner.plants.access import require, role_needed
+from planner.plants.models import Role
 from solvers.formats.errors import Fault, InputError, faults_of
 from solvers.formats.text import Message
 
@@ -32,12 +36,20 @@ _DESCRIPTION = """Send lines, products and a forecast, run a scenario, and fetch
 """
 
 
+class _Call(Request):
+    role_needed: Role
+
+
 class BearerToken(HttpBearer):
     """The only way in. A session cookie counts for nothing here, so no route needs a CSRF check."""
 
     def authenticate(self, request: HttpRequest, token: str) -> Token | None:
         if found := Token.use(token.strip()):
-            request.user = found.owner
+            call = cast(_Call, request)
+            call.user = found.membership.user
+            call.plant = found.membership.plant
+            call.read_only = found.read_only
+            require(call, call.role_needed)
         return found
 
 
@@ -82,6 +94,7 @@ def mounted() -> tuple[list[Any], str, str]:
     )
     answer_errors(api)
     api.add_decorator(_known_parameters)
+    api.add_decorator(_with_role_needed, mode="view")
     for module in (lines, products, forecasts, scenarios, runs, calculators):
         api.add_router("", module.router)
     patterns, application, namespace = api.urls
@@ -89,6 +102,18 @@ def mounted() -> tuple[list[Any], str, str]:
         assert isinstance(pattern, URLPattern)
         pattern.callback = login_not_required(_allowed_methods(pattern.callback))
     return patterns, application, namespace
+
+
+def _with_role_needed(run: View) -> View:
+    """Notes the route's role for `BearerToken`, which so can refuse a call before its body is read."""
+    operation = cast(Operation, cast(MethodType, run).__self__)
+
+    @wraps(run)
+    def noted(request: _Call, **arguments: object) -> HttpResponse:
+        request.role_needed = role_needed(operation.view_func, request.method)
+        return run(request, **arguments)
+
+    return noted
 
 
 def _known_parameters(view: View) -> View:

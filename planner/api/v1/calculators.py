@@ -7,6 +7,8 @@ from pydantic import BaseModel, Field
 from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page_response, page_schema
 from planner.common.http import Request
 from planner.common.text import say
+from planner.plants.access import needs
+from planner.plants.models import Role
 from solvers.calculators import MODELS, calculator_named
 
 router = Router(tags=["Calculators"])
@@ -44,6 +46,7 @@ def get_calculator(request: Request, name: str) -> HttpResponse:
 
 
 @router.post("calculators/{name}", response=dict[str, Any])
+@needs(Role.VIEWER)
 def calculate(request: Request, name: str, inputs: Body[dict[str, Any]]) -> HttpResponse:
     """Inputs in, outputs out, as `lotwise calc` gives them. Nothing is stored."""
     return JsonResponse(calculator_named(_known(name)).run(inputs))

@@ -10,6 +10,7 @@ from ninja.errors import AuthenticationError, HttpError
 from pydantic import BaseModel, Field
 
 from planner.common.text import say
+from planner.plants.access import RoleTooWeak
 from planner.runs.submit import KeyReused, QueueFull
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.text import printable
@@ -47,19 +48,21 @@ def refusal(status: int, faults: Sequence[Fault], headers: dict[str, str] | None
 
 
 def answer_errors(api: NinjaAPI) -> None:
-    for kind in (InputError, HttpError, Http404, IntegrityError):
+    for kind in (InputError, HttpError, Http404, IntegrityError, RoleTooWeak):
         api.add_exception_handler(kind, _answer)
 
 
 def _answer(request: HttpRequest, error: Exception | type[Exception]) -> HttpResponse:
     match error:
         case AuthenticationError():
-            text = _("Send a token that has not been revoked, in the header Authorization: Bearer TOKEN.")
+            text = _("Send a token that has not expired or been revoked, in the header Authorization: Bearer TOKEN.")
             return refusal(401, [Fault(text)], {"WWW-Authenticate": "Bearer"})
         case HttpError(__cause__=InputError() as cause):
             return refusal(400, cause.faults)
         case HttpError():
             return refusal(error.status_code, [Fault(_("The request could not be read."))])
+        case RoleTooWeak():
+            return JsonResponse({"errors": [{"field": None, "message": str(error)}]}, status=403)
         case Absent():
             return refusal(404, error.faults)
         case KeyReused():

@@ -16,6 +16,8 @@ from planner.api.v1.storing import Document, claim, writing
 from planner.catalog.models import Product
 from planner.common.http import Request, owned
 from planner.demand.models import Forecast, ForecastRow
+from planner.plants.access import needs
+from planner.plants.models import Role
 from solvers.formats import problem
 from solvers.formats.errors import Fault
 from solvers.formats.fields import Record
@@ -75,16 +77,17 @@ def list_forecasts(
     request: Request, name: Name | None = None, limit: Limit = PAGE_SIZE, cursor: Cursor = 0
 ) -> HttpResponse:
     """Your forecasts, or those with this `name`, without their figures."""
-    forecasts = Forecast.objects.filter(owner=request.user).annotate(product_count=Count("rows"))
+    forecasts = Forecast.objects.filter(plant=request.plant).annotate(product_count=Count("rows"))
     forecasts = forecasts.filter(name=name) if name else forecasts
     return page(request, forecasts, lambda forecast: _summary(forecast, forecast.product_count), limit, cursor)
 
 
 @router.post("forecasts", response={201: ForecastSummary})
+@needs(Role.FORECASTER)
 def create_forecast(request: Request, body: WholeForecast) -> HttpResponse:
     """A new SKU becomes a new product."""
-    with writing(request.user):
-        summary = _save(Forecast(owner=request.user), body)
+    with writing(request.plant):
+        summary = _save(Forecast(plant=request.plant), body)
     return JsonResponse(summary, status=201, headers={"Location": reverse("api:v1:forecast", args=[summary["id"]])})
 
 
@@ -97,16 +100,17 @@ def get_forecast(request: Request, id: int) -> HttpResponse:
 
 
 @router.put("forecasts/{int:id}", response=ForecastSummary)
+@needs(Role.FORECASTER)
 def replace_forecast(request: Request, id: int, body: WholeForecast) -> HttpResponse:
     """Replace all of its weeks and products. Its scenarios plan the new figures from their next run on."""
-    with writing(request.user):
+    with writing(request.plant):
         return JsonResponse(_save(owned(Forecast, request, id), body))
 
 
 @router.delete("forecasts/{int:id}", response={204: None})
 def delete_forecast(request: Request, id: int) -> None:
     """Refused while a scenario uses it."""
-    with writing(request.user):
+    with writing(request.plant):
         forecast = owned(Forecast, request, id)
         if count := forecast.scenarios.count():
             raise Conflict(Message(_("Scenarios that use this forecast: {count}. Delete them first."), count=count))
@@ -118,9 +122,9 @@ def _save(forecast: Forecast, body: WholeForecast) -> dict[str, Any]:
     forecast.name, forecast.start, forecast.uncertainty = body.name, body.start, body.uncertainty
     forecast.weeks, forecast.history = body.weeks, None
     forecast.save()
-    products = Product.objects.filter(owner_id=forecast.owner_id)
+    products = Product.objects.filter(plant_id=forecast.plant_id)
     ids = dict(products.values_list("sku", "pk"))
-    new = [Product(owner_id=forecast.owner_id, sku=row.sku) for row in body.products if row.sku not in ids]
+    new = [Product(plant_id=forecast.plant_id, sku=row.sku) for row in body.products if row.sku not in ids]
     ids |= {product.sku: product.pk for product in Product.objects.bulk_create(new, 1000)}
     forecast.rows.all().delete()
     rows = (ForecastRow(forecast=forecast, product_id=ids[row.sku], mean=row.mean, sd=row.sd) for row in body.products)

@@ -43,22 +43,22 @@ def list_lines(
     request: Request, name: Name | None = None, limit: Limit = PAGE_SIZE, cursor: Cursor = 0
 ) -> HttpResponse:
     """Your lines, or the one with this `name`."""
-    lines = Line.objects.filter(owner=request.user)
+    lines = Line.objects.filter(plant=request.plant)
     return page(request, lines.filter(name=name) if name else lines, _shown, limit, cursor)
 
 
 @router.patch("lines", response=Saved)
 def save_lines(request: Request, body: Lines) -> HttpResponse:
     """Create or update lines by name. A key that is left out keeps its value; a new line needs a `capacity`."""
-    with writing(request.user):
-        return save_by_key(Line, request.user, "name", body.items, _changes)
+    with writing(request.plant):
+        return save_by_key(Line, request.plant, "name", body.items, _changes)
 
 
 @router.delete("lines", response={204: None})
 def delete_line(request: Request, name: Name) -> None:
     """Refused while it makes products, which would be left with no capacity limit."""
-    with writing(request.user):
-        line = get_object_or_404(Line, owner=request.user, name=name)
+    with writing(request.plant):
+        line = get_object_or_404(Line, plant=request.plant, name=name)
         if count := line.products.count():
             raise Conflict(Message(_("Products that are made on this line: {count}. Move them first."), count=count))
         line.delete()

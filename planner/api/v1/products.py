@@ -62,7 +62,7 @@ def list_products(
     request: Request, sku: Name | None = None, limit: Limit = PAGE_SIZE, cursor: Cursor = 0
 ) -> HttpResponse:
     """Your products, or the one with this `sku`. A value that is not set is left out."""
-    products = Product.objects.filter(owner=request.user).select_related("line", "source")
+    products = Product.objects.filter(plant=request.plant).select_related("line", "source")
     return page(request, products.filter(sku=sku) if sku else products, _shown, limit, cursor)
 
 
@@ -72,16 +72,16 @@ def save_products(request: Request, body: Products) -> HttpResponse:
 
     A service target replaces one of another kind. `receipts` replaces all of the product's receipts.
     """
-    with writing(request.user):
-        lines = dict(Line.objects.filter(owner=request.user).values_list("name", "pk"))
-        return save_by_key(Product, request.user, "sku", body.items, partial(_changes, lines))
+    with writing(request.plant):
+        lines = dict(Line.objects.filter(plant=request.plant).values_list("name", "pk"))
+        return save_by_key(Product, request.plant, "sku", body.items, partial(_changes, lines))
 
 
 @router.delete("products", response={204: None})
 def delete_product(request: Request, sku: Name) -> None:
     """Its rows in forecasts and sales histories go too. Finished plans stay as they are."""
-    with writing(request.user):
-        get_object_or_404(Product, owner=request.user, sku=sku).delete()
+    with writing(request.plant):
+        get_object_or_404(Product, plant=request.plant, sku=sku).delete()
 
 
 def _changes(lines: dict[str, int], product: Product, sent: dict[str, Any]) -> dict[str, Any]:

@@ -93,7 +93,7 @@ def list_runs(
     cursor: Cursor = 0,
 ) -> HttpResponse:
     wanted = {name: value for name, value in (("status", status), ("scenario", scenario)) if value}
-    return page(request, Run.objects.filter(owner=request.user, **wanted).defer("trace"), _state, limit, cursor)
+    return page(request, Run.objects.filter(plant=request.plant, **wanted).defer("trace"), _state, limit, cursor)
 
 
 @router.post("runs", response={202: RunState})
@@ -106,7 +106,7 @@ def run_problem(
     key: str | None = _KEY,
 ) -> HttpResponse:
     """Queue a problem file. It changes none of your products, lines or forecasts."""
-    return _accepted(submit(request.user, problem, name=name, method=method, time_limit=time_limit, key=key or ""))
+    return _accepted(submit(request.plant, problem, name=name, method=method, time_limit=time_limit, key=key or ""))
 
 
 @router.get("runs/{int:id}", response=RunState, url_name="run")
@@ -131,7 +131,7 @@ def get_problem(request: Request, id: int) -> HttpResponse:
 @router.get("runs/{int:id}/plan", response=RunPlan, url_name="plan")
 def get_plan(request: Request, id: int) -> HttpResponse:
     """The plan of one of your runs, or one that is shared with you."""
-    run = readable_runs(request.user).filter(pk=id).first() or owned(Run, request, id)
+    run = readable_runs(request).filter(pk=id).first() or owned(Run, request, id)
     if not run.has_plan:
         raise Absent(_("This run has no plan yet.") if run.is_active else _("This run ended without a plan."))
     return _plan(run)
@@ -140,7 +140,7 @@ def get_plan(request: Request, id: int) -> HttpResponse:
 @router.get("valid-plan", response=RunPlan, url_name="valid_plan")
 def get_valid_plan(request: Request) -> HttpResponse:
     """The plan that you have adopted in the portal."""
-    run = valid_plan(request.user)
+    run = valid_plan(request.plant)
     if run is None:
         raise Absent(_("You have no valid plan. Adopt one in the portal."))
     return _plan(run)

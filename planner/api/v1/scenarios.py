@@ -54,14 +54,14 @@ def list_scenarios(
     request: Request, name: Name | None = None, limit: Limit = PAGE_SIZE, cursor: Cursor = 0
 ) -> HttpResponse:
     """Your scenarios, or those with this `name`."""
-    scenarios = Scenario.objects.filter(owner=request.user)
+    scenarios = Scenario.objects.filter(plant=request.plant)
     return page(request, scenarios.filter(name=name) if name else scenarios, _shown, limit, cursor)
 
 
 @router.post("scenarios", response={201: WholeScenario})
 def create_scenario(request: Request, body: WholeScenario) -> HttpResponse:
-    with writing(request.user):
-        shown = _save(Scenario(owner=request.user), body)
+    with writing(request.plant):
+        shown = _save(Scenario(plant=request.plant), body)
     return JsonResponse(shown, status=201, headers={"Location": reverse("api:v1:scenario", args=[shown["id"]])})
 
 
@@ -73,20 +73,20 @@ def get_scenario(request: Request, id: int) -> HttpResponse:
 @router.put("scenarios/{int:id}", response=WholeScenario)
 def replace_scenario(request: Request, id: int, body: WholeScenario) -> HttpResponse:
     """Replace its settings and all of its changes."""
-    with writing(request.user):
+    with writing(request.plant):
         return JsonResponse(_save(owned(Scenario, request, id), body))
 
 
 @router.delete("scenarios/{int:id}", response={204: None})
 def delete_scenario(request: Request, id: int) -> None:
     """Its runs and plans stay."""
-    with writing(request.user):
+    with writing(request.plant):
         owned(Scenario, request, id).delete()
 
 
 def _save(scenario: Scenario, body: WholeScenario) -> dict[str, Any]:
     claim(scenario, body)
-    forecast = Forecast.objects.filter(owner_id=scenario.owner_id, pk=body.forecast).first()
+    forecast = Forecast.objects.filter(plant_id=scenario.plant_id, pk=body.forecast).first()
     if forecast is None:
         raise InputError(Fault(_("is not one of your forecasts"), ("forecast",)))
     scenario.forecast = forecast
@@ -104,7 +104,7 @@ def _save(scenario: Scenario, body: WholeScenario) -> dict[str, Any]:
 def _unknown_names(scenario: Scenario, changes: list[dict[str, Any]]) -> Iterator[Fault]:
     """A misspelt name would make a change do nothing. One that is stored already may have outlived its product."""
     skus = set(scenario.forecast.rows.values_list("product__sku", flat=True))
-    lines = set(Line.objects.filter(owner_id=scenario.owner_id).values_list("name", flat=True))
+    lines = set(Line.objects.filter(plant_id=scenario.plant_id).values_list("name", flat=True))
     for row, change in enumerate(changes):
         if change in scenario.changes:
             continue

@@ -9,10 +9,10 @@ from django.http import HttpResponse, JsonResponse
 from django.utils.translation import gettext_noop as _
 from pydantic import BaseModel, Field
 
-from planner.accounts.models import User
 from planner.api.v1.bodies import Id, refuse
 from planner.api.v1.errors import Conflict
 from planner.common.models import Editable, save_all
+from planner.plants.models import Plant
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.fields import Record
 from solvers.formats.text import Message
@@ -37,10 +37,10 @@ class Document(Record):
 
 
 @contextmanager
-def writing(owner: User) -> Iterator[None]:
-    """One transaction. A user's calls pass one at a time, so two large ones cannot deadlock."""
+def writing(plant: Plant) -> Iterator[None]:
+    """One transaction. A plant's calls pass one at a time, so two large ones cannot deadlock."""
     with transaction.atomic():
-        owner.take_turn()
+        plant.take_turn()
         yield
 
 
@@ -57,7 +57,7 @@ def claim(record: Editable, document: Document) -> None:
 
 def save_by_key(
     model: type[E],
-    owner: User,
+    plant: Plant,
     key: str,
     entries: Sequence[Record],
     changes: Callable[[E, dict[str, Any]], dict[str, Any]],
@@ -68,11 +68,11 @@ def save_by_key(
     stored = {
         getattr(record, key): record
         for first in range(0, len(keys), _BATCH)
-        for record in manager.select_for_update().filter(owner=owner, **{f"{key}__in": keys[first : first + _BATCH]})
+        for record in manager.select_for_update().filter(plant=plant, **{f"{key}__in": keys[first : first + _BATCH]})
     }
     created, changed, names, faults = [], [], {"version"}, []
     for row, entry in enumerate(entries):
-        record = stored.get(keys[row]) or model(owner=owner)
+        record = stored.get(keys[row]) or model(plant=plant)
         try:
             attributes = changes(record, entry.model_dump(exclude_unset=True))
         except InputError as error:

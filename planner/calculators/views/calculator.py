@@ -22,6 +22,8 @@ from planner.catalog.values import overlay
 from planner.common.forms import EditForm
 from planner.common.http import Request, owned
 from planner.common.numbers import number
+from planner.plants.access import needs, require
+from planner.plants.models import Role
 from solvers.calculators import MODELS, calculator_named
 from solvers.formats.errors import InputError
 from solvers.formats.fields import LARGEST
@@ -29,6 +31,7 @@ from solvers.formats.fields import LARGEST
 _SETTINGS = "simulation"
 
 
+@needs(Role.VIEWER)
 def calculator(request: Request, model: str) -> HttpResponse:
     """Opens with the worked example, or with the plain numbers in the address, such as ?demand_rate=1000."""
     if model not in MODELS:
@@ -38,21 +41,23 @@ def calculator(request: Request, model: str) -> HttpResponse:
         with suppress(ValueError):
             if not entry_type(declared.inputs.model_fields[name].annotation):
                 given[name] = float(request.GET.get(name, ""))
-    calculation = Calculation(owner=request.user, model=model)
+    calculation = Calculation(plant=request.plant, model=model)
     return _page(request, calculation, given or declared.example, is_example=not given and request.method != "POST")
 
 
+@needs(Role.VIEWER)
 def saved(request: Request, pk: int) -> HttpResponse:
     calculation = owned(Calculation, request, pk)
     return _page(request, calculation, calculation.inputs)
 
 
+@needs(Role.VIEWER)
 def for_product(request: Request, pk: int, model: str) -> HttpResponse:
     product = owned(Product, request, pk)
     if model not in PRODUCT_MODELS:
         raise Http404
     start = prefill(product, model)
-    calculation = Calculation(owner=request.user, model=model, name=product.sku)
+    calculation = Calculation(plant=request.plant, model=model, name=product.sku)
     return _page(request, calculation, start.inputs, product=product, notes=start.notes)
 
 
@@ -79,7 +84,7 @@ def apply_penalty(request: Request, pk: int) -> HttpResponse:
 
 
 def _page(request: Request, calculation: Calculation, opening: Mapping[str, Any], **context: Any) -> HttpResponse:
-    declared, currency = calculator_named(calculation.model), request.user.currency
+    declared, currency = calculator_named(calculation.model), request.plant.currency
     if request.method == "POST":
         form = InputsForm(declared.inputs, request.POST, currency)
     else:
@@ -87,7 +92,8 @@ def _page(request: Request, calculation: Calculation, opening: Mapping[str, Any]
     answer = answer_to(form, declared)
     action = request.POST.get("action")
     if action in ("save", "save_as_new"):
-        record = calculation if action == "save" else Calculation(owner=request.user, model=calculation.model)
+        require(request, Role.PLANNER)
+        record = calculation if action == "save" else Calculation(plant=request.plant, model=calculation.model)
         naming = NameForm(request.POST, record=record)
         if answer and naming.is_valid() and _save(naming, record, form.values):
             messages.success(request, _("Saved."))

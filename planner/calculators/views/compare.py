@@ -33,7 +33,7 @@ def compare(request: Request) -> HttpResponse:
     if not 2 <= len(ids) <= MOST_COMPARED:
         messages.warning(request, _("Tick two to five saved calculations to compare them."))
         return redirect("calculators:index")
-    currency = request.user.currency
+    currency = request.plant.currency
     columns, inputs, outputs, curves = [], [], [], []
     for calculation in [owned(Calculation, request, pk) for pk in sorted(ids)]:
         calculator = calculator_named(calculation.model)

@@ -19,7 +19,7 @@ from solvers.formats.errors import InputError
 
 
 def side_by_side(request: Request) -> HttpResponse:
-    currency = request.user.currency
+    currency = request.plant.currency
     if request.GET.keys() & RecoveryData.model_fields.keys():
         form = InputsForm(RecoveryData, request.GET, currency)
     else:

@@ -5,11 +5,13 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import ngettext
 
-from planner.accounts.models import User
 from planner.catalog.models import Catalog, CatalogItem, Product
 from planner.common.http import Request, ids_in, matching, page_of
+from planner.plants.access import needs
+from planner.plants.models import Plant, Role
 
 
+@needs(Role.PLANNER)
 def offered(request: Request) -> HttpResponse:
     """The products of the catalogs granted to the user's groups."""
     items = CatalogItem.objects.filter(
@@ -19,21 +21,21 @@ def offered(request: Request) -> HttpResponse:
     ).order_by("sku", "catalog__name")
     if request.method == "POST":
         ticked = ids_in(request.POST.getlist("item"))
-        count = _adopt(request.user, items if "all" in request.POST else items.filter(pk__in=ticked))
+        count = _adopt(request.plant, items if "all" in request.POST else items.filter(pk__in=ticked))
         messages.success(request, ngettext("%d product adopted.", "%d products adopted.", count) % count)
         # On the way to a first plan, which checks whose forecast it is.
         if forecasts := ids_in(request.GET.getlist("forecast")):
             return redirect("home:first_plan", forecasts[-1])
         return redirect("catalog:products")
-    adopted = Exists(Product.objects.filter(owner=request.user, source=OuterRef("pk")))
+    adopted = Exists(Product.objects.filter(plant=request.plant, source=OuterRef("pk")))
     page = page_of(request, items.select_related("catalog").annotate(adopted=adopted))
     return render(request, "catalog/catalogs.html", {"page": page})
 
 
 @transaction.atomic
-def _adopt(user: User, items: QuerySet[CatalogItem]) -> int:
-    """A product that the user already has starts to inherit, and keeps the values that it has of its own."""
-    own = {product.sku: product for product in Product.objects.filter(owner=user)}
+def _adopt(plant: Plant, items: QuerySet[CatalogItem]) -> int:
+    """A product that the plant already has starts to inherit, and keeps the values that it has of its own."""
+    own = {product.sku: product for product in Product.objects.filter(plant=plant)}
     chosen: dict[str, CatalogItem] = {}
     for item in items:
         if item.sku not in chosen or (item.sku in own and own[item.sku].source_id == item.pk):
@@ -43,6 +45,6 @@ def _adopt(user: User, items: QuerySet[CatalogItem]) -> int:
         item = chosen[product.sku]
         product.source, product.name, product.version = item, product.name or item.name, F("version") + 1
     Product.objects.bulk_update(linked, ["source", "name", "version"], batch_size=200)
-    new = [Product(owner=user, sku=sku, name=item.name, source=item) for sku, item in chosen.items() if sku not in own]
+    new = [Product(plant=plant, sku=sku, name=item.name, source=item) for sku, item in chosen.items() if sku not in own]
     Product.objects.bulk_create(new, batch_size=500, ignore_conflicts=True)
     return len(linked) + len(new)

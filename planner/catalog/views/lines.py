@@ -8,24 +8,27 @@ from django.utils.translation import gettext as _
 from planner.catalog.forms import LineForm
 from planner.catalog.models import Line
 from planner.common.http import Request, confirm_delete, matching, owned, page_of
+from planner.plants.access import needs
+from planner.plants.models import Role
 
 
 def table(request: Request) -> HttpResponse:
-    lines = Line.objects.filter(matching(request, "name"), owner=request.user)
+    lines = Line.objects.filter(matching(request, "name"), plant=request.plant)
     page = page_of(request, lines.annotate(product_count=Count("products")).order_by("name"))
     return render(request, "catalog/lines.html", {"page": page})
 
 
 def edit(request: Request, pk: int | None = None) -> HttpResponse:
-    line = Line(owner=request.user) if pk is None else owned(Line, request, pk)
+    line = Line(plant=request.plant) if pk is None else owned(Line, request, pk)
     title = line.name or _("New line")
-    form = LineForm(request.POST or None, record=line, currency=request.user.currency)
+    form = LineForm(request.POST or None, record=line, currency=request.plant.currency)
     if form.save():
         messages.success(request, _("%s saved.") % line)
         return redirect("catalog:lines")
     return render(request, "catalog/line.html", {"form": form, "line": line, "title": title})
 
 
+@needs(Role.PLANNER)
 def delete(request: Request, pk: int) -> HttpResponse:
     line = owned(Line, request, pk)
     consequences = [

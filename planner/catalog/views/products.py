@@ -10,14 +10,16 @@ from planner.catalog.forms import ProductForm, ProductRowForm
 from planner.catalog.models import Catalog, Line, Product
 from planner.catalog.values import missing
 from planner.common.http import Request, confirm_delete, ids_in, matching, owned, page_of
+from planner.plants.access import needs
+from planner.plants.models import Role
 
 _ROWS_A_PAGE = 30
 
 
 def table(request: Request) -> HttpResponse:
-    products = Product.objects.filter(owner=request.user).select_related("source")
+    products = Product.objects.filter(plant=request.plant).select_related("source")
     page = page_of(request, products.filter(matching(request, "sku", "name")), _ROWS_A_PAGE)
-    lines, currency = list(Line.objects.filter(owner=request.user)), request.user.currency
+    lines, currency = list(Line.objects.filter(plant=request.plant)), request.plant.currency
     edited: dict[int, ProductRowForm] = {}
     shown = list(page)
     if request.method == "POST":
@@ -49,16 +51,17 @@ def _save_all(rows: list[ProductRowForm]) -> bool:
 
 
 def edit(request: Request, pk: int | None = None) -> HttpResponse:
-    product = Product(owner=request.user) if pk is None else owned(Product, request, pk)
+    product = Product(plant=request.plant) if pk is None else owned(Product, request, pk)
     title = product.sku or _("New product")
-    lines = list(Line.objects.filter(owner=request.user))
-    form = ProductForm(request.POST or None, record=product, lines=lines, currency=request.user.currency)
+    lines = list(Line.objects.filter(plant=request.plant))
+    form = ProductForm(request.POST or None, record=product, lines=lines, currency=request.plant.currency)
     if form.save():
         messages.success(request, _("%s saved.") % product)
         return redirect("catalog:products")
     return render(request, "catalog/product.html", {"form": form, "product": product, "title": title})
 
 
+@needs(Role.PLANNER)
 def delete(request: Request, pk: int) -> HttpResponse:
     product = owned(Product, request, pk)
     consequences = [_("Its rows in your forecasts and sales histories go too."), _("Finished plans stay as they are.")]

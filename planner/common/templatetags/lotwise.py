@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import template
+from django.utils.translation import gettext as _
 
 from planner.common import numbers, text
 from planner.common.charts import Chart
@@ -14,6 +15,12 @@ register.filter("percent", numbers.percent)
 register.filter("money", numbers.money)
 register.filter("say", text.say)
 register.filter("iso_week", iso_week)
+
+
+@register.filter
+def person(author: object) -> str:
+    """A record's author, whose account may be gone."""
+    return str(author) if author else _("a former user")
 
 
 @register.inclusion_tag("common/chart.html")

@@ -27,7 +27,7 @@ _OFFERED = 50
 
 @require_safe
 def compare(request: Request) -> HttpResponse:
-    runs, complete = named_plans(request, readable_runs(request.user))
+    runs, complete = named_plans(request, readable_runs(request))
     if not complete:
         fault = _("A plan in this comparison has been deleted, or is not shared with you.")
         return _choose(request, runs, fault, status=404)
@@ -63,16 +63,16 @@ def download(request: Request, kind: str) -> HttpResponse:
 
 
 def _comparison(request: Request) -> Comparison:
-    runs, complete = named_plans(request, readable_runs(request.user))
+    runs, complete = named_plans(request, readable_runs(request))
     if not complete or not 2 <= len(runs) <= MOST_PLANS or (comparison := Comparison(runs)).is_empty:
         raise Http404
     return comparison
 
 
 def _choose(request: Request, chosen: list[Run], fault: str = "", status: int = 200) -> HttpResponse:
-    others = readable_runs(request.user).filter(matching(request, "name"))
-    others = others.exclude(pk__in=[run.pk for run in chosen]).select_related("owner").defer("trace")
-    context = {"chosen": chosen, "runs": [*chosen, *others[:_OFFERED]], "valid": valid_plan(request.user)}
+    others = readable_runs(request).filter(matching(request, "name"))
+    others = others.exclude(pk__in=[run.pk for run in chosen]).select_related("plant").defer("trace")
+    context = {"chosen": chosen, "runs": [*chosen, *others[:_OFFERED]], "valid": valid_plan(request.plant)}
     return render(request, "decisions/choose.html", context | {"fault": fault}, status=status)
 
 
@@ -85,13 +85,13 @@ def _heading(request: Request, comparison: Comparison) -> dict[str, Any]:
     as_baseline = [address_of(dict.fromkeys([run, *runs])) for run in runs]
     return {
         "comparison": comparison,
-        "valid": valid_plan(request.user),
+        "valid": valid_plan(request.plant),
         "sides": list(zip_longest(comparison.sides, as_baseline, costs, fill_rates)),
         "address": address_of(runs),
         "simulation_url": address_of(runs, "decisions:compare_simulation"),
         "workbook_url": address_of(runs, "decisions:compare_download", "xlsx"),
         "csv_url": address_of(runs, "decisions:compare_download", "csv"),
-        "share_url": all(run.owner_id == request.user.pk for run in runs)
+        "share_url": all(run.plant_id == request.plant.pk for run in runs)
         and address_of(runs, "decisions:share_comparison"),
     }
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.accounts.models import User
 from planner.common.weeks import Week, this_monday
 from planner.decisions.in_force.record import current_adoption, valid_plan
 from planner.plans.models import Adoption
 from planner.plans.reading import Reading, read
 from planner.plans.summary.headline import Headline, headline_of
+from planner.plants.models import Plant
 from planner.runs.models import Run
 
 
@@ -46,8 +46,8 @@ class ThisWeek:
     lines: list[LineOrders]
 
 
-def this_week(user: User) -> ThisWeek | None:
-    adoption, run = current_adoption(user), valid_plan(user)
+def this_week(plant: Plant) -> ThisWeek | None:
+    adoption, run = current_adoption(plant), valid_plan(plant)
     if adoption is None or run is None:
         return None
     reading = read(run)

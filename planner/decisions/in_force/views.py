@@ -14,12 +14,15 @@ from planner.plans.models import Adoption
 from planner.plans.reading import read
 from planner.plans.summary.headline import is_outdated
 from planner.plans.wording import dated
+from planner.plants.access import needs
+from planner.plants.models import Role
 
 _LISTED_RULES = 3
 
 
+@needs(Role.PLANNER)
 def adopt(request: Request, pk: int) -> HttpResponse:
-    run, present = own_plan(request, pk), valid.valid_plan(request.user)
+    run, present = own_plan(request, pk), valid.valid_plan(request.plant)
     if request.method == "POST":
         valid.adopt(run)
         messages.success(request, _("“%(name)s” is now your valid plan.") % {"name": run.name})
@@ -37,6 +40,7 @@ def adopt(request: Request, pk: int) -> HttpResponse:
     return render(request, "decisions/adopt.html", context)
 
 
+@needs(Role.PLANNER)
 def withdraw(request: Request, pk: int) -> HttpResponse:
     adoption = get_object_or_404(Adoption, valid_run=own_plan(request, pk))
     if request.method == "POST":
@@ -48,6 +52,6 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
 
 @require_safe
 def history(request: Request) -> HttpResponse:
-    adoptions = Adoption.objects.filter(owner=request.user).select_related("run", "owner")
+    adoptions = Adoption.objects.filter(plant=request.plant).select_related("run", "author")
     light = adoptions.defer("run__problem_file", "run__plan_file", "run__labels", "run__trace")
     return render(request, "decisions/history.html", {"page": page_of(request, light)})

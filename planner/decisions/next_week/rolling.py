@@ -84,7 +84,7 @@ class Roll:
         digest = digest_of(build(rolled).problem)
         with transaction.atomic():
             # A second click finds the run that the first one started.
-            same = Run.objects.filter(owner=rolled.owner, name=rolled.name, inputs_digest=digest, status__in=Run.ACTIVE)
+            same = Run.objects.filter(plant=rolled.plant, name=rolled.name, inputs_digest=digest, status__in=Run.ACTIVE)
             if under_way := same.first():
                 return under_way
             rolled.save()
@@ -98,7 +98,7 @@ class Roll:
             if arrivals := under_way.get(product["sku"]):
                 product["receipts"] = [arrivals.get(week, 0.0) for week in weeks]
         return submit(
-            run.owner,
+            run.plant,
             Problem.from_dict(rolled),
             name=self._name,
             method="optimize" if run.method == MANUAL else run.method,

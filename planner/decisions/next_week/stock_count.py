@@ -59,7 +59,7 @@ class StockForm(forms.Form):
         super().__init__(data)
         if roll.scenario:
             self.fields["forecast"] = forms.ModelChoiceField(
-                Forecast.objects.filter(owner=roll.run.owner),
+                Forecast.objects.filter(plant=roll.run.plant),
                 label=_("Forecast"),
                 help_text=_("Choose a newer one if you have it."),
                 initial=roll.scenario.forecast_id,

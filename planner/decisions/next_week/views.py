@@ -12,9 +12,12 @@ from planner.decisions.next_week.rolling import Roll
 from planner.decisions.next_week.stock_count import StockForm
 from planner.plans.access import own_plan
 from planner.plans.wording import MANUAL
+from planner.plants.access import needs
+from planner.plants.models import Role
 from solvers.formats.errors import InputError
 
 
+@needs(Role.PLANNER)
 def next_week(request: Request, pk: int) -> HttpResponse:
     run, asked = own_plan(request, pk), request.GET.get("weeks", "")[:4]
     roll = Roll(run, int(asked) if asked.isdecimal() else None)

@@ -18,6 +18,8 @@ from planner.decisions.compare.addresses import address_of, named_plans
 from planner.decisions.compare.comparison import MOST_PLANS
 from planner.plans.access import own_plan, readable_runs
 from planner.plans.models import Share, SharedRun
+from planner.plants.access import needs
+from planner.plants.models import Role
 from planner.runs.models import Run
 
 
@@ -40,12 +42,14 @@ class Listed:
         return _address(self.runs)
 
 
+@needs(Role.PLANNER)
 def share(request: Request, pk: int) -> HttpResponse:
     return _share(request, [own_plan(request, pk)])
 
 
+@needs(Role.PLANNER)
 def share_comparison(request: Request) -> HttpResponse:
-    runs, complete = named_plans(request, readable_runs(request.user).filter(owner=request.user))
+    runs, complete = named_plans(request, readable_runs(request).filter(plant=request.plant))
     if not complete or not 2 <= len(runs) <= MOST_PLANS:
         raise Http404
     return _share(request, runs)
@@ -66,21 +70,21 @@ def unshare(request: Request, pk: int) -> HttpResponse:
 
 @require_safe
 def shared(request: Request) -> HttpResponse:
-    received = _with_plans(Share.objects.filter(group__user=request.user).exclude(owner=request.user))
+    received = _with_plans(Share.objects.filter(group__user=request.user).exclude(plant=request.plant))
     page = page_of(request, received)
-    given = _with_plans(Share.objects.filter(owner=request.user))
+    given = _with_plans(Share.objects.filter(plant=request.plant))
     context = {"page": page, "received": [Listed(each, each.runs) for each in page], "given": _listed(given)}
     return render(request, "decisions/shared.html", context)
 
 
 def _share(request: Request, runs: list[Run]) -> HttpResponse:
     form = ShareForm(request.POST if request.method == "POST" else None)
-    given = _listed(_with_plans(Share.objects.filter(owner=request.user, entries__run__in=runs)))
+    given = _listed(_with_plans(Share.objects.filter(plant=request.plant, entries__run__in=runs)))
     if form.is_valid():
         group = form.cleaned_data["group"]
         if not any(each.share.group == group and each.runs == runs for each in given):
             with transaction.atomic():
-                new = Share.objects.create(owner=request.user, group=group)
+                new = Share.objects.create(plant=request.plant, group=group)
                 for run in runs:
                     SharedRun.objects.create(share=new, run=run)
         messages.success(request, _("Shared with %(group)s.") % {"group": group.name})
@@ -92,7 +96,7 @@ def _share(request: Request, runs: list[Run]) -> HttpResponse:
 def _with_plans(shares: QuerySet[Share]) -> QuerySet[Share]:
     """Without the shares whose plans have all been deleted."""
     plans = Prefetch("entries__run", Run.objects.defer("trace"))
-    return shares.filter(entries__isnull=False).distinct().select_related("owner", "group").prefetch_related(plans)
+    return shares.filter(entries__isnull=False).distinct().select_related("plant", "group").prefetch_related(plans)
 
 
 def _listed(shares: QuerySet[Share]) -> list[Listed]:

@@ -99,7 +99,7 @@ class SweepForm(forms.Form):
         if self.errors:
             return
         given = self.cleaned_data
-        self.sweep = Sweep(owner=self.scenario.owner, scenario=self.scenario, name=self.scenario.name, setting=self.key)
+        self.sweep = Sweep(plant=self.scenario.plant, scenario=self.scenario, name=self.scenario.name, setting=self.key)
         self.sweep.line, self.sweep.skus = given.get("line", ""), given.get("skus", [])
         self.values = np.linspace(given["low"], given["high"], given["steps"]).round(4).tolist()
         if given["high"] <= given["low"]:
@@ -122,7 +122,7 @@ class SweepForm(forms.Form):
 
 
 def _start(sweep: Sweep, scenario: Scenario, values: list[float], time_limit: float) -> Sweep:
-    check_room(sweep.owner, len(values))
+    check_room(sweep.plant, len(values))
     setting, digest = SETTINGS[sweep.setting], digest_of(build(scenario).problem)
     changes = [setting.at(value, sweep) for value in values]
     # Built before the transaction, which would otherwise hold the database for seconds.
@@ -133,7 +133,7 @@ def _start(sweep: Sweep, scenario: Scenario, values: list[float], time_limit: fl
         sweep.save()
         for value, change, built in zip(values, changes, builds, strict=True):
             run = submit(
-                sweep.owner,
+                sweep.plant,
                 built.problem,
                 name=f"{scenario.name[:150]}: {setting.title} {setting.words(value)}",
                 method=built.method,

@@ -18,6 +18,8 @@ from planner.decisions.sweeps.sweeping import SETTINGS, Setting, SweepForm
 from planner.jobs import queue
 from planner.jobs.waiting import wait_of
 from planner.plans.wording import gap_words
+from planner.plants.access import needs
+from planner.plants.models import Role
 from planner.runs.models import Run
 from planner.scenarios.models import Scenario
 from solvers.formats.plan import Plan
@@ -43,6 +45,7 @@ class Point:
         return self.plan.expected_cost - self.plan.costs.shortage - self.plan.costs.below_floor if self.plan else None
 
 
+@needs(Role.PLANNER)
 def new(request: Request, pk: int) -> HttpResponse:
     scenario, key = owned(Scenario, request, pk), request.GET.get("setting", "demand")
     if key not in SETTINGS:
@@ -55,7 +58,7 @@ def new(request: Request, pk: int) -> HttpResponse:
 
 @require_safe
 def listing(request: Request) -> HttpResponse:
-    sweeps = Sweep.objects.filter(owner=request.user).order_by("-pk")
+    sweeps = Sweep.objects.filter(plant=request.plant).order_by("-pk")
     done = Count("points", filter=Q(points__run__expected_cost__isnull=False))
     counted = sweeps.annotate(total=Count("points"), done=done, low=Min("points__value"), high=Max("points__value"))
     page, rows = page_of(request, counted), []
@@ -94,6 +97,7 @@ def cancel(request: Request, pk: int) -> HttpResponse:
     return redirect(sweep)
 
 
+@needs(Role.PLANNER)
 def delete(request: Request, pk: int) -> HttpResponse:
     sweep = owned(Sweep, request, pk)
     if request.method == "POST":

@@ -19,6 +19,8 @@ from planner.demand.grid import Grid
 from planner.demand.models import Forecast, ForecastRow, History
 from planner.demand.storing import add_products, save_figures
 from planner.demand.track_record import measure_sd
+from planner.plants.access import needs
+from planner.plants.models import Role
 
 _PAGE_ROWS = 25
 # More input boxes than this make a page slow.
@@ -26,13 +28,14 @@ _PAGE_CELLS = 2600
 
 
 def index(request: Request) -> HttpResponse:
-    wanted = Q(matching(request, "name"), owner=request.user)
+    wanted = Q(matching(request, "name"), plant=request.plant)
     forecasts = Forecast.objects.filter(wanted).annotate(products=Count("rows")).order_by("-created_at")
     histories = History.objects.filter(wanted).annotate(products=Count("rows")).order_by("-created_at")
     context = {"page": page_of(request, forecasts.select_related("history")), "histories": histories}
     return render(request, "demand/list.html", context)
 
 
+@needs(Role.FORECASTER)
 def new(request: Request) -> HttpResponse:
     initial = {"start": this_monday() + timedelta(weeks=1), "uncertainty": 0.25}
     form = NewForecastForm(request.POST if request.method == "POST" else None, initial=initial)
@@ -40,13 +43,14 @@ def new(request: Request) -> HttpResponse:
         given = form.cleaned_data
         with transaction.atomic():
             fields = {name: given[name] for name in ("name", "start", "weeks", "uncertainty")}
-            forecast = Forecast.objects.create(owner=request.user, **fields)
+            forecast = Forecast.objects.create(plant=request.plant, **fields)
             add_products(forecast, given["skus"], everything=given["everything"])
         return redirect(forecast)
     context = {"title": _("New forecast"), "form": form, "submit": _("Create"), "back": reverse("demand:list")}
     return render(request, "common/form_page.html", context)
 
 
+@needs(Role.FORECASTER, to_read=Role.VIEWER)
 def detail(request: Request, pk: int) -> HttpResponse:
     forecast = owned(Forecast, request, pk)
     grid = Grid(forecast, "sd" if request.GET.get("show") == "sd" else "mean", request.POST.dict())
@@ -102,6 +106,7 @@ def total(request: Request, pk: int) -> HttpResponse:
     return render(request, "demand/total.html", {"chart": total_chart(owned(Forecast, request, pk))})
 
 
+@needs(Role.FORECASTER)
 def settings(request: Request, pk: int) -> HttpResponse:
     forecast = owned(Forecast, request, pk)
     initial = {"name": forecast.name, "uncertainty": forecast.uncertainty}
@@ -118,6 +123,7 @@ def settings(request: Request, pk: int) -> HttpResponse:
     return render(request, "common/form_page.html", context)
 
 
+@needs(Role.FORECASTER)
 def measure(request: Request, pk: int) -> HttpResponse:
     forecast = owned(Forecast, request, pk)
     form = TrackRecordForm(request.POST if request.method == "POST" else None, record=forecast)
@@ -131,10 +137,11 @@ def measure(request: Request, pk: int) -> HttpResponse:
                 counts = {"measured": number(len(rows)), "all": number(forecast.rows.count())}
                 messages.success(request, _("Products with a measured uncertainty: %(measured)s of %(all)s.") % counts)
                 return redirect(f"{forecast.get_absolute_url()}?show=sd")
-    context = {"forecast": forecast, "form": form, "has_history": History.objects.filter(owner=request.user).exists()}
+    context = {"forecast": forecast, "form": form, "has_history": History.objects.filter(plant=request.plant).exists()}
     return render(request, "demand/measure.html", context)
 
 
+@needs(Role.PLANNER)
 def delete(request: Request, pk: int) -> HttpResponse:
     forecast = owned(Forecast, request, pk)
     consequences = [_("Its products and finished plans stay.")]

@@ -14,11 +14,14 @@ from planner.demand.forms import MakeForm, RenameForm
 from planner.demand.models import Forecast, ForecastJob, History
 from planner.jobs import queue
 from planner.jobs.waiting import wait_of
+from planner.plants.access import needs
+from planner.plants.models import Role
 from solvers.forecast.periods import RHYTHMS
 
 _PAGE_ROWS = 25
 
 
+@needs(Role.FORECASTER, to_read=Role.VIEWER)
 def detail(request: Request, pk: int) -> HttpResponse:
     history = owned(History, request, pk)
     form = MakeForm(request.POST if request.method == "POST" else None, history=history)
@@ -28,7 +31,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
             History.objects.select_for_update(no_key=True).filter(pk=pk).first()
             job = history.jobs.filter(status__in=ForecastJob.ACTIVE).first()
             if job is None:
-                queue.enqueue(job := ForecastJob(owner=request.user, history=history, **form.cleaned_data))
+                queue.enqueue(job := ForecastJob(plant=request.plant, history=history, **form.cleaned_data))
         return redirect("demand:job", job.pk)
 
     totals = totals_of(history.rows.all(), "sales", history.periods)
@@ -59,7 +62,7 @@ def status(request: Request, pk: int) -> HttpResponse:
         return render(request, "demand/job.html", {"job": job, "wait": wait_of(job)})
     if job.forecast is None:
         target = job.history.get_absolute_url()
-    elif Forecast.objects.filter(owner=request.user, scenarios__isnull=False).exists():
+    elif Forecast.objects.filter(plant=request.plant, scenarios__isnull=False).exists():
         target = job.forecast.get_absolute_url()
     else:
         target = reverse("home:first_plan", args=[job.forecast.pk])
@@ -67,12 +70,14 @@ def status(request: Request, pk: int) -> HttpResponse:
 
 
 @require_POST
+@needs(Role.FORECASTER)
 def cancel(request: Request, pk: int) -> HttpResponse:
     job = owned(ForecastJob, request, pk)
     queue.cancel(job)
     return redirect(job.history)
 
 
+@needs(Role.PLANNER)
 def rename(request: Request, pk: int) -> HttpResponse:
     history = owned(History, request, pk)
     form = RenameForm(
@@ -88,6 +93,7 @@ def rename(request: Request, pk: int) -> HttpResponse:
     return render(request, "common/form_page.html", context)
 
 
+@needs(Role.PLANNER)
 def delete(request: Request, pk: int) -> HttpResponse:
     history = owned(History, request, pk)
     consequences = [_("Its products stay. Forecasts made from it stay too, but their charts lose these sales.")]

@@ -13,12 +13,15 @@ from planner.demand.charts import product_chart
 from planner.demand.forms import ProductsForm
 from planner.demand.models import Forecast, ForecastRow, HistoryRow
 from planner.demand.storing import add_products
+from planner.plants.access import needs
+from planner.plants.models import Role
 
 
 def _row(request: Request, pk: int, row_id: int) -> ForecastRow:
     return get_object_or_404(owned(Forecast, request, pk).rows.select_related("product"), pk=row_id)
 
 
+@needs(Role.FORECASTER)
 def add(request: Request, pk: int) -> HttpResponse:
     forecast = owned(Forecast, request, pk)
     form = ProductsForm(request.POST if request.method == "POST" else None)
@@ -60,6 +63,7 @@ def detail(request: Request, pk: int, row_id: int) -> HttpResponse:
 
 
 @require_POST
+@needs(Role.FORECASTER)
 def reset(request: Request, pk: int, row_id: int) -> HttpResponse:
     with transaction.atomic():
         owned(Forecast, request, pk).advance()
@@ -69,6 +73,7 @@ def reset(request: Request, pk: int, row_id: int) -> HttpResponse:
     return redirect(row)
 
 
+@needs(Role.FORECASTER)
 def remove(request: Request, pk: int, row_id: int) -> HttpResponse:
     row = _row(request, pk, row_id)
     consequences = [_("Only its figures in this forecast go. The product and its costs stay.")]

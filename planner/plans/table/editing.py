@@ -103,7 +103,7 @@ def save_edited(run: Run, reading: Reading, quantities: Floats, name: str) -> Ru
     problem = _with_locks(run.load_problem(), quantities, reading.data.locked == quantities)
     parent = reading.plan.model_copy(update={"capacity_reserve": reading.data.lines.reserve})
     edited = Run(
-        owner=run.owner,
+        plant=run.plant,
         name=name,
         scenario=run.scenario,
         method=MANUAL,
@@ -123,7 +123,7 @@ def save_edited(run: Run, reading: Reading, quantities: Floats, name: str) -> Ru
 @transaction.atomic
 def optimize_rest(run: Run, reading: Reading, quantities: Floats, locked: NDArray[np.bool_], name: str) -> Run:
     return submit(
-        run.owner,
+        run.plant,
         _with_locks(run.load_problem(), quantities, locked),
         name=name,
         method="optimize",

@@ -19,6 +19,8 @@ from planner.plans.table.editing import EditsForm, optimize_rest, save_edited
 from planner.plans.table.grid import Grid
 from planner.plans.table.selection import Selection
 from planner.plans.wording import dated
+from planner.plants.access import needs
+from planner.plants.models import Role
 from planner.runs.models import Run
 from solvers.formats.errors import InputError
 from solvers.model.evaluation import Evaluation, evaluate_arrays
@@ -26,6 +28,7 @@ from solvers.model.evaluation import Evaluation, evaluate_arrays
 _LISTED_RULES = 3
 
 
+@needs(Role.PLANNER)
 def edit(request: Request, pk: int) -> HttpResponse:
     run = own_plan(request, pk)
     reading = read(run)
@@ -46,12 +49,14 @@ def edit(request: Request, pk: int) -> HttpResponse:
 
 
 @require_safe
+@needs(Role.PLANNER)
 def table(request: Request, pk: int) -> HttpResponse:
     run = own_plan(request, pk)
     return render(request, "plans/table.html", _table(request, run, read(run)))
 
 
 @require_POST
+@needs(Role.PLANNER)
 def preview(request: Request, pk: int) -> HttpResponse:
     """What the edits come to. Nothing is stored."""
     run = own_plan(request, pk)

@@ -12,6 +12,8 @@ from django.utils.translation import gettext_lazy
 from planner.common.http import Request, confirm_delete, matching, owned, page_of
 from planner.plans.models import Adoption, SharedRun
 from planner.plans.wording import method_label
+from planner.plants.access import needs
+from planner.plants.models import Role
 from planner.runs.models import Run
 
 
@@ -21,7 +23,7 @@ class NameForm(forms.Form):
 
 def plan_list(request: Request) -> HttpResponse:
     runs = (
-        Run.objects.filter(matching(request, "name"), owner=request.user)
+        Run.objects.filter(matching(request, "name"), plant=request.plant)
         .defer("trace")
         .select_related("scenario")
         .defer("scenario__changes")
@@ -37,6 +39,7 @@ def plan_list(request: Request) -> HttpResponse:
     return render(request, "plans/list.html", {"page": page, "rows": rows, "elsewhere": elsewhere})
 
 
+@needs(Role.PLANNER)
 def rename(request: Request, pk: int) -> HttpResponse:
     run = owned(Run, request, pk)
     form = NameForm(request.POST if request.method == "POST" else None, initial={"name": run.name})
@@ -47,6 +50,7 @@ def rename(request: Request, pk: int) -> HttpResponse:
     return render(request, "common/form_page.html", context)
 
 
+@needs(Role.PLANNER)
 def delete(request: Request, pk: int) -> HttpResponse:
     run = owned(Run, request, pk)
     if Adoption.objects.filter(valid_run=run).exists():

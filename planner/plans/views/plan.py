@@ -30,10 +30,10 @@ _SHOWN_FIRST = 5
 
 @require_safe
 def detail(request: Request, pk: int) -> HttpResponse:
-    if Run.objects.filter(pk=pk, owner=request.user, expected_cost=None).exists():
+    if Run.objects.filter(pk=pk, plant=request.plant, expected_cost=None).exists():
         return redirect("runs:detail", pk)
     run = readable_run(request, pk)
-    reading, is_own = read(run), run.owner_id == request.user.pk
+    reading, is_own = read(run), run.plant_id == request.plant.pk
     simulated = simulation_for_page(request, run)
     attention, attention_count = needs_attention(reading, run.currency)
     targets, target_count = targets_of(reading)

@@ -20,8 +20,8 @@ _FIELDS = ["capacity", "overtime_limit", "overtime_cost", "unit"]
 
 
 class LineImport:
-    def __init__(self, stored: list[Line], owner_id: int, report: Report) -> None:
-        self.owner_id, self.report = owner_id, report
+    def __init__(self, stored: list[Line], plant_id: int, report: Report) -> None:
+        self.plant_id, self.report = plant_id, report
         self.by_name = {line.name: line for line in stored}
         self.written: list[Line] = []
         self.tally = report.tally(_("Lines"))
@@ -56,7 +56,7 @@ class LineImport:
             self.report.warn(template, name=name, capacity=wanted["capacity"])
         if "overtime_limit" in weekly:
             wanted |= self._overtime(name, weekly, wanted.get("overtime_limit"))
-        line = line or self.by_name.setdefault(name, Line(owner_id=self.owner_id, name=name))
+        line = line or self.by_name.setdefault(name, Line(plant_id=self.plant_id, name=name))
         edits = [(field, getattr(line, field), new) for field, new in wanted.items()]
         edits = [(field, old, new) for field, old, new in edits if not same(old, new)]
         before = line.capacity, line.weekly_capacity

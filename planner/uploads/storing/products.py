@@ -21,9 +21,9 @@ Edits = list[tuple[str, Any, Any]]
 class ProductImport:
     """`by_sku` has a product, stored or not, for each SKU of the file."""
 
-    def __init__(self, stored: Sequence[Product], owner_id: int, report: Report) -> None:
+    def __init__(self, stored: Sequence[Product], plant_id: int, report: Report) -> None:
         self.stored = {product.sku: product for product in stored}
-        self.owner_id, self.report = owner_id, report
+        self.plant_id, self.report = plant_id, report
         self.by_sku: dict[str, Product] = {}
         self.written: list[Product] = []
 
@@ -31,7 +31,7 @@ class ProductImport:
         """`lines` and `receipts` are by SKU. A receipt of 0 takes a stored one away."""
         tally = self.report.tally(_("Products"))
         for sku, record in given.items():
-            product = self.by_sku[sku] = self.stored.get(sku) or Product(owner_id=self.owner_id, sku=sku)
+            product = self.by_sku[sku] = self.stored.get(sku) or Product(plant_id=self.plant_id, sku=sku)
             edits = _describe(product, record, product.source.values if product.source else {}, self.report)
             edits += _schedule(product, record, lines.get(sku), receipts.get(sku, {}))
             tally.count(new=product.pk is None, changed=bool(edits))

@@ -29,7 +29,7 @@ class _Part(Protocol):
 class Wishes:
     """What the file does not say. `start` is for weeks without dates, and `capacity_of` for a line without figures."""
 
-    owner_id: int
+    plant_id: int
     name: str = ""
     into: Any = None
     catalog: Catalog | None = None
@@ -61,11 +61,11 @@ class Import:
             part.save()
 
     def _own(self, model: Any) -> Any:
-        records = model.objects.filter(owner_id=self.wishes.owner_id)
+        records = model.objects.filter(plant_id=self.wishes.plant_id)
         return records.select_for_update(of=["self"], no_key=True) if self.locking else records
 
     def _lines(self) -> LineImport:
-        lines = LineImport(list(self._own(Line)), self.wishes.owner_id, self.report)
+        lines = LineImport(list(self._own(Line)), self.wishes.plant_id, self.report)
         self.parts.append(lines)
         return lines
 
@@ -81,7 +81,7 @@ class Import:
             self.report.warn(template, names=listed(unknown))
         found = {name: line for name in set(named.values()) if (line := lines.find(name))}
         stored = list(self._own(Product).select_related("source", "line"))
-        products = ProductImport(stored, self.wishes.owner_id, self.report)
+        products = ProductImport(stored, self.wishes.plant_id, self.report)
         products.take(given, {sku: found[name] for sku, name in named.items() if name in found}, receipts)
         self.parts.append(products)
         return products.by_sku
@@ -97,7 +97,7 @@ class Import:
                 given = {sku: record | {"resource": next(iter(beside.lines))} for sku, record in given.items()}
         products = self._products(given, lines, _receipts(reading, start))
         model = Forecast if isinstance(reading, results.Forecast) else History
-        record: Any = model(owner_id=wishes.owner_id, name=wishes.name)
+        record: Any = model(plant_id=wishes.plant_id, name=wishes.name)
         self.record = record = self._own(model).get(pk=wishes.into.pk) if wishes.into else record
         if isinstance(reading, results.Forecast):
             forecast = ForecastImport(record, reading, start, products, wishes.uncertainty, self.report)

@@ -5,9 +5,12 @@ from django.shortcuts import get_object_or_404
 
 from planner.catalog.models import Catalog
 from planner.common.http import Request, owned
-from planner.uploads.models import Upload
+from planner.plants.access import require
+from planner.plants.models import Role
+from planner.uploads.models import Kind, Upload
 
 IMPORTING = ["catalog.add_catalogitem", "catalog.change_catalogitem"]
+_FORECASTERS_KINDS = {Kind.FORECAST}
 
 
 def kept_catalog(request: Request, pk: int) -> Catalog:
@@ -20,4 +23,11 @@ def own_upload(request: Request, pk: int) -> Upload:
     upload = owned(Upload, request, pk)
     if upload.catalog_id is not None:
         kept_catalog(request, upload.catalog_id)
+    else:
+        require_to_import(request, upload.kind)
     return upload
+
+
+def require_to_import(request: Request, kind: str) -> None:
+    """Until a file's kind is known, whoever may import any kind may go on."""
+    require(request, Role.FORECASTER if kind in _FORECASTERS_KINDS or not kind else Role.PLANNER)

@@ -16,11 +16,11 @@ from planner.uploads.views.access import kept_catalog
 
 def download(request: Request, kind: str) -> HttpResponse:
     """All products or lines, or a blank forecast or history for the user's products."""
-    products = Product.objects.filter(owner=request.user).select_related("source", "line")
+    products = Product.objects.filter(plant=request.plant).select_related("source", "line")
     if kind == Kind.PRODUCTS:
         return _file(request, _("Products"), [tables.products_table(products)])
     if kind == Kind.LINES:
-        return _file(request, _("Lines"), [tables.lines_table(list(Line.objects.filter(owner=request.user)))])
+        return _file(request, _("Lines"), [tables.lines_table(list(Line.objects.filter(plant=request.plant)))])
     if kind == Kind.FORECAST:
         return _file(request, _("Forecast"), [tables.blank_table(_("Forecast"), this_monday(), 26, products)])
     if kind == Kind.HISTORY:

@@ -10,11 +10,13 @@ from django.utils.translation import gettext as _
 
 from planner.common.http import Request, ids_in
 from planner.common.weeks import this_monday
+from planner.plants.access import needs
+from planner.plants.models import Role
 from planner.sheets.files.cells import MAX_BYTES, MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, text_of
 from planner.sheets.values.dates import period_labels
 from planner.uploads.forms import TARGETS
 from planner.uploads.models import Kind, Upload
-from planner.uploads.views.access import kept_catalog
+from planner.uploads.views.access import kept_catalog, require_to_import
 from solvers.formats.terms import MAX_PRODUCTS
 from solvers.formats.text import printable
 
@@ -24,19 +26,22 @@ _KEPT_FILES = 10
 _USUAL_UNCERTAINTY = "25"
 
 
+@needs(Role.VIEWER)
 def new(request: Request, kind: str) -> HttpResponse:
     """With the kind "any", the file decides. `?into=` names the forecast or history to update."""
     if kind not in (*Kind.values, _ANY):
         raise Http404
-    upload, into = Upload(owner=request.user, kind="" if kind == _ANY else kind), None
+    upload, into = Upload(plant=request.plant, kind="" if kind == _ANY else kind), None
+    require_to_import(request, upload.kind)
     if kind in TARGETS and (wished := ids_in(request.GET.getlist("into"))):
-        into = TARGETS[kind].objects.filter(owner=request.user, pk=wished[-1]).first()
+        into = TARGETS[kind].objects.filter(plant=request.plant, pk=wished[-1]).first()
         upload.entries = {"into": str(into.pk)} if into else {}
     return _receive(request, upload, {"kind": kind, "into": into})
 
 
+@needs(Role.VIEWER)
 def catalog(request: Request, pk: int) -> HttpResponse:
-    upload = Upload(owner=request.user, kind=Kind.PRODUCTS, catalog=kept_catalog(request, pk))
+    upload = Upload(plant=request.plant, kind=Kind.PRODUCTS, catalog=kept_catalog(request, pk))
     return _receive(request, upload, {"kind": Kind.PRODUCTS, "catalog": upload.catalog})
 
 
@@ -69,5 +74,5 @@ def _receive(request: Request, upload: Upload, context: dict[str, Any]) -> HttpR
 def _clear_away(request: Request) -> None:
     """Files that were never imported must not pile up."""
     Upload.objects.filter(created_at__lt=timezone.now() - _KEPT_FOR).delete()
-    own = Upload.objects.filter(owner=request.user).order_by("-pk")
+    own = Upload.objects.filter(author=request.user).order_by("-pk")
     Upload.objects.filter(pk__in=list(own.values_list("pk", flat=True)[_KEPT_FILES:])).delete()

@@ -9,15 +9,18 @@ from django.views.decorators.http import require_POST
 from planner.common.http import Request
 from planner.common.text import say
 from planner.demand.models import Forecast
+from planner.plants.access import needs
+from planner.plants.models import Role
 from planner.scenarios.models import Scenario
 from planner.uploads import display
 from planner.uploads.corrections import correct, digest, start_over
 from planner.uploads.memory import read_upload, remember
 from planner.uploads.models import Kind, Upload
 from planner.uploads.preview import Preview
-from planner.uploads.views.access import own_upload
+from planner.uploads.views.access import own_upload, require_to_import
 
 
+@needs(Role.VIEWER)
 def preview(request: Request, pk: int) -> HttpResponse:
     upload = own_upload(request, pk)
     if upload.result:
@@ -30,6 +33,8 @@ def preview(request: Request, pk: int) -> HttpResponse:
         start_over(upload)
     else:
         correct(upload, request.POST)
+    if upload.catalog_id is None:
+        require_to_import(request, upload.kind)
     upload.save(update_fields=["kind", "fingerprint", "entries", "columns", "recalled"])
     if "save" in request.POST and request.POST.get("shown") != digest(upload):
         messages.warning(request, _("Your last change is now in the preview. Check it, then save."))
@@ -41,6 +46,7 @@ def preview(request: Request, pk: int) -> HttpResponse:
 
 
 @require_POST
+@needs(Role.VIEWER)
 def cancel(request: Request, pk: int) -> HttpResponse:
     upload = own_upload(request, pk)
     again = _again(upload)
@@ -74,8 +80,8 @@ def _onward(shown: Preview) -> str:
     upload, record = shown.upload, shown.plan and shown.plan.record
     if upload.catalog_id is not None:
         return reverse("admin:catalog_catalogitem_changelist", query={"catalog__id__exact": upload.catalog_id})
-    forecast = Forecast.objects.filter(owner_id=upload.owner_id).first() if upload.kind == Kind.PRODUCTS else record
-    if isinstance(forecast, Forecast) and not Scenario.objects.filter(owner_id=upload.owner_id).exists():
+    forecast = Forecast.objects.filter(plant_id=upload.plant_id).first() if upload.kind == Kind.PRODUCTS else record
+    if isinstance(forecast, Forecast) and not Scenario.objects.filter(plant_id=upload.plant_id).exists():
         return reverse("home:first_plan", args=[forecast.pk])
     if record:
         return record.get_absolute_url()

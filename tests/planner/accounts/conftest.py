@@ -1,10 +1,15 @@
 import pytest
 from django.test import Client
 
+from planner.plants.members import found
+from planner.plants.models import Plant
+
 
 @pytest.fixture
 def administrator(django_user_model):
-    return django_user_model.objects.create_superuser("boss", password="boss-password", currency="HUF")
+    user = django_user_model.objects.create_superuser("boss", password="boss-password")
+    found(user, Plant(name="Works", currency="HUF"))
+    return user
 
 
 @pytest.fixture

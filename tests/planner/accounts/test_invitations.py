@@ -9,6 +9,7 @@ from django.utils import timezone
 from planner.accounts import mail
 from planner.accounts.invitations import first_administrator_path
 from planner.accounts.models import Invitation, User
+from planner.plants.members import plant_of
 
 
 def invite(client, **form):
@@ -24,7 +25,8 @@ def test_a_link_makes_one_signed_in_account_with_its_groups(as_administrator):
     link = invite(as_administrator, groups=group.pk)
     assert link.split("/")[3] not in str(Invitation.objects.values().get())
     user = join(link).context["user"]
-    assert (user.username, list(user.groups.all()), user.currency, user.is_staff) == ("new", [group], "HUF", False)
+    assert (user.username, list(user.groups.all()), user.is_staff) == ("new", [group], False)
+    assert (plant_of(user).name, plant_of(user).currency) == ("new", "HUF")
     assert join(link, "second").status_code == 404
 
 

@@ -6,6 +6,7 @@ from django.test import Client
 
 from planner.accounts import throttle
 from planner.accounts.models import Knock
+from planner.plants.members import plant_of
 
 RIGHT = "owner-password"
 
@@ -69,7 +70,7 @@ def test_only_our_own_proxies_are_believed(rf, settings, proxies, address):
 def test_a_refused_profile_keeps_what_was_typed_and_saves_nothing(as_owner, owner):
     assert "Ada" in as_owner.post("/accounts/", {"first_name": "Ada", "email": "no", "currency": "USD"}).text
     owner.refresh_from_db()
-    assert owner.currency == "EUR"
+    assert plant_of(owner).currency == "EUR"
     as_owner.post("/accounts/", {"first_name": "Ada", "currency": "USD", "is_superuser": "on"})
     owner.refresh_from_db()
-    assert (owner.first_name, owner.currency, owner.is_superuser) == ("Ada", "USD", False)
+    assert (owner.first_name, plant_of(owner).currency, owner.is_superuser) == ("Ada", "USD", False)

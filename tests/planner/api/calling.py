@@ -7,11 +7,14 @@ from urllib.request import Request
 from django.test import Client
 
 from benchmarks.servers import direct
+from planner.accounts.models import User
 from planner.api.models import Token
+from planner.plants.members import plant_of
 
 
-def token_of(user_id):
-    return Token(owner_id=user_id, name="ERP").issue()
+def token_of(user_id, **terms):
+    user = User.objects.get(pk=user_id)
+    return Token(membership=user.memberships.get(plant=plant_of(user)), name="ERP", **terms).issue()
 
 
 class Api:

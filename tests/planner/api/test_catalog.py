@@ -19,8 +19,8 @@ def test_any_text_is_a_sku(api, sku):
     assert Product.objects.get().sku == "other"
 
 
-def test_an_update_keeps_what_it_leaves_out_and_null_clears(api, owner):
-    small_scenario(owner, values=COSTS | {"min_stock": 5})
+def test_an_update_keeps_what_it_leaves_out_and_null_clears(api, plant):
+    small_scenario(plant, values=COSTS | {"min_stock": 5})
     sent = {"sku": "A", "initial_stock": 7, "fill_rate": 0.9, "min_stock": None, "receipts": {"2027-01-06": 4}}
     assert send(api, sent, {"sku": "B", "setup_cost": 100}, {"sku": "C"}) == {
         "created": 1,
@@ -36,8 +36,8 @@ def test_an_update_keeps_what_it_leaves_out_and_null_clears(api, owner):
     assert (shown["line"], shown["last_week"]) == (None, "2027-W02")
 
 
-def test_what_is_read_can_be_sent_back_and_inherited_values_stay_inherited(api, owner):
-    small_scenario(owner)
+def test_what_is_read_can_be_sent_back_and_inherited_values_stay_inherited(api, plant):
+    small_scenario(plant)
     item = Catalog.objects.create(name="Group").items.create(sku="A", values={"unit_cost": 3.0})
     Product.objects.filter(sku="A").update(source=item)
     assert api("GET", "products")["items"][0]["inherited"] == {"unit_cost": 3}
@@ -64,8 +64,8 @@ def test_what_is_read_can_be_sent_back_and_inherited_values_stay_inherited(api, 
         ({"receipts": {"2027-W01": 1, "2027-01-05": 2}}, "receipts.2027-01-05"),
     ],
 )
-def test_one_bad_product_is_named_and_nothing_is_saved(api, owner, bad, field):
-    Product.objects.create(owner=owner, sku="old", values={"min_quantity": 10})
+def test_one_bad_product_is_named_and_nothing_is_saved(api, plant, bad, field):
+    Product.objects.create(plant=plant, sku="old", values={"min_quantity": 10})
     assert list(api.faults("PATCH", "products", {"items": [{"sku": "new"}, {"sku": "old"} | bad]})) == [
         f"items.1.{field}"
     ]
@@ -96,8 +96,8 @@ def test_the_schema_draws_on_the_declared_fields(api):
     assert published["fill_rate"]["anyOf"][0] == {"type": "number", "exclusiveMinimum": 0, "exclusiveMaximum": 1}
 
 
-def test_a_new_line_needs_a_capacity_and_a_line_in_use_stays(api, owner):
-    small_scenario(owner)
+def test_a_new_line_needs_a_capacity_and_a_line_in_use_stays(api, plant):
+    small_scenario(plant)
     assert api.faults("PATCH", "lines", {"items": [{"name": "Oven"}]}) == {
         "items.0.capacity": "must be given for a new line"
     }

@@ -19,8 +19,8 @@ def finish(run_id):
     return plan
 
 
-def test_a_scenario_is_run_polled_fetched_and_adopted(api, owner):
-    scenario = small_scenario(owner)
+def test_a_scenario_is_run_polled_fetched_and_adopted(api, plant):
+    scenario = small_scenario(plant)
     run = api("POST", f"scenarios/{scenario.pk}/runs", expect=202)
     address = api.response["Location"]
     assert (run["status"], run["scenario"], run["has_plan"]) == ("queued", scenario.pk, False)
@@ -61,13 +61,13 @@ def test_a_problem_without_a_plan_or_with_a_flood_of_faults_is_refused_at_once(a
     ]
 
 
-def test_an_incomplete_scenario_says_what_it_lacks(api, owner):
-    scenario = small_scenario(owner, values={"setup_cost": 1, "shortage_cost": 1})
+def test_an_incomplete_scenario_says_what_it_lacks(api, plant):
+    scenario = small_scenario(plant, values={"setup_cost": 1, "shortage_cost": 1})
     assert "(A, B)" in api.faults("POST", f"scenarios/{scenario.pk}/runs")["holding_cost"]
 
 
-def test_a_key_gives_the_same_run_even_after_the_scenario_has_changed(api, owner):
-    address = f"scenarios/{small_scenario(owner).pk}/runs"
+def test_a_key_gives_the_same_run_even_after_the_scenario_has_changed(api, plant):
+    address = f"scenarios/{small_scenario(plant).pk}/runs"
     first = api("POST", address, expect=202, **KEY)["id"]
     finish(first)
     Scenario.objects.update(weeks=2)
@@ -79,10 +79,10 @@ def test_a_key_gives_the_same_run_even_after_the_scenario_has_changed(api, owner
     ("path", "body"),
     [("runs", small_problem(7).to_dict()), ("runs?method=genetic", PROBLEM), ("scenarios/{}/runs", None)],
 )
-def test_a_key_is_refused_with_another_request(api, owner, path, body):
+def test_a_key_is_refused_with_another_request(api, plant, path, body):
     first = api("POST", "runs", PROBLEM, expect=202, **KEY)
     assert api("POST", "runs", PROBLEM, expect=202, **KEY) == first
-    assert list(api.faults("POST", path.format(small_scenario(owner).pk), body, expect=409, **KEY)) == list(KEY)
+    assert list(api.faults("POST", path.format(small_scenario(plant).pk), body, expect=409, **KEY)) == list(KEY)
 
 
 def test_a_full_queue_refuses_a_new_run_but_not_a_repeat(api, settings):

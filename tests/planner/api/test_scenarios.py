@@ -11,8 +11,8 @@ FORECAST = {"name": "Sales", "start": "2027-01-04", "uncertainty": 0.2, "product
 
 
 @pytest.fixture
-def scenario(owner):
-    return small_scenario(owner)
+def scenario(plant):
+    return small_scenario(plant)
 
 
 def test_a_forecast_comes_back_as_it_was_sent(api, scenario):

@@ -19,8 +19,8 @@ def item(owner):
 
 
 @pytest.fixture
-def scenario(as_owner, owner, item):
-    scenario = small_scenario(owner, skus=["A"], values={"setup_cost": 7, "fill_rate": 0.9})
+def scenario(as_owner, plant, item):
+    scenario = small_scenario(plant, skus=["A"], values={"setup_cost": 7, "fill_rate": 0.9})
     as_owner.post(OFFERED, {"item": item.pk})
     return scenario
 
@@ -30,11 +30,11 @@ def terms(problem):
     return product.setup_cost, product.holding_cost, product.shortage_cost, product.fill_rate
 
 
-def test_only_granted_groups_see_and_adopt(as_owner, as_outsider, owner, item):
+def test_only_granted_groups_see_and_adopt(as_owner, as_outsider, plant, item):
     assert "Secret box" not in as_outsider.get(OFFERED).text
     for client in (as_outsider, as_owner):
         client.post(OFFERED, {"item": item.pk, "all": ""})
-    assert [(product.owner, product.effective_values) for product in Product.objects.all()] == [(owner, COSTS)]
+    assert [(product.plant, product.effective_values) for product in Product.objects.all()] == [(plant, COSTS)]
 
 
 def test_a_catalog_change_reaches_inherited_values_but_not_a_run(as_owner, scenario):

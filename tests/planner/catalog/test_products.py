@@ -40,22 +40,22 @@ def test_a_product_is_stored_as_typed_and_saves_again_unchanged(as_owner):
         ({"receipts_week": "2027-W53", "receipts_amount": "1"}, "receipts"),
     ],
 )
-def test_an_error_stands_beside_its_field_and_keeps_what_was_typed(as_owner, owner, typed, field):
-    small_scenario(owner)
+def test_an_error_stands_beside_its_field_and_keeps_what_was_typed(as_owner, plant, typed, field):
+    small_scenario(plant)
     page = submit(as_owner, reverse("catalog:new_product"), **{"sku": "new"} | typed)
     assert list(page.context["form"].errors) == [field]
     assert all(as_shown(page)[name][0] == value for name, value in typed.items())
     assert Product.objects.count() == 2
 
 
-def test_another_users_line_cannot_be_chosen(as_outsider, owner):
-    small_scenario(owner)
+def test_another_users_line_cannot_be_chosen(as_outsider, plant):
+    small_scenario(plant)
     page = submit(as_outsider, reverse("catalog:new_product"), sku="X", line_id=Line.objects.get().pk)
     assert list(page.context["form"].errors) == ["line_id"]
 
 
-def test_the_table_saves_all_edited_rows_or_none(as_owner, owner):
-    small_scenario(owner, values=COSTS | {"multiple": 6})
+def test_the_table_saves_all_edited_rows_or_none(as_owner, plant):
+    small_scenario(plant, values=COSTS | {"multiple": 6})
     first, second = (product.pk for product in Product.objects.all())
     refused = submit(as_owner, TABLE, **{f"{first}-setup_cost": "5", f"{second}-setup_cost": "x"})
     assert [product.values["setup_cost"] for product in Product.objects.all()] == [100, 100]
@@ -63,8 +63,8 @@ def test_the_table_saves_all_edited_rows_or_none(as_owner, owner):
     assert [(item.values["setup_cost"], item.values["multiple"]) for item in Product.objects.all()] == [(5, 6), (6, 6)]
 
 
-def test_two_tabs_conflict_only_over_a_row_that_both_edited(as_owner, owner):
-    small_scenario(owner)
+def test_two_tabs_conflict_only_over_a_row_that_both_edited(as_owner, plant):
+    small_scenario(plant)
     first, second = (product.pk for product in Product.objects.all())
     opened = as_shown(as_owner.get(TABLE))
     as_owner.post(TABLE, opened | {f"{first}-name": "one"})
@@ -75,15 +75,15 @@ def test_two_tabs_conflict_only_over_a_row_that_both_edited(as_owner, owner):
     assert [product.name for product in Product.objects.all()] == ["one", "two"]
 
 
-def test_an_outsider_cannot_post_a_row(as_owner, as_outsider, owner):
-    small_scenario(owner)
+def test_an_outsider_cannot_post_a_row(as_owner, as_outsider, plant):
+    small_scenario(plant)
     pk = Product.objects.first().pk
     as_outsider.post(TABLE, as_shown(as_owner.get(TABLE)) | {f"{pk}-name": "taken"})
     assert Product.objects.get(pk=pk).name == ""
 
 
-def test_a_line_keeps_its_exceptions_and_its_products_outlive_it(as_owner, owner):
-    small_scenario(owner)
+def test_a_line_keeps_its_exceptions_and_its_products_outlive_it(as_owner, plant):
+    small_scenario(plant)
     line = Line.objects.get()
     submit(as_owner, line.get_absolute_url(), weekly_capacity_week="2027-W01", weekly_capacity_amount="0")
     assert Line.objects.get().weekly_capacity == {"2027-W01": 0}

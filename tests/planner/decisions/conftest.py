@@ -6,8 +6,8 @@ from tests.plant import small_scenario
 
 
 @pytest.fixture
-def scenario(owner):
-    scenario = small_scenario(owner)
+def scenario(plant):
+    scenario = small_scenario(plant)
     scenario.method = "lot_for_lot"
     scenario.save()
     return scenario

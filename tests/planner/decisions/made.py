@@ -32,10 +32,10 @@ def product(sku, mean, made, **terms):
     return {"sku": sku, "mean": mean, "sd": [0] * len(mean), **COSTS, **terms}, made
 
 
-def typed(owner, *products, name="Typed", start="2027-01-04", **settings):
+def typed(plant, *products, name="Typed", start="2027-01-04", **settings):
     """A plan of given quantities, without a scenario."""
     problem = Problem.from_dict({"start": start, "products": [terms for terms, _ in products], **settings})
-    run = Run(owner=owner, name=name, method="lot_for_lot", currency="EUR", status=Run.Status.DONE)
+    run = Run(plant=plant, name=name, method="lot_for_lot", currency="EUR", status=Run.Status.DONE)
     run.set_problem(problem)
     run.set_plan(manual_plan(problem, [made for _, made in products]))
     run.save()

@@ -16,9 +16,9 @@ def test_a_forecast_is_typed_with_old_and_new_products(as_owner, products):
     assert Product.objects.count() == 3
 
 
-def test_adding_products_keeps_existing_rows_and_takes_only_the_owners(as_owner, owner, outsider, forecast):
-    Product.objects.create(owner=owner, sku="CAP")
-    Product.objects.create(owner=outsider, sku="THEIRS")
+def test_adding_products_keeps_existing_rows_and_takes_only_the_owners(as_owner, plant, other_plant, forecast):
+    Product.objects.create(plant=plant, sku="CAP")
+    Product.objects.create(plant=other_plant, sku="THEIRS")
     as_owner.post(f"/forecasts/{forecast.pk}/products/", {"skus": "BOX", "everything": "on"})
     firsts = {row.product.sku: row.mean[0] for row in forecast.rows.all()}
     assert firsts == {"BOX": 10, "<b>LID</b>": 10, "CAP": 0}
@@ -38,15 +38,15 @@ def test_settings_rename_and_put_every_product_on_the_percentage(as_owner, forec
     assert (forecast.name, forecast.uncertainty, forecast.rows.first().sd) == ("Summer", 0.4, None)
 
 
-def test_deleting_names_the_scenarios_that_go_too(as_owner, owner, forecast):
-    Scenario.objects.create(owner=owner, name="Base case", forecast=forecast)
+def test_deleting_names_the_scenarios_that_go_too(as_owner, plant, forecast):
+    Scenario.objects.create(plant=plant, name="Base case", forecast=forecast)
     assert "Base case" in as_owner.get(f"/forecasts/{forecast.pk}/delete/").text
     as_owner.post(f"/forecasts/{forecast.pk}/delete/")
     assert not Forecast.objects.exists()
 
 
 def measure(client, forecast, history, weekly):
-    past = Forecast.objects.create(owner=forecast.owner, name="Old", start=date(2026, 6, 29), weeks=40)
+    past = Forecast.objects.create(plant=forecast.plant, name="Old", start=date(2026, 6, 29), weeks=40)
     past.rows.create(product=Product.objects.get(sku="BOX"), mean=[weekly] * 40)
     forecast.rows.update(mean=[weekly] * 3)
     return client.post(f"/forecasts/{forecast.pk}/measure/", {"past": past.pk, "history": history.pk, "version": 1})
@@ -58,8 +58,8 @@ def test_the_sd_is_measured_for_products_with_a_record(as_owner, forecast, histo
     assert sds == {"BOX": pytest.approx([10] * 3, rel=0.15), "<b>LID</b>": None}
 
 
-def test_monthly_actuals_are_compared_by_month(as_owner, owner, forecast, products):
-    history = History.objects.create(owner=owner, name="Months", period="month", start=date(2026, 6, 1), periods=9)
+def test_monthly_actuals_are_compared_by_month(as_owner, plant, forecast, products):
+    history = History.objects.create(plant=plant, name="Months", period="month", start=date(2026, 6, 1), periods=9)
     days = [31, 31, 30, 31, 30, 31, 31, 28]
     # The past forecast covers only two days of June, so June must not count.
     history.rows.create(product=products[0], sales=[9999] + [10 * n + 60 * (-1) ** i for i, n in enumerate(days)])
@@ -72,15 +72,15 @@ def test_a_record_of_other_weeks_is_refused(as_owner, forecast, history):
     assert "No product has three periods" in as_owner.post(f"/forecasts/{forecast.pk}/measure/", data).text
 
 
-def test_someone_elses_record_cannot_be_chosen(as_outsider, outsider, forecast, history):
-    own = Forecast.objects.create(owner=outsider, name="Mine", start=forecast.start, weeks=1)
+def test_someone_elses_record_cannot_be_chosen(as_outsider, other_plant, forecast, history):
+    own = Forecast.objects.create(plant=other_plant, name="Mine", start=forecast.start, weeks=1)
     answer = as_outsider.post(f"/forecasts/{own.pk}/measure/", {"past": forecast.pk, "history": history.pk})
     assert set(answer.context["form"].errors) == {"past", "history"}
 
 
-def test_pages_are_the_owners_alone_and_show_text_as_text(as_owner, as_outsider, owner, forecast, history):
+def test_pages_are_the_owners_alone_and_show_text_as_text(as_owner, as_outsider, plant, forecast, history):
     row = forecast.rows.last().get_absolute_url()
-    job = ForecastJob.objects.create(owner=owner, history=history, name="x", start=forecast.start, weeks=1)
+    job = ForecastJob.objects.create(plant=plant, history=history, name="x", start=forecast.start, weeks=1)
     pages = [f"/forecasts/{forecast.pk}/{page}" for page in ("", "settings/", "measure/", "delete/", "products/")]
     pages += [f"/history/{history.pk}/{page}" for page in ("", "rename/", "delete/")] + [row, f"{row}remove/"]
     for url in ["/forecasts/", "/forecasts/new/", *pages]:

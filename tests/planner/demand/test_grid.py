@@ -72,16 +72,16 @@ def test_all_overrides_of_a_product_are_undone_at_once(as_owner, made):
     assert (box(made).mean, box(made).sd, box(made).originals) == ([10, 20, 0], [2, 4, 0], {})
 
 
-def test_a_cell_of_another_forecast_is_not_touched(as_outsider, outsider, forecast):
-    other = type(forecast).objects.create(owner=outsider, name="Mine", start=forecast.start, weeks=3)
+def test_a_cell_of_another_forecast_is_not_touched(as_outsider, other_plant, forecast):
+    other = type(forecast).objects.create(plant=other_plant, name="Mine", start=forecast.start, weeks=3)
     page = as_outsider.post(other.get_absolute_url(), {f"mean:{box(forecast).pk}:2027-W01": "5", "version": 9}).text
     assert "BOX" not in page
     assert box(forecast).mean[0] == 10
 
 
-def test_the_grid_is_searched_and_paged_in_few_queries(as_owner, owner, forecast, django_assert_max_num_queries):
+def test_the_grid_is_searched_and_paged_in_few_queries(as_owner, plant, forecast, django_assert_max_num_queries):
     for number in range(40):
-        forecast.rows.create(product=Product.objects.create(owner=owner, sku=f"P{number:02}"), mean=[1, 1, 1])
+        forecast.rows.create(product=Product.objects.create(plant=plant, sku=f"P{number:02}"), mean=[1, 1, 1])
     with django_assert_max_num_queries(9):
         second = as_owner.get(forecast.get_absolute_url(), {"q": "p", "page": 2})
     assert [row.product.sku for row, *_ in second.context["table"]] == [f"P{number}" for number in range(25, 40)]

@@ -13,7 +13,7 @@ def make(client, history, **changes):
     return client.post(history.get_absolute_url(), {"name": "Made", "start": "2027-W03", "weeks": "4"} | changes)
 
 
-def test_a_forecast_is_made_once_and_leads_on_to_the_first_plan(as_owner, owner, history):
+def test_a_forecast_is_made_once_and_leads_on_to_the_first_plan(as_owner, plant, history):
     status = make(as_owner, history).url
     make(as_owner, history)
     assert "<progress" in as_owner.get(status, headers={"HX-Request": "true"}).text
@@ -24,7 +24,7 @@ def test_a_forecast_is_made_once_and_leads_on_to_the_first_plan(as_owner, owner,
     assert row.mean == pytest.approx([100] * 4, rel=0.03)
     assert row.sd == pytest.approx([10] * 4, rel=0.3)
     assert as_owner.get(status).url == reverse("home:first_plan", args=[forecast.pk])
-    Scenario.objects.create(owner=owner, name="Base", forecast=forecast)
+    Scenario.objects.create(plant=plant, name="Base", forecast=forecast)
     assert as_owner.get(status).url == forecast.get_absolute_url()
 
 

@@ -20,8 +20,8 @@ def quick(client, **typed):
 
 
 @pytest.fixture
-def url(owner):
-    forecast = small_scenario(owner, values={}).forecast
+def url(plant):
+    forecast = small_scenario(plant, values={}).forecast
     Scenario.objects.all().delete()
     Line.objects.all().delete()
     Forecast.objects.update(uncertainty=None)
@@ -76,8 +76,8 @@ def test_a_quick_plan_is_the_same_problem_whether_kept_or_not(as_owner, keep):
     assert Product.objects.count() == (2 if keep else 0)
 
 
-def test_a_quick_plan_marks_bad_cells_and_never_overwrites_a_product(as_owner, owner):
-    Product.objects.create(owner=owner, sku="Box")
+def test_a_quick_plan_marks_bad_cells_and_never_overwrites_a_product(as_owner, plant):
+    Product.objects.create(plant=plant, sku="Box")
     page = quick(as_owner, keep="on", cell=[*GRID["cell"][:-1], "many"])
     assert "You already have this product" in page.text
     assert 'value="many" autocomplete="off" aria-invalid="true"' in page.text

@@ -12,6 +12,7 @@ from django.db import connection, models, transaction
 from planner.accounts.models import User
 from planner.jobs.attempt import work_off
 from planner.jobs.models import Worker
+from planner.plants.members import plant_of
 from planner.runs.submit import submit_scenario
 from tests.plant import small_scenario
 
@@ -53,7 +54,7 @@ def _new_row(model, within=()):
 
 def fill():
     call_command("migrate", verbosity=0, skip_checks=True)
-    scenario = small_scenario(User.objects.create(username="owner"))
+    scenario = small_scenario(plant_of(User.objects.create(username="owner")))
     scenario.method = "lot_for_lot"
     submit_scenario(scenario)
     work_off()

@@ -99,19 +99,19 @@ class Plant(Installation):
 def _plant(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp(request.param)
     if request.param == "embedded":
-        with running(Plant(folder)) as plant:
-            yield plant
+        with running(Plant(folder)) as site:
+            yield site
     else:
         database = request.getfixturevalue("postgres_server").new_database()
         with (
             started(Redis) as redis,
-            running(Plant(folder, redis, DATABASE_URL=database, REDIS_URL=redis.url)) as plant,
+            running(Plant(folder, redis, DATABASE_URL=database, REDIS_URL=redis.url)) as site,
         ):
-            yield plant
+            yield site
 
 
 @pytest.fixture
-def plant(_plant):
+def site(_plant):
     """SQLite with the embedded broker, and PostgreSQL with Redis."""
     before = len(_plant.log)
     yield _plant

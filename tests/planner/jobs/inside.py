@@ -12,6 +12,7 @@ from planner.accounts.models import User
 from planner.celery import app
 from planner.home.example import load_example
 from planner.jobs import broker
+from planner.plants.members import plant_of
 from planner.runs.models import Run
 from planner.runs.submit import submit
 from planner.scenarios.build import build
@@ -31,16 +32,17 @@ def _client():
 
 def new_run(name="quick", *, user="planner", scenario=None, method="lot_for_lot"):
     scenario = scenario and Scenario.objects.get(pk=scenario)
-    return submit(_user(user), small_problem(), name=name, method=method, scenario=scenario).pk
+    return submit(plant_of(_user(user)), small_problem(), name=name, method=method, scenario=scenario).pk
 
 
 def new_long_run():
     """A real search that goes on until it is stopped."""
-    return submit(_user(), build(load_example(_user())).problem, name="Long", method="genetic", time_limit=600).pk
+    plant = plant_of(_user())
+    return submit(plant, build(load_example(plant)).problem, name="Long", method="genetic", time_limit=600).pk
 
 
 def new_scenario(method="lot_for_lot"):
-    scenario = load_example(_user())
+    scenario = load_example(plant_of(_user()))
     scenario.method, scenario.time_limit = method, 1
     scenario.save()
     return scenario.pk

@@ -18,11 +18,11 @@ def product(sku, **terms):
     return {"sku": sku, "mean": [10, 20, 30, 40], "sd": [0] * 4, "resource": "Press"} | costs | terms
 
 
-def stored(owner, products, quantities, *, name="Base", line=None, labels=None, amend=None, **problem):
+def stored(plant, products, quantities, *, name="Base", line=None, labels=None, amend=None, **problem):
     lines = [{"name": "Press", "capacity": 100} | (line or {})]
     problem = Problem.from_dict({"start": "2026-12-21", "resources": lines, "products": products} | problem)
     plan = manual_plan(problem, quantities)
-    run = Run(owner=owner, name=name, method="manual", currency="HUF", labels=labels or {}, status="done", time_limit=2)
+    run = Run(plant=plant, name=name, method="manual", currency="HUF", labels=labels or {}, status="done", time_limit=2)
     run.set_problem(problem)
     run.set_plan(plan.from_dict(plan.to_dict() | (amend or {})))
     run.save()
@@ -30,9 +30,9 @@ def stored(owner, products, quantities, *, name="Base", line=None, labels=None, 
     return run
 
 
-def two_products(owner, **options):
+def two_products(plant, **options):
     """A costs 2 set-ups and 20 + 40 of holding, and B 2 set-ups and 50 + 30: 540 in all."""
-    return stored(owner, [product("A"), product("B", multiple=10)], [[30, 0, 70, 0], [60, 0, 0, 40]], **options)
+    return stored(plant, [product("A"), product("B", multiple=10)], [[30, 0, 70, 0], [60, 0, 0, 40]], **options)
 
 
 def words(markup):

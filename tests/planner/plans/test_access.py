@@ -16,19 +16,19 @@ def statuses(ask, run, ends):
 def share(run, reader):
     group = Group.objects.create(name="Sales")
     reader.groups.add(group)
-    SharedRun.objects.create(share=Share.objects.create(owner=run.owner, group=group), run=run)
+    SharedRun.objects.create(share=Share.objects.create(plant=run.plant, group=group), run=run)
 
 
-def test_an_outsider_finds_nothing(owner, as_owner, as_outsider, client):
-    run = two_products(owner, name="Secret")
+def test_an_outsider_finds_nothing(plant, as_owner, as_outsider, client):
+    run = two_products(plant, name="Secret")
     assert statuses(as_owner.get, run, READING + ACTING) == {200}
     assert statuses(as_outsider.get, run, READING + ACTING) == statuses(as_outsider.post, run, POSTING) == {404}
     assert statuses(client.get, run, READING + ACTING) == {302}
     assert ["Secret" in words(each.get("/plans/")) for each in (as_owner, as_outsider)] == [True, False]
 
 
-def test_a_shared_plan_can_be_read_but_not_changed(owner, outsider, as_outsider):
-    run = two_products(owner)
+def test_a_shared_plan_can_be_read_but_not_changed(plant, outsider, as_outsider):
+    run = two_products(plant)
     share(run, outsider)
     assert statuses(as_outsider.get, run, READING) == {200}
     assert statuses(as_outsider.get, run, ACTING) == statuses(as_outsider.post, run, POSTING) == {404}
@@ -37,14 +37,14 @@ def test_a_shared_plan_can_be_read_but_not_changed(owner, outsider, as_outsider)
     assert statuses(as_outsider.get, run, READING) == {404}
 
 
-def test_the_list_is_searched_by_the_new_name(owner, as_owner):
-    run, _other = two_products(owner), two_products(owner)
+def test_the_list_is_searched_by_the_new_name(plant, as_owner):
+    run, _other = two_products(plant), two_products(plant)
     as_owner.post(f"/plans/{run.pk}/rename/", {"name": "Spring"})
     assert list(as_owner.get("/plans/?q=spr").context["page"]) == [run]
 
 
-def test_deleting_asks_first_and_says_who_loses_the_plan(owner, outsider, as_owner):
-    run = two_products(owner)
+def test_deleting_asks_first_and_says_who_loses_the_plan(plant, outsider, as_owner):
+    run = two_products(plant)
     share(run, outsider)
     assert "shared with Sales" in words(as_owner.get(f"/plans/{run.pk}/delete/"))
     assert Run.objects.exists()
@@ -52,8 +52,8 @@ def test_deleting_asks_first_and_says_who_loses_the_plan(owner, outsider, as_own
     assert not Run.objects.exists()
 
 
-def test_the_valid_plan_cannot_be_deleted(owner, as_owner):
-    run = two_products(owner)
-    Adoption.objects.create(owner=owner, run=run, valid_run=run, name=run.name)
+def test_the_valid_plan_cannot_be_deleted(plant, as_owner):
+    run = two_products(plant)
+    Adoption.objects.create(plant=plant, run=run, valid_run=run, name=run.name)
     assert "The valid plan cannot be deleted" in words(as_owner.post(f"/plans/{run.pk}/delete/", follow=True))
     assert Run.objects.exists()

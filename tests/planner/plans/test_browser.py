@@ -3,6 +3,7 @@ import re
 from django.contrib.auth import get_user_model
 from playwright.sync_api import expect
 
+from planner.plants.members import plant_of
 from tests.planner.plans.plans import HOSTILE, product, stored
 
 LINE = HOSTILE[3]
@@ -10,8 +11,8 @@ LINE = HOSTILE[3]
 
 def _store_plan(user):
     products = [product("A", resource=LINE), product(HOSTILE[0], resource=LINE, multiple=10)]
-    made, owner = [[30, 0, 70, 0], [60, 0, 0, 40]], get_user_model().objects.get(pk=user)
-    return stored(owner, products, made, line={"name": LINE}, labels={"units": {LINE: LINE}}).pk
+    made, plant = [[30, 0, 70, 0], [60, 0, 0, 40]], plant_of(get_user_model().objects.get(pk=user))
+    return stored(plant, products, made, line={"name": LINE}, labels={"units": {LINE: LINE}}).pk
 
 
 def test_a_planner_edits_saves_and_optimizes_the_rest(portal, account, signed_in):

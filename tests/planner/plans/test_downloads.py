@@ -18,8 +18,8 @@ def workbook(client, run):
     return openpyxl.load_workbook(io.BytesIO(download(client, run, "xlsx").content))
 
 
-def test_the_workbook_holds_the_plan_and_its_inputs(owner, as_owner):
-    book = workbook(as_owner, two_products(owner))
+def test_the_workbook_holds_the_plan_and_its_inputs(plant, as_owner):
+    book = workbook(as_owner, two_products(plant))
     sheets = {sheet.title: list(sheet.values) for sheet in book}
     assert sheets["Production"][0][2:] == ("2026-W52", "2026-W53", "2027-W01", "2027-W02")
     assert [row[2:] for row in sheets["Production"][1:]] == [(30, 0, 70, 0), (60, 0, 0, 40)]
@@ -31,10 +31,10 @@ def test_the_workbook_holds_the_plan_and_its_inputs(owner, as_owner):
     assert book["Production"].freeze_panes == "B2"
 
 
-def test_the_workbook_uploads_as_its_inputs_and_not_as_its_results(owner, as_owner):
+def test_the_workbook_uploads_as_its_inputs_and_not_as_its_results(plant, as_owner):
     products = [product("A", lead_time=1, receipts=[10, 0, 0, 0], locked=[20, 0, None, None]), product("B")]
     line = {"overtime_limit": [5, 0, 5, 5], "overtime_cost": 2}
-    run = stored(owner, products, [[20, 0, 70, 0], [60, 0, 0, 40]], line=line)
+    run = stored(plant, products, [[20, 0, 70, 0], [60, 0, 0, 40]], line=line)
     forecast = read_forecast(download(as_owner, run, "xlsx").content)
     assert forecast.quantity.tolist() == [[10, 20, 30, 40]] * 2
     assert (forecast.receipts[0, 0], forecast.locked[0, :2].tolist()) == (10, [20, 0])
@@ -44,8 +44,8 @@ def test_the_workbook_uploads_as_its_inputs_and_not_as_its_results(owner, as_own
     assert forecast.lines.weekly["overtime_limit"].tolist() == [[5, 0, 5, 5]]
 
 
-def test_the_csv_has_a_row_for_each_run(owner, as_owner):
-    run = stored(owner, [product("007", lead_time=1)], [[0, 60, 0, 40]], labels={"products": {"007": "Jam, plum"}})
+def test_the_csv_has_a_row_for_each_run(plant, as_owner):
+    run = stored(plant, [product("007", lead_time=1)], [[0, 60, 0, 40]], labels={"products": {"007": "Jam, plum"}})
     assert download(as_owner, run, "csv").content.decode("utf-8-sig").splitlines() == [
         "sku,name,line,week,week_start,quantity,arrival_week",
         '007,"Jam, plum",Press,2026-W53,2026-12-28,60,2027-W01',
@@ -53,10 +53,10 @@ def test_the_csv_has_a_row_for_each_run(owner, as_owner):
     ]
 
 
-def test_a_formula_stays_text(owner, as_owner):
+def test_a_formula_stays_text(plant, as_owner):
     formula = "=1+1"
     options = {"name": formula, "line": {"name": formula}, "labels": {"products": {formula: formula}}}
-    run = stored(owner, [product(formula, resource=formula)], [[100, 0, 0, 0]], **options)
+    run = stored(plant, [product(formula, resource=formula)], [[100, 0, 0, 0]], **options)
     cells = [cell for sheet in workbook(as_owner, run) for row in sheet for cell in row if cell.value == formula]
     assert {cell.data_type for cell in cells} == {"s"}
     assert "'=1+1,'=1+1,'=1+1," in download(as_owner, run, "csv").text
@@ -66,12 +66,12 @@ def test_a_formula_stays_text(owner, as_owner):
     ("name", "ending"),
     [('../a "b"\r\nc: d', 'filename="a-b-c-d.csv"'), ("???", 'filename="plan.csv"'), ("Ősz", "%C5%91sz.csv")],
 )
-def test_the_file_name_is_safe(owner, as_owner, name, ending):
-    assert download(as_owner, two_products(owner, name=name), "csv")["Content-Disposition"].endswith(ending)
+def test_the_file_name_is_safe(plant, as_owner, name, ending):
+    assert download(as_owner, two_products(plant, name=name), "csv")["Content-Disposition"].endswith(ending)
 
 
-def test_the_problem_and_plan_files_load_again(owner, as_owner):
-    run = two_products(owner)
+def test_the_problem_and_plan_files_load_again(plant, as_owner):
+    run = two_products(plant)
     assert Problem.from_json(download(as_owner, run, "problem").content) == run.load_problem()
     assert Plan.from_json(download(as_owner, run, "plan").content) == run.load_plan()
     assert download(as_owner, run, "pdf").status_code == 404

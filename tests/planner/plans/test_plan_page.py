@@ -20,8 +20,8 @@ def finished(scenario):
     return run
 
 
-def test_the_headline_table_and_charts_agree_with_paper(owner, as_owner):
-    page = as_owner.get(two_products(owner).get_absolute_url())
+def test_the_headline_table_and_charts_agree_with_paper(plant, as_owner):
+    page = as_owner.get(two_products(plant).get_absolute_url())
     assert "Expected cost 540.00 HUF" in words(page)
     assert "Simulated range 540.00 – 540.00" in words(page)
     assert "Peak load 90% Press, week W52" in words(page)
@@ -39,15 +39,15 @@ def test_the_headline_table_and_charts_agree_with_paper(owner, as_owner):
     ("bound", "claim"),
     [(540, "Proven the best"), (539, "At most 0.2% above"), (534.6, "At most 1.1% above"), (None, "Not proven")],
 )
-def test_the_gap_is_rounded_up(owner, as_owner, bound, claim):
-    assert claim in words(as_owner.get(two_products(owner, amend={"lower_bound": bound}).get_absolute_url()))
+def test_the_gap_is_rounded_up(plant, as_owner, bound, claim):
+    assert claim in words(as_owner.get(two_products(plant, amend={"lower_bound": bound}).get_absolute_url()))
 
 
-def test_attention_is_ranked_by_money(owner, as_owner):
+def test_attention_is_ranked_by_money(plant, as_owner):
     products = [product("LATE"), product("OVER", leftover_cost=3), product("LATER")]
     prices = {"resources": [{"name": "Press", "load": [0] * 4, "price": [2.5, 0, 0, 0]}]}
     made = [[10, 20, 20, 50], [80, 0, 0, 40], [10, 0, 0, 90]]
-    run = stored(owner, products, made, line={"capacity": [100, 100, 100, 200]}, amend=prices)
+    run = stored(plant, products, made, line={"capacity": [100, 100, 100, 200]}, amend=prices)
     items = [words(item) for item in re.findall(r"<li>.*?</li>", as_owner.get(f"/plans/{run.pk}/").text, re.DOTALL)]
     assert [item.split()[1] for item in items] == ["LATER", "LATE", "OVER", "Press"]
     assert "weeks W53–W01, with up to 50 units waiting. 1,400 HUF" in items[0]
@@ -56,15 +56,15 @@ def test_attention_is_ranked_by_money(owner, as_owner):
     assert "In week W52, one more unit of capacity (units) is worth 2.5 HUF" in items[3]
 
 
-def test_a_full_line_is_not_crowded_out_by_many_shortages(owner, as_owner):
-    run = stored(owner, [product(f"P{row}") for row in range(50)], [[2, 0, 0, 0]] * 50)
+def test_a_full_line_is_not_crowded_out_by_many_shortages(plant, as_owner):
+    run = stored(plant, [product(f"P{row}") for row in range(50)], [[2, 0, 0, 0]] * 50)
     assert "Press Full in week W52." in words(as_owner.get(run.get_absolute_url()))
 
 
-def test_the_table_switches_searches_sorts_and_filters(owner, as_owner):
+def test_the_table_switches_searches_sorts_and_filters(plant, as_owner):
     products = [product("P10", unit_cost=90), product("P9", unit_cost=9), product("Q", unit_cost=1)]
     made = [[30, 0, 70, 0], [0, 30, 0, 75], [10, 20, 30, 20]]
-    run = stored(owner, products, made, labels={"products": {"Q": "Plum jam"}})
+    run = stored(plant, products, made, labels={"products": {"Q": "Plum jam"}})
 
     def table(query):
         return rows(as_owner.get(f"/plans/{run.pk}/table/?{query}"))
@@ -83,28 +83,28 @@ def test_the_table_switches_searches_sorts_and_filters(owner, as_owner):
     assert skus("view=x&sort=x&abc=x&page=x") == ["P10", "P9", "Q"]
 
 
-def test_each_line_has_its_load_beneath_it(owner, as_owner):
+def test_each_line_has_its_load_beneath_it(plant, as_owner):
     lines = [{"name": "Press", "capacity": [100, 0, 100, 100]}, {"name": "Oven", "capacity": 200}]
     products = [product("A", resource="Oven"), product("B", resource=None), product("C")]
-    run = stored(owner, products, [[100, 0, 0, 0]] * 3, resources=lines)
+    run = stored(plant, products, [[100, 0, 0, 0]] * 3, resources=lines)
     table = rows(as_owner.get(f"/plans/{run.pk}/table/"), "")[1:]
     starts = ["Press", "A C", "Load of Press", "Oven", "A A", "Load of Oven", "On no line", "A B"]
     assert [row[0][: len(start)] for row, start in zip(table, starts, strict=True)] == starts
     assert (table[2][4:6], table[5][4]) == (["100% 100", "closed"], "50% 100")
 
 
-def test_the_warning_that_costs_part_quotes_the_simulation_on_the_page(owner, as_owner):
+def test_the_warning_that_costs_part_quotes_the_simulation_on_the_page(plant, as_owner):
     falling = product("A", mean=[1000] + [20] * 11, sd=[300] + [6] * 11, resource=None)
-    page = as_owner.get(stored(owner, [falling], [[1400, 1] + [0] * 10]).get_absolute_url())
+    page = as_owner.get(stored(plant, [falling], [[1400, 1] + [0] * 10]).get_absolute_url())
     excess = page.context["simulated"].mean_cost / page.context["headline"].cost - 1
     (quoted,) = re.findall(r"Simulated cost is ([\d.]+)% above", words(page))
     assert float(quoted) == round(100 * excess, 1)
-    assert "Simulated cost is" not in words(as_owner.get(two_products(owner).get_absolute_url()))
+    assert "Simulated cost is" not in words(as_owner.get(two_products(plant).get_absolute_url()))
 
 
-def test_a_service_target_shows_the_shortage_cost_that_it_implies(owner, as_owner):
+def test_a_service_target_shows_the_shortage_cost_that_it_implies(plant, as_owner):
     contract = product("A", shortage_cost=None, allowed_shortage=0.5, sd=[3] * 4)
-    run = stored(owner, [contract, product("B")], [[35, 0, 70, 0], [60, 0, 0, 40]])
+    run = stored(plant, [contract, product("B")], [[35, 0, 70, 0], [60, 0, 0, 40]])
     used = run.load_plan().products[0].shortage_cost
     (target,) = as_owner.get(run.get_absolute_url()).context["targets"]
     assert (target.sku, target.wanted, target.shortage_cost) == ("A", "0.5 units short a cycle", used)
@@ -112,8 +112,8 @@ def test_a_service_target_shows_the_shortage_cost_that_it_implies(owner, as_owne
     assert ["service target implies" in page for page in pages] == [True, False]
 
 
-def test_a_plan_says_when_its_inputs_have_changed_and_keeps_its_figures(owner, as_owner):
-    run = finished(small_scenario(owner))
+def test_a_plan_says_when_its_inputs_have_changed_and_keeps_its_figures(plant, as_owner):
+    run = finished(small_scenario(plant))
     before = as_owner.get(f"/plans/{run.pk}/")
     Line.objects.update(capacity=50)
     after = as_owner.get(f"/plans/{run.pk}/")
@@ -122,14 +122,14 @@ def test_a_plan_says_when_its_inputs_have_changed_and_keeps_its_figures(owner, a
     assert rows(before, "data-line") == rows(after, "data-line")
 
 
-def test_the_worker_stores_the_simulation(owner, django_capture_on_commit_callbacks):
-    scenario = small_scenario(owner)
+def test_the_worker_stores_the_simulation(plant, django_capture_on_commit_callbacks):
+    scenario = small_scenario(plant)
     with django_capture_on_commit_callbacks(execute=True):
         run = finished(scenario)
     assert StoredSimulation.objects.filter(run=run).exists()
 
 
-def test_a_large_plan_is_paged_simulated_later_and_takes_no_more_queries(owner, as_owner):
+def test_a_large_plan_is_paged_simulated_later_and_takes_no_more_queries(plant, as_owner):
     def queries(run):
         counts = []
         for page in ("", "table/?view=risk", "products/0/", "sample/", "edit/", "download/csv/"):
@@ -138,8 +138,8 @@ def test_a_large_plan_is_paged_simulated_later_and_takes_no_more_queries(owner, 
             counts.append(len(captured))
         return counts
 
-    small = two_products(owner)
-    large = stored(owner, [product(f"P{row}") for row in range(520)], [[100, 0, 0, 0]] * 520, line={"capacity": 1e6})
+    small = two_products(plant)
+    large = stored(plant, [product(f"P{row}") for row in range(520)], [[100, 0, 0, 0]] * 520, line={"capacity": 1e6})
     assert "Simulating" in words(as_owner.get(large.get_absolute_url()))
     for run in (small, large):
         assert "Simulating" not in words(as_owner.get(run.get_absolute_url(), headers={"HX-Request": "true"}))
@@ -148,11 +148,11 @@ def test_a_large_plan_is_paged_simulated_later_and_takes_no_more_queries(owner, 
     assert shown == [100, 20, 520]
 
 
-def test_hostile_names_stay_text_and_keep_their_links(owner, as_owner):
+def test_hostile_names_stay_text_and_keep_their_links(plant, as_owner):
     line, products = HOSTILE[3], [product(name, resource=HOSTILE[3]) for name in HOSTILE]
     labels = {"products": dict.fromkeys(HOSTILE, HOSTILE[0]), "units": {line: line}}
     made = [[40, 0, 0, 0]] * len(HOSTILE)
-    run = stored(owner, products, made, name=HOSTILE[0], line={"name": line}, labels=labels)
+    run = stored(plant, products, made, name=HOSTILE[0], line={"name": line}, labels=labels)
     plan = as_owner.get(run.get_absolute_url())
     links = sorted(set(re.findall(r'href="([^"]*/products/\d+/)"', plan.text)))
     pages = [as_owner.get(link) for link in links]
@@ -177,8 +177,8 @@ def test_hostile_names_stay_text_and_keep_their_links(owner, as_owner):
         ({"distribution": "uniform", "sd": [2] * 4, "locked": [50, None, None, None]}, [50, 0, 55, 0], {}),
     ],
 )
-def test_an_odd_plan_has_all_its_pages(owner, as_owner, terms, made, problem):
-    run = stored(owner, [product("A", **terms)], [made], **problem)
+def test_an_odd_plan_has_all_its_pages(plant, as_owner, terms, made, problem):
+    run = stored(plant, [product("A", **terms)], [made], **problem)
     for end in ("", "table/?view=stock", "table/?view=risk", "products/0/", "products/0/sample/", "sample/", "edit/"):
         page = as_owner.get(f"/plans/{run.pk}/{end}")
         assert page.status_code == 200

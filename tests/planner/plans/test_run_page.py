@@ -11,8 +11,8 @@ from tests.planner.runs.problems import small_problem
 
 
 @pytest.fixture
-def run(owner):
-    return submit(owner, small_problem(), name="Base", method="lot_for_lot")
+def run(plant):
+    return submit(plant, small_problem(), name="Base", method="lot_for_lot")
 
 
 def test_a_running_search_shows_its_best_cost_gap_and_chart(run, as_owner):

@@ -14,8 +14,8 @@ from tests.plant import COSTS, small_scenario
 
 
 @pytest.fixture
-def scenario(owner):
-    scenario = small_scenario(owner)
+def scenario(plant):
+    scenario = small_scenario(plant)
     scenario.method = "lot_for_lot"
     scenario.save()
     return scenario
@@ -38,23 +38,23 @@ def test_a_second_click_gives_the_same_run_until_that_ends(scenario):
     assert submit_scenario(scenario) != run
 
 
-def test_a_key_belongs_to_one_submission_of_one_user(owner, outsider):
-    run = submit(owner, small_problem(), name="A", key="order-1")
-    assert submit(owner, small_problem(), name="A", key="order-1") == run
-    assert submit(outsider, small_problem(), name="A", key="order-1") != run
+def test_a_key_belongs_to_one_submission_of_one_user(plant, other_plant):
+    run = submit(plant, small_problem(), name="A", key="order-1")
+    assert submit(plant, small_problem(), name="A", key="order-1") == run
+    assert submit(other_plant, small_problem(), name="A", key="order-1") != run
     with pytest.raises(KeyReused):
-        submit(owner, small_problem(demand=5), name="A", key="order-1")
+        submit(plant, small_problem(demand=5), name="A", key="order-1")
 
 
-def test_each_user_has_a_limit_of_unfinished_runs(owner, outsider, as_owner, scenario, settings):
+def test_each_user_has_a_limit_of_unfinished_runs(plant, other_plant, as_owner, scenario, settings):
     settings.MAX_QUEUED_RUNS = 2
-    first, _second = (submit(owner, small_problem(), name="A") for _ in range(2))
+    first, _second = (submit(plant, small_problem(), name="A") for _ in range(2))
     with pytest.raises(QueueFull):
-        submit(owner, small_problem(), name="A")
+        submit(plant, small_problem(), name="A")
     assert "at most 2 runs" in as_owner.post(f"/runs/start/{scenario.pk}/", follow=True).text
-    submit(outsider, small_problem(), name="A")
+    submit(other_plant, small_problem(), name="A")
     queue.cancel(first)
-    assert submit(owner, small_problem(), name="A").is_active
+    assert submit(plant, small_problem(), name="A").is_active
 
 
 @pytest.mark.parametrize(
@@ -68,9 +68,9 @@ def test_each_user_has_a_limit_of_unfinished_runs(owner, outsider, as_owner, sce
         ({"key": "a\0"}, "idempotency_key"),
     ],
 )
-def test_a_bad_submission_names_its_field_and_saves_nothing(owner, options, field):
+def test_a_bad_submission_names_its_field_and_saves_nothing(plant, options, field):
     with pytest.raises(InputError) as refusal:
-        submit(owner, small_problem(), name="A", **options)
+        submit(plant, small_problem(), name="A", **options)
     assert [fault.path for fault in refusal.value.faults] == [(field,)]
     assert not Run.objects.exists()
 

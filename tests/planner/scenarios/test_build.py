@@ -11,8 +11,8 @@ from tests.plant import START, small_scenario
 
 
 @pytest.fixture
-def scenario(owner):
-    return small_scenario(owner)
+def scenario(plant):
+    return small_scenario(plant)
 
 
 def changed(scenario, *what_ifs):
@@ -30,14 +30,14 @@ def test_the_problem_holds_the_stored_inputs(scenario):
     assert (problem.products[0].sd, problem.products[0].distribution) == ([1, 2, 3, 4], "auto")
 
 
-def test_interest_and_storage_make_the_holding_cost(owner):
+def test_interest_and_storage_make_the_holding_cost(plant):
     values = {"setup_cost": 1, "fill_rate": 0.9, "unit_cost": 104, "interest_rate": 0.1, "storage_cost": 0.05}
-    assert build(small_scenario(owner, values=values)).problem.products[0].holding_cost == pytest.approx(0.25)
+    assert build(small_scenario(plant, values=values)).problem.products[0].holding_cost == pytest.approx(0.25)
 
 
-def test_missing_costs_are_named_with_their_products(owner):
+def test_missing_costs_are_named_with_their_products(plant):
     with pytest.raises(InputError, match=r"without a holding cost: 2 \(A, B\)"):
-        build(small_scenario(owner, values={"setup_cost": 1, "shortage_cost": 1, "interest_rate": 0.1}))
+        build(small_scenario(plant, values={"setup_cost": 1, "shortage_cost": 1, "interest_rate": 0.1}))
 
 
 def test_a_later_start_takes_the_later_weeks_and_says_what_it_lacks(scenario):
@@ -127,7 +127,7 @@ def test_changes_follow_a_renamed_product_and_line(scenario):
     assert (problem.resources[0].capacity, problem.products[0].mean) == ([0] * 4, [20, 40, 60, 80])
 
 
-def test_queries_do_not_grow_with_products(owner, django_assert_num_queries):
-    scenario = small_scenario(owner, skus=[f"P{number}" for number in range(30)])
+def test_queries_do_not_grow_with_products(plant, django_assert_num_queries):
+    scenario = small_scenario(plant, skus=[f"P{number}" for number in range(30)])
     with django_assert_num_queries(2):
         build(scenario)

@@ -19,8 +19,8 @@ STATED = {
 
 
 @pytest.fixture
-def scenario(owner):
-    return small_scenario(owner)
+def scenario(plant):
+    return small_scenario(plant)
 
 
 def state(client, scenario, kind, **typed):
@@ -70,8 +70,8 @@ def test_the_second_tab_is_told_and_keeps_what_it_typed(as_owner, scenario):
     assert Scenario.objects.get().name == "Second"
 
 
-def test_another_users_forecast_cannot_be_chosen(as_outsider, outsider, scenario):
-    small_scenario(outsider)
+def test_another_users_forecast_cannot_be_chosen(as_outsider, other_plant, scenario):
+    small_scenario(other_plant)
     url = reverse("scenarios:new")
     page = as_outsider.post(url, as_shown(as_outsider.get(url)) | {"forecast": scenario.forecast_id})
     assert list(page.context["form"].errors) == ["forecast"]

@@ -116,8 +116,8 @@ def test_a_history_takes_later_sales_and_leaves_a_gap_missing(as_owner):
     assert monthly.refuses_to_save()
 
 
-def test_an_update_replaces_only_what_the_file_has(as_owner, owner):
-    scenario = small_scenario(owner, skus="ABC")
+def test_an_update_replaces_only_what_the_file_has(as_owner, plant):
+    scenario = small_scenario(plant, skus="ABC")
     made = {"pattern": "steady", "error": 1.0, "naive_error": 2.0, "originals": {"2027-W01": [3, 1]}}
     ForecastRow.objects.update(sd=[1, 2, 3, 4], **made)
     visit = Visit(as_owner, "forecast", "SKU,2027-W01,2027-W02\nA,35,40\nB,30,40\nD,1,2\n")
@@ -134,8 +134,8 @@ def test_an_update_replaces_only_what_the_file_has(as_owner, owner):
     assert Forecast.objects.get().version == 2
 
 
-def test_an_update_may_lengthen_a_forecast_but_not_leave_a_gap(as_owner, owner):
-    scenario = small_scenario(owner)
+def test_an_update_may_lengthen_a_forecast_but_not_leave_a_gap(as_owner, plant):
+    scenario = small_scenario(plant)
     apart = Visit(as_owner, "forecast", "SKU,2027-W04\nA,50\n").post(into=scenario.forecast_id)
     assert apart.refuses_to_save()
     Visit(as_owner, "forecast", "SKU,2027-W03\nA,50\n").post(into=scenario.forecast_id).save()

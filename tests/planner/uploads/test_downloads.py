@@ -24,13 +24,13 @@ VALUES = {
 
 
 @pytest.fixture
-def products(owner):
-    line = Line.objects.create(owner=owner, name="@Press", capacity=80.5, overtime_limit=8, overtime_cost=1.125)
+def products(plant):
+    line = Line.objects.create(plant=plant, name="@Press", capacity=80.5, overtime_limit=8, overtime_cost=1.125)
     Line.objects.create(
-        owner=owner, name="02", unit="hours", capacity=0, weekly_capacity={"2020-W53": 5, "2031-W10": 7.5}
+        plant=plant, name="02", unit="hours", capacity=0, weekly_capacity={"2020-W53": 5, "2031-W10": 7.5}
     )
     return [
-        Product.objects.create(owner=owner, sku=sku, name=f"+{sku}" * bool(values), values=values, line=line)
+        Product.objects.create(plant=plant, sku=sku, name=f"+{sku}" * bool(values), values=values, line=line)
         for sku, values in VALUES.items()
     ]
 
@@ -47,33 +47,33 @@ def unchanged(visit):
 
 
 @both_formats
-def test_products_and_lines(as_owner, as_outsider, owner, outsider, products, form):
+def test_products_and_lines(as_owner, as_outsider, plant, other_plant, products, form):
     Product.objects.filter(sku="007").update(last_week=START)
     for kind in ("lines", "products"):
         content = download(as_owner, form, kind)
         assert unchanged(Visit(as_owner, kind, content))
         Visit(as_outsider, "any", content).save()
     lines = Line.objects.values("name", "unit", "capacity", "weekly_capacity", "overtime_limit", "overtime_cost")
-    assert list(lines.filter(owner=outsider)) == list(lines.filter(owner=owner))
+    assert list(lines.filter(plant=other_plant)) == list(lines.filter(plant=plant))
     for product in products:
-        copy = Product.objects.get(owner=outsider, sku=product.sku)
+        copy = Product.objects.get(plant=other_plant, sku=product.sku)
         assert (copy.name, copy.line.name, copy.values) == (product.name, "@Press", pytest.approx(product.values))
         assert copy.last_week == (START if copy.sku == "007" else None)
 
 
-def test_inherited_values_stay_inherited_unless_edited(as_owner, owner):
+def test_inherited_values_stay_inherited_unless_edited(as_owner, plant):
     values = {"setup_cost": 10, "unit_cost": 3}
     item = CatalogItem.objects.create(catalog=Catalog.objects.create(name="Group"), sku="A", values=values)
-    Product.objects.create(owner=owner, sku="A", source=item)
+    Product.objects.create(plant=plant, sku="A", source=item)
     Visit(as_owner, "products", download(as_owner, "csv", "products").replace(b",10,", b",11,")).save()
     assert Product.objects.get().values == {"setup_cost": 11}
 
 
 @both_formats
 @pytest.mark.parametrize("sds", [(), (0,), range(len(VALUES))], ids=["share", "mixed", "sd"])
-def test_a_forecast(as_owner, as_outsider, owner, outsider, products, form, sds):
+def test_a_forecast(as_owner, as_outsider, plant, other_plant, products, form, sds):
     share = None if len(sds) == len(products) else 0.125
-    forecast = Forecast.objects.create(owner=owner, name='A "b"/ő', start=START, weeks=3, uncertainty=share)
+    forecast = Forecast.objects.create(plant=plant, name='A "b"/ő', start=START, weeks=3, uncertainty=share)
     Product.objects.filter(sku="007").update(receipts={"2026-W53": 40})
     for index, product in enumerate(products):
         sd = [index / 7, 0, 2.125] if index in sds else None
@@ -82,17 +82,17 @@ def test_a_forecast(as_owner, as_outsider, owner, outsider, products, form, sds)
     assert unchanged(Visit(as_owner, "forecast", content).post(into=forecast.pk))
 
     Visit(as_outsider, "any", content).save()
-    copy = Forecast.objects.get(owner=outsider)
+    copy = Forecast.objects.get(plant=other_plant)
     assert (copy.start, copy.weeks, copy.uncertainty) == (START, 3, share)
     for field in ("mean", "sd"):
         assert figures(field, copy) == {sku: pytest.approx(row) for sku, row in figures(field, forecast).items()}
-    assert Product.objects.get(owner=outsider, sku="007").receipts == {"2026-W53": 40}
+    assert Product.objects.get(plant=other_plant, sku="007").receipts == {"2026-W53": 40}
 
 
 @both_formats
 @pytest.mark.parametrize("period", ["week", "month"])
-def test_a_history(as_owner, as_outsider, owner, outsider, products, form, period):
-    history = History.objects.create(owner=owner, name="Sales", period=period, start=date(2024, 1, 1), periods=4)
+def test_a_history(as_owner, as_outsider, plant, other_plant, products, form, period):
+    history = History.objects.create(plant=plant, name="Sales", period=period, start=date(2024, 1, 1), periods=4)
     rows = [
         [None, 1, None, 2.125],
         [None, 0, 0, None],
@@ -107,7 +107,7 @@ def test_a_history(as_owner, as_outsider, owner, outsider, products, form, perio
     assert unchanged(Visit(as_owner, "history", content).post(into=history.pk))
 
     Visit(as_outsider, "any", content).save()
-    copy = History.objects.get(owner=outsider)
+    copy = History.objects.get(plant=other_plant)
     assert (copy.period, copy.start, figures("sales", copy)) == (period, history.start, figures("sales", history))
 
 

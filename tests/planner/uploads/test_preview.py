@@ -119,8 +119,8 @@ def test_a_remembered_answer_does_not_overrule_a_plain_file_and_a_year_is_asked_
     assert figures("sales") == {"A": [1200.5, 2500]}
 
 
-def test_uploads_and_tables_are_private(as_owner, as_outsider, owner):
-    forecast = small_scenario(owner).forecast
+def test_uploads_and_tables_are_private(as_owner, as_outsider, plant):
+    forecast = small_scenario(plant).forecast
     mine = Visit(as_owner, "forecast", PLAIN)
     for url in (mine.url, reverse("uploads:download_one", args=["forecast", forecast.pk])):
         assert as_outsider.get(url).status_code == 404

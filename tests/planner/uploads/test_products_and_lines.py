@@ -6,9 +6,9 @@ from planner.catalog.models import Catalog, CatalogItem, Line, Product
 from tests.planner.uploads.visit import Visit
 
 
-def test_blank_cells_keep_and_another_way_to_say_it_replaces(as_owner, owner):
-    Product.objects.create(owner=owner, sku="A", name="Jar", values={"setup_cost": 5, "shortage_cost": 9})
-    Product.objects.create(owner=owner, sku="B", values={"setup_cost": 5})
+def test_blank_cells_keep_and_another_way_to_say_it_replaces(as_owner, plant):
+    Product.objects.create(plant=plant, sku="A", name="Jar", values={"setup_cost": 5, "shortage_cost": 9})
+    Product.objects.create(plant=plant, sku="B", values={"setup_cost": 5})
     visit = Visit(as_owner, "products", "SKU,Name,Setup cost,Fill rate\nA,,,98%\nB,,5,\nC,Cup,7,\n")
     assert visit.tallies == {"Products": (1, 1, 1)}
     assert visit.edits == [("A", "Shortage cost", "9", "–"), ("A", "Fill-rate target", "–", "98%")]
@@ -20,21 +20,21 @@ def test_blank_cells_keep_and_another_way_to_say_it_replaces(as_owner, owner):
     ]
 
 
-def test_a_clash_with_a_stored_value_stops_the_whole_file(as_owner, owner):
-    Product.objects.create(owner=owner, sku="A", values={"min_quantity": 100})
+def test_a_clash_with_a_stored_value_stops_the_whole_file(as_owner, plant):
+    Product.objects.create(plant=plant, sku="A", values={"min_quantity": 100})
     visit = Visit(as_owner, "products", "SKU,Max quantity\nB,70\nA,50\n")
     assert "A, Largest run must not be less than the smallest run" in visit.text
     assert visit.refuses_to_save()
     assert Product.objects.count() == 1
 
 
-def test_lost_leading_zeros_are_pointed_out(as_owner, owner):
-    Product.objects.create(owner=owner, sku="0042")
+def test_lost_leading_zeros_are_pointed_out(as_owner, plant):
+    Product.objects.create(plant=plant, sku="0042")
     assert "42 ≠ 0042" in Visit(as_owner, "products", "SKU,Unit cost\n42,1\n").text
 
 
-def test_a_line_that_is_only_named_needs_its_capacity(as_owner, owner):
-    Line.objects.create(owner=owner, name="Press", capacity=10)
+def test_a_line_that_is_only_named_needs_its_capacity(as_owner, plant):
+    Line.objects.create(plant=plant, name="Press", capacity=10)
     visit = Visit(as_owner, "products", "SKU,Line\nA,PRESS\nB,Oven\nC,Mill\n")
     assert "no product is put on them: Mill, Oven" in visit.text
     oven = visit.preview.capacity_fields[1].name
@@ -44,8 +44,8 @@ def test_a_line_that_is_only_named_needs_its_capacity(as_owner, owner):
     assert list(stored) == [("Press", 10), ("Oven", 40), (None, None)]
 
 
-def test_weekly_capacity_becomes_a_usual_figure_and_its_exceptions(as_owner, owner):
-    Line.objects.create(owner=owner, name="Press", capacity=80, weekly_capacity={"2027-W01": 0, "2027-W30": 0})
+def test_weekly_capacity_becomes_a_usual_figure_and_its_exceptions(as_owner, plant):
+    Line.objects.create(plant=plant, name="Press", capacity=80, weekly_capacity={"2027-W01": 0, "2027-W30": 0})
     visit = Visit(as_owner, "lines", "Line,2027-W01,2027-W02,2027-W03,2027-W04\nPress,80,40,80,\nOven,0,60,60,50\n")
     assert visit.edits == [("Press", "2027-W01", "0", "80"), ("Press", "2027-W02", "80", "40")]
     visit.save()
@@ -63,9 +63,9 @@ def catalog(owner):
     return Catalog.objects.create(name="Group")
 
 
-def test_staff_import_a_catalog_and_inherited_values_follow(as_owner, outsider, catalog):
+def test_staff_import_a_catalog_and_inherited_values_follow(as_owner, other_plant, catalog):
     item = CatalogItem.objects.create(catalog=catalog, sku="A", values={"setup_cost": 1}, retired=True)
-    adopted = Product.objects.create(owner=outsider, sku="A", source=item)
+    adopted = Product.objects.create(plant=other_plant, sku="A", source=item)
     url = reverse("uploads:catalog", args=[catalog.pk])
     assert url in as_owner.get(reverse("admin:catalog_catalog_changelist")).text
     visit = Visit(as_owner, "", "SKU,Name,Setup cost\nA,Jar,2\nB,Cup,3\n", url=url)

@@ -22,10 +22,10 @@ def inputs_of(client, *runs):
 
 
 @pytest.fixture
-def pair(owner):
+def pair(plant):
     """Week by week, against two weeks at once with one week late."""
     return [
-        typed(owner, product("A", [10, 10, 10, 10], made, resource="Press"), resources=[LINE], name=name)
+        typed(plant, product("A", [10, 10, 10, 10], made, resource="Press"), resources=[LINE], name=name)
         for name, made in (("Even", [10, 10, 10, 10]), ("=1+1", [0, 30, 0, 10]))
     ]
 
@@ -46,9 +46,9 @@ def test_figures_are_those_worked_out_by_hand(pair):
     assert (setup.change, setup.tone) == ("−200.00", "good")
 
 
-def test_only_shared_weeks_and_products_count_and_the_page_says_so(owner, as_owner):
-    early = typed(owner, product("X", [9, 9, 9], [0, 0, 0]), product("A", [1, 2, 3], [6, 0, 0]))
-    late = typed(owner, product("A", [2, 3, 4], [2, 7, 0]), product("Y", [9, 9, 9], [0, 0, 0]), start="2027-01-11")
+def test_only_shared_weeks_and_products_count_and_the_page_says_so(plant, as_owner):
+    early = typed(plant, product("X", [9, 9, 9], [0, 0, 0]), product("A", [1, 2, 3], [6, 0, 0]))
+    late = typed(plant, product("A", [2, 3, 4], [2, 7, 0]), product("Y", [9, 9, 9], [0, 0, 0]), start="2027-01-11")
     assert table(figures.costs, early, late)["Expected cost"] == [3, 204]
     assert table(figures.simulated, early, late)["Simulated cost"] == [3, 204]
     page = as_owner.get(url("compare", plans=[early, late])).text
@@ -57,16 +57,16 @@ def test_only_shared_weeks_and_products_count_and_the_page_says_so(owner, as_own
 
 
 @pytest.mark.parametrize(("sku", "start", "lacking"), [("B", "2027-01-04", "product"), ("A", "2027-03-01", "week")])
-def test_plans_with_nothing_in_common(owner, as_owner, sku, start, lacking):
-    runs = [typed(owner, product("A", [1], [1])), typed(owner, product(sku, [1], [1]), start=start)]
+def test_plans_with_nothing_in_common(plant, as_owner, sku, start, lacking):
+    runs = [typed(plant, product("A", [1], [1])), typed(plant, product(sku, [1], [1]), start=start)]
     assert f"no {lacking} in common" in as_owner.get(url("compare", plans=runs)).text
     assert as_owner.get(url("compare_download", "csv", plans=runs)).status_code == 404
 
 
-def test_plans_meet_the_same_luck_whatever_else_they_hold(owner):
+def test_plans_meet_the_same_luck_whatever_else_they_hold(plant):
     shared = product("A", [100] * 3, [130, 100, 100], sd=[30] * 3)
-    alone, among = typed(owner, shared), typed(owner, product("B", [5] * 3, [15, 0, 0], sd=[2] * 3), shared)
-    undated = typed(owner, shared, start=None)
+    alone, among = typed(plant, shared), typed(plant, product("B", [5] * 3, [15, 0, 0], sd=[2] * 3), shared)
+    undated = typed(plant, shared, start=None)
     for runs in ([alone, among], [alone, undated]):
         first, second = (each.total_costs for each in Comparison(runs).simulations)
         assert first.std() > 10
@@ -74,17 +74,17 @@ def test_plans_meet_the_same_luck_whatever_else_they_hold(owner):
     assert "matched by their number" in Comparison([alone, undated]).caveats[0]
 
 
-def test_a_difference_within_noise_is_called_that(owner):
+def test_a_difference_within_noise_is_called_that(plant):
     # At the newsvendor's optimum, 150, the cost is flat: one unit more changes next to nothing.
-    runs = [typed(owner, product("A", [100], [made], sd=[30])) for made in (150, 151, 100)]
+    runs = [typed(plant, product("A", [100], [made], sd=[30])) for made in (150, 151, 100)]
     _, near, far = figures.simulated(Comparison(runs))[0].cells
     assert (near.remark, near.tone) == ("within noise", "")
     assert (far.remark, far.tone) == ("more than noise", "bad")
 
 
-def test_a_shifted_run_is_a_move_although_the_total_stays(owner):
-    before = typed(owner, product("A", [5, 5], [5, 5]), product("B", [0, 50], [0, 50]), product("C", [1, 1], [2, 0]))
-    after = typed(owner, product("C", [1, 1], [2, 0]), product("B", [0, 50], [50, 0]), product("A", [5, 5], [5, 9]))
+def test_a_shifted_run_is_a_move_although_the_total_stays(plant):
+    before = typed(plant, product("A", [5, 5], [5, 5]), product("B", [0, 50], [0, 50]), product("C", [1, 1], [2, 0]))
+    after = typed(plant, product("C", [1, 1], [2, 0]), product("B", [0, 50], [50, 0]), product("A", [5, 5], [5, 9]))
     moves = Moves(Comparison([before, after]))
     assert [(row.label, row.values, row.remarks[1]) for row in moves.products] == [
         ("B", [50, 50], "100 moved"),
@@ -103,9 +103,9 @@ def test_only_the_inputs_that_differ_are_listed(as_owner, scenario, plan):
     }
 
 
-def test_many_products_with_another_value_take_one_row(owner, as_owner):
+def test_many_products_with_another_value_take_one_row(plant, as_owner):
     runs = [
-        typed(owner, *(product(f"P{n}", [1], [1], setup_cost=cost + n, distribution=kind) for n in range(5)))
+        typed(plant, *(product(f"P{n}", [1], [1], setup_cost=cost + n, distribution=kind) for n in range(5)))
         for cost, kind in ((100, "normal"), (200, "gamma"))
     ]
     rows = inputs_of(as_owner, *runs)
@@ -125,23 +125,23 @@ def test_downloads_hold_the_figures_and_keep_names_as_text(as_owner, pair):
     assert rows[-1]["plan_name"] == "'=1+1"
 
 
-def test_the_workbook_lists_each_differing_cell(owner, as_owner):
-    runs = [typed(owner, product("A", [1, mean], [9, 0], lead_time=lead)) for mean, lead in ((2, 0), (3, 1))]
+def test_the_workbook_lists_each_differing_cell(plant, as_owner):
+    runs = [typed(plant, product("A", [1, mean], [9, 0], lead_time=lead)) for mean, lead in ((2, 0), (3, 1))]
     book = openpyxl.load_workbook(io.BytesIO(as_owner.get(url("compare_download", "xlsx", plans=runs)).content))
     assert [row[1:] for row in book["Inputs that differ"].values][1:] == [("A", "2027-W02", 2, 3), ("A", None, 0, 1)]
 
 
-def test_hostile_names_stay_text(owner, as_owner):
+def test_hostile_names_stay_text(plant, as_owner):
     name = "<img src=x>"
     line = [{"name": name, "capacity": 9}]
-    runs = [typed(owner, product(name, [n], [n], resource=name), resources=line, name=name) for n in (1, 2)]
+    runs = [typed(plant, product(name, [n], [n], resource=name), resources=line, name=name) for n in (1, 2)]
     page = as_owner.get(url("compare", plans=runs))
     assert name not in page.text
     assert page.context["charts"][0].traces[0]["name"] == "A: &lt;img src=x&gt;"
 
 
-def test_choosing_two_to_five_plans(owner, as_owner):
-    runs = [typed(owner, product("A", [1], [n])) for n in range(6)]
+def test_choosing_two_to_five_plans(plant, as_owner):
+    runs = [typed(plant, product("A", [1], [n])) for n in range(6)]
     for chosen in ([], runs[:1], [runs[0]] * 2, runs):
         assert "Choose plans to compare" in as_owner.get(url("compare", plans=chosen)).text
     assert len(as_owner.get(url("compare", plans=runs[:5])).context["sides"]) == 5
@@ -155,16 +155,16 @@ def test_an_address_with_an_unknown_plan_offers_the_others(as_owner, pair, name)
     assert (page.status_code, page.context["chosen"]) == (404, pair)
 
 
-def test_a_large_comparison_comes_first_and_its_simulation_after(owner, as_owner):
+def test_a_large_comparison_comes_first_and_its_simulation_after(plant, as_owner):
     products = [product(f"P{n}", [1] * 52, [1] * 52) for n in range(20)]
-    runs = [typed(owner, *products), typed(owner, *products)]
+    runs = [typed(plant, *products), typed(plant, *products)]
     page = as_owner.get(url("compare", plans=runs))
     assert "Simulated cost" not in page.text
     assert "104,000" in as_owner.get(page.context["simulation_url"]).text
 
 
-def test_a_search_that_stopped_far_from_its_bound_is_named(owner):
-    runs = [typed(owner, product("A", [1], [1])) for _ in range(3)]
+def test_a_search_that_stopped_far_from_its_bound_is_named(plant):
+    runs = [typed(plant, product("A", [1], [1])) for _ in range(3)]
     for run, bound in zip(runs, (99, 80, None), strict=True):
         run.set_plan(run.load_plan().model_copy(update={"stopped_by": "time_limit", "lower_bound": bound}))
         run.save()
@@ -172,8 +172,8 @@ def test_a_search_that_stopped_far_from_its_bound_is_named(owner):
     assert caveat.endswith("far from the best possible: plan B, C.")
 
 
-def test_a_difference_that_a_longer_search_could_undo_is_named(owner):
-    runs = [typed(owner, product("A", [1], [1], setup_cost=cost)) for cost in (100, 99, 90, 101, 100)]
+def test_a_difference_that_a_longer_search_could_undo_is_named(plant):
+    runs = [typed(plant, product("A", [1], [1], setup_cost=cost)) for cost in (100, 99, 90, 101, 100)]
     for run in runs:
         plan = run.load_plan()
         run.set_plan(plan.model_copy(update={"stopped_by": "time_limit", "lower_bound": plan.expected_cost - 2}))

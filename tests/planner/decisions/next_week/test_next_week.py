@@ -57,9 +57,9 @@ def test_production_on_its_way_is_received_once_however_often_the_plan_rolls(as_
 
 
 @pytest.mark.parametrize("start", ["2027-01-04", None])
-def test_a_plan_without_a_scenario_rolls_its_own_problem(owner, as_owner, start):
+def test_a_plan_without_a_scenario_rolls_its_own_problem(plant, as_owner, start):
     terms = {"lead_time": 2, "initial_stock": 30, "receipts": [0, 0, 1, 2]}
-    plan = typed(owner, product("A", [10, 11, 12, 13], [5, 6, 0, 0], **terms), start=start)
+    plan = typed(plant, product("A", [10, 11, 12, 13], [5, 6, 0, 0], **terms), start=start)
     (new,) = rolled(as_owner, plan, weeks=2).load_problem().products
     assert (new.mean, new.initial_stock, new.receipts) == ([12, 13], 9, [6, 8])
 
@@ -115,13 +115,13 @@ def test_a_second_click_starts_no_second_run(as_owner, plan):
     assert (Run.objects.count(), Scenario.objects.count()) == (2, 2)
 
 
-def test_what_cannot_roll_says_why(owner, outsider, as_owner, plan, settings):
+def test_what_cannot_roll_says_why(plant, other_plant, as_owner, plan, settings):
     assert "The forecast does not cover 2027-W03" in post(as_owner, plan, weeks=4).text
-    assert "Select a valid choice" in post(as_owner, plan, forecast=small_scenario(outsider).forecast_id).text
+    assert "Select a valid choice" in post(as_owner, plan, forecast=small_scenario(other_plant).forecast_id).text
     settings.MAX_QUEUED_RUNS = 0
     assert "at most 0 runs" in post(as_owner, plan).text
-    assert Scenario.objects.filter(owner=owner).count() == 1
-    assert "only one week" in as_owner.get(url("next_week", typed(owner, product("A", [1], [1]))), follow=True).text
+    assert Scenario.objects.filter(plant=plant).count() == 1
+    assert "only one week" in as_owner.get(url("next_week", typed(plant, product("A", [1], [1]))), follow=True).text
 
 
 def test_the_page_names_what_does_not_roll_by_itself(as_owner, scenario):

@@ -7,8 +7,8 @@ from tests.planner.decisions.made import product, typed, url
 
 
 @pytest.fixture
-def plans(owner):
-    return [typed(owner, product("A", [5, 5], [made, 0]), name=f"Secret {made}") for made in (10, 11, 12)]
+def plans(plant):
+    return [typed(plant, product("A", [5, 5], [made, 0]), name=f"Secret {made}") for made in (10, 11, 12)]
 
 
 def readings(plans):
@@ -54,10 +54,10 @@ def test_a_reader_can_change_nothing(as_owner, as_outsider, sales, plans):
 
 
 def test_a_reader_may_compare_a_shared_plan_with_their_own_but_not_pass_it_on(
-    as_owner, as_outsider, outsider, sales, plans
+    as_owner, as_outsider, other_plant, sales, plans
 ):
     as_owner.post(url("share", plans[0]), {"group": sales.pk})
-    mixed = [typed(outsider, product("A", [5, 5], [5, 5])), plans[0]]
+    mixed = [typed(other_plant, product("A", [5, 5], [5, 5])), plans[0]]
     assert statuses(as_outsider, readings(mixed)) == {200}
     assert as_outsider.post(url("share_comparison", plans=mixed), {"group": sales.pk}).status_code == 404
 

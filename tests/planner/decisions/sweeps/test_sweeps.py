@@ -37,8 +37,8 @@ def test_each_value_is_planned_and_charted(as_owner, scenario, plan):
 
 
 @pytest.mark.parametrize("setting", SETTINGS)
-def test_every_setting_works_with_its_proposed_range(owner, as_owner, setting):
-    scenario = small_scenario(owner, values={"setup_cost": 9, "holding_cost": 1, "shortage_cost": 5, "setup_time": 2})
+def test_every_setting_works_with_its_proposed_range(plant, as_owner, setting):
+    scenario = small_scenario(plant, values={"setup_cost": 9, "holding_cost": 1, "shortage_cost": 5, "setup_time": 2})
     assert start(as_owner, scenario, setting).status_code == 302
     assert len({run.load_problem().model_dump_json() for run in Sweep.objects.get().runs}) == 5
 
@@ -69,10 +69,10 @@ def test_a_sweep_that_does_not_fit_the_queue_queues_nothing(as_owner, scenario, 
     assert not Sweep.objects.exists()
 
 
-def test_another_users_run_goes_ahead_of_the_rest_of_a_sweep(as_owner, outsider, scenario):
+def test_another_users_run_goes_ahead_of_the_rest_of_a_sweep(as_owner, other_plant, scenario):
     start(as_owner, scenario)
     first = claim_next()
-    single = submit_scenario(small_scenario(outsider))
+    single = submit_scenario(small_scenario(other_plant))
     Attempt(first).run()
     assert claim_next() == single
 

@@ -1,0 +1,8 @@
+from django.db import migrations
+
+from planner.plants.migrations._moving import from_owner_to_plant
+
+
+class Migration(migrations.Migration):
+    dependencies = [("decisions", "0001_initial"), ("plants", "0002_a_plant_for_each_user")]
+    operations = [*from_owner_to_plant("decisions", "sweep")]

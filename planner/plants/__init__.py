@@ -1,0 +1,1 @@
+"""A plant, its members, and what each of them may do."""
