@@ -27,6 +27,7 @@ _WORDING = {
     "string_too_short": gettext_noop("must not be empty"),
     "string_too_long": gettext_noop("must have at most {max_length} characters"),
     "list_type": gettext_noop("must be a list"),
+    "dict_type": gettext_noop("must be an object with keys and values"),
     "too_short": gettext_noop("needs at least {min_length} entries"),
     "too_long": gettext_noop("may have at most {max_length} entries"),
     "model_type": gettext_noop("must be an object with keys and values"),

@@ -35,6 +35,11 @@ def about(title: str, help_text: str, unit: str = "", **options: Any) -> Any:
     return Field(title=title, description=help_text, json_schema_extra={"x-unit": unit} if unit else None, **options)
 
 
+def left_out(default: object) -> dict[str, Any]:
+    """Options for a key that is written only when it is used, so that files without it stay as they were."""
+    return {"default": default, "exclude_if": lambda value: value == default}
+
+
 def unit_of(field: FieldInfo) -> str:
     extra = field.json_schema_extra
     return str(extra.get("x-unit", "")) if isinstance(extra, dict) else ""

@@ -4,10 +4,10 @@ from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from solvers.formats.errors import Fault, InputError, faults_of
-from solvers.formats.fields import Version
+from solvers.formats.fields import Version, left_out
 from solvers.formats.jsontext import parse_json
 from solvers.formats.text import gettext_noop as _
 
@@ -20,7 +20,7 @@ class _Part(BaseModel):
 
 
 class Costs(_Part):
-    """The parts of the expected cost."""
+    """The parts of the expected cost. `setup` includes families' set-ups, and `write_off` stock that expires."""
 
     setup: float
     holding: float
@@ -29,15 +29,29 @@ class Costs(_Part):
     write_off: float = 0.0
     leftover: float = 0.0
     below_floor: float = 0.0
+    extra_unit: float = Field(**left_out(0.0))
+
+
+class RoutePlan(_Part):
+    """What one route of a product makes in each week."""
+
+    resource: str | None = None
+    quantity: list[float]
 
 
 class ProductPlan(_Part):
-    """`shortage_cost` is the one used: as given, or as implied by a service target."""
+    """`shortage_cost` is the one used: as given, or as implied by a service target.
+
+    `routes` splits `quantity` where the problem lists routes. `waste` is the units that are expected to expire at
+    the end of each week, where the product has a shelf life.
+    """
 
     sku: str
     quantity: list[float]
     fill_rate: float
     shortage_cost: float | None = None
+    routes: list[RoutePlan] | None = Field(**left_out(None))
+    waste: list[float] | None = Field(**left_out(None))
 
 
 class ResourcePlan(_Part):
@@ -84,18 +98,27 @@ class Plan(_Part):
         """Products down, weeks across."""
         return np.array([product.quantity for product in self.products], dtype=float)
 
+    @property
+    def route_quantities(self) -> NDArray[np.float64]:
+        """Routes down, product by product, and weeks across. A product that lists no routes has one row."""
+        rows = [route.quantity for product in self.products for route in product.routes or (product,)]
+        return np.array(rows, dtype=float)
+
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
+        """Read a plan file. Raises `InputError` if it is not one."""
         return cls.from_dict(parse_json(text))
 
     @classmethod
     def from_dict(cls, data: Any) -> Self:
+        """Read a parsed plan file. Raises `InputError` if it is not one."""
         try:
             return cls.model_validate(data)
         except ValidationError as error:
             raise InputError(faults_of(error)) from None
 
     def to_dict(self) -> dict[str, Any]:
+        """The plan file, ready for `json.dumps`."""
         return self.model_dump(mode="json")
 
     @model_validator(mode="after")
@@ -103,7 +126,15 @@ class Plan(_Part):
         for row, product in enumerate(self.products):
             if len(product.quantity) != len(self.products[0].quantity):
                 raise InputError(Fault(_("must have as many weeks as the others"), ("products", row, "quantity")))
+            if product.routes and not _adds_up(product.routes, product.quantity):
+                raise InputError(Fault(_("must add up to the product's quantity"), ("products", row, "routes")))
         return self
+
+
+def _adds_up(routes: list[RoutePlan], total: list[float]) -> bool:
+    if any(len(route.quantity) != len(total) for route in routes):
+        return False
+    return np.allclose(np.sum([route.quantity for route in routes], axis=0), total, rtol=1e-9, atol=1e-6)
 
 
 def relative_gap(cost: float, bound: float) -> float | None:

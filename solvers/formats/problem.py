@@ -3,36 +3,34 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
-from typing import Annotated, Any, Literal, Self
+from itertools import chain
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
+from solvers.formats.bill import bill_faults
 from solvers.formats.errors import Fault, InputError, faults_of
-from solvers.formats.fields import Amount, Record, Version, about
+from solvers.formats.fields import Amount, Record, Version, about, left_out
 from solvers.formats.jsontext import parse_json
-from solvers.formats.terms import MAX_PRODUCTS, MAX_WEEKS, SERVICE_FIELDS, Terms, either
-from solvers.formats.text import Message, printable
+from solvers.formats.places import placed
+from solvers.formats.product import ONE_SERVICE_FIELD, Name, Product, Route, Weekly
+from solvers.formats.terms import MAX_PRODUCTS, either
+from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
+__all__ = ["Execution", "Family", "Monday", "Name", "Problem", "Product", "Reserve", "Resource", "Route", "Weekly"]
+
 MAX_RESOURCES = 500
+MAX_FAMILIES = 10_000
+MAX_ALL_ROUTES = 200_000
+MAX_ALL_COMPONENTS = 500_000
+MAX_STEADINESS = 1_000
 
 Execution = Literal["top_up", "fixed"]
-Weekly = Annotated[list[Amount], Field(min_length=1, max_length=MAX_WEEKS)]
 OneOrWeekly = Annotated[Amount | Weekly, either(_("must be a number of 0 or more, or a list of one for each week"))]
 Reserve = Annotated[
     Annotated[float, Field(ge=0, lt=1)] | Literal["auto"], either(_('must be a share from 0 to under 1, or "auto"'))
 ]
-
-
-def _storable(name: str) -> str:
-    if "\0" in name:
-        raise ValueError(_("must not hold a null character"))
-    if name.isspace():
-        raise ValueError(_("must not be empty"))
-    return name
-
-
-Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_storable)]
 
 
 def _monday(value: Any) -> date:
@@ -51,6 +49,8 @@ Monday = Annotated[date, BeforeValidator(_monday)]
 class Resource(Record):
     """A line of limited weekly capacity."""
 
+    weekly_keys: ClassVar = ("capacity", "overtime_limit")
+
     name: Name = about(_("Name"), _("What the plant calls this line."))
     capacity: OneOrWeekly = about(_("Capacity"), _("What the line can do in a week, without overtime."))
     overtime_limit: OneOrWeekly = about(_("Overtime limit"), _("Extra capacity that a week may use."), default=0.0)
@@ -59,30 +59,16 @@ class Resource(Record):
     )
 
 
-class Product(Terms):
-    """A product with its terms and its weekly figures."""
+class Family(Record):
+    """Products that share a set-up, which is paid once on each line in each week in which any of them runs there."""
 
-    sku: Name = about(_("SKU"), _("The code that names this product in your files."))
-    mean: Weekly = about(_("Forecast"), _("Expected demand in each week."), _("units"))
-    sd: Weekly = about(_("Uncertainty"), _("Standard deviation of each week's demand."), _("units"))
-    resource: Name | None = about(_("Line"), _("The line that makes it; none means no capacity limit."), default=None)
-    receipts: Weekly | None = about(_("Receipts"), _("Units on order, by week of arrival."), _("units"), default=None)
-    locked: Annotated[list[Amount | None], Field(max_length=MAX_WEEKS)] | None = about(
-        _("Locked quantities"), _("A quantity to keep, or nothing where the week is free."), _("units"), default=None
+    name: Name = about(_("Name"), _("What the plant calls this family."))
+    setup_cost: Amount = about(
+        _("Set-up cost"), _("Paid once a week on each line that makes a member."), _("{currency} a run"), default=0.0
     )
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        faults = []
-        if sum(getattr(self, name) is not None for name in SERVICE_FIELDS) != 1:
-            faults.append(
-                Fault(_("give exactly one of shortage_cost, fill_rate and allowed_shortage"), ("shortage_cost",))
-            )
-        if self.max_quantity is not None and self.max_quantity < self.min_quantity:
-            faults.append(Fault(_("must not be less than min_quantity"), ("max_quantity",)))
-        if faults:
-            raise InputError(faults)
-        return self
+    setup_time: Amount = about(
+        _("Set-up time"), _("Taken once a week on each line that makes a member."), _("line capacity"), default=0.0
+    )
 
 
 class Problem(Record):
@@ -98,19 +84,30 @@ class Problem(Record):
     capacity_reserve: Reserve = about(
         _("Capacity reserve"), _("The share of capacity left free for adjustments on the day."), "%", default=0.0
     )
+    steadiness: float = about(
+        _("Steadiness"),
+        _("How much a change to the previous plan must save to be worth making."),
+        ge=0,
+        le=MAX_STEADINESS,
+        **left_out(1.0),
+    )
     resources: list[Resource] = Field(default=[], max_length=MAX_RESOURCES)
+    families: list[Family] = Field(max_length=MAX_FAMILIES, **left_out([]))
     products: list[Product] = Field(min_length=1, max_length=MAX_PRODUCTS)
 
     @property
     def weeks(self) -> int:
-        return len(self.products[0].mean)
+        """The length of every weekly list."""
+        return next(len(demand) for product in self.products if (demand := product.mean or product.orders))
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
+        """Read a problem file. Raises `InputError` with the cause and place of every fault."""
         return cls.from_dict(parse_json(text))
 
     @classmethod
     def from_dict(cls, data: Any) -> Self:
+        """Read a parsed problem file. Raises `InputError` with the cause and place of every fault."""
         products = data.get("products") if isinstance(data, dict) else None
         if isinstance(products, list) and len(products) > MAX_PRODUCTS:
             limit = Message(_("may have at most {max_length} entries"), max_length=MAX_PRODUCTS)
@@ -118,7 +115,7 @@ class Problem(Record):
         try:
             return cls.model_validate(data)
         except ValidationError as error:
-            raise InputError([_placed(fault, data) for fault in faults_of(error)]) from None
+            raise InputError([placed(fault, data) for fault in faults_of(error)]) from None
 
     def to_dict(self) -> dict[str, Any]:
         """The problem file, without the optional keys that hold their default."""
@@ -128,56 +125,75 @@ class Problem(Record):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if faults := [*self._name_faults(), *self._length_faults()]:
+        faults = list(self._size_faults()) or [
+            *self._repeated_names(),
+            *self._unknown_names(),
+            *self._forecast_faults(),
+            *self._length_faults(),
+            *bill_faults(self.products),
+        ]
+        if faults:
             raise InputError(faults)
         return self
 
-    def _name_faults(self) -> Iterator[Fault]:
-        lines = Counter(resource.name for resource in self.resources)
-        skus = Counter(product.sku for product in self.products)
-        for row, resource in enumerate(self.resources):
-            if lines[resource.name] > 1:
-                yield Fault(_("is used more than once"), ("resources", row, "name"))
+    def _size_faults(self) -> Iterator[Fault]:
+        if sum(len(product.routes or ()) for product in self.products) > MAX_ALL_ROUTES:
+            yield Fault(Message(_("may have at most {most:,} routes in all"), most=MAX_ALL_ROUTES), ("products",))
+        if sum(len(product.components) for product in self.products) > MAX_ALL_COMPONENTS:
+            message = Message(_("may have at most {most:,} components in all"), most=MAX_ALL_COMPONENTS)
+            yield Fault(message, ("products",))
+
+    def _repeated_names(self) -> Iterator[Fault]:
+        for table, key in (("resources", "name"), ("families", "name"), ("products", "sku")):
+            names = [getattr(record, key) for record in getattr(self, table)]
+            uses = Counter(names)
+            for row, name in enumerate(names):
+                if uses[name] > 1:
+                    yield Fault(_("is used more than once"), (table, row, key))
+
+    def _unknown_names(self) -> Iterator[Fault]:
+        lines = {resource.name for resource in self.resources}
+        families = {family.name for family in self.families}
+        no_line = _("there is no line named {name}")
+        for path, way in self._ways_to_make():
+            if way.resource is not None and way.resource not in lines:
+                yield Fault(Message(no_line, name=way.resource), (*path, "resource"))
+            for name in way.also_uses:
+                if name not in lines:
+                    yield Fault(Message(no_line, name=name), (*path, "also_uses", name))
         for row, product in enumerate(self.products):
-            if skus[product.sku] > 1:
-                yield Fault(_("is used more than once"), ("products", row, "sku"))
-            if product.resource is not None and product.resource not in lines:
-                yield Fault(
-                    Message(_("there is no line named {name}"), name=product.resource), ("products", row, "resource")
-                )
+            if product.family is not None and product.family not in families:
+                message = Message(_("there is no family named {name}"), name=product.family)
+                yield Fault(message, ("products", row, "family"))
+
+    def _forecast_faults(self) -> Iterator[Fault]:
+        """Only a component may do without demand and without a price on shortage."""
+        components = {sku for product in self.products for sku in product.components}
+        for row, product in enumerate(self.products):
+            if product.sku in components:
+                continue
+            if not product.mean and not product.orders:
+                yield Fault(_("is required"), ("products", row, "mean"))
+                yield Fault(_("is required"), ("products", row, "sd"))
+            if not product.service_fields:
+                yield Fault(ONE_SERVICE_FIELD, ("products", row, "shortage_cost"))
 
     def _length_faults(self) -> Iterator[Fault]:
-        weeks = Counter(len(product.mean) for product in self.products).most_common(1)[0][0]
-        for table, keys in _WEEKLY_KEYS.items():
-            for row, record in enumerate(getattr(self, table)):
-                for key in keys:
-                    values = getattr(record, key)
-                    if isinstance(values, list) and len(values) != weeks:
-                        message = Message(
-                            _("has {count} weeks, but the problem has {weeks}"), count=len(values), weeks=weeks
-                        )
-                        yield Fault(message, (table, row, key))
+        lengths = Counter(len(demand) for product in self.products if (demand := product.mean or product.orders))
+        if not lengths:
+            return
+        weeks = lengths.most_common(1)[0][0]
+        lines = ((("resources", row), resource) for row, resource in enumerate(self.resources))
+        for path, record in chain(self._ways_to_make(), lines):
+            for key in record.weekly_keys:
+                values = getattr(record, key)
+                no_forecast = key in ("mean", "sd") and not values
+                if isinstance(values, list) and len(values) != weeks and not no_forecast:
+                    template = _("has {count} weeks, but the problem has {weeks}")
+                    yield Fault(Message(template, count=len(values), weeks=weeks), (*path, key))
 
-
-_WEEKLY_KEYS = {"products": ("mean", "sd", "receipts", "locked"), "resources": ("capacity", "overtime_limit")}
-_PLACES = {
-    "products": ("sku", _("product {name}"), _("product {name}, {field}"), _("product {name}, {field}, week {week}")),
-    "resources": ("name", _("line {name}"), _("line {name}, {field}"), _("line {name}, {field}, week {week}")),
-}
-
-
-def _placed(fault: Fault, data: Any) -> Fault:
-    """Name the product or line, the field and the week, where the path has only indexes."""
-    match fault.path:
-        case (str(table), int(row), *rest) if table in _PLACES:
-            key, *templates = _PLACES[table]
-            record = data[table][row]
-            name = record.get(key) if isinstance(record, dict) else getattr(record, key, None)
-            named = isinstance(name, str) and name.strip()
-            values: dict[str, Any] = {"name": printable(str(name)[:200]) if named else f"#{row + 1}"}
-            if rest:
-                values["field"] = printable(str(rest[0])[:200])
-            if len(rest) > 1 and isinstance(rest[1], int):
-                values["week"] = rest[1] + 1
-            return Fault(fault.message, fault.path, Message(templates[len(values) - 1], **values))
-    return fault
+    def _ways_to_make(self) -> Iterator[tuple[tuple[str | int, ...], Product | Route]]:
+        for row, product in enumerate(self.products):
+            yield ("products", row), product
+            for number, route in enumerate(product.routes or ()):
+                yield ("products", row, "routes", number), route

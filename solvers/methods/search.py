@@ -38,7 +38,7 @@ class Progress:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A method's answer. `quantities` is products by weeks and `prices` is lines by weeks."""
+    """A method's answer. `quantities` has a row for each route or each product, and `prices` one for each line."""
 
     quantities: Floats
     stopped_by: StoppedBy

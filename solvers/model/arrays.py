@@ -1,16 +1,23 @@
 """A problem as NumPy arrays, which is what the mathematics works on."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from solvers.formats.problem import Problem, Product
 from solvers.formats.terms import RISK_HORIZONS
+from solvers.model.routes import ROUTE_FIGURES, Routes, read_routes, sparse_table, unless_empty
+from solvers.model.tables import Bools, Floats, Ints, Rows, weekly_table
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+__all__ = ["Arrays", "Bools", "Families", "Floats", "Ints", "Lines", "to_arrays"]
+
+# A component without a shortage cost pays this many times its holding cost for a unit that its buffer lacks.
+BUFFER_PENALTY = 20
 
 
 @dataclass(frozen=True)
@@ -30,25 +37,55 @@ class Lines:
 
 
 @dataclass(frozen=True)
-class Arrays:
-    """Every array has one row per product; `mean`, `sd`, `receipts` and `locked` have one column per week.
+class Families:
+    """One entry for each set-up family."""
 
-    What a product lacks is NaN, except: `line` -1, `max_quantity` inf, `min_stock` and `closing_stock` -inf.
-    `shortage_cost` stays NaN for a service target until that is converted.
+    names: list[str]
+    setup_cost: Floats
+    setup_time: Floats
+
+
+@dataclass(frozen=True)
+class Arrays:
+    """Every array has one row per product. Those from `mean` to `setup_charge` have one column per week.
+
+    What a product lacks is NaN, except: `line` and `family` -1, `max_quantity` and `shelf_life` inf, `min_stock` and
+    `closing_stock` -inf. `shortage_cost` stays NaN for a service target until that is converted.
+
+    - `mean` and `sd` are those of the week's whole demand, of which `orders` is the certain part.
+    - `locked` has every quantity that a plan must keep, and `firm` marks those that are not resized on the day.
+    - `setup_charge` is added to a week's set-up cost. It steers a method, and is 0 where a plan is judged.
+    - `line`, `capacity_use`, `setup_time`, `setup_cost` and the limits on a run are those of the first route.
+      Read `routes` for all of them; `listed_routes` is only their store.
+    - `bill[parent, component]` is what a unit takes, or None if nothing has components.
+    - `initial_ages[row, age]` splits the opening stock on hand.
     """
 
     top_up: bool
+    steadiness: float
     lines: Lines
+    families: Families
+    listed_routes: Routes | None
+    bill: csr_array | None
     sku: NDArray[np.object_]
     distribution: NDArray[np.str_]
     shortage_basis: NDArray[np.str_]
     capacity_policy: NDArray[np.str_]
     line: Ints
+    family: Ints
     lead_time: Ints
+    lost_sales: Bools
     mean: Floats
     sd: Floats
+    orders: Floats
     receipts: Floats
     locked: Floats
+    firm: Bools
+    previous: Floats
+    setup_charge: Floats
+    initial_ages: Floats
+    shelf_life: Floats
+    persistence: Floats
     setup_cost: Floats
     holding_cost: Floats
     shortage_cost: Floats
@@ -75,60 +112,178 @@ class Arrays:
     def weeks(self) -> int:
         return self.mean.shape[1]
 
-    def take(self, rows: Any) -> Self:
-        """The same lines with only some products; `rows` is an index array, a mask or a slice."""
+    @property
+    def loses_units(self) -> Bools:
+        """Products whose unmet demand is lost or whose stock can expire, so that stock is not supply less demand."""
+        expiring = self.shelf_life <= self.weeks + self.oldest_age
+        return self.lost_sales | expiring
+
+    @property
+    def oldest_age(self) -> Ints:
+        """The age of each product's oldest opening stock."""
+        return ((self.initial_ages > 0) * np.arange(self.initial_ages.shape[1])).max(axis=1)
+
+    @cached_property
+    def routes(self) -> Routes:
+        """Every way to make every product. The first routes follow this object's own arrays."""
+        if self.listed_routes is None:
+            nothing = np.broadcast_to(np.nan, self.mean.shape)
+            return Routes(
+                product=np.arange(self.products),
+                extra_unit_cost=np.zeros(self.products),
+                locked=nothing,
+                firm=np.broadcast_to(False, self.mean.shape),
+                previous=nothing,
+                also_uses=None,
+                **{name: getattr(self, name) for name in ROUTE_FIGURES},
+            )
+        figures = {name: getattr(self.listed_routes, name).copy() for name in ROUTE_FIGURES}
+        for name, column in figures.items():
+            column[self.listed_routes.first] = getattr(self, name)
+        return replace(self.listed_routes, **figures)
+
+    def take(self, rows: Rows) -> Self:
+        """The same lines and families with only some products. Links to the other products are dropped."""
         columns = {field.name: getattr(self, field.name) for field in fields(self)}
         taken: dict[str, Any] = {name: value[rows] for name, value in columns.items() if isinstance(value, np.ndarray)}
+        if self.listed_routes is not None:
+            routes = self.listed_routes.take(np.arange(self.products)[rows])
+            taken["listed_routes"] = None if routes.plain else routes
+        if self.bill is not None:
+            products = np.arange(self.products)[rows]
+            taken["bill"] = unless_empty(self.bill[products][:, products])
         return replace(self, **taken)
 
     def with_reserve(self, reserve: float) -> Self:
+        """The same problem with this share of each line kept free."""
         return replace(self, lines=replace(self.lines, reserve=reserve))
 
+    def without_locks(self) -> Self:
+        """The same problem with nothing locked or firm."""
+        routes = self.listed_routes
+        if routes is not None:
+            routes = replace(routes, locked=np.full(routes.locked.shape, np.nan), firm=np.zeros_like(routes.firm))
+        free = np.full(self.mean.shape, np.nan)
+        return replace(self, locked=free, firm=np.zeros_like(self.firm), listed_routes=routes)
 
-_ABSENT = {"max_quantity": np.inf, "min_stock": -np.inf, "closing_stock": -np.inf}
+
+_ABSENT = {"min_stock": -np.inf, "closing_stock": -np.inf, "shelf_life": np.inf}
 _NUMBERS = (
     *_ABSENT,
-    *("setup_cost", "holding_cost", "shortage_cost", "fill_rate", "allowed_shortage", "unit_cost", "initial_stock"),
-    *("capacity_use", "setup_time", "min_quantity", "multiple", "leftover_cost"),
+    *("holding_cost", "shortage_cost", "fill_rate", "allowed_shortage", "unit_cost", "initial_stock"),
+    *("multiple", "leftover_cost", "write_off_cost", "persistence"),
 )
 
 
 def to_arrays(problem: Problem) -> Arrays:
-    """An `auto` reserve starts at 0, and a Poisson product's sd is the root of its mean."""
-    products, weeks = problem.products, problem.weeks
-    line_of = {resource.name: row for row, resource in enumerate(problem.resources)}
-
-    def column(name: str, dtype: type = float) -> Any:
-        return np.array([getattr(product, name) for product in products], dtype=dtype)
-
-    def weekly(name: str, absent: float) -> Floats:
-        table = np.full((len(products), weeks), absent)
-        for row, product in enumerate(products):
-            if (values := getattr(product, name)) is not None:
-                table[row] = np.array(values, dtype=float)
-        return table
-
-    numbers = {name: column(name) for name in _NUMBERS}
-    for name, absent in _ABSENT.items():
-        numbers[name][np.isnan(numbers[name])] = absent
-    mean, distribution, write_off = column("mean"), column("distribution", str), column("write_off_cost")
+    """The arrays of a problem. An `auto` reserve starts at 0."""
+    products = problem.products
+    weeks = problem.weeks
+    family_of = {family.name: row for row, family in enumerate(problem.families)}
+    routes = read_routes(products, {line.name: row for row, line in enumerate(problem.resources)}, weeks)
+    columns = _numbers(products) | {name: getattr(routes, name)[routes.first] for name in ROUTE_FIGURES}
+    columns |= _demand(products, weeks)
+    columns |= _kept_quantities(products, routes, weeks)
     return Arrays(
         top_up=problem.execution == "top_up",
+        steadiness=problem.steadiness,
         lines=_lines(problem),
-        sku=column("sku", object),
-        distribution=distribution,
-        shortage_basis=column("shortage_basis", str),
-        capacity_policy=column("capacity_policy", str),
-        line=np.array([line_of.get(product.resource or "", -1) for product in products], dtype=np.int64),
-        lead_time=column("lead_time", np.int64),
-        mean=mean,
-        sd=np.where((distribution == "poisson")[:, None], np.sqrt(mean), column("sd")),
-        receipts=weekly("receipts", 0.0),
-        locked=weekly("locked", np.nan),
+        families=Families(
+            names=list(family_of),
+            setup_cost=_column(problem.families, "setup_cost"),
+            setup_time=_column(problem.families, "setup_time"),
+        ),
+        listed_routes=None if routes.plain else routes,
+        bill=sparse_table([item.components for item in products], {item.sku: row for row, item in enumerate(products)}),
+        sku=_column(products, "sku", object),
+        shortage_basis=_column(products, "shortage_basis", str),
+        capacity_policy=_column(products, "capacity_policy", str),
+        family=np.array([family_of.get(product.family or "", -1) for product in products], dtype=np.int64),
+        lead_time=_column(products, "lead_time", np.int64),
+        receipts=weekly_table(products, "receipts", weeks, 0.0),
+        setup_charge=np.zeros((len(products), weeks)),
+        initial_ages=_initial_ages(products),
         run_out_week=np.array([_run_out_week(product, weeks) for product in products], dtype=float),
-        write_off_cost=np.where(np.isnan(write_off), numbers["unit_cost"], write_off),
-        **numbers,
+        **columns,
     )
+
+
+def _column(records: Sequence[object], key: str, dtype: type = float) -> NDArray[Any]:
+    return np.array([getattr(record, key) for record in records], dtype=dtype)
+
+
+def _numbers(products: list[Product]) -> dict[str, NDArray[Any]]:
+    numbers = {name: _column(products, name) for name in _NUMBERS}
+    for name, absent in _ABSENT.items():
+        numbers[name][np.isnan(numbers[name])] = absent
+    np.copyto(numbers["write_off_cost"], numbers["unit_cost"], where=np.isnan(numbers["write_off_cost"]))
+    unpriced = (
+        np.isnan(numbers["shortage_cost"]) & np.isnan(numbers["fill_rate"]) & np.isnan(numbers["allowed_shortage"])
+    )
+    buffered = np.maximum(numbers["min_stock"], numbers["closing_stock"]) > 0
+    holding = np.where(numbers["holding_cost"] > 0, numbers["holding_cost"], 1.0)
+    np.copyto(numbers["shortage_cost"], BUFFER_PENALTY * holding * buffered, where=unpriced)
+    return numbers
+
+
+def _demand(products: list[Product], weeks: int) -> dict[str, NDArray[Any]]:
+    """Orders are certain, and the rest of the forecast keeps its share of the variance."""
+    forecast = weekly_table(products, "mean", weeks, 0.0)
+    orders = weekly_table(products, "orders", weeks, 0.0)
+    lost_sales = _column(products, "unmet", str) == "lost"
+    stock = _column(products, "initial_stock")
+    overdue = np.maximum(-stock, 0) * lost_sales
+    orders[:, 0] += overdue
+    rest = np.maximum(forecast - orders, 0)
+    share = np.divide(rest, np.maximum(forecast, orders), out=np.ones(rest.shape), where=orders > 0)
+    sd = weekly_table(products, "sd", weeks, 0.0) * np.sqrt(share)
+    distribution = _column(products, "distribution", str)
+    poisson = distribution == "poisson"
+    sd[poisson] = np.sqrt(rest[poisson])
+    # Correlated weeks add up to more than a Poisson total's variance, and to no sum of independent uniforms.
+    persistent = _column(products, "persistence") > 0
+    if persistent.any():
+        distribution = np.where(persistent & poisson, "negative_binomial", distribution)
+        distribution = np.where(persistent & (distribution == "uniform"), "normal", distribution)
+    return {
+        "mean": np.maximum(forecast, orders),
+        "sd": sd,
+        "orders": orders,
+        "distribution": distribution,
+        "lost_sales": lost_sales,
+        "initial_stock": stock + overdue,
+    }
+
+
+def _kept_quantities(products: list[Product], routes: Routes, weeks: int) -> dict[str, NDArray[Any]]:
+    """The products' `locked`, `firm` and `previous`. Those of an only route are moved out of `routes` to here."""
+    firm = weekly_table(products, "firm", weeks)
+    kept: dict[str, NDArray[Any]] = {
+        "locked": np.fmax(weekly_table(products, "locked", weeks), firm),
+        "firm": ~np.isnan(firm),
+        "previous": weekly_table(products, "previous", weeks),
+    }
+    single = np.flatnonzero([len(product.routes or ()) == 1 for product in products])
+    rows = routes.first[single]
+    for name, nothing in (("locked", np.nan), ("firm", False), ("previous", np.nan)):
+        kept[name][single] = np.fmax(kept[name][single], getattr(routes, name)[rows])
+        getattr(routes, name)[rows] = nothing
+    return kept
+
+
+def _initial_ages(products: list[Product]) -> Floats:
+    """Stock that is older than its shelf life has expired just the same, so it shares one column."""
+    ages = [_ages(product) for product in products]
+    table = np.zeros((len(products), max(map(len, ages))))
+    for row, units in enumerate(ages):
+        table[row, : len(units)] = units
+    return table
+
+
+def _ages(product: Product) -> list[float]:
+    if product.shelf_life is None or product.initial_ages is None:
+        return [max(product.initial_stock, 0)]
+    return [*product.initial_ages[: product.shelf_life], sum(product.initial_ages[product.shelf_life :])]
 
 
 def _run_out_week(product: Product, weeks: int) -> float | None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from solvers.model.arrays import Floats, Ints
+from solvers.model.arrays import Arrays, Floats, Ints
 from solvers.model.uniform_sums import UniformSums
 
 # Stock that misses a figure by this share is a rounding error, not a shortage.
@@ -49,6 +49,32 @@ def survival(run_out_week: Floats, weeks: int) -> Floats:
     return alive
 
 
+def span_total(table: Floats, rows: ArrayLike, first: ArrayLike, last: ArrayLike) -> Floats:
+    """The sums of weeks `first` to `last` in `rows` of a table. The indexes broadcast, and `last < first` gives 0."""
+    rows = np.asarray(rows)
+    first = np.asarray(first)
+    end = np.maximum(np.asarray(last) + 1, first)
+    # Extra digits keep a small span exact after a huge week.
+    running = np.zeros((len(table), table.shape[1] + 1), dtype=np.longdouble)
+    np.cumsum(table, axis=1, dtype=np.longdouble, out=running[:, 1:])
+    return np.asarray(running[rows, end] - running[rows, first], dtype=float)
+
+
+def span_variance(sd: Floats, persistence: Floats | None, rows: ArrayLike, first: ArrayLike, last: ArrayLike) -> Floats:
+    """The variance of the demand of weeks `first` to `last`, with indexes as for `span_total`.
+
+    `persistence` is each product's correlation between any two weeks.
+
+    >>> float(span_variance(np.array([[3.0, 4.0]]), np.array([0.5]), 0, 0, 1))
+    37.0
+    """
+    independent = span_total(sd**2, rows, first, last)
+    if persistence is None or not persistence.any():
+        return independent
+    in_step = span_total(sd, rows, first, last) ** 2
+    return independent + persistence[np.asarray(rows)] * (in_step - independent)
+
+
 class Demand:
     """An array of random demands. The argument of each method broadcasts against it.
 
@@ -56,34 +82,50 @@ class Demand:
     0.75
     """
 
-    def __init__(self, family: ArrayLike, mean: ArrayLike, sd: ArrayLike) -> None:
-        """The family fitted to this mean and sd. A uniform demand is a single week's."""
+    def __init__(self, family: ArrayLike, mean: ArrayLike, sd: ArrayLike, certain: ArrayLike = 0.0) -> None:
+        """`certain` units of the mean are sure, and the family is fitted to the rest. A uniform is a single week's."""
         family = np.asarray(family)
-        mean, sd = np.asarray(mean, dtype=float), np.asarray(sd, dtype=float)
-        self.mean, self.sd = np.broadcast_arrays(mean, np.where(family == "poisson", np.sqrt(np.abs(mean)), sd))
-        self.shapes = shape_of(family, self.mean, self.sd)
+        mean = np.asarray(mean, dtype=float)
+        self.certain = np.asarray(certain, dtype=float)
+        rest = np.maximum(mean - self.certain, 0) if self.certain.any() else mean
+        sd = np.where(family == "poisson", np.sqrt(np.abs(rest)), np.asarray(sd, dtype=float))
+        self.mean, self._rest, self.sd = np.broadcast_arrays(mean, rest, sd)
+        self.shapes = shape_of(family, self._rest, self.sd)
         self._present = [Shape(shape) for shape in np.flatnonzero(np.bincount(self.shapes.ravel())).tolist()]
         if Shape.UNIFORM in self._present:
             self._convolve(self.sd.reshape(-1, 1), np.arange(self.sd.size).reshape(self.sd.shape), 0, 0)
 
     @classmethod
-    def over(cls, family: ArrayLike, mean: Floats, sd: Floats, rows: Any, first: Any, last: Any) -> Self:
-        """The totals of weeks `first` to `last`, counted from 0, in `rows` of two products-by-weeks tables.
+    def over(
+        cls,
+        family: ArrayLike,
+        mean: Floats,
+        sd: Floats,
+        rows: ArrayLike,
+        first: ArrayLike,
+        last: ArrayLike,
+        orders: Floats | None = None,
+        persistence: Floats | None = None,
+    ) -> Self:
+        """The totals of weeks `first` to `last`, counted from 0, in `rows` of products-by-weeks tables.
 
         `family` is one name or one for each product. The indexes broadcast, and `last < first` is no demand.
+        `orders` is the certain part of `mean`.
         """
-        end = np.maximum(np.asarray(last) + 1, first)
-
-        def total(table: Floats) -> Floats:
-            # Extra digits keep a small span exact after a huge week.
-            running = np.zeros((len(table), table.shape[1] + 1), dtype=np.longdouble)
-            np.cumsum(table, axis=1, dtype=np.longdouble, out=running[:, 1:])
-            return np.asarray(running[rows, end] - running[rows, first], dtype=float)
-
-        demand = cls(np.broadcast_to(np.asarray(family), len(mean))[rows], total(mean), np.sqrt(total(sd**2)))
+        demand = cls(
+            np.broadcast_to(np.asarray(family), len(mean))[np.asarray(rows)],
+            span_total(mean, rows, first, last),
+            np.sqrt(span_variance(sd, persistence, rows, first, last)),
+            span_total(orders, rows, first, last) if orders is not None and orders.any() else 0.0,
+        )
         if Shape.UNIFORM in demand._present:
             demand._convolve(sd, rows, first, last)
         return demand
+
+    @classmethod
+    def of(cls, data: Arrays, rows: ArrayLike, first: ArrayLike, last: ArrayLike) -> Self:
+        """The demand of a problem's products over weeks `first` to `last`, with their orders and persistence."""
+        return cls.over(data.distribution, data.mean, data.sd, rows, first, last, data.orders, data.persistence)
 
     @classmethod
     def cumulative(cls, family: str, mean: ArrayLike, sd: ArrayLike) -> Self:
@@ -93,7 +135,8 @@ class Demand:
 
     def shortage(self, level: ArrayLike) -> Floats:
         """E[max(D - level, 0)]."""
-        return np.maximum(self._by_shape(self._shortage, level), np.maximum(self.mean - np.asarray(level), 0))
+        level = np.asarray(level)
+        return np.maximum(self._by_shape(self._shortage, level - self.certain), np.maximum(self.mean - level, 0))
 
     def surplus(self, level: ArrayLike) -> Floats:
         """E[max(level - D, 0)]."""
@@ -101,25 +144,25 @@ class Demand:
 
     def cdf(self, level: ArrayLike) -> Floats:
         """P(D <= level)."""
-        return self._by_shape(self._cdf, level)
+        return self._by_shape(self._cdf, np.asarray(level) - self.certain)
 
     def quantile(self, probability: ArrayLike) -> Floats:
         """The least level whose `cdf` reaches `probability`; 0 and 1 give the ends of the range."""
-        return self._by_shape(self._quantile, probability)
+        return self._by_shape(self._quantile, probability) + self.certain
 
     def sample(self, rng: np.random.Generator, count: int) -> Floats:
         """`count` independent draws of every demand, along a new first axis."""
         return self.quantile(rng.uniform(1e-16, 1, (count, *self.mean.shape)))
 
-    def _convolve(self, weekly_sd: Floats, rows: Any, first: Any, last: Any) -> None:
+    def _convolve(self, weekly_sd: Floats, rows: ArrayLike, first: ArrayLike, last: ArrayLike) -> None:
         uniform = self.shapes == Shape.UNIFORM
         spans = (np.broadcast_to(index, uniform.shape)[uniform] for index in (rows, first, last))
         self._sums = UniformSums(np.sqrt(3) * weekly_sd, *spans)
         self._slot = np.cumsum(uniform).reshape(uniform.shape) - 1
 
     def _by_shape(self, formula: Callable[[Shape, Floats, Any, Floats], Floats], argument: ArrayLike) -> Floats:
-        """A formula gets the mean, the spread and the argument. A uniform's spread is its place in `_sums`."""
-        shapes, mean, sd, values = np.broadcast_arrays(self.shapes, self.mean, self.sd, np.asarray(argument, float))
+        """A formula gets the rest's mean, the spread and the argument. A uniform's spread is its slot in `_sums`."""
+        shapes, mean, sd, values = np.broadcast_arrays(self.shapes, self._rest, self.sd, np.asarray(argument, float))
         if self._present == [Shape.NORMAL]:
             return np.asarray(formula(Shape.NORMAL, mean, sd, values))
         result = np.empty(values.shape)

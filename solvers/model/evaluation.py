@@ -11,9 +11,10 @@ from solvers.formats.plan import Costs
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Arrays, Floats
-from solvers.model.distributions import survival
-from solvers.model.rules import BrokenRule, broken_rules, line_load
-from solvers.model.stock import Outlook, share_shipped, stock_floor, stock_outlook
+from solvers.model.costs import cost_rates
+from solvers.model.load import family_setups, line_load
+from solvers.model.rules import BrokenRule, broken_rules
+from solvers.model.stock import StockOutlook, share_shipped, stock_floor, stock_outlook
 
 _LARGEST_QUANTITY = 1e18
 
@@ -23,12 +24,14 @@ class Evaluation:
     """Expected figures at the end of each week. `load` and `overtime` are lines by weeks, the rest products by weeks.
 
     `newly_short` is the part of a week's demand that is not shipped in that week. `cell_costs` has a table for each
-    field of `Costs` but overtime, which belongs to the lines.
+    field of `Costs` but overtime, which belongs to the lines; a family's set-up is shared evenly by the runs that need
+    it. `route_quantities` has a row for each route, and `quantities` has their totals.
     """
 
     _data: Arrays
-    _stock: Outlook
+    _stock: StockOutlook
     quantities: Floats
+    route_quantities: Floats
     net_stock: Floats
     stock_sd: Floats
     on_hand: Floats
@@ -76,7 +79,7 @@ class Evaluation:
 
     @cached_property
     def broken(self) -> list[BrokenRule]:
-        return broken_rules(self._data, self.quantities)
+        return broken_rules(self._data, self.route_quantities)
 
     def __repr__(self) -> str:
         return f"Evaluation(expected_cost={self.expected_cost:.2f}, fill_rate={self.fill_rate:.4f})"
@@ -84,12 +87,14 @@ class Evaluation:
 
 def evaluate_arrays(data: Arrays, quantities: ArrayLike) -> Evaluation:
     """`evaluate` for arrays whose service targets already have their shortage cost."""
-    made = as_quantities(data, quantities)
-    stock, load = stock_outlook(data, made), line_load(data, made)
+    made = data.routes.split(as_quantities(data, quantities))
+    stock = stock_outlook(data, made)
+    load = line_load(data, made)
     return Evaluation(
         _data=data,
         _stock=stock,
-        quantities=made,
+        quantities=data.routes.totals(made),
+        route_quantities=made,
         net_stock=stock.net,
         stock_sd=stock.demand.sd,
         on_hand=stock.on_hand,
@@ -101,36 +106,51 @@ def evaluate_arrays(data: Arrays, quantities: ArrayLike) -> Evaluation:
     )
 
 
-def _cell_costs(data: Arrays, made: Floats, stock: Outlook) -> dict[str, Floats]:
-    alive = survival(data.run_out_week, data.weeks)
-    at_start, at_end = alive[:, :-1], alive[:, 1:]
-    leftover = np.zeros(made.shape)
-    leftover[:, -1] = data.leftover_cost * at_end[:, -1] * stock.on_hand[:, -1]
-    return {
-        "setup": data.setup_cost[:, None] * at_start * (made > 0),
-        "holding": data.holding_cost[:, None] * at_end * stock.on_hand,
-        "shortage": data.shortage_cost[:, None] * at_end * stock.backlog,
-        "write_off": data.write_off_cost[:, None] * (at_start - at_end) * stock.before_demand,
-        "leftover": leftover,
-        "below_floor": data.shortage_cost[:, None] * at_end * np.maximum(stock_floor(data) - stock.net, 0),
+def _cell_costs(data: Arrays, made: Floats, stock: StockOutlook) -> dict[str, Floats]:
+    rates = cost_rates(data)
+    setup = rates.route_setup * (made > 0)
+    if data.families.names:
+        setup += _family_shares(data, made)
+    costs = {
+        "setup": data.routes.totals(setup),
+        "holding": rates.holding * stock.on_hand,
+        "shortage": rates.shortage * stock.backlog,
+        "write_off": rates.write_off * stock.before_demand,
+        "leftover": rates.leftover * stock.on_hand,
+        "below_floor": rates.shortage * np.maximum(stock_floor(data) - stock.net, 0),
     }
+    if data.routes.extra_unit_cost.any():
+        costs["extra_unit"] = data.routes.totals(rates.extra_unit * made)
+    return costs
+
+
+def _family_shares(data: Arrays, made: Floats) -> Floats:
+    """Each run's share of its family's set-up cost."""
+    setups = family_setups(data)
+    each = setups.setup_cost[:, None] / np.maximum(setups.runs(made), 1)
+    shares = np.zeros(made.shape)
+    members = setups.place >= 0
+    shares[members] = each[setups.place[members]] * (made[members] > 0)
+    return shares
 
 
 def as_quantities(data: Arrays, quantities: ArrayLike) -> Floats:
-    """The table as an array of its own, or `InputError` if it is no table of quantities for this problem."""
+    """The table, with a row for each product or each route, as an array of its own. Raises `InputError` otherwise."""
     try:
         table = np.array(quantities, dtype=float)
     except (TypeError, ValueError, OverflowError):
         table = np.empty(0)
-    if table.shape != data.mean.shape:
+    if table.shape not in (data.mean.shape, (len(data.routes), data.weeks)):
         template = _("must be a table of numbers with {products} products down and {weeks} weeks across")
         raise InputError(Fault(Message(template, products=data.products, weeks=data.weeks), ("quantities",)))
-    if unusable := np.argwhere(~((table >= 0) & (table <= _LARGEST_QUANTITY))).tolist():
+    usable = (table >= 0) & (table <= _LARGEST_QUANTITY)
+    if unusable := np.argwhere(~usable).tolist():
+        skus = data.sku if len(table) == data.products else data.sku[data.routes.product]
         raise InputError(
             Fault(
                 _("must be a number of 0 or more"),
                 ("quantities", row, week),
-                Message(_("product {name}, {field}, week {week}"), name=data.sku[row], field="quantity", week=week + 1),
+                Message(_("product {name}, {field}, week {week}"), name=skus[row], field="quantity", week=week + 1),
             )
             for row, week in unusable
         )

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.model.arrays import Arrays, Floats, Ints
+from solvers.model.arrays import Arrays, Bools, Floats, Ints
 from solvers.model.distributions import Demand
 
 
 @dataclass(frozen=True)
-class Outlook:
+class StockOutlook:
     """Expected stock, products by weeks. `demand` is that of the weeks whose forecast error the stock still bears."""
 
     demand: Demand
@@ -21,12 +21,17 @@ class Outlook:
     newly_short: Floats
 
 
-def stock_outlook(data: Arrays, quantities: Floats) -> Outlook:
-    net, first, week = net_stock(data, quantities), error_start(data, quantities), np.arange(data.weeks)
-    after, before = demand_between(data, first, week), demand_between(data, first, week - 1)
+def stock_outlook(data: Arrays, quantities: Floats) -> StockOutlook:
+    """What to expect of each product's stock. `quantities` has a row for each route or product, here and below."""
+    net = net_stock(data, quantities)
+    first = error_start(data, quantities)
+    week = np.arange(data.weeks)
+    after = demand_between(data, first, week)
+    before = demand_between(data, first, week - 1)
     level = net + after.mean
-    backlog, old_backlog = after.shortage(level), before.shortage(level)
-    return Outlook(
+    backlog = after.shortage(level)
+    old_backlog = before.shortage(level)
+    return StockOutlook(
         demand=after,
         net=net,
         before_demand=np.maximum(net + data.mean + old_backlog, 0),
@@ -36,28 +41,49 @@ def stock_outlook(data: Arrays, quantities: Floats) -> Outlook:
     )
 
 
+def product_totals(data: Arrays, quantities: Floats) -> Floats:
+    """Products by weeks, from a table with a row for each route or each product."""
+    return quantities if len(quantities) == data.products else data.routes.totals(quantities)
+
+
 def arrivals(data: Arrays, quantities: Floats) -> Floats:
     """Production by the week in which it reaches stock."""
     made_in = np.arange(data.weeks) - data.lead_time[:, None]
-    return np.where(made_in >= 0, np.take_along_axis(quantities, np.maximum(made_in, 0), axis=1), 0.0)
+    made = np.take_along_axis(product_totals(data, quantities), np.maximum(made_in, 0), axis=1)
+    return np.where(made_in >= 0, made, 0.0)
+
+
+def parents_use(data: Arrays, quantities: Floats) -> Floats:
+    """What the runs that start in each week take of each component."""
+    if data.bill is None:
+        return np.zeros(data.mean.shape)
+    return data.bill.T @ product_totals(data, quantities)
 
 
 def net_stock(data: Arrays, quantities: Floats) -> Floats:
-    """Planned stock less backlog at the end of each week."""
-    return data.initial_stock[:, None] + np.cumsum(data.receipts + arrivals(data, quantities) - data.mean, axis=1)
+    """Supply less mean demand and parents' use, at the end of each week. It leaves out lost sales and expiry."""
+    change = data.receipts + arrivals(data, quantities) - data.mean
+    if data.bill is not None:
+        change -= parents_use(data, quantities)
+    return data.initial_stock[:, None] + np.cumsum(change, axis=1)
+
+
+def top_ups(data: Arrays, quantities: Floats) -> Bools:
+    """The weeks in which a product has a run that is resized on the day."""
+    resized = (data.routes.split(quantities) > 0) & ~data.routes.firm
+    return (data.routes.totals(1.0 * resized) > 0) & ~data.firm & data.top_up
 
 
 def error_start(data: Arrays, quantities: Floats) -> Ints:
     """For each week, the first week whose forecast error has not been cancelled by a top-up."""
-    if not data.top_up:
-        return np.zeros(quantities.shape, dtype=np.int64)
     made_in = np.arange(data.weeks) - data.lead_time[:, None]
-    return np.maximum.accumulate(np.where(arrivals(data, quantities) > 0, made_in, 0), axis=1)
+    topped_up = arrivals(data, 1.0 * top_ups(data, quantities)) > 0
+    return np.maximum.accumulate(np.where(topped_up, made_in, 0), axis=1)
 
 
 def demand_between(data: Arrays, first: Ints | int, last: Ints) -> Demand:
     """Each product's demand over the weeks `first` to `last`, which broadcast to one row per product."""
-    return Demand.over(data.distribution, data.mean, data.sd, np.arange(data.products)[:, None], first, last)
+    return Demand.of(data, np.arange(data.products)[:, None], first, last)
 
 
 def stock_floor(data: Arrays) -> Floats:
