@@ -22,7 +22,7 @@ _QUICK_CELLS = 2000
 
 @dataclass(frozen=True, eq=False)
 class Simulated:
-    """The first two have an entry for each path. `kinds` is the mean of each field of `Costs`, in their order."""
+    """The first two have an entry for each path. `kinds` is the mean of each field that `Costs` writes."""
 
     total_costs: Floats
     path_fill_rates: Floats
@@ -51,7 +51,7 @@ class Simulated:
 
     @property
     def costs(self) -> dict[str, float]:
-        return dict(zip(Costs.model_fields, self.kinds.tolist(), strict=True))
+        return dict(zip(Costs.model_fields, self.kinds.tolist(), strict=False))
 
 
 def simulate(reading: Reading, counted: NDArray[np.bool_] | None = None) -> Simulated:

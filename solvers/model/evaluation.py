@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.formats.errors import Fault, InputError
-from solvers.formats.plan import Costs
+from solvers.formats.plan import Costs, Plan
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Arrays, Floats
@@ -37,6 +37,7 @@ class Evaluation:
     on_hand: Floats
     backlog: Floats
     newly_short: Floats
+    waste: Floats
     cell_costs: dict[str, Floats]
     load: Floats
     overtime: Floats
@@ -100,6 +101,7 @@ def evaluate_arrays(data: Arrays, quantities: ArrayLike) -> Evaluation:
         on_hand=stock.on_hand,
         backlog=stock.backlog,
         newly_short=stock.newly_short,
+        waste=stock.waste,
         cell_costs=_cell_costs(data, made, stock),
         load=load,
         overtime=np.maximum(load - data.lines.capacity, 0),
@@ -132,6 +134,25 @@ def _family_shares(data: Arrays, made: Floats) -> Floats:
     members = setups.place >= 0
     shares[members] = each[setups.place[members]] * (made[members] > 0)
     return shares
+
+
+def planned_quantities(data: Arrays, plan: Plan) -> Floats:
+    """A plan of this problem as routes by weeks. A product that the plan does not split is made on its first route.
+
+    Raises `InputError` if the plan splits a product over other routes than the problem has.
+    """
+    routes = data.routes
+    made = routes.split(plan.quantities)
+    for row, product in enumerate(plan.products):
+        if not product.routes:
+            continue
+        rows = routes.rows_of(np.array([row]))
+        lines = [data.lines.names[line] if line >= 0 else None for line in routes.line[rows]]
+        if [route.resource for route in product.routes] != lines:
+            message = Message(_("does not have the routes that the problem gives {sku}"), sku=product.sku)
+            raise InputError(Fault(message, ("plan",)))
+        made[rows] = [route.quantity for route in product.routes]
+    return made
 
 
 def as_quantities(data: Arrays, quantities: ArrayLike) -> Floats:

@@ -1,5 +1,6 @@
 """How stock follows from a table of quantities, before any cost is put on it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,7 @@ class StockOutlook:
     on_hand: Floats
     backlog: Floats
     newly_short: Floats
+    waste: Floats
 
 
 def stock_outlook(data: Arrays, quantities: Floats) -> StockOutlook:
@@ -38,6 +40,7 @@ def stock_outlook(data: Arrays, quantities: Floats) -> StockOutlook:
         on_hand=np.maximum(net + backlog, 0),
         backlog=backlog,
         newly_short=np.maximum(backlog - old_backlog, 0),
+        waste=np.zeros(net.shape),
     )
 
 
@@ -97,3 +100,16 @@ def share_shipped(short: ArrayLike, demand: ArrayLike) -> Floats:
     """A fill rate; 1 where there is no demand."""
     short, demand = np.broadcast_arrays(short, demand)
     return 1 - np.divide(np.clip(short, 0, demand), demand, out=np.zeros(demand.shape), where=demand > 0)
+
+
+def ages_of_stock(stock: float, arrived: Sequence[float]) -> list[float]:
+    """`initial_ages` for a stock count, from what `arrived` 0, 1, 2 and more weeks ago.
+
+    The oldest is shipped first, so what is left is the newest. Units that no arrival explains count as the oldest.
+
+    >>> ages_of_stock(12, [0, 5, 10])
+    [0.0, 5.0, 7.0]
+    """
+    held = np.minimum(np.cumsum(arrived, dtype=float), max(stock, 0))
+    held[-1] = max(stock, 0)
+    return np.diff(held, prepend=0).tolist()

@@ -4,18 +4,32 @@ from numpy.typing import ArrayLike
 
 from solvers.formats.plan import Plan
 from solvers.formats.problem import Problem
-from solvers.model.evaluation import Evaluation, evaluate_arrays
+from solvers.model.arrays import Arrays
+from solvers.model.evaluation import Evaluation, evaluate_arrays, planned_quantities
 from solvers.planning.service import plan_arrays, priced_arrays
 from solvers.simulation.paths import Simulation, simulate_arrays
 
 
-def evaluate(problem: Problem, quantities: ArrayLike) -> Evaluation:
-    """Judge `quantities`, products down and weeks across. A broken rule is listed in `broken`, not raised."""
-    return evaluate_arrays(priced_arrays(problem), quantities)
+def evaluate(problem: Problem, quantities: Plan | ArrayLike) -> Evaluation:
+    """The expected cost, stock and service of a plan, or of a table with products down and weeks across.
+
+    A table puts each product's quantities on its first route. A broken rule is listed in the result's `broken`.
+    Raises `InputError` if the plan or table does not have the problem's products and weeks.
+    """
+    return evaluate_arrays(*_judged(problem, quantities))
 
 
 def simulate(problem: Problem, plan: Plan | ArrayLike, *, paths: int = 1000, seed: int = 0) -> Simulation:
-    """Carry out a plan, or a table of quantities, `paths` times. One seed gives every plan the same luck."""
-    if isinstance(plan, Plan):
-        return simulate_arrays(plan_arrays(problem, plan), plan.quantities, paths, seed, problem.start)
-    return simulate_arrays(priced_arrays(problem), plan, paths, seed, problem.start)
+    """Carry out a plan, or a table as for `evaluate`, against `paths` draws of demand.
+
+    One `seed` gives every plan the same draws. Raises `InputError` as `evaluate` does, and for a count or seed that is
+    out of range.
+    """
+    return simulate_arrays(*_judged(problem, plan), paths, seed, problem.start)
+
+
+def _judged(problem: Problem, plan: Plan | ArrayLike) -> tuple[Arrays, ArrayLike]:
+    if not isinstance(plan, Plan):
+        return priced_arrays(problem), plan
+    data = plan_arrays(problem, plan)
+    return data, planned_quantities(data, plan)

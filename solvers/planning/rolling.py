@@ -9,11 +9,12 @@ import numpy as np
 from solvers.formats.arguments import check_whole
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.plan import Plan
-from solvers.formats.problem import Problem
+from solvers.formats.problem import Problem, Product, Resource, Route
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Arrays, Floats
-from solvers.model.stock import net_stock
+from solvers.model.evaluation import planned_quantities
+from solvers.model.stock import ages_of_stock, arrivals, stock_outlook
 from solvers.planning.service import plan_arrays
 
 
@@ -43,10 +44,19 @@ def roll_forward(problem: Problem, plan: Plan, actual_stock: Mapping[str, float]
     rolled = problem.to_dict()
     if problem.start:
         rolled["start"] = (problem.start + timedelta(weeks=weeks)).isoformat()
-    for record in rolled["products"] + rolled.get("resources", []):
-        record |= {key: value[weeks:] for key, value in record.items() if isinstance(value, list)}
-    for record, due, planned in zip(rolled["products"], receipts, net_stock(data, quantities), strict=True):
-        record["initial_stock"] = actual_stock.get(record["sku"], round(float(planned[weeks - 1]), 6))
+    routes = [route for product in rolled["products"] for route in product.get("routes", [])]
+    for kind, records in ((Product, rolled["products"]), (Route, routes), (Resource, rolled.get("resources", []))):
+        for record in records:
+            record |= {key: record[key][weeks:] for key in kind.weekly_keys if isinstance(record.get(key), list)}
+    planned = stock_outlook(data, planned_quantities(data, plan)).net[:, weeks - 1]
+    inflow = data.receipts + arrivals(data, quantities)
+    for row, (record, due) in enumerate(zip(rolled["products"], receipts, strict=True)):
+        record["initial_stock"] = actual_stock.get(record["sku"], round(float(planned[row]), 6))
+        record.pop("initial_ages", None)
+        if shelf_life := record.get("shelf_life"):
+            came_in = [0.0, *inflow[row, :weeks][::-1], *data.initial_ages[row, 1:]]
+            came_in[weeks] += data.initial_ages[row, 0]
+            record["initial_ages"] = ages_of_stock(record["initial_stock"], came_in[:shelf_life])
         record["receipts"] = due.tolist() if due.any() else None
         record["run_out_week"] = _weeks_left(record.get("run_out_week"), weeks)
     return Problem.from_dict(rolled)

@@ -1,19 +1,18 @@
 """From a problem to a plan: prepare it, run a method, and judge what the method hands back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.formats.arguments import LARGEST_SEED, check_whole
-from solvers.formats.plan import Notice, Plan, ProductPlan, ResourcePlan
+from solvers.formats.plan import Notice, Plan, ProductPlan, ResourcePlan, RoutePlan
 from solvers.formats.problem import Problem
 from solvers.methods import method_named
 from solvers.methods.search import Outcome, Progress, Search, Stop
 from solvers.model.arrays import Arrays, to_arrays
-from solvers.model.evaluation import as_quantities, evaluate_arrays
+from solvers.model.evaluation import Evaluation, as_quantities, evaluate_arrays
 from solvers.model.rules import broken_rules, check_locked
 from solvers.planning.notices import plan_notices
 from solvers.planning.service import SHARE_OF_TIME, plan_arrays, priced_arrays, with_shortage_costs
@@ -53,7 +52,7 @@ def solve(
         outcome = replace(outcome, stopped_by="time_limit")
     if broken := broken_rules(data, outcome.quantities):
         raise RuntimeError(f"The method {method} broke a rule. {broken[0].message}")
-    plan = _plan(data, outcome, method, clock, problem.start)
+    plan = _plan(data, outcome, method, clock, problem)
     clock.report(plan.expected_cost, plan.lower_bound)
     return plan
 
@@ -69,7 +68,7 @@ def manual_plan(problem: Problem, quantities: ArrayLike, parent: Plan | None = N
     An edit of `parent` keeps that plan's shortage costs and reserve, so that the two can be compared.
     """
     data = plan_arrays(problem, parent) if parent else priced_arrays(problem)
-    return _plan(data, Outcome(as_quantities(data, quantities), "done"), "manual", Search(), problem.start)
+    return _plan(data, Outcome(as_quantities(data, quantities), "done"), "manual", Search(), problem)
 
 
 def _seconds_to_finish(data: Arrays) -> float:
@@ -77,16 +76,15 @@ def _seconds_to_finish(data: Arrays) -> float:
     return 0.02 + data.mean.size * (1e-6 + 1e-7 * paths_for(data, _SIMULATED_CELLS, _SIMULATED_PATHS))
 
 
-def _plan(data: Arrays, outcome: Outcome, method: str, clock: Search, start: date | None) -> Plan:
+def _plan(data: Arrays, outcome: Outcome, method: str, clock: Search, problem: Problem) -> Plan:
     evaluation = evaluate_arrays(data, outcome.quantities)
     paths = paths_for(data, _SIMULATED_CELLS, _SIMULATED_PATHS)
-    simulation = simulate_arrays(data, evaluation.quantities, paths, start=start)
+    simulation = simulate_arrays(data, evaluation.route_quantities, paths, start=problem.start)
     notices = plan_notices(data, evaluation, simulation)
     cost, bound = evaluation.expected_cost, outcome.lower_bound
     if bound is not None and cost < bound <= cost + 1e-7 * max(cost, 1):
         bound = cost
     prices = np.zeros(evaluation.load.shape) if outcome.prices is None else outcome.prices
-    products = zip(data.sku, evaluation.quantities.tolist(), evaluation.fill_rates, data.shortage_cost, strict=True)
     lines = zip(data.lines.names, evaluation.load.tolist(), prices.tolist(), strict=True)
     return Plan(
         method=method,
@@ -98,12 +96,25 @@ def _plan(data: Arrays, outcome: Outcome, method: str, clock: Search, start: dat
         production_cost=evaluation.production_cost,
         fill_rate=evaluation.fill_rate,
         simulated_cost=simulation.mean_cost,
-        products=[
-            ProductPlan(sku=sku, quantity=quantity, fill_rate=fill_rate, shortage_cost=shortage_cost)
-            for sku, quantity, fill_rate, shortage_cost in products
-        ],
+        products=list(_product_plans(problem, data, evaluation)),
         resources=[ResourcePlan(name=name, load=load, price=price) for name, load, price in lines],
         warnings=[str(notice) for notice in notices],
         notices=[Notice(template=notice.template, values=notice.values) for notice in notices],
         seconds=clock.seconds,
     )
+
+
+def _product_plans(problem: Problem, data: Arrays, evaluation: Evaluation) -> Iterator[ProductPlan]:
+    for row, product in enumerate(problem.products):
+        routes = [
+            RoutePlan(resource=route.resource, quantity=evaluation.route_quantities[route_row].tolist())
+            for route_row, route in enumerate(product.routes or (), data.routes.first[row])
+        ]
+        yield ProductPlan(
+            sku=product.sku,
+            quantity=evaluation.quantities[row].tolist(),
+            fill_rate=evaluation.fill_rates[row],
+            shortage_cost=data.shortage_cost[row],
+            routes=routes or None,
+            waste=None if product.shelf_life is None else evaluation.waste[row].tolist(),
+        )

@@ -13,7 +13,7 @@ from solvers.formats.plan import Costs
 from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.evaluation import as_quantities
-from solvers.model.stock import net_stock, share_shipped, stock_floor
+from solvers.model.stock import net_stock, product_totals, share_shipped, stock_floor
 from solvers.simulation.execution import Plant, running_total
 from solvers.simulation.sampling import Sampler
 
@@ -111,7 +111,7 @@ def simulate_arrays(
     """With `counted`, a products-by-weeks mask, costs and fill rates cover only those cells and their lines."""
     check_whole("paths", paths, 1, MAX_PATHS)
     check_whole("seed", seed, 0, LARGEST_SEED)
-    planned = as_quantities(data, quantities)
+    planned = product_totals(data, as_quantities(data, quantities))
     sampler, plant = Sampler(data, seed, start.toordinal() // 7 if start else 0), Plant(data, planned)
     ledger = _Ledger(data, planned, np.ones(planned.shape, dtype=bool) if counted is None else counted)
     size = max(_BATCH // planned.size, 1)
