@@ -83,6 +83,7 @@ class Plan(_Part):
     production_cost: float = 0.0
     fill_rate: float | None = None
     simulated_cost: float | None = None
+    steadiness_cost: float | None = Field(**left_out(None))
     products: list[ProductPlan]
     resources: list[ResourcePlan] = []
     warnings: list[str] = []

@@ -23,7 +23,7 @@ def group_labels(data: Arrays) -> Ints:
     """A number for each product, which those of one group have in common."""
     first_line = data.products
     first_family = first_line + len(data.lines.names)
-    users, lines = _lines_used(data)
+    users, lines = lines_used(data)
     members = np.flatnonzero(data.family >= 0)
     links = [(users, first_line + lines), (members, first_family + data.family[members])]
     if data.bill is not None:
@@ -66,7 +66,7 @@ def with_their_groups(data: Arrays, chosen: Bools) -> Bools:
 def take_group(data: Arrays, products: Ints) -> Group:
     """One or more whole groups as a problem of their own, with only the lines that they use."""
     part = data.take(products)
-    used = np.unique(_lines_used(part)[1])
+    used = np.unique(lines_used(part)[1])
     # The last entry keeps -1, which stands for no line.
     renumbered = np.full(len(data.lines.names) + 1, -1)
     renumbered[used] = np.arange(len(used))
@@ -96,7 +96,7 @@ def bill_levels(data: Arrays) -> Ints:
     return levels
 
 
-def _lines_used(data: Arrays) -> tuple[Ints, Ints]:
+def lines_used(data: Arrays) -> tuple[Ints, Ints]:
     """Pairs of a product and a line that one of its routes takes capacity from."""
     routes = data.routes
     rows = np.flatnonzero(routes.line >= 0)

@@ -18,6 +18,36 @@ from solvers.model.stock import ages_of_stock, arrivals, stock_outlook
 from solvers.planning.service import plan_arrays
 
 
+def with_previous(problem: Problem, plan: Plan, passed: int = 0, steadiness: float | None = None) -> Problem:
+    """`problem` with the quantities of `plan`, which began `passed` weeks earlier, as its `previous`.
+
+    Products are matched by SKU and routes by line. What the plan lacks stays free.
+    """
+    planned = {product.sku: product for product in plan.products}
+
+    def moved_on(quantity: list[float]) -> list[float | None]:
+        return [quantity[week] if 0 <= week < len(quantity) else None for week in range(passed, passed + problem.weeks)]
+
+    def following(product: Product) -> Product:
+        if (old := planned.get(product.sku)) is None:
+            return product
+        update: dict[str, object] = {"previous": moved_on(old.quantity)}
+        if product.routes and old.routes:
+            unmatched = list(old.routes)
+            routes = []
+            for route in product.routes:
+                match = next((known for known in unmatched if known.resource == route.resource), None)
+                if match:
+                    unmatched.remove(match)
+                routes.append(route.model_copy(update={"previous": moved_on(match.quantity) if match else None}))
+            update["routes"] = routes
+        return product.model_copy(update=update)
+
+    products = [following(product) for product in problem.products]
+    firmness = problem.steadiness if steadiness is None else steadiness
+    return problem.model_copy(update={"products": products, "steadiness": firmness})
+
+
 def open_receipts(data: Arrays, quantities: Floats, weeks: int = 1) -> Floats:
     """What is on its way once `weeks` have passed: old receipts, and those weeks' runs that have not yet arrived.
 
