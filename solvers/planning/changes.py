@@ -1,0 +1,87 @@
+"""How the runs of the coming weeks differ between two plans. `causes` says why."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from solvers.model.arrays import Arrays, Floats
+from solvers.model.rules import SLACK
+from solvers.planning.causes import Cause, News
+
+Kind = Literal["added", "dropped", "moved", "resized"]
+
+COMING_WEEKS = 4
+# A run that turns up further away than this is another run.
+_FURTHEST_MOVE = 3
+
+
+@dataclass(frozen=True)
+class RunChange:
+    """Weeks count from 0 in the newer plan. An added run has no old week, and a dropped one no new week."""
+
+    sku: str
+    kind: Kind
+    old_week: int | None
+    new_week: int | None
+    old_quantity: float
+    new_quantity: float
+    cause: Cause
+
+    @property
+    def week(self) -> int:
+        """The first week that the change touches."""
+        return min(week for week in (self.old_week, self.new_week) if week is not None)
+
+
+def run_changes(
+    old: Arrays, old_made: Floats, new: Arrays, new_made: Floats, passed: int, weeks: int = COMING_WEEKS
+) -> list[RunChange]:
+    """The changes in the first `weeks` of the newer plan, which starts `passed` weeks after the older one.
+
+    Weeks that the older plan did not reach hold no changes.
+    """
+    shared = min(old.weeks - passed, new.weeks)
+    if shared <= 0:
+        return []
+    news = News(old, old_made, new, new_made, passed)
+    coming = min(weeks, shared)
+    changes = []
+    for sku in dict.fromkeys([*new.sku, *old.sku]):
+        before = old_made[news.old_rows[sku], passed:][:shared] if sku in news.old_rows else np.zeros(shared)
+        after = new_made[news.new_rows[sku], :shared] if sku in news.new_rows else np.zeros(shared)
+        if (np.abs(before - after)[:coming] > SLACK).any():
+            changes += _of_product(sku, before.tolist(), after.tolist(), coming, news)
+    return sorted(changes, key=lambda change: change.week)
+
+
+def _of_product(sku: str, before: list[float], after: list[float], coming: int, news: News) -> list[RunChange]:
+    changes = []
+    for old_week, new_week in _pairs(before, after, coming + _FURTHEST_MOVE):
+        touched = [week for week in (old_week, new_week) if week is not None]
+        old_quantity = 0.0 if old_week is None else before[old_week]
+        new_quantity = 0.0 if new_week is None else after[new_week]
+        if min(touched) >= coming or (old_week == new_week and abs(new_quantity - old_quantity) <= SLACK):
+            continue
+        kind: Kind
+        if old_week is None or new_week is None:
+            kind = "added" if old_week is None else "dropped"
+        else:
+            kind = "resized" if old_week == new_week else "moved"
+        is_more = new_week == min(touched) if kind == "moved" else new_quantity > old_quantity
+        cause = news.cause(sku, touched, is_more, abs(new_quantity - old_quantity) if kind == "resized" else 0.0)
+        changes.append(RunChange(sku, kind, old_week, new_week, old_quantity, new_quantity, cause))
+    return changes
+
+
+def _pairs(before: list[float], after: list[float], weeks: int) -> list[tuple[int | None, int | None]]:
+    """Each old run with the new run that it has become: the one in its week, or else the nearest that is left."""
+    old_weeks = {week for week, quantity in enumerate(before[:weeks]) if quantity > 0}
+    new_weeks = {week for week, quantity in enumerate(after[:weeks]) if quantity > 0}
+    pairs: list[tuple[int | None, int | None]] = []
+    for _distance, old, new in sorted((abs(new - old), old, new) for old in old_weeks for new in new_weeks):
+        if abs(new - old) <= _FURTHEST_MOVE and old in old_weeks and new in new_weeks:
+            pairs.append((old, new))
+            old_weeks.remove(old)
+            new_weeks.remove(new)
+    return [*pairs, *((week, None) for week in sorted(old_weeks)), *((None, week) for week in sorted(new_weeks))]
