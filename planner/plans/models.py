@@ -53,6 +53,22 @@ class SharedRun(models.Model):
         return self.run.name
 
 
+class Dismissal(Owned):
+    """An alert that needs no more attention, as it was when it was dismissed. `subject` is a SKU or a line."""
+
+    kind = models.CharField(max_length=20)
+    subject = models.CharField(max_length=200)
+    first_week = models.DateField()
+    last_week = models.DateField()
+    size = models.FloatField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["plant", "kind", "subject"], name="one_dismissal_an_alert")]
+
+    def __str__(self) -> str:
+        return self.subject
+
+
 class StoredSimulation(models.Model):
     """A plan's simulation as NumPy arrays. It can be made again, so one of another `layout` is simply replaced."""
 

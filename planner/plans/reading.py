@@ -2,7 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from itertools import groupby
@@ -10,12 +10,14 @@ from threading import Lock
 from typing import Any
 
 import numpy as np
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
 from planner.common.text import some
 from planner.common.weeks import Week, weeks_from
 from planner.runs.models import Run
+from planner.sheets.values.dates import monday_of
 from solvers.formats.plan import Plan
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.evaluation import Evaluation, evaluate_arrays
@@ -47,7 +49,7 @@ class Reading:
     @cached_property
     def unlocked(self) -> Arrays:
         """A planner who edits a locked cell overrules the lock."""
-        return replace(self.data, locked=np.full(self.data.mean.shape, np.nan))
+        return self.data.without_locks()
 
     @cached_property
     def week_labels(self) -> list[str]:
@@ -78,6 +80,11 @@ class Reading:
         runs = [[week for _, week in run] for _, run in groupby(enumerate(indexes), lambda pair: pair[1] - pair[0])]
         parts = [f"{name[run[0]]}–{name[run[-1]]}" if len(run) > 1 else name[run[0]] for run in runs]
         return some(parts, most)
+
+
+def first_monday(run: Run, reading: Reading) -> date:
+    """A problem file without dates starts in the week in which it was planned."""
+    return reading.start or monday_of(timezone.localdate(run.created_at))
 
 
 def load_shares(load: Floats, capacity: Floats) -> Floats:

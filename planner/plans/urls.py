@@ -1,6 +1,6 @@
 from django.urls import path
 
-from planner.plans.views import download, edit, listing, plan, product
+from planner.plans.views import alerts, download, edit, listing, plan, product
 
 app_name = "plans"
 urlpatterns = [
@@ -8,6 +8,7 @@ urlpatterns = [
     path("<int:pk>/", plan.detail, name="detail"),
     path("<int:pk>/table/", plan.table, name="table"),
     path("<int:pk>/outdated/", plan.outdated, name="outdated"),
+    path("<int:pk>/dismiss/", alerts.dismiss_alert, name="dismiss"),
     # By row and not by SKU, which may hold any character.
     path("<int:pk>/products/<int:row>/", product.product, name="product"),
     path("<int:pk>/sample/", product.sample, name="sample"),

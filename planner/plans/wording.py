@@ -5,7 +5,7 @@ import re
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from planner.common.numbers import percent
+from planner.common.numbers import number, percent
 from planner.common.text import say
 from planner.plans.reading import Reading
 from planner.plans.simulated import Simulated
@@ -36,6 +36,12 @@ def kinds_in(*costs: dict[str, float]) -> list[str]:
     """The three kinds that every plan has, and any other that occurs."""
     usual = ("setup", "holding", "shortage")
     return [kind for kind in COST_LABELS if kind in usual or any(each[kind] >= 0.005 for each in costs)]
+
+
+def units(quantity: float) -> str:
+    """With no more digits than a sentence needs."""
+    size = abs(quantity)
+    return number(quantity, 0) if size >= 10 else number(round(float(quantity), 1) if size >= 1 else quantity)
 
 
 def method_label(method: str) -> str:

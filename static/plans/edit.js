@@ -1,13 +1,15 @@
-// Editing a plan by hand. The edits live in two hidden fields, so they outlast searching and paging.
+// Editing in the weekly table. The edits live in two hidden fields, so they outlast searching and paging.
 (() => {
   const form = document.getElementById("edits");
+  if (!form) return;
   const edits = new Map(Object.entries(stored("edits") ?? {}));
   const locks = new Set(stored("locks") ?? []);
-  const MOVES = { ArrowUp: [-1, 0], ArrowDown: [1, 0], Enter: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
-  const plannedSums = new WeakMap();
+  const LEAVING = { Enter: [1, 0], Tab: [0, 1], ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
+  const planned = new WeakMap();
+  const undoable = [];
   let broken = {};
   let unsaved = "unsaved" in form.dataset;
-  let chosen, asking, timer, sent;
+  let asking, timer;
 
   function stored(name) {
     try {
@@ -17,45 +19,109 @@
     }
   }
 
-  const keyOf = (input) => input.id.slice("cell-".length);
-  const inputOf = (key) => document.getElementById(`cell-${key}`);
-  const isCell = (element) => element.matches?.(".editable input");
+  const keyOf = (cell) => cell.id.slice("cell-".length);
+  const cellOf = (key) => document.getElementById(`cell-${key}`);
+  const isEditable = (cell) => Boolean(cell?.id.startsWith("cell-"));
+  const chosen = () => cells.range().flat().filter(isEditable);
 
-  function paint(input) {
-    const key = keyOf(input);
-    const cell = input.parentElement;
-    const locked = locks.has(key) || Number(key.split("-")[1]) < Number(form.elements.first_weeks.value);
-    cell.classList.toggle("changed", edits.has(key));
+  function asPlanned(cell) {
+    if (!planned.has(cell)) planned.set(cell, { value: cells.valueOf(cell), text: cell.textContent, title: cell.matches(".locked, .broken") ? "" : cell.title });
+    return planned.get(cell);
+  }
+
+  const isChanged = (cell) => edits.has(keyOf(cell)) && (edits.get(keyOf(cell)) || "0") !== (asPlanned(cell).value || "0");
+
+  function paint(cell) {
+    const key = keyOf(cell);
+    const original = asPlanned(cell);
+    const locked = locks.has(key) || Number(key.split("-")[1]) < Number(form.elements.first_weeks?.value);
+    const changed = isChanged(cell);
+    if (edits.has(key) && !cell.querySelector("input")) {
+      cell.textContent = changed ? edits.get(key) : original.text;
+      cell.dataset.value = changed ? edits.get(key) : original.value;
+    }
+    cell.classList.toggle("changed", changed);
     cell.classList.toggle("locked", locked);
     cell.classList.toggle("broken", key in broken);
-    input.title = broken[key] ?? (locked ? form.dataset.locked : "");
-    input.ariaInvalid = key in broken ? "true" : null;
+    cell.title = broken[key] ?? (original.title || (locked ? form.dataset.locked : ""));
+    cell.ariaInvalid = key in broken ? "true" : null;
   }
 
   function paintAll() {
-    document.querySelectorAll(".editable input").forEach(paint);
+    document.querySelectorAll(".scroll td[id^=cell-]").forEach(paint);
   }
 
-  function store() {
+  // One step that Ctrl+Z takes back.
+  function change(act) {
+    undoable.push({ edits: new Map(edits), locks: new Set(locks) });
+    act();
+    changed();
+  }
+
+  function changed() {
+    unsaved = true;
     form.elements.edits.value = JSON.stringify(Object.fromEntries(edits));
     form.elements.locks.value = JSON.stringify([...locks]);
-  }
-
-  function record(input) {
-    const key = keyOf(input);
-    const text = input.value.trim();
-    if ((text || "0") !== (input.defaultValue || "0")) {
-      edits.set(key, text);
-      locks.add(key);
-    } else if (edits.delete(key)) locks.delete(key);
-    unsaved = true;
-    paint(input);
-  }
-
-  function previewSoon() {
-    store();
+    document.getElementById("edit-bar").hidden = false;
     clearTimeout(timer);
     timer = setTimeout(preview, 30);
+  }
+
+  function undo() {
+    const earlier = undoable.pop();
+    if (!earlier) return;
+    // A cell stays among the edits, so that the server sends its product's figures as they were.
+    for (const key of edits.keys()) edits.set(key, earlier.edits.get(key) ?? originals.get(key));
+    locks.clear();
+    for (const key of earlier.locks) locks.add(key);
+    paintAll();
+    changed();
+  }
+
+  const originals = new Map();
+
+  function write(cell, text) {
+    const key = keyOf(cell);
+    const wasChanged = isChanged(cell);
+    originals.set(key, asPlanned(cell).value);
+    edits.set(key, text.trim());
+    if (isChanged(cell)) locks.add(key);
+    else if (wasChanged) locks.delete(key);
+    paint(cell);
+  }
+
+  function toggleLocks() {
+    const keys = chosen().map(keyOf);
+    const lock = keys.some((key) => !locks.has(key));
+    if (!keys.length) return;
+    change(() => keys.forEach((key) => (lock ? locks.add(key) : locks.delete(key))));
+    chosen().forEach(paint);
+  }
+
+  // Typing replaces the quantity, and the arrow keys then leave the cell. After F2 they move within the text.
+  function open(cell, typed) {
+    asPlanned(cell);
+    const before = cells.valueOf(cell);
+    const input = Object.assign(document.createElement("input"), { value: typed ?? before, inputMode: "decimal" });
+    input.ariaLabel = `${cell.parentElement.cells[0].dataset.value}, ${cell.closest("table").rows[0].cells[cell.cellIndex].title}`;
+    cell.append(input);
+    input.focus();
+    input.addEventListener("blur", () => {
+      const text = input.value;
+      queueMicrotask(() => {
+        input.remove();
+        if (text !== before) change(() => write(cell, text));
+      });
+    }, { once: true });
+    input.addEventListener("keydown", (event) => {
+      const step = LEAVING[event.key];
+      if (event.key === "Escape") input.value = before;
+      else if (!step || (typed === undefined && /Left|Right/.test(event.key))) return;
+      event.preventDefault();
+      event.stopPropagation();
+      cells.choose(cell);
+      if (step) cells.move(...step.map((size) => (event.shiftKey ? -size : size)));
+    });
   }
 
   async function preview() {
@@ -72,92 +138,66 @@
     }
   }
 
-  // The server has escaped all text in `outcome` and `loads`.
+  // Cell by cell, so that the cursor stays where it is. The server has escaped all text.
+  function refill(row, html, first = 0) {
+    const fresh = Object.assign(document.createElement("table"), { innerHTML: html }).rows[0].cells;
+    [...fresh].forEach((cell, index) => Object.assign(row.cells[first + index], { innerHTML: cell.innerHTML, className: cell.className, title: cell.title }));
+  }
+
   function show(answer) {
     const marked = Object.keys({ ...broken, ...answer.broken });
     broken = answer.broken;
-    marked.map(inputOf).filter(Boolean).forEach(paint);
+    marked.map(cellOf).filter(Boolean).forEach(paint);
     document.getElementById("outcome").innerHTML = answer.outcome;
-    for (const row of document.querySelectorAll(".editable tr[data-line]")) row.outerHTML = answer.loads[row.dataset.line];
-    for (const row of document.querySelectorAll(".editable tr[data-row]")) {
-      const cells = [...row.querySelectorAll(".sum")];
-      if (!plannedSums.has(row)) plannedSums.set(row, cells.map((cell) => cell.textContent));
-      (answer.sums[row.dataset.row] ?? plannedSums.get(row)).forEach((text, index) => {
-        if (cells[index].textContent !== text) cells[index].textContent = text;
-      });
+    for (const row of document.querySelectorAll(".scroll tr[data-line]")) refill(row, answer.loads[row.dataset.line]);
+    for (const [product, sums] of Object.entries(answer.sums)) {
+      document.querySelectorAll(`.scroll tr[data-row="${product}"] .sum`).forEach((cell, index) => (cell.textContent = sums[index]));
+      const stock = document.querySelector(`.scroll tr[data-stock="${product}"]`);
+      if (stock) refill(stock, answer.stocks[product], Number(stock.closest("table").dataset.fixedColumns));
     }
   }
 
   function restore() {
-    for (const [key, text] of edits) if (inputOf(key)) inputOf(key).value = text;
+    if (edits.size) preview();
+    else broken = Object.fromEntries([...document.querySelectorAll(".scroll td.broken[id]")].map((cell) => [keyOf(cell), cell.title]));
     paintAll();
-    preview();
   }
 
-  function neighbour(input, down, across) {
-    const row = input.closest("tr");
-    return row.parentElement.rows[row.sectionRowIndex + down]?.cells[input.parentElement.cellIndex + across]?.querySelector("input");
-  }
-
-  function toggleLock(input) {
-    if (!locks.delete(keyOf(input))) locks.add(keyOf(input));
-    unsaved = true;
-    store();
-    paint(input);
-    input.focus();
-  }
-
-  function leavesCell(input, key) {
-    if (input.selectionEnd - input.selectionStart === input.value.length) return true;
-    if (key === "ArrowLeft") return input.selectionEnd === 0;
-    return key !== "ArrowRight" || input.selectionStart === input.value.length;
-  }
-
-  document.addEventListener("input", (event) => {
-    if (event.target === form.elements.first_weeks) paintAll();
-    if (!isCell(event.target)) return;
-    record(event.target);
-    previewSoon();
-  });
-  document.addEventListener("focusin", (event) => {
-    if (isCell(event.target)) (chosen = event.target).select();
-  });
   document.addEventListener("keydown", (event) => {
-    const input = event.target;
-    if (input === form.elements.first_weeks && event.key === "Enter") {
+    const cell = cells.current();
+    if (event.target === form.elements.first_weeks && event.key === "Enter") {
       event.preventDefault();
       form.requestSubmit(form.elements.optimize);
     }
-    if (!isCell(input) || event.ctrlKey || event.metaKey || event.altKey) return;
-    if (event.key.toLowerCase() === "l") {
-      event.preventDefault();
-      toggleLock(input);
-    } else if (event.key in MOVES && !event.shiftKey && leavesCell(input, event.key)) {
-      event.preventDefault();
-      neighbour(input, ...MOVES[event.key])?.focus();
-    }
-  });
-  // A block from a spreadsheet fills the cells from here on.
-  document.addEventListener("paste", (event) => {
-    const text = event.clipboardData.getData("text").replace(/\r?\n$/, "");
-    if (!isCell(event.target) || !/[\t\n]/.test(text)) return;
+    if (!cell || event.altKey || event.defaultPrevented) return;
+    if (event.ctrlKey || event.metaKey) return void (event.key === "z" && undo());
+    if (/^[lf]$/i.test(event.key)) toggleLocks();
+    else if (/^(Delete|Backspace)$/.test(event.key) && chosen().length) change(() => chosen().forEach((each) => write(each, "")));
+    else if (!isEditable(cell)) return;
+    else if (/^(Enter|F2)$/.test(event.key)) open(cell);
+    else if (/^[\d.,]$/.test(event.key)) open(cell, event.key);
+    else return;
     event.preventDefault();
-    const block = text.split(/\r?\n/).flatMap((line, down) => line.split("\t").map((value, across) => [neighbour(event.target, down, across), value]));
-    if (block.some(([input]) => !input)) return alert(form.dataset.tooLarge);
-    for (const [input, value] of block) {
-      input.value = value;
-      record(input);
-    }
-    previewSoon();
   });
-  document.getElementById("lock").addEventListener("click", () => chosen?.isConnected && toggleLock(chosen));
+  document.addEventListener("dblclick", ({ target }) => isEditable(target) && open(target));
+  // A block from a spreadsheet fills the cells from the first chosen one on. One figure fills all the chosen cells.
+  document.addEventListener("paste", (event) => {
+    if (!cells.current()) return;
+    event.preventDefault();
+    const lines = event.clipboardData.getData("text").replace(/\r?\n$/, "").split(/\r?\n/).map((line) => line.split("\t"));
+    const corner = cells.range()[0][0];
+    const rows = corner.closest("table").rows;
+    const block = lines.flat().length === 1 && chosen().length
+      ? chosen().map((cell) => [cell, lines[0][0]])
+      : lines.flatMap((line, down) => line.map((text, across) => [rows[corner.parentElement.rowIndex + down]?.cells[corner.cellIndex + across], text]));
+    if (block.some(([cell]) => !cell)) return alert(form.dataset.tooLarge);
+    if (block.some(([cell, text]) => !isEditable(cell) && cells.valueOf(cell) !== text.trim())) return alert(form.dataset.readOnly);
+    change(() => block.filter(([cell]) => isEditable(cell)).forEach(([cell, text]) => write(cell, text)));
+  });
+  form.elements.first_weeks?.addEventListener("input", paintAll);
+  document.getElementById("lock").addEventListener("click", toggleLocks);
   document.addEventListener("htmx:afterSettle", restore);
-  // A double click must not save two plans.
-  form.addEventListener("submit", (event) => {
-    if (sent) event.preventDefault();
-    [sent, unsaved] = [true, false];
-  });
-  addEventListener("pageshow", () => (sent = false));
+  form.addEventListener("submit", () => (unsaved = false));
   addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
   restore();
 })();

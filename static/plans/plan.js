@@ -9,7 +9,7 @@
   // Paper cannot scroll sideways, so a wide table is printed as several, each with some of its weeks.
   function splitForPrint() {
     removeSplit();
-    for (const table of document.querySelectorAll(".scroll > .plan-grid:not(.editable)")) {
+    for (const table of document.querySelectorAll(".scroll > .plan-grid")) {
       const fixed = Number(table.dataset.fixedColumns);
       const sheets = Object.assign(document.createElement("div"), { className: "printed" });
       for (let first = fixed; first < table.rows[0].cells.length; first += WEEKS_A_SHEET) {
@@ -27,6 +27,7 @@
       for (const row of section.rows) {
         const cells = [...row.cells].filter((_, index) => wanted(index) || index === 0).map((cell) => cell.cloneNode(true));
         if (row.matches(".group")) cells[1] = Object.assign(document.createElement("td"), { colSpan: width - 1 });
+        for (const cell of cells) cell.removeAttribute("id");
         part.appendChild(row.cloneNode()).append(...cells);
       }
     }

@@ -48,11 +48,13 @@ class EditsForm(forms.Form):
         self.quantities = reading.evaluation.quantities.copy()
         self.locked = np.zeros(self.quantities.shape, dtype=bool)
         self.unreadable: dict[str, str] = {}
+        self.typed_rows: set[int] = set()
 
     def clean_edits(self) -> None:
         quantity = NumberField(least=0, required=False)
         for cell, text in self._collection("edits", dict).items():
             row, week = self._place(cell)
+            self.typed_rows.add(row)
             try:
                 self.quantities[row, week] = quantity.clean(text) or 0.0
             except forms.ValidationError as error:
@@ -135,9 +137,13 @@ def optimize_rest(run: Run, reading: Reading, quantities: Floats, locked: NDArra
 
 
 def _with_locks(problem: Problem, quantities: Floats, locked: NDArray[np.bool_]) -> Problem:
-    cells = np.where(locked, quantities, np.array(None)).tolist()
-    products = [
-        product.model_copy(update={"locked": cells[row] if locked[row].any() else None})
-        for row, product in enumerate(problem.products)
-    ]
+    """A firm quantity that is still locked stays firm."""
+    products = []
+    for product, made, kept in zip(problem.products, quantities, locked, strict=True):
+        firm = kept & (np.array(product.firm or np.nan, dtype=float) == made)
+        products.append(product.model_copy(update={"locked": _only(made, kept & ~firm), "firm": _only(made, firm)}))
     return problem.model_copy(update={"products": products})
+
+
+def _only(made: Floats, weeks: NDArray[np.bool_]) -> list[float | None] | None:
+    return np.where(weeks, made, np.array(None)).tolist() if weeks.any() else None

@@ -1,6 +1,6 @@
 """The rows of the production table. They are written here because a template is too slow for 5,000 cells."""
 
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -11,19 +11,21 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 
 from planner.common.numbers import formatter, typed
+from planner.common.numbers import marks as number_marks
+from planner.plans.alerts.alert import Alert
 from planner.plans.reading import Reading, load_shares
 from planner.plans.simulated import Simulated
-from planner.plans.summary.attention import LIKELY
 from planner.plans.table.selection import Selection
 from planner.plans.wording import dated
 from planner.runs.models import Run
+from solvers.model.arrays import Floats
 from solvers.model.evaluation import Evaluation
 
 _EMPTY = "<td></td>"
 _NO_SUMS = '<td class="sum"></td>' * 3
 _BACKLOG = ' class="risk-high"'
 _RISK_SHOWN = 0.02
-_RISK_CLASSES = ((0.5, "risk-high"), (LIKELY, "risk-likely"), (0.1, "risk-some"), (0.0, "muted"))
+_RISK_CLASSES = ((0.5, "risk-high"), (0.25, "risk-likely"), (0.1, "risk-some"), (0.0, "muted"))
 
 
 @dataclass(frozen=True)
@@ -34,13 +36,31 @@ class Group:
     rows: SafeString
 
 
+@dataclass(frozen=True)
+class Mark:
+    """What sets a production cell apart: a CSS class, and the words for it."""
+
+    kind: str
+    words: str
+
+
 class Grid:
-    """`evaluation` is the plan's own, or that of an edit."""
+    """`evaluation` is the plan's own, or that of an edit. `marks` are by row and week."""
 
     def __init__(
-        self, run: Run, reading: Reading, simulated: Simulated | None = None, evaluation: Evaluation | None = None
+        self,
+        run: Run,
+        reading: Reading,
+        simulated: Simulated | None = None,
+        evaluation: Evaluation | None = None,
+        alerts: Sequence[Alert] = (),
+        marks: Mapping[tuple[int, int], Mark] | None = None,
     ) -> None:
-        self.reading, self.simulated, self.evaluation = reading, simulated, evaluation or reading.evaluation
+        self.reading = reading
+        self.simulated = simulated
+        self.evaluation = evaluation or reading.evaluation
+        self._alerts = {row: alert for alert in reversed(alerts) for row in alert.rows if alert.kind != "overtime"}
+        self._marks = marks
         self._currency = run.currency
         self._product_url = reverse("plans:product", args=[run.pk, 0]).removesuffix("0/")
         self._number, self._whole, self._tenths = formatter(None), formatter(0), formatter(1)
@@ -53,26 +73,26 @@ class Grid:
                 self._overloads[broken.line, broken.week] = dated(broken.message, reading)
 
     def layout(self, selection: Selection, *, editable: bool = False) -> dict[str, object]:
-        """Load rows stand under each line, or in view at the foot: with one line, mixed lines, or while editing."""
-        views = {"production": self._production, "stock": self._stock, "risk": self._risk}
-        cells = self._inputs if editable else views[selection.view]
-        rows, line_of = list(selection.page), self.reading.data.line.tolist()
+        """Load rows stand in view at the foot; or, for several lines in their order, under each line."""
+        rows = list(selection.page)
+        line_of = self.reading.data.line.tolist()
         shown = {line_of[row] for row in rows}
-        if editable or selection.order != "line" or len(shown) == 1:
+        table: dict[str, object] = {"thousands": number_marks()[1]}
+        if selection.view == "together" or selection.order != "line" or len(shown) == 1:
             lines = sorted(shown - {-1})
-            body = "".join(self._product(row, cells) for row in rows)
-            prices = "" if editable or len(lines) != 1 else self._price_row(lines[0])
-            foot = "".join(map(self.load_row, lines)) + prices
-            return {"groups": [Group("", mark_safe(body))], "foot": mark_safe(foot), "pinned": len(lines) <= 4}
+            body = "".join(self._product(row, selection.view, editable) for row in rows)
+            prices = self._price_row(lines[0]) if len(lines) == 1 and selection.view != "together" else ""
+            foot = mark_safe("".join(map(self.load_row, lines)) + prices)
+            return table | {"groups": [Group("", mark_safe(body))], "foot": foot, "pinned": len(lines) <= 4}
         groups = []
         for line, members in groupby(rows, line_of.__getitem__):
-            body = "".join(self._product(row, cells) for row in members)
+            body = "".join(self._product(row, selection.view, editable) for row in members)
             if line < 0:
                 groups.append(Group(_("On no line"), mark_safe(body)))
             else:
                 body += self.load_row(line) + self._price_row(line)
                 groups.append(Group(self.reading.data.lines.names[line], mark_safe(body)))
-        return {"groups": groups}
+        return table | {"groups": groups}
 
     @property
     def broken_cells(self) -> dict[str, str]:
@@ -120,34 +140,81 @@ class Grid:
         title, unit = escape(_("Worth of more capacity")), escape(f"{self._currency} / {self.reading.unit(line)}")
         return f'<tr class="total worth"><th scope="row">{title}<small>{unit}</small></th>{_NO_SUMS}{cells}</tr>'
 
-    def _product(self, row: int, cells: Callable[[int], list[str]]) -> str:
-        sku, name = escape(self.reading.data.sku[row]), escape(self.reading.names[row])
-        head = (
-            f'<th scope="row" title="{sku} {name}"><span class="abc">{self.reading.abc[row]}</span> '
-            f'<a href="{self._product_url}{row}/">{sku}</a> <span class="muted">{name}</span></th>'
+    def stock_cells(self, row: int) -> str:
+        return "".join(
+            _EMPTY if abs(stock) < 0.05 else f"<td{_BACKLOG if stock < 0 else ''}>{self._units(stock)}</td>"
+            for stock in self.evaluation.net_stock[row].tolist()
         )
+
+    def _product(self, row: int, view: str, editable: bool) -> str:
         sums = "".join(f'<td class="sum">{figure}</td>' for figure in self.sums(row))
-        return f'<tr data-row="{row}">{head}{sums}{"".join(cells(row))}</tr>'
+        if view == "together":
+            return self._together(row, sums + self._production(row, editable))
+        if view == "production":
+            cells = self._production(row, editable)
+        else:
+            cells = self.stock_cells(row) if view == "stock" else "".join(self._risk(row))
+        stock = f' data-stock="{row}"' if view == "stock" else ""
+        return f'<tr data-row="{row}"{stock}>{self._head(row, self._name(row))}{sums}{cells}</tr>'
+
+    def _together(self, row: int, production: str) -> str:
+        """The product's name runs down beside its figures: the SKU, then its name, then its alert."""
+        data = self.reading.data
+        parts = [("", _("Demand"), self._given(data.mean[row]))]
+        for label, weekly in ((_("of it ordered"), data.orders[row]), (_("Receipts"), data.receipts[row])):
+            if weekly.any():
+                parts.append(("", label, self._given(weekly)))
+        parts.append((f' data-row="{row}"', _("Production"), production))
+        parts.append((f' data-stock="{row}"', _("Stock"), _NO_SUMS + self.stock_cells(row)))
+        name = f'<span class="muted">{escape(self.reading.names[row])}</span>'
+        beside = [self._link(row), name, self._alert(row), *[""] * len(parts)]
+        return "".join(
+            f"<tr{mark}>{self._head(row, f'<div><span>{words}</span> <i>{escape(label)}</i></div>')}{cells}</tr>"
+            for (mark, label, cells), words in zip(parts, beside, strict=False)
+        )
+
+    def _head(self, row: int, content: str) -> str:
+        sku = escape(self.reading.data.sku[row])
+        return f'<th scope="row" title="{sku} {escape(self.reading.names[row])}" data-value="{sku}">{content}</th>'
+
+    def _link(self, row: int) -> str:
+        link = f'<a href="{self._product_url}{row}/" tabindex="-1">{escape(self.reading.data.sku[row])}</a>'
+        return f'<span class="abc">{self.reading.abc[row]}</span> {link}'
+
+    def _name(self, row: int) -> str:
+        return f'{self._link(row)} {self._alert(row)} <span class="muted">{escape(self.reading.names[row])}</span>'
+
+    def _alert(self, row: int) -> str:
+        if alert := self._alerts.get(row):
+            words = escape(f"{alert.text} {alert.action}")
+            return f'<span class="badge bad" title="{words}">{escape(alert.label)}</span>'
+        return ""
 
     def _units(self, value: float) -> str:
         return self._whole(value) if abs(value) >= 10 else self._number(round(value, 1))
 
-    def _production(self, row: int) -> list[str]:
-        made = self.evaluation.quantities[row].tolist()
-        cells = [f"<td>{self._number(quantity)}</td>" if quantity else _EMPTY for quantity in made]
-        for week in np.flatnonzero(~np.isnan(self.reading.data.locked[row])).tolist():
-            cells[week] = f'<td class="locked" title="{escape(_("Locked"))}">{self._number(made[week])}</td>'
-        if self._broken_cells:
-            for week, quantity in enumerate(made):
-                if words := self._broken_cells.get((row, week)):
-                    cells[week] = f'<td class="broken" title="{escape(words)}">{self._number(quantity)}</td>'
-        return cells
+    def _given(self, weekly: Floats) -> str:
+        total = f'<td class="sum">{self._units(float(weekly.sum()))}</td>' + '<td class="sum"></td>' * 2
+        return total + "".join(f"<td>{self._units(units)}</td>" if units else _EMPTY for units in weekly.tolist())
 
-    def _stock(self, row: int) -> list[str]:
-        return [
-            _EMPTY if abs(stock) < 0.05 else f"<td{_BACKLOG if stock < 0 else ''}>{self._units(stock)}</td>"
-            for stock in self.evaluation.net_stock[row].tolist()
-        ]
+    def _production(self, row: int, editable: bool) -> str:
+        locked = (~np.isnan(self.reading.data.locked[row])).tolist()
+        cells = []
+        for week, quantity in enumerate(self.evaluation.quantities[row].tolist()):
+            attributes = f' id="cell-{row}-{week}"' if editable else ""
+            if quantity % 1:
+                attributes += f' data-value="{typed(quantity)}"'
+            if mark := self._mark(row, week, locked[week]):
+                attributes += f' class="{mark.kind}" title="{escape(mark.words)}"'
+            cells.append(f"<td{attributes}>{self._number(quantity) if quantity else ''}</td>")
+        return "".join(cells)
+
+    def _mark(self, row: int, week: int, is_locked: bool) -> Mark | None:
+        if words := self._broken_cells.get((row, week)):
+            return Mark("broken", words)
+        if self._marks is not None:
+            return self._marks.get((row, week))
+        return Mark("locked", _("Locked")) if is_locked else None
 
     def _risk(self, row: int) -> list[str]:
         expected = self.evaluation.shortage_chance[row].tolist()
@@ -161,11 +228,3 @@ class Grid:
             beneath = f"<small>{100 * seen:.0f}%</small>" if self.simulated else ""
             cells.append(f'<td class="{kind}">{100 * chance:.0f}%{beneath}</td>')
         return cells
-
-    def _inputs(self, row: int) -> list[str]:
-        sku = escape(self.reading.data.sku[row])
-        return [
-            f'<td><input id="cell-{row}-{week}" value="{typed(quantity) if quantity else ""}" '
-            f'inputmode="decimal" aria-label="{sku}, {self.reading.week_labels[week]}"></td>'
-            for week, quantity in enumerate(self.evaluation.quantities[row].tolist())
-        ]

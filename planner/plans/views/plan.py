@@ -9,23 +9,27 @@ from django.views.decorators.http import require_safe
 
 from planner.common.http import Request
 from planner.plans.access import own_plan, readable_run
+from planner.plans.alerts.alert import Alert
+from planner.plans.alerts.dismissing import sorted_alerts
+from planner.plans.alerts.finding import alerts_of
 from planner.plans.models import Adoption
 from planner.plans.reading import Reading, read
 from planner.plans.simulated import Simulated, simulation_for_page
 from planner.plans.summary import charts
-from planner.plans.summary.attention import needs_attention
 from planner.plans.summary.headline import headline_of, is_outdated
 from planner.plans.summary.targets import targets_of
-from planner.plans.table.grid import Grid
-from planner.plans.table.selection import Selection
+from planner.plans.table.editing import EditsForm
+from planner.plans.table.showing import edit_bar, table_of
+from planner.plans.views.alerts import alert_list
 from planner.plans.wording import COST_LABELS, STOPPED_BY, gap_words, kinds_in, method_label, warnings_of
+from planner.plants.access import may
+from planner.plants.models import Role
 from planner.runs.models import Run
 from planner.runs.trace import trace_chart
 from planner.scenarios.changes import describe
 
 # Up to this many product-weeks, the page checks its inputs at once; beyond, after it has loaded.
 _CHECKED_AT_ONCE = 2000
-_SHOWN_FIRST = 5
 
 
 @require_safe
@@ -35,7 +39,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
     run = readable_run(request, pk)
     reading, is_own = read(run), run.plant_id == request.plant.pk
     simulated = simulation_for_page(request, run)
-    attention, attention_count = needs_attention(reading, run.currency)
+    alerts, dismissed = _alerts(request, run, reading)
     targets, target_count = targets_of(reading)
     warnings, checks_now = warnings_of(reading, simulated), reading.cells <= _CHECKED_AT_ONCE
     context = {
@@ -50,9 +54,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "changes": [describe(change, run.currency) for change in reading.labels.get("changes", [])],
         "warnings": warnings[:3],
         "more_warnings": warnings[3:],
-        "attention": attention[:_SHOWN_FIRST],
-        "more_attention": attention[_SHOWN_FIRST:],
-        "attention_left_out": attention_count - len(attention),
+        "simulated": simulated,
         "costs": _costs(reading, simulated),
         "decimals": 0 if reading.plan.expected_cost >= 1000 else 2,
         "charts": [charts.weekly_cost(reading, run.currency), *charts.loads(reading)],
@@ -62,14 +64,18 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "targets": targets,
         "target_count": target_count,
     }
-    return render(request, "plans/detail.html", context | _table(request, run, reading, simulated))
+    table = table_of(request, run, alerts, editable=_may_edit(request, run))
+    if table["editable"]:
+        table |= edit_bar(run, EditsForm(None, run, reading))
+    return render(request, "plans/detail.html", context | alert_list(alerts, dismissed) | table)
 
 
 @require_safe
 def table(request: Request, pk: int) -> HttpResponse:
     run = readable_run(request, pk)
-    simulated = simulation_for_page(request, run) if request.GET.get("view") == "risk" else None
-    response = render(request, "plans/table.html", _table(request, run, read(run), simulated))
+    alerts, _dismissed = _alerts(request, run, read(run))
+    table = table_of(request, run, alerts, editable=_may_edit(request, run))
+    response = render(request, "plans/table.html", table)
     response["HX-Replace-Url"] = f"{reverse('plans:detail', args=[pk])}?{request.GET.urlencode()}"
     return response
 
@@ -80,10 +86,13 @@ def outdated(request: Request, pk: int) -> HttpResponse:
     return render(request, "plans/outdated.html", {"run": run, "outdated": is_outdated(run)})
 
 
-def _table(request: Request, run: Run, reading: Reading, simulated: Simulated | None) -> dict[str, Any]:
-    selection = Selection.of(request, reading)
-    context = {"run": run, "reading": reading, "simulated": simulated, "selection": selection}
-    return context | Grid(run, reading, simulated).layout(selection)
+def _alerts(request: Request, run: Run, reading: Reading) -> tuple[list[Alert], list[Alert]]:
+    """What a plant has dismissed is its own affair."""
+    return sorted_alerts(run, reading) if run.plant_id == request.plant.pk else (alerts_of(reading), [])
+
+
+def _may_edit(request: Request, run: Run) -> bool:
+    return run.plant_id == request.plant.pk and may(request.user, request.plant, Role.PLANNER)
 
 
 def _costs(reading: Reading, simulated: Simulated | None) -> list[tuple[Any, float, float | None]]:

@@ -19,22 +19,24 @@ def test_a_planner_edits_saves_and_optimizes_the_rest(portal, account, signed_in
     page = signed_in
     page.goto(f"/plans/{portal.call(_store_plan, account.pk)}/")
     expect(page.locator(".ytitle", has_text=LINE)).to_be_visible(timeout=60_000)
-    page.get_by_role("link", name="Edit by hand").click()
-    outcome, cell = page.locator("#outcome"), page.get_by_label("A, 2026-W52")
+    outcome, cell = page.locator("#outcome"), page.locator("#cell-0-0")
+    expect(outcome).to_be_hidden()
 
-    cell.fill("50")
+    cell.click()
+    page.keyboard.type("50\n")
     expect(outcome).to_contain_text(f"{LINE}, week W52: a load of 110 is over the limit of 100.")
     expect(page.locator("tr.load .broken")).to_have_count(1)
-    cell.fill("10")
-    cell.press("ArrowRight")
-    page.keyboard.type("20")
+    page.keyboard.press("ArrowUp")
+    page.keyboard.type("10")
+    page.keyboard.press("ArrowRight")
+    page.keyboard.type("20\n")
     expect(outcome).to_contain_text("+80 against the original")
     expect(outcome).to_contain_text("No rule is broken.")
 
     page.get_by_label("Find a product").fill("img")
     expect(cell).to_have_count(0)
     page.get_by_label("Find a product").fill("")
-    expect(cell).to_have_value("10")
+    expect(cell).to_have_text("10")
     page.get_by_role("button", name="Save as new plan").click()
     expect(page.locator("#headline")).to_contain_text("620.00")
 
@@ -47,3 +49,37 @@ def test_a_planner_edits_saves_and_optimizes_the_rest(portal, account, signed_in
     expect(page).to_have_url(re.compile(r"/plans/\d+/$"))
     page.get_by_label("Stock", exact=True).check()
     expect(page.locator("#table")).to_contain_text("Planned units in stock")
+
+
+def test_blocks_go_to_and_from_a_spreadsheet(portal, account, signed_in):
+    page = signed_in
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.goto(f"/plans/{portal.call(_store_plan, account.pk)}/edit/")
+    refusals = []
+    page.on("dialog", lambda dialog: (refusals.append(dialog.message), dialog.accept()))
+
+    def press(*keys):
+        for key in keys:
+            page.keyboard.press(key)
+
+    def paste(text):
+        page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        page.locator("#cell-0-0").click()
+        press("Control+v")
+
+    page.locator("#cell-0-0").click()
+    press("ArrowUp", "Shift+ArrowDown", "Shift+ArrowDown", "Shift+End", "Control+c")
+    copied = page.evaluate("navigator.clipboard.readText()")
+    assert copied.splitlines() == ["10\t20\t30\t40", "30\t\t70\t", "20\t\t40\t"]
+
+    stock = page.locator("tr[data-stock='0'] td:not(.sum)")
+    paste("15\t20\t30\t40\r\n")
+    expect(stock).to_have_text(["5", "5", "5", "5"])
+    expect(page.locator("td.changed.locked")).to_have_count(4)
+    # The second row would land on the stock.
+    paste("1\t2\r\n3\t4\r\n")
+    paste("1\t2\t3\t4\t5")
+    assert ["Only production" in refusals[0], "does not fit" in refusals[1]] == [True, True]
+    press("Control+z")
+    expect(stock).to_have_text(["20", "", "40", ""])
+    expect(page.locator("td.changed, td.locked")).to_have_count(0)

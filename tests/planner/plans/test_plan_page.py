@@ -43,24 +43,6 @@ def test_the_gap_is_rounded_up(plant, as_owner, bound, claim):
     assert claim in words(as_owner.get(two_products(plant, amend={"lower_bound": bound}).get_absolute_url()))
 
 
-def test_attention_is_ranked_by_money(plant, as_owner):
-    products = [product("LATE"), product("OVER", leftover_cost=3), product("LATER")]
-    prices = {"resources": [{"name": "Press", "load": [0] * 4, "price": [2.5, 0, 0, 0]}]}
-    made = [[10, 20, 20, 50], [80, 0, 0, 40], [10, 0, 0, 90]]
-    run = stored(plant, products, made, line={"capacity": [100, 100, 100, 200]}, amend=prices)
-    items = [words(item) for item in re.findall(r"<li>.*?</li>", as_owner.get(f"/plans/{run.pk}/").text, re.DOTALL)]
-    assert [item.split()[1] for item in items] == ["LATER", "LATE", "OVER", "Press"]
-    assert "weeks W53–W01, with up to 50 units waiting. 1,400 HUF" in items[0]
-    assert "in week W01, with about 10 units waiting. 200 HUF" in items[1]
-    assert "About 20 units will be left after the last week. 60 HUF" in items[2]
-    assert "In week W52, one more unit of capacity (units) is worth 2.5 HUF" in items[3]
-
-
-def test_a_full_line_is_not_crowded_out_by_many_shortages(plant, as_owner):
-    run = stored(plant, [product(f"P{row}") for row in range(50)], [[2, 0, 0, 0]] * 50)
-    assert "Press Full in week W52." in words(as_owner.get(run.get_absolute_url()))
-
-
 def test_the_table_switches_searches_sorts_and_filters(plant, as_owner):
     products = [product("P10", unit_cost=90), product("P9", unit_cost=9), product("Q", unit_cost=1)]
     made = [[30, 0, 70, 0], [0, 30, 0, 75], [10, 20, 30, 20]]
@@ -80,7 +62,8 @@ def test_the_table_switches_searches_sorts_and_filters(plant, as_owner):
     assert skus("sort=sku") == ["P9", "P10", "Q"]
     assert skus("sort=quantity") == ["P9", "P10", "Q"]
     assert skus("sort=cost") == skus("sort=fill_rate") == ["P9", "Q", "P10"]
-    assert skus("view=x&sort=x&abc=x&page=x") == ["P10", "P9", "Q"]
+    assert [skus(f"alert={kind}") for kind in ("any", "shortage", "capacity")] == [["P9", "Q"], ["P9"], ["Q"]]
+    assert skus("view=x&sort=x&abc=x&line=x&alert=x&page=x") == ["P10", "P9", "Q"]
 
 
 def test_each_line_has_its_load_beneath_it(plant, as_owner):
@@ -91,6 +74,23 @@ def test_each_line_has_its_load_beneath_it(plant, as_owner):
     starts = ["Press", "A C", "Load of Press", "Oven", "A A", "Load of Oven", "On no line", "A B"]
     assert [row[0][: len(start)] for row, start in zip(table, starts, strict=True)] == starts
     assert (table[2][4:6], table[5][4]) == (["100% 100", "closed"], "50% 100")
+    assert [row[0] for row in rows(as_owner.get(f"/plans/{run.pk}/table/?line=1"))] == ["A A"]
+
+
+def test_a_product_has_its_demand_orders_production_and_stock_together(plant, as_owner):
+    products = [product("A", orders=[0, 25, 5, 0], receipts=[0, 0, 0, 5]), product("B")]
+    run = stored(plant, products, [[35, 0, 70, 0], [100, 0, 0, 0]], line={"capacity": 200})
+    table = rows(as_owner.get(f"/plans/{run.pk}/table/?view=together"), "")[1:-1]
+    assert [[row[0], *row[4:]] for row in table] == [
+        ["A A Demand", "10", "25", "30", "40"],
+        ["of it ordered", "", "25", "5", ""],
+        ["Receipts", "", "", "", "5"],
+        ["Production", "35", "", "70", ""],
+        ["Stock", "25", "", "40", "5"],
+        ["A B Demand", "10", "20", "30", "40"],
+        ["Production", "100", "", "", ""],
+        ["Stock", "90", "70", "40", ""],
+    ]
 
 
 def test_the_warning_that_costs_part_quotes_the_simulation_on_the_page(plant, as_owner):

@@ -22,6 +22,7 @@ def test_a_changed_cell_is_costed_and_nothing_is_stored(plant, as_owner):
     # One more set-up, and 40 units less in stock for a week.
     assert "600.00 HUF +60 against the original" in words(answer["outcome"])
     assert (answer["sums"], answer["broken"]) == ({"0": ["100", "100.0%", "320"]}, {})
+    assert answer["stocks"] == {"0": "<td>20</td><td></td><td></td><td></td>"}
     assert words(answer["loads"][0]).endswith("30% 30 80% 80")
     assert Run.objects.get().expected_cost == 540
 
@@ -71,6 +72,13 @@ def test_editing_a_locked_cell_overrules_its_lock(plant, as_owner):
     assert preview(as_owner, run, {"0-0": "40"}).json()["broken"] == {}
     send(as_owner, run, "save", {"0-0": "40"})
     assert Run.objects.get(name="Mine").load_problem().products[0].locked == [None, 0, None, None]
+
+
+def test_a_firm_quantity_stays_firm_unless_it_is_edited(plant, as_owner):
+    run = stored(plant, [product("A", firm=[30, 0, 70, None])], [[30, 0, 70, 0]])
+    send(as_owner, run, "save", {"0-0": "40"})
+    edited = Run.objects.get(name="Mine").load_problem().products[0]
+    assert (edited.firm, edited.locked) == ([None, 0, 70, None], None)
 
 
 @pytest.mark.parametrize("reserve", [0, "auto"])

@@ -1,0 +1,1 @@
+"""What in a plan needs action, ranked, and what a planner has dismissed."""

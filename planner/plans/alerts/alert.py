@@ -1,0 +1,50 @@
+from dataclasses import dataclass
+from typing import Literal
+
+from django.utils.translation import gettext_lazy as _
+
+Kind = Literal["orders", "shortage", "capacity", "overtime", "low_stock", "target", "surplus"]
+
+KIND_LABELS = {
+    "orders": _("Late order"),
+    "shortage": _("Shortage"),
+    "capacity": _("Capacity"),
+    "overtime": _("Overtime"),
+    "low_stock": _("Low stock"),
+    "target": _("Target"),
+    "surplus": _("Surplus"),
+}
+_OF_LINES = ("capacity", "overtime")
+
+
+@dataclass(frozen=True)
+class Alert:
+    """What goes wrong (`text`) from which week to which, and what can still be done (`action`) by the week `act_by`.
+
+    `subject` is a line, or a SKU with its `name`, and `rows` are the products concerned. `size` measures how bad it is,
+    in a unit that depends on the kind, and `amount` is the money at stake.
+    """
+
+    kind: Kind
+    subject: str
+    rows: tuple[int, ...]
+    first_week: int
+    last_week: int
+    act_by: int
+    size: float
+    amount: float
+    text: str
+    action: str
+    name: str = ""
+
+    @property
+    def label(self) -> str:
+        return str(KIND_LABELS[self.kind])
+
+    @property
+    def is_of_line(self) -> bool:
+        return self.kind in _OF_LINES
+
+    @property
+    def is_urgent(self) -> bool:
+        return self.act_by <= 0

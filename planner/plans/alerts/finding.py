@@ -1,0 +1,115 @@
+"""A plan's alerts. What the plan has weighed and chosen, such as a full line or a small risk, is none."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from planner.common.numbers import percent
+from planner.plans.alerts.alert import Alert
+from planner.plans.alerts.shortages import Supply, shortage_alerts
+from planner.plans.reading import Reading
+from planner.plans.wording import units
+from solvers.model.targets import counted_fill_rates
+
+# Overtime has to be arranged this many weeks ahead. Later overtime may yet be planned away.
+_OVERTIME_NOTICE = 2
+# Less overtime than this share of capacity is absorbed on the day.
+_LEAST_OVERTIME = 0.02
+# Stock is low under this share of its minimum, within this many weeks.
+_LOW_SHARE = 0.5
+_LOW_STOCK_WEEKS = 4
+# A fill rate has missed its target when it is a whole point under it.
+_MISSED_BY = 0.01
+# Stock is in surplus when it exceeds what uncertainty calls for, at this many standard deviations.
+_SAFETY_FACTOR = 3
+
+
+def alerts_of(reading: Reading) -> list[Alert]:
+    """Those that need action in the first week come first, and then those with the most money at stake.
+
+    A product has one alert at most: the first of these kinds that it has.
+    """
+    supply = Supply(reading)
+    found = [*shortage_alerts(reading, supply), *_low_stock(reading, supply), *_targets(reading), *_surplus(reading)]
+    alerts = list(_overtime(reading))
+    covered: set[int] = set()
+    for alert in found:
+        if alert.is_of_line or alert.rows[0] not in covered:
+            alerts.append(alert if alert.is_of_line else replace(alert, name=reading.names[alert.rows[0]]))
+            covered.update(alert.rows)
+    return sorted(alerts, key=lambda alert: (not alert.is_urgent, -alert.amount))
+
+
+def _overtime(reading: Reading) -> Iterator[Alert]:
+    lines = reading.data.lines
+    overtime = reading.evaluation.overtime[:, :_OVERTIME_NOTICE]
+    noticeable = overtime > _LEAST_OVERTIME * lines.capacity[:, :_OVERTIME_NOTICE] + 1e-6
+    for line in np.flatnonzero(noticeable.any(axis=1)).tolist():
+        weeks = np.flatnonzero(noticeable[line]).tolist()
+        load = float(overtime[line, weeks].sum())
+        text = ngettext(
+            "Works %(load)s %(unit)s over its capacity in week %(weeks)s.",
+            "Works %(load)s %(unit)s over its capacity in weeks %(weeks)s.",
+            len(weeks),
+        ) % {"load": units(load), "unit": reading.unit(line), "weeks": reading.span(weeks)}
+        action = _("Arrange the overtime, or lower the line’s overtime limit and plan again.")
+        made = reading.evaluation.quantities[:, weeks].any(axis=1) & (reading.data.line == line)
+        rows = tuple(np.flatnonzero(made).tolist())
+        cost = load * float(lines.overtime_cost[line])
+        yield Alert("overtime", lines.names[line], rows, weeks[0], weeks[-1], weeks[0], load, cost, text, action)
+
+
+def _low_stock(reading: Reading, supply: Supply) -> Iterator[Alert]:
+    data = reading.data
+    stock = reading.evaluation.net_stock[:, :_LOW_STOCK_WEEKS]
+    low = (data.min_stock[:, None] > 0) & (stock < _LOW_SHARE * data.min_stock[:, None])
+    for row in np.flatnonzero(low.any(axis=1)).tolist():
+        weeks = np.flatnonzero(low[row]).tolist()
+        lowest = float(stock[row, weeks].min())
+        values = {"units": units(lowest), "week": reading.span(weeks[:1]), "minimum": units(data.min_stock[row])}
+        text = _("Stock is far under its minimum of %(minimum)s from week %(week)s, down to %(units)s.") % values
+        gap = float(data.min_stock[row]) - lowest
+        act_by, action = supply.remedy(row, gap, weeks[0])
+        cost = float(reading.evaluation.cell_costs["below_floor"][row, weeks].sum())
+        yield Alert("low_stock", data.sku[row], (row,), weeks[0], weeks[-1], act_by, gap, cost, text, action)
+
+
+def _targets(reading: Reading) -> Iterator[Alert]:
+    data = reading.data
+    if np.isnan(data.fill_rate).all():
+        return
+    evaluation = reading.evaluation
+    rates = counted_fill_rates(data, evaluation.newly_short)
+    for row in np.flatnonzero(rates <= data.fill_rate - _MISSED_BY).tolist():
+        lead = int(data.lead_time[row])
+        worst = lead + int(evaluation.newly_short[row, lead:].argmax())
+        values = {"rate": percent(rates[row]), "target": percent(data.fill_rate[row], None)}
+        text = _("The fill rate is %(rate)s, under its target of %(target)s.") % values
+        action = _("Most is late in week %s. Make more before then, or lower the target.") % reading.span([worst])
+        miss = float(data.fill_rate[row] - rates[row])
+        cost = float(evaluation.cell_costs["shortage"][row].sum())
+        yield Alert("target", data.sku[row], (row,), worst, data.weeks - 1, worst - lead, miss, cost, text, action)
+
+
+def _surplus(reading: Reading) -> Iterator[Alert]:
+    """Stock that is left at the end although it will then be lost, and that no safety stock or floor accounts for."""
+    data = reading.data
+    evaluation = reading.evaluation
+    loss = (evaluation.cell_costs["write_off"] + evaluation.cell_costs["leftover"]).sum(axis=1)
+    floor = np.maximum(np.maximum(data.min_stock, data.closing_stock), 0)
+    left = evaluation.net_stock[:, -1]
+    surplus = left - floor - _SAFETY_FACTOR * evaluation.stock_sd[:, -1]
+    last = data.weeks - 1
+    for row in np.flatnonzero((loss > 0) & (surplus > np.maximum(data.multiple, data.min_quantity))).tolist():
+        text = _("About %(units)s units will be left after the last week, and may be lost.") % {
+            "units": units(left[row])
+        }
+        runs = np.flatnonzero(evaluation.quantities[row]).tolist()
+        action = (
+            _("Make less in week %s.") % reading.span(runs[-1:]) if runs else _("Sell it off while there is demand.")
+        )
+        act_by = runs[-1] if runs else last
+        yield Alert("surplus", data.sku[row], (row,), last, last, act_by, left[row], loss[row], text, action)

@@ -1,0 +1,164 @@
+"""Shortages that a plan has not chosen. One that is cheaper than preventing it needs no action."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from planner.common.numbers import percent
+from planner.common.text import some
+from planner.plans.alerts.alert import Alert
+from planner.plans.reading import Reading
+from planner.plans.wording import units
+from solvers.model.arrays import Floats
+from solvers.model.load import run_load
+from solvers.model.rules import SLACK, run_limits
+
+# A product runs short when that is more likely than not, by this share of a week's demand and by half a unit.
+_LIKELY = 0.5
+_SHARE_OF_A_WEEK = 0.2
+_FEWEST_UNITS = 0.5
+
+
+@dataclass(frozen=True)
+class Spell:
+    """Neighbouring weeks in which a product is short. A run in the week `made_in` would arrive just in time."""
+
+    row: int
+    first: int
+    last: int
+    made_in: int
+    units: float
+    cost: float
+
+
+class Supply:
+    """What more could be made, and when."""
+
+    def __init__(self, reading: Reading) -> None:
+        self._reading = reading
+        self._smallest, self._largest = run_limits(reading.data)
+        lines = reading.data.with_reserve(reading.plan.capacity_reserve).lines
+        self._room = lines.limit - reading.evaluation.load
+
+    def load_of(self, row: int, quantity: float) -> Floats:
+        """What making this much more would take of the line, in each week."""
+        data = self._reading.data
+        made = self._reading.evaluation.quantities[row]
+        more = np.maximum(made + quantity, self._smallest[row])
+        figures = (data.capacity_use[row], data.setup_time[row])
+        return run_load(more, *figures) - run_load(made, *figures)
+
+    def lacking(self, row: int, quantity: float) -> Floats:
+        """The capacity that is missing for it, in each week."""
+        line = self._reading.data.line[row]
+        if line < 0:
+            return np.zeros(self._reading.data.weeks)
+        return np.maximum(self.load_of(row, quantity) - self._room[line], 0)
+
+    def room(self, line: int, week: int) -> float:
+        return float(self._room[line, week])
+
+    def remedy(self, row: int, quantity: float, week: int) -> tuple[int, str]:
+        """The week in which to act, and how, to have `quantity` more by the end of `week`."""
+        reading = self._reading
+        lead = int(reading.data.lead_time[row])
+        values = {"units": units(quantity)}
+        if week < lead:
+            if lead >= reading.data.weeks:
+                return 0, _("No run arrives in time. Buy it in, or tell the customers.")
+            return 0, _("No run arrives before week %s. Buy it in, or tell the customers.") % reading.span([lead])
+        weeks = slice(week - lead + 1)
+        allowed = reading.evaluation.quantities[row] + max(quantity, self._smallest[row]) <= self._largest[row] + SLACK
+        lacking = self.lacking(row, quantity)
+        possible = np.flatnonzero((allowed & (lacking <= SLACK))[weeks])
+        made_in = int(possible[-1]) if len(possible) else week - lead
+        values["week"] = reading.span([made_in])
+        if not allowed[made_in]:
+            return made_in, _("Allow a larger run in week %(week)s, or buy in %(units)s units.") % values
+        if not len(possible):
+            line = reading.data.line[row]
+            values |= {"load": units(lacking[made_in]), "unit": reading.unit(line)}
+            return made_in, _("Find %(load)s %(unit)s more on its line in week %(week)s.") % values
+        if np.isnan(reading.data.locked[row, made_in]):
+            return made_in, _("Make %(units)s more in week %(week)s.") % values
+        return made_in, _("Make %(units)s more in week %(week)s, which is firm or locked.") % values
+
+
+def shortage_alerts(reading: Reading, supply: Supply) -> Iterator[Alert]:
+    """One for each line that lacks capacity, and one for each product that is short for another reason."""
+    starved = defaultdict[int, list[Spell]](list)
+    alerted = set()
+    for spell in _spells(reading):
+        if spell.made_in >= 0 and supply.lacking(spell.row, spell.units)[spell.made_in] > SLACK:
+            if _is_worth_a_run(reading, spell):
+                starved[int(reading.data.line[spell.row])].append(spell)
+        elif spell.row not in alerted and (_is_forced(reading, spell) or _is_worth_a_run(reading, spell)):
+            alerted.add(spell.row)
+            yield _of_product(reading, supply, spell)
+    for line, spells in starved.items():
+        yield _of_line(reading, supply, line, spells)
+
+
+def _spells(reading: Reading) -> Iterator[Spell]:
+    evaluation = reading.evaluation
+    noticeable = np.maximum(_SHARE_OF_A_WEEK * reading.data.mean.mean(axis=1), _FEWEST_UNITS)
+    short = (evaluation.shortage_chance >= _LIKELY) & (evaluation.backlog >= noticeable[:, None])
+    edges = np.diff(short.astype(int), axis=1, prepend=0, append=0)
+    for (row, first), (_row, end) in zip(np.argwhere(edges > 0).tolist(), np.argwhere(edges < 0).tolist(), strict=True):
+        waiting = float(evaluation.backlog[row, first:end].max())
+        cost = float(evaluation.cell_costs["shortage"][row, first:end].sum())
+        yield Spell(row, first, end - 1, first - int(reading.data.lead_time[row]), waiting, cost)
+
+
+def _is_forced(reading: Reading, spell: Spell) -> bool:
+    return spell.made_in < 0 or not np.isnan(reading.data.locked[spell.row, spell.made_in])
+
+
+def _is_worth_a_run(reading: Reading, spell: Spell) -> bool:
+    """Whether the shortage costs more than the set-up that would prevent it. One in the first week is there already."""
+    has_run = reading.evaluation.quantities[spell.row, spell.made_in] > 0
+    return bool(has_run or spell.first == 0 or spell.cost > reading.data.setup_cost[spell.row])
+
+
+def _of_product(reading: Reading, supply: Supply, spell: Spell) -> Alert:
+    weeks = range(spell.first, spell.last + 1)
+    text = ngettext(
+        "%(chance)s chance of running short in week %(weeks)s, by about %(units)s units.",
+        "Up to %(chance)s chance of running short in weeks %(weeks)s, by up to %(units)s units.",
+        len(weeks),
+    ) % {
+        "weeks": reading.span(weeks),
+        "chance": percent(reading.evaluation.shortage_chance[spell.row, weeks].max(), 0),
+        "units": units(spell.units),
+    }
+    act_by, action = supply.remedy(spell.row, spell.units, spell.first)
+    sku = reading.data.sku[spell.row]
+    return Alert("shortage", sku, (spell.row,), spell.first, spell.last, act_by, spell.units, spell.cost, text, action)
+
+
+def _of_line(reading: Reading, supply: Supply, line: int, spells: list[Spell]) -> Alert:
+    """The capacity to add is that for the first week's shortages: the later ones may follow from these."""
+    act_by = min(spell.made_in for spell in spells)
+    first_spells = [spell for spell in spells if spell.made_in == act_by]
+    needed = sum(supply.load_of(spell.row, spell.units)[act_by] for spell in first_spells) - supply.room(line, act_by)
+    weeks = sorted({week for spell in spells for week in range(spell.first, spell.last + 1)})
+    rows = tuple(dict.fromkeys(spell.row for spell in sorted(spells, key=lambda spell: -spell.cost)))
+    text = ngettext(
+        "Too little capacity: %(count)d product runs short (%(skus)s), from week %(week)s.",
+        "Too little capacity: %(count)d products run short (%(skus)s), from week %(week)s.",
+        len(rows),
+    ) % {"count": len(rows), "skus": some([reading.data.sku[row] for row in rows], 3), "week": reading.span(weeks[:1])}
+    action = _("Add about %(load)s %(unit)s by week %(week)s, or tell the customers.") % {
+        "load": units(needed),
+        "unit": reading.unit(line),
+        "week": reading.span([act_by]),
+    }
+    size = sum(spell.units for spell in spells)
+    cost = sum(spell.cost for spell in spells)
+    return Alert(
+        "capacity", reading.data.lines.names[line], rows, weeks[0], weeks[-1], act_by, size, cost, text, action
+    )
