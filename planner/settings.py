@@ -40,6 +40,7 @@ INSTALLED_APPS = [
     "planner.common",
     "planner.plants",
     "planner.accounts",
+    "planner.activity",
     "planner.jobs",
     "planner.catalog",
     "planner.demand",
@@ -76,10 +77,12 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "planner.hosting.middleware.sign_in_whole_page",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
-    "planner.plants.middleware.PlantMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "planner.activity.once.ActOnce",
+    "planner.activity.recording.keep_log",
+    "planner.plants.middleware.PlantMiddleware",
 ]
 ROOT_URLCONF = "planner.urls"
 TEMPLATES = [

@@ -5,14 +5,17 @@ from datetime import timedelta
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
+from planner.common.journal import LoggedModel
+from planner.common.logged import Logged
 from planner.plants.models import Membership
 
 # Noting every use would make a write of every read.
 _USE_NOTED_EVERY = timedelta(minutes=1)
 
 
-class Token(models.Model):
+class Token(LoggedModel):
     """Lets a program act as one member of one plant. Only the hash of the secret is kept; revoking deletes the row."""
 
     membership = models.ForeignKey(Membership, on_delete=models.CASCADE, related_name="tokens")
@@ -23,6 +26,13 @@ class Token(models.Model):
     last_day = models.DateField(_("Last day"), null=True, blank=True, help_text=_("Leave it empty for no end."))
     created_at = models.DateTimeField(auto_now_add=True)
     used_at = models.DateTimeField(null=True)
+
+    logged = Logged(
+        gettext_noop("API token"),
+        {"read_only": gettext_noop("Read-only"), "last_day": gettext_noop("Last day")},
+        name="name",
+        plant="membership__plant",
+    )
 
     class Meta:
         ordering = ["-pk"]

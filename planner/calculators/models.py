@@ -1,6 +1,8 @@
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext_noop
 
+from planner.common.logged import Logged
 from planner.common.models import Editable
 
 
@@ -10,6 +12,10 @@ class Calculation(Editable):
     name = models.CharField(max_length=200)
     model = models.CharField(max_length=50)
     inputs = models.JSONField()
+
+    logged = Logged(
+        gettext_noop("Calculation"), {"name": gettext_noop("Name"), "inputs": gettext_noop("Inputs")}, name="name"
+    )
 
     class Meta:
         ordering = ["-created_at", "-pk"]

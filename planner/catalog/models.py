@@ -6,8 +6,10 @@ from django.db.models.signals import pre_delete
 from django.dispatch import receiver
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
-from planner.catalog.values import overlay
+from planner.catalog.values import FIELDS, overlay
+from planner.common.logged import Keyed, Logged
 from planner.common.models import Editable
 
 LONGEST_UNIT = 30
@@ -63,6 +65,19 @@ class Line(Editable):
     overtime_limit = models.FloatField(default=0)
     overtime_cost = models.FloatField(default=0)
 
+    logged = Logged(
+        gettext_noop("Line"),
+        {
+            "name": gettext_noop("Name"),
+            "unit": gettext_noop("Unit"),
+            "capacity": gettext_noop("Capacity"),
+            "weekly_capacity": gettext_noop("Capacity"),
+            "overtime_limit": gettext_noop("Overtime limit"),
+            "overtime_cost": gettext_noop("Overtime cost"),
+        },
+        name="name",
+    )
+
     class Meta:
         ordering = ["name"]
         constraints = [models.UniqueConstraint(fields=["plant", "name"], name="one_line_a_name")]
@@ -84,6 +99,20 @@ class Product(Editable):
     values = models.JSONField(default=dict)
     receipts = models.JSONField(default=dict)
     last_week = models.DateField(null=True)
+
+    logged = Logged(
+        gettext_noop("Product"),
+        {
+            "sku": gettext_noop("SKU"),
+            "name": gettext_noop("Name"),
+            "line__name": gettext_noop("Line"),
+            "source__catalog__name": gettext_noop("Catalog"),
+            "values": Keyed({name: str(declared.title) for name, declared in FIELDS.items()}),
+            "receipts": gettext_noop("Receipts (units)"),
+            "last_week": gettext_noop("Last week of demand"),
+        },
+        sku="sku",
+    )
 
     class Meta:
         ordering = ["sku"]

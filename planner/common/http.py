@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from typing import TypeVar
 
     from planner.accounts.models import User
+    from planner.common.journal import Journal
     from planner.plants.models import Plant
 
     M = TypeVar("M", bound=Model)
@@ -26,6 +27,8 @@ class Request(HttpRequest):
     plant: "Plant"
     # Sent with a token that may only read.
     read_only: bool
+    # Only in a request that may write.
+    journal: "Journal"
     htmx: HtmxDetails
 
 

@@ -4,9 +4,10 @@ from django.conf import settings
 from django.db import models
 
 from planner.common.acting import acting_user_id
+from planner.common.journal import LoggedModel
 
 
-class Owned(models.Model):
+class Owned(LoggedModel):
     """A record that belongs to one plant. Its author is whoever's request made it, and it outlives their account."""
 
     plant = models.ForeignKey("plants.Plant", on_delete=models.CASCADE, related_name="+")

@@ -1,6 +1,8 @@
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext_noop
 
+from planner.common.logged import Logged
 from planner.common.models import Owned
 from planner.runs.models import Run
 from planner.scenarios.models import Scenario
@@ -16,6 +18,8 @@ class Sweep(Owned):
     setting = models.CharField(max_length=30)
     line = models.CharField(max_length=200, blank=True)
     skus = models.JSONField(default=list)
+
+    logged = Logged(gettext_noop("Sweep"), name="name")
 
     class Meta:
         ordering = ["-pk"]

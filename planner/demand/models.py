@@ -5,8 +5,11 @@ import numpy as np
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from planner.catalog.models import Product
+from planner.common.journal import LoggedModel
+from planner.common.logged import Logged, Series
 from planner.common.models import Editable
 from planner.demand.weekly import WeeklyForecast, first_week_after, forecast_weeks
 from planner.jobs.models import Job
@@ -28,6 +31,8 @@ class History(Editable):
     start = models.DateField()
     periods = models.PositiveIntegerField()
 
+    logged = Logged(gettext_noop("Sales history"), {"name": gettext_noop("Name")}, name="name", parts="rows")
+
     class Meta:
         ordering = ["-created_at"]
 
@@ -46,12 +51,20 @@ class History(Editable):
         return first_week_after(self.start, self.period, self.periods)
 
 
-class HistoryRow(models.Model):
+class HistoryRow(LoggedModel):
     """`sales` has one entry for each period, null where it is missing."""
 
     history = models.ForeignKey(History, on_delete=models.CASCADE, related_name="rows")
     product = models.ForeignKey(Product, on_delete=models.CASCADE, related_name="history_rows")
     sales = models.JSONField()
+
+    logged = Logged(
+        gettext_noop("Sales of a product"),
+        {"sales": Series(gettext_noop("Sales"), "history__start", "history__period")},
+        name="history__name",
+        sku="product__sku",
+        plant="history__plant",
+    )
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["history", "product"], name="one_history_row_a_product")]
@@ -69,6 +82,18 @@ class Forecast(Editable):
     uncertainty = models.FloatField(null=True)
     history = models.ForeignKey(History, null=True, on_delete=models.SET_NULL, related_name="forecasts")
 
+    logged = Logged(
+        gettext_noop("Forecast"),
+        {
+            "name": gettext_noop("Name"),
+            "start": gettext_noop("First week"),
+            "weeks": gettext_noop("Weeks"),
+            "uncertainty": gettext_noop("Uncertainty"),
+        },
+        name="name",
+        parts="rows",
+    )
+
     class Meta:
         ordering = ["-created_at"]
 
@@ -83,7 +108,7 @@ class Forecast(Editable):
         return period_labels(self.start, self.weeks)
 
 
-class ForecastRow(models.Model):
+class ForecastRow(LoggedModel):
     """`mean` and `sd` have one entry for each week, with any overrides already in them.
 
     A row made from history has a `pattern`, the mean absolute errors that its method and a naive forecast had
@@ -108,6 +133,17 @@ class ForecastRow(models.Model):
     naive_error = models.FloatField(null=True)
     originals = models.JSONField(default=dict)
 
+    logged = Logged(
+        gettext_noop("Forecast of a product"),
+        {
+            "mean": Series(gettext_noop("Forecast (units)"), "forecast__start"),
+            "sd": Series(gettext_noop("Uncertainty (units)"), "forecast__start"),
+        },
+        name="forecast__name",
+        sku="product__sku",
+        plant="forecast__plant",
+    )
+
     class Meta:
         constraints = [models.UniqueConstraint(fields=["forecast", "product"], name="one_forecast_row_a_product")]
 
@@ -127,6 +163,8 @@ class ForecastJob(Job):
     weeks = models.PositiveIntegerField()
     forecast = models.ForeignKey(Forecast, null=True, on_delete=models.SET_NULL, related_name="+")
     percent_done = models.PositiveSmallIntegerField(default=0)
+
+    logged = Logged(gettext_noop("Forecast"), {"history__name": gettext_noop("Sales history")}, name="name")
 
     def __str__(self) -> str:
         return self.name

@@ -5,8 +5,11 @@ from typing import Any
 
 from django.db import models, transaction
 from django.urls import reverse
+from django.utils.translation import gettext_noop
 
 import solvers
+from planner.common.journal import LoggedQuerySet
+from planner.common.logged import Logged
 from planner.jobs.attempt import Attempt
 from planner.jobs.models import Job
 from planner.runs.signals import plan_stored
@@ -28,7 +31,7 @@ def digest_of(problem: Problem) -> str:
 class RunManager(models.Manager["Run"]):
     def get_queryset(self) -> models.QuerySet["Run"]:
         """Lists stay light: the large columns load on first use."""
-        return super().get_queryset().defer("problem_file", "plan_file", "labels")
+        return LoggedQuerySet(self.model, using=self._db).defer("problem_file", "plan_file", "labels")
 
 
 class Run(Job):
@@ -56,6 +59,10 @@ class Run(Job):
     fill_rate = models.FloatField(null=True)
 
     objects = RunManager()
+
+    logged = Logged(
+        gettext_noop("Plan"), {"name": gettext_noop("Name"), "cancel_requested": gettext_noop("Stopped")}, name="name"
+    )
 
     class Meta:
         ordering = ["-created_at"]

@@ -5,6 +5,7 @@ from typing import Any
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
+from planner.common.acting import acting_user_id
 from planner.scenarios.changes import Change, describe
 from planner.scenarios.models import Scenario
 
@@ -16,13 +17,14 @@ def copy_of(scenario: Scenario, name: str = "", extra_changes: Iterable[Change] 
     twin = copy(scenario)
     twin.pk, twin._state.adding, twin.version = None, True, 1
     twin.parent = scenario
+    twin.author_id = acting_user_id()
     twin.name = name[:_LONGEST_NAME] or _name_of_copy(scenario, [])
     twin.changes = [*scenario.changes, *(change.model_dump() for change in extra_changes)]
     return twin
 
 
 def set_changes(scenario: Scenario, changes: list[dict[str, Any]]) -> None:
-    """Save them. Until its owner names it, a copy is named after what it changes, which tells its plans apart."""
+    """Save them. Until someone names it, a copy is named after what it changes, which tells its plans apart."""
     if (parent := scenario.parent) and scenario.name == _name_of_copy(parent, scenario.changes):
         scenario.name = _name_of_copy(parent, changes)
     scenario.changes = changes

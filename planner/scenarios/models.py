@@ -1,10 +1,22 @@
+from typing import cast
+
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext_noop
 
+from planner.common.fields import CHOICE_LABELS
+from planner.common.logged import Choice, Logged, Row, Worded
 from planner.common.models import Editable
 from planner.demand.models import Forecast
+from planner.scenarios.changes import describe
+from solvers.methods import METHODS
 
 MAX_CHANGES = 200
+
+
+def _changes_in_words(row: Row) -> str:
+    changes = cast(list[dict[str, object]], row["changes"])
+    return "; ".join(describe(change, str(row["plant__currency"])) for change in changes)
 
 
 class Scenario(Editable):
@@ -25,6 +37,22 @@ class Scenario(Editable):
     method = models.CharField(max_length=30, default="optimize")
     time_limit = models.FloatField(default=10)
     changes = models.JSONField(default=list)
+
+    logged = Logged(
+        gettext_noop("Scenario"),
+        {
+            "name": gettext_noop("Name"),
+            "forecast__name": gettext_noop("Forecast"),
+            "start": gettext_noop("First week"),
+            "weeks": gettext_noop("Weeks"),
+            "execution": Choice(gettext_noop("Execution"), CHOICE_LABELS),
+            "capacity_reserve": gettext_noop("Capacity reserve"),
+            "method": Choice(gettext_noop("Method"), METHODS),
+            "time_limit": gettext_noop("Time limit"),
+            "changes": Worded(gettext_noop("What-ifs"), _changes_in_words, "plant__currency"),
+        },
+        name="name",
+    )
 
     class Meta:
         ordering = ["-created_at"]

@@ -8,6 +8,7 @@ from django.urls import URLResolver, get_resolver
 
 from planner.scenarios.change_forms import KINDS
 from planner.uploads.models import Kind
+from tests.access.areas import declared
 
 
 def routes(resolver=None, prefix="/"):
@@ -18,9 +19,10 @@ def routes(resolver=None, prefix="/"):
 
 
 def _fillings(held):
-    """What stands for a part of a route. A route with a new kind of parameter needs an entry here."""
+    """What stands for a part of a route. A route with a new kind of parameter needs an entry here or in `areas`."""
     runs = [held.plan, held.waiting]
     return {
+        **{part: choices for fillings in declared("fillings") for part, choices in fillings(held).items()},
         "/products/<pk>/<model>": [f"/products/{held.products[0].pk}/implied_penalty"],
         "/<kind>/<pk>/download": [
             f"/{kind}/{getattr(held, kind).pk}/download" for kind in ("forecast", "history", "catalog")

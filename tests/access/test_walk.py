@@ -13,6 +13,7 @@ from django.db.models import Q
 from django.test import Client
 
 from planner.common.models import Owned
+from tests.access.areas import declared
 from tests.access.holdings import Holdings
 from tests.access.pages import Page, everything_in
 from tests.access.routes import addresses
@@ -20,8 +21,8 @@ from tests.planner.runs.problems import small_problem
 
 SECRET = "Zanzibar"
 # The owner's ids are 71000 and up. Each has its twin among the outsider's, from 91000, and new records come after both.
-THEIR_ID, OWN_ID = re.compile(r"\b710\d\d\b"), re.compile(r"\b910(\d\d)\b")
-THEIR_IDS = range(71000, 71100)
+THEIR_ID, OWN_ID = re.compile(r"\b71[01]\d\d\b"), re.compile(r"\b91([01]\d\d)\b")
+THEIR_IDS = range(71000, 71200)
 PUBLIC = {
     "/accounts/sign-in/",
     "/accounts/sign-out/",
@@ -113,6 +114,8 @@ def calls(held):
         "forecasts": {"name": "F", "start": "2027-01-04", "products": [{"sku": "A", "mean": [1]}]},
         "scenarios": {"name": "S", "forecast": held.forecast.pk},
     }
+    for more in declared("bodies"):
+        bodies |= more(held)
     for address, route in addresses(held).items():
         if address.startswith("/api/v1/"):
             for method in ("GET", "POST", "PUT", "PATCH", "DELETE"):
@@ -122,7 +125,7 @@ def calls(held):
 
 
 def swapped(text):
-    return OWN_ID.sub(r"710\1", text)
+    return OWN_ID.sub(r"71\1", text)
 
 
 def test_the_owner_has_every_kind_of_record_and_finds_each_at_its_addresses(theirs):
