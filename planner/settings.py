@@ -44,6 +44,7 @@ INSTALLED_APPS = [
     "planner.jobs",
     "planner.catalog",
     "planner.demand",
+    "planner.facts",
     "planner.scenarios",
     "planner.runs",
     "planner.plans",

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
 from django import forms
 from django.utils.translation import gettext as _
 
@@ -11,9 +10,7 @@ from planner.common.fields import NumberField
 from planner.common.http import ids_in
 from planner.common.numbers import typed
 from planner.demand.models import Forecast, ForecastRow
-from planner.demand.weekly import rounded
-from solvers.forecast.periods import UNTESTED_UNCERTAINTY
-from solvers.formats.fields import LARGEST
+from planner.demand.overrides import override, sd_of
 
 _FIGURE = NumberField(least=0, required=False)
 
@@ -50,7 +47,7 @@ class Grid:
 
     def cells(self, row: ForecastRow) -> list[Cell]:
         cells = []
-        hints = _texts(self.sd_of(row)) if self.figure == "sd" and row.sd is None else None
+        hints = _texts(sd_of(row)) if self.figure == "sd" and row.sd is None else None
         for index, (week, stored) in enumerate(zip(self.weeks, self._stored(row), strict=True)):
             name = self._name(row, week)
             text = self.typed.get(name, stored)
@@ -59,13 +56,6 @@ class Grid:
             hint = hints[index] if hints else ""
             cells.append(Cell(name, week, text, hint, shown, text != stored, self.errors.get(name, "")))
         return cells
-
-    def sd_of(self, row: ForecastRow) -> list[float]:
-        """The row's own sd, or else the forecast's percentage of its mean; empty if it has neither."""
-        if row.sd is not None:
-            return list(row.sd)
-        share = self.forecast.uncertainty
-        return [] if share is None else [share * mean for mean in row.mean]
 
     def apply(self, rows: Sequence[ForecastRow]) -> int:
         """Change the rows in memory and count the changed cells. What cannot be used goes to `errors`."""
@@ -80,33 +70,15 @@ class Grid:
                     edits[index] = _FIGURE.clean(text)
                 except forms.ValidationError as error:
                     self.errors[name] = error.messages[0]
-        if row.pattern:
+        if row.pattern or row.originals or self.forecast.working:
             for index, value in edits.items():
-                self._override(row, index, value)
+                override(row, index, self.weeks[index], value, self.typed.get("reason", "").strip(), self.figure)
         elif self.figure == "mean":
             for index, value in edits.items():
                 row.mean[index] = value or 0.0
         elif edits:
             self._set_sd(row, edits)
         return len(edits)
-
-    def _override(self, row: ForecastRow, index: int, value: float | None) -> None:
-        """Keep what was forecast, which an emptied cell returns to. A new mean takes its sd along in proportion."""
-        week, sd = self.weeks[index], self.sd_of(row)
-        made = row.originals.get(week, [row.mean[index], sd[index]])
-        if self.figure == "sd":
-            sd[index] = made[1] if value is None else value
-        elif value is None or value == made[0]:
-            row.mean[index], sd[index] = made
-        else:
-            pairs = [(row.mean[index], sd[index]), made, (sum(row.mean), sum(sd)), (1, UNTESTED_UNCERTAINTY)]
-            share = next(spread / mean for mean, spread in pairs if mean > 0)
-            row.mean[index], sd[index] = value, float(rounded(np.array(min(value * share, LARGEST))))
-        if row.sd is not None or self.figure == "sd":
-            row.sd = sd
-        row.originals[week] = made
-        if [row.mean[index], sd[index]] == made:
-            del row.originals[week]
 
     def _set_sd(self, row: ForecastRow, edits: Mapping[int, float | None]) -> None:
         """An empty cell takes the forecast's percentage; without one, only a week without demand may be empty."""
@@ -125,16 +97,6 @@ class Grid:
     def _stored(self, row: ForecastRow) -> list[str]:
         figures = row.mean if self.figure == "mean" else row.sd
         return [""] * len(self.weeks) if figures is None else _texts(figures)
-
-
-def reset(row: ForecastRow, weeks: Sequence[str]) -> None:
-    """Undo a row's overrides in memory."""
-    for index, week in enumerate(weeks):
-        if week in row.originals:
-            row.mean[index] = row.originals[week][0]
-            if row.sd is not None:
-                row.sd[index] = row.originals[week][1]
-    row.originals = {}
 
 
 def _texts(figures: Sequence[float]) -> list[str]:

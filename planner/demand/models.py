@@ -1,3 +1,5 @@
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING
 
@@ -13,7 +15,9 @@ from planner.common.logged import Logged, Series
 from planner.common.models import Editable
 from planner.demand.weekly import WeeklyForecast, first_week_after, forecast_weeks
 from planner.jobs.models import Job
-from planner.sheets.values.dates import period_labels
+from planner.sheets.values.dates import iso_week, period_labels
+from solvers.formats.errors import InputError
+from solvers.formats.text import Message
 
 if TYPE_CHECKING:
     from planner.jobs.attempt import Attempt
@@ -50,6 +54,27 @@ class History(Editable):
     def next_week(self) -> date:
         return first_week_after(self.start, self.period, self.periods)
 
+    def foresee(
+        self, start: date, weeks: int, progress: Callable[[float], None] | None, cancelled: Callable[[], bool] | None
+    ) -> "Foreseen":
+        """Forecast the weeks from `start`, from the periods that end before it. Raises `InputError`."""
+        periods = self.periods
+        while periods and first_week_after(self.start, self.period, periods) > start:
+            periods -= 1
+        if not periods:
+            raise InputError(Message(gettext_noop("There are no sales from before {week}."), week=iso_week(start)))
+        rows = list(self.rows.order_by("product__sku").values_list("product_id", "sales"))
+        made = forecast_weeks(
+            np.array([sales[:periods] for _product, sales in rows], dtype=float),
+            "month" if self.period == History.Period.MONTH else "week",
+            self.start,
+            weeks,
+            skip=(start - first_week_after(self.start, self.period, periods)).days // 7,
+            progress=progress,
+            cancelled=cancelled,
+        )
+        return Foreseen([product for product, _sales in rows], made)
+
 
 class HistoryRow(LoggedModel):
     """`sales` has one entry for each period, null where it is missing."""
@@ -74,13 +99,20 @@ class HistoryRow(LoggedModel):
 
 
 class Forecast(Editable):
-    """Weekly demand from the Monday `start`. `uncertainty` is sd over mean, for rows that state no sd."""
+    """Weekly demand from the Monday `start`. `uncertainty` is sd over mean, for rows that state no sd.
+
+    A plant's `working` forecast is remade in place each week. One that is `kept` never is, because its scenarios were
+    stored when no forecast moved; the working forecast is then `copied_from` it.
+    """
 
     name = models.CharField(max_length=200)
     start = models.DateField()
     weeks = models.PositiveIntegerField()
     uncertainty = models.FloatField(null=True)
     history = models.ForeignKey(History, null=True, on_delete=models.SET_NULL, related_name="forecasts")
+    working = models.BooleanField(default=False)
+    kept = models.BooleanField(default=False)
+    copied_from = models.ForeignKey("self", null=True, on_delete=models.SET_NULL, related_name="+")
 
     logged = Logged(
         gettext_noop("Forecast"),
@@ -96,6 +128,9 @@ class Forecast(Editable):
 
     class Meta:
         ordering = ["-created_at"]
+        constraints = [
+            models.UniqueConstraint(fields=["plant"], condition=models.Q(working=True), name="one_working_forecast")
+        ]
 
     def __str__(self) -> str:
         return self.name
@@ -111,8 +146,9 @@ class Forecast(Editable):
 class ForecastRow(LoggedModel):
     """`mean` and `sd` have one entry for each week, with any overrides already in them.
 
-    A row made from history has a `pattern`, the mean absolute errors that its method and a naive forecast had
-    on that history, and in `originals` the `[mean, sd]` that it was made with, for each overridden ISO week.
+    A row made from history has a `pattern`, and the mean absolute errors that its method and a naive forecast had
+    on that history. For each overridden ISO week, `originals` has the `[mean, sd]` that the override hides, and
+    `reasons` its "author", "reason" and "date".
     """
 
     class Pattern(models.TextChoices):
@@ -132,6 +168,7 @@ class ForecastRow(LoggedModel):
     error = models.FloatField(null=True)
     naive_error = models.FloatField(null=True)
     originals = models.JSONField(default=dict)
+    reasons = models.JSONField(default=dict)
 
     logged = Logged(
         gettext_noop("Forecast of a product"),
@@ -154,6 +191,32 @@ class ForecastRow(LoggedModel):
         return reverse("demand:row", args=[self.forecast_id, self.pk])
 
 
+@dataclass(frozen=True)
+class Foreseen:
+    """What a history gave, before it is stored. `products` are the ids of the rows of `made`."""
+
+    products: list[int]
+    made: WeeklyForecast
+
+    def rows(self, forecast: Forecast) -> list[ForecastRow]:
+        """Unsaved, and without any product that was deleted while the forecast was made."""
+        made = self.made
+        remaining = set(Product.objects.filter(plant_id=forecast.plant_id).values_list("pk", flat=True))
+        return [
+            ForecastRow(
+                forecast=forecast,
+                product_id=product,
+                mean=made.mean[index].tolist(),
+                sd=made.sd[index].tolist(),
+                pattern=made.patterns[index],
+                error=None if np.isnan(made.error[index]) else made.error[index],
+                naive_error=None if np.isnan(made.naive_error[index]) else made.naive_error[index],
+            )
+            for index, product in enumerate(self.products)
+            if product in remaining
+        ]
+
+
 class ForecastJob(Job):
     """A request to forecast a history. `forecast` is its result."""
 
@@ -169,43 +232,21 @@ class ForecastJob(Job):
     def __str__(self) -> str:
         return self.name
 
-    def compute(self, attempt: "Attempt") -> tuple[list[int], WeeklyForecast]:
-        history = self.history
-        rows = list(history.rows.order_by("product__sku").values_list("product_id", "sales"))
-        return [product for product, _sales in rows], forecast_weeks(
-            np.array([sales for _product, sales in rows], dtype=float),
-            "month" if history.period == History.Period.MONTH else "week",
-            history.start,
-            self.weeks,
-            skip=max((self.start - history.next_week).days // 7, 0),
-            progress=lambda share: attempt.report(percent_done=round(100 * share)),
-            cancelled=attempt.should_stop,
-        )
+    def compute(self, attempt: "Attempt") -> Foreseen:
+        def report(share: float) -> None:
+            attempt.report(percent_done=round(100 * share))
 
-    def store(self, result: tuple[list[int], WeeklyForecast]) -> None:
-        products, made = result
+        start = max(self.start, self.history.next_week)
+        return self.history.foresee(start, self.weeks, report, attempt.should_stop)
+
+    def store(self, result: Foreseen) -> None:
         self.forecast = Forecast.objects.create(
             plant_id=self.plant_id,
             author_id=self.author_id,
             name=self.name,
-            start=made.start or self.start,
+            start=result.made.start or self.start,
             weeks=self.weeks,
             history=self.history,
         )
-        # A product may have been deleted while the forecast was made.
-        remaining = set(self.history.rows.values_list("product_id", flat=True))
-        rows = [
-            ForecastRow(
-                forecast=self.forecast,
-                product_id=product,
-                mean=made.mean[index].tolist(),
-                sd=made.sd[index].tolist(),
-                pattern=made.patterns[index],
-                error=None if np.isnan(made.error[index]) else made.error[index],
-                naive_error=None if np.isnan(made.naive_error[index]) else made.naive_error[index],
-            )
-            for index, product in enumerate(products)
-            if product in remaining
-        ]
-        ForecastRow.objects.bulk_create(rows, batch_size=1000)
+        ForecastRow.objects.bulk_create(result.rows(self.forecast), batch_size=1000)
         self.save(update_fields=["forecast"])

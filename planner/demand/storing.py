@@ -21,4 +21,4 @@ def add_products(forecast: Forecast, skus: Sequence[str], *, everything: bool = 
 
 
 def save_figures(rows: Sequence[ForecastRow]) -> None:
-    save_all(rows, ["mean", "sd", "originals"])
+    save_all(rows, ["mean", "sd", "originals", "reasons"])

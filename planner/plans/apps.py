@@ -11,8 +11,11 @@ class PlansConfig(AppConfig):
     name = "planner.plans"
 
     def ready(self) -> None:
+        from planner.facts.baseline import find_with
+        from planner.plans.baseline import plan_in_force
         from planner.runs.signals import plan_stored
 
+        find_with(plan_in_force)
         plan_stored.connect(_simulate)
 
 

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from planner.catalog.models import Line
-from planner.catalog.values import missing, to_terms
+from planner.catalog.values import to_terms
 from planner.common.text import some
 from planner.common.weeks import weeks_from
 from planner.demand.models import ForecastRow
 from planner.scenarios.changes import read_change
 from planner.scenarios.draft import Draft, DraftLine, DraftProduct
+from planner.scenarios.facts import Facts
 from planner.scenarios.models import Scenario
 from planner.sheets.values.dates import iso_week
 from solvers.formats.errors import Fault, InputError
@@ -45,12 +46,20 @@ class Built:
 def build(scenario: Scenario) -> Built:
     """Raises `InputError` if the inputs are incomplete. The number of queries does not grow with the products."""
     start, count = horizon(scenario)
-    draft, idle = _draft(scenario, start, count), set()
+    lines = {line.pk: line for line in Line.objects.filter(plant_id=scenario.plant_id)}
+    rows = list(ForecastRow.objects.filter(forecast=scenario.forecast).select_related("product__source"))
+    facts = Facts(scenario, [row.product for row in rows], start, count)
+    draft = _draft(scenario, rows, lines, facts)
+    facts.open(draft)
+    idle = set()
     for change in map(read_change, scenario.changes):
         if change.misses(draft):
             idle.add(change.id)
-        change.apply(draft)
+        if not facts.outdates(change):
+            change.apply(draft)
+    facts.leave_out_incomplete(draft)
     _require_complete(draft)
+    known = facts.settle(draft, lines)
     problem = Problem.from_dict(
         {
             "execution": scenario.execution,
@@ -65,13 +74,18 @@ def build(scenario: Scenario) -> Built:
         "units": {name: line.unit for name, line in draft.lines.items()},
         "changes": scenario.changes,
     }
-    return Built(problem, draft.method, labels, _notes(scenario, draft), idle)
+    return Built(problem, draft.method, labels | known, _notes(scenario, draft) + facts.notes, idle)
 
 
 def horizon(scenario: Scenario) -> tuple[date, int]:
-    """The first Monday and the number of weeks, as far as the forecast reaches."""
+    """The first Monday and the number of weeks, as far as the forecast reaches.
+
+    When the working forecast moves on, its scenarios move with it.
+    """
     forecast = scenario.forecast
     start = scenario.start or forecast.start
+    if forecast.working:
+        start = max(start, forecast.start)
     skipped = (start - forecast.start).days // 7
     if not 0 <= skipped < forecast.weeks:
         message = Message(_("The forecast does not cover {week}, the first week to plan."), week=iso_week(start))
@@ -79,23 +93,26 @@ def horizon(scenario: Scenario) -> tuple[date, int]:
     return start, min(scenario.weeks or MAX_WEEKS, forecast.weeks - skipped)
 
 
-def _draft(scenario: Scenario, start: date, count: int) -> Draft:
+def _draft(scenario: Scenario, rows: list[ForecastRow], lines: dict[int, Line], facts: Facts) -> Draft:
     forecast = scenario.forecast
+    start, count = facts.horizon.start, facts.horizon.weeks
     weeks = [week.label for week in weeks_from(start, count)]
     skipped = (start - forecast.start).days // 7
     span = slice(skipped, skipped + count)
-    lines = {line.pk: line for line in Line.objects.filter(plant_id=scenario.plant_id)}
-    rows = ForecastRow.objects.filter(forecast=forecast).select_related("product__source")
+    uncertainty = np.nan if forecast.uncertainty is None else forecast.uncertainty
+    row_of = {row.product_id: row for row in rows}
     products = {}
-    for row in sorted(rows, key=lambda row: row.product.sku):
-        product, mean = row.product, np.array(row.mean[span], dtype=float)
-        uncertainty = np.nan if forecast.uncertainty is None else forecast.uncertainty
-        products[product.sku] = DraftProduct(
+    for sku, product in sorted(facts.products.items()):
+        mean = sd = np.zeros(count)
+        if row := row_of.get(product.pk):
+            mean = np.array(row.mean[span], dtype=float)
+            sd = mean * uncertainty if row.sd is None else np.array(row.sd[span], dtype=float)
+        products[sku] = DraftProduct(
             name=product.name,
             line=lines[product.line_id].name if product.line_id in lines else None,
             values=product.effective_values,
             mean=mean,
-            sd=mean * uncertainty if row.sd is None else np.array(row.sd[span], dtype=float),
+            sd=sd,
             receipts=product.receipts,
             last_week=iso_week(product.last_week) if product.last_week else None,
         )
@@ -115,7 +132,7 @@ def _require_complete(draft: Draft) -> None:
         raise InputError(_("The forecast has no products."))
     lacking: dict[str, list[str]] = {}
     for sku, product in draft.products.items():
-        for name in missing(product.values) + ["sd"] * bool(np.isnan(product.sd).any()):
+        for name in product.lacking:
             lacking.setdefault(name, []).append(sku)
     if lacking:
         raise InputError(
@@ -144,9 +161,14 @@ def _product(sku: str, product: DraftProduct, draft: Draft) -> dict[str, Any]:
         # What is left then is lost, and there is no demand left for a floor to protect.
         terms.setdefault("leftover_cost", terms.get("write_off_cost", terms.get("unit_cost", 0.0)))
         terms |= {"min_stock": None, "closing_stock": None}
-    if product.receipts or product.under_way:
-        receipts = [product.receipts.get(week, 0.0) + product.under_way.get(week, 0.0) for week in draft.weeks]
-        terms["receipts"] = receipts if any(receipts) else None
+    if product.receipts or product.under_way or product.arriving is not None:
+        stated = [product.receipts.get(week, 0.0) + product.under_way.get(week, 0.0) for week in draft.weeks]
+        receipts = np.add(stated, 0.0 if product.arriving is None else product.arriving)
+        terms["receipts"] = receipts.tolist() if receipts.any() else None
+    if product.orders is not None:
+        terms["orders"] = _figures(product.orders)
+    if product.firm:
+        terms["firm"] = [product.firm.get(week) for week in range(len(draft.weeks))]
     return terms | {"sku": sku, "resource": product.line, "mean": _figures(mean), "sd": _figures(sd)}
 
 

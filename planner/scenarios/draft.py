@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.catalog.values import missing
 from solvers.model.arrays import Floats
 
 
@@ -20,7 +21,10 @@ class DraftLine:
 
 @dataclass
 class DraftProduct:
-    """Weeks are ISO weeks. `under_way` is production that has left the line and arrives in those weeks."""
+    """Weeks are ISO weeks. `under_way` is production that has left the line and arrives in those weeks.
+
+    `orders`, `firm` and `arriving` come from the plant's facts, and are None where those say nothing.
+    """
 
     name: str
     line: str | None
@@ -30,6 +34,14 @@ class DraftProduct:
     receipts: dict[str, float]
     last_week: str | None
     under_way: dict[str, float] = field(default_factory=dict)
+    orders: Floats | None = None
+    firm: dict[int, float] | None = None
+    arriving: Floats | None = None
+
+    @property
+    def lacking(self) -> list[str]:
+        """The fields without which it cannot be planned."""
+        return missing(self.values) + ["sd"] * bool(np.isnan(self.sd).any())
 
 
 @dataclass

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_POST
 
 from planner.common.http import Request, confirm_delete, owned
 from planner.common.numbers import number
-from planner.demand import grid
+from planner.demand import overrides
 from planner.demand.charts import product_chart
 from planner.demand.forms import ProductsForm
 from planner.demand.models import Forecast, ForecastRow, HistoryRow
@@ -43,7 +43,7 @@ def detail(request: Request, pk: int, row_id: int) -> HttpResponse:
         HistoryRow.objects.filter(product=row.product).select_related("history").order_by("-history__created_at")
     )
     past = (histories.filter(history=forecast.history_id) if forecast.history_id else histories).first()
-    sd = grid.Grid(forecast, "sd").sd_of(row)
+    sd = overrides.sd_of(row)
     others = forecast.rows.order_by("product__sku")
     context = {
         "forecast": forecast,
@@ -52,7 +52,7 @@ def detail(request: Request, pk: int, row_id: int) -> HttpResponse:
         "total": sum(row.mean),
         "uncertainty": sum(sd) / sum(row.mean) if sd and sum(row.mean) else None,
         "overrides": [
-            (week, row.originals[week], row.mean[index], sd[index] if sd else None)
+            (week, row.originals[week], row.mean[index], sd[index] if sd else None, row.reasons.get(week))
             for index, week in enumerate(forecast.labels)
             if week in row.originals
         ],
@@ -68,8 +68,8 @@ def reset(request: Request, pk: int, row_id: int) -> HttpResponse:
     with transaction.atomic():
         owned(Forecast, request, pk).advance()
         row = _row(request, pk, row_id)
-        grid.reset(row, row.forecast.labels)
-        row.save(update_fields=["mean", "sd", "originals"])
+        overrides.reset(row, row.forecast.labels)
+        row.save(update_fields=["mean", "sd", "originals", "reasons"])
     return redirect(row)
 
 

@@ -1,0 +1,142 @@
+"""The stock with which a week opens: its count, or else an estimate from the last figure that is known."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from django.db.models import OuterRef, Subquery
+
+from planner.catalog.models import Product
+from planner.facts.baseline import Baseline
+from planner.facts.calendar import WEEK, mondays, share_left
+from planner.facts.models import StockCount
+from planner.facts.opening import Opening, Source, opening_in
+from planner.facts.sales import sold_in
+from planner.facts.supply import Production, Supply, lead_time_of
+from planner.plants.models import Plant
+from planner.sheets.values.dates import iso_week
+
+# Fewer than this are looked up by their ids, which SQLite takes only so many of.
+_FEW = 500
+
+
+def newest_counts(plant: Plant, before: date = date.max, ids: Sequence[int] | None = None) -> dict[int, StockCount]:
+    """By product id. It looks up one count for each product, however many are stored."""
+    products = Product.objects.filter(plant=plant).order_by()
+    if ids is not None and len(ids) < _FEW:
+        products = products.filter(pk__in=ids)
+    earlier = StockCount.objects.filter(product=OuterRef("pk"), date__lt=before).order_by("-date")
+    newest = products.annotate(count=Subquery(earlier.values("pk")[:1])).values("count")
+    return {count.product_id: count for count in StockCount.objects.filter(pk__in=newest)}
+
+
+@dataclass(frozen=True)
+class _Anchor:
+    """The last figure that is known: `opening` was the stock at the start of `day`."""
+
+    opening: Opening
+    day: date
+    from_plan: bool = False
+
+
+class Position:
+    """Where some products stand when the week of `start` begins: `openings` and `supplies` are by SKU.
+
+    A scenario that `follows` the plant from week to week also takes over from the plan in force what was never counted
+    or ordered. Any other opens such a product from the stock that was entered with it.
+    """
+
+    def __init__(
+        self, plant: Plant, products: Sequence[Product], start: date, baseline: Baseline | None, *, follows: bool
+    ) -> None:
+        self.start, self.follows = start, follows
+        self.baseline = baseline if baseline and baseline.start <= start else None
+        self.counts = newest_counts(plant, start + WEEK, [product.pk for product in products])
+        anchors = {product.sku: self._anchor(product) for product in products}
+        days = [anchor.day for anchor in anchors.values()]
+        earliest = min([start, *days, *([self.baseline.start] if self.baseline else [])])
+        longest_lead = max(map(lead_time_of, products), default=0)
+        self.production = Production(plant, start, since=earliest - WEEK * (longest_lead + 1))
+        self._sold = sold_in(plant, mondays(min(days), start)) if days and min(days) < start else {}
+        self.supplies = {product.sku: self.production.supply(product, self.baseline) for product in products}
+        self.openings = {product.sku: self._opening(product, anchors[product.sku]) for product in products}
+
+    def _anchor(self, product: Product) -> _Anchor:
+        count = self.counts.get(product.pk)
+        if count and count.is_overtaken(product):
+            count = None
+        if count and count.with_product and count.date < self.start and not self.follows:
+            count = None
+        if (count is None or count.date < self.start) and (planned := self._plan_anchor(product, count)):
+            return planned
+        if count:
+            return _Anchor(Opening(count.quantity, Source.COUNT, count.date.isoformat()), count.date)
+        return _Anchor(Opening(product.effective_values.get("initial_stock", 0.0), Source.PRODUCT), self.start)
+
+    def _plan_anchor(self, product: Product, count: StockCount | None) -> _Anchor | None:
+        """What the plan in force opened with, unless something newer is known than it knew."""
+        baseline = self.baseline
+        if baseline is None or product.sku not in baseline.rows:
+            return None
+        opening = opening_in(baseline.labels, product.sku) or _unlabelled(baseline, product)
+        if count:
+            is_current = count.stored_at <= baseline.made_at and count.date < baseline.start + WEEK
+        else:
+            is_current = self.follows and product.values.get("initial_stock") in (None, opening.product_stock)
+        # In its own first week a plan adds nothing to a figure that can be looked up afresh.
+        if not is_current or (baseline.start == self.start and opening.source in (Source.COUNT, Source.PRODUCT)):
+            return None
+        return _Anchor(opening, opening.day_in(baseline.start), from_plan=True)
+
+    def _opening(self, product: Product, anchor: _Anchor) -> Opening:
+        opening = anchor.opening if anchor.day >= self.start else self._estimate(product, anchor)
+        return replace(opening, overdue=0.0, product_stock=product.values.get("initial_stock"))
+
+    def _estimate(self, product: Product, anchor: _Anchor) -> Opening:
+        weeks = mondays(anchor.day, self.start)
+        since = anchor.opening.date or anchor.day.isoformat()
+        stock = anchor.opening.quantity + self._arrived(product, self.supplies[product.sku], anchor)
+        sold = self._sold.get(product.sku, {})
+        if all(monday in sold for monday in weeks):
+            gone = _total([sold[monday] for monday in weeks], share_left(anchor.day))
+            # What was sold was there, so an estimate under zero only shows that some output went unreported.
+            return Opening(round(max(stock - gone, min(anchor.opening.quantity, 0.0)), 6), Source.ROLLED, since)
+        if (expected := self._planned_demand(product, weeks)) is not None:
+            gone = anchor.opening.overdue + _total(expected, _planned_share(anchor))
+            least = 0.0 if product.effective_values.get("unmet") == "lost" else -math.inf
+            return Opening(round(max(stock - gone, least), 6), Source.PLANNED, since)
+        return Opening(anchor.opening.quantity, Source.OUTDATED, since)
+
+    def _arrived(self, product: Product, supply: Supply, anchor: _Anchor) -> float:
+        weeks = mondays(anchor.day, self.start)
+        reported = [supply.ordered.get(monday, 0.0) + product.receipts.get(iso_week(monday), 0.0) for monday in weeks]
+        planned = [supply.planned.get(monday, 0.0) for monday in weeks]
+        return _total(reported, share_left(anchor.day)) + _total(planned, _planned_share(anchor))
+
+    def _planned_demand(self, product: Product, weeks: list[date]) -> list[float] | None:
+        baseline = self.baseline
+        if baseline is None or product.sku not in baseline.rows:
+            return None
+        first, last = baseline.column(weeks[0]), baseline.column(weeks[-1])
+        if first is None or last is None:
+            return None
+        return baseline.data.mean[baseline.rows[product.sku], first : last + 1].tolist()
+
+
+def _unlabelled(baseline: Baseline, product: Product) -> Opening:
+    """For a plan that does not say where its opening stock came from."""
+    quantity = float(baseline.data.initial_stock[baseline.rows[product.sku]])
+    if product.sku in baseline.actuals["stock"]:
+        own = product.values.get("initial_stock")
+        return Opening(quantity, Source.SCENARIO, baseline.start.isoformat(), product_stock=own)
+    return Opening(quantity, Source.PRODUCT, product_stock=quantity)
+
+
+def _planned_share(anchor: _Anchor) -> float:
+    """A plan that opened within a week has only the rest of that week in it."""
+    return 1.0 if anchor.from_plan else share_left(anchor.day)
+
+
+def _total(weekly: list[float], share_of_first: float) -> float:
+    return weekly[0] * share_of_first + sum(weekly[1:])
