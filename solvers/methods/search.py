@@ -14,11 +14,16 @@ from solvers.model.arrays import Floats
 
 @dataclass(frozen=True, kw_only=True)
 class Stop:
-    """Stop after `time_limit` seconds, once the proven gap is at most `gap`, or when `cancelled()` is true."""
+    """When a search ends: after `time_limit` seconds, once the proven gap is at most `gap`, or when `cancelled()` is
+    true. A search that is not `patient` also ends, as `done`, as soon as more of it no longer pays.
+
+    Raises `InputError` for a limit or a gap under 0.
+    """
 
     time_limit: float = 30.0
     gap: float = 1e-4
     cancelled: Callable[[], bool] | None = None
+    patient: bool = True
 
     def __post_init__(self) -> None:
         for name in ("time_limit", "gap"):
