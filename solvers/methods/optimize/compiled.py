@@ -3,6 +3,7 @@
 A kernel allocates nothing and holds no lock, so threads run kernels side by side on arrays that Python made for them.
 """
 
+import functools
 import logging
 import os
 import re
@@ -28,19 +29,34 @@ as_bool: Any = np.bool_
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 # Sums may be regrouped, which lets loops use vector instructions. Infinity keeps its meaning.
 _OPTIONS["fastmath"] = {"nnan", "nsz", "reassoc", "contract"}
-# Numba notices a change to a kernel's own file only, though its cache holds the code of all that it calls.
-_SOURCES = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-_EDITION = zlib.crc32(b"".join(source for source in _SOURCES if re.search(rb"@inner|@kernel|record\(", source)))
+# Kernels in each folder of this package call no others, and no others call them.
+_SEPARATE = "network"
+_COMPILED = re.compile(rb"@inner|@kernel|@intrinsic|record\(")
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result on disk if any cache folder can be written."""
-    function.__qualname__ += f"_{_EDITION:08x}"
+    function.__qualname__ += f"_{_edition(Path(function.__code__.co_filename).parent):08x}"
     try:
         return cast(Function, numba.njit(function, nogil=True, cache=True, **_OPTIONS))
     except RuntimeError:
         cache = _cache_in_temporary_folder()
         return cast(Function, numba.njit(function, nogil=True, cache=cache, **_OPTIONS))
+
+
+@functools.cache
+def _edition(folder: Path) -> int:
+    """A checksum of all compiled code that a kernel in `folder` may call.
+
+    Numba notices a change to a kernel's own file only, though its cache holds the code of all that it calls.
+    """
+    package = Path(__file__).parent
+    if folder.is_relative_to(package / _SEPARATE):
+        paths = [Path(__file__), *folder.glob("*.py")]
+    else:
+        paths = [path for path in package.rglob("*.py") if not path.is_relative_to(package / _SEPARATE)]
+    sources = (path.read_bytes() for path in sorted(paths))
+    return zlib.crc32(b"".join(source for source in sources if _COMPILED.search(source)))
 
 
 def inner(function: Function) -> Function:
