@@ -5,14 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.model.arrays import Arrays, Floats, Ints
-from solvers.model.rules import SLACK, line_load, run_limits
-from solvers.model.stock import demand_between, error_start, net_stock, stock_floor
+from solvers.model.arrays import Arrays, Bools, Floats, Ints
+from solvers.model.costs import economic_cycle
+from solvers.model.load import line_load, run_load
+from solvers.model.rules import SLACK, route_limits
+from solvers.model.stock import demand_between, error_start, parents_use, product_totals, stock_floor, stock_outlook
+from solvers.planning.capacity import apart, pays_to_make
 
 # Classes A and B end at these shares of the value of all demand.
 _CLASS_ENDS = (0.8, 0.95)
 # A line counts as full when less than this share of it is free.
 _NEARLY_FULL = 0.02
+# Enough to find a safety stock to nine digits.
+_HALVINGS = 30
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,9 @@ class RunReason:
 
 def explain_runs(data: Arrays, quantities: Floats, row: int) -> list[RunReason]:
     """The runs of product `row`. It takes the whole plan, because other products fill the line."""
-    one, made, lead = data.take([row]), quantities[[row]], int(data.lead_time[row])
+    one = apart(data, quantities).take([row])
+    made = product_totals(data, quantities)[[row]]
+    lead = int(data.lead_time[row])
     weeks = np.flatnonzero(made[0])
     in_time = weeks[weeks + lead < data.weeks]
     late = [
@@ -47,9 +54,11 @@ def explain_runs(data: Arrays, quantities: Floats, row: int) -> list[RunReason]:
     ]
     if not len(in_time):
         return late
-    mean, net, full = one.mean[0], net_stock(one, made)[0], _full_weeks(data, quantities, row)
+    demand = one.mean[0] + parents_use(data, quantities)[row]
+    net = stock_outlook(one, made).net[0]
+    full = _full_weeks(data, quantities, row)
     ends = np.append(in_time[1:] + lead, data.weeks) - 1
-    safety = _safety_stock(one, made, in_time + lead, ends)
+    safety = _safety_stock(one, made, net, in_time + lead, ends)
     surplus = np.maximum(net[ends], 0) - safety
     reasons = []
     for run, (week, end) in enumerate(zip(in_time.tolist(), ends.tolist(), strict=True)):
@@ -58,26 +67,40 @@ def explain_runs(data: Arrays, quantities: Floats, row: int) -> list[RunReason]:
         blocked = [later for later in range(end - lead + 1, ends[used_up] - lead + 1) if full[later]]
         early = float(surplus[run]) if blocked else 0.0
         # Weeks beyond the usual cycle are covered from here when none of them has room for a run of its own.
-        stretched = range(week + _usual_cycle(one, mean[week + lead : end + 1]), end - lead + 1)
+        stretched = range(week + _usual_cycle(one, demand[week + lead : end + 1]), end - lead + 1)
         if stretched and full[stretched].all():
-            early += max(float(mean[stretched.start + lead : end + 1].sum()) + min(net[end], 0), 0)
+            early += max(float(demand[stretched.start + lead : end + 1].sum()) + min(net[end], 0), 0)
             blocked = [*stretched, *blocked]
+        early = min(early, float(made[0, week]))
+        blocked = _better_later(one, made, net - safety[run], week, blocked, early)
         reasons.append(
             RunReason(
                 week=week,
                 quantity=float(made[0, week]),
                 arrives=week + lead,
                 covers_until=end,
-                level=float(net[week + lead] + mean[week : week + lead + 1].sum()),
-                demand=float(mean[week : end + 1].sum()),
+                level=float(net[week + lead] + demand[week : week + lead + 1].sum()),
+                demand=float(demand[week : end + 1].sum()),
                 safety_stock=float(safety[run]),
                 surplus=float(surplus[run]),
                 short=float(max(-net[end], 0)),
-                made_early=float(min(early, made[0, week])),
-                full_weeks=tuple(blocked) if early else (),
+                made_early=early if blocked else 0.0,
+                full_weeks=tuple(blocked),
             )
         )
     return reasons + late
+
+
+def _better_later(one: Arrays, made: Floats, spare: Floats, week: int, blocked: list[int], early: float) -> list[int]:
+    """Those of the `blocked` weeks in which some of the `early` units of the run in `week` would cost less."""
+    if not (blocked and early):
+        return []
+    lead = int(one.lead_time[0])
+    unneeded = [spare[week + lead : later + lead].min() for later in blocked]
+    units = np.clip(unneeded, 0, early)
+    rows = np.zeros(len(blocked), dtype=np.int64)
+    pays = pays_to_make(one, made, rows, np.array(blocked), units, rows + week)
+    return np.array(blocked)[pays].tolist()
 
 
 def abc_classes(data: Arrays) -> NDArray[np.str_]:
@@ -97,48 +120,53 @@ def abc_classes(data: Arrays) -> NDArray[np.str_]:
     return np.array(["A", "B", "C"])[np.searchsorted(ends, ahead, side="right")]
 
 
-def _full_weeks(data: Arrays, quantities: Floats, row: int) -> NDArray[np.bool_]:
-    """Weeks in which the product could make little more, or only on paid overtime."""
-    smallest, largest = (limits[row] for limits in run_limits(data))
-    made, line = quantities[row], data.line[row]
-    full = made >= largest - SLACK
-    if line < 0:
-        return full
-    limit = data.lines.limit[line]
-    if data.lines.overtime_cost[line] > 0:
-        limit = np.minimum(limit, data.lines.capacity[line])
-    new_run = data.setup_time[row] + data.capacity_use[row] * smallest
-    needed = np.where(made > 0, data.capacity_use[row] * data.multiple[row], new_run)
-    return full | (limit - line_load(data, quantities)[line] < np.maximum(needed, _NEARLY_FULL * limit + SLACK))
+def _full_weeks(data: Arrays, quantities: Floats, row: int) -> Bools:
+    """Weeks in which none of the product's lines could make much more, or only on paid overtime."""
+    routes = data.routes
+    lines = data.lines
+    table = routes.split(quantities)
+    limits = np.where(lines.overtime_cost[:, None] > 0, np.minimum(lines.limit, lines.capacity), lines.limit)
+    room = limits - line_load(data, table)
+    smallest = route_limits(data)[0]
+    full = np.ones(data.weeks, dtype=bool)
+    for route in routes.rows_of(np.array([row])):
+        line = routes.line[route]
+        if line < 0:
+            return np.zeros(data.weeks, dtype=bool)
+        use = routes.capacity_use[route]
+        new_run = run_load(max(smallest[route], SLACK), use, routes.setup_time[route])
+        needed = np.where(table[route] > 0, use * data.multiple[row], new_run)
+        full &= room[line] < np.maximum(needed, _NEARLY_FULL * limits[line] + SLACK)
+    return full
 
 
 def _usual_cycle(one: Arrays, demand: Floats) -> int:
-    """The weeks that an economic lot lasts, rounded up."""
-    weekly_holding = one.holding_cost[0] * demand.mean()
-    if weekly_holding <= 2 * one.setup_cost[0] / one.weeks**2:
-        return one.weeks
-    return max(int(np.ceil(np.sqrt(2 * one.setup_cost[0] / weekly_holding))), 1)
+    """The whole weeks that an economic lot lasts."""
+    cycle = economic_cycle(one.setup_cost[0], one.holding_cost[0], demand.mean())
+    return int(np.clip(cycle.round(), 1, one.weeks))
 
 
-def _safety_stock(one: Arrays, made: Floats, starts: Ints, ends: Ints) -> Floats:
+def _safety_stock(one: Arrays, made: Floats, net: Floats, starts: Ints, ends: Ints) -> Floats:
     """The part of each cycle's closing stock that uncertainty or a floor calls for.
 
     With nothing else in the way, a cycle's level falls until its weeks are free of shortage with a mean chance of
     p / (p + h), for shortage cost p and holding cost h.
     """
-    net, lengths = net_stock(one, made)[0], ends - starts + 1
+    lengths = ends - starts + 1
     weeks = np.arange(starts[0], one.weeks)
     demand = demand_between(one, error_start(one, made)[:, weeks], weeks)
     costs = one.shortage_cost[0] + one.holding_cost[0]
     wanted = one.shortage_cost[0] / costs if costs else 0.0
     closing = np.maximum(net[ends], 0)
-    low, high = np.zeros(len(ends)), closing
-    for _ in range(30):
+    low = np.zeros(len(ends))
+    high = closing
+    for _ in range(_HALVINGS):
         middle = (low + high) / 2
         stock = net[weeks] + np.repeat(middle - net[ends], lengths)
         served = np.add.reduceat(demand.cdf(stock + demand.mean)[0], starts - starts[0])
         enough = served >= wanted * lengths - 1e-12
-        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+        low = np.where(enough, low, middle)
+        high = np.where(enough, middle, high)
     needed = np.maximum(np.round(high, 6), stock_floor(one)[0, ends])
     # A little more is rounding, not a surplus.
     rounding = np.maximum(min(one.multiple[0], 1), 0.1 * demand.sd[0, ends - starts[0]]) + SLACK

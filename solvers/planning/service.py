@@ -9,16 +9,18 @@ from solvers.formats.errors import Fault, InputError
 from solvers.formats.plan import Plan
 from solvers.formats.problem import Problem
 from solvers.formats.text import gettext_noop as _
-from solvers.methods.search import Search, Stop
+from solvers.methods.search import Search
 from solvers.model.arrays import Arrays, Floats, to_arrays
 from solvers.model.stock import stock_outlook
 from solvers.model.targets import meets_target
+from solvers.planning.contracts import contract_shortage_costs
+from solvers.planning.searching import best_alone, unhurried
 
 # The shortage cost is sought between the holding cost and this many times it, to within 1%.
 _RANGE = 1e4
 _HALVINGS = 10
+# On a line, steering moves a fill rate more than rough plans do, so large problems skip the fine ones there.
 _MOST_CORRECTED_CELLS = 5000
-SHARE_OF_TIME = 0.6
 
 
 def priced_arrays(problem: Problem) -> Arrays:
@@ -37,15 +39,18 @@ def plan_arrays(problem: Problem, plan: Plan) -> Arrays:
 
 
 def with_shortage_costs(data: Arrays, search: Search | None = None) -> Arrays:
-    """Fill in each missing shortage cost. A `search` that runs short of time gets rougher costs."""
+    """Fill in each missing shortage cost.
+
+    The costs are the scale on which every plan of the problem is judged, so no time limit changes them. Only a
+    `search` that is cancelled gets rougher ones.
+    """
     cost = data.shortage_cost.copy()
     if (rows := np.isnan(cost) & ~np.isnan(data.allowed_shortage)).any():
-        from solvers.planning.contracts import contract_shortage_costs
-
         cost[rows] = contract_shortage_costs(data.take(rows))
     if (rows := np.isnan(cost)).any():
-        search = search or Search(Stop(time_limit=np.inf))
-        cost[rows] = _fill_rate_costs(data.take(rows), search.until(SHARE_OF_TIME * search.stop.time_limit))
+        cost[rows] = _fill_rate_costs(
+            replace(data, bill=None, listed_routes=None).take(rows), unhurried(search or Search())
+        )
     return replace(data, shortage_cost=cost)
 
 
@@ -65,35 +70,38 @@ def _fill_rate_costs(data: Arrays, search: Search) -> Floats:
 
     Locks are left out, so that locking part of a plan does not change the scale on which its cost is measured.
     """
-    from solvers.methods.optimize import plan_alone
-
-    free, lowest = replace(data, locked=np.full(data.mean.shape, np.nan)), _lowest_cost(data)
+    free = data.without_locks()
+    lowest = _lowest_cost(data)
     top = 2**_HALVINGS - 1
 
     def cost_at(step: Floats) -> Floats:
         return lowest * _RANGE ** (step / top)
 
     def narrow(failing: Floats, meeting: Floats, steps: Floats, rough: bool) -> bool:
-        """Try `steps` for the products whose range is still open. False if there are none, or no time is left."""
+        """Try `steps` for the products whose range is still open. False if there are none, or on Cancel."""
         rows = np.flatnonzero(meeting - failing > 1)
         trial = replace(free, shortage_cost=cost_at(steps)).take(rows)
-        if not len(rows) or (quantities := plan_alone(trial, search, rough)) is None:
+        if not len(rows) or (quantities := best_alone(trial, search, rough)) is None:
             return False
         met = meets_target(trial, stock_outlook(trial, quantities).newly_short)
-        failing[rows[~met]], meeting[rows[met]] = steps[rows[~met]], steps[rows[met]]
+        failing[rows[~met]] = steps[rows[~met]]
+        meeting[rows[met]] = steps[rows[met]]
         return True
 
-    failing, meeting = np.full(data.products, -1.0), np.full(data.products, float(top))
+    failing = np.full(data.products, -1.0)
+    meeting = np.full(data.products, float(top))
     while narrow(failing, meeting, (failing + meeting) // 2, rough=True):
         pass
     if (meeting - failing > 1).any():
         newsvendor_cost = lowest * data.fill_rate / (1 - data.fill_rate)
         return np.clip(newsvendor_cost, cost_at(failing + 1), cost_at(meeting))
 
-    # On a line, prices move a fill rate more than the rough plans did.
-    guess, corrected = meeting, (data.line < 0) | (data.mean.size <= _MOST_CORRECTED_CELLS)
-    failing, meeting = np.where(corrected, -1.0, guess - 1), np.where(corrected, top, guess)
-    steps, stride = np.minimum(guess, top - 1), 1
+    guess = meeting
+    corrected = (data.line < 0) | (data.mean.size <= _MOST_CORRECTED_CELLS)
+    failing = np.where(corrected, -1.0, guess - 1)
+    meeting = np.where(corrected, top, guess)
+    steps = np.minimum(guess, top - 1)
+    stride = 1
     while narrow(failing, meeting, steps, rough=False):
         middle = (failing + meeting) // 2
         steps = np.where(meeting <= guess, np.maximum(meeting - stride, middle), np.minimum(failing + stride, middle))

@@ -13,15 +13,26 @@ from numpy.typing import NDArray
 
 from solvers.methods.search import Search
 from solvers.model.arrays import Arrays, Floats, Ints
-from solvers.model.rules import broken_cells, line_load, overloaded
+from solvers.model.distributions import span_variance
+from solvers.model.groups import networked, take_group
+from solvers.model.load import line_load, run_load
+from solvers.model.rules import SLACK, broken_cells, overloaded
 from solvers.model.stock import stock_outlook
 from solvers.model.targets import meets_target
-from solvers.simulation.paths import simulate_arrays
+from solvers.simulation.paths import paths_for, simulate_arrays
 
 # A change must save this share of the product's simulated cost. Being rid of a token run counts as `_TOKEN_WORTH`.
-_GAIN, _TOKEN_WORTH = 0.002, 0.01
-_ROUNDS, _RUNS_A_ROUND, _PRODUCTS_A_BATCH = 8, 3, 8
-_CELLS_A_ROUND, _PATHS = 1e6, (200, 2000)
+_GAIN = 0.002
+_TOKEN_WORTH = 0.01
+# A run is a token under half of its week's demand, or under this share of the sd of the error that it cancels.
+_TOKEN_SHARE = 0.05
+# Products are tried without their lines. All changes are dropped if the lines then make them cost this much more.
+_MOST_HARM = 0.01
+_ROUNDS = 8
+_RUNS_A_ROUND = 3
+_PRODUCTS_A_BATCH = 8
+_CELLS_A_ROUND = 1e6
+_PATHS = (200, 2000)
 # Not the seed of the simulations that planners see, so that the plan is not fitted to those.
 TRIAL_SEED = 7919
 
@@ -30,14 +41,33 @@ def small_runs(data: Arrays, quantities: Floats) -> tuple[NDArray[np.bool_], NDA
     """The free runs smaller than the sd of the error that they cancel, and the mere tokens among them."""
     week = np.arange(data.weeks)
     latest = np.maximum.accumulate(np.where(quantities > 0, week, 0), axis=1)
-    variance = np.cumsum(data.sd**2, axis=1) - data.sd**2
-    cancelled = variance - np.take_along_axis(variance, latest[:, np.maximum(week - 1, 0)], axis=1)
+    rows = np.arange(data.products)[:, None]
+    cancelled = span_variance(data.sd, data.persistence, rows, latest[:, np.maximum(week - 1, 0)], week - 1)
     small = (quantities > 0) & (quantities**2 < cancelled) & np.isnan(data.locked)
     served = np.take_along_axis(data.mean, np.minimum(week + data.lead_time[:, None], data.weeks - 1), axis=1)
-    return small, small & ((2 * quantities < served) | (400 * quantities**2 < cancelled))
+    return small, small & ((2 * quantities < served) | (quantities**2 < _TOKEN_SHARE**2 * cancelled))
 
 
 def rework_small_runs(data: Arrays, quantities: Floats, search: Search, start: date | None) -> Floats:
+    """`quantities`, routes by weeks, with fewer small runs. Groups with routes, families or components keep theirs."""
+    rows = np.flatnonzero(~networked(data))
+    if not len(rows):
+        return quantities
+    plain = take_group(data, rows)
+    before = quantities[plain.routes]
+    after = _reworked(plain.data, before, search, start)
+    if (after == before).all():
+        return quantities
+    paths = paths_for(plain.data, _CELLS_A_ROUND / 4)
+    old, new = (simulate_arrays(plain.data, table, paths, TRIAL_SEED, start).mean_cost for table in (before, after))
+    if new > (1 + _MOST_HARM) * old:
+        return quantities
+    reworked = quantities.copy()
+    reworked[plain.routes] = after
+    return reworked
+
+
+def _reworked(data: Arrays, quantities: Floats, search: Search, start: date | None) -> Floats:
     """Products with token runs go first, and then the dearest to hold, for as long as the search allows."""
     quantities = quantities.copy()
     small, token = small_runs(data, quantities)
@@ -57,7 +87,8 @@ def rework_small_runs(data: Arrays, quantities: Floats, search: Search, start: d
 def _improve(data: Arrays, quantities: Floats, load: Floats, rows: Ints, start: date | None) -> Ints:
     """Make the best change to each of `rows`, in `quantities` and `load`. Returns the rows that changed."""
     options = [np.array([quantities[row], *_changes(data.take([row]), quantities[row])]) for row in rows]
-    owner, tables = np.repeat(rows, [len(option) for option in options]), np.concatenate(options)
+    owner = np.repeat(rows, [len(option) for option in options])
+    tables = np.concatenate(options)
     copies = data.take(owner)
     copies = replace(copies, line=np.full(len(owner), -1))
     paths = int(np.clip(_CELLS_A_ROUND // tables.size, *_PATHS))
@@ -68,12 +99,14 @@ def _improve(data: Arrays, quantities: Floats, load: Floats, rows: Ints, start: 
     changed = []
     for row in rows:
         current, *others = np.flatnonzero(owner == row)
-        best, best_cost = None, costs[current] * (1 - _GAIN)
+        best = None
+        best_cost = costs[current] * (1 - _GAIN)
         for option in others:
             if lawful[option] and on_target[option] >= on_target[current]:
                 cost = costs[option] + _line_cost(data, load, row, tables[current], tables[option])
                 if cost < best_cost:
-                    best, best_cost = option, cost
+                    best = option
+                    best_cost = cost
         if best is not None:
             if data.line[row] >= 0:
                 load[data.line[row]] += _added_load(data, row, tables[current], tables[best])
@@ -84,7 +117,8 @@ def _improve(data: Arrays, quantities: Floats, load: Floats, rows: Ints, start: 
 
 def _changes(one: Arrays, made: Floats) -> Iterator[Floats]:
     small, token = (cells[0] for cells in small_runs(one, made[None]))
-    runs, pack = np.flatnonzero(made), one.multiple[0] or 1e-6
+    runs = np.flatnonzero(made)
+    pack = one.multiple[0] or SLACK
 
     def shifted(source: int, target: int, units: float) -> Floats:
         table = made.copy()
@@ -106,14 +140,16 @@ def _changes(one: Arrays, made: Floats) -> Iterator[Floats]:
 
 
 def _added_load(data: Arrays, row: int, old: Floats, new: Floats) -> Floats:
-    return data.capacity_use[row] * (new - old) + data.setup_time[row] * (np.sign(new) - np.sign(old))
+    old_load, new_load = run_load([old, new], data.capacity_use[row], data.setup_time[row])
+    return new_load - old_load
 
 
 def _line_cost(data: Arrays, load: Floats, row: int, old: Floats, new: Floats) -> float:
     """The overtime that a change adds; infinite if it does not fit."""
     if (line := data.line[row]) < 0:
         return 0.0
-    changed, capacity = load[line] + _added_load(data, row, old, new), data.lines.capacity[line]
+    changed = load[line] + _added_load(data, row, old, new)
+    capacity = data.lines.capacity[line]
     if overloaded(changed, data.lines.limit[line]).any():
         return np.inf
     return float(

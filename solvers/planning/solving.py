@@ -15,12 +15,26 @@ from solvers.model.arrays import Arrays, to_arrays
 from solvers.model.evaluation import Evaluation, as_quantities, evaluate_arrays
 from solvers.model.rules import broken_rules, check_locked
 from solvers.planning.notices import plan_notices
-from solvers.planning.service import SHARE_OF_TIME, plan_arrays, priced_arrays, with_shortage_costs
+from solvers.planning.optimizing import Optimized, Setting, optimized
+from solvers.planning.reserve import reserves_that_fit
+from solvers.planning.rolling import with_previous
+from solvers.planning.searching import warm_up
+from solvers.planning.service import plan_arrays, priced_arrays, with_shortage_costs
 from solvers.simulation.paths import paths_for, simulate_arrays
 
 _DEFAULT_STOP = Stop()
 # A plan's own simulation is a quick one: at most this many product-weeks and paths.
-_SIMULATED_CELLS, _SIMULATED_PATHS = 1e6, 400
+_SIMULATED_CELLS = 1e6
+_SIMULATED_PATHS = 400
+# The search keeps this share of the time limit, however long it takes to price targets and to judge the plan.
+_LEAST_SEARCH = 0.75
+_LEAST_SEARCH_AFTER_PRICING = 0.4
+# What it takes to judge a plan: once, for each product-week, and for each of those on each simulated path.
+_SECONDS_TO_JUDGE = 0.02
+_SECONDS_A_CELL = 1e-6
+_SECONDS_A_SIMULATED_CELL = 1e-7
+# A bound over the cost by less than this share is a rounding error.
+_ROUNDING = 1e-7
 
 
 def solve(
@@ -30,29 +44,56 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     seed: int = 0,
 ) -> Plan:
-    """The best plan that `method` finds before `stop`. Raises `InputError` for a problem that it cannot take."""
+    """Plan how much of each product to make in each week.
+
+    Args:
+        problem: The products, their demand and costs, and the lines.
+        method: `optimize`, or one of the classic methods `unit_cost`, `lot_for_lot`, `genetic` and `exhaustive`.
+        stop: When the search ends.
+        progress: Called with the best cost and bound so far, as they improve.
+        seed: Sets the search's random choices.
+
+    Returns:
+        The best plan found. It obeys every rule of the problem, also when the search was cut short.
+
+    Raises:
+        InputError: The method is unknown or cannot take this problem, the seed is out of range, or locked and firm
+            quantities break a rule.
+    """
+    return solve_from(problem, None, method=method, stop=stop, progress=progress, seed=seed)
+
+
+def solve_from(
+    problem: Problem,
+    parent: Plan | None,
+    passed: int = 0,
+    *,
+    method: str = "optimize",
+    stop: Stop = _DEFAULT_STOP,
+    progress: Callable[[Progress], None] | None = None,
+    seed: int = 0,
+) -> Plan:
+    """`solve`, starting from the quantities, prices and reserve of a `parent` that began `passed` weeks earlier.
+
+    The parent becomes the problem's `previous`, which holds as hard as the problem's `steadiness` says.
+    """
     check_whole("seed", seed, 0, LARGEST_SEED)
-    run, data = method_named(method), to_arrays(problem)
+    classic = method_named(method)
+    data = to_arrays(with_previous(problem, parent, passed) if parent else problem)
     check_locked(data)
     if method == "optimize" or not np.isnan(data.fill_rate).all():
-        from solvers.methods.optimize import warm_up
-
         warm_up()
     clock = Search(stop, progress, seed)
-    search = clock.until(max(stop.time_limit - _seconds_to_finish(data), 0.75 * stop.time_limit))
-    data = with_shortage_costs(data, search)
-    hurried = not np.isnan(data.fill_rate).all() and search.seconds > SHARE_OF_TIME * search.stop.time_limit
-    if method == "optimize" and problem.capacity_reserve == "auto":
-        from solvers.planning.reserve import plan_for_the_day
-
-        data, outcome = plan_for_the_day(data, search, problem.start)
+    data = with_shortage_costs(data, clock)
+    search = _search_within(clock, data)
+    if method == "optimize":
+        data, setting = _prepared(problem, data, parent, passed)
+        result = optimized(data, search, setting)
     else:
-        outcome = run(data, search)
-    if hurried and outcome.stopped_by != "cancelled":
-        outcome = replace(outcome, stopped_by="time_limit")
-    if broken := broken_rules(data, outcome.quantities):
+        result = Optimized(data, classic(data, search))
+    if broken := broken_rules(result.data, result.outcome.quantities):
         raise RuntimeError(f"The method {method} broke a rule. {broken[0].message}")
-    plan = _plan(data, outcome, method, clock, problem)
+    plan = _plan(result, method, clock, problem)
     clock.report(plan.expected_cost, plan.lower_bound)
     return plan
 
@@ -68,21 +109,44 @@ def manual_plan(problem: Problem, quantities: ArrayLike, parent: Plan | None = N
     An edit of `parent` keeps that plan's shortage costs and reserve, so that the two can be compared.
     """
     data = plan_arrays(problem, parent) if parent else priced_arrays(problem)
-    return _plan(data, Outcome(as_quantities(data, quantities), "done"), "manual", Search(), problem)
+    return _plan(Optimized(data, Outcome(as_quantities(data, quantities), "done")), "manual", Search(), problem)
 
 
-def _seconds_to_finish(data: Arrays) -> float:
-    """About what `_plan` takes, so that the whole run ends within its time limit."""
-    return 0.02 + data.mean.size * (1e-6 + 1e-7 * paths_for(data, _SIMULATED_CELLS, _SIMULATED_PATHS))
+def _prepared(problem: Problem, data: Arrays, parent: Plan | None, passed: int) -> tuple[Arrays, Setting]:
+    """An automatic reserve stays the parent's where it can, so that two plans differ by their news alone."""
+    automatic = problem.capacity_reserve == "auto"
+    if parent is None or parent.lower_bound is None:
+        return data, Setting(problem.start, choose_reserve=automatic, rework=automatic)
+    if automatic:
+        reserves = [reserve for reserve in reserves_that_fit(data) if reserve <= parent.capacity_reserve]
+        data = data.with_reserve(max(reserves, default=0.0))
+    known = {line.name: line.price[max(passed, 0) :][: data.weeks] for line in parent.resources}
+    prices = np.zeros(data.lines.capacity.shape)
+    for row, name in enumerate(data.lines.names):
+        price = known.get(name, [])
+        prices[row, : len(price)] = price
+    return data, Setting(problem.start, rework=automatic, prices=prices)
 
 
-def _plan(data: Arrays, outcome: Outcome, method: str, clock: Search, problem: Problem) -> Plan:
+def _search_within(clock: Search, data: Arrays) -> Search:
+    """The search ends early enough for its plan to be judged within the time limit."""
+    paths = paths_for(data, _SIMULATED_CELLS, _SIMULATED_PATHS)
+    judging = _SECONDS_TO_JUDGE + data.mean.size * (_SECONDS_A_CELL + _SECONDS_A_SIMULATED_CELL * paths)
+    limit = clock.stop.time_limit
+    end = max(limit - judging, _LEAST_SEARCH * limit, clock.seconds + _LEAST_SEARCH_AFTER_PRICING * limit)
+    return replace(clock, stop=replace(clock.stop, time_limit=end))
+
+
+def _plan(result: Optimized, method: str, clock: Search, problem: Problem) -> Plan:
+    data = result.data
+    outcome = result.outcome
     evaluation = evaluate_arrays(data, outcome.quantities)
     paths = paths_for(data, _SIMULATED_CELLS, _SIMULATED_PATHS)
     simulation = simulate_arrays(data, evaluation.route_quantities, paths, start=problem.start)
-    notices = plan_notices(data, evaluation, simulation)
-    cost, bound = evaluation.expected_cost, outcome.lower_bound
-    if bound is not None and cost < bound <= cost + 1e-7 * max(cost, 1):
+    notices = plan_notices(data, evaluation, simulation, result.capacity_needed)
+    cost = evaluation.expected_cost
+    bound = outcome.lower_bound
+    if bound is not None and cost < bound <= cost + _ROUNDING * max(cost, 1):
         bound = cost
     prices = np.zeros(evaluation.load.shape) if outcome.prices is None else outcome.prices
     lines = zip(data.lines.names, evaluation.load.tolist(), prices.tolist(), strict=True)
@@ -96,6 +160,7 @@ def _plan(data: Arrays, outcome: Outcome, method: str, clock: Search, problem: P
         production_cost=evaluation.production_cost,
         fill_rate=evaluation.fill_rate,
         simulated_cost=simulation.mean_cost,
+        steadiness_cost=result.steadiness_cost,
         products=list(_product_plans(problem, data, evaluation)),
         resources=[ResourcePlan(name=name, load=load, price=price) for name, load, price in lines],
         warnings=[str(notice) for notice in notices],

@@ -53,6 +53,6 @@ def test_an_allowed_shortage_is_what_the_plan_leaves():
 
 def test_an_edit_keeps_the_shortage_cost_of_its_parent():
     case = problem(product(fill_rate=0.95))
-    rough = solve(case, stop=Stop(time_limit=0))
+    rough = solve(case, stop=Stop(cancelled=lambda: True))
     edited = manual_plan(case, rough.quantities, rough)
     assert edited.products[0].shortage_cost == rough.products[0].shortage_cost != priced_arrays(case).shortage_cost[0]
