@@ -49,7 +49,7 @@ class _GroupForm(forms.ModelForm):
     members = forms.ModelMultipleChoiceField(
         User.objects.order_by("username"),
         label=_("Members"),
-        help_text=_("They can adopt from the group's catalogs, and read the plans shared with it."),
+        help_text=_("They can add products from the group's catalogs, and read the plans shared with it."),
         widget=forms.CheckboxSelectMultiple,
         required=False,
     )

@@ -30,17 +30,23 @@ def keep_log(get_response: View) -> View:
 
 def record(request: Request) -> None:
     """Write an entry for each plant that the request has changed and that is still there."""
-    by_plant: defaultdict[object, list[Change]] = defaultdict(list)
-    for difference in request.journal.differences():
-        plant_id, name, sku = difference.logged.identity(difference.after or difference.before or {})
-        if change := _change(difference, name, sku):
-            by_plant[plant_id].append(change)
+    by_plant = changes_so_far(request)
     request.journal.has_changes = bool(by_plant)
     if not by_plant:
         return
     with transaction.atomic():
         for plant in Plant.objects.filter(pk__in=[pk for pk in by_plant if pk]):
             _save(_entry(request, plant), by_plant[plant.pk])
+
+
+def changes_so_far(request: Request) -> dict[object, list[Change]]:
+    """Unsaved, by the id of their plant."""
+    by_plant: defaultdict[object, list[Change]] = defaultdict(list)
+    for difference in request.journal.differences():
+        plant_id, name, sku = difference.logged.identity(difference.after or difference.before or {})
+        if change := _change(difference, name, sku):
+            by_plant[plant_id].append(change)
+    return by_plant
 
 
 def _change(difference: Difference, name: str, sku: str) -> Change | None:

@@ -35,7 +35,7 @@ class CatalogAdmin(admin.ModelAdmin):
             groups.widget = forms.CheckboxSelectMultiple(choices=groups.widget.choices)
             groups.help_text = format_html(
                 '{} <a href="{}">{}</a>',
-                _("Members of these groups may adopt its products."),
+                _("Members of these groups may add its products."),
                 reverse("admin:auth_group_changelist"),
                 _("Groups"),
             )

@@ -1,6 +1,5 @@
 """Forms for a planner's own products and lines."""
 
-import hashlib
 from typing import Any
 
 from django import forms
@@ -13,11 +12,11 @@ from planner.catalog.models import LONGEST_UNIT, Line, Product
 from planner.catalog.values import FIELDS, to_terms
 from planner.catalog.weekly import WeeklyField
 from planner.common.fields import NumberField, WeekField, form_field
-from planner.common.forms import EditForm
+from planner.common.merging import MergingForm
 from solvers.formats import problem
 
 
-class _RecordForm(EditForm):
+class _RecordForm(MergingForm):
     """Copies `attributes` to and from the record; `key` is the one that is unique in a plant."""
 
     attributes: tuple[str, ...]
@@ -128,12 +127,10 @@ class ProductForm(_ProductForm):
 
 
 class ProductRowForm(_ProductForm):
-    """One row of the products table. `shown` tells a row that was typed in from one that only went out of date."""
+    """One row of the products table."""
 
     attributes = ("name", "line_id")
     value_names = ["setup_cost", "holding_cost", "shortage_cost", "fill_rate", "unit_cost", "initial_stock"]
-
-    shown = forms.CharField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, data: Any = None, *, record: Product, lines: list[Line], currency: str) -> None:
         super().__init__(data, record=record, lines=lines, currency=currency, prefix=str(record.pk))
@@ -142,12 +139,3 @@ class ProductRowForm(_ProductForm):
             field.field.widget.attrs["aria-label"] = f"{field.label}, {record.sku}"
         implied = {k: v for k, v in to_terms(record.effective_values).items() if k not in record.values}
         value_forms.show_when_empty(self, {k: round(v, 4) for k, v in implied.items() if k in self.value_names})
-        self.initial["shown"] = self._digest()
-
-    @property
-    def touched(self) -> bool:
-        return self["shown"].data not in (None, self._digest())
-
-    def _digest(self) -> str:
-        cells = ["" if field.value() is None else str(field.value()) for field in self.visible_fields()]
-        return hashlib.sha256(repr(cells).encode()).hexdigest()[:16]

@@ -24,7 +24,7 @@ class Catalog(models.Model):
         verbose_name=_("Granted to"),
         blank=True,
         related_name="catalogs",
-        help_text=_("Members of these groups may adopt its products."),
+        help_text=_("Members of these groups may add its products."),
     )
 
     class Meta:

@@ -1,12 +1,14 @@
 """What many views do: find a plant's record, read the address, and ask before deleting."""
 
 import re
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable
+from functools import wraps
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec
 
 from django.core.paginator import Page, Paginator
-from django.db.models import Model, Q
-from django.http import HttpRequest, HttpResponse
+from django.db import transaction
+from django.db.models import Model, Q, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django_htmx.middleware import HtmxDetails
 
@@ -18,6 +20,10 @@ if TYPE_CHECKING:
     from planner.plants.models import Plant
 
     M = TypeVar("M", bound=Model)
+
+P = ParamSpec("P")
+# Every form says in it which plant it was shown in.
+PLANT_FIELD = "in_plant"
 
 
 class Request(HttpRequest):
@@ -32,9 +38,25 @@ class Request(HttpRequest):
     htmx: HtmxDetails
 
 
+class NotInPlant(Http404):
+    """`records` finds it in whichever plant it is."""
+
+    def __init__(self, records: QuerySet[Model]) -> None:
+        super().__init__()
+        self.records = records
+
+
 def owned(model: "type[M]", request: Request, pk: int) -> "M":
     """A record of the request's plant. Another plant's is not found, so its existence stays private."""
-    return get_object_or_404(model, pk=pk, plant=request.plant)
+    return found(model._default_manager.filter(plant=request.plant), pk)
+
+
+def found(records: "QuerySet[M]", pk: int) -> "M":
+    """One of these records of a plant."""
+    try:
+        return get_object_or_404(records, pk=pk)
+    except Http404:
+        raise NotInPlant(records.model._base_manager.filter(pk=pk)) from None
 
 
 def page_of(request: HttpRequest, rows: Any, size: int = 50) -> Page:
@@ -62,3 +84,17 @@ def confirm_delete(request: Request, record: Model, consequences: list[str], bac
         record.delete()
         return redirect(then)
     return render(request, "common/confirm_delete.html", {"record": record, "consequences": consequences, "back": back})
+
+
+def in_turn(view: Callable[Concatenate[Request, P], HttpResponse]) -> Callable[Concatenate[Request, P], HttpResponse]:
+    """A POST is one transaction, which waits for the plant's others. So what the view reads is what it then changes."""
+
+    @wraps(view)
+    def waiting(request: Request, /, *arguments: P.args, **named: P.kwargs) -> HttpResponse:
+        if request.method != "POST":
+            return view(request, *arguments, **named)
+        with transaction.atomic():
+            request.plant.take_turn()
+            return view(request, *arguments, **named)
+
+    return waiting

@@ -1,9 +1,8 @@
 """Who may read a plan and who may act on it. Anyone else finds nothing, so its existence stays private."""
 
 from django.db.models import Q, QuerySet
-from django.shortcuts import get_object_or_404
 
-from planner.common.http import Request
+from planner.common.http import Request, found
 from planner.plans.models import SharedRun
 from planner.runs.models import Run
 
@@ -15,8 +14,8 @@ def readable_runs(request: Request) -> QuerySet[Run]:
 
 
 def readable_run(request: Request, pk: int) -> Run:
-    return get_object_or_404(readable_runs(request), pk=pk)
+    return found(readable_runs(request), pk)
 
 
 def own_plan(request: Request, pk: int) -> Run:
-    return get_object_or_404(Run, pk=pk, plant=request.plant, expected_cost__isnull=False)
+    return found(Run.objects.filter(plant=request.plant, expected_cost__isnull=False), pk)

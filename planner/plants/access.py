@@ -1,14 +1,13 @@
 """Who may do what. `may` decides; the rest is how views, API routes and templates ask it."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from django.core.exceptions import PermissionDenied
 from django.utils.translation import gettext as _
 
 from planner.common.http import Request
-from planner.plants.models import Membership, Plant, Role
+from planner.plants.models import Plant, Role
 
 if TYPE_CHECKING:
     from planner.accounts.models import User
@@ -31,7 +30,7 @@ _UNLESS_DECLARED = Need(read=Role.VIEWER, write=Role.PLANNER)
 
 def may(user: "User", plant: Plant, needed: Role) -> bool:
     """Being an administrator counts for nothing here."""
-    return user.is_active and Membership.objects.filter(user=user, plant=plant, role__gte=needed).exists()
+    return user.is_active and any(each.plant_id == plant.pk and each.role >= needed for each in user.memberships.all())
 
 
 def require(request: Request, needed: Role) -> None:
@@ -67,15 +66,15 @@ class Rights:
     def __init__(self, request: Request) -> None:
         self._request = request
 
-    @cached_property
+    @property
     def forecast(self) -> bool:
         return self._has(Role.FORECASTER)
 
-    @cached_property
+    @property
     def plan(self) -> bool:
         return self._has(Role.PLANNER)
 
-    @cached_property
+    @property
     def manage(self) -> bool:
         return self._has(Role.OWNER)
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from django.contrib.auth import get_user_model
 from django.db import transaction
+from django.utils import timezone
 
 from planner.plants.models import Membership, Plant, Role
 
@@ -27,6 +28,11 @@ def found(user: "User", plant: Plant) -> Plant:
     plant.save()
     Membership.objects.create(plant=plant, user=user, role=Role.OWNER)
     return plant
+
+
+def open_plant(user: "User", plant_id: int) -> bool:
+    """Make it the plant that the user works in. False unless they are its member."""
+    return bool(Membership.objects.filter(user=user, plant=plant_id).update(opened_at=timezone.now()))
 
 
 def _last_opened(user: "User") -> Plant | None:

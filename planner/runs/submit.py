@@ -62,7 +62,7 @@ def submit(
 
 
 def submit_scenario(scenario: Scenario, *, key: str = "") -> Run:
-    """Without a key, a second click on Run gives the run that is already under way."""
+    """Without a key, a second click on Make plan gives the run that is already under way."""
     plant = scenario.plant
     if key and (earlier := Run.objects.filter(plant=plant, key=key, scenario=scenario).first()):
         return earlier
@@ -85,7 +85,7 @@ def submit_scenario(scenario: Scenario, *, key: str = "") -> Run:
 def check_room(plant: Plant, count: int = 1) -> None:
     """Raise `QueueFull` unless the plant may queue `count` more runs."""
     if Run.objects.filter(plant=plant, status__in=Run.ACTIVE).count() + count > settings.MAX_QUEUED_RUNS:
-        text = _("You can have at most {limit} runs waiting or running. Let some finish, or cancel them.")
+        text = _("A plant can have at most {limit} searches waiting or running. Let some finish, or cancel them.")
         raise QueueFull(Message(text, limit=settings.MAX_QUEUED_RUNS))
 
 

@@ -93,7 +93,7 @@ def edit(request: Request, pk: int | None = None) -> HttpResponse:
 def copy(request: Request, pk: int) -> HttpResponse:
     twin = copy_of(owned(Scenario, request, pk))
     twin.save()
-    messages.success(request, _("This is your copy. Choose a what-if, then run it."))
+    messages.success(request, _("This is your copy. Choose a what-if, then make its plan."))
     return redirect(twin)
 
 

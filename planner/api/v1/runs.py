@@ -142,7 +142,7 @@ def get_valid_plan(request: Request) -> HttpResponse:
     """The plan that you have adopted in the portal."""
     run = valid_plan(request.plant)
     if run is None:
-        raise Absent(_("You have no valid plan. Adopt one in the portal."))
+        raise Absent(_("No plan is in force. Put one in force in the portal."))
     return _plan(run)
 
 

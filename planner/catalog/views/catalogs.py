@@ -21,19 +21,19 @@ def offered(request: Request) -> HttpResponse:
     ).order_by("sku", "catalog__name")
     if request.method == "POST":
         ticked = ids_in(request.POST.getlist("item"))
-        count = _adopt(request.plant, items if "all" in request.POST else items.filter(pk__in=ticked))
-        messages.success(request, ngettext("%d product adopted.", "%d products adopted.", count) % count)
+        count = _add(request.plant, items if "all" in request.POST else items.filter(pk__in=ticked))
+        messages.success(request, ngettext("%d product added.", "%d products added.", count) % count)
         # On the way to a first plan, which checks whose forecast it is.
         if forecasts := ids_in(request.GET.getlist("forecast")):
             return redirect("home:first_plan", forecasts[-1])
         return redirect("catalog:products")
-    adopted = Exists(Product.objects.filter(plant=request.plant, source=OuterRef("pk")))
-    page = page_of(request, items.select_related("catalog").annotate(adopted=adopted))
+    added = Exists(Product.objects.filter(plant=request.plant, source=OuterRef("pk")))
+    page = page_of(request, items.select_related("catalog").annotate(added=added))
     return render(request, "catalog/catalogs.html", {"page": page})
 
 
 @transaction.atomic
-def _adopt(plant: Plant, items: QuerySet[CatalogItem]) -> int:
+def _add(plant: Plant, items: QuerySet[CatalogItem]) -> int:
     """A product that the plant already has starts to inherit, and keeps the values that it has of its own."""
     own = {product.sku: product for product in Product.objects.filter(plant=plant)}
     chosen: dict[str, CatalogItem] = {}

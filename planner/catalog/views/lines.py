@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 
 from planner.catalog.forms import LineForm
 from planner.catalog.models import Line
-from planner.common.http import Request, confirm_delete, matching, owned, page_of
-from planner.plants.access import needs
+from planner.common.http import Request, confirm_delete, in_turn, matching, owned, page_of
+from planner.plants.access import needs, require
 from planner.plants.models import Role
 
 
@@ -18,7 +18,10 @@ def table(request: Request) -> HttpResponse:
     return render(request, "catalog/lines.html", {"page": page})
 
 
+@in_turn
 def edit(request: Request, pk: int | None = None) -> HttpResponse:
+    if pk is None:
+        require(request, Role.PLANNER)
     line = Line(plant=request.plant) if pk is None else owned(Line, request, pk)
     title = line.name or _("New line")
     form = LineForm(request.POST or None, record=line, currency=request.plant.currency)

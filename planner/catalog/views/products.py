@@ -9,13 +9,14 @@ from django.utils.translation import ngettext
 from planner.catalog.forms import ProductForm, ProductRowForm
 from planner.catalog.models import Catalog, Line, Product
 from planner.catalog.values import missing
-from planner.common.http import Request, confirm_delete, ids_in, matching, owned, page_of
-from planner.plants.access import needs
+from planner.common.http import Request, confirm_delete, ids_in, in_turn, matching, owned, page_of
+from planner.plants.access import needs, require
 from planner.plants.models import Role
 
 _ROWS_A_PAGE = 30
 
 
+@in_turn
 def table(request: Request) -> HttpResponse:
     products = Product.objects.filter(plant=request.plant).select_related("source")
     page = page_of(request, products.filter(matching(request, "sku", "name")), _ROWS_A_PAGE)
@@ -50,7 +51,10 @@ def _save_all(rows: list[ProductRowForm]) -> bool:
     return all(saved)
 
 
+@in_turn
 def edit(request: Request, pk: int | None = None) -> HttpResponse:
+    if pk is None:
+        require(request, Role.PLANNER)
     product = Product(plant=request.plant) if pk is None else owned(Product, request, pk)
     title = product.sku or _("New product")
     lines = list(Line.objects.filter(plant=request.plant))

@@ -10,10 +10,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from planner.common.forms import EditForm
-from planner.common.http import Request, confirm_delete, matching, owned, page_of
+from planner.common.http import Request, confirm_delete, in_turn, matching, owned, page_of
 from planner.common.numbers import number
 from planner.common.weeks import this_monday, weeks_from
 from planner.demand.charts import total_chart
+from planner.demand.clashes import keep_edits, shown_texts
 from planner.demand.forms import NewForecastForm, SettingsForm, TrackRecordForm
 from planner.demand.grid import Grid
 from planner.demand.models import Forecast, ForecastRow, History
@@ -51,6 +52,7 @@ def new(request: Request) -> HttpResponse:
 
 
 @needs(Role.FORECASTER, to_read=Role.VIEWER)
+@in_turn
 def detail(request: Request, pk: int) -> HttpResponse:
     forecast = owned(Forecast, request, pk)
     grid = Grid(forecast, "sd" if request.GET.get("show") == "sd" else "mean", request.POST.dict())
@@ -74,6 +76,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "page": page,
         "weeks": weeks_from(forecast.start, forecast.weeks),
         "table": table,
+        "shown": shown_texts(grid, shown),
         "faults": [(row, cell) for row, _total, cells in table for cell in cells if cell.error],
         "patterns": [(kind, patterns[kind]) for kind in ForecastRow.Pattern if kind in patterns],
         "pattern": pattern,
@@ -88,15 +91,16 @@ def detail(request: Request, pk: int) -> HttpResponse:
 
 
 def _save(request: Request, grid: Grid, form: EditForm) -> bool:
-    # Read before the version is claimed: if anything has changed since, the claim fails.
+    if (faults := keep_edits(grid, request.POST.get("shown"))) is not None:
+        # Cells are compared one by one, so it does not matter what else has changed.
+        form.cleaned_data["version"] = None
+    for fault in faults or []:
+        form.add_error(None, fault)
     rows = grid.touched()
     changed = grid.apply(rows)
-    if grid.errors:
+    if faults or grid.errors or not form.claim():
         return False
-    with transaction.atomic():
-        if not form.claim():
-            return False
-        save_figures(rows)
+    save_figures(rows)
     messages.success(request, ngettext("Saved %s change.", "Saved %s changes.", changed) % number(changed))
     return True
 

@@ -2,14 +2,16 @@
 
 from django.core.exceptions import PermissionDenied
 from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
 
-from planner.catalog.models import Catalog
+from planner.catalog.models import Catalog, Line, Product
 from planner.common.http import Request, owned
-from planner.plants.access import require
+from planner.plants.access import RoleTooWeak, may, require
 from planner.plants.models import Role
 from planner.uploads.models import Kind, Upload
 
 IMPORTING = ["catalog.add_catalogitem", "catalog.change_catalogitem"]
+_PLANNERS_COLUMNS = ("values", "receipts", "line__name", "last_week")
 _FORECASTERS_KINDS = {Kind.FORECAST}
 
 
@@ -31,3 +33,18 @@ def own_upload(request: Request, pk: int) -> Upload:
 def require_to_import(request: Request, kind: str) -> None:
     """Until a file's kind is known, whoever may import any kind may go on."""
     require(request, Role.FORECASTER if kind in _FORECASTERS_KINDS or not kind else Role.PLANNER)
+
+
+def require_for_what_is_written(request: Request) -> None:
+    """A forecaster's file may bring new products by name, but no costs, stock or lines. Call before the commit."""
+    if may(request.user, request.plant, Role.PLANNER):
+        return
+    for difference in request.journal.differences():
+        is_named_only = not difference.before and not any(map((difference.after or {}).get, _PLANNERS_COLUMNS))
+        if difference.logged is Line.logged or (difference.logged is Product.logged and not is_named_only):
+            raise RoleTooWeak(
+                _(
+                    "Nothing was saved, because the file also changes products or lines, which only a planner may. "
+                    "Set those columns to be ignored, or ask a planner to upload it."
+                )
+            )

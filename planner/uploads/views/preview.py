@@ -6,10 +6,12 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from planner.activity.overwriting import WouldOverwrite, latest_entry, refuse_to_overwrite
 from planner.common.http import Request
+from planner.common.journal import importing
 from planner.common.text import say
 from planner.demand.models import Forecast
-from planner.plants.access import needs
+from planner.plants.access import RoleTooWeak, needs
 from planner.plants.models import Role
 from planner.scenarios.models import Scenario
 from planner.uploads import display
@@ -17,7 +19,7 @@ from planner.uploads.corrections import correct, digest, start_over
 from planner.uploads.memory import read_upload, remember
 from planner.uploads.models import Kind, Upload
 from planner.uploads.preview import Preview
-from planner.uploads.views.access import own_upload, require_to_import
+from planner.uploads.views.access import own_upload, require_for_what_is_written, require_to_import
 
 
 @needs(Role.VIEWER)
@@ -26,7 +28,8 @@ def preview(request: Request, pk: int) -> HttpResponse:
     if upload.result:
         return redirect(upload.result)
     if request.method != "POST":
-        return _show(request, Preview(upload, read_upload(upload)))
+        seen = latest_entry(request.plant)
+        return _show(request, Preview(upload, read_upload(upload)), seen)
     if not upload.kind:
         return redirect(upload)
     if "forget" in request.POST:
@@ -65,10 +68,15 @@ def _save(request: Request, upload: Upload) -> HttpResponse:
             shown = Preview(upload, outcome, locking=True)
             if shown.plan and shown.ready:
                 shown.plan.save()
+                importing(upload.name)
+                refuse_to_overwrite(request, request.POST.get("seen", ""))
+                require_for_what_is_written(request)
                 remember(upload, outcome.layout)
                 pending.update(content=b"", last_read=b"", result=(result := _onward(shown)))
                 messages.success(request, _("“%s” was imported.") % upload.name)
                 return redirect(result)
+    except (WouldOverwrite, RoleTooWeak) as refusal:
+        messages.error(request, str(refusal))
     except IntegrityError:
         messages.error(request, _("Your data changed during the import, so nothing was saved. Check and save again."))
     else:
@@ -95,12 +103,13 @@ def _again(upload: Upload) -> str:
     return reverse("uploads:new", args=[upload.kind or "any"], query={"into": into} if into else None)
 
 
-def _show(request: Request, shown: Preview) -> HttpResponse:
+def _show(request: Request, shown: Preview, seen: int) -> HttpResponse:
     upload, reading, plan = shown.upload, shown.reading, shown.plan
     context = {
         "upload": upload,
         "preview": shown,
         "shown": digest(upload),
+        "seen": seen,
         "kinds": Kind.choices,
         "reading_fields": shown.reading_fields,
         "runs": list(display.column_runs(shown.layout, request.GET.get("open", ""))),

@@ -63,22 +63,22 @@ def test_the_table_saves_all_edited_rows_or_none(as_owner, plant):
     assert [(item.values["setup_cost"], item.values["multiple"]) for item in Product.objects.all()] == [(5, 6), (6, 6)]
 
 
-def test_two_tabs_conflict_only_over_a_row_that_both_edited(as_owner, plant):
+def test_two_tabs_conflict_only_over_a_cell_that_both_edited(as_owner, plant):
     small_scenario(plant)
     first, second = (product.pk for product in Product.objects.all())
     opened = as_shown(as_owner.get(TABLE))
     as_owner.post(TABLE, opened | {f"{first}-name": "one"})
     as_owner.post(TABLE, opened | {f"{second}-name": "two"})
     refused = as_owner.post(TABLE, opened | {f"{first}-name": "three"})
-    assert "changed elsewhere" in refused.text
+    assert "changed this to “one”; you typed “three”" in refused.text
     assert as_shown(refused)[f"{first}-name"] == ["three"]
     assert [product.name for product in Product.objects.all()] == ["one", "two"]
 
 
-def test_an_outsider_cannot_post_a_row(as_owner, as_outsider, plant):
+def test_an_outsider_cannot_post_a_row(as_owner, as_outsider, plant, other_plant):
     small_scenario(plant)
     pk = Product.objects.first().pk
-    as_outsider.post(TABLE, as_shown(as_owner.get(TABLE)) | {f"{pk}-name": "taken"})
+    as_outsider.post(TABLE, as_shown(as_owner.get(TABLE)) | {f"{pk}-name": "taken", "in_plant": other_plant.pk})
     assert Product.objects.get(pk=pk).name == ""
 
 

@@ -45,7 +45,7 @@ def test_rough_opening_stock_is_weeks_of_demand_and_spares_a_counted_product(as_
 
 
 def test_a_catalog_is_offered_before_rough_costs_and_leads_back(as_owner, owner, url):
-    assert "Adopt from a catalog" not in as_owner.get(url).text
+    assert "Add from catalog" not in as_owner.get(url).text
     catalog, group = Catalog.objects.create(name="Boxes"), Group.objects.create(name="Plant")
     for sku in "AB":
         CatalogItem.objects.create(catalog=catalog, sku=sku, values=COSTS)
@@ -59,7 +59,7 @@ def test_a_catalog_is_offered_before_rough_costs_and_leads_back(as_owner, owner,
 def test_nothing_is_saved_if_the_run_is_refused(as_owner, url, settings):
     settings.MAX_QUEUED_RUNS = 0
     page = as_owner.post(url, as_shown(as_owner.get(url)) | ROUGH | {"capacity": "70"})
-    assert "at most 0 runs" in page.text
+    assert "at most 0 searches" in page.text
     assert (Scenario.objects.count(), Line.objects.count(), Product.objects.get(sku="A").values) == (0, 0, {})
 
 
