@@ -57,6 +57,18 @@ def site(name: str) -> SplitResult | None:
     return parts
 
 
+def issuer(name: str, *needed: str) -> str:
+    """Exactly as given, because ID tokens must name it so. Plain http would hand the client's secret to the network."""
+    value = url(name, ("https", "http"), "https://login.example.com/realms/company")
+    parts = urlsplit(value)
+    if value and parts.scheme != "https" and parts.hostname not in ("localhost", "127.0.0.1", "::1"):
+        raise ImproperlyConfigured(f"{name} must begin with https://")
+    for other in needed:
+        if bool(text(other)) != bool(value):
+            raise ImproperlyConfigured(f"{name} and {other} go together: set both or neither")
+    return value
+
+
 def time_zone(name: str) -> str:
     value = text(name, "UTC")
     try:

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib import admin
 from django.contrib.auth import admin as auth
 from django.contrib.auth.models import Group
@@ -11,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from planner.accounts.forms import AdminSignInForm
 from planner.accounts.links import reset_link
-from planner.accounts.models import Invitation, User
+from planner.accounts.models import Identity, Invitation, User
 
 admin.site.login_form = AdminSignInForm
 admin.site.site_title = "Lotwise"
@@ -22,12 +23,20 @@ def _is_administrator(request: HttpRequest) -> bool:
     return getattr(request.user, "is_superuser", False)
 
 
+class _IdentityInline(admin.TabularInline):
+    model = Identity
+    extra = 0
+
+
 @admin.register(User)
 class UserAdmin(auth.UserAdmin):
     """For administrators alone: whoever may edit users could make themselves one, or take over an account."""
 
     list_display = ("username", "email", "first_name", "last_name", "is_active", "is_superuser", "last_login")
     actions = ["make_reset_links"]
+
+    def get_inlines(self, request: HttpRequest, obj: User | None) -> list[type[admin.options.InlineModelAdmin]]:
+        return [_IdentityInline] if obj and settings.OIDC_ISSUER else []
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return _is_administrator(request)

@@ -2,12 +2,15 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from planner.accounts.views import access, inviting, profile
+from planner.accounts.views import access, inviting, profile, single_sign_on
 
 app_name = "accounts"
 urlpatterns = [
     path("", profile.profile, name="profile"),
     path("sign-in/", access.SignIn.as_view(), name="sign_in"),
+    path("sign-on/", single_sign_on.start, name="single_sign_on"),
+    path("sign-on/back/", single_sign_on.back, name="signed_on"),
+    path("sign-on/link/", single_sign_on.link, name="link"),
     path("sign-out/", login_not_required(LogoutView.as_view()), name="sign_out"),
     path("password/", access.change_password, name="change_password"),
     path("password/forgotten/", access.forgot_password, name="forgot_password"),

@@ -1,10 +1,13 @@
 """The pages for people: a user's tokens, and the reference."""
 
+from datetime import date
+
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
@@ -18,7 +21,14 @@ from planner.plants.models import Role
 class TokenForm(forms.ModelForm):
     class Meta:
         model = Token
-        fields = ["name"]
+        fields = ["name", "last_day", "read_only"]
+        widgets = {"last_day": forms.DateInput({"type": "date"}, "%Y-%m-%d")}
+
+    def clean_last_day(self) -> date | None:
+        day: date | None = self.cleaned_data["last_day"]
+        if day and day < timezone.localdate():
+            raise forms.ValidationError(_("Choose today or a later day."))
+        return day
 
 
 @never_cache
@@ -30,7 +40,8 @@ def tokens(request: Request) -> HttpResponse:
     context = {
         "form": TokenForm() if secret else form,
         "secret": secret,
-        "tokens": membership.tokens.all(),
+        "tokens": Token.objects.filter(membership__user=request.user).select_related("membership__plant"),
+        "today": timezone.localdate(),
     }
     return render(request, "api/tokens.html", context)
 

@@ -27,7 +27,9 @@ class SignIn(auth.LoginView):
     form_class = SignInForm
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        return super().get_context_data(**context, no_users=not User.objects.exists())
+        return super().get_context_data(
+            **context, no_users=not User.objects.exists(), has_provider=bool(settings.OIDC_ISSUER)
+        )
 
     def form_invalid(self, form: Any) -> HttpResponse:
         response = super().form_invalid(form)

@@ -1,5 +1,6 @@
 """An administrator invites, and the invited person joins."""
 
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
@@ -17,8 +18,7 @@ from planner.accounts.links import absolute
 from planner.accounts.models import Invitation, User
 from planner.common.http import Request
 from planner.plants.access import needs
-from planner.plants.members import found, plant_of
-from planner.plants.models import Plant, Role
+from planner.plants.models import Role
 
 
 @needs(Role.VIEWER)
@@ -33,12 +33,13 @@ def invite(request: Request) -> HttpResponse:
         body = _("{name} invites you to Lotwise. Create your account here:\n\n{link}")
         mailed = mail.send(form.instance.email, _("Your Lotwise account"), body.format(name=request.user, link=link))
         form = InvitationForm()
+    waiting = invitations.open_invitations().filter(plant=None)
     context = {
         "form": form,
         "link": link,
         "mailed": mailed,
         "days": invitations.VALID_DAYS,
-        "invitations": invitations.open_invitations().select_related("invited_by").prefetch_related("groups"),
+        "invitations": waiting.select_related("invited_by").prefetch_related("groups"),
     }
     return render(request, "accounts/invitations.html", context)
 
@@ -47,7 +48,7 @@ def invite(request: Request) -> HttpResponse:
 @needs(Role.VIEWER)
 def withdraw(request: Request, pk: int) -> HttpResponse:
     _require_administrator(request)
-    if Invitation.objects.filter(pk=pk).delete()[0]:
+    if Invitation.objects.filter(pk=pk, plant=None).delete()[0]:
         messages.success(request, _("The invitation is withdrawn."))
     return redirect("accounts:invitations")
 
@@ -57,32 +58,31 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
 def join(request: HttpRequest, token: str) -> HttpResponse:
     invitation = invitations.find(token)
     if invitation is None:
-        return render(request, "accounts/dead_link.html", status=404)
+        return _dead_link(request)
+    context = {"invitation": invitation, "token": token, "single_sign_on": _only_by_single_sign_on(invitation)}
+    if invitation.plant and isinstance(request.user, User):
+        if request.method != "POST":
+            return render(request, "accounts/join.html", context)
+        return redirect("/") if invitations.accept(invitation, request.user) else _dead_link(request)
+    if context["single_sign_on"]:
+        return render(request, "accounts/join.html", context)
     form = JoinForm(request.POST or None, initial={"email": invitation.email})
     if form.is_valid():
-        user = _accept(invitation, form.save(commit=False))
-        if user is None:
-            return render(request, "accounts/dead_link.html", status=404)
+        user = form.save(commit=False)
+        if not invitations.accept(invitation, user):
+            return _dead_link(request)
         login(request, user)
         return redirect("/")
-    title = _("Create your account") if invitation.invited_by_id else _("Create the administrator")
-    context = {"form": form, "title": title, "lead": _("Welcome to Lotwise."), "submit": _("Create account")}
-    return render(request, "accounts/form.html", context)
+    return render(request, "accounts/join.html", context | {"form": form})
 
 
-@transaction.atomic
-def _accept(invitation: Invitation, user: User) -> User | None:
-    """None if someone else has used the link meanwhile."""
-    groups = list(invitation.groups.all())
-    if not Invitation.objects.filter(pk=invitation.pk).delete()[0]:
-        return None
-    Invitation.objects.filter(invited_by=None).delete()
-    user.is_staff = user.is_superuser = invitation.administrator
-    user.save()
-    if invitation.invited_by:
-        found(user, Plant(name=user.get_username(), currency=plant_of(invitation.invited_by).currency))
-    user.groups.set(groups)
-    return user
+def _only_by_single_sign_on(invitation: Invitation) -> bool:
+    """Where there is a provider, only an administrator gets a password."""
+    return bool(settings.OIDC_ISSUER) and not invitation.administrator
+
+
+def _dead_link(request: HttpRequest) -> HttpResponse:
+    return render(request, "accounts/dead_link.html", status=404)
 
 
 def _require_administrator(request: Request) -> None:

@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.contrib import messages
 from django.forms import ModelForm
 from django.http import HttpResponse
@@ -25,4 +26,9 @@ def profile(request: Request) -> HttpResponse:
             form.instance.save(update_fields=list(form.fields))
         messages.success(request, _("Your profile is saved."))
         return redirect("accounts:profile")
-    return render(request, "accounts/profile.html", {"forms": forms, "groups": user.groups.order_by("name")})
+    context = {
+        "forms": forms,
+        "groups": user.groups.order_by("name"),
+        "may_link": settings.OIDC_ISSUER and not user.identities.filter(issuer=settings.OIDC_ISSUER).exists(),
+    }
+    return render(request, "accounts/profile.html", context)

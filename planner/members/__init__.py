@@ -1,0 +1,1 @@
+"""The pages on which a plant's team is managed."""
