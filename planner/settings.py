@@ -123,6 +123,10 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+OIDC_ISSUER = env.issuer("LOTWISE_OIDC_ISSUER", "LOTWISE_OIDC_CLIENT_ID", "LOTWISE_OIDC_CLIENT_SECRET")
+OIDC_CLIENT_ID = env.text("LOTWISE_OIDC_CLIENT_ID")
+OIDC_CLIENT_SECRET = env.text("LOTWISE_OIDC_CLIENT_SECRET")
+OIDC_INVITED_ONLY = env.flag("LOTWISE_OIDC_INVITED_ONLY")
 
 _mail = env.mail_server("LOTWISE_MAIL_URL")
 globals().update(_mail)

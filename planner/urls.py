@@ -17,6 +17,8 @@ urlpatterns = [
     path("", include("planner.catalog.urls")),
     path("", include("planner.demand.urls")),
     path("accounts/", include("planner.accounts.urls")),
+    path("plant/", include("planner.members.urls")),
+    path("activity/", include("planner.activity.urls")),
     path("scenarios/", include("planner.scenarios.urls")),
     path("runs/", include("planner.runs.urls")),
     path("plans/", include("planner.plans.urls")),
