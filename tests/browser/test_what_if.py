@@ -41,7 +41,7 @@ def test_shut_a_line_compare_edit_and_adopt(signed_in, portal, account):
     page.get_by_label("First week").fill(down[0])
     page.get_by_label("Last week").fill(down[1])
     press(page, "Add this change")
-    press(page, "Run")
+    press(page, "Make plan")
     wait_for_plan(page)
 
     press(page, "Compare", "link")

@@ -51,7 +51,7 @@ def test_each_user_has_a_limit_of_unfinished_runs(plant, other_plant, as_owner, 
     first, _second = (submit(plant, small_problem(), name="A") for _ in range(2))
     with pytest.raises(QueueFull):
         submit(plant, small_problem(), name="A")
-    assert "at most 2 runs" in as_owner.post(f"/runs/start/{scenario.pk}/", follow=True).text
+    assert "at most 2 searches" in as_owner.post(f"/runs/start/{scenario.pk}/", follow=True).text
     submit(other_plant, small_problem(), name="A")
     queue.cancel(first)
     assert submit(plant, small_problem(), name="A").is_active

@@ -119,7 +119,7 @@ def test_what_cannot_roll_says_why(plant, other_plant, as_owner, plan, settings)
     assert "The forecast does not cover 2027-W03" in post(as_owner, plan, weeks=4).text
     assert "Select a valid choice" in post(as_owner, plan, forecast=small_scenario(other_plant).forecast_id).text
     settings.MAX_QUEUED_RUNS = 0
-    assert "at most 0 runs" in post(as_owner, plan).text
+    assert "at most 0 searches" in post(as_owner, plan).text
     assert Scenario.objects.filter(plant=plant).count() == 1
     assert "only one week" in as_owner.get(url("next_week", typed(plant, product("A", [1], [1]))), follow=True).text
 

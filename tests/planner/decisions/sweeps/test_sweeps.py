@@ -64,7 +64,7 @@ def test_a_bad_range_queues_nothing(as_owner, scenario, setting, typed, fault):
 
 def test_a_sweep_that_does_not_fit_the_queue_queues_nothing(as_owner, scenario, settings):
     settings.MAX_QUEUED_RUNS = 4
-    assert "at most 4 runs" in start(as_owner, scenario).text
+    assert "at most 4 searches" in start(as_owner, scenario).text
     assert not Run.objects.exists()
     assert not Sweep.objects.exists()
 
