@@ -3,7 +3,7 @@
 A kernel allocates nothing and holds no lock, so threads run kernels side by side on arrays that Python made for them.
 """
 
-import functools
+import inspect
 import logging
 import os
 import re
@@ -11,6 +11,7 @@ import tempfile
 import zlib
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -20,43 +21,27 @@ import numpy as np
 
 # An array of NumPy records, or one record. Kernels read its fields as attributes.
 Records = Any
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
 # Numba compiles a function anew for each constant or narrow integer that it is called with; these prevent that.
-as_int: Any = np.int64
-as_bool: Any = np.bool_
+as_int = cast(Callable[[float], int], np.int64)
+as_bool = cast(Callable[[bool], bool], np.bool_)
 
 # Without reference counting, calls between kernels cost nothing and compile in half the time.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, object] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 # Sums may be regrouped, which lets loops use vector instructions. Infinity keeps its meaning.
 _OPTIONS["fastmath"] = {"nnan", "nsz", "reassoc", "contract"}
-# Kernels in each folder of this package call no others, and no others call them.
-_SEPARATE = "network"
-_COMPILED = re.compile(rb"@inner|@kernel|@intrinsic|record\(")
+_PACKAGE = __name__.rpartition(".")[0]
+_IMPORT = re.compile(rf"^from {re.escape(_PACKAGE)}((?:\.\w+)*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result on disk if any cache folder can be written."""
-    function.__qualname__ += f"_{_edition(Path(function.__code__.co_filename).parent):08x}"
+    function.__qualname__ += f"_{edition(Path(inspect.getfile(function))):08x}"
     try:
         return cast(Function, numba.njit(function, nogil=True, cache=True, **_OPTIONS))
     except RuntimeError:
-        cache = _cache_in_temporary_folder()
-        return cast(Function, numba.njit(function, nogil=True, cache=cache, **_OPTIONS))
-
-
-@functools.cache
-def _edition(folder: Path) -> int:
-    """A checksum of all compiled code that a kernel in `folder` may call.
-
-    Numba notices a change to a kernel's own file only, though its cache holds the code of all that it calls.
-    """
-    package = Path(__file__).parent
-    if folder.is_relative_to(package / _SEPARATE):
-        paths = [Path(__file__), *folder.glob("*.py")]
-    else:
-        paths = [path for path in package.rglob("*.py") if not path.is_relative_to(package / _SEPARATE)]
-    sources = (path.read_bytes() for path in sorted(paths))
-    return zlib.crc32(b"".join(source for source in sources if _COMPILED.search(source)))
+        is_cached = _cache_in_temporary_folder()
+        return cast(Function, numba.njit(function, nogil=True, cache=is_cached, **_OPTIONS))
 
 
 def inner(function: Function) -> Function:
@@ -64,7 +49,28 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.extending.register_jitable(**_OPTIONS)(function))
 
 
-def announcing() -> AbstractContextManager[Any]:
+def edition(module: Path) -> int:
+    """A checksum of a module and of all that it imports from the optimizer, in any folder and at any remove.
+
+    Numba notices a change to a kernel's own file only, though its cache holds the code of all that it calls.
+    """
+    sources = {module.resolve()}
+    while more := {imported for source in sources for imported in _imports(source)} - sources:
+        sources |= more
+    return zlib.crc32(b"".join(source.read_bytes() for source in sorted(sources)))
+
+
+@cache
+def _imports(module: Path) -> list[Path]:
+    candidates = []
+    for dotted, names in _IMPORT.findall(module.read_text(encoding="utf-8")):
+        place = Path(__file__).resolve().parent.joinpath(*dotted.split("."))
+        candidates.append(place.with_suffix(".py"))
+        candidates += [place / f"{name}.py" for name in re.findall(r"\w+", names)]
+    return [candidate for candidate in candidates if candidate.is_file()]
+
+
+def announcing() -> AbstractContextManager[object]:
     """Log once if anything is compiled inside this block, so that the wait is explained."""
     return numba.core.event.install_listener("numba:compile", _Announcer())
 
