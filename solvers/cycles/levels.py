@@ -23,12 +23,12 @@ NEVER = 1e-12
 
 
 @dataclass(frozen=True)
-class Outlook:
+class CycleOutlook:
     """What products face from the start of a cycle on; one row per product.
 
-    `mean` and `sd` span the horizon. A cycle begins in week `start`, and bears forecast error from week `error_from`.
-    The columns of the other tables count from `start`: `need` is the stock that mean demand up to that week takes,
-    `holding` is H and `alive` is A.
+    `mean`, `sd` and `orders` span the horizon. A cycle begins in week `start`, and bears forecast error from week
+    `error_from`. The columns of the other tables count from `start`: `need` is the stock that mean demand up to that
+    week takes, `holding` is H and `alive` is A.
     """
 
     family: NDArray[np.str_]
@@ -39,6 +39,8 @@ class Outlook:
     need: Floats
     holding: Floats
     alive: Floats
+    orders: Floats
+    persistence: Floats
 
 
 class Cycles:
@@ -48,17 +50,28 @@ class Cycles:
     `precision` times the sd of the cycle's demand.
     """
 
-    def __init__(self, outlook: Outlook, rows: ArrayLike, lengths: ArrayLike, precision: float = 1e-13) -> None:
+    def __init__(self, outlook: CycleOutlook, rows: ArrayLike, lengths: ArrayLike, precision: float = 1e-13) -> None:
         rows, lengths = np.broadcast_arrays(np.atleast_1d(rows), lengths)
         # The weeks of all cycles lie end to end, so that short cycles do not pay for long ones.
         self._owner = np.repeat(np.arange(len(rows)), lengths)
         self._last = np.cumsum(lengths) - 1
         self._first = self._last - lengths + 1
-        row, column = rows[self._owner], np.arange(len(self._owner)) - self._first[self._owner]
+        row = rows[self._owner]
+        column = np.arange(len(self._owner)) - self._first[self._owner]
         used, slot = np.unique(row, return_inverse=True)
-        tables = outlook.family[used], outlook.mean[used], outlook.sd[used]
-        self._demand = Demand.over(*tables, slot, outlook.error_from[row], outlook.start[row] + column)
-        self._need, self._holding, alive = (t[row, column] for t in (outlook.need, outlook.holding, outlook.alive))
+        self._demand = Demand.over(
+            outlook.family[used],
+            outlook.mean[used],
+            outlook.sd[used],
+            rows=slot,
+            first=outlook.error_from[row],
+            last=outlook.start[row] + column,
+            orders=outlook.orders[used],
+            persistence=outlook.persistence[used],
+        )
+        self._need = outlook.need[row, column]
+        self._holding = outlook.holding[row, column]
+        alive = outlook.alive[row, column]
         self._shift = self._demand.mean - self._need
         self._exposure = np.maximum(alive - np.roll(alive, -1), 0)
         self._exposure[self._last] = alive[self._last]

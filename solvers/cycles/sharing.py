@@ -10,6 +10,7 @@ from solvers.cycles.bisection import narrow
 from solvers.cycles.lots import Lots
 from solvers.model.arrays import Floats, Ints
 from solvers.model.distributions import Demand
+from solvers.model.load import run_load
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +41,7 @@ class Claims:
         return np.where(cost > 0, runs * pays, self.wanted)
 
     def load(self, quantities: Floats, lines: int) -> Floats:
-        loads = quantities * self.capacity_use + (quantities > 0) * self.setup_time
+        loads = run_load(quantities, self.capacity_use, self.setup_time)
         return np.bincount(self.line, loads, lines).astype(float)
 
     def divide(self, capacity: Floats, precision: float) -> tuple[Floats, Floats]:

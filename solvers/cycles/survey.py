@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.cycles.contracts import contract_level, penalty_at
-from solvers.cycles.levels import Cycles, Outlook
+from solvers.cycles.levels import CycleOutlook, Cycles
 from solvers.cycles.lots import noise
 from solvers.model.arrays import Arrays, Floats, Ints
+from solvers.model.costs import cost_rates
 from solvers.model.distributions import survival
 from solvers.model.stock import stock_floor
 
@@ -29,7 +30,7 @@ class Survey:
     least level that keeps its minimum and closing stock. A cycle that holds no stock has an infinite `unit_cost`.
     """
 
-    outlook: Outlook
+    outlook: CycleOutlook
     stock: Floats
     floor: Floats
     level: Floats
@@ -81,16 +82,17 @@ def _reaches(stock: Floats, level: Floats) -> NDArray[np.bool_]:
     return stock + noise(stock) >= level
 
 
-def _look_ahead(data: Arrays, week: int, net: Floats, longest: int) -> tuple[Outlook, Floats, Floats]:
+def _look_ahead(data: Arrays, week: int, net: Floats, longest: int) -> tuple[CycleOutlook, Floats, Floats]:
     """The outlook from the week of arrival, the stock before that week's demand, and the level that floors ask."""
     rows, start = np.arange(data.products), week + data.lead_time
     ahead = rows[:, None], np.minimum(start[:, None] + np.arange(longest), data.weeks - 1)
     stock = net[rows, start] + data.mean[rows, start]
     drawn = stock[:, None] - net[ahead]
     alive = survival(data.run_out_week, data.weeks)[:, 1:]
-    holding = alive * data.holding_cost[:, None] + (1 - alive) * data.write_off_cost[:, None]
-    holding[:, -1] += alive[:, -1] * data.leftover_cost
-    outlook = Outlook(
+    rates = cost_rates(data)
+    # A unit that is held until a week has borne the risk of a write-off in all weeks before it.
+    holding = rates.holding + rates.leftover + np.cumsum(rates.write_off, axis=1)
+    outlook = CycleOutlook(
         family=data.distribution,
         mean=data.mean,
         sd=data.sd,
@@ -100,6 +102,8 @@ def _look_ahead(data: Arrays, week: int, net: Floats, longest: int) -> tuple[Out
         need=np.maximum.accumulate(drawn, axis=1),
         holding=holding[ahead],
         alive=alive[ahead],
+        orders=data.orders,
+        persistence=data.persistence,
     )
     return outlook, stock, np.maximum.accumulate(drawn + stock_floor(data)[ahead], axis=1)
 
@@ -128,7 +132,9 @@ def _fill(survey: Survey, data: Arrays, rows: Ints, lengths: Ints, carrying: Flo
     survey.shortage_cost[at] = np.where(covers, shortage_cost, np.nan)
 
 
-def _contracts(data: Arrays, outlook: Outlook, rows: Ints, lengths: Ints, precision: float) -> tuple[Floats, Floats]:
+def _contracts(
+    data: Arrays, outlook: CycleOutlook, rows: Ints, lengths: Ints, precision: float
+) -> tuple[Floats, Floats]:
     """Each cycle's contract level and implied shortage cost, which run-out has no part in."""
     # Where stock is free any shortage cost keeps the contract, as long as it is not 0.
     holding = np.where(data.holding_cost > 0, data.holding_cost, 1.0)

@@ -10,10 +10,13 @@ from solvers.formats.errors import Fault, InputError
 from solvers.formats.plan import StoppedBy
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
+from solvers.methods.classic import refuse_other_keys
 from solvers.methods.search import Outcome, Search
 from solvers.model.arrays import Arrays, Floats
+from solvers.model.distributions import span_total, span_variance
 from solvers.model.evaluation import evaluate_arrays
-from solvers.model.rules import SLACK, line_load, run_limits
+from solvers.model.load import line_load, run_load
+from solvers.model.run_sizes import SLACK, run_limits
 from solvers.model.stock import net_stock
 
 POPULATION, MUTATION_CHANCE, NEAR_UNITS = 700, 0.2, 3
@@ -24,6 +27,7 @@ _BATCH = 100_000
 
 
 def plan(data: Arrays, search: Search) -> Outcome:
+    refuse_other_keys(data)
     if data.mean.size > MAX_CELLS:
         template = _("Genetic search takes at most {most} products times weeks; this problem has {size}. Use optimize.")
         raise InputError(Fault(Message(template, most=MAX_CELLS, size=data.mean.size), ("method",)))
@@ -62,7 +66,6 @@ class _Genome:
         self._locked = np.nan_to_num(data.locked)
         self._arrival = np.minimum(arrival, data.weeks - 1)
         self._base_stock = np.take_along_axis(net_stock(data, self._locked) + data.mean, self._arrival, axis=1)
-        self._demand, self._variance = (np.pad(np.cumsum(t, axis=1), ((0, 0), (1, 0))) for t in (data.mean, data.sd**2))
         self._floor = np.maximum(np.maximum(data.min_stock, data.closing_stock), 0)[:, None]
         self._highest = self._level(np.full((1, data.products, 1), data.weeks), 4.0)[0]
         self._smallest, self._largest = run_limits(data)
@@ -107,23 +110,22 @@ class _Genome:
             wanted = np.rint((level - self._base_stock[:, week] - so_far) / pack) * pack
             run = np.minimum(np.maximum(wanted, self._smallest), self._largest)
             run *= (level > 0) & (wanted > 0) & (run >= self._smallest) & self._free[:, week]
-            running, setting_up = (
-                (run * data.capacity_use) @ self._members,
-                ((run > 0) * data.setup_time) @ self._members,
-            )
+            running = run_load(run, data.capacity_use, 0) @ self._members
+            setting_up = run_load(run, 0, data.setup_time) @ self._members
             left = room[:, week] - setting_up
             cut = np.where(running > left, 1 - np.maximum(left, 0) / np.maximum(running, 1e-300), 0) @ self._members.T
             run = np.where(cut > 0, np.floor(run * (1 - cut) / pack) * pack, run)
             run = np.round(run * (run >= self._smallest), 9)
             so_far += run
             made[:, :, week] = run
-            load[:, :, week] = (run * data.capacity_use + (run > 0) * data.setup_time) @ self._members
+            load[:, :, week] = run_load(run, data.capacity_use, data.setup_time) @ self._members
         return made + self._locked, load + self._locked_load
 
     def _level(self, until: np.ndarray, safety_factor: Floats | float) -> Floats:
         """The stock on arrival that lasts until the week before `until`."""
         data = self._data
-        rows, until = np.arange(data.products)[:, None], np.minimum(until, data.weeks)
-        since = self._variance[:, :-1] * data.top_up
-        safety = safety_factor * np.sqrt(np.maximum(self._variance[rows, until] - since, 0))
-        return self._demand[rows, until] - self._demand[rows, self._arrival] + safety + self._floor + SLACK
+        rows = np.arange(data.products)[:, None]
+        last = np.minimum(until, data.weeks) - 1
+        variance = span_variance(data.sd, data.persistence, rows, np.arange(data.weeks) * data.top_up, last)
+        safety = safety_factor * np.sqrt(np.maximum(variance, 0))
+        return span_total(data.mean, rows, self._arrival, last) + safety + self._floor + SLACK

@@ -17,6 +17,7 @@ from solvers.cycles.shortening import shorten
 from solvers.methods.search import Outcome, Search
 from solvers.methods.walk import Starts, walk
 from solvers.model.arrays import Arrays, Floats, Ints
+from solvers.model.load import run_load
 
 # Beyond this many candidates the knapsack keeps the most promising, so that no week can stall the plan.
 _MAX_STATES = 2_000
@@ -72,7 +73,7 @@ def _fit_line(starts: Starts, line: int, rows: Ints, weeks: Ints, alone: bool) -
     data, volume = starts.data, extended[0]
 
     def cost(quantities: Floats, lengths: Ints) -> float:
-        load = quantities @ data.capacity_use[rows] + data.setup_time[rows].sum()
+        load = run_load(quantities, data.capacity_use[rows], data.setup_time[rows]).sum()
         unit_costs = np.minimum(starts.survey.unit_cost[rows, lengths - 1], _DEAREST)
         return unit_costs @ volume + data.lines.overtime_cost[line] * max(load - regular, 0)
 
@@ -95,6 +96,8 @@ def _fit_together(starts: Starts, rows: Ints, weeks: Ints, room: float) -> _Runs
     runs = np.fmin(starts.runs[rows, :longest], starts.lots.largest[rows, None])
     unit_costs = np.minimum(starts.survey.unit_cost[rows, :longest], _DEAREST)
     offered = (np.arange(longest) < weeks[:, None]) & ~np.isnan(unit_costs)
-    load = np.where(offered, runs, 0) * starts.data.capacity_use[rows, None] + starts.data.setup_time[rows, None]
+    load = run_load(
+        np.where(offered, runs, 0), starts.data.capacity_use[rows, None], starts.data.setup_time[rows, None]
+    )
     choice = choose(load, np.where(offered, unit_costs, np.inf), room, _MAX_STATES)
     return None if choice is None else (runs[np.arange(len(rows)), choice.options], choice.options + 1)

@@ -9,11 +9,12 @@ from solvers.cycles.levels import Cycles
 from solvers.cycles.lots import Lots
 from solvers.cycles.sharing import Claims
 from solvers.cycles.survey import Survey, survey_cycles
+from solvers.methods.classic import refuse_other_keys
 from solvers.methods.search import Outcome, Search
 from solvers.model.arrays import Arrays, Floats, Ints
 from solvers.model.distributions import Demand
 from solvers.model.evaluation import evaluate_arrays
-from solvers.model.rules import line_load
+from solvers.model.load import line_load, run_load
 from solvers.model.stock import net_stock
 
 _PRICE_PRECISION = 1e-4
@@ -38,7 +39,7 @@ class Starts:
 
     def full_lines(self, quantities: Floats) -> Ints:
         """The lines on which these quantities do not fit without paying for overtime."""
-        loads = quantities * self.data.capacity_use + (quantities > 0) * self.data.setup_time
+        loads = run_load(quantities, self.data.capacity_use, self.data.setup_time)
         return np.flatnonzero(np.bincount(self.data.line + 1, loads, len(self.limit) + 1)[1:] > self.regular)
 
     def share(self, chosen: NDArray[np.bool_]) -> Floats:
@@ -53,9 +54,7 @@ class Starts:
         )
         takes_part = (saving > data.setup_cost) | (stock < self.survey.floor[rows, 0])
         can_fit = data.setup_time + lots.smallest * data.capacity_use <= self.limit[data.line] * (1 + 1e-12)
-        demand = Demand.over(
-            data.distribution, data.mean, data.sd, np.arange(len(rows)), outlook.error_from[rows], outlook.start[rows]
-        )
+        demand = Demand.of(data, np.arange(len(rows)), outlook.error_from[rows], outlook.start[rows])
         shift, margin = demand.mean - week.mean, shortage_cost * outlook.alive[rows, 0]
         claims = Claims(
             demand=demand,
@@ -80,6 +79,7 @@ def walk(
 
     A walk that is stopped makes only the locked quantities from then on, which breaks no rule.
     """
+    refuse_other_keys(data)
     quantities, free = np.nan_to_num(data.locked), np.isnan(data.locked)
     net, locked_load, lots = net_stock(data, quantities), line_load(data, quantities), Lots.of(data)
     due = np.where(lots.within(lots.largest) > 0, 0, data.weeks)

@@ -115,13 +115,13 @@ class Arrays:
     @property
     def loses_units(self) -> Bools:
         """Products whose unmet demand is lost or whose stock can expire, so that stock is not supply less demand."""
-        expiring = self.shelf_life <= self.weeks + self.oldest_age
-        return self.lost_sales | expiring
+        return self.lost_sales | self.expires
 
     @property
-    def oldest_age(self) -> Ints:
-        """The age of each product's oldest opening stock."""
-        return ((self.initial_ages > 0) * np.arange(self.initial_ages.shape[1])).max(axis=1)
+    def expires(self) -> Bools:
+        """Products of which a unit can reach the end of its shelf life within the horizon."""
+        oldest = ((self.initial_ages > 0) * np.arange(self.initial_ages.shape[1])).max(axis=1)
+        return self.shelf_life <= self.weeks + oldest
 
     @cached_property
     def routes(self) -> Routes:

@@ -75,6 +75,25 @@ def span_variance(sd: Floats, persistence: Floats | None, rows: ArrayLike, first
     return independent + persistence[np.asarray(rows)] * (in_step - independent)
 
 
+def score_correlation(data: Arrays) -> Floats:
+    """The correlation between two weeks' normal scores at which their demands have about the product's `persistence`.
+
+    Skew and whole units weaken a correlation. With the share s of a week's variance that is linear in its score, by
+    the Cornish-Fisher expansion, scores with correlation r give demands about s r + (1 - s) r^2.
+    """
+    if not data.persistence.any():
+        return data.persistence
+    rest = data.mean - data.orders
+    shapes = shape_of(data.distribution[:, None], rest, data.sd)
+    whole = (shapes == Shape.POISSON) | (shapes == Shape.NEGATIVE_BINOMIAL)
+    skewed = whole | (shapes == Shape.GAMMA)
+    variance = np.where(skewed, np.maximum(data.sd**2, rest * whole), 1.0)
+    skew = skewed * (2 * variance / np.where(skewed, rest, 1.0) - whole) / np.sqrt(variance)
+    weekly = 1 / (1 + skew**2 / 18 + whole / (12 * variance))
+    linear = np.average(weekly, axis=1, weights=data.sd + 1e-300)
+    return 2 * data.persistence / (linear + np.sqrt(linear**2 + 4 * (1 - linear) * data.persistence))
+
+
 class Demand:
     """An array of random demands. The argument of each method broadcasts against it.
 

@@ -12,7 +12,7 @@ from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.costs import cost_rates
-from solvers.model.load import family_setups, line_load
+from solvers.model.load import family_shares, line_load
 from solvers.model.rules import BrokenRule, broken_rules
 from solvers.model.stock import StockOutlook, share_shipped, stock_floor, stock_outlook
 
@@ -23,9 +23,10 @@ _LARGEST_QUANTITY = 1e18
 class Evaluation:
     """Expected figures at the end of each week. `load` and `overtime` are lines by weeks, the rest products by weeks.
 
-    `newly_short` is the part of a week's demand that is not shipped in that week. `cell_costs` has a table for each
-    field of `Costs` but overtime, which belongs to the lines; a family's set-up is shared evenly by the runs that need
-    it. `route_quantities` has a row for each route, and `quantities` has their totals.
+    `newly_short` is the part of a week's demand that is not shipped in that week. It joins `backlog`, or is `lost`
+    where customers do not wait. `waste` expires at the week's end. `route_quantities` has a row for each route, and
+    `quantities` has their totals. `cell_costs` has a table for each kind of `Costs` but overtime, which belongs to the
+    lines; a family's set-up is shared evenly by the runs that need it.
     """
 
     _data: Arrays
@@ -37,6 +38,7 @@ class Evaluation:
     on_hand: Floats
     backlog: Floats
     newly_short: Floats
+    lost: Floats
     waste: Floats
     cell_costs: dict[str, Floats]
     load: Floats
@@ -44,7 +46,8 @@ class Evaluation:
 
     @cached_property
     def shortage_chance(self) -> Floats:
-        return 1 - self._stock.demand.cdf(self.net_stock + self._stock.demand.mean)
+        """The chance that a week ends with backlog, or loses a sale."""
+        return self._stock.shortage_chance
 
     @cached_property
     def weekly_costs(self) -> dict[str, Floats]:
@@ -54,10 +57,12 @@ class Evaluation:
 
     @cached_property
     def costs(self) -> Costs:
+        """The parts of the expected cost."""
         return Costs(**{kind: float(weekly.sum()) for kind, weekly in self.weekly_costs.items()})
 
     @property
     def expected_cost(self) -> float:
+        """The sum of `costs`."""
         return float(sum(weekly.sum() for weekly in self.weekly_costs.values()))
 
     @cached_property
@@ -72,14 +77,17 @@ class Evaluation:
 
     @property
     def fill_rate(self) -> float:
+        """The share of all demand that is shipped in its own week."""
         return float(share_shipped(self.newly_short.sum(), self._data.mean.sum()))
 
     @cached_property
     def fill_rates(self) -> Floats:
+        """Each product's fill rate."""
         return share_shipped(self.newly_short.sum(axis=1), self._data.mean.sum(axis=1))
 
     @cached_property
     def broken(self) -> list[BrokenRule]:
+        """The rules that the quantities break."""
         return broken_rules(self._data, self.route_quantities)
 
     def __repr__(self) -> str:
@@ -101,6 +109,7 @@ def evaluate_arrays(data: Arrays, quantities: ArrayLike) -> Evaluation:
         on_hand=stock.on_hand,
         backlog=stock.backlog,
         newly_short=stock.newly_short,
+        lost=stock.lost,
         waste=stock.waste,
         cell_costs=_cell_costs(data, made, stock),
         load=load,
@@ -110,30 +119,19 @@ def evaluate_arrays(data: Arrays, quantities: ArrayLike) -> Evaluation:
 
 def _cell_costs(data: Arrays, made: Floats, stock: StockOutlook) -> dict[str, Floats]:
     rates = cost_rates(data)
-    setup = rates.route_setup * (made > 0)
-    if data.families.names:
-        setup += _family_shares(data, made)
+    setup = rates.route_setup * (made > 0) * stock.run_chance[data.routes.product]
+    setup += family_shares(data, made)
     costs = {
         "setup": data.routes.totals(setup),
         "holding": rates.holding * stock.on_hand,
-        "shortage": rates.shortage * stock.backlog,
-        "write_off": rates.write_off * stock.before_demand,
+        "shortage": rates.shortage * (stock.backlog + stock.lost),
+        "write_off": rates.write_off * stock.before_demand + rates.expiry * stock.waste,
         "leftover": rates.leftover * stock.on_hand,
         "below_floor": rates.shortage * np.maximum(stock_floor(data) - stock.net, 0),
     }
     if data.routes.extra_unit_cost.any():
         costs["extra_unit"] = data.routes.totals(rates.extra_unit * made)
     return costs
-
-
-def _family_shares(data: Arrays, made: Floats) -> Floats:
-    """Each run's share of its family's set-up cost."""
-    setups = family_setups(data)
-    each = setups.setup_cost[:, None] / np.maximum(setups.runs(made), 1)
-    shares = np.zeros(made.shape)
-    members = setups.place >= 0
-    shares[members] = each[setups.place[members]] * (made[members] > 0)
-    return shares
 
 
 def planned_quantities(data: Arrays, plan: Plan) -> Floats:

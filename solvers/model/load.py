@@ -51,6 +51,17 @@ def family_setups(data: Arrays) -> FamilySetups:
     )
 
 
+def family_shares(data: Arrays, route_quantities: Floats) -> Floats:
+    """Each run's even share of its family's set-up cost. The first axis is routes."""
+    shares = np.zeros(route_quantities.shape)
+    if data.families.setup_cost.any():
+        setups = family_setups(data)
+        each = (setups.setup_cost / np.maximum(setups.runs(route_quantities), 1).T).T
+        members = setups.place >= 0
+        shares[members] = each[setups.place[members]] * (route_quantities[members] > 0)
+    return shares
+
+
 def line_load(data: Arrays, quantities: Floats) -> Floats:
     """Lines by weeks, with all set-up times. `quantities` has a row for each route, or for each product."""
     routes = data.routes

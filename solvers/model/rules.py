@@ -11,11 +11,9 @@ from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Arrays, Bools, Floats
 from solvers.model.components import components_lacking
 from solvers.model.load import line_load
+from solvers.model.run_sizes import SLACK, route_limits, run_limits
 
-__all__ = ["SLACK", "BrokenRule", "broken_cells", "broken_rules", "check_locked", "line_load", "overloaded"]
-
-# A figure that misses its limit by no more than this is a rounding error.
-SLACK = 1e-6
+__all__ = ["SLACK", "line_load", "route_limits", "run_limits"]
 
 _RUN_RULES = {
     "multiple": _("{sku}, week {week}: {quantity:,} is not a multiple of {limit:,}."),
@@ -98,25 +96,6 @@ def check_locked(data: Arrays) -> None:
             faults.append(Fault(broken.message, ("resources", broken.line, "capacity", broken.week), _("locked")))
     if faults:
         raise InputError(faults)
-
-
-def run_limits(data: Arrays) -> tuple[Floats, Floats]:
-    """Each product's smallest and largest allowed run on its first route. The first exceeds the second if none is."""
-    return _whole_packs(data.min_quantity, data.max_quantity, data.multiple)
-
-
-def route_limits(data: Arrays) -> tuple[Floats, Floats]:
-    """`run_limits` for each route."""
-    routes = data.routes
-    return _whole_packs(routes.min_quantity, routes.max_quantity, data.multiple[routes.product])
-
-
-def _whole_packs(least: Floats, most: Floats, multiple: Floats) -> tuple[Floats, Floats]:
-    packed = multiple > 0
-    pack = np.where(packed, multiple, 1)
-    smallest = np.maximum(np.ceil(least / pack - 1e-9), 1) * pack
-    largest = np.floor(most / pack + 1e-9) * pack
-    return np.where(packed, smallest, least), np.where(packed, largest, most)
 
 
 def _fault_of_run(data: Arrays, broken: BrokenRule, product: int) -> Fault:

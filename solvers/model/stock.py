@@ -8,11 +8,18 @@ from numpy.typing import ArrayLike
 
 from solvers.model.arrays import Arrays, Bools, Floats, Ints
 from solvers.model.distributions import Demand
+from solvers.model.run_sizes import route_limits
+from solvers.model.sampled.following import Schedule
+from solvers.model.sampled.losses import Losses, expected_losses
 
 
 @dataclass(frozen=True)
 class StockOutlook:
-    """Expected stock, products by weeks. `demand` is that of the weeks whose forecast error the stock still bears."""
+    """Expected stock, products by weeks. `demand` is that of the weeks whose forecast error the stock still bears.
+
+    `net` is the planned stock less backlog. `run_chance` is the chance that a planned run is made, and
+    `known_shortage_chance` is NaN where the chance of a shortage follows from `demand`.
+    """
 
     demand: Demand
     net: Floats
@@ -20,7 +27,24 @@ class StockOutlook:
     on_hand: Floats
     backlog: Floats
     newly_short: Floats
+    lost: Floats
     waste: Floats
+    run_chance: Floats
+    known_shortage_chance: Floats
+
+    @property
+    def shortage_chance(self) -> Floats:
+        """The chance that a week ends with backlog, or loses a sale."""
+        chance = 1 - self.demand.cdf(self.net + self.demand.mean)
+        return np.where(np.isnan(self.known_shortage_chance), chance, self.known_shortage_chance)
+
+
+@dataclass(frozen=True)
+class PlannedFlows:
+    """Products by weeks: planned stock less backlog, and what is planned to leave stock beyond mean demand."""
+
+    net: Floats
+    other_outflow: Floats
 
 
 def stock_outlook(data: Arrays, quantities: Floats) -> StockOutlook:
@@ -33,15 +57,57 @@ def stock_outlook(data: Arrays, quantities: Floats) -> StockOutlook:
     level = net + after.mean
     backlog = after.shortage(level)
     old_backlog = before.shortage(level)
-    return StockOutlook(
+    outlook = StockOutlook(
         demand=after,
         net=net,
         before_demand=np.maximum(net + data.mean + old_backlog, 0),
         on_hand=np.maximum(net + backlog, 0),
         backlog=backlog,
         newly_short=np.maximum(backlog - old_backlog, 0),
+        lost=np.zeros(net.shape),
         waste=np.zeros(net.shape),
+        run_chance=np.ones(net.shape),
+        known_shortage_chance=np.full(net.shape, np.nan),
     )
+    rows = np.flatnonzero(data.loses_units)
+    if len(rows):
+        losses = _losses(data, quantities, rows)
+        for name in ("before_demand", "on_hand", "backlog", "newly_short", "lost", "waste", "run_chance"):
+            getattr(outlook, name)[rows] = getattr(losses, name)
+        outlook.known_shortage_chance[rows] = losses.shortage_chance
+        outlook.net[rows] += np.cumsum(losses.lost - losses.waste, axis=1)
+    return outlook
+
+
+def planned_flows(data: Arrays, quantities: Floats) -> PlannedFlows:
+    """The stock that top-ups restore: `net_stock` with the lost sales and the waste that are expected."""
+    net = net_stock(data, quantities)
+    outflow = parents_use(data, quantities)
+    rows = np.flatnonzero(data.loses_units)
+    if len(rows):
+        losses = _losses(data, quantities, rows)
+        outflow[rows] += losses.waste - losses.lost
+        net[rows] += np.cumsum(losses.lost - losses.waste, axis=1)
+    return PlannedFlows(net, outflow)
+
+
+def schedule_of(data: Arrays, quantities: Floats) -> Schedule:
+    """The plan as each product sees it. Where several routes run, their limits are taken together."""
+    routes = data.routes
+    running = routes.split(quantities) > 0
+    smallest, largest = route_limits(data)
+    return Schedule(
+        planned=product_totals(data, quantities),
+        resized=top_ups(data, quantities),
+        smallest=routes.totals(np.where(running, smallest[:, None], 0)),
+        largest=routes.totals(np.where(running, largest[:, None], 0)),
+        used=parents_use(data, quantities),
+    )
+
+
+def _losses(data: Arrays, quantities: Floats, rows: Ints) -> Losses:
+    inflow = data.receipts + arrivals(data, quantities)
+    return expected_losses(data.take(rows), schedule_of(data, quantities).take(rows), inflow[rows])
 
 
 def product_totals(data: Arrays, quantities: Floats) -> Floats:

@@ -3,90 +3,99 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from solvers.model.arrays import Arrays, Floats, Ints
-from solvers.model.rules import SLACK, overloaded, run_limits
+from solvers.model.arrays import Arrays, Bools, Floats
+from solvers.model.sampled.shelves import Shelves
+from solvers.model.stock import PlannedFlows
+from solvers.simulation.week import RouteFacts, WeekRuns
 
 
 @dataclass(frozen=True)
-class _Runs:
-    """One week's planned runs, ordered by line. The first `on_lines` have a line, and `starts` opens each line's."""
+class Executed:
+    """Weeks by paths by products, but `by_route` by routes and `load` by lines.
 
-    week: int
-    products: Ints
-    quantity: Floats
-    on_lines: int
-    starts: Ints
-    lines: Ints
+    `used`, `lost` and `waste` are None where the problem has no components and loses no units.
+    """
+
+    made: Floats
+    by_route: Floats
+    load: Floats
+    used: Floats | None
+    lost: Floats | None
+    waste: Floats | None
 
 
-class Plant:
-    """Carries a plan out against many paths of demand at once. Tables are weeks by paths by products, or by lines."""
+class ShopFloor:
+    """Carries a plan, routes by weeks, out against many paths of demand at once."""
 
-    def __init__(self, data: Arrays, quantities: Floats) -> None:
+    def __init__(self, data: Arrays, quantities: Floats, flows: PlannedFlows) -> None:
         self._data = data
-        self._smallest, self._largest = run_limits(data)
-        self._largest = np.where(self._largest < self._smallest, 0, self._largest)
-        self._pack = np.maximum(data.multiple, SLACK)
-        self._room = data.lines.capacity + data.lines.overtime_limit
-        order = np.argsort(-data.line, kind="stable")
-        self._runs = []
-        for week in np.flatnonzero(quantities.any(axis=0)).tolist():
-            products = order[quantities[order, week] > 0]
-            line = data.line[products]
-            line = line[line >= 0]
-            starts = np.flatnonzero(line != np.concatenate([[-1], line[:-1]]))
-            self._runs.append(_Runs(week, products, quantities[products, week], len(line), starts, line[starts]))
+        self._flows = flows
+        facts = RouteFacts.of(data)
+        self._runs = {
+            week: WeekRuns(data, facts, week, quantities[:, week]) for week in np.flatnonzero(quantities.any(axis=0))
+        }
+        # Only the stock of these products has a say in what is made, so only theirs is followed week by week.
+        followed = data.loses_units
+        if data.bill is not None:
+            followed[data.bill.indices] = True
+        self._followed = np.flatnonzero(followed)
+        self._followed_data = data.take(self._followed)
 
-    def carry_out(self, demand: Floats, alive: NDArray[np.bool_]) -> tuple[Floats, Floats]:
-        """The quantities made and the load. A product whose demand has ended is no longer made."""
+    def carry_out(self, demand: Floats, alive: Bools) -> Executed:
+        """`demand` and `alive` are weeks by paths by products. A product whose demand has ended is no longer made."""
         data = self._data
-        made, load = np.zeros(demand.shape), np.zeros((*demand.shape[:2], len(self._room)))
-        error = running_total(demand - data.mean.T[:, None])
-        extra = np.zeros(demand.shape[1:])
-        for runs in self._runs:
-            week, products = runs.week, runs.products
-            wanted = runs.quantity * alive[week][:, products]
-            if data.top_up and week:
-                behind = error[week - 1][:, products] - extra[:, products]
-                wanted = np.where(behind == 0, wanted, self._nearest(runs.quantity + behind, products) * (wanted > 0))
-            if runs.on_lines:
-                load[week][:, runs.lines] = self._fit(wanted[:, : runs.on_lines], runs)
-            made[week][:, products] = wanted
-            extra[:, products] += wanted - runs.quantity
-        return made, load
+        paths = demand.shape[1]
+        made = np.zeros(demand.shape)
+        by_route = made if len(data.routes) == data.products else np.zeros((data.weeks, paths, len(data.routes)))
+        load = np.zeros((data.weeks, paths, len(data.lines.names)))
+        shelves = Shelves(self._followed_data, paths)
+        used, lost, waste = np.zeros((3, *demand.shape)) if len(self._followed) else (None, None, None)
+        done = Executed(made, by_route, load, used, lost, waste)
+        # How far each product's stock, with what is on its way, has fallen under its plan.
+        behind = np.zeros(demand.shape[1:])
+        for week in range(data.weeks):
+            if runs := self._runs.get(week):
+                self._make(done, runs, week, self._wanted(runs, behind, alive[week]), shelves)
+                behind[:, runs.made_products] -= made[week][:, runs.made_products] - runs.by_product(runs.planned[None])
+            behind += demand[week] - data.mean[:, week]
+            if used is not None and lost is not None and waste is not None:
+                rows = self._followed
+                gone = shelves.pass_week(self._arriving(made, week), used[week].T[rows], demand[week].T[rows])
+                lost[week].T[rows], waste[week].T[rows] = gone
+                behind += used[week] - lost[week] + waste[week] - self._flows.other_outflow[:, week]
+        return done
 
-    def _nearest(self, wanted: Floats, products: Ints) -> Floats:
-        pack, smallest = self._pack[products], self._smallest[products]
-        run = np.minimum(np.maximum(np.rint(wanted / pack) * pack, smallest), self._largest[products])
-        return np.where(2 * wanted > smallest, run, 0.0)
+    def _wanted(self, runs: WeekRuns, behind: Floats, alive: Bools) -> Floats:
+        """Parents are sized first, so that a component's top-up can cover theirs."""
+        living = alive[:, runs.products]
+        if not self._data.top_up:
+            return runs.planned * living
+        wanted = runs.topped_up(behind[:, runs.products]) * living
+        if runs.components is not None:
+            for _ in range(runs.level.max()):
+                with_parents = behind.copy()
+                with_parents[:, runs.components.pools] += runs.components.for_units(wanted - runs.planned)
+                wanted = runs.topped_up(with_parents[:, runs.products]) * living
+        return wanted
 
-    def _fit(self, wanted: Floats, runs: _Runs) -> Floats:
-        """Shrink `wanted` in place where a line is overloaded, and return the load, paths by `runs.lines`."""
-        products, room = runs.products[: runs.on_lines], self._room[runs.lines, runs.week]
-        use, setup_time = self._data.capacity_use[products], self._data.setup_time[products]
+    def _make(self, done: Executed, runs: WeekRuns, week: int, wanted: Floats, shelves: Shelves) -> None:
+        load = runs.fit_lines(wanted)
+        if runs.components is not None and done.used is not None:
+            columns = np.searchsorted(self._followed, runs.components.pools)
+            for level in range(runs.level.max(), -1, -1):
+                done.made[week][:, runs.made_products] = runs.by_product(wanted)
+                runs.fit_components(wanted, shelves.available(self._arriving(done.made, week))[columns].T, level)
+            done.used[week][:, runs.components.pools] = runs.components.for_units(wanted)
+            load = runs.load(wanted)
+        done.made[week][:, runs.made_products] = runs.by_product(wanted)
+        if done.by_route is not done.made:
+            done.by_route[week][:, runs.routes] = wanted
+        done.load[week][:, runs.lines] = load
 
-        def times() -> tuple[Floats, Floats]:
-            running, setting_up = wanted * use, (wanted > 0) * setup_time
-            return np.add.reduceat(running, runs.starts, axis=1), np.add.reduceat(setting_up, runs.starts, axis=1)
-
-        running, setting_up = times()
-        over = overloaded(running + setting_up, room)
-        if not over.any():
-            return running + setting_up
-        share = np.where(over, np.maximum(room - setting_up, 0) * over / np.maximum(running, 1e-300), 1.0)
-        share = np.repeat(share, np.diff(runs.starts, append=runs.on_lines), axis=1)
-        pack = self._pack[products]
-        shrunk = np.floor(wanted * share / pack + 1e-9) * pack
-        shrunk[shrunk < self._smallest[products] * (1 - 1e-9)] = 0
-        # A run that takes no time on the line frees none by shrinking, unless not even the set-ups fit.
-        np.copyto(wanted, shrunk, where=(share < 1) & ((use > 0) | ((share == 0) & (setup_time > 0))))
-        return np.add(*times())
-
-
-def running_total(table: Floats) -> Floats:
-    """Sum down the weeks in place; several times faster than `cumsum` along a first axis."""
-    for week in range(1, len(table)):
-        table[week] += table[week - 1]
-    return table
+    def _arriving(self, made: Floats, week: int) -> Floats:
+        """Followed products by paths."""
+        data = self._followed_data
+        made_in = week - data.lead_time
+        runs = made[np.maximum(made_in, 0), :, self._followed] * (made_in >= 0)[:, None]
+        return runs + data.receipts[:, week, None]

@@ -4,7 +4,8 @@ Each draw is a hash of those four, pushed through the week's quantile function. 
 bad weeks even if their products, horizons or forecasts differ, and paths can be drawn in batches of any size.
 """
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from hashlib import blake2b
 
 import numpy as np
@@ -12,12 +13,16 @@ from numpy.typing import NDArray
 from scipy import special
 
 from solvers.model.arrays import Arrays, Floats, Ints
-from solvers.model.distributions import Shape, shape_of, survival
+from solvers.model.distributions import Shape, score_correlation, shape_of, survival
 
 Bits = NDArray[np.uint64]
 
-# Streams of one SKU that are not a week's demand.
-_MIXING, _RUN_OUT = np.uint64(0x5851F42D4C957F2D), np.uint64(0x2545F4914F6CDD1D)
+# The streams of one SKU: a week's demand, the gamma behind a negative binomial, run-out, and the persistent error.
+_DEMAND = np.uint64(0)
+_MIXING = np.uint64(0x5851F42D4C957F2D)
+_RUN_OUT = np.uint64(0x2545F4914F6CDD1D)
+_COMMON = np.uint64(0xD1342543DE82EF95)
+_LEAST_CHANCE = 2.0**-53
 # Exact gamma quantiles take microseconds each, so they are tabulated by shape and normal score.
 _SCORES = np.linspace(-6, 6, 601)
 _SHAPE_STEP = 0.05
@@ -34,20 +39,39 @@ class Sampler:
         self._sku_keys = np.frombuffer(digests, dtype="<u8")
         weeks = np.arange(first_week, first_week + data.weeks, dtype=np.uint64)
         self._keys = _scramble(self._sku_keys ^ _scramble(weeks)[:, None])
-        self._mean, self._sd = np.ascontiguousarray(data.mean.T), np.ascontiguousarray(data.sd.T)
+        self._orders = data.orders.T[:, None] if data.orders.any() else None
+        self._mean = np.ascontiguousarray((data.mean - data.orders).T)
+        self._sd = np.ascontiguousarray(data.sd.T)
+        self._correlation = score_correlation(data)
         shapes = shape_of(data.distribution, self._mean, self._sd)
         self._cells = {Shape(shape): np.nonzero(shapes == shape) for shape in np.unique(shapes)}
         self._alive = survival(data.run_out_week, data.weeks).T
 
     def demand(self, paths: range) -> Floats:
+        """Each week's orders and its random rest."""
         salt = _salt(paths)
-        if list(self._cells) == [Shape.NORMAL]:
-            return self._mean[:, None] + self._sd[:, None] * special.ndtri(_chance(self._keys[:, None], salt[:, None]))
-        demand = np.empty((len(self._mean), len(paths), len(self._sku_keys)))
-        for shape, cells in self._cells.items():
-            keys, mean, sd = self._keys[cells][:, None], self._mean[cells][:, None], self._sd[cells][:, None]
-            demand[cells[0], :, cells[1]] = _draw(shape, keys, salt, mean, sd)
-        return demand
+        if list(self._cells) == [Shape.NORMAL] and not self._correlation.any():
+            scores = special.ndtri(_chance(self._keys[:, None], salt[:, None]))
+            demand = self._mean[:, None] + self._sd[:, None] * scores
+        else:
+            demand = np.empty((len(self._mean), len(paths), len(self._sku_keys)))
+            for shape, cells in self._cells.items():
+                chances = partial(self._chances, cells, salt)
+                demand[cells[0], :, cells[1]] = _draw(
+                    shape, chances, self._mean[cells][:, None], self._sd[cells][:, None]
+                )
+        return demand if self._orders is None else demand + self._orders
+
+    def _chances(self, cells: tuple[Ints, ...], salt: Bits, stream: np.uint64) -> Floats:
+        """Cells by paths. Errors persist through a normal score that all weeks of a product and path have in common."""
+        own = _chance(self._keys[cells][:, None] ^ stream, salt)
+        if not self._correlation.any():
+            return own
+        products = cells[1]
+        common = special.ndtri(_chance(self._sku_keys[:, None] ^ _COMMON ^ stream, salt))[products]
+        correlation = self._correlation[products, None]
+        mixed = special.ndtr(np.sqrt(correlation) * common + np.sqrt(1 - correlation) * special.ndtri(own))
+        return np.where(correlation > 0, np.clip(mixed, _LEAST_CHANCE, 1 - _LEAST_CHANCE), own)
 
     def alive(self, paths: range) -> NDArray[np.bool_]:
         """Row `t` says whether demand outlives week `t`; row 0 is all true."""
@@ -73,11 +97,11 @@ def _chance(keys: Bits, salt: Bits) -> Floats:
     return ((_scramble(keys + salt) >> np.uint64(12)).view(np.int64) + 0.5) * 2.0**-52
 
 
-def _draw(shape: Shape, keys: Bits, salt: Bits, mean: Floats, sd: Floats) -> Floats:
+def _draw(shape: Shape, chances: Callable[[np.uint64], Floats], mean: Floats, sd: Floats) -> Floats:
     """Cells by paths."""
     if shape == Shape.CERTAIN:
         return mean
-    chance = _chance(keys, salt)
+    chance = chances(_DEMAND)
     match shape:
         case Shape.NORMAL:
             return mean + sd * special.ndtri(chance)
@@ -88,7 +112,7 @@ def _draw(shape: Shape, keys: Bits, salt: Bits, mean: Floats, sd: Floats) -> Flo
         case Shape.POISSON:
             return _poisson(np.broadcast_to(mean, chance.shape), chance)
     # A negative binomial is a Poisson whose mean is gamma.
-    return _poisson(mean * _unit_gamma(mean**2 / (sd**2 - mean), _chance(keys ^ _MIXING, salt)), chance)
+    return _poisson(mean * _unit_gamma(mean**2 / (sd**2 - mean), chances(_MIXING)), chance)
 
 
 @cache

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 from scipy import special
 
-from solvers.cycles.levels import Outlook
+from solvers.cycles.levels import CycleOutlook
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.fields import Amount, Record, Signed, about
 from solvers.formats.terms import MAX_WEEKS, RISK_HORIZONS, Distribution, RunOut
@@ -112,11 +112,11 @@ def weekly_demand(weeks: Sequence[Week]) -> Demand:
     return Demand([week.distribution for week in weeks], mean, sd)
 
 
-def outlook_of(weeks: Sequence[Week], holding: Any, alive: Any = 1.0) -> Outlook:
+def outlook_of(weeks: Sequence[Week], holding: Any, alive: Any = 1.0) -> CycleOutlook:
     """One product's weeks; `holding` and `alive` are one number or one for each week."""
     mean, sd = np.array([week.moments for week in weeks]).T[:, None]
     start = np.zeros(1, dtype=np.int64)
-    return Outlook(
+    return CycleOutlook(
         family=np.array([weeks[0].distribution]),
         mean=mean,
         sd=sd,
@@ -125,6 +125,8 @@ def outlook_of(weeks: Sequence[Week], holding: Any, alive: Any = 1.0) -> Outlook
         need=mean.cumsum(axis=1),
         holding=np.broadcast_to(holding, mean.shape),
         alive=np.broadcast_to(alive, mean.shape),
+        orders=np.zeros(mean.shape),
+        persistence=np.zeros(1),
     )
 
 
@@ -153,7 +155,7 @@ class NewsvendorInputs(Record):
             raise InputError(Fault(message, ("holding_cost",)))
         return self
 
-    def outlook(self) -> Outlook:
+    def outlook(self) -> CycleOutlook:
         """The weeks with their run-out weights."""
         week, count = self.run_out_week, len(self.demand)
         if week is None:

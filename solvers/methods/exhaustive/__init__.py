@@ -5,24 +5,28 @@ import numpy as np
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
-from solvers.methods.exhaustive.alone import Alone, Line, StoppedError, total_packs
+from solvers.methods.classic import refuse_other_keys
+from solvers.methods.exhaustive.alone import Alone, FreeCapacity, StoppedError, total_packs
 from solvers.methods.exhaustive.together import CrowdedError, better_plans
 from solvers.methods.search import Outcome, Search
 from solvers.model.arrays import Arrays
 from solvers.model.evaluation import evaluate_arrays
-from solvers.model.rules import line_load
+from solvers.model.load import line_load
 
 MAX_PRODUCTS, MAX_ON_A_LINE = 20, 4
 _MAX_STATES = 10_000_000
 
 
 def plan(data: Arrays, search: Search) -> Outcome:
-    sizes, best = _sizes(data), np.nan_to_num(data.locked)
+    """Raises `InputError` for a problem that is too large, allows fractions or has keys that only `optimize` takes."""
+    refuse_other_keys(data)
+    sizes = _sizes(data)
+    best = np.nan_to_num(data.locked)
     locked_load = line_load(data, best)
     groups = [np.flatnonzero(data.line == line) for line in np.unique(data.line[data.line >= 0])]
     try:
         for rows in groups + list(np.flatnonzero(data.line < 0)[:, None]):
-            line = Line.of(data, data.line[rows[0]], locked_load)
+            line = FreeCapacity.of(data, data.line[rows[0]], locked_load)
             products = [Alone(data.take([row]), sizes[row], line, search) for row in rows]
             for quantities in better_plans(products, line, search):
                 best[rows] = quantities

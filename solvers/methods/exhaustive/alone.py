@@ -7,8 +7,10 @@ from scipy.ndimage import minimum_filter1d
 
 from solvers.methods.search import Search
 from solvers.model.arrays import Arrays, Floats, Ints
-from solvers.model.distributions import Demand, survival
-from solvers.model.rules import run_limits
+from solvers.model.costs import cost_rates
+from solvers.model.distributions import Demand
+from solvers.model.load import run_load
+from solvers.model.run_sizes import run_limits
 from solvers.model.stock import net_stock, stock_floor
 
 
@@ -29,7 +31,7 @@ def total_packs(one: Arrays) -> float:
     """
     first, last = np.triu_indices(one.weeks)
     first = first * one.top_up
-    demand = Demand.over(one.distribution, one.mean, one.sd, 0, first, last)
+    demand = Demand.of(one, 0, first, last)
     chance = np.clip(one.shortage_cost / np.maximum(one.shortage_cost + one.holding_cost, 1e-300), 0.5, 1 - 1e-10)
     wanted = np.maximum(demand.quantile(chance) - demand.mean, stock_floor(one)[0, last])
     need = (wanted - net_stock(one, np.zeros(one.mean.shape))[0, last]).max(initial=0)
@@ -39,7 +41,7 @@ def total_packs(one: Arrays) -> float:
 
 
 @dataclass(frozen=True)
-class Line:
+class FreeCapacity:
     """What locked runs leave of a line: `regular` is free of charge, and `room` includes overtime."""
 
     regular: Floats
@@ -47,7 +49,7 @@ class Line:
     overtime_cost: float
 
     @classmethod
-    def of(cls, data: Arrays, line: int, locked_load: Floats) -> "Line":
+    def of(cls, data: Arrays, line: int, locked_load: Floats) -> "FreeCapacity":
         if line < 0:
             return cls(np.full(data.weeks, 1e300), np.full(data.weeks, 1e300), 0.0)
         regular, room = (np.maximum(t[line] - locked_load[line], 0) for t in (data.lines.capacity, data.lines.limit))
@@ -58,16 +60,16 @@ class Line:
 
 
 class Alone:
-    """One product with its line to itself. Its state is the week of its latest run and the packs made so far.
+    """One product with its line to itself. Its state is the week of its latest top-up and the packs made so far.
 
     `after[t]` is the least cost from week t on, by the state after that week's choice; `before` includes the choice.
     """
 
-    def __init__(self, one: Arrays, size: int, line: Line, search: Search) -> None:
+    def __init__(self, one: Arrays, size: int, line: FreeCapacity, search: Search) -> None:
         self.one, self.size, self.pack, self._line = one, size, one.multiple[0], line
-        self._alive = survival(one.run_out_week, one.weeks)[0]
+        self._rates = cost_rates(one)
         self._idle_stock = net_stock(one, np.zeros(one.mean.shape))[0]
-        self.setup_cost = one.setup_cost[0] * self._alive
+        self.setup_cost = self._rates.setup[0]
         self.choices = [self._choices(week) for week in range(one.weeks)]
         self._stock_costs = []
         for week in range(one.weeks):
@@ -84,25 +86,38 @@ class Alone:
             self._running[week] = self._best_run(week, prices[week])
 
     def before(self, week: int, latest: Ints, made: Ints) -> Floats:
+        if self.one.firm[0, week]:
+            return self._firm_run(week, latest, made)
         running = self._running[week][made]
         return running if self.choices[week][0] else np.minimum(running, self.after[week][latest, made])
+
+    def error_start(self, week: int, packs: Ints, latest: Ints | int) -> Ints:
+        """The week of the latest top-up, once `packs` are made in `week`."""
+        resized = self.one.top_up and not self.one.firm[0, week]
+        return np.where((packs > 0) & resized, week, latest)
 
     def load(self, week: int, packs: Ints) -> Floats:
         """A locked run's load is already off the line."""
         one = self.one
-        return (one.capacity_use * self.pack * packs + one.setup_time * (packs > 0)) * np.isnan(one.locked[0, week])
+        return run_load(self.pack * packs, one.capacity_use, one.setup_time) * np.isnan(one.locked[0, week])
 
     def best_load(self, prices: Floats) -> Floats:
         """The weekly load of the best plan at the prices last solved for."""
         loads, latest, made = [], 0, 0
         for week, choices in enumerate(self.choices):
             packs = choices[made + choices < self.size]
-            load, run_week = self.load(week, packs), np.where(packs > 0, week * self.one.top_up, latest)
+            load = self.load(week, packs)
+            run_week = self.error_start(week, packs, latest)
             charge = self.setup_cost[week] * (packs > 0) + self._line.overtime(week, load) + prices[week] * load
             best = np.argmin(charge + self.after[week][run_week, made + packs])
             latest, made = run_week[best], made + packs[best]
             loads.append(load[best])
         return np.array(loads)
+
+    def _firm_run(self, week: int, latest: Ints, made: Ints) -> Floats:
+        packs = self.choices[week][0]
+        later = self.after[week][latest, np.minimum(made + packs, self.size - 1)]
+        return np.where(made + packs < self.size, later + self.setup_cost[week] * (packs > 0), np.inf)
 
     def _latest(self, week: int) -> Ints:
         return np.arange(week * self.one.top_up + 1)[:, None]
@@ -119,13 +134,14 @@ class Alone:
         if week >= one.weeks:
             return np.zeros((len(latest), self.size))
         net = self._idle_stock[week] + self.pack * np.arange(self.size)
-        demand = Demand.over(one.distribution, one.mean, one.sd, 0, latest, week)
-        backlog, below = demand.shortage(net + demand.mean), np.maximum(stock_floor(one)[0, week] - net, 0)
-        holding = one.holding_cost + one.leftover_cost * (week == one.weeks - 1)
-        cost = self._alive[week + 1] * (holding * (net + backlog) + one.shortage_cost * (backlog + below))
-        if ending := self._alive[week] - self._alive[week + 1]:
-            earlier = Demand.over(one.distribution, one.mean, one.sd, 0, latest, week - 1)
-            cost += ending * one.write_off_cost * earlier.surplus(net + demand.mean)
+        demand = Demand.of(one, 0, latest, week)
+        rates = self._rates
+        backlog = demand.shortage(net + demand.mean)
+        below = np.maximum(stock_floor(one)[0, week] - net, 0)
+        holding = rates.holding[0, week] + rates.leftover[0, week]
+        cost = holding * (net + backlog) + rates.shortage[0, week] * (backlog + below)
+        if write_off := rates.write_off[0, week]:
+            cost += write_off * Demand.of(one, 0, latest, week - 1).surplus(net + demand.mean)
         return cost
 
     def _best_run(self, week: int, price: float) -> Floats:

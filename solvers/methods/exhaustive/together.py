@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.methods.exhaustive.alone import Alone, Line, check_time
+from solvers.methods.exhaustive.alone import Alone, FreeCapacity, check_time
 from solvers.methods.search import Search
 from solvers.model.arrays import Floats, Ints
 
@@ -34,7 +34,7 @@ class _Plans:
     made: Ints
 
 
-def better_plans(products: list[Alone], line: Line, search: Search) -> Iterator[Floats]:
+def better_plans(products: list[Alone], line: FreeCapacity, search: Search) -> Iterator[Floats]:
     """Ever better quantities, of which the last are the best possible."""
     tree = _Tree(products, line, search)
     tree.set_prices(np.zeros(len(line.room)))
@@ -46,7 +46,7 @@ def better_plans(products: list[Alone], line: Line, search: Search) -> Iterator[
 
 
 class _Tree:
-    def __init__(self, products: list[Alone], line: Line, search: Search) -> None:
+    def __init__(self, products: list[Alone], line: FreeCapacity, search: Search) -> None:
         self._products, self._line, self._search = products, line, search
         self._ceiling = np.inf
 
@@ -88,7 +88,7 @@ class _Tree:
                 if not len(cost):
                     return
                 latest, made = plans.latest[parent], plans.made[parent]
-                latest[packs > 0, column] = week * product.one.top_up
+                latest[:, column] = product.error_start(week, packs, latest[:, column])
                 made[:, column] += packs
                 load = (plans.load[parent] + product.load(week, packs)) * (product is not products[-1])
                 keep = _cheapest_by_state(cost, np.vstack([latest.T, made.T, np.round(load, 9)]))[:beam]
@@ -110,7 +110,7 @@ class _Tree:
             latest, made = plans.latest[parents, column, None], plans.made[parents, column, None]
             load = plans.load[parents, None]
             new_made, new_load = made + packs, load + added
-            state = np.where(packs > 0, week * product.one.top_up, latest), np.minimum(new_made, product.size - 1)
+            state = product.error_start(week, packs, latest), np.minimum(new_made, product.size - 1)
             cost = plans.cost[parents, None] - product.before(week, latest, made) + product.after[week][state]
             cost += product.setup_cost[week] * (packs > 0) + line.overtime(week, new_load) - line.overtime(week, load)
             # The week's last choice also pays for the capacity left idle, which settles the week's prices to nothing.

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from solvers import InputError, evaluate
+from solvers import InputError, Problem, evaluate
 from tests.solvers.brute_force import allowed, fitted, plan_cost
 from tests.solvers.problems import FAMILIES, five_weeks, problem, product, random_problem
 
@@ -81,9 +81,15 @@ def test_random_plans_against_the_plain_model(seed):
     case, rng = random_problem(seed, products=3, weeks=4, lines=2, features=0.4), np.random.default_rng(seed)
     options = [[[q for q in range(4) if allowed(item, week, q)] for week in range(4)] for item in case.products]
     quantities = np.array([[rng.choice(cell) for cell in row] for row in options]) * (rng.random((3, 4)) < 0.6)
-    result, reference = evaluate(case, quantities), plan_cost(case, quantities)
-    assert bool(result.broken) == np.isinf(reference)
-    assert result.broken or result.expected_cost == pytest.approx(reference)
+    result = evaluate(case, quantities)
+    assert bool(result.broken) == np.isinf(plan_cost(case, quantities))
+    # A plan that breaks a rule still has a cost: the one that it would have without the rules.
+    unruled = case.to_dict() | {"capacity_reserve": 0}
+    for record in unruled["products"]:
+        record |= {"locked": None, "min_quantity": 0, "max_quantity": None, "multiple": 0}
+    for record in unruled["resources"]:
+        record["overtime_limit"] = 1000
+    assert result.expected_cost == pytest.approx(plan_cost(Problem.from_dict(unruled), quantities))
     assert sum(result.costs.model_dump().values()) == pytest.approx(result.expected_cost)
     assert result.product_costs.sum() + result.costs.overtime == pytest.approx(result.expected_cost)
     assert result.on_hand - result.backlog == pytest.approx(result.net_stock)

@@ -1,0 +1,51 @@
+"""The chance that a customer order ships in the week in which it is due."""
+
+from collections import defaultdict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.model.arrays import Arrays, Floats
+from solvers.model.run_sizes import SLACK
+from solvers.model.sampled.following import Schedule, follow, in_batches
+from solvers.model.sampled.lattice import PATHS
+from solvers.model.stock import schedule_of
+
+
+def on_time_chances(
+    data: Arrays, quantities: Floats, products: ArrayLike, weeks: ArrayLike, units: ArrayLike
+) -> Floats:
+    """For each order, the chance that all of it ships in its week under the plan `quantities`.
+
+    Order `i` asks for `units[i]` of the product in row `products[i]` in week `weeks[i]`, counted from 0, and is part
+    of `data.orders`. Orders of one product and week ship in the order in which they are listed. All ship after
+    overdue orders and earlier weeks', and ahead of the rest of demand, but what that took in earlier weeks is gone.
+    An order that is due before the first week has the chance 0, and one due after the last NaN.
+    """
+    rows = np.asarray(products, dtype=np.int64)
+    due = np.asarray(weeks, dtype=np.int64)
+    needed = np.zeros(len(rows))
+    queued: dict[tuple[int, int], float] = defaultdict(float)
+    for order, cell in enumerate(zip(rows.tolist(), due.tolist(), strict=True)):
+        queued[cell] += np.asarray(units)[order]
+        needed[order] = queued[cell]
+    chances = np.where(due < 0, 0.0, np.nan)
+    planned = (due >= 0) & (due < data.weeks)
+    schedule = schedule_of(data, quantities)
+    for batch in in_batches(np.unique(rows[planned]), data.weeks):
+        stock = _stock_for_orders(data.take(batch), schedule.take(batch))
+        orders = np.flatnonzero(planned & np.isin(rows, batch))
+        offered = stock[np.searchsorted(batch, rows[orders]), due[orders]]
+        chances[orders] = (offered >= needed[orders, None] - SLACK).mean(axis=1)
+    return chances
+
+
+def _stock_for_orders(data: Arrays, schedule: Schedule) -> Floats:
+    """Products by weeks by paths: what is there for a week's own orders."""
+    stock = np.zeros((data.products, data.weeks, PATHS))
+    waiting = np.maximum(-data.initial_stock, 0)[:, None]
+    for step in follow(data, schedule, exact=np.zeros(data.products, dtype=bool)):
+        week = step.week
+        stock[:, week] = np.maximum(step.opening, 0) + step.arriving - schedule.used[:, week, None] - waiting
+        waiting = np.maximum(data.orders[:, week, None] - stock[:, week], 0) * ~data.lost_sales[:, None]
+    return stock

@@ -1,0 +1,1 @@
+"""Stock followed along paths of demand, for what has no closed form: lost sales, expiry and the queue of orders."""

@@ -1,0 +1,80 @@
+"""A plan followed along the lattice's paths, each product by itself: lines and components never hold a run back."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+
+from solvers.model.arrays import Arrays, Bools, Floats, Ints
+from solvers.model.run_sizes import nearest_run
+from solvers.model.sampled.lattice import PATHS, demand_paths
+from solvers.model.sampled.shelves import Shelves
+
+# Products are followed in batches of about this many cells, which bounds memory and stays in the processor's cache.
+_BATCH_CELLS = 500_000
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A plan as its products see it; products by weeks.
+
+    `resized` marks the top-ups, `smallest` and `largest` limit them, and `used` is what parents take.
+    """
+
+    planned: Floats
+    resized: Bools
+    smallest: Floats
+    largest: Floats
+    used: Floats
+
+    def take(self, rows: Ints) -> Self:
+        """The schedule of some products."""
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+
+@dataclass(frozen=True)
+class PathWeek:
+    """One week on every path; products by paths. `opening` and `net` are stock less backlog at its start and end."""
+
+    week: int
+    opening: Floats
+    made: Floats
+    arriving: Floats
+    demand: Floats
+    lost: Floats
+    waste: Floats
+    net: Floats
+
+
+def in_batches(rows: Ints, weeks: int) -> list[Ints]:
+    """`rows` in parts that `follow` can take at once."""
+    size = max(_BATCH_CELLS // (weeks * PATHS), 1)
+    return [rows[start : start + size] for start in range(0, len(rows), size)]
+
+
+def follow(data: Arrays, schedule: Schedule, exact: Bools) -> Iterator[PathWeek]:
+    """Week by week, what happens on each path.
+
+    A top-up makes good what has left stock beyond the average of all paths, less what earlier top-ups made good.
+    Where `exact` is true it may be any amount, even negative. Otherwise it is the nearest allowed run.
+    """
+    demands = demand_paths(data)
+    shelves = Shelves(data, PATHS)
+    rows = np.arange(data.products)
+    # The last row stays empty, and stands for the weeks before the first.
+    made = np.zeros((data.weeks + 1, data.products, PATHS))
+    behind = np.zeros((data.products, PATHS))
+    for week in range(data.weeks):
+        planned = schedule.planned[:, week, None]
+        made[week] = planned + behind * schedule.resized[:, week, None]
+        rounded = np.flatnonzero(schedule.resized[:, week] & ~exact)
+        limits = (schedule.smallest[rounded, week, None], schedule.largest[rounded, week, None])
+        made[week, rounded] = nearest_run(made[week, rounded], data.multiple[rounded, None], *limits)
+        arriving = made[np.maximum(week - data.lead_time, -1), rows] + data.receipts[:, week, None]
+        opening = shelves.net
+        demand = demands[:, week]
+        lost, waste = shelves.pass_week(arriving, schedule.used[:, week, None], demand)
+        gone = demand - lost + waste
+        behind += gone - gone.mean(axis=1, keepdims=True) - (made[week] - planned)
+        yield PathWeek(week, opening, made[week], arriving, demand, lost, waste, shelves.net)

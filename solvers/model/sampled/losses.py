@@ -1,0 +1,86 @@
+"""Expected stock, lost sales and waste of the products that lose units."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from solvers.model.arrays import Arrays, Bools, Floats, Ints
+from solvers.model.distributions import Demand
+from solvers.model.sampled.following import Schedule, follow, in_batches
+
+# Less than this is a rounding error, not a shortage.
+_DUST = 1e-7
+
+
+@dataclass(frozen=True)
+class Losses:
+    """Expected figures, products by weeks. `run_chance` is the chance that a planned run is made."""
+
+    before_demand: Floats
+    on_hand: Floats
+    backlog: Floats
+    newly_short: Floats
+    lost: Floats
+    waste: Floats
+    shortage_chance: Floats
+    run_chance: Floats
+
+
+def expected_losses(data: Arrays, schedule: Schedule, inflow: Floats) -> Losses:
+    """By closed form where every cycle starts from a known level, and otherwise as averages over the lattice.
+
+    `inflow` is the receipts and planned arrivals. Top-ups are exact, as they are for other products, unless stock can
+    expire: units that have aged cannot be taken back.
+    """
+    losses = Losses(*np.zeros((len(fields(Losses)), *data.mean.shape)))
+    restarts = schedule.resized & (data.lead_time == 0)[:, None]
+    restarts[:, 0] = True
+    known = ~data.expires & ~schedule.used.any(axis=1) & (restarts | (inflow == 0)).all(axis=1)
+    if known.any():
+        _from_known_levels(losses, data.take(known), np.flatnonzero(known), restarts[known], inflow[known])
+    for rows in in_batches(np.flatnonzero(~known), data.weeks):
+        _from_paths(losses, data.take(rows), rows, schedule.take(rows))
+    return losses
+
+
+def _from_known_levels(losses: Losses, data: Arrays, rows: Ints, restarts: Bools, inflow: Floats) -> None:
+    """With level S and demand D since the cycle began, (S - D)+ is on hand and (D - S)+ has been lost."""
+    first = np.maximum.accumulate(restarts * np.arange(data.weeks), axis=1)
+    products = np.arange(data.products)
+    on_hand = data.initial_stock
+    level = np.zeros(data.products)
+    lost_so_far = np.zeros(data.products)
+    for week in range(data.weeks):
+        before_demand = on_hand + inflow[:, week]
+        level = np.where(restarts[:, week], before_demand, level)
+        demand = Demand.of(data, products, first[:, week], week)
+        lost_before = lost_so_far * ~restarts[:, week]
+        lost_so_far = np.maximum(demand.shortage(level), lost_before)
+        on_hand = np.maximum(level - demand.mean + lost_so_far, 0)
+        losses.before_demand[rows, week] = before_demand
+        losses.on_hand[rows, week] = on_hand
+        losses.lost[rows, week] = lost_so_far - lost_before
+        losses.shortage_chance[rows, week] = (1 - demand.cdf(level)) * _chance_of_demand(data, week)
+    losses.newly_short[rows] = losses.lost[rows]
+    losses.run_chance[rows] = 1
+
+
+def _chance_of_demand(data: Arrays, week: int) -> Floats:
+    """An empty shelf loses nothing in a week in which nobody comes."""
+    return 1.0 * ((data.mean[:, week] > 0) | (data.sd[:, week] > 0))
+
+
+def _from_paths(losses: Losses, data: Arrays, rows: Ints, schedule: Schedule) -> None:
+    for step in follow(data, schedule, exact=~data.expires):
+        cells = (rows, step.week)
+        before_demand = step.opening + step.arriving - schedule.used[:, step.week, None]
+        backlog = np.maximum(-step.net, 0)
+        losses.before_demand[cells] = np.maximum(before_demand, 0).mean(axis=1)
+        losses.backlog[cells] = backlog.mean(axis=1)
+        losses.on_hand[cells] = np.maximum(step.net, 0).mean(axis=1)
+        losses.lost[cells] = step.lost.mean(axis=1)
+        losses.waste[cells] = step.waste.mean(axis=1)
+        old_backlog = losses.before_demand[cells] - before_demand.mean(axis=1)
+        losses.newly_short[cells] = losses.lost[cells] + np.maximum(losses.backlog[cells] - old_backlog, 0)
+        losses.shortage_chance[cells] = (backlog + step.lost > _DUST).mean(axis=1)
+        losses.run_chance[cells] = np.where(data.expires, (step.made > 0).mean(axis=1), 1)
