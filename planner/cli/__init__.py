@@ -19,6 +19,7 @@ COMMANDS = {
     "plan": "make a plan from a problem file or a spreadsheet",
     "read": "print the problem or the records that a spreadsheet is understood as",
     "forecast": "print a problem file forecast from sales history",
+    "replay": "replay past sales, and compare Lotwise with a weeks-of-cover rule",
     "calc": "run a calculator",
     "serve": "start the portal and its worker",
     "worker": "start a worker alone",

@@ -7,13 +7,16 @@ import numpy as np
 
 from planner.cli.numbers import between
 from planner.cli.output import tell, write_problem
-from planner.cli.sheet_options import add_sheet_options, load_history, problem_from
+from planner.cli.sales import add_history_options, load_sales
+from planner.cli.sheet_options import problem_from
+from planner.demand.events import Happenings, events_of
 from planner.demand.weekly import WeeklyForecast, forecast_weeks
 from planner.sheets.results import Forecast
 from planner.sheets.values.dates import iso_week
 from solvers.formats.terms import MAX_WEEKS
 
 _PATTERN_NOTES = {
+    "borrowed": "Products that borrow another's history",
     "short": "Products with little history, and so a rough forecast",
     "stale": "Products with no recent figures, whose last level is carried on",
     "ended": "Products that have not sold for a year, forecast as 0",
@@ -23,25 +26,37 @@ _PATTERN_NOTES = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--horizon", type=between(1, MAX_WEEKS), default=26, metavar="N", help="weeks (default: 26)")
-    add_sheet_options(parser)
+    add_history_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    history = load_history(arguments)
-    sales = history.quantity.copy()
-    sales[:, list(history.part_periods)] = np.nan
-    made = forecast_weeks(sales, history.period, history.start, arguments.horizon)
-    usual = {"distribution": arguments.distribution or "auto"}
-    products = {sku: usual | terms for sku, terms in history.products.items()}
-    sd = made.sd if arguments.uncertainty is None else None
+    history, happenings = load_sales(arguments)
+    events = events_of(happenings, history.skus, history.start, history.period, history.quantity.shape[1])
+    made = forecast_weeks(history.quantity, history.period, history.start, arguments.horizon, events=events)
+    measured = arguments.uncertainty is None
+    products = {}
+    for row, (sku, terms) in enumerate(history.products.items()):
+        found = {"distribution": arguments.distribution or (made.distribution[row] if measured else "auto")}
+        products[sku] = found | {"persistence": float(made.persistence[row])} | terms
+    sd = made.sd if measured else None
     forecast = Forecast(products=products, lines=history.lines, quantity=made.mean, sd=sd, start=made.start)
     problem = problem_from(forecast, arguments)
-    if sd is None:
+    if not measured:
         tell("--uncertainty takes the place of the sd that was measured on the history.")
-    for note in _notes(made, history.skus):
+    for note in _notes(made, history.skus) + _promotion_notes(made, happenings, history.skus):
         tell(note)
     write_problem(problem, arguments.output)
     return 0
+
+
+def _promotion_notes(made: WeeklyForecast, happenings: Happenings, skus: list[str]) -> list[str]:
+    promoted = {spell.sku for spell in happenings.promotions}
+    lifts = [lift for sku, lift in zip(skus, made.lift, strict=True) if sku in promoted]
+    if any(lifts):
+        return [f"A promotion typically raised sales by {np.median(lifts):.0%}."]
+    if any(spell.lift is None for spell in happenings.promotions):
+        return ["No past promotion shows a lift, so a planned one adds nothing unless it states its own."]
+    return []
 
 
 def _notes(made: WeeklyForecast, skus: list[str]) -> list[str]:

@@ -101,9 +101,9 @@ def load_problem(arguments: argparse.Namespace, content: bytes) -> Problem:
     return problem_from(forecast, arguments)
 
 
-def load_history(arguments: argparse.Namespace) -> History:
+def load_history(arguments: argparse.Namespace, content: bytes) -> History:
     with _naming_options():
-        history = read_history(content_of(arguments), options_of(arguments))
+        history = read_history(content, options_of(arguments))
     _report(history)
     return history
 

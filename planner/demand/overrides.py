@@ -7,8 +7,8 @@ from django.utils import timezone
 
 from planner.common.acting import acting_request
 from planner.demand.models import ForecastRow
-from planner.demand.weekly import rounded
 from solvers.forecast.periods import UNTESTED_UNCERTAINTY
+from solvers.forecast.rounding import rounded
 from solvers.formats.fields import LARGEST
 
 LONGEST_REASON = 200

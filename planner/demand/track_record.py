@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from planner.demand.models import Forecast, ForecastRow, History
-from planner.demand.weekly import WEEKS_A_MONTH, rounded
+from planner.demand.weekly import WEEKS_A_MONTH
 from planner.sheets.values.dates import monday_of
 from planner.sheets.values.spreading import days_in_weeks
+from solvers.forecast.rounding import rounded
 from solvers.forecast.track_record import sd_from_track_record
 from solvers.model.arrays import Floats
 

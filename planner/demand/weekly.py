@@ -7,8 +7,10 @@ from datetime import date, timedelta
 import numpy as np
 
 from planner.sheets.values.dates import add_months, monday_of
-from planner.sheets.values.spreading import spread_months
+from planner.sheets.values.spreading import days_in_weeks, spread_months
+from solvers.forecast.events import NO_EVENTS, Events
 from solvers.forecast.periods import Period
+from solvers.forecast.rounding import rounded_forecast
 from solvers.model.arrays import Floats
 
 WEEKS_A_MONTH = 365.25 / 12 / 7
@@ -16,7 +18,10 @@ WEEKS_A_MONTH = 365.25 / 12 / 7
 
 @dataclass(frozen=True)
 class WeeklyForecast:
-    """`mean` and `sd` are products by weeks. The errors are per period of the history, NaN where untested."""
+    """`mean` and `sd` are products by weeks. The errors are per period of the history, NaN where untested.
+
+    `persistence` and `distribution` are the problem file's keys, and `lift` is what a promotion adds, as a share.
+    """
 
     start: date | None
     mean: Floats
@@ -24,6 +29,9 @@ class WeeklyForecast:
     error: Floats
     naive_error: Floats
     patterns: list[str]
+    persistence: Floats
+    distribution: list[str]
+    lift: Floats
 
 
 def first_week_after(start: date, period: str, periods: int) -> date:
@@ -40,6 +48,7 @@ def forecast_weeks(
     weeks: int,
     *,
     skip: int = 0,
+    events: Events = NO_EVENTS,
     progress: Callable[[float], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> WeeklyForecast:
@@ -48,21 +57,39 @@ def forecast_weeks(
     from solvers.forecast.model import forecast
 
     horizon = skip + weeks if period == "week" else int((skip + weeks) / WEEKS_A_MONTH) + 2
-    made = forecast(sales, horizon, period, start, progress=progress, cancelled=cancelled)
-    mean, sd, monday = made.mean, made.sd, None
+    made = forecast(sales, horizon, period, start, events=events, progress=progress, cancelled=cancelled)
+    mean = made.mean
+    sd = made.sd
+    persistence = made.persistence
+    monday = None
     if start is not None:
         monday = first_week_after(start, period, sales.shape[1]) + timedelta(weeks=skip)
         if period == "month":
-            # Variances add. Spreading the sd itself would halve the uncertainty of a month.
             month = add_months(start, sales.shape[1])
             first, mean = spread_months(month, mean)
-            sd = np.sqrt(spread_months(month, sd**2)[1])
+            sd, persistence = _weekly_errors(month, sd, persistence)
             skip = (monday - first).days // 7
-    mean, sd = rounded(mean[:, skip : skip + weeks]), rounded(sd[:, skip : skip + weeks])
-    return WeeklyForecast(monday, mean, sd * (mean > 0), made.error, made.naive_error, list(made.patterns))
+    mean, sd = rounded_forecast(mean[:, skip : skip + weeks], sd[:, skip : skip + weeks])
+    return WeeklyForecast(
+        start=monday,
+        mean=mean,
+        sd=sd,
+        error=made.error,
+        naive_error=made.naive_error,
+        patterns=list(made.patterns),
+        persistence=persistence,
+        distribution=made.distribution.tolist(),
+        lift=made.lift,
+    )
 
 
-def rounded(figures: Floats) -> Floats:
-    """Three or four digits, which is more than an estimate knows, and always the whole units."""
-    sizes = [figures >= 1000, figures >= 10, figures >= 1, figures >= 0.1]
-    return np.select(sizes, [np.round(figures, places) for places in range(4)], np.round(figures, 4))
+def _weekly_errors(first_month: date, sd: Floats, persistence: Floats) -> tuple[Floats, Floats]:
+    """The weekly sd and persistence that add up to the months' sd and persistence.
+
+    Two months of n weeks share n * n pairs of weeks, which gives the weekly persistence. Each month's variance is
+    then spread over its weeks, less what the pairs within it add.
+    """
+    weekly = np.round(persistence / (WEEKS_A_MONTH * (1 - persistence) + persistence), 3)
+    weeks = days_in_weeks(first_month, sd.shape[1]).sum(axis=1) / 7
+    variance = sd**2 / (1 + (weeks - 1) * weekly[:, None])
+    return np.sqrt(spread_months(first_month, variance)[1]), weekly

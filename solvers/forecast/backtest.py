@@ -8,32 +8,45 @@ import numpy as np
 from solvers.forecast.errors import Trials
 from solvers.forecast.level import project
 from solvers.forecast.life import has_ended, periods_since_figure, since_launch
-from solvers.forecast.luck import pull, share_of_pull, usual_sale
 from solvers.forecast.periods import Flags, Rhythm, ratio
 from solvers.forecast.season import borrowed_index, season_index, steepness
+from solvers.forecast.shrinkage import fit_shrinkage, to_common_rate, usual_sale
 from solvers.formats.fields import LARGEST
 from solvers.model.arrays import Floats, Ints
 
 _CUTS = 12
+# Cuts lie closer together towards the end, where young products have their only history.
+_CROWDING = 1.4
+# The earliest cut leaves this share of the history to forecast from.
+_LEAST_SHARE_SEEN = 0.25
+# A forecast that knew nothing of the season still counts a little, for periods that no other one covers.
+_LEAST_LIKENESS = 0.001
 
 
 @dataclass(frozen=True)
 class Backtest:
-    """The trials that the sd rests on, and each product's mean absolute error and that of the naive forecast."""
+    """The trials that the sd rests on, and each product's mean absolute error and that of the naive forecast.
+
+    `origin` has each trial's first forecast period. The trials of one cut stand together, nearest first.
+    """
 
     trials: Trials
+    origin: Ints
     error: Floats
     naive_error: Floats
-    share_of_pull: float
+    shrinkage: float
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """Each product's own mean and its `pull` (see `luck`), and the seasonal index of past and coming periods."""
+    """Each product's own mean, its way to the common rate, and the seasonal index of past and coming periods."""
 
     mean: Floats
-    pull: Floats
+    to_common_rate: Floats
     index: Floats
+
+    def shrunk(self, shrinkage: float) -> Floats:
+        return self.mean + shrinkage * self.to_common_rate
 
 
 def predict(history: Floats, leap: Flags, rhythm: Rhythm, index: Floats | None = None) -> Prediction:
@@ -42,50 +55,66 @@ def predict(history: Floats, leap: Flags, rhythm: Rhythm, index: Floats | None =
     index = season_index(history, leap, rhythm) if index is None else index
     mean = np.minimum(project(history, index, rhythm), LARGEST)
     mean[has_ended(history, rhythm)] = 0
-    return Prediction(mean, pull(history, mean, index), index)
+    return Prediction(mean, to_common_rate(history, mean, index), index)
 
 
 def backtest(history: Floats, leap: Flags, rhythm: Rhythm, checkpoint: Callable[[float], None]) -> Backtest:
     """Forecast up to half a year ahead from each cut. `checkpoint` hears the share done."""
-    periods, life = history.shape[1], since_launch(history, rhythm)
+    periods = history.shape[1]
+    life = since_launch(history, rhythm)
     cuts = _cuts(history, rhythm)
     ends = np.minimum(cuts + 2 * rhythm.quarter, periods)
     origin = np.repeat(cuts, ends - cuts)
     target = np.array([period for cut, end in zip(cuts, ends, strict=True) for period in range(cut, end)], dtype=int)
 
     # With just one year, today's forecast knows the season and no earlier one could. Their errors would be
-    # mostly season, so the sd is taken from forecasts that borrow the season of other products.
+    # mostly season, so the sd is taken from `helped` forecasts, which borrow the season of other products.
     one_year = rhythm.year <= periods < rhythm.year + rhythm.quarter
     borrowed = borrowed_index(life, leap, rhythm) if one_year else None
-    blind, blind_pull, helped, helped_pull, steep, sale = np.zeros((6, len(history), len(target)))
+    shape = (len(history), len(target))
+    blind = Prediction(*np.zeros((3, *shape)))
+    helped = Prediction(*np.zeros((3, *shape)))
+    steep = np.zeros(shape)
+    sale = np.zeros(shape)
     for done, (cut, end) in enumerate(zip(cuts, ends, strict=True)):
         checkpoint(done / len(cuts))
-        made, trials = predict(history[:, :cut], leap[:end], rhythm), origin == cut
-        blind[:, trials], blind_pull[:, trials], sale[:, trials] = made.mean, made.pull, usual_sale(history[:, :cut])
+        columns = origin == cut
+        made = predict(history[:, :cut], leap[:end], rhythm)
+        _copy(made, blind, columns)
         if borrowed is not None and cut < rhythm.year:
             made = predict(history[:, :cut], leap[:end], rhythm, borrowed[:, :end])
-        helped[:, trials], helped_pull[:, trials] = made.mean, made.pull
-        steep[:, trials] = steepness(made.index)[:, cut:]
+        _copy(made, helped, columns)
+        steep[:, columns] = steepness(made.index)[:, cut:]
+        sale[:, columns] = usual_sale(history[:, :cut])
 
     known = ~np.isnan(life)
     counted = known[:, target] & (np.cumsum(known, axis=1)[:, origin - 1] > 0)
     weight = counted * _likeness(origin, target, periods, rhythm)
     actual = np.nan_to_num(life[:, target])
-    share = share_of_pull(ratio(helped_pull, sale), ratio(actual - helped, sale), weight)
-    blind, helped = blind + share * blind_pull, helped + share * helped_pull
-    error, naive_error = (
-        ratio((weight * np.abs(actual - guess)).sum(axis=1), weight.sum(axis=1), np.nan)
-        for guess in (blind, _naive(life, leap, origin, target, rhythm))
+    shrinkage = fit_shrinkage(ratio(helped.to_common_rate, sale), ratio(actual - helped.mean, sale), weight)
+
+    def mean_error(guess: Floats) -> Floats:
+        return ratio((weight * np.abs(actual - guess)).sum(axis=1), weight.sum(axis=1), np.nan)
+
+    return Backtest(
+        trials=Trials(helped.shrunk(shrinkage), actual, weight, target - origin + 1.0, steep),
+        origin=origin,
+        error=mean_error(blind.shrunk(shrinkage)),
+        naive_error=mean_error(_naive(life, leap, origin, target, rhythm)),
+        shrinkage=shrinkage,
     )
-    return Backtest(Trials(helped, actual, weight, target - origin + 1.0, steep), error, naive_error, share)
+
+
+def _copy(made: Prediction, trials: Prediction, columns: Flags) -> None:
+    trials.mean[:, columns] = made.mean
+    trials.to_common_rate[:, columns] = made.to_common_rate
 
 
 def _cuts(history: Floats, rhythm: Rhythm) -> Ints:
     """The lengths at which the history is cut: spread over its last year, or two years of months."""
     periods = history.shape[1] - int(periods_since_figure(history).min())
-    reach = min(max(rhythm.year, 2 * _CUTS), periods - max(periods // 4, 1))
-    # Closer together towards the end, where young products have their only history.
-    back = np.unique(np.ceil(reach * np.linspace(0, 1, _CUTS + 1) ** 1.4).astype(int))
+    reach = min(max(rhythm.year, 2 * _CUTS), periods - max(int(periods * _LEAST_SHARE_SEEN), 1))
+    back = np.unique(np.ceil(reach * np.linspace(0, 1, _CUTS + 1) ** _CROWDING).astype(int))
     return periods - back[back > 0]
 
 
@@ -93,7 +122,7 @@ def _likeness(origin: Ints, target: Ints, periods: int, rhythm: Rhythm) -> Float
     """Each trial's weight: less where its forecast knew less of the season than today's does."""
     likeness = np.ones(len(origin))
     if periods >= rhythm.year + rhythm.quarter:
-        likeness = np.clip((origin - rhythm.year + 1) / rhythm.quarter, 0.001, 1)
+        likeness = np.clip((origin - rhythm.year + 1) / rhythm.quarter, _LEAST_LIKENESS, 1)
     best = np.zeros(periods)
     np.maximum.at(best, target, likeness)
     return likeness * best[target] / np.bincount(target, likeness, periods)[target]

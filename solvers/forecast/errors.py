@@ -14,11 +14,21 @@ from scipy.ndimage import uniform_filter1d
 from solvers.forecast.periods import UNTESTED_UNCERTAINTY, Flags, ratio
 from solvers.model.arrays import Floats
 
-_POWERS = (1.5, 1.0, 1.25, 1.75, 2.0)
+# The first of each is taken where the errors cannot tell them apart.
+_POWERS = (1.5, 1.0, 1.25, 1.75, 2.0, 0.5)
 _SLIPS = (0.0, 1.0, 2.0, 4.0, 8.0, 16.0)
+# A forecast near zero can still be missed by a whole sale, so it counts as at least this share of the product's size.
+_LEAST_RELATIVE_MEAN = 0.25
+# Differences in minus twice the log likelihood under this are chance.
+_LIKELIHOOD_STEP = 4
+# A growth of variance that rests on about this many errors is halved.
+_ERRORS_TO_TRUST_GROWTH = 20
 # What similar products say counts as this many of a product's own periods with sales.
 _SHARED_PERIODS = 6
 _NEIGHBORS = 101
+# Similar products may move a product's scale by this many of its standard errors, once it has this many errors.
+_MOST_STANDARD_ERRORS = 3
+_LEAST_OWN_ERRORS = 3
 
 
 @dataclass(frozen=True)
@@ -36,43 +46,78 @@ class Trials:
     steepness: Floats | float = 0.0
 
 
-def sd_from_trials(mean: Floats, trials: Trials, steepness: Floats | float = 0.0) -> Floats:
-    """The sd that goes with `mean`, which is products by periods ahead."""
-    weight, squared = trials.weight, (trials.actual - trials.forecast) ** 2
-    periods = weight.sum(axis=1)
-    size = ratio((weight * (trials.actual + trials.forecast)).sum(axis=1), 2 * periods)
+@dataclass(frozen=True)
+class ErrorModel:
+    """The formula's terms. `size` is each product's usual sales, in which unit its `scale` is counted.
+
+    `scale_shares` is products by trials: the share of each product's scale that each of its errors accounts for.
+    """
+
+    size: Floats
+    scale: Floats
+    scale_shares: Floats
+    power: float
+    slip: float
+    growth_base: float
+    growth_slope: float
+
+    def sd(self, mean: Floats, ahead: Floats, steepness: Floats | float) -> Floats:
+        """For a table of products by periods, each of which lies its `ahead` periods ahead."""
+        relative = ratio(mean, self.size[:, None])
+        # Below the floor, variance falls in step with the mean, as it does for ever rarer sales.
+        shape = np.maximum(relative, _LEAST_RELATIVE_MEAN) ** self.power
+        shape *= np.minimum(relative / _LEAST_RELATIVE_MEAN, 1)
+        shape *= 1 + self.slip * steepness
+        shape *= self.growth_base + self.growth_slope * ahead
+        return self.size[:, None] * np.sqrt(self.scale[:, None] * shape)
+
+    def sd_of(self, trials: Trials) -> Floats:
+        return self.sd(trials.forecast, trials.ahead, trials.steepness)
+
+    def coming_sd(self, mean: Floats, steepness: Floats | float = 0.0) -> Floats:
+        """For the periods from the next one on."""
+        return self.sd(mean, np.arange(1.0, mean.shape[1] + 1), steepness)
+
+
+def fit_errors(trials: Trials, usual_mean: Floats) -> ErrorModel:
+    """`usual_mean` stands in for the size of a product that has no trial."""
+    weight = trials.weight
+    size = ratio((weight * (trials.actual + trials.forecast)).sum(axis=1), 2 * weight.sum(axis=1))
     tested = size > 0
-    size = np.where(tested, size, mean.mean(axis=1))
+    size = np.where(tested, size, usual_mean)
     if not tested.any():
-        return UNTESTED_UNCERTAINTY * mean
-    # A forecast near zero can still be missed by a whole sale.
-    relative = np.maximum(ratio(trials.forecast, size[:, None]), 0.25)
-    squared = ratio(squared, size[:, None] ** 2)
+        scale = np.full(len(size), UNTESTED_UNCERTAINTY**2)
+        return ErrorModel(size, scale, np.zeros(weight.shape), power=2, slip=0, growth_base=1, growth_slope=0)
+    relative = np.maximum(ratio(trials.forecast, size[:, None]), _LEAST_RELATIVE_MEAN)
+    errors = ratio(trials.actual - trials.forecast, size[:, None])
+    squared = errors**2
+
     power = min(_POWERS, key=lambda power: _misfit(squared, relative**power, weight))
     shape = relative**power
     slip = min(_SLIPS, key=lambda slip: _misfit(squared, shape * (1 + slip * trials.steepness), weight))
     shape *= 1 + slip * trials.steepness
     base, slope = _growth(squared, shape, weight, trials.ahead)
     shape *= base + slope * trials.ahead
-    own = ratio((weight * squared).sum(axis=1), (weight * shape).sum(axis=1))
+
+    own_parts = ratio(weight * squared, (weight * shape).sum(axis=1, keepdims=True))
+    own = own_parts.sum(axis=1)
     evidence = (weight * (trials.actual > 0)).sum(axis=1)
-    scale = _helped(own, size, evidence, tested)
+    own_periods = np.where(tested, np.maximum(evidence, 1), 0)
+    belief = own_periods / (own_periods + _SHARED_PERIODS)
+    scale = belief * own + (1 - belief) * _scale_of_similar(own, size, evidence, tested)
+    scale_shares = ratio(belief[:, None] * own_parts, scale[:, None])
     # Surprises that hit all products at once last for months, so a year shows only about four of them. A variance
     # estimated from four cases predicts the next with twice its size (Student's t), so that part counts twice.
-    standard = np.sign(trials.actual - trials.forecast) * np.sqrt(ratio(squared, shape * own[:, None]))
-    scale *= 1 + _common_share(standard, weight * (own > 0)[:, None])
-    growth = base + slope * np.arange(1, mean.shape[1] + 1)
-    coming = ratio(mean, size[:, None])
-    # Below the floor, variance falls in step with the mean, as it does for ever rarer sales.
-    shape = np.maximum(coming, 0.25) ** power * np.minimum(coming / 0.25, 1) * (1 + slip * steepness)
-    return size[:, None] * np.sqrt(scale[:, None] * growth * shape)
+    standardized = ratio(errors, np.sqrt(shape * own[:, None]))
+    scale *= 1 + _common_share(standardized, weight * (own > 0)[:, None])
+    return ErrorModel(size, scale, scale_shares, power, slip, base, slope)
 
 
 def _misfit(squared: Floats, shape: Floats, weight: Floats) -> float:
     """Minus twice the normal log likelihood, with each product's best scale; coarse, so near ties go to the first."""
     periods = weight.sum(axis=1)
     scale = ratio((weight * squared / shape).sum(axis=1), periods)
-    return round(float(periods @ np.log(scale + 1e-12) + (weight * np.log(shape)).sum()) / 4)
+    return round(float(periods @ np.log(scale + 1e-12) + (weight * np.log(shape)).sum()) / _LIKELIHOOD_STEP)
 
 
 def _growth(squared: Floats, shape: Floats, weight: Floats, ahead: Floats) -> tuple[float, float]:
@@ -83,8 +128,8 @@ def _growth(squared: Floats, shape: Floats, weight: Floats, ahead: Floats) -> tu
     if not expected.any():
         return 1.0, 0.0
     center = np.average(ahead, weights=expected)
-    # The constant keeps a slope that rests on few errors small.
-    slope = (found - expected) @ (ahead - center) / (expected @ (ahead - center) ** 2 + 20 * center**2)
+    spread = expected @ (ahead - center) ** 2 + _ERRORS_TO_TRUST_GROWTH * center**2
+    slope = (found - expected) @ (ahead - center) / spread
     slope = float(np.clip(slope, 0, 1 / center))
     return 1 - slope * center, slope
 
@@ -99,8 +144,8 @@ def _common_share(errors: Floats, weight: Floats) -> float:
     return float(np.clip(ratio(pairs(root * errors), pairs(root) - 1e-9), 0, 1))
 
 
-def _helped(own: Floats, size: Floats, evidence: Floats, tested: Flags) -> Floats:
-    """Each scale drawn towards that of the products nearest in size, but not beyond what its own errors allow."""
+def _scale_of_similar(own: Floats, size: Floats, evidence: Floats, tested: Flags) -> Floats:
+    """The scale of the products nearest in size to each, but not beyond what its own errors allow."""
     order = np.flatnonzero(tested)[np.argsort(size[tested], kind="stable")]
     width = min(_NEIGHBORS, len(order) // 10 * 2 + 3)
     weight = np.minimum(evidence[order], _SHARED_PERIODS) + 1
@@ -109,7 +154,5 @@ def _helped(own: Floats, size: Floats, evidence: Floats, tested: Flags) -> Float
     # A handful of errors is no proof of a steady product.
     proof = float(evidence.sum())
     usual = (proof * usual + UNTESTED_UNCERTAINTY**2) / (proof + 1)
-    slack = np.exp(3 * np.sqrt(2 / np.maximum(evidence, 0.5)))
-    usual = np.where(evidence >= 3, np.clip(usual, own / slack, own * slack), usual)
-    counted = np.where(tested, np.maximum(evidence, 1), 0)
-    return (counted * own + _SHARED_PERIODS * usual) / (counted + _SHARED_PERIODS)
+    slack = np.exp(_MOST_STANDARD_ERRORS * np.sqrt(2 / np.maximum(evidence, 0.5)))
+    return np.where(evidence >= _LEAST_OWN_ERRORS, np.clip(usual, own / slack, own * slack), usual)

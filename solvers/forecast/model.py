@@ -8,9 +8,13 @@ from typing import Literal
 import numpy as np
 
 from solvers.forecast.backtest import backtest, predict
-from solvers.forecast.errors import sd_from_trials
+from solvers.forecast.base_demand import base_demand
+from solvers.forecast.calibration import Names, calibrate, distributions
+from solvers.forecast.errors import fit_errors
+from solvers.forecast.events import NO_EVENTS, Events, fitted
 from solvers.forecast.life import has_ended, periods_since_figure, since_launch
 from solvers.forecast.periods import INTERMITTENT_BELOW, RHYTHMS, Flags, Period, Rhythm, known_mean, leap_weeks
+from solvers.forecast.promotions import with_promotions
 from solvers.forecast.season import steepness
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.fields import LARGEST
@@ -18,9 +22,16 @@ from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Floats
 
-Pattern = Literal["steady", "seasonal", "intermittent", "short", "stale", "ended", "none"]
+Pattern = Literal["steady", "seasonal", "intermittent", "short", "stale", "ended", "none", "borrowed"]
 
+# Older sales say little about today's, and cost time.
 _YEARS_USED = 6
+# The backtest takes about this share of the time.
+_BACKTEST_SHARE = 0.9
+# A history is short under a quarter, and under this many periods.
+_FEW_PERIODS = 6
+# A seasonal index with a smaller sd is not worth a planner's attention.
+_NOTABLE_SEASON = 0.1
 
 
 class Cancelled(InputError):
@@ -33,6 +44,8 @@ class Forecast:
 
     `error` and `naive_error` are each product's mean absolute error on periods that the method had not seen, and
     that of repeating the year before (or the last figure, where there was none); NaN if nothing could be tested.
+    `persistence` and `distribution` are the problem file's keys, here for the history's periods. `lift` is what a
+    promotion adds to a product's demand, as a share of it.
     """
 
     mean: Floats
@@ -40,6 +53,9 @@ class Forecast:
     error: Floats
     naive_error: Floats
     patterns: list[Pattern]
+    persistence: Floats
+    distribution: Names
+    lift: Floats
 
 
 def forecast(
@@ -48,13 +64,14 @@ def forecast(
     period: Period = "week",
     first: date | None = None,
     *,
+    events: Events = NO_EVENTS,
     progress: Callable[[float], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> Forecast:
     """Forecast the `horizon` periods after `history`, which is products by periods with NaN where missing.
 
-    `first` is a day of the first period; it places week 53. `progress` hears the share done, and `Cancelled`
-    is raised once `cancelled()` is true.
+    `first` is a day of the first period; it places week 53. `events` tells what the sales do not show.
+    `progress` hears the share done, and `Cancelled` is raised once `cancelled()` is true.
     """
     history = checked(history)
     if horizon < 1:
@@ -64,6 +81,7 @@ def forecast(
     # One period more, for the last one's neighbor.
     leap = leap_weeks(period, first, history.shape[1] + horizon + 1)[dropped:]
     history = history[:, dropped:]
+    products, periods = history.shape
 
     def checkpoint(done: float) -> None:
         if cancelled and cancelled():
@@ -71,13 +89,34 @@ def forecast(
         if progress:
             progress(done)
 
-    test = backtest(history, leap, rhythm, lambda done: checkpoint(0.9 * done))
-    made = predict(history, leap, rhythm)
-    mean, index = np.clip(made.mean + test.share_of_pull * made.pull, 0, LARGEST)[:, :horizon], made.index
-    steep = steepness(index)[:, history.shape[1] : -1]
-    sd = np.minimum(sd_from_trials(mean, test.trials, steep), LARGEST)
+    events = events.since(dropped)
+    base = base_demand(history, events, leap, rhythm)
+    test = backtest(base.history, leap, rhythm, lambda done: checkpoint(_BACKTEST_SHARE * done))
+    made = predict(base.history, leap, rhythm)
+    past_index = made.index[:, :periods]
+    mean = np.clip(made.shrunk(test.shrinkage)[:, :horizon], 0, LARGEST)
+
+    errors = fit_errors(test.trials, mean.mean(axis=1))
+    usual_sd = errors.coming_sd(errors.size[:, None])[:, 0]
+    distribution = distributions(history, errors.size, usual_sd, rhythm)
+    calibration = calibrate(test, errors, distribution, rhythm)
+    sd = errors.coming_sd(mean, steepness(made.index)[:, periods:-1])
+    sd *= calibration.sd_factor * base.sd_factor[:, None]
+
+    promoted = fitted(events.promoted, products, periods + horizon)[:, periods:]
+    stated_lift = fitted(events.lift, products, periods + horizon, np.nan)[:, periods:]
+    mean, sd = with_promotions(mean, sd, base.lifts, promoted, stated_lift)
     checkpoint(1.0)
-    return Forecast(mean, sd, test.error, test.naive_error, _patterns(history, index[:, : history.shape[1]], rhythm))
+    return Forecast(
+        mean=np.minimum(mean, LARGEST),
+        sd=np.minimum(sd, LARGEST),
+        error=test.error,
+        naive_error=test.naive_error,
+        patterns=_patterns(history, past_index, base.borrowing, rhythm),
+        persistence=np.round(calibration.persistence, 2),
+        distribution=distribution,
+        lift=base.lifts.mean,
+    )
 
 
 def checked(history: Floats) -> Floats:
@@ -90,16 +129,17 @@ def checked(history: Floats) -> Floats:
     return np.maximum(history, 0)
 
 
-def _patterns(history: Floats, index: Floats, rhythm: Rhythm) -> list[Pattern]:
+def _patterns(history: Floats, index: Floats, borrowing: Flags, rhythm: Rhythm) -> list[Pattern]:
     """What a planner should know about each product's history; the first that applies."""
     life = since_launch(history, rhythm)
     tests: dict[Pattern, Flags] = {
+        "borrowed": borrowing,
         "none": (history > 0).sum(axis=1) == 0,
         "ended": has_ended(life, rhythm),
         "stale": periods_since_figure(history) >= rhythm.quarter,
-        "short": (~np.isnan(life)).sum(axis=1) < max(rhythm.quarter, 6),
+        "short": (~np.isnan(life)).sum(axis=1) < max(rhythm.quarter, _FEW_PERIODS),
         "intermittent": known_mean(np.sign(life)) < INTERMITTENT_BELOW,
-        "seasonal": index.std(axis=1) > 0.1,
+        "seasonal": index.std(axis=1) > _NOTABLE_SEASON,
         "steady": np.ones(len(history), dtype=bool),
     }
     names = list(tests)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.forecast.errors import Trials, sd_from_trials
+from solvers.forecast.errors import Trials, fit_errors
 from solvers.forecast.periods import ratio
 from solvers.model.arrays import Floats
 
@@ -31,6 +31,7 @@ def sd_from_track_record(mean: Floats, past: Sequence[Floats], actual: Floats, w
         weight=weight[:, used],
         ahead=ahead[used],
     )
-    sd = sd_from_trials(mean * weeks_a_period, trials) / np.sqrt(weeks_a_period)
+    period_mean = mean * weeks_a_period
+    sd = fit_errors(trials, period_mean.mean(axis=1)).coming_sd(period_mean) / np.sqrt(weeks_a_period)
     sd[compared.any(axis=1).sum(axis=1) < LEAST_COMPARISONS] = np.nan
     return sd

@@ -6,6 +6,7 @@ import pytest
 from planner.demand.charts import band
 from planner.demand.weekly import forecast_weeks
 from solvers.forecast.model import forecast
+from solvers.model.distributions import span_variance
 
 
 def test_a_month_keeps_its_mean_and_its_variance():
@@ -14,7 +15,8 @@ def test_a_month_keeps_its_mean_and_its_variance():
     february = forecast_weeks(sales, "month", date(2025, 1, 1), 4)
     assert february.start == date(2027, 2, 1)
     assert february.mean.sum(axis=1) == pytest.approx(by_month.mean[:, 0], rel=1e-3)
-    assert (february.sd**2).sum(axis=1) == pytest.approx(by_month.sd[:, 0] ** 2, rel=1e-2)
+    variance = span_variance(february.sd, february.persistence, np.arange(3), 0, 3)
+    assert variance == pytest.approx(by_month.sd[:, 0] ** 2, rel=1e-2)
 
 
 @pytest.mark.parametrize("weeks", [1, 9, 260])

@@ -79,7 +79,7 @@ def test_slow_movers_luck_is_not_taken_for_their_rate_whatever_their_units(monke
     rate, pack = random.gamma(6, 0.05, 400), 10.0 ** random.integers(0, 4, 400)
     sales = (random.random((400, 36)) < rate[:, None]).astype(float)
     found = forecast(sales * pack[:, None], 6, "month").mean.mean(axis=1) / pack
-    monkeypatch.setattr("solvers.forecast.luck._GREATEST_SHARE", 0)
+    monkeypatch.setattr("solvers.forecast.shrinkage._GREATEST_SHARE", 0)
     alone = forecast(sales * pack[:, None], 6, "month").mean.mean(axis=1) / pack
     assert np.mean((found - rate) ** 2) < 0.7 * np.mean((alone - rate) ** 2)
     slowest = found < np.quantile(found, 0.2)

@@ -1,0 +1,151 @@
+"""What a plan needs beyond each period's sd in order to keep its promise.
+
+A plan's shortage comes from the total demand of several periods, and from that total's upper tail. So the earlier
+forecasts are asked two more things: how far one period's error goes with another's (persistence), and by what factor
+the sds must change for stock that was set from them to have run short by as much as they foretold.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.forecast.backtest import Backtest
+from solvers.forecast.errors import ErrorModel
+from solvers.forecast.periods import Rhythm, ratio
+from solvers.model.arrays import Floats, Ints
+from solvers.model.distributions import Demand, span_variance
+
+Names = NDArray[np.str_]
+
+# Under about this many units a year, one unit more or less in stock changes the service noticeably.
+_FEW_UNITS_A_YEAR = 520
+# Sales with less variance than this, for each unit of their mean, are steadier than a count can be.
+_LEAST_DISPERSION = 0.6
+# What all products say about persistence counts as this many quarters of a product's own errors.
+_SHARED_QUARTERS = 8
+_GREATEST_PERSISTENCE = 0.9
+# Stock is tested over a short cycle and a longer one, in quarters, each at a usual chance of lasting.
+_TESTS = ((2 / 13, 0.95), (4 / 13, 0.85))
+_FACTORS = np.geomspace(0.75, 1.8, 6)
+# The factor goes half of its way from 1 once it rests on this many periods with a sale.
+_SALES_TO_TRUST_FACTOR = 200
+# More products than this add time and no knowledge.
+_MOST_TESTED = 600
+# A product's variance without its largest errors is not taken to be less than this share of it.
+_LEAST_VARIANCE_LEFT = 0.1
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Each product's persistence, and the factor for the sds of all."""
+
+    persistence: Floats
+    sd_factor: float
+
+
+@dataclass(frozen=True)
+class _Cuts:
+    """The quarter after each cut, as products by cuts by periods ahead; all 0 where a period has no figure.
+
+    `origin` is each cut's first period.
+    """
+
+    origin: Ints
+    mean: Floats
+    sd: Floats
+    actual: Floats
+    weight: Floats
+
+
+def distributions(history: Floats, mean: Floats, sd: Floats, rhythm: Rhythm) -> Names:
+    """The negative binomial for products that sell a few whole units, and otherwise `auto`."""
+    whole = (np.nan_to_num(history) % 1 == 0).all(axis=1)
+    few = mean * rhythm.year < _FEW_UNITS_A_YEAR
+    return np.where(whole & few & (mean > 0) & (sd**2 >= _LEAST_DISPERSION * mean), "negative_binomial", "auto")
+
+
+def calibrate(test: Backtest, errors: ErrorModel, distribution: Names, rhythm: Rhythm) -> Calibration:
+    """No persistence and a factor of 1 where nothing could be tested."""
+    if not test.trials.weight.any():
+        return Calibration(np.zeros(len(distribution)), 1.0)
+    cuts = _by_cut(test, errors, rhythm.quarter)
+    persistence = _persistence(cuts, test.trials.weight.sum(axis=1) / rhythm.quarter)
+    rows = np.flatnonzero(cuts.mean.any(axis=(1, 2)))
+    rows = rows[:: len(rows) // _MOST_TESTED + 1]
+    excess = np.zeros(len(_FACTORS))
+    for quarters, chance in _TESTS:
+        periods = max(round(quarters * rhythm.quarter), 1)
+        mean, sd, actual, weight = _totals(cuts, persistence, periods)
+        sd *= np.sqrt(_variance_left(test, errors, cuts.origin, periods))
+        # Shortage counts in units, as in a fill rate, but no giant product decides for all. An sd of 0 has no factor.
+        weight = ratio(weight * (sd > 0), periods**2 * (errors.size + errors.size.mean())[:, None])
+        for step, factor in enumerate(_FACTORS):
+            demand = Demand(distribution[rows, None], mean[rows], factor * sd[rows])
+            excess[step] += (weight[rows] * _shortage_beyond_promise(demand, actual[rows], chance)).sum()
+    sales = (test.trials.weight * (test.trials.actual > 0)).sum() * excess.any()
+    # The excess falls as the factor rises, and the right factor is where it passes 0.
+    factor = np.interp(0, np.maximum.accumulate(-excess), _FACTORS)
+    return Calibration(persistence, float(factor ** (sales / (sales + _SALES_TO_TRUST_FACTOR))))
+
+
+def _by_cut(test: Backtest, errors: ErrorModel, periods: int) -> _Cuts:
+    trials = test.trials
+    origin, cut = np.unique(test.origin, return_inverse=True)
+    near = trials.ahead <= periods
+
+    def arranged(table: Floats) -> Floats:
+        result = np.zeros((len(table), len(origin), periods))
+        result[:, cut[near], trials.ahead[near].astype(int) - 1] = (table * (trials.weight > 0))[:, near]
+        return result
+
+    sd = errors.sd_of(trials)
+    return _Cuts(origin, arranged(trials.forecast), arranged(sd), arranged(trials.actual), arranged(trials.weight))
+
+
+def _persistence(cuts: _Cuts, quarters: Floats) -> Floats:
+    """The mean correlation between two errors after one cut. `quarters` is how much each product was tested."""
+    weight = cuts.weight.mean(axis=2)
+
+    def squares(table: Floats) -> Floats:
+        return (weight * (table**2).sum(axis=2)).sum(axis=1)
+
+    def pairs(table: Floats) -> Floats:
+        return (weight * table.sum(axis=2) ** 2).sum(axis=1) - squares(table)
+
+    errors = cuts.actual - cuts.mean
+    # Errors of a billionth of the sales are rounding, and would seem to persist.
+    measurable = (squares(errors) > 1e-18 * squares(cuts.actual)) & (pairs(cuts.sd) > 1e-9 * squares(cuts.sd))
+    own = np.minimum(ratio(ratio(pairs(errors), squares(errors)), ratio(pairs(cuts.sd), squares(cuts.sd))), 1)
+    quarters = quarters * measurable
+    usual = quarters @ own / (quarters.sum() + 1)
+    drawn = (quarters * own + _SHARED_QUARTERS * usual) / (quarters + _SHARED_QUARTERS)
+    return np.clip(drawn, 0, _GREATEST_PERSISTENCE)
+
+
+def _totals(cuts: _Cuts, persistence: Floats, periods: int) -> tuple[Floats, Floats, Floats, Floats]:
+    """The mean, sd, sales and weight of the first `periods` after each cut, as products by cuts."""
+    products, count, _quarter = cuts.sd.shape
+    flat_sd = cuts.sd.reshape(products * count, -1)
+    variance = span_variance(flat_sd, np.repeat(persistence, count), np.arange(len(flat_sd)), 0, periods - 1)
+    mean, actual, weight = (table[:, :, :periods].sum(axis=2) for table in (cuts.mean, cuts.actual, cuts.weight))
+    return mean, np.sqrt(variance).reshape(products, count), actual, weight
+
+
+def _variance_left(test: Backtest, errors: ErrorModel, origin: Ints, periods: int) -> Floats:
+    """Products by cuts: the variance that would have been fitted without the tested periods, over the one that was.
+
+    An sd that has seen the errors on which it is tested passes too easily.
+    """
+    target = test.origin + test.trials.ahead - 1
+    unseen = (target[:, None] < origin) | (target[:, None] >= origin + periods)
+    weight = test.trials.weight * errors.sd_of(test.trials) ** 2
+    own_share = errors.scale_shares.sum(axis=1, keepdims=True)
+    share_kept = ratio(weight @ unseen, weight.sum(axis=1, keepdims=True))
+    left = 1 - own_share + ratio(errors.scale_shares @ unseen, share_kept)
+    return np.maximum(left, _LEAST_VARIANCE_LEFT)
+
+
+def _shortage_beyond_promise(demand: Demand, actual: Floats, chance: float) -> Floats:
+    level = demand.quantile(chance)
+    return np.maximum(actual - level, 0) - demand.shortage(level)

@@ -1,0 +1,72 @@
+"""The rival: a planner's rule that makes an economic cycle when stock falls under some weeks of cover."""
+
+import numpy as np
+
+from solvers.model.arrays import Arrays, Floats
+from solvers.model.costs import economic_cycle
+from solvers.model.groups import bill_levels
+from solvers.replay.loading import Loading
+from solvers.replay.stock import Stock
+
+# The weeks of safety stock that are tried; the cheapest is kept.
+SAFETY_WEEKS = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0)
+# The rate of demand is that of the next two months, and no run covers more than a quarter.
+_RATE_WEEKS = 8
+_LONGEST_CYCLE = 12
+_LEAST_RATE = 1e-6
+
+
+def gross_demand(data: Arrays, mean: Floats) -> Floats:
+    """Each product's forecast, with what the forecasts of its parents take of it."""
+    total = mean
+    if data.bill is not None:
+        for _ in range(bill_levels(data).max()):
+            total = mean + data.bill.T @ total
+    return total
+
+
+def cycle_weeks(data: Arrays, demand: Floats) -> Floats:
+    """Each product's economic cycle in whole weeks, within its shelf life."""
+    cycle = np.round(economic_cycle(data.setup_cost, data.holding_cost, _rate(demand)))
+    return np.clip(cycle, 1, np.minimum(data.shelf_life, _LONGEST_CYCLE))
+
+
+def _rate(demand: Floats) -> Floats:
+    return np.maximum(demand[:, :_RATE_WEEKS].mean(axis=1), _LEAST_RATE)
+
+
+class CoverRule:
+    """Decides one week's runs. On a full line the least cover goes first, and overtime is for what is urgent."""
+
+    def __init__(self, data: Arrays) -> None:
+        self._data = data
+        self._levels = bill_levels(data)
+        self._loading = Loading(data)
+        self._floor = np.maximum(data.min_stock, 0)
+
+    def runs(self, stock: Stock, demand: Floats, safety_weeks: float) -> Floats:
+        """A quantity for each route. `demand` is the gross forecast from this week on."""
+        data = self._data
+        running = np.cumsum(demand, axis=1) - demand
+        cycle = cycle_weeks(data, demand)
+        reorder_level = self._floor + _demand_of(running, demand, data.lead_time + 1 + safety_weeks)
+        full_level = self._floor + _demand_of(running, demand, data.lead_time + cycle + safety_weeks)
+        position = stock.net + stock.due.sum(axis=1)
+        left = position
+        # Each round settles one more level of the bill: a component also replaces what its parents now take.
+        for _ in range(self._levels.max() + 1):
+            wanted = np.where(left < reorder_level, full_level - left, 0)
+            urgent = np.maximum(reorder_level - left, 0)
+            if data.bill is not None:
+                left = position - data.bill.T @ (wanted - demand[:, 0])
+        # Components are loaded first, since those without a lead time serve this week's parents.
+        order = np.lexsort((position / _rate(demand), -self._levels))
+        on_hand = np.maximum(stock.net, 0) + stock.due[:, 0]
+        return self._loading.load(stock.week, order, urgent, wanted, on_hand)
+
+
+def _demand_of(running: Floats, demand: Floats, weeks: Floats) -> Floats:
+    """Of each product's next `weeks`, which may be a fraction. `running` is the demand before each week."""
+    rows = np.arange(len(demand))
+    whole = np.minimum(weeks, demand.shape[1] - 1).astype(int)
+    return running[rows, whole] + np.minimum(weeks - whole, 1) * demand[rows, whole]

@@ -1,0 +1,160 @@
+"""Play the past weeks once with Lotwise, once for each setting of the rule, and once as they really went."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.formats.errors import InputError
+from solvers.formats.text import gettext_noop as _
+from solvers.methods.search import Stop
+from solvers.model.arrays import Bools, Floats, Ints
+from solvers.planning.solving import solve_from
+from solvers.replay.cover import SAFETY_WEEKS, CoverRule, gross_demand
+from solvers.replay.past import Forecasts, Past, forecast_mondays
+from solvers.replay.results import CHURN_WEEKS, Promise, Replay, Tally, churn_tables
+from solvers.replay.setting import Keys, Setting, setting_of
+from solvers.replay.stock import Stock, booked
+
+# A week's search stops this near its bound, or after this long; both are far inside the noise of real sales.
+_GAP = 0.005
+_LEAST_SECONDS = 0.6
+_SECONDS_A_PRODUCT = 0.006
+# About the shares of a replay's time that go to the forecasts, and then of the rest that go to the plans.
+_FORECAST_SHARE = 0.2
+_PLAN_SHARE = 0.9
+
+
+class CancelledError(InputError):
+    """The caller asked for the replay to stop."""
+
+
+def seconds_a_week(products: int) -> float:
+    """The usual time limit of each Monday's search."""
+    return max(_LEAST_SECONDS, _SECONDS_A_PRODUCT * products)
+
+
+def replay(
+    past: Past,
+    *,
+    horizon: int | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[float], None] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Replay:
+    """Replay all products. Each plan has `horizon` weeks and is searched for `time_limit` seconds at most.
+
+    `progress` hears the share done. Raises `CancelledError` once `cancelled()` is true, and `InputError` if the
+    plant cannot be planned.
+    """
+    products = len(past.plant.products)
+    stop = Stop(
+        time_limit=seconds_a_week(products) if time_limit is None else time_limit,
+        gap=_GAP,
+        cancelled=cancelled,
+        patient=False,
+    )
+
+    def checkpoint(done: float) -> None:
+        if cancelled and cancelled():
+            raise CancelledError(_("The replay was cancelled."))
+        if progress:
+            progress(done)
+
+    def after_forecasts(done: float) -> None:
+        checkpoint(_FORECAST_SHARE + (1 - _FORECAST_SHARE) * done)
+
+    forecasts = forecast_mondays(past, horizon, lambda done: checkpoint(_FORECAST_SHARE * done))
+    return replay_products(past, np.arange(products), forecasts, stop, after_forecasts)
+
+
+def replay_products(
+    past: Past, rows: Ints, forecasts: Forecasts, stop: Stop, checkpoint: Callable[[float], None]
+) -> Replay:
+    """Replay the products in `rows`, which must be whole groups; `results.join` puts such results together.
+
+    `forecasts` is for all products, since each one's forecast learns from the others. `stop` ends each Monday's
+    search, and `checkpoint` hears the share done.
+    """
+    setting = setting_of(past, rows, forecasts.take(rows), stop)
+    demand = past.demand[rows]
+    quantities, lotwise, promise = _play_lotwise(setting, demand, stop, lambda done: checkpoint(_PLAN_SHARE * done))
+    rules = {}
+    for done, safety_weeks in enumerate(SAFETY_WEEKS):
+        checkpoint(_PLAN_SHARE + (1 - _PLAN_SHARE) * done / len(SAFETY_WEEKS))
+        rules[safety_weeks] = play_rule(setting, demand, safety_weeks)
+    made = np.full(demand.shape, np.nan) if past.made is None else past.made[rows]
+    counted = np.array([sku in past.counted for sku in setting.data.sku])
+    actual = _play_actual(setting, demand, made, counted)
+    checkpoint(1.0)
+    known = ~np.isnan(made).any(axis=1)
+    return Replay(setting.data.sku.tolist(), quantities, lotwise, promise, rules, actual, known.tolist())
+
+
+def _play_lotwise(
+    setting: Setting, demand: Floats, stop: Stop, checkpoint: Callable[[float], None]
+) -> tuple[Floats, Tally, Promise]:
+    stock = Stock(setting.data)
+    plan = None
+    weeks, runs_ahead, promised = [], [], []
+    for week in range(setting.weeks):
+        checkpoint(week / setting.weeks)
+        plan = solve_from(setting.problem(week, _states(setting, stock)), plan, passed=1, stop=stop)
+        runs_ahead.append(plan.route_quantities[:, : CHURN_WEEKS + 1])
+        weeks.append(stock.pass_week(plan.quantities[:, 0], demand[:, week]))
+        if week <= max(setting.weeks - setting.forecasts.horizon, 0):
+            expected = setting.forecasts.mean[week].sum()
+            short = expected * (1 - (plan.fill_rate or 0))
+            promised.append((short, expected, plan.expected_cost / setting.forecasts.horizon))
+    made = np.array(runs_ahead)[:, :, 0].T
+    tables = booked(setting.data, made, weeks) | _churn(setting, runs_ahead)
+    return setting.data.routes.totals(made), Tally.of(tables), Promise(*np.array(promised).T)
+
+
+def _states(setting: Setting, stock: Stock) -> list[Keys]:
+    """Each product's stock and receipts, as keys of a problem file."""
+    states: list[Keys] = []
+    receipts = stock.due[:, : setting.forecasts.horizon].tolist()
+    for row, terms in enumerate(setting.terms):
+        state: Keys = {"initial_stock": float(stock.net[row]), "receipts": receipts[row]}
+        if "shelf_life" in terms:
+            state["initial_ages"] = stock.ages(row)
+        states.append(state)
+    return states
+
+
+def play_rule(setting: Setting, demand: Floats, safety_weeks: float) -> Tally:
+    data = setting.data
+    rule = CoverRule(data)
+    stock = Stock(data)
+    weeks, runs_ahead = [], []
+    for week, mean in enumerate(setting.forecasts.mean):
+        gross = gross_demand(data, mean)
+        # What the rule would do if the forecast came true is its plan for the coming weeks.
+        foreseen = stock.copy()
+        runs = []
+        for ahead in range(min(CHURN_WEEKS + 1, mean.shape[1])):
+            runs.append(rule.runs(foreseen, gross[:, ahead:], safety_weeks))
+            foreseen.pass_week(data.routes.totals(runs[-1]), mean[:, ahead])
+        runs_ahead.append(np.column_stack(runs))
+        weeks.append(stock.pass_week(data.routes.totals(runs[0]), demand[:, week]))
+    return Tally.of(booked(data, np.array(runs_ahead)[:, :, 0].T, weeks) | _churn(setting, runs_ahead))
+
+
+def _play_actual(setting: Setting, demand: Floats, made: Floats, counted: Bools) -> Tally:
+    """What was sold was there to be sold, so stock that nobody counted opens high enough for that."""
+    known = ~np.isnan(made).any(axis=1)
+    made = np.where(known[:, None], made, 0)
+    data = setting.data
+    trial = Stock(replace(data, lost_sales=np.zeros_like(data.lost_sales), shelf_life=np.full(data.products, np.inf)))
+    lacking = np.max([trial.pass_week(*week).unmet for week in zip(made.T, demand.T, strict=True)], axis=0) * ~counted
+    ages = data.initial_ages.copy()
+    ages[:, 0] += lacking
+    stock = Stock(replace(data, initial_stock=data.initial_stock + lacking, initial_ages=ages))
+    weeks = [stock.pass_week(*week) for week in zip(made.T, demand.T, strict=True)]
+    tables = booked(data, data.routes.split(made), weeks) | {"planned": 0 * made, "moved": 0 * made}
+    return Tally.of({name: table * known[:, None] for name, table in tables.items()})
+
+
+def _churn(setting: Setting, runs_ahead: list[Floats]) -> dict[str, Floats]:
+    return churn_tables(np.array([setting.data.routes.totals(runs) for runs in runs_ahead]))

@@ -1,0 +1,195 @@
+"""A replay's result as it is printed, stored and sent, and what it comes to in words."""
+
+from datetime import date
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
+from solvers.model.stock import share_shipped
+from solvers.replay.past import Past
+from solvers.replay.results import COST_KINDS, Replay, Tally
+
+# A smaller difference in cost is called none.
+_SAME_COST = 0.005
+# A fill rate this far under the promised one is pointed out.
+_BROKEN_PROMISE = 0.02
+# For a saving, for a loss, and for neither.
+_AGAINST_RULE = (
+    _("Lotwise would have cost {amount:,} less than the weeks-of-cover rule, a saving of {percent}%."),
+    _("Lotwise would have done worse than the weeks-of-cover rule: it costs {amount:,} more, or {percent}%."),
+    _("Lotwise would have cost about the same as the weeks-of-cover rule."),
+)
+_AGAINST_ACTUAL = (
+    _("Lotwise would have cost {amount:,} less than what was really made, a saving of {percent}%."),
+    _("Lotwise would have done worse than what was really made: it costs {amount:,} more, or {percent}%."),
+    _("Lotwise would have cost about the same as what was really made."),
+)
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class ReplayedWay(_Part):
+    """How one way of planning fared. `costs` has the parts of `cost`; stock and waste are in units."""
+
+    cost: float
+    costs: dict[str, float]
+    fill_rate: float
+    mean_stock: float
+    waste: float
+    runs: int
+    churn: float | None
+    weekly_cost: list[float]
+    weekly_stock: list[float]
+    weekly_fill_rate: list[float]
+
+
+class ReplayedProduct(_Part):
+    """Each figure is keyed by the way of planning. `quantity` is what Lotwise made in each week."""
+
+    sku: str
+    demand: float
+    cost: dict[str, float]
+    fill_rate: dict[str, float]
+    mean_stock: dict[str, float]
+    quantity: list[float]
+
+    @property
+    def saving(self) -> float:
+        return self.cost["rule"] - self.cost["lotwise"]
+
+
+class Report(_Part):
+    """`actual` is what was really made, and covers only the products for which that is known.
+
+    `assumed_stock` counts the products whose opening stock was not known, and `missing_figures` the replayed weeks
+    of a product that had no figure.
+    """
+
+    start: date | None
+    weeks: int
+    safety_weeks: float
+    promised_fill_rate: float
+    promised_weekly_cost: float
+    assumed_stock: int
+    missing_figures: int
+    lotwise: ReplayedWay
+    rule: ReplayedWay
+    actual: ReplayedWay | None
+    products: list[ReplayedProduct]
+
+    @property
+    def ways(self) -> dict[str, ReplayedWay]:
+        return {"lotwise": self.lotwise, "rule": self.rule} | ({"actual": self.actual} if self.actual else {})
+
+    @property
+    def cost_kinds(self) -> list[str]:
+        """Those that anyone paid."""
+        return [kind for kind in COST_KINDS if any(way.costs[kind] for way in self.ways.values())]
+
+    @property
+    def with_actual(self) -> list[ReplayedProduct]:
+        return [product for product in self.products if "actual" in product.cost]
+
+    def gaining(self) -> list[ReplayedProduct]:
+        """Against the rule, the greatest saving first."""
+        return sorted((each for each in self.products if each.saving > 0), key=lambda each: -each.saving)
+
+    def losing(self) -> list[ReplayedProduct]:
+        return sorted((each for each in self.products if each.saving < 0), key=lambda each: each.saving)
+
+    def verdicts(self) -> list[Message]:
+        verdicts = [_verdict(self.lotwise.cost, self.rule.cost, _AGAINST_RULE)]
+        if self.actual:
+            same_products = sum(product.cost["lotwise"] for product in self.with_actual)
+            verdicts.append(_verdict(same_products, self.actual.cost, _AGAINST_ACTUAL))
+        if self.lotwise.fill_rate < self.promised_fill_rate - _BROKEN_PROMISE:
+            template = _("Its plans promised a fill rate of {promised}%, and achieved only {achieved}%.")
+            rates = {"promised": _percent(self.promised_fill_rate), "achieved": _percent(self.lotwise.fill_rate)}
+            verdicts.append(Message(template, **rates))
+        return verdicts
+
+    def notes(self) -> list[Message]:
+        """What a reader must know to weigh the verdicts."""
+        template = _("The rule has the same forecasts, and the safety stock that was best in hindsight: {weeks} weeks.")
+        notes = [Message(template, weeks=self.safety_weeks)]
+        if self.actual and len(self.with_actual) < len(self.products):
+            template = _("What was really made is known for {count} of {all} products, and is compared on those.")
+            notes.append(Message(template, count=len(self.with_actual), all=len(self.products)))
+        if self.assumed_stock:
+            template = _("Products without a stock count on the first Monday, which open with a usual stock: {count}.")
+            notes.append(Message(template, count=self.assumed_stock))
+        if self.missing_figures:
+            template = _("Weekly sales figures that are missing, and count as no demand: {count}.")
+            notes.append(Message(template, count=self.missing_figures))
+        return notes
+
+
+def report_of(result: Replay, past: Past) -> Report:
+    """`result` is for all the products of `past`, in any order."""
+    tallies = {"lotwise": result.lotwise, "rule": result.rule, "actual": result.actual}
+    products = []
+    for row, sku in enumerate(result.skus):
+        own = {name: tally for name, tally in tallies.items() if name != "actual" or result.actual_known[row]}
+        products.append(_product(sku, row, own, result.quantities[row].tolist()))
+    ever_sold = ~np.isnan(past.sales).all(axis=1)
+    return Report(
+        start=past.plant.start,
+        weeks=past.weeks,
+        safety_weeks=result.safety_weeks,
+        promised_fill_rate=result.promise.fill_rate,
+        promised_weekly_cost=float(result.promise.weekly_cost.mean()),
+        assumed_stock=sum(sku not in past.counted for sku in result.skus),
+        missing_figures=int(np.isnan(past.sales[ever_sold, past.first :]).sum()),
+        lotwise=_way(result.lotwise),
+        rule=_way(result.rule),
+        actual=_way(result.actual) if any(result.actual_known) else None,
+        products=products,
+    )
+
+
+def _way(tally: Tally) -> ReplayedWay:
+    return ReplayedWay(
+        cost=tally.total("cost"),
+        costs={kind: tally.total(kind) for kind in COST_KINDS},
+        fill_rate=tally.fill_rate,
+        mean_stock=tally.mean_stock,
+        waste=tally.total("wasted"),
+        runs=round(tally.total("runs")),
+        churn=tally.churn,
+        weekly_cost=tally.by_week["cost"].tolist(),
+        weekly_stock=tally.by_week["on_hand"].tolist(),
+        weekly_fill_rate=share_shipped(tally.by_week["short"], tally.by_week["demand"]).tolist(),
+    )
+
+
+def _product(sku: str, row: int, tallies: dict[str, Tally], quantity: list[float]) -> ReplayedProduct:
+    def each(measure: str) -> dict[str, float]:
+        return {name: float(tally.by_product[measure][row]) for name, tally in tallies.items()}
+
+    demand = each("demand")["lotwise"]
+    return ReplayedProduct(
+        sku=sku,
+        demand=demand,
+        cost=each("cost"),
+        fill_rate={name: float(share_shipped(short, demand)) for name, short in each("short").items()},
+        mean_stock={name: stock / len(quantity) for name, stock in each("on_hand").items()},
+        quantity=quantity,
+    )
+
+
+def _verdict(cost: float, other: float, templates: tuple[str, str, str]) -> Message:
+    saving, loss, neither = templates
+    difference = abs(cost - other)
+    if difference <= _SAME_COST * other:
+        return Message(neither)
+    return Message(
+        saving if cost < other else loss, amount=round(difference), percent=_percent(difference / (other or cost))
+    )
+
+
+def _percent(share: float) -> float:
+    return round(100 * share, 1)
