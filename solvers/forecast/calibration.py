@@ -28,6 +28,8 @@ _GREATEST_PERSISTENCE = 0.9
 # Stock is tested over a short cycle and a longer one, in quarters, each at a usual chance of lasting.
 _TESTS = ((2 / 13, 0.95), (4 / 13, 0.85))
 _FACTORS = np.geomspace(0.75, 1.8, 6)
+# How far the logarithm of the right factor differs between histories, as an sd.
+_FACTOR_SPREAD = 0.15
 # The factor goes half of its way from 1 once it rests on this many periods with a sale.
 _SALES_TO_TRUST_FACTOR = 200
 # More products than this add time and no knowledge.
@@ -73,7 +75,7 @@ def calibrate(test: Backtest, errors: ErrorModel, distribution: Names, rhythm: R
     persistence = _persistence(cuts, test.trials.weight.sum(axis=1) / rhythm.quarter)
     rows = np.flatnonzero(cuts.mean.any(axis=(1, 2)))
     rows = rows[:: len(rows) // _MOST_TESTED + 1]
-    excess = np.zeros(len(_FACTORS))
+    excess = np.zeros((len(_FACTORS), len(cuts.origin)))
     for quarters, chance in _TESTS:
         periods = max(round(quarters * rhythm.quarter), 1)
         mean, sd, actual, weight = _totals(cuts, persistence, periods)
@@ -82,11 +84,24 @@ def calibrate(test: Backtest, errors: ErrorModel, distribution: Names, rhythm: R
         weight = ratio(weight * (sd > 0), periods**2 * (errors.size + errors.size.mean())[:, None])
         for step, factor in enumerate(_FACTORS):
             demand = Demand(distribution[rows, None], mean[rows], factor * sd[rows])
-            excess[step] += (weight[rows] * _shortage_beyond_promise(demand, actual[rows], chance)).sum()
-    sales = (test.trials.weight * (test.trials.actual > 0)).sum() * excess.any()
-    # The excess falls as the factor rises, and the right factor is where it passes 0.
-    factor = np.interp(0, np.maximum.accumulate(-excess), _FACTORS)
-    return Calibration(persistence, float(factor ** (sales / (sales + _SALES_TO_TRUST_FACTOR))))
+            excess[step] += (weight[rows] * _shortage_beyond_promise(demand, actual[rows], chance)).sum(axis=0)
+    sales = (test.trials.weight * (test.trials.actual > 0)).sum()
+    return Calibration(persistence, _factor_without_excess(excess) ** float(sales / (sales + _SALES_TO_TRUST_FACTOR)))
+
+
+def _factor_without_excess(excess: Floats) -> float:
+    """`excess` is the shortage beyond the promised, as `_FACTORS` by cuts. It falls as the factor rises.
+
+    The factor at which its sum is 0 is drawn towards 1 as far as the cuts disagree about it.
+    """
+    steps = np.log(_FACTORS)
+    surplus = np.maximum.accumulate(-excess.sum(axis=1))
+    if surplus[-1] <= surplus[0]:
+        return 1.0
+    found = np.interp(0, surplus, steps)
+    slope = (surplus[-1] - surplus[0]) / (steps[-1] - steps[0])
+    standard_error = np.linalg.norm(excess[np.abs(steps - found).argmin()]) / slope
+    return float(np.exp(found * _FACTOR_SPREAD**2 / (_FACTOR_SPREAD**2 + standard_error**2)))
 
 
 def _by_cut(test: Backtest, errors: ErrorModel, periods: int) -> _Cuts:
