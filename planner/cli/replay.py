@@ -101,7 +101,8 @@ def _plant(
         if counted:
             tell("The sheet's stock is taken as that of the first replayed Monday.")
     counts = {sku: {"initial_stock": units} for sku, day, units in happenings.counts if day == start}
-    data = plant.to_dict() | {"start": start, "steadiness": arguments.steadiness}
+    data = plant.to_dict()
+    data |= {"start": start, "steadiness": arguments.steadiness}
     data["products"] = [usual | product | counts.get(product["sku"], {}) for product in data["products"]]
     return Problem.from_dict(data), counted | counts.keys()
 

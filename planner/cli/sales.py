@@ -1,7 +1,7 @@
 """Sales history on the command line, with the files and options that tell what it hides."""
 
 import argparse
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -49,7 +49,7 @@ def load_sales(arguments: argparse.Namespace) -> tuple[History, Happenings]:
     history.quantity[:, list(history.part_periods)] = np.nan
     besides = tell_kind(content, arguments.file, options_of(arguments)).also
 
-    def spells(path: str | None, kind: RecordKind[Spell]) -> list[Spell]:
+    def spells(path: str | None, kind: RecordKind[Spell]) -> Sequence[Spell]:
         if path:
             with other_file(arguments, path) as own:
                 return load_records(own, content_of(own), kind).records
@@ -64,7 +64,7 @@ def load_sales(arguments: argparse.Namespace) -> tuple[History, Happenings]:
     promotions = spells(arguments.promotions, PROMOTIONS)
     stockouts = spells(arguments.stock_outs, STOCKOUTS)
     counts = [(count.sku, count.date, count.quantity) for count in _counts(arguments) if count.date]
-    tell_unknown([*(spell.sku for spell in promotions + stockouts), *(count[0] for count in counts)], history)
+    tell_unknown([*(spell.sku for spell in (*promotions, *stockouts)), *(count[0] for count in counts)], history)
     return history, Happenings(promotions, stockouts, counts, like)
 
 
@@ -82,7 +82,7 @@ def tell_unknown(skus: Iterable[str], history: History) -> None:
         tell(f"These products are not in the history, and were left out: {listed(unknown)}.")
 
 
-def _counts(arguments: argparse.Namespace) -> list[StockCount]:
+def _counts(arguments: argparse.Namespace) -> Sequence[StockCount]:
     if not arguments.stock:
         return []
     with other_file(arguments, arguments.stock) as own:

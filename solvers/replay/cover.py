@@ -49,8 +49,9 @@ class CoverRule:
         data = self._data
         running = np.cumsum(demand, axis=1) - demand
         cycle = cycle_weeks(data, demand)
-        reorder_level = self._floor + _demand_of(running, demand, data.lead_time + 1 + safety_weeks)
-        full_level = self._floor + _demand_of(running, demand, data.lead_time + cycle + safety_weeks)
+        safe_lead_time = data.lead_time.astype(float) + safety_weeks
+        reorder_level = self._floor + _demand_of(running, demand, safe_lead_time + 1)
+        full_level = self._floor + _demand_of(running, demand, safe_lead_time + cycle)
         position = stock.net + stock.due.sum(axis=1)
         left = position
         # Each round settles one more level of the bill: a component also replaces what its parents now take.

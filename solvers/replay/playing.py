@@ -87,8 +87,8 @@ def replay_products(
     counted = np.array([sku in past.counted for sku in setting.data.sku])
     actual = _play_actual(setting, demand, made, counted)
     checkpoint(1.0)
-    known = ~np.isnan(made).any(axis=1)
-    return Replay(setting.data.sku.tolist(), quantities, lotwise, promise, rules, actual, known.tolist())
+    known = [not np.isnan(row).any() for row in made]
+    return Replay(setting.data.sku.tolist(), quantities, lotwise, promise, rules, actual, known)
 
 
 def _play_lotwise(
@@ -143,8 +143,8 @@ def play_rule(setting: Setting, demand: Floats, safety_weeks: float) -> Tally:
 
 def _play_actual(setting: Setting, demand: Floats, made: Floats, counted: Bools) -> Tally:
     """What was sold was there to be sold, so stock that nobody counted opens high enough for that."""
-    known = ~np.isnan(made).any(axis=1)
-    made = np.where(known[:, None], made, 0)
+    known = ~np.isnan(made).any(axis=1, keepdims=True)
+    made = np.where(known, made, 0)
     data = setting.data
     trial = Stock(replace(data, lost_sales=np.zeros_like(data.lost_sales), shelf_life=np.full(data.products, np.inf)))
     lacking = np.max([trial.pass_week(*week).unmet for week in zip(made.T, demand.T, strict=True)], axis=0) * ~counted
@@ -153,7 +153,7 @@ def _play_actual(setting: Setting, demand: Floats, made: Floats, counted: Bools)
     stock = Stock(replace(data, initial_stock=data.initial_stock + lacking, initial_ages=ages))
     weeks = [stock.pass_week(*week) for week in zip(made.T, demand.T, strict=True)]
     tables = booked(data, data.routes.split(made), weeks) | {"planned": 0 * made, "moved": 0 * made}
-    return Tally.of({name: table * known[:, None] for name, table in tables.items()})
+    return Tally.of({name: table * known for name, table in tables.items()})
 
 
 def _churn(setting: Setting, runs_ahead: list[Floats]) -> dict[str, Floats]:

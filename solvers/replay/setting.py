@@ -111,7 +111,7 @@ def _assumed_states(data: Arrays, mean: Floats) -> list[Keys]:
     receipts = np.zeros(data.mean.shape)
     receipts[:, : demand.shape[1]] = np.round(demand) * (np.arange(demand.shape[1]) < data.lead_time[:, None])
     return [
-        {"initial_stock": units, "receipts": due} for units, due in zip(stock.tolist(), receipts.tolist(), strict=True)
+        {"initial_stock": float(units), "receipts": due.tolist()} for units, due in zip(stock, receipts, strict=True)
     ]
 
 

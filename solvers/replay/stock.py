@@ -88,7 +88,7 @@ def booked(data: Arrays, made: Floats, weeks: list[WeekEnd]) -> dict[str, Floats
     costs = making.cell_costs
     line_costs = data.lines.overtime_cost[:, None] * making.overtime
     return units | {
-        "runs": data.routes.totals(1.0 * (made > 0)),
+        "runs": data.routes.totals((made > 0).astype(float)),
         "setup": costs["setup"][:, : len(weeks)],
         "extra_unit": costs.get("extra_unit", np.zeros(data.mean.shape))[:, : len(weeks)],
         "overtime": _shared_by_load(data, all_weeks, line_costs)[:, : len(weeks)],
