@@ -14,6 +14,7 @@ from planner.cli.sheet_options import add_sheet_options, content_of, load_proble
 from solvers import Progress, Stop, solve
 from solvers.formats.arguments import LARGEST_SEED
 from solvers.methods import METHODS
+from solvers.planning.screening import screen
 
 _DEFAULT = Stop()
 
@@ -48,8 +49,10 @@ def run(arguments: argparse.Namespace) -> int:
         case _:
             text = as_table(problem, plan)
     write_text(text, arguments.output)
+    told = screen(problem)
     for warning in plan.warnings:
-        tell(f"Warning: {warning}")
+        if warning not in told:
+            tell(f"Warning: {warning}")
     tell(summary(plan))
     return 0
 

@@ -6,31 +6,32 @@ import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import replace
 from datetime import date
 from itertools import chain
 from pathlib import Path
-from typing import Any, get_args
+from typing import get_args
 
 from planner.cli.numbers import amount, between, share
 from planner.cli.output import check_writable, tell
+from planner.sheets.answers import ANSWERS, MAX_ANSWER_BYTES, from_json
 from planner.sheets.files.cells import MAX_BYTES
 from planner.sheets.options import CHOICES, Findings, Options, Question, SheetError
 from planner.sheets.problem import Defaults, build_problem
 from planner.sheets.reader import ROLES_FOR, read_forecast, read_history, read_records
 from planner.sheets.records.fields import RecordKind
-from planner.sheets.results import Forecast, History, Record, Records
+from planner.sheets.results import Forecast, History, Reading, Record, Records
 from planner.sheets.values.vocabulary import ROLES
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.problem import Execution, Problem
 from solvers.formats.terms import Distribution
+from solvers.planning.screening import screen
 
 _MAX_PROBLEM_BYTES = 10 * MAX_BYTES
 _JSON = re.compile(rb"[\0\s\xef\xbb\xbf\xff\xfe]*(\{|\[[\s\0]*[{\]])")
 _TERMS = ("setup_cost", "holding_cost", "shortage_cost", "fill_rate", "distribution")
-_OPTIONS = tuple(field.name for field in fields(Options) if field.name != "holding_parts")
-_SHEET_ONLY = (*_TERMS, "uncertainty", "capacity", *_OPTIONS)
-_ANSWERS = {
+_SHEET_ONLY = (*_TERMS, "uncertainty", "capacity", "answers", *ANSWERS)
+_MEANINGS = {
     "decimal": "the decimal mark, where figures such as 1,200 leave it open",
     "date_order": "the order of day, month and year, where dates such as 03/04/27 leave it open",
     "period": "what the period labels stand for",
@@ -39,6 +40,10 @@ _ANSWERS = {
     "repeats": "what to do with several rows for one product",
     "negatives": "what negative demand means",
     "blank_sku": "what to do with rows that name no product",
+    "blank_period": "what to do with rows that have no date",
+    "summaries": "what to do with rows that are the sum or mean of others",
+    "week_dates": "whether the date of a week is its first or its last day",
+    "last_periods": "count the last periods of a history, though they seem unfinished",
     "cancelled": "what to do with cancelled order lines",
 }
 
@@ -59,6 +64,7 @@ def add_sheet_options(parser: argparse.ArgumentParser) -> None:
     lacking.add_argument("--capacity", type=amount, metavar="UNITS", help="a week, of one line that makes everything")
     lacking.add_argument("--distribution", choices=get_args(Distribution), help="of demand")
     answers = parser.add_argument_group("what a sheet leaves open")
+    answers.add_argument("--answers", type=Path, metavar="F", help="a file of answers, as the portal saves it")
     answers.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
     answers.add_argument("--header-row", type=between(1, 10**7), metavar="N", help="the row of column names")
     answers.add_argument(
@@ -77,11 +83,15 @@ def add_sheet_options(parser: argparse.ArgumentParser) -> None:
         metavar="WORD=MEANING",
         help="what a status or document type means, such as Quote=skip; may be repeated",
     )
+    answers.add_argument("--fiscal-start", type=date.fromisoformat, metavar="DATE", help="the fiscal year's first day")
+    answers.add_argument("--figures", metavar="RANGE", help="the cells to read, such as C4:N20, or C4: to the end")
+    answers.add_argument("--names", metavar="COLUMN|ROW", help="with --figures: where the names are, such as A")
+    answers.add_argument("--periods", metavar="COLUMN|ROW", help="with --figures: where the periods are, such as 3")
     answers.add_argument("--today", type=date.fromisoformat, metavar="DATE", help="tells the past from the future")
     answers.add_argument("--year", type=between(1900, 2200), help="the year of the first period")
     answers.add_argument("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1250")
     answers.add_argument("--only", metavar="KIND", help="the version or kind of row to read, or * for all of them")
-    for option, meaning in _ANSWERS.items():
+    for option, meaning in _MEANINGS.items():
         answers.add_argument(_flag(option), choices=list(CHOICES[option]), help=meaning)
 
 
@@ -94,7 +104,7 @@ def load_problem(arguments: argparse.Namespace, content: bytes) -> Problem:
     if is_problem_file(arguments, content):
         if given := [_flag(name) for name in _SHEET_ONLY if getattr(arguments, name) is not None]:
             raise InputError(f"{', '.join(given)}: only for a spreadsheet, and {arguments.file} is a problem file")
-        return _with_settings(Problem.from_json(content), arguments)
+        return _finished(Problem.from_json(content), arguments)
     with _naming_options():
         forecast = read_forecast(content, options_of(arguments))
     _report(forecast)
@@ -112,8 +122,7 @@ def load_records(arguments: argparse.Namespace, content: bytes, kind: RecordKind
     with _naming_options():
         reading = read_records(content, kind, options_of(arguments))
     tell(f"Read {len(reading.records):,} record{'s' * (len(reading.records) != 1)} as {kind.title.lower()}.")
-    for note in reading.notes:
-        tell(note)
+    _tell_all(reading)
     return reading
 
 
@@ -124,7 +133,7 @@ def problem_from(forecast: Forecast, arguments: argparse.Namespace) -> Problem:
         problem = build_problem(forecast, Defaults(terms, arguments.uncertainty, arguments.capacity), findings)
     for note in findings.notes:
         tell(note)
-    return _with_settings(problem, arguments)
+    return _finished(problem, arguments)
 
 
 def _reserve(text: str) -> float | str:
@@ -168,13 +177,21 @@ def content_of(arguments: argparse.Namespace) -> bytes:
 
 
 def options_of(arguments: argparse.Namespace) -> Options:
-    given: dict[str, Any] = {name: getattr(arguments, name) for name in _OPTIONS}
-    given["columns"] = dict(arguments.columns or ())
-    given["values"] = dict(arguments.values or ())
-    return Options(**given)
+    """A flag counts for more than the file of answers."""
+    saved = Options()
+    if arguments.answers:
+        with arguments.answers.open("rb") as file:
+            saved = from_json(file.read(MAX_ANSWER_BYTES + 1))
+    given = {name: value for name in ANSWERS if (value := getattr(arguments, name)) is not None}
+    given["columns"] = {**saved.columns, **dict(arguments.columns or ())}
+    given["values"] = {**saved.values, **dict(arguments.values or ())}
+    return replace(saved, **given)
 
 
-def _with_settings(problem: Problem, arguments: argparse.Namespace) -> Problem:
+def _finished(problem: Problem, arguments: argparse.Namespace) -> Problem:
+    """With the settings from the flags, and screened before any time is spent on it."""
+    for warning in screen(problem):
+        tell(f"Warning: {warning}")
     given = {
         name: value for name in ("execution", "capacity_reserve") if (value := getattr(arguments, name)) is not None
     }
@@ -185,8 +202,14 @@ def _report(demand: Forecast | History) -> None:
     products, periods = demand.quantity.shape
     size = f"{products:,} product{'s' * (products != 1)} and {periods} {demand.period}{'s' * (periods != 1)}"
     tell(f"Read {size}, with a total of {round(demand.total, 2):,.15g}.")
-    for note in demand.notes:
+    _tell_all(demand)
+
+
+def _tell_all(reading: Reading) -> None:
+    for note in reading.notes:
         tell(note)
+    for warning in reading.warnings:
+        tell(f"Warning: {warning}")
 
 
 @contextmanager

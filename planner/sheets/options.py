@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 from planner.sheets.results import Layout
 from solvers.formats.errors import Fault, InputError
@@ -22,6 +23,10 @@ CHOICES: dict[str, dict[str, str]] = {
     "repeats": {"sum": _("Add them up"), "separate": _("Keep them apart")},
     "negatives": {"zero": _("Count them as 0"), "reverse": _("They are goods going out: reverse the sign")},
     "blank_sku": {"above": _("The same as the row above"), "skip": _("Leave these rows out")},
+    "blank_period": {"above": _("The same as the row above"), "skip": _("Leave these rows out")},
+    "summaries": {"skip": _("Totals: leave them out"), "keep": _("Products: count them")},
+    "week_dates": {"start": _("Each date starts its week"), "end": _("Each date ends its week")},
+    "last_periods": {"keep": _("They are past and complete: count them all")},
     "cancelled": {"skip": _("Leave them out"), "keep": _("Count them")},
 }
 
@@ -34,6 +39,8 @@ class Options:
     `year` is that of the first period. `weeks` keeps only the first weeks of a forecast.
     `only` is the version, scenario or kind of row to read where a table holds several, or "*" for all.
     `values` says what a word in a column of statuses or document types means, such as "Credit Memo": "subtract".
+    `figures` points at a range of cells, and `names` and `periods` each at a column's letter or a row's number.
+    `known` has the names of stored products and lines: they keep their spelling, and are never taken for totals.
     `today` tells past periods from coming ones.
     `holding_parts` keeps an interest rate and a storage cost as they are, rather than as one holding cost.
     """
@@ -52,11 +59,20 @@ class Options:
     repeats: str | None = None
     negatives: str | None = None
     blank_sku: str | None = None
+    blank_period: str | None = None
+    summaries: str | None = None
+    week_dates: str | None = None
+    last_periods: str | None = None
+    fiscal_start: date | None = None
+    figures: str | None = None
+    names: str | None = None
+    periods: str | None = None
     cancelled: str | None = None
     only: str | None = None
     values: Mapping[str, str] = field(default_factory=dict)
     today: date | None = None
     holding_parts: bool = False
+    known: tuple[str, ...] = ()
 
     @property
     def day(self) -> date:
@@ -96,7 +112,18 @@ class Findings:
     options: Options
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     layout: Layout = field(default_factory=Layout)
+    # By role, the unit of time in which a header gives capacity or its use.
+    clocks: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def known(self) -> frozenset[str]:
+        return frozenset(self.options.known)
+
+    def warn(self, template: str, /, **values: object) -> None:
+        if (warning := Message(template, **values)) not in self.warnings:
+            self.warnings.append(warning)
 
     def note(self, template: str, /, **values: object) -> None:
         if (note := Message(template, **values)) not in self.notes:

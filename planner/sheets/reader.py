@@ -7,27 +7,38 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import TypedDict
 
+from planner.sheets.extract.adding import Series
 from planner.sheets.extract.attributes import settle_terms
 from planner.sheets.extract.demand import as_forecast, as_history
 from planner.sheets.extract.lines import as_lines
-from planner.sheets.extract.series import Series, read_series
-from planner.sheets.extract.side_sheets import add_side_sheets
+from planner.sheets.extract.series import read_series
+from planner.sheets.extract.side_sheets import add_side_sheets, doubt_capacity_use
 from planner.sheets.files import read_grids
+from planner.sheets.layout.quantities import doubt_demand
 from planner.sheets.layout.rows import LONGEST_NAME
 from planner.sheets.layout.tables import Table
-from planner.sheets.layout.workbook import Sheet, cut_off_list, main_sheet, open_table, show_layout, survey
+from planner.sheets.layout.workbook import (
+    Sheet,
+    cut_off_list,
+    main_sheet,
+    open_table,
+    show_layout,
+    stop_at_columns,
+    survey,
+)
 from planner.sheets.options import Findings, Options, SheetError, listed
 from planner.sheets.records.fields import RecordKind
 from planner.sheets.records.kinds import RECORD_KINDS
 from planner.sheets.records.opening import open_list
 from planner.sheets.records.rows import read_rows
-from planner.sheets.results import Forecast, History, Lines, Products, Record, Records
+from planner.sheets.results import Forecast, History, Layout, Lines, Products, Record, Records
 from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, TERM_ROLES
 from solvers.formats.errors import InputError
 from solvers.formats.text import gettext_noop as _
 
-_DEMAND_ROLES = ("sku", "name", "resource", "measure", *PERIOD_ROLES, *TERM_ROLES, *LINE_ROLES)
+_DEMAND_ROLES = ("sku", "name", "resource", "measure", "delivered", "factor", *PERIOD_ROLES, *TERM_ROLES, *LINE_ROLES)
 ROLES_FOR = {
     "forecast": ("ignore", *FIGURE_ROLES, *_DEMAND_ROLES),
     "history": ("ignore", "quantity", *_DEMAND_ROLES),
@@ -39,13 +50,13 @@ ROLES_FOR = {
 def read_forecast(content: bytes, options: Options | None = None) -> Forecast:
     with _reading(options) as findings:
         forecast = as_forecast(*_read_demand(content, "forecast", findings), findings)
-    return replace(forecast, notes=findings.notes, layout=findings.layout)
+    return replace(forecast, **_told(findings))
 
 
 def read_history(content: bytes, options: Options | None = None) -> History:
     with _reading(options) as findings:
         history = as_history(*_read_demand(content, "history", findings), findings)
-    return replace(history, notes=findings.notes, layout=findings.layout)
+    return replace(history, **_told(findings))
 
 
 def read_products(content: bytes, options: Options | None = None) -> Products:
@@ -53,7 +64,7 @@ def read_products(content: bytes, options: Options | None = None) -> Products:
         series, others = _read_main(content, "products", findings)
         _note_unread(others, findings)
         settle_terms(series.records, findings)
-    return Products(products=series.records, notes=findings.notes, layout=findings.layout)
+    return Products(products=series.records, **_told(findings))
 
 
 def read_lines(content: bytes, options: Options | None = None) -> Lines:
@@ -61,7 +72,7 @@ def read_lines(content: bytes, options: Options | None = None) -> Lines:
         series, others = _read_main(content, "lines", findings)
         _note_unread(others, findings)
         lines = as_lines(series, findings)
-    return replace(lines, notes=findings.notes, layout=findings.layout)
+    return replace(lines, **_told(findings))
 
 
 def read_records(content: bytes, kind: RecordKind[Record], options: Options | None = None) -> Records[Record]:
@@ -73,7 +84,17 @@ def read_records(content: bytes, kind: RecordKind[Record], options: Options | No
         _note_ignored(findings)
         _note_unread(others, findings)
     names = {row.text("sku"): row.text("name")[:LONGEST_NAME] for row in rows if row.has("name")}
-    return Records(kind=kind.name, records=records, names=names, notes=findings.notes, layout=findings.layout)
+    return Records(kind=kind.name, records=records, names=names, **_told(findings))
+
+
+class _Told(TypedDict):
+    notes: list[str]
+    warnings: list[str]
+    layout: Layout
+
+
+def _told(findings: Findings) -> _Told:
+    return {"notes": findings.notes, "warnings": findings.warnings, "layout": findings.layout}
 
 
 @contextmanager
@@ -97,10 +118,14 @@ def _reading(options: Options | None) -> Iterator[Findings]:
 def _read_main(content: bytes, kind: str, findings: Findings) -> tuple[Series, list[Sheet]]:
     sheets = survey(read_grids(content, findings), kind)
     sheet = main_sheet(sheets, kind, findings)
-    if kind in ("forecast", "history"):
+    if kind in ("forecast", "history") and not findings.options.figures:
         sheets += cut_off_list(sheet)
     table = open_table(sheet, kind, findings)
     _keep_useful_columns(table, kind, findings)
+    if kind in ("forecast", "history"):
+        doubt_demand(table, kind, findings)
+        if table.shape != "across":
+            stop_at_columns(findings)
     series = read_series(table, kind, findings)
     show_layout(table, findings)
     _note_ignored(findings)
@@ -132,6 +157,7 @@ def _read_demand(content: bytes, kind: str, findings: Findings) -> tuple[Series,
     lines, unread = add_side_sheets(series, others, kind, findings)
     _note_unread(unread, findings)
     settle_terms(series.records, findings)
+    doubt_capacity_use(series, lines, findings)
     if "quantity" not in series.figures:
         findings.check()
         raise findings.refusal(series.table.place(), _("no column of quantities was found"))

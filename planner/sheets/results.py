@@ -39,9 +39,10 @@ class Layout:
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """`notes` tells the user every decision that was made for them."""
+    """`notes` tells the user every decision that was made for them, and `warnings` what may be wrong all the same."""
 
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     layout: Layout = field(default_factory=Layout)
 
 

@@ -18,6 +18,7 @@ from solvers.planning.notices import plan_notices
 from solvers.planning.optimizing import Optimized, Setting, optimized
 from solvers.planning.reserve import reserves_that_fit
 from solvers.planning.rolling import with_previous
+from solvers.planning.screening import screen
 from solvers.planning.searching import warm_up
 from solvers.planning.service import plan_arrays, priced_arrays, with_shortage_costs
 from solvers.simulation.paths import paths_for, simulate_arrays
@@ -143,7 +144,7 @@ def _plan(result: Optimized, method: str, clock: Search, problem: Problem) -> Pl
     evaluation = evaluate_arrays(data, outcome.quantities)
     paths = paths_for(data, _SIMULATED_CELLS, _SIMULATED_PATHS)
     simulation = simulate_arrays(data, evaluation.route_quantities, paths, start=problem.start)
-    notices = plan_notices(data, evaluation, simulation, result.capacity_needed)
+    notices = [*screen(problem), *plan_notices(data, evaluation, simulation, result.capacity_needed)]
     cost = evaluation.expected_cost
     bound = outcome.lower_bound
     if bound is not None and cost < bound <= cost + _ROUNDING * max(cost, 1):

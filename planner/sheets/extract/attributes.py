@@ -10,7 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from planner.sheets.files.cells import Cell, shown, text_of
 from planner.sheets.layout.figures import DASH, WRONG, FigureReader, check_units
-from planner.sheets.layout.rows import LONGEST_NAME
+from planner.sheets.layout.rows import LONGEST_NAME, names_in
 from planner.sheets.layout.tables import Column, Table
 from planner.sheets.options import Findings
 from planner.sheets.results import Values
@@ -72,6 +72,13 @@ def settle_terms(products: Values, findings: Findings) -> None:
         elif rate is not None or storage is not None:
             record["holding_cost"] = record.get("unit_cost", 0) * (rate or 0) / 52 + (storage or 0)
             findings.note(_("Holding cost is unit cost × interest rate / 52 + storage cost."))
+        if "rate" in record and (output := record.pop("rate")) and "capacity_use" not in record:
+            record["capacity_use"] = _in_capacity_unit(1 / output, "rate", findings)
+            findings.note(_("Capacity per unit is 1 divided by the rate, so capacity counts in units of time."))
+        elif "capacity_use" in record:
+            record["capacity_use"] = _in_capacity_unit(record["capacity_use"], "capacity_use", findings)
+        if "setup_time" in record:
+            record["setup_time"] = _in_capacity_unit(record["setup_time"], "setup_time", findings)
         if backlog := record.pop("backlog", None):
             record["initial_stock"] = record.get("initial_stock", 0) - backlog
             findings.note(_("The backlog was taken off the opening stock."))
@@ -81,15 +88,31 @@ def settle_terms(products: Values, findings: Findings) -> None:
             findings.fault(place, _("max_quantity must not be less than min_quantity"))
 
 
+def _in_capacity_unit(time: float, role: str, findings: Findings) -> float:
+    """Times are converted where the headers name both their unit and that of the capacity."""
+    own, unit = findings.clocks.get(role, "hours" if role == "rate" else None), findings.clocks.get("capacity")
+    if own is None or own == unit:
+        return time
+    if unit is None:
+        template = _('"{role}" was read as it stands; capacity, capacity per unit and set-up time need one unit.')
+        findings.note(template, role=title_of(role))
+        return time
+    findings.note(_('"{role}" was converted to the unit of the capacity.'), role=title_of(role))
+    return time * _HOURS_IN[own] / _HOURS_IN[unit]
+
+
 def _column_values(
     column: Column, rows: list[int], names: list[str], reader: FigureReader, findings: Findings
 ) -> dict[int, Any]:
     values: dict[int, Any] = {}
+    labels = names_in([column], findings) if column.role in _LABEL_ROLES else []
     for row in rows:
         cell = column.cells[row]
         if column.role in _LABEL_ROLES:
-            if not is_blank(cell):
-                values[row] = text_of(cell)[:LONGEST_NAME]
+            if not is_blank(cell) or labels[row] in findings.known:
+                values[row] = labels[row][:LONGEST_NAME]
+            if column.role == "unit" and (clock := _clock(labels[row])):
+                findings.clocks["capacity"] = clock
         elif column.role == "last_week":
             if monday := _monday(cell):
                 values[row] = monday
@@ -165,12 +188,14 @@ def _in_our_units(column: Column, values: dict[int, Any], reader: FigureReader, 
         per = time_unit(re.split(r"(?i)\b(?:per|pro|par|por|a) |/", column.header)[-1])
         if per not in (None, "weeks"):
             findings.fault(reader.table.place(column=column), _("capacity must be given for a week"))
-    if column.role in ("capacity", "capacity_use", "setup_time") and unit in _HOURS_IN:
-        template = _(
-            'Column "{header}" was read as it stands; capacity, capacity per unit and set-up time need one unit.'
-        )
-        findings.note(template, header=column.title)
+    if column.role in ("capacity", "capacity_use", "setup_time", "rate") and (clock := _clock(column.header)):
+        findings.clocks[column.role] = clock
     return values
+
+
+def _clock(header: str) -> str | None:
+    """Hours, minutes or seconds, also in "Hours per week"."""
+    return next((unit for word in words.plain(header).split() if (unit := time_unit(word)) in _HOURS_IN), None)
 
 
 def _shares(column: Column, values: dict[int, Any], reader: FigureReader) -> dict[int, Any]:

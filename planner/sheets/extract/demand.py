@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from planner.sheets.extract.series import Series
+from planner.sheets.extract.adding import Series
+from planner.sheets.layout.workbook import is_titled_forecast
 from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures, Forecast, History, Lines
+from planner.sheets.screening import Screened, screen_history
 from planner.sheets.values.dates import iso_week, monday_of
 from planner.sheets.values.spreading import days_in_weeks, spread_months
 from planner.sheets.values.timeline import first_day
@@ -33,7 +35,15 @@ def as_history(series: Series, lines: Lines | None, findings: Findings) -> Histo
     _note_part_weeks([_label(series, index) for index in series.part], findings)
     quantity = np.where(known & (given | ~series.missing), np.nan_to_num(figures), np.nan)
     period: Any = series.period
-    return History(quantity=quantity, period=period, part_periods=tuple(series.part), **_common(series, lines))
+    common = _common(series, lines)
+    screened = screen_history(quantity, list(series.records), common["start"], period, findings.options.day)
+    if findings.options.last_periods == "keep":
+        screened = Screened(quantity.shape[1])
+    findings.warnings += screened.warnings
+    if is_titled_forecast(series.table):
+        findings.warn(_("The sheet is called a forecast, but was read as past sales."))
+    part = sorted(index for index in {*series.part, *screened.part} if index < screened.periods)
+    return History(quantity=quantity[:, : screened.periods], period=period, part_periods=tuple(part), **common)
 
 
 def as_forecast(series: Series, lines: Lines | None, findings: Findings) -> Forecast:

@@ -7,13 +7,15 @@ import numpy as np
 
 from planner.sheets.extract.measures import Measures
 from planner.sheets.files.cells import shown, text_of
+from planner.sheets.layout.arithmetic import same
+from planner.sheets.layout.doubts import amounts_of
 from planner.sheets.layout.row_periods import Labels, days_of, period_columns, row_meanings
 from planner.sheets.layout.tables import Column, Table
 from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures
 from planner.sheets.values import words
-from planner.sheets.values.numbers import number_of
-from planner.sheets.values.timeline import Stamp, Timeline, place_in_time
+from planner.sheets.values.labels import Stamp
+from planner.sheets.values.timeline import Context, Timeline, place_in_time
 from planner.sheets.values.vocabulary import PERIOD_ROLES, SERIES_ROLES, mentions
 from solvers.formats.text import gettext_noop as _
 
@@ -40,7 +42,9 @@ def across_entries(table: Table, measures: Measures, findings: Findings) -> list
     for role in SERIES_ROLES:
         if columns := _without_subtotals([c for c in table.having(role) if c.meanings], findings):
             stamps = [Stamp(column.title, table.place(column=column), column.meanings) for column in columns]
-            timeline = place_in_time(stamps, _unit_named(table, columns[0]), _titles(table), findings)
+            headers = [text_of(cell) for column in (*table.having(table.key), columns[0]) for cell in column.stack]
+            context = Context(_unit_named(table, columns[0]), headers, _titles(table))
+            timeline = place_in_time(stamps, context, findings)
             if timeline:
                 _check_repeats(table, columns, timeline, findings)
             entries += _by_measure(Entries(role, columns, np.ones(len(table.rows), bool), timeline), measures)
@@ -63,7 +67,9 @@ def long_entries(table: Table, measures: Measures, findings: Findings) -> tuple[
         unit = next((role for role in ("day", "week", "month") if any(c.role == role for c in periods)), None)
         unit = unit or _unit_in([periods[-1].header])
         orders = any(_numbers_orders(column) for column in table.having("ignore"))
-        timeline = place_in_time(stamps, unit, _titles(table), findings, orders)
+        headers = [column.header for column in periods]
+        context = Context(unit, headers, _titles(table), periods[-1].known or not periods[-1].header, orders)
+        timeline = place_in_time(stamps, context, findings)
         if timeline and timeline.period == "week":
             _check_spans(table, periods[-1], findings)
     numbers = {label: number for number, label in enumerate(meanings)}
@@ -119,24 +125,43 @@ def _unit_in(texts: list[str]) -> str | None:
 
 
 def _without_subtotals(columns: list[Column], findings: Findings) -> list[Column]:
-    """Ignore month or week columns that add up the finer periods beside them."""
+    """Ignore columns that add up others: a month beside its weeks, or a total that has no label of its own."""
+    units = {column: next(iter(column.meanings.values())).unit for column in columns}
+    sums = []
     for coarse, fine in (("month", "week"), ("month", "day"), ("week", "day")):
-        units = {column: next(iter(column.meanings.values())).unit for column in columns}
-        sums = [column for column in columns if units[column] == coarse and not column.chosen]
-        parts = [column for column in columns if units[column] == fine]
+        parts = [column for column in columns if units[column] == fine and column not in sums]
+        wholes = [column for column in columns if units[column] == coarse and not column.chosen and column not in sums]
         # Beside 4-Jan and 11-Jan, 18-Jan is a day, whatever it adds up to.
-        days = any("day" in column.meanings for column in parts)
-        if sums and parts and not days and abs(_sum(sums) - _sum(parts)) <= 0.01 * _sum(parts):
-            for column in sums:
-                column.role = "ignore"
-            names = listed(column.title for column in sums)
-            findings.note(_("These columns add up other columns, and were left out: {names}."), names=names)
-            columns = [column for column in columns if column.role != "ignore"]
-    return columns
+        if not parts or not wholes or any("day" in column.meanings for column in parts):
+            continue
+        # The months of a schedule come after its weeks, and may equal them by chance.
+        follow = _all_later(wholes, parts)
+        if not follow and abs(_sum(wholes) - _sum(parts)) <= 0.01 * _sum(parts):
+            sums += wholes
+    for total, *rest in (columns[::-1], columns) if columns else ():
+        # A merged header is carried on over the total that follows it.
+        repeated = len(total.stack) > 1 and any(other.meanings == total.meanings for other in rest)
+        if repeated and same(np.sum([amounts_of(c) for c in rest if c not in sums], axis=0), amounts_of(total)):
+            sums.append(total)
+            break
+    for column in sums:
+        column.role = "ignore"
+    if sums:
+        names = listed(column.title for column in sums)
+        findings.note(_("These columns add up other columns, and were left out: {names}."), names=names)
+    return [column for column in columns if column not in sums]
+
+
+def _all_later(wholes: list[Column], parts: list[Column]) -> bool:
+    first = [next(iter(column.meanings.values())) for column in (wholes[0], parts[-1])]
+    try:
+        return wholes[0].index > parts[-1].index and first[0].first_day() > first[1].first_day()
+    except ValueError:
+        return False
 
 
 def _sum(columns: list[Column]) -> float:
-    return sum(number.either for column in columns for cell in column.cells[:200] if (number := number_of(cell)))
+    return float(sum(amounts_of(column).sum() for column in columns))
 
 
 def _check_repeats(table: Table, columns: list[Column], timeline: Timeline, findings: Findings) -> None:
@@ -146,5 +171,10 @@ def _check_repeats(table: Table, columns: list[Column], timeline: Timeline, find
     seen: Counter[object] = Counter()
     for column, period in zip(columns, periods, strict=True):
         seen[period] += 1
-        if seen[period] == 2 and findings.options.repeats != "sum" and not findings.options.period:
+        if (
+            seen[period] == 2
+            and period not in timeline.shared
+            and findings.options.repeats != "sum"
+            and not findings.options.period
+        ):
             findings.fault(table.place(column=column), _('the period "{value}" appears twice'), value=column.title)

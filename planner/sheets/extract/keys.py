@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
+from planner.sheets.files.cells import text_of
 from planner.sheets.layout.columns import is_numeric
 from planner.sheets.layout.rows import KEY_JOINT, lists_orders, texts_of
 from planner.sheets.layout.tables import Column, Table
@@ -13,15 +14,14 @@ from planner.sheets.values.vocabulary import mentions
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
-_PIECES = words.words("pc, pcs, pce, piece, pieces, ea, each, unit, units, st, stk, stück, db, darab, u, ud, uds, un")
-
 
 def full_keys(table: Table, names: list[str], slots: Sequence[Hashable], findings: Findings) -> list[str]:
     """Each row's product. Two rows clash where both their name and their `slots` entry are the same."""
     repeats = findings.options.repeats
     if repeats != "sum" and not any(column.chosen for column in table.having(table.key)[1:]):
         for column in _key_parts(table, repeats == "separate"):
-            longer = [KEY_JOINT.join(filter(None, pair)) for pair in zip(names, texts_of(column), strict=True)]
+            parts = _without_stray_blanks(table, column, names, slots, findings)
+            longer = [KEY_JOINT.join(filter(None, pair)) for pair in zip(names, parts, strict=True)]
             variant = mentions(column.header, words.VARIANT) and len(set(longer)) > len(set(names))
             if variant or len(set(zip(longer, slots, strict=True))) > len(set(zip(names, slots, strict=True))):
                 names, column.role = longer, table.key
@@ -36,15 +36,47 @@ def full_keys(table: Table, names: list[str], slots: Sequence[Hashable], finding
 
 def check_one_unit(table: Table, names: list[str], findings: Findings) -> None:
     """Pieces and pallets of one product cannot be added up."""
-    for column in table.having("ignore") if table.having("quantity", "open", "capacity") else ():
+    quantities = table.having("quantity", "open", "capacity")
+    # Where the user chose among several columns of quantities, the column of units may belong to another.
+    converted = table.having("factor") or (table.shape in ("long", "list") and any(c.chosen for c in quantities))
+    for column in table.having("ignore") if quantities and not converted else ():
         if column.chosen or words.plain(column.header) not in words.UNIT_HEADERS or is_numeric(column):
             continue
         units: dict[str, str] = {}
         for row, (name, text) in enumerate(zip(names, texts_of(column), strict=True)):
-            unit = "piece" if (plain := words.plain(text)) in _PIECES else plain.removesuffix("s")
+            unit = "piece" if (plain := words.plain(text)) in words.PIECES else plain.removesuffix("s")
             if unit and units.setdefault(name, unit) != unit:
                 template = _('{name} is counted in "{unit}" here and in another unit above; use one unit for it')
                 findings.fault(table.place(row, column), template, name=name, unit=text)
+
+
+def _without_stray_blanks(
+    table: Table, column: Column, names: list[str], slots: Sequence[Hashable], findings: Findings
+) -> list[str]:
+    """A product with one colour has it also where the cell is blank, unless both stand for the same periods."""
+    texts = texts_of(column)
+    if "" not in texts:
+        return texts
+    variants, filled, blanks = defaultdict(set), set(), defaultdict(list)
+    for name, text, slot in zip(names, texts, slots, strict=True):
+        if text:
+            variants[name].add(text)
+            filled.add((name, slot))
+        else:
+            blanks[name].append(slot)
+    stray = [
+        name
+        for name, own in blanks.items()
+        if name in variants and (lists_orders(table) or sum((name, slot) in filled for slot in own) * 2 <= len(own))
+    ]
+    only = {name: min(variants[name]) for name in stray if len(variants[name]) == 1}
+    if only:
+        template = _('Rows that leave "{header}" blank were counted with the other rows of their product: {names}.')
+        findings.note(template, header=column.title, names=listed(only))
+    if (unsure := [name for name in stray if name not in only]) and mentions(column.header, words.VARIANT):
+        template = _('Rows that leave "{header}" blank became products of their own: {names}.')
+        findings.warn(template, header=column.title, names=listed(unsure))
+    return [text or only.get(name, "") for name, text in zip(names, texts, strict=True)]
 
 
 def _key_parts(table: Table, any_text: bool) -> list[Column]:
@@ -94,4 +126,4 @@ def _warn_of_lookalikes(names: set[str], findings: Findings) -> None:
 
 def loose(name: str) -> str:
     """What is left of a name after a spreadsheet or a typist has had it."""
-    return name.casefold().lstrip("0")
+    return text_of(name).casefold().lstrip("0")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.sheets.extract.series import Series
+from planner.sheets.extract.adding import Series
 from planner.sheets.options import Findings
 from planner.sheets.results import Lines, Values
 from planner.sheets.values.spreading import spread_months
@@ -41,13 +41,12 @@ def lines_beside_products(series: Series, findings: Findings) -> Lines | None:
                 template = _("{name} has two different values for {header}")
                 findings.fault(series.table.place(), template, name=name, header=title_of(field))
     names = list(series.records)
-    row = next((row for row, name in enumerate(names) if (g := guess_role(name)) and g.role == "capacity"), None)
+    guesses = [None if name in findings.known else guess_role(name) for name in names]
+    row = next((row for row, guess in enumerate(guesses) if guess and guess.role == "capacity"), None)
     if row is None or "quantity" not in series.figures or len(names) == 1:
         return Lines(lines=lines) if lines else None
     findings.note(_('"{name}" was read as the capacity of one line that makes every product.'), name=names[row])
     capacity = {"capacity": series.figures["quantity"][[row]]}
     shared = Series(series.table, {SHARED_LINE: {}}, capacity, series.period, series.dated, series.first)
-    del series.records[names[row]]
-    series.figures = {role: np.delete(figures, row, axis=0) for role, figures in series.figures.items()}
-    series.missing = np.delete(series.missing, row, axis=0)
+    series.drop([row])
     return as_lines(shared, findings)

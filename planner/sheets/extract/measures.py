@@ -2,11 +2,15 @@
 
 import re
 
+import numpy as np
+
 from planner.sheets.files.cells import shown
+from planner.sheets.layout.doubts import amounts_of
 from planner.sheets.layout.headers import split_figure
+from planner.sheets.layout.quantities import MOST_FORECAST_SERIES, has_bounds
 from planner.sheets.layout.rows import texts_of
 from planner.sheets.layout.tables import Column, Table
-from planner.sheets.options import Findings, listed
+from planner.sheets.options import Findings, Options, listed
 from planner.sheets.values import words
 from planner.sheets.values.vocabulary import SERIES_ROLES, Guess, guess_role, mentions
 from solvers.formats.text import Message
@@ -22,7 +26,7 @@ def wanted_rows(table: Table, names: list[str], kind: str, findings: Findings) -
     """The rows to read. Where adding up all of them would count demand twice, the user chooses."""
     everything, wish = list(range(len(names))), findings.options.only
     for column in table.having("measure", "ignore") if table.shape != "list" and wish != ALL else ():
-        if len(rivals := _rivals(table, column, names, kind)) < 2:
+        if len(rivals := _rivals(table, column, names, kind, findings.options)) < 2:
             continue
         chosen = [text for text in rivals if wish is not None and text.casefold() == wish.casefold()]
         if not chosen:
@@ -36,15 +40,34 @@ def wanted_rows(table: Table, names: list[str], kind: str, findings: Findings) -
         findings.note(_("Rows for these kinds of figure were left out: {names}."), names=listed(others))
         dropped = set(others)
         return [row for row, text in enumerate(texts_of(column)) if text not in dropped]
-    return everything
+    return _without_bounds(table, names, findings) if table.shape == "across" and not table.flipped else everything
 
 
-def without_suffixes(table: Table, names: list[str]) -> list[str]:
+def _without_bounds(table: Table, names: list[str], findings: Findings) -> list[int]:
+    rows, wish = list(range(len(names))), findings.options.only
+    if len(names) > MOST_FORECAST_SERIES or wish == ALL or table.key != "sku" or findings.known.issuperset(names):
+        return rows
+    series = np.array([amounts_of(column) for column in table.having("quantity")]).T
+    if table.having("measure") or len(series) != len(names) or not has_bounds(names, series):
+        return rows
+    if wish not in names:
+        choices = {name: name for name in names} | {ALL: _("All: each is a product")}
+        message = _("These rows look like one forecast with its bounds. Which is the forecast?")
+        findings.ask("only", table.place(), message, choices)
+        raise findings.error()
+    return [names.index(wish)]
+
+
+def without_suffixes(table: Table, names: list[str], findings: Findings) -> list[str]:
     """Beside the row "Bolt", the row "Bolt sd" is no product. Such endings become a column of their own."""
     if table.shape != "across" or table.having("measure") or table.flipped:
         return names
     known = set(names)
-    splits = {name: split_figure(name) for name in known if re.search(r"(?i)\b(sd|std|stdev|sigma)\b|_sd$", name)}
+    splits = {
+        name: split_figure(name)
+        for name in known - findings.known
+        if re.search(r"(?i)\b(sd|std|stdev|sigma)\b|_sd$", name)
+    }
     if not any(guess and guess.role == "sd" and rest in known for guess, rest in splits.values()):
         return names
     owners = {name: rest for name, (guess, rest) in splits.items() if guess and rest in known}
@@ -74,7 +97,7 @@ def _roles(table: Table, texts: list[str], figure: str, kind: str) -> dict[str, 
     return roles
 
 
-def _rivals(table: Table, column: Column, names: list[str], kind: str) -> list[str]:
+def _rivals(table: Table, column: Column, names: list[str], kind: str, options: Options) -> list[str]:
     """The values of a column that each claim to mark the demand."""
     if column.role == "measure":
         return [
@@ -92,6 +115,10 @@ def _rivals(table: Table, column: Column, names: list[str], kind: str) -> list[s
         slots = list(zip(names, *periods, strict=True))
         return list(dict.fromkeys(texts)) if len(set(zip(slots, texts, strict=True))) > len(set(slots)) else []
     if table.shape == "long" and len(kinds := set(column.cells)) <= _MOST_CHOICES:
-        moved = any(isinstance(cell, str) and words.plain(cell) in words.MOVEMENTS for cell in kinds)
-        return list(dict.fromkeys(texts_of(column))) if moved and not mentions(column.header, words.STATUS) else []
+        texts = list(dict.fromkeys(texts_of(column)))
+        # Of more than two kinds several may count, so each gets a question of its own.
+        ledger = len(kinds) == 2 and any(words.plain(text) in words.MOVEMENTS for text in texts)
+        wished = (options.only or "").casefold() in [text.casefold() for text in texts if text]
+        answered = not options.values.keys().isdisjoint(texts)
+        return texts if wished or (ledger and not answered and not mentions(column.header, words.STATUS)) else []
     return []

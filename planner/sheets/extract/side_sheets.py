@@ -1,47 +1,92 @@
 """Adds what the other sheets of a workbook say about the products of its demand sheet."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from planner.sheets.extract.adding import Series
 from planner.sheets.extract.keys import loose
 from planner.sheets.extract.lines import as_lines, lines_beside_products
-from planner.sheets.extract.series import Series, read_series
+from planner.sheets.extract.series import read_series
+from planner.sheets.files.cells import text_of
+from planner.sheets.layout.columns import is_numeric, is_summary
+from planner.sheets.layout.doubts import ask_role, is_amount
 from planner.sheets.layout.headers import find_table
 from planner.sheets.layout.roles import assign_roles
 from planner.sheets.layout.rows import KEY_JOINT
-from planner.sheets.layout.workbook import Sheet
-from planner.sheets.options import Findings, listed
+from planner.sheets.layout.workbook import Sheet, stop_at_columns
+from planner.sheets.options import Findings, Question, SheetError, listed
 from planner.sheets.results import Lines
-from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, title_of
+from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, ROLES, title_of
+from solvers.formats.errors import Fault
+from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
+
+# What a list below the demand is called, in a file whose one sheet has no name.
+_BELOW = "1"
+# No line is asked for so many times its capacity, unless the two count in different units.
+_OVERLOADED = 3
 
 
 def add_side_sheets(
     main: Series, sheets: list[Sheet], kind: str, findings: Findings
 ) -> tuple[Lines | None, list[Sheet]]:
     """Returns the lines, and the sheets that had nothing to add."""
-    # The corrections to the main sheet's layout do not apply here.
-    side = replace(findings, options=replace(findings.options, columns={}, header_row=None))
     lines, unread = None, []
     for sheet in sheets:
         figure = sheet.holds in FIGURE_ROLES and sheet.holds != "quantity" and kind == "forecast"
-        if sheet.grid.hidden or not (figure or sheet.holds == "products" or (sheet.holds == "lines" and lines is None)):
+        useful = figure or sheet.holds == "products" or (sheet.holds == "lines" and lines is None)
+        title = sheet.grid.name or _BELOW
+        if sheet.grid.hidden or not useful or findings.options.values.get(title) == "skip" or _unrelated(sheet, main):
             unread.append(sheet)
-        elif sheet.holds == "lines":
-            lines = as_lines(_read(sheet, "lines", side), side)
-        else:
-            _merge(main, _read(sheet, "forecast" if figure else "products", side), side)
+            continue
+        side = _own_findings(title, findings)
+        with suppress(SheetError):
+            if sheet.holds == "lines":
+                lines = as_lines(_read(sheet, "lines", side), side)
+            else:
+                _merge(main, _read(sheet, "forecast" if figure else "products", side), side)
+        findings.faults += [_on_sheet(fault, title) for fault in side.faults]
+        if len(side.faults) > len(side.error().questions):
+            message = Message(_("Sheet {name} has errors. Mend them, or leave it out."), name=title)
+            findings.ask("values", "", message, {"skip": _("Leave the sheet out")}, about=title)
     beside = lines_beside_products(main, findings)
     return lines or beside, unread
+
+
+def _unrelated(sheet: Sheet, main: Series) -> bool:
+    """Whether a sheet of products has none of the demand's. Of a long one, the survey saw only the beginning."""
+    if sheet.holds == "lines" or sheet.table is None:
+        return False
+    keys = [key.index for key in sheet.table.having("sku") if key.index >= 0]
+    names = [text_of(row[index]) for row in sheet.grid.rows for index in keys]
+    return len(keys) == 1 and not _matches(list(main.records), list(set(names)))
+
+
+def _own_findings(title: str, findings: Findings) -> Findings:
+    """The corrections to the main sheet do not apply to another. Its columns are named like "Costs!C"."""
+    prefix = f"{title}!"
+    columns = {name.removeprefix(prefix): x for name, x in findings.options.columns.items() if name.startswith(prefix)}
+    options = replace(findings.options, columns=columns, header_row=None, figures=None, summaries="keep")
+    return replace(findings, options=options, faults=[])
+
+
+def _on_sheet(fault: Fault, title: str) -> Fault:
+    if not isinstance(fault, Question) or fault.option != "columns":
+        return fault
+    if fault.about:
+        return replace(fault, about=f"{title}!{fault.about}")
+    return replace(fault, choices={f"{title}!{letter}": label for letter, label in fault.choices.items()})
 
 
 def _read(sheet: Sheet, kind: str, findings: Findings) -> Series:
     table = find_table(sheet.grid)
     assert table is not None
     assign_roles(table, kind, findings)
-    for column in table.having("last_week", "unit"):
+    stop_at_columns(findings)
+    for column in table.having("last_week", *["unit"] * (kind != "lines")):
         column.role = "ignore"
     for column in table.having(*LINE_ROLES, "quantity") if kind == "products" else ():
         column.role = column.role if table.having("resource") and column.role != "quantity" else "ignore"
@@ -59,7 +104,29 @@ def _read(sheet: Sheet, kind: str, findings: Findings) -> Series:
     return series
 
 
+def doubt_capacity_use(main: Series, lines: Lines | None, findings: Findings) -> None:
+    """Hours of capacity limit nothing unless a column says how long a unit takes, so an unused one may be that."""
+    capacities = [line["capacity"] for line in lines.lines.values() if line.get("capacity")] if lines else []
+    if not capacities or "quantity" not in main.figures or any("capacity_use" in x for x in main.records.values()):
+        return
+    weekly = np.nansum(main.figures["quantity"]) / len(main.present) / (52 / 12 if main.period == "month" else 1)
+    if "capacity" not in findings.clocks and weekly < _OVERLOADED * sum(capacities):
+        return
+    roles = {role: ROLES[role] for role in ("rate", "capacity_use")}
+    for table in [main.table, *main.side_tables]:
+        spare = [c for c in table.having("ignore") if not c.chosen and not c.meanings and not is_summary(c)]
+        for column in [column for column in spare if is_numeric(column) and is_amount(column)][:1]:
+            template = _('Nothing says how much capacity a unit takes. What does "{header}" hold?')
+            own = replace(findings, faults=[])
+            ask_role(table, column, Message(template, header=column.title), roles, own)
+            asked = own.faults[0] if table is main.table else _on_sheet(own.faults[0], table.grid.name or _BELOW)
+            # This question fits the column better than one about its place.
+            findings.faults[:] = [*(f for f in findings.faults if f.place != asked.place), asked]
+            return
+
+
 def _merge(main: Series, other: Series, findings: Findings) -> None:
+    main.side_tables.append(other.table)
     matches = _matches(list(main.records), list(other.records))
     used = set(matches.values())
     if extra := [name for name in other.records if name not in used]:

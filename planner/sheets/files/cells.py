@@ -14,6 +14,7 @@ MAX_UNPACKED_BYTES = 300 * 2**20
 MAX_ROWS = 1_100_000
 MAX_CELLS = 10_000_000
 
+_CURRENCY_FORMAT = re.compile(r"\[\$([^\]-]+)|(?<!\[)([$€£¥]|\b(?:Ft|EUR|USD|CHF)\b)")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 
 
@@ -22,6 +23,12 @@ class Share:
     """A number that its cell shows as a percentage."""
 
     value: float
+
+
+class Money(float):
+    """A number that its cell shows with a currency's `sign`."""
+
+    sign = ""
 
 
 # An empty cell is "".
@@ -75,6 +82,13 @@ def text_of(cell: Cell) -> str:
     return repr(cell).removesuffix(".0")
 
 
+def name_of(cell: Cell) -> str:
+    """Like `text_of`, but a name keeps the spaces within it."""
+    if isinstance(cell, str) and "  " in cell and cell.isprintable():
+        return unicodedata.normalize("NFC", cell.strip())
+    return text_of(cell)
+
+
 def shown(cell: Cell) -> str:
     """The cell, short enough for a message."""
     text = text_of(cell)
@@ -98,12 +112,21 @@ def index_of(letter: str) -> int:
 
 
 def as_formatted(number: float, code: str) -> Cell:
-    """Keep what a number format adds to the meaning: a percent sign, or a code's leading zeros."""
+    """Keep what a number format adds to the meaning: a percent or currency sign, or a code's leading zeros."""
     if "%" in re.sub(r'"[^"]*"|\\.', "", code):
         return Share(number)
     if re.fullmatch("00+", code) and number.is_integer() and number >= 0:
         return f"{number:0{len(code)}.0f}"
+    if currency := _CURRENCY_FORMAT.search(code):
+        money = Money(number)
+        money.sign = currency[1] or currency[2]
+        return money
     return number
+
+
+def is_telling(code: str) -> bool:
+    """Whether a number format adds to the meaning."""
+    return type(as_formatted(1.0, code)) is not float
 
 
 def fill_merged(rows: list[list[Cell]], top: int, left: int, bottom: int) -> None:

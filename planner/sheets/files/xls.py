@@ -5,7 +5,7 @@ from typing import Any
 
 import xlrd
 
-from planner.sheets.files.cells import Cell, Grid, as_formatted, check_size, fill_merged, squared
+from planner.sheets.files.cells import Cell, Grid, as_formatted, check_size, fill_merged, is_telling, squared
 
 
 def read_xls(content: bytes) -> list[Grid]:
@@ -13,7 +13,7 @@ def read_xls(content: bytes) -> list[Grid]:
         file_contents=content, formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
     )
     codes = [getattr(book.format_map.get(style.format_key), "format_str", None) or "" for style in book.xf_list]
-    formats = {style: code for style, code in enumerate(codes) if as_formatted(1.0, code) != 1.0}
+    formats = {style: code for style, code in enumerate(codes) if is_telling(code)}
     grids, cells = [], 0
     for sheet in book:
         cells += sheet.nrows * sheet.ncols

@@ -10,11 +10,20 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from planner.sheets.files.cells import MAX_CELLS, Cell, Grid, as_formatted, check_size, fill_merged, index_of
+from planner.sheets.files.cells import (
+    MAX_CELLS,
+    Cell,
+    Grid,
+    as_formatted,
+    check_size,
+    fill_merged,
+    index_of,
+    is_telling,
+)
 from solvers.formats.text import gettext_noop as _
 
 UNCALCULATED = _("a formula that was never calculated")
-_PERCENT_FORMATS = {"9": "0%", "10": "0.00%"}
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"} | dict.fromkeys(("5", "6", "7", "8", "42", "44"), "$0")
 _REFERENCE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]+)(\d+)""")
 _FILLED_CELL = re.compile(rb"<c(\s[^>]*)?(?<!/)>")
 _UNUSUAL_CELL = re.compile(rb'<c(?! r="[A-Z]+\d+")[\s>]')
@@ -77,8 +86,8 @@ def _telling_formats(archive: ZipFile) -> dict[bytes, str]:
         return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     custom = {each.get("numFmtId", ""): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
-    codes = [(_PERCENT_FORMATS | custom).get(xf.get("numFmtId", ""), "") for xf in styles.iterfind("{*}cellXfs/{*}xf")]
-    return {b"%d" % style: code for style, code in enumerate(codes) if as_formatted(1.0, code) != 1.0}
+    codes = [(_BUILT_IN_FORMATS | custom).get(xf.get("numFmtId", ""), "") for xf in styles.iterfind("{*}cellXfs/{*}xf")]
+    return {b"%d" % style: code for style, code in enumerate(codes) if is_telling(code)}
 
 
 def _extent(xml: bytes) -> tuple[int, int]:

@@ -37,6 +37,8 @@ def has_years(column: Column) -> bool:
     return any(label.year for cell in column.sample(5) for label in meanings_of(cell).values())
 
 
-def ask_for_column(table: Table, role: str, message: str, columns: list[Column], findings: Findings) -> None:
-    choices = {letter_of(c.index): f"{letter_of(c.index)}: {c.header}".rstrip(": ") for c in columns[:30]}
-    findings.ask("columns", table.place(), message, choices, role)
+def ask_for_column(
+    table: Table, role: str, message: str, columns: list[Column], findings: Findings, more: dict[str, str] | None = None
+) -> None:
+    choices = {table.address(c): f"{letter_of(c.index)}: {c.header}".rstrip(": ") for c in columns[:30]}
+    findings.ask("columns", table.place(), message, choices | (more or {}), role)

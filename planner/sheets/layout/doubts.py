@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Mapping
-from itertools import permutations
+from itertools import combinations
 
 import numpy as np
 
-from planner.sheets.files.cells import letter_of, text_of
+from planner.sheets.files.cells import Money, text_of
 from planner.sheets.layout.columns import ask_for_column, holds_periods, is_numeric
 from planner.sheets.layout.tables import Column, Table
-from planner.sheets.options import Findings
+from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures
 from planner.sheets.values import words
 from planner.sheets.values.numbers import number_of
@@ -30,6 +30,8 @@ def amounts_of(column: Column) -> Figures:
 
 
 def currency_of(column: Column) -> str:
+    if signs := [cell.sign for cell in column.sample(5) if isinstance(cell, Money)]:
+        return signs[0]
     texts = [column.header, *(text_of(cell) for cell in column.sample(5) if number_of(cell))]
     return next((found[0] for text in texts if (found := _CURRENCY.search(text))), "")
 
@@ -40,18 +42,16 @@ def is_money(column: Column) -> bool:
 
 
 def is_identifier(column: Column) -> bool:
-    """Receipt and order numbers are whole, of one length, and climb in small steps."""
+    """Receipt and order numbers are whole, lie close together, and are in order or far from 0."""
     values = amounts_of(column)
     values = values[values != 0]
-    if len(values) < 4 or (values % 1).any() or values.min() < 0:
-        return False
-    steps = np.diff(values)
     distinct = np.unique(values)
-    ordered = (steps >= 0).all() or (steps <= 0).all()
-    dense = len(distinct) > 3 and np.median(np.diff(distinct)) == 1
-    return bool(dense and ordered) or bool(
-        len(distinct) > 3 and values.min() >= 1e5 and np.ptp(values) < values.min() / 20
-    )
+    if len(distinct) < 6 or (values % 1).any() or values.min() < 0:
+        return False
+    ordered = (np.diff(values) >= 0).all() or (np.diff(values) <= 0).all()
+    consecutive = np.median(np.diff(distinct)) == 1
+    narrow = values.min() >= 1000 and np.ptp(values) < values.min() / 5
+    return bool(ordered + int(consecutive) + narrow >= 2 or (narrow and values.min() >= 1e5))
 
 
 def is_amount(column: Column) -> bool:
@@ -65,27 +65,32 @@ def doubt_quantity(table: Table, quantity: Column, parts: Mapping[str, str], fin
 
     `parts` has the roles that such a part can be given, with their titles.
     """
-    spare = [c for c in table.having("ignore") if not c.chosen and is_numeric(c) and is_amount(c)][:_MOST_COLUMNS]
+    # Beside each order line, a "Stock quantity" is that line in the unit of stock.
+    unused = [column for column in table.having("ignore", "initial_stock") if not column.chosen]
+    spare = [c for c in unused if is_numeric(c) and is_amount(c) and not _is_vague(c)][:_MOST_COLUMNS]
     own = amounts_of(quantity)
     amounts = {column: amounts_of(column) for column in spare}
-    spare = [column for column in spare if amounts[column].any() and not np.array_equal(amounts[column], own)]
-    if quantity.chosen:
-        return
-    if converted := [column for column in spare if _in_other_unit(table, column, quantity, amounts)]:
+    spare = [column for column in spare if amounts[column].any()]
+    converted = [column for column in spare if _in_other_unit(table, column, quantity, amounts)]
+    if converted and not quantity.chosen:
         message = _("These columns give the quantity in different units. Which is in the unit that is planned?")
         ask_for_column(table, quantity.role, message, [quantity, *converted], findings)
         return
-    sums = [pair for pair in permutations(spare, 2) if np.allclose(amounts[pair[0]] + amounts[pair[1]], own)]
-    suspects = [pair[0] for pair in sums] or [column for column in spare if _is_part(column, amounts[column], own)]
-    if parts and suspects:
-        template = _('Column "{header}" looks like a part of "{quantity}". What does it hold?')
-        message = Message(template, header=suspects[0].title, quantity=quantity.title)
+    spare = [column for column in spare if column.role == "ignore"]
+    pairs = [pair for pair in combinations(spare, 2) if np.allclose(amounts[pair[0]] + amounts[pair[1]], own)]
+    suspects = list(pairs[0]) if pairs else [column for column in spare if _is_part(column, amounts[column], own)]
+    # Beside a larger one, a quantity that the user chose is the open one already.
+    is_open = quantity.chosen and any((each >= own).all() and (each > own).any() for each in amounts.values())
+    if parts and suspects and not is_open:
+        template = _('"{quantity}" seems to include {names}. What does "{header}" hold?')
+        names = listed(f'"{column.title}"' for column in suspects)
+        message = Message(template, header=suspects[0].title, quantity=quantity.title, names=names)
         ask_role(table, suspects[0], message, parts, findings)
 
 
 def ask_role(table: Table, column: Column, message: str, roles: Mapping[str, str], findings: Findings) -> None:
     choices = {**roles, "ignore": _("Nothing that matters here")}
-    findings.ask("columns", table.place(column=column), message, choices, about=letter_of(column.index))
+    findings.ask("columns", table.place(column=column), message, choices, about=table.address(column))
 
 
 def ask_meanings(
@@ -107,6 +112,12 @@ def ask_meanings(
     return answers
 
 
+def _is_vague(column: Column) -> bool:
+    """Beside a quantity, "Amount", "Sales" and "Total" are money."""
+    vague = mentions(column.header, words.VAGUE_QUANTITY | words.TOTAL | {"sales"})
+    return vague and not mentions(column.header, words.COUNTS) and not has_mark(column.header, words.OPEN)
+
+
 def _in_other_unit(table: Table, column: Column, quantity: Column, amounts: dict[Column, Figures]) -> bool:
     """Boxes and pieces stand in one ratio for each product, as units and money do; so it takes a second sign."""
     own, other = amounts_of(quantity), amounts[column]
@@ -116,7 +127,7 @@ def _in_other_unit(table: Table, column: Column, quantity: Column, amounts: dict
     given = np.flatnonzero(own).tolist()
     ratios = np.round(other[given] / own[given], 6)
     # Only the larger figure can be the pieces.
-    if (ratios < 1).any() or (ratios % 1).any():
+    if (ratios < 1).any() or (ratios % 1).any() or (ratios == 1).all():
         return False
     unit = next((c for c in table.columns if words.plain(c.header) in words.UNIT_HEADERS), None)
     owners = [(key and key.cells[row], unit and unit.cells[row]) for row in given]
@@ -124,7 +135,8 @@ def _in_other_unit(table: Table, column: Column, quantity: Column, amounts: dict
         return False
     factor = any(np.allclose(each[given], ratios) for each in amounts.values())
     repeats = len(set(zip(owners, own[given].tolist(), strict=True))) > len(set(owners))
-    return factor or (mentions(column.header, words.COUNTS) and (repeats or unit is not None))
+    packed = unit is not None and not {words.plain(text_of(cell)) for cell in unit.sample()} <= words.PIECES
+    return factor or packed or (mentions(column.header, words.COUNTS) and (repeats or unit is not None))
 
 
 def _is_part(column: Column, values: Figures, whole: Figures) -> bool:

@@ -3,13 +3,17 @@
 from dataclasses import replace
 from datetime import date
 
-from planner.sheets.files.cells import Cell, check_size, shown, text_of
+import numpy as np
+
+from planner.sheets.files.cells import Cell, check_size, name_of, shown, text_of
+from planner.sheets.layout.arithmetic import is_mean, same
+from planner.sheets.layout.doubts import amounts_of
 from planner.sheets.layout.headers import split_figure
 from planner.sheets.layout.row_periods import period_columns, row_meanings
 from planner.sheets.layout.tables import Column, Table
 from planner.sheets.options import Findings
 from planner.sheets.values import words
-from planner.sheets.values.numbers import is_blank, number_of
+from planner.sheets.values.numbers import number_of
 from planner.sheets.values.periods import Label, combined, year_of
 from planner.sheets.values.vocabulary import LINE_ROLES, SERIES_ROLES, TERM_ROLES, guess_role, is_unit, mentions
 from solvers.formats.text import gettext_noop as _
@@ -40,8 +44,8 @@ def flipped(table: Table, kind: str, findings: Findings) -> Table:
             column.role = guess.role
         elif not any(map(number_of, cells)):
             findings.note(_("Rows without figures were left out: {rows}."), rows=column.index + 1)
-        elif not label and _sums(cells, columns):
-            findings.note(_('Row {row}, "{label}", is a total and was left out.'), row=column.index + 1, label="")
+        elif _sums(cells, columns):
+            findings.note(_('Row {row}, "{label}", is a total and was left out.'), row=column.index + 1, label=label)
         else:
             findings.fault(
                 table.place(row, periods[0]), _('"{value}" is not a date, week or month'), value=shown(label)
@@ -71,7 +75,7 @@ def spread_years(table: Table, year: Column, findings: Findings) -> None:
 
 
 def _name_and_measure(column: Column, headers: set[str], figure: str) -> tuple[str, str]:
-    texts = [text_of(cell) for cell in column.stack] or [""]
+    texts = [name_of(cell) for cell in column.stack] or [""]
     if len(texts) > 1 and (guess := guess_role(texts[-1])) and guess.role in SERIES_ROLES and not is_unit(texts[-1]):
         return texts[-2], figure if guess.role == "quantity" else guess.role
     name = texts[-2] if len(texts) > 1 and is_unit(texts[-1]) else texts[-1]
@@ -82,9 +86,8 @@ def _name_and_measure(column: Column, headers: set[str], figure: str) -> tuple[s
 
 
 def _sums(cells: tuple[Cell, ...], columns: list[Column]) -> bool:
-    def value(cell: Cell) -> float:
-        return 0.0 if is_blank(cell) or not (number := number_of(cell)) else number.either
-
-    periods = [column for column in columns if column.meanings]
-    sums = [sum(value(column.cells[row]) for column in periods) for row in range(len(cells))]
-    return len(periods) > 1 and all(abs(total - value(cell)) < 0.51 for total, cell in zip(sums, cells, strict=True))
+    """Whether the cells are the sum or the mean of all periods before them, or of the last few."""
+    periods = np.array([amounts_of(column) for column in reversed(columns) if column.meanings])
+    own = amounts_of(Column(-1, "", cells))
+    runs = [periods[:count] for count in {len(periods), *range(2, min(len(periods), 53) + 1)} if count > 1]
+    return any(same(run.sum(axis=0), own, 0.51) or is_mean(run, own) for run in runs)

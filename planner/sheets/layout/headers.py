@@ -116,7 +116,9 @@ def _groups(row: list[Cell], below: list[Cell]) -> bool:
     if any(number_of(cell) and not (year_of(cell) or period_in(cell)) for cell in cells):
         return False
     dates = sum(any(label.unit == "day" and label.year for label in period_in(cell).values()) for cell in cells)
-    return dates != 1 and (not corner or guess_role(corner) is not None or (below[0] == "" and len(cells) > 2))
+    # One date alone tells when the report was made.
+    lone_date = dates == 1 and sum(bool(period_in(cell)) for cell in cells) == 1
+    return not lone_date and (not corner or guess_role(corner) is not None or (below[0] == "" and len(cells) > 2))
 
 
 def _continues(row: list[Cell], header: list[Cell]) -> bool:

@@ -5,10 +5,19 @@ from collections.abc import Collection
 from itertools import combinations
 
 from planner.sheets.files.cells import letter_of, text_of
+from planner.sheets.layout.blocks import join_blocks
 from planner.sheets.layout.columns import ask_for_column, has_years, is_numeric, is_summary, numbers_rows
 from planner.sheets.layout.headers import counts_periods, period_in, split_figure
-from planner.sheets.layout.shapes import find_periods_down, needs_years, products_across, runs_down, settle_across
-from planner.sheets.layout.tables import Column, Table
+from planner.sheets.layout.quantities import find_figure
+from planner.sheets.layout.shapes import (
+    ask_for_periods,
+    find_periods_down,
+    needs_years,
+    products_across,
+    runs_down,
+    settle_across,
+)
+from planner.sheets.layout.tables import EACH_ROW, Column, Table
 from planner.sheets.options import Findings
 from planner.sheets.values import words
 from planner.sheets.values.periods import combined, is_bare, year_of
@@ -39,11 +48,16 @@ def assign_roles(table: Table, kind: str, findings: Findings) -> None:
         _guess(column, kind, figure, counted)
     apply_choices(table, ROLES, findings)
     find_periods_down(table, kind)
+    if kind in ("forecast", "history") and ask_for_periods(table, findings):
+        return
     if any(column.meanings for column in table.columns):
         table.shape = "across"
         settle_across(table, figure, findings)
+        join_blocks(table)
     elif table.having(*PERIOD_ROLES) and kind != "products":
         table.shape = "down" if runs_down(table, figure) else "long"
+    if table.shape == "long" and findings.options.columns.get(EACH_ROW) == "quantity":
+        table.count_rows()
     for column in table.having(*PERIOD_ROLES) if table.shape in ("across", "list") else ():
         if not (table.shape == "across" and column.role == "year" and needs_years(table)):
             column.role = "ignore"
@@ -54,7 +68,7 @@ def assign_roles(table: Table, kind: str, findings: Findings) -> None:
         _find_key(table, findings)
         _sort_out_keys(table, findings)
     if table.shape == "long" and not table.having(figure):
-        _find_figure(table, figure, findings)
+        find_figure(table, figure, findings)
     _one_column_a_role(table, findings)
 
 
@@ -74,9 +88,11 @@ def _guess(column: Column, kind: str, figure: str, counted: bool) -> None:
     else:
         passing = is_unit(texts[-1]) or plain(texts[-1]) in words.WEEKDAYS
         is_period = any(labels) and (passing or (lowest is not None and lowest.role in SERIES_ROLES))
-    if is_period:
+    if any(labels):
         years = [year_of(split_figure(text)[1]) for text in texts]
-        column.meanings = combined(labels, next(filter(None, years), None))
+        meanings = combined(labels, next(filter(None, years), None))
+        column.meanings, column.above = (meanings, {}) if is_period else ({}, {} if labels[-1] else meanings)
+    if is_period:
         kinds = [split_figure(text, kind)[0] or guess for guess, text in zip(guesses, texts, strict=True)]
         named = [guess for guess in kinds if guess and guess.role in SERIES_ROLES]
         if any(mentions(text, words.MONEY) for text in texts) or any(g and g.role in TERM_ROLES for g in kinds):
@@ -97,6 +113,8 @@ def _guess(column: Column, kind: str, figure: str, counted: bool) -> None:
 
 def apply_choices(table: Table, roles: Collection[str], findings: Findings) -> None:
     for name, role in findings.options.columns.items():
+        if name == EACH_ROW or name.rpartition("!")[0] in (findings.layout.sheets or ["1"]):
+            continue
         by_letter = [column for column in table.columns if letter_of(column.index) == name.removeprefix("@")]
         by_header = [column for column in table.columns if column.header.casefold() == text_of(name).casefold()]
         if role not in roles:
@@ -104,10 +122,17 @@ def apply_choices(table: Table, roles: Collection[str], findings: Findings) -> N
         elif not (columns := by_header or by_letter):
             findings.fault(table.place(), _("there is no column {name}"), name=name)
         else:
-            for column in columns:
+            for column in _with_twins(table, columns):
                 column.role, column.rank, column.known, column.chosen = role, -1, True, True
+                column.meanings = column.meanings or column.above
                 if role not in SERIES_ROLES:
                     column.meanings = {}
+
+
+def _with_twins(table: Table, columns: list[Column]) -> list[Column]:
+    """What is said of a measure under one period holds for it under every period."""
+    measures = {column.stack[-1] for column in columns if column.above}
+    return [column for column in table.columns if column in columns or (column.above and column.stack[-1] in measures)]
 
 
 def _find_measures(table: Table, kind: str) -> None:
@@ -147,11 +172,17 @@ def _find_key(table: Table, findings: Findings) -> None:
         column = (distinct or texts)[0]
         column.role, table.guessed = table.key, True
         findings.note(_('Column "{header}" was taken for the names.'), header=column.title)
-    elif table.shape != "long" or unknown or not table.having(*SERIES_ROLES):
+    elif table.shape != "long" or _has_several_products(table, texts, unknown):
         message = _("Which column names the line?") if table.key == "resource" else _("Which column names the product?")
         columns = [column for column in table.columns if not column.meanings and column.role not in PERIOD_ROLES]
         if columns and (table.shape != "across" or len(table.rows) > 1):
             ask_for_column(table, table.key, message, columns, findings)
+
+
+def _has_several_products(table: Table, texts: list[Column], unknown: list[Column]) -> bool:
+    """Of a long table. With each period only once, its unknown numbers are no product codes."""
+    periods = list(zip(*(column.cells for column in table.having(*PERIOD_ROLES)), strict=True))
+    return bool(texts) or (bool(unknown) and len(set(periods)) < len(periods)) or not table.having(*SERIES_ROLES)
 
 
 def _sort_out_keys(table: Table, findings: Findings) -> None:
@@ -172,19 +203,6 @@ def _sort_out_keys(table: Table, findings: Findings) -> None:
         for column in table.having("resource") if table.key == "sku" else ():
             if not column.chosen and plain(column.header) in ("line", "sor", "ligne", "linea", "linha"):
                 column.role = "ignore" if is_numeric(column) else column.role
-
-
-def _find_figure(table: Table, figure: str, findings: Findings) -> None:
-    spare = [column for column in table.having("ignore") if not column.chosen and is_numeric(column)]
-    unknown = [column for column in spare if not column.known]
-    if table.having(*SERIES_ROLES):
-        return
-    table.guessed = True
-    if len(unknown) == 1:
-        unknown[0].role = figure
-        findings.note(_('Column "{header}" was taken for the quantities.'), header=unknown[0].title)
-    elif spare:
-        ask_for_column(table, figure, _("Which column holds the quantities?"), spare, findings)
 
 
 def _one_column_a_role(table: Table, findings: Findings) -> None:

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from planner.sheets.files.cells import shown, text_of
+from planner.sheets.files.cells import name_of, shown, text_of
 from planner.sheets.layout.figures import BLANK, is_figure
 from planner.sheets.layout.roles import ANOTHER_TABLE
 from planner.sheets.layout.tables import Column, Table
@@ -34,6 +34,20 @@ def joined(columns: list[Column]) -> list[str]:
     if len(columns) == 1:
         return texts_of(columns[0])
     return [KEY_JOINT.join(filter(None, parts)) for parts in zip(*map(texts_of, columns), strict=True)]
+
+
+def names_in(columns: list[Column], findings: Findings) -> list[str]:
+    """Spellings that differ only in their spaces are one name: the stored one, or else the first."""
+    if len(columns) > 1:
+        return joined(columns)
+    spellings = {text_of(name.strip()): name for name in findings.options.known}
+    names = {
+        cell: cell
+        if isinstance(cell, str) and cell in findings.known
+        else spellings.setdefault(text_of(cell), name_of(cell))
+        for cell in dict.fromkeys(columns[0].cells)
+    }
+    return list(map(names.__getitem__, columns[0].cells))
 
 
 def lists_orders(table: Table) -> bool:
@@ -75,34 +89,10 @@ def _last_blank(table: Table, index: int) -> bool:
     return table.grid.rows[index][last.index] != "" and len(last.sample(2)) == 1 and len(table.rows) > 2
 
 
-def fill_headings(table: Table, headings: list[Column], findings: Findings) -> None:
-    """An export may write an order's number, customer and date only on its first line.
-
-    A line that goes on from the one above is blank in all of them. One blank among filled ones is a gap in the data.
-    """
-    headings = [column for column in headings if column.sample(1)]
-    key = table.first(table.key)
-    if len(headings) < 2 or key is None:
-        return
-    blank = np.all([[cell == "" for cell in column.cells] for column in headings], axis=0)
-    following = [row for row in np.flatnonzero(blank).tolist() if key.cells[row] != ""]
-    if not following or blank[0]:
-        return
-    following = [row for row in following if not mentions(text_of(key.cells[row]), words.TOTAL)]
-    for column in headings if following else ():
-        cells = list(column.cells)
-        for row in following:
-            cells[row] = cells[row - 1]
-        column.cells = cells
-    if following:
-        names = listed(column.title for column in headings)
-        findings.note(_("Rows that leave {names} blank were taken to go on from the row above."), names=names)
-
-
 def data_rows(table: Table, figures: Figures, findings: Findings) -> tuple[list[int], list[str]]:
     """The rows that hold data and the name in each. `figures` is rows by the columns that hold numbers."""
     keys = table.having(table.key)
-    names = joined(keys) if keys else [_only_name(table)] * len(table.rows)
+    names = names_in(keys, findings) if keys else [_only_name(table)] * len(table.rows)
     empty = (figures == BLANK).all(axis=1) if figures.shape[1] else np.zeros(len(names), bool)
     asides = _asides(table, names, findings)
     amounts = np.where(is_figure(figures), figures, 0)
@@ -114,7 +104,8 @@ def data_rows(table: Table, figures: Figures, findings: Findings) -> tuple[list[
     for row, (name, blank) in enumerate(zip(names, empty.tolist(), strict=True)):
         if row in left_out:
             continue
-        if (blank or not name) and _is_remark(table, row, name, figures):
+        stored = name in findings.known and table.shape != "long"
+        if (blank or not name) and not stored and _is_remark(table, row, name, figures):
             idle.append(table.row_name(row))
             # A report may give the product a row of its own, above its dates.
             above = name or above if table.shape == "long" else above
@@ -142,7 +133,8 @@ def _asides(table: Table, names: list[str], findings: Findings) -> set[int]:
     plains = {name: plain(name) for name in set(names)}
     known = set(plains.values())
     found = {name for name, text in plains.items() if _is_aside(name, text) or _is_running_total(text, known)}
-    if header and header in names and guess_role(header) and not is_unit(header):
+    found -= findings.known
+    if header and header in names and header not in findings.known and guess_role(header) and not is_unit(header):
         raise findings.refusal(table.place(names.index(header), key), ANOTHER_TABLE)
     if found:
         findings.note(_("These rows are not products, and were left out: {names}."), names=listed(sorted(found)))
@@ -151,7 +143,11 @@ def _asides(table: Table, names: list[str], findings: Findings) -> set[int]:
 
 def _is_aside(name: str, text: str) -> bool:
     guess = guess_role(name) if len(name) > 7 and not re.search(r"\d", name) else None
-    return text in words.ASIDES or (guess is not None and guess.role.endswith(("_cost", "_rate", "_time")))
+    return (
+        text in words.ASIDES
+        or text in ("uom", "unit of measure")
+        or (guess is not None and guess.role.endswith(("_cost", "_rate", "_time")))
+    )
 
 
 def _is_running_total(text: str, known: set[str]) -> bool:

@@ -3,9 +3,14 @@
 from collections import Counter
 from difflib import SequenceMatcher
 
+import numpy as np
+
 from planner.sheets.files.cells import text_of
-from planner.sheets.layout.columns import has_years, holds_periods, is_numeric, is_summary
-from planner.sheets.layout.tables import Table
+from planner.sheets.layout.arithmetic import LIKELY, digits, is_mean, same
+from planner.sheets.layout.columns import ask_for_column, has_years, holds_periods, is_numeric, is_summary
+from planner.sheets.layout.doubts import amounts_of
+from planner.sheets.layout.headers import counts_periods
+from planner.sheets.layout.tables import Column, Table
 from planner.sheets.options import Findings
 from planner.sheets.values import words
 from planner.sheets.values.numbers import is_blank
@@ -15,6 +20,7 @@ from planner.sheets.values.vocabulary import (
     PERIOD_ROLES,
     SERIES_ROLES,
     guess_role,
+    is_unit,
 )
 from planner.sheets.values.words import plain
 from solvers.formats.text import gettext_noop as _
@@ -49,6 +55,20 @@ def find_periods_down(table: Table, kind: str) -> None:
             column.role = column.role if column.chosen else "ignore"
 
 
+def ask_for_periods(table: Table, findings: Findings) -> bool:
+    """Where no periods were found, but a column counts 1, 2, 3, or unknown measures stand under periods."""
+    if table.having(*PERIOD_ROLES) or any(column.meanings for column in table.columns):
+        return False
+    measures = {column.stack[-1]: column for column in reversed(table.columns) if column.above and not column.chosen}
+    distinct = {c: list(dict.fromkeys(c.sample(500))) for c in table.having("ignore") if not c.known and not c.chosen}
+    counting = [column for column, cells in distinct.items() if len(cells) > 2 and counts_periods(cells)]
+    if measures:
+        ask_for_column(table, "quantity", _("Which column holds the quantities?"), [*measures.values()][::-1], findings)
+    elif counting:
+        ask_for_column(table, "period", _("Which column numbers the periods?"), counting, findings)
+    return bool(measures or counting)
+
+
 def needs_years(table: Table) -> bool:
     """Whether the periods across run through one calendar year that they do not name."""
     labels = [column.meanings.get("") for column in table.having("quantity", "capacity") if column.meanings]
@@ -59,14 +79,14 @@ def needs_years(table: Table) -> bool:
 def settle_across(table: Table, figure: str, findings: Findings) -> None:
     figures = [column for column in table.having(figure) if column.meanings]
     best = min((column.rank for column in figures if not column.chosen), default=0)
+    replaced = any(column.chosen and column.above for column in figures)
     for column in figures:
-        if column.rank > max(best, 1):
+        if column.rank > max(best, 1) or (replaced and not column.chosen):
             column.role = "ignore"
-    if best == 5:
-        findings.note(_("The figures may be money or stock rather than demand. They were read as they stand."))
     periods = [column for column in table.columns if column.meanings]
     first, last = periods[0].index, periods[-1].index
     repeated = Counter(text_of(column.stack[-1]) for column in table.columns if column.stack)
+    repeated = Counter({text: count for text, count in repeated.items() if not is_unit(text)})
     for column in table.columns:
         if column.meanings or column.chosen:
             continue
@@ -77,9 +97,20 @@ def settle_across(table: Table, figure: str, findings: Findings) -> None:
         ):
             # Beside the periods, only a header that looks like its neighbor is suspect.
             neighbor = periods[0 if column.index < first else -1].header
+            if _sums_up(column, periods):
+                continue
             if first < column.index < last or SequenceMatcher(None, column.header[:60], neighbor[:60]).ratio() > 0.7:
                 template = _('"{header}" stands among the periods but is none; correct it or ignore the column')
                 findings.fault(table.place(column=column), template, header=column.title)
+
+
+def _sums_up(column: Column, periods: list[Column]) -> bool:
+    """Whether a column is the sum or the mean of the periods just before it."""
+    before = [amounts_of(other) for other in reversed(periods) if other.index < column.index and other.role != "ignore"]
+    own = amounts_of(column)
+    runs = [np.array(before[:count]) for count in range(2, min(len(before), 53) + 1)]
+    sums = any(same(run.sum(axis=0), own) and digits(run) >= LIKELY for run in runs)
+    return sums or any(is_mean(run, own) and digits(run, is_sum=False) >= LIKELY for run in runs)
 
 
 def runs_down(table: Table, figure: str) -> bool:

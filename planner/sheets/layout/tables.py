@@ -13,11 +13,16 @@ from solvers.formats.text import gettext_noop as _
 
 # Periods across the columns, periods down with a column for each product, one figure a row, or no periods at all.
 Shape = Literal["across", "down", "long", "list"]
+# In place of a column's letter. Its quantities are each row of a long table, or each column of one with periods down.
+EACH_ROW = "*"
 
 
 @dataclass(eq=False)
 class Column:
-    """`stack` is its header cells from the top, `meanings` the period that they name, `chosen` a role from the user."""
+    """`stack` is its header cells from the top, `meanings` the period that they name, `chosen` a role from the user.
+
+    `above` is the period over a column that is not known to hold figures, such as "Untaxed total" under "March".
+    """
 
     index: int
     header: str
@@ -28,6 +33,7 @@ class Column:
     known: bool = False
     chosen: bool = False
     meanings: Meanings = field(default_factory=dict)
+    above: Meanings = field(default_factory=dict)
 
     @property
     def title(self) -> str:
@@ -64,6 +70,14 @@ class Table:
     def first(self, *roles: str) -> Column | None:
         return next(iter(self.having(*roles)), None)
 
+    def address(self, column: Column) -> str:
+        """A column's letter, marked as such where it is also a header."""
+        letter = letter_of(column.index)
+        return f"@{letter}" if any(other.header.upper() == letter for other in self.columns) else letter
+
+    def count_rows(self) -> None:
+        self.columns.append(Column(-1, "", [1.0] * len(self.rows), role="quantity", known=True, chosen=True))
+
     def keep_rows(self, kept: list[int]) -> None:
         if len(kept) < len(self.rows):
             self.rows = [self.rows[row] for row in kept]
@@ -79,11 +93,11 @@ class Table:
         if column is None and row is None:
             return Message(_("sheet {sheet}"), sheet=self.grid.name) if self.grid.name else ""
         down = self.header_row if row is None else self.rows[row]
-        across = column.index if column else 0
+        across = max(column.index, 0) if column else 0
         if self.origins and row is not None and column and not column.stack:
             across = self.origins[row]
         if self.flipped:
-            down, across = across if column and column.index >= 0 else self.header_row, 0 if row is None else down
+            down, across = column.index if column and column.index >= 0 else self.header_row, 0 if row is None else down
         values = {"row": down + 1, "column": letter_of(across)}
         if self.grid.name:
             return Message(_("sheet {sheet}, row {row}, column {column}"), sheet=self.grid.name, **values)

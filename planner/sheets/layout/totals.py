@@ -1,10 +1,11 @@
-"""Finds the rows that add up other rows, which would count demand twice."""
+"""Finds the rows that add up other rows, which would count demand twice: first by their words, then by arithmetic."""
 
 import re
 
 import numpy as np
 
 from planner.sheets.files.cells import Cell, text_of
+from planner.sheets.layout.summaries import summary_rows, undated_sums
 from planner.sheets.layout.tables import Table
 from planner.sheets.options import Findings
 from planner.sheets.results import Figures
@@ -14,13 +15,15 @@ from planner.sheets.values.words import plain
 from solvers.formats.text import gettext_noop as _
 
 _TOTAL = re.compile(rf"\b({'|'.join(sorted(words.TOTAL))})\b")
-_AVERAGE = words.words("average, durchschnitt, mittelwert, átlag, moyenne, promedio")
 
 
 def total_rows(table: Table, names: list[str], figures: Figures, empty: np.ndarray, findings: Findings) -> set[int]:
     """Rows called "Total", and rows that are nameless or have "total" in their name and do add up other rows."""
     certain, possible = _labelled(table, names)
     possible |= {row for row, name in enumerate(names) if not name and not empty[row]}
+    stored = {row for row in certain | possible if names[row] in findings.known and not _undated_in_list(table, row)}
+    certain -= stored
+    possible -= stored
     # A column that says "Total" in every row describes the figures.
     totals = set(certain) if len(certain) < len(names) else set()
     counted = figures.copy()
@@ -38,13 +41,19 @@ def total_rows(table: Table, names: list[str], figures: Figures, empty: np.ndarr
             totals.add(row)
         elif row in totals and figures[row].any():
             unexplained.append(row)
-    if len(unexplained) == len(totals) == 1 and table.shape != "list" and not table.having("measure"):
-        data = [row for row in np.flatnonzero(figures.any(axis=1)).tolist() if row not in totals]
-        whole, (row,) = figures[data].sum(axis=0), unexplained
-        if _same(whole, 2 * figures[row]) and (groups := _group_rows(data, figures)):
-            return totals | groups
-        if not _same(whole, figures[row]) and plain(names[row]) not in _AVERAGE:
-            findings.note(_("The total at {row} is not the sum of the other rows."), row=table.row_name(row))
+    rest = [row for row in range(len(names)) if row not in totals]
+    whole = figures[unexplained[0]] if len(unexplained) == len(totals) == 1 else None
+    if table.shape == "long":
+        periods = [column.cells for column in table.having(*PERIOD_ROLES)]
+        undated = {row for row, cell in enumerate(periods[0]) if cell == "" and row not in totals} if periods else set()
+        undated = {row for row in undated if _undated_in_list(table, row)}
+        totals |= undated_sums(names, figures, rest, undated)
+    elif table.key == "sku" and table.having("quantity") and not table.having("measure", "year"):
+        totals |= summary_rows(names, figures, rest, findings, whole)
+    data = figures[[row for row in rest if row not in totals]].sum(axis=0)
+    checked = whole is not None and table.shape != "list" and not table.having("measure")
+    if checked and not _same(data, figures[unexplained[0]]) and plain(names[unexplained[0]]) not in words.AVERAGE:
+        findings.warn(_("The total at {row} is not the sum of the other rows."), row=table.row_name(unexplained[0]))
     return totals
 
 
@@ -62,7 +71,7 @@ def _labelled(table: Table, names: list[str]) -> tuple[set[int], set[int]]:
                 continue
             # Total is also a brand. Beside a product it marks a total only if the product has other rows.
             beside = column.role in ("ignore", "name") and names[row] not in detailed
-            undated = table.shape == "long" and (column.role in PERIOD_ROLES or _undated(table, row))
+            undated = table.shape == "long" and (column.role in PERIOD_ROLES or _undated_in_list(table, row))
             if undated or not names[row] or (found[cell] == "only" and not beside):
                 certain.add(row)
             elif not beside or column.role == "name" or names[row].isalpha():
@@ -75,27 +84,14 @@ def _same(total: Figures, shown: Figures) -> bool:
     return bool(given.any() and np.isclose(total, shown, rtol=2e-3, atol=0.01)[given].mean() > 0.75)
 
 
-def _group_rows(rows: list[int], figures: Figures) -> set[int]:
-    """A pivot table puts each group's sum above its members, and does not call it a total."""
-    groups: set[int] = set()
-    rest = np.zeros(figures.shape[1])
-    for row in rows:
-        if np.allclose(rest, 0, atol=0.51):
-            groups.add(row)
-            rest = figures[row]
-        else:
-            rest = rest - figures[row]
-    return groups if np.allclose(rest, 0, atol=0.51) else set()
-
-
-def _undated(table: Table, row: int) -> bool:
-    return all(column.cells[row] == "" for column in table.having(*PERIOD_ROLES))
+def _undated_in_list(table: Table, row: int) -> bool:
+    return table.shape == "long" and all(column.cells[row] == "" for column in table.having(*PERIOD_ROLES))
 
 
 def _total_words(cell: Cell) -> str:
     """Whether a cell has "only" words for a total, or has them "among" others."""
     text = plain(text_of(cell))
-    if text in words.TOTAL or text in _AVERAGE:
+    if text in words.TOTAL or text in words.AVERAGE:
         return "among" if text_of(cell).startswith(("@", "=", "+")) else "only"
     if text in words.MAYBE_TOTAL or text_of(cell) in ("*", "**", "***", "∑"):
         return "among"

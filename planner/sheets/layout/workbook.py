@@ -5,18 +5,28 @@ from dataclasses import dataclass, replace
 
 from planner.sheets.files.cells import Cell, Grid, text_of
 from planner.sheets.layout.headers import find_table, period_in
-from planner.sheets.layout.roles import assign_roles
+from planner.sheets.layout.pointing import pointed_cells, pointed_table
+from planner.sheets.layout.roles import apply_choices, assign_roles
 from planner.sheets.layout.tables import Table
 from planner.sheets.options import Findings, Options, listed
 from planner.sheets.results import Layout
 from planner.sheets.values import words
 from planner.sheets.values.numbers import number_of
 from planner.sheets.values.periods import meanings_of
-from planner.sheets.values.vocabulary import LINE_ROLES, PERIOD_ROLES, SERIES_ROLES, TERM_ROLES, guess_role, mentions
+from planner.sheets.values.vocabulary import (
+    LINE_ROLES,
+    PERIOD_ROLES,
+    ROLES,
+    SERIES_ROLES,
+    TERM_ROLES,
+    guess_role,
+    mentions,
+)
 from solvers.formats.text import gettext_noop as _
 
 _LINE_SHEETS = words.words("lines, resources, machines, capacities, linien, gyártósorok, lignes, líneas, linhas")
 _PRODUCT_SHEETS = words.words("products, items, artikel, produkte, termékek, produits, productos, produtos, costs")
+_ACTUALS = words.words("actual, actuals, history, ist, historie, tény, historique, histórico, real, réel")
 # What a plan's own workbook holds besides its inputs.
 _RESULT_SHEETS = words.words("production, stock, load, costs, price, prices, revenue, termelés, készlet, terhelés")
 
@@ -56,15 +66,27 @@ def cut_off_list(sheet: Sheet) -> list[Sheet]:
 
 def main_sheet(sheets: list[Sheet], kind: str, findings: Findings) -> Sheet:
     wanted = {"forecast": words.FORECAST, "history": words.HISTORY, "products": _PRODUCT_SHEETS, "lines": _LINE_SHEETS}
+
+    def has_twin(sheet: Sheet) -> bool:
+        twins = [other for other in sheets if other.holds == "quantity" and _headers(other) == _headers(sheet)]
+        return kind == "history" and len(twins) > 1
+
     clues: list[Callable[[Sheet], bool]] = [
         lambda sheet: sheet.holds == (kind if kind in ("products", "lines") else "quantity"),
         lambda sheet: not sheet.grid.hidden,
         lambda sheet: sheet.table is not None and (not sheet.table.guessed or sheet.table.shape != "long"),
-        lambda sheet: mentions(sheet.grid.name, wanted[kind] | words.QUANTITY),
+        lambda sheet: kind != "history" or sheet.table is None or not is_titled_forecast(sheet.table),
+        # "Demand" beside a sheet with the same headers may be its forecast as well as its history.
+        lambda sheet: mentions(sheet.grid.name, wanted[kind] | (frozenset() if has_twin(sheet) else words.QUANTITY)),
         lambda sheet: mentions(sheet.grid.name, wanted[kind]),
         lambda sheet: words.plain(sheet.grid.name) not in _RESULT_SHEETS,
     ]
     return pick_sheet(sheets, clues, findings)
+
+
+def is_titled_forecast(table: Table) -> bool:
+    said = " ".join([table.grid.name, *table.titles[:3]])
+    return mentions(said, words.FORECAST - {"mean"}) and not mentions(said, _ACTUALS)
 
 
 def pick_sheet(sheets: list[Sheet], clues: list[Callable[[Sheet], bool]], findings: Findings) -> Sheet:
@@ -89,6 +111,10 @@ def pick_sheet(sheets: list[Sheet], clues: list[Callable[[Sheet], bool]], findin
 def table_of(sheet: Sheet, findings: Findings) -> Table:
     """Under the header row that was found, or that the user gave."""
     row = findings.options.header_row
+    if findings.options.figures:
+        rows, _columns = pointed_cells(sheet.grid, findings)
+        sheet.grid = replace(sheet.grid, rows=sheet.grid.rows[: rows.stop])
+        row = row or max(rows.start, 1)
     findings.layout = replace(findings.layout, sheet=sheet.grid.name, header_row=row or 1)
     table = find_table(sheet.grid, None if row is None else row - 1)
     if table is None:
@@ -98,6 +124,12 @@ def table_of(sheet: Sheet, findings: Findings) -> Table:
 
 def open_table(sheet: Sheet, kind: str, findings: Findings) -> Table:
     """The main sheet's table, with the user's corrections."""
+    if findings.options.figures and findings.options.names and kind != "products":
+        findings.layout = replace(findings.layout, sheet=sheet.grid.name)
+        key, figure = ("resource", "capacity") if kind == "lines" else ("sku", "quantity")
+        table = pointed_table(sheet.grid, key, figure, findings)
+        apply_choices(table, ROLES, findings)
+        return table
     table = table_of(sheet, findings)
     assign_roles(table, kind, findings)
     show_layout(table, findings)
@@ -107,15 +139,24 @@ def open_table(sheet: Sheet, kind: str, findings: Findings) -> Table:
     across = [column for column in table.columns if column.meanings]
     if len(across) == 1 and across[0].sample(1) and not any(map(number_of, across[0].sample())):
         raise findings.refusal(table.place(column=across[0]), _("the table needs a header row that names its columns"))
+    stop_at_columns(findings)
+    return table
+
+
+def stop_at_columns(findings: Findings) -> None:
+    """Until it is known what the columns hold, other faults would only mislead."""
     if any(question.option == "columns" for question in findings.error().questions):
         raise findings.error()
-    return table
 
 
 def show_layout(table: Table, findings: Findings) -> None:
     own = {column.index: column for column in table.columns if column.index >= 0}
     columns = [own[index].view() for index in sorted(own)]
     findings.layout = replace(findings.layout, header_row=table.header_row + 1, columns=columns)
+
+
+def _headers(sheet: Sheet) -> list[str]:
+    return [column.header for column in sheet.table.columns if not column.meanings] if sheet.table else []
 
 
 def _look_at(grid: Grid, kind: str) -> Sheet:
@@ -132,7 +173,10 @@ def _look_at(grid: Grid, kind: str) -> Sheet:
     )
     assign_roles(table, "lines" if of_lines else kind if kind == "history" else "forecast", Findings(Options()))
     if of_lines:
-        usable = table.having("capacity") and words.plain(grid.name) not in _RESULT_SHEETS
+        # In a routing, "quantity" is how many of a resource one operation takes.
+        called = role in LINE_ROLES or (words.plain(grid.name) in _LINE_SHEETS and len(table.columns) == 2)
+        told = "capacity" in roles or called or table.shape in ("across", "down")
+        usable = table.having("capacity") and told and words.plain(grid.name) not in _RESULT_SHEETS
         return Sheet(grid, "lines" if usable else "", table)
     if table.shape != "list" and table.having(*SERIES_ROLES):
         return Sheet(

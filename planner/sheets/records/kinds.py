@@ -13,9 +13,6 @@ NAME = Field("name", _("Name"), like=("name",), minor=True)
 LINE = Field("resource", _("Line"), like=("resource",), minor=True)
 _DATES = ("period", "week", "day", "month")
 _STATUS = words.STATUS | words.KIND
-_CLOSED = _words("""closed, complete, completed, done, finished, delivered, shipped, invoiced, fulfilled, teco,
-    erledigt, abgeschlossen, geliefert, fertig, beendet, lezárt, lezárva, kész, teljesítve, kiszállítva, clôturé,
-    soldé, soldée, livré, livrée, terminé, cerrado, entregado, terminado, finalizado, fechado, entregue, concluído""")
 _RELEASED = _words("""released, rel, started, in progress, in process, running, partial, partly, partially,
     freigegeben, frei, in arbeit, teilgeliefert, kiadva, kiadott, folyamatban, lancé, en cours, partiel, liberado,
     lanzado, en curso, parcial, em andamento""")
@@ -69,7 +66,7 @@ ORDERS = RecordKind(
         Field("customer", _("Customer"), names=words.CUSTOMER, minor=True, heading=True),
         SKU,
         NAME,
-        Field("period", _("Due date"), "date", marks=words.DUE, like=_DATES, heading=True),
+        Field("period", _("Due date"), "date", marks=words.DUE, like=_DATES),
         Field("open", _("Open quantity"), "number", marks=words.OPEN),
         Field("delivered", _("Delivered quantity"), "number", marks=words.DELIVERED),
         Field("quantity", _("Ordered quantity"), "number", like=("quantity",)),
@@ -80,7 +77,7 @@ ORDERS = RecordKind(
             names=_STATUS,
             choices={
                 "count": Choice(_("Count them"), _FIRM | _RELEASED | words.OPEN | words.DOCUMENT - words.INVOICE),
-                "skip": Choice(_("Leave them out"), _CLOSED | words.CANCELLED),
+                "skip": Choice(_("Leave them out"), words.CLOSED | words.CANCELLED),
             },
             heading=True,
         ),
@@ -129,7 +126,7 @@ PRODUCTION = RecordKind(
             choices={
                 "firm": Choice(_("Firm"), _FIRM),
                 "released": Choice(_("Released"), _RELEASED),
-                "done": Choice(_("Done"), _CLOSED),
+                "done": Choice(_("Done"), words.CLOSED),
                 "cancelled": Choice(_("Cancelled"), words.CANCELLED),
                 "skip": Choice(_("Leave them out"), _words("proposed, draft, vorschlag, javasolt")),
             },

@@ -8,15 +8,17 @@ from planner.sheets.extract.keys import check_one_unit
 from planner.sheets.files.cells import shown, text_of
 from planner.sheets.layout.doubts import ask_meanings
 from planner.sheets.layout.figures import DASH, WRONG, FigureReader, check_units, is_figure
+from planner.sheets.layout.headings import fill_headings
 from planner.sheets.layout.row_periods import row_meanings
-from planner.sheets.layout.rows import LONGEST_NAME, check_row_lengths, data_rows, fill_headings, joined, texts_of
+from planner.sheets.layout.rows import LONGEST_NAME, check_row_lengths, data_rows, names_in, texts_of
 from planner.sheets.layout.tables import Column, Table
 from planner.sheets.options import Findings, listed
 from planner.sheets.records.fields import Field, RecordKind, Row
 from planner.sheets.values import words
+from planner.sheets.values.labels import Stamp
 from planner.sheets.values.numbers import is_blank, number_of
 from planner.sheets.values.periods import meanings_of
-from planner.sheets.values.timeline import Stamp, place_spans
+from planner.sheets.values.timeline import place_spans
 from planner.sheets.values.vocabulary import guess_role, mentions
 from solvers.formats.text import gettext_noop as _
 
@@ -31,9 +33,12 @@ def read_rows(table: Table, kind: RecordKind[object], findings: Findings) -> lis
     check_row_lengths(table, findings)
     numeric = table.having(*(field.role for field in kind.fields if field.holds in ("number", "share")))
     reader = FigureReader(table, numeric, findings)
-    fill_headings(table, table.having(*(field.role for field in kind.fields if field.heading)), findings)
     kept, names = data_rows(table, reader.read(numeric), findings)
     table.keep_rows(kept)
+    if headings := [field.role for field in kind.fields if field.heading]:
+        kept = fill_headings(table, table.having(*headings), findings, optional=bool(table.having("status", "open")))
+        table.keep_rows(kept)
+        names = [names[row] for row in kept]
     check_one_unit(table, names, findings)
     rows = [Row(table, index, {table.key: name}) for index, name in enumerate(names)]
     for field in sorted(kind.fields, key=lambda field: field.holds != "choice"):
@@ -61,7 +66,7 @@ def read_rows(table: Table, kind: RecordKind[object], findings: Findings) -> lis
 
 
 def _add_texts(rows: list[Row], columns: list[Column], findings: Findings) -> None:
-    role, texts = columns[0].role, joined(columns)
+    role, texts = columns[0].role, names_in(columns, findings)
     for row in rows:
         if text := row.text(role) or texts[row.index]:
             row.texts[role] = text

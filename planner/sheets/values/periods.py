@@ -19,7 +19,8 @@ _DAY_RANGES = (
 # "4-10 Jan 2027" and "Jan 4-10, 2027"
 _LAST_DAY = re.compile(r"(\d\d?)\.? ?[-–] ?(\d\d?)(?=\.? [^\W\d]{3}|,? \d{4}$)")
 _NOISE = words.WEEKDAYS | words.words("""st, nd, rd, th, er, o, a, of, de, del, du, n, no, nr, c, e, wc, we, iso, fy,
-    cy, calendar, commencing, starting, beginning, ending, vom, ab, x, y, year, jahr, év, évi, ère, ème, re""")
+    gj, fiscal, cy, calendar, commencing, starting, beginning, ending, vom, ab, x, y, year, jahr, év,
+    évi, ère, ème, re""")
 _BEFORE_YEAR_AND_WEEK = words.words("w, wk, cw, kw, ww")
 _EXCEL_EPOCH = date(1899, 12, 30)
 _SERIALS = range(25_569, 73_051)
@@ -59,7 +60,7 @@ def meanings_of(cell: Cell) -> Meanings:
     if isinstance(cell, date):
         return {"": day_label(cell)} if cell.year in _YEARS else {}
     text = unicodedata.normalize("NFKC", text_of(cell))
-    if not text or len(text) > 60 or re.search(r"^[-+]|[%$€£]", text):
+    if not text or len(text) > 60 or re.search(r"^[-+]|[%$€£]", text) or _CLOCK.fullmatch(f" {text}"):
         return {}
     if re.fullmatch(r"\d+(\.0)?|\d{5}\.\d{5,}|\d{5}\.\d\d?", text, re.ASCII):
         return _whole_number(text.partition(".")[0])

@@ -15,6 +15,7 @@ TERM_ROLES = {name: str(field.title) for name, field in Terms.model_fields.items
     "interest_rate": _("Interest rate a year"),
     "storage_cost": _("Storage cost"),
     "backlog": _("Opening backlog"),
+    "rate": _("Units made an hour"),
 }
 LINE_ROLES = {name: str(field.title) for name, field in Resource.model_fields.items() if name != "name"}
 PERIOD_ROLES = {
@@ -36,7 +37,7 @@ ROLES = (
     {"ignore": _("Ignore"), "sku": _("SKU"), "name": _("Name"), "resource": _("Line")}
     | PERIOD_ROLES
     | FIGURE_ROLES
-    | {"measure": _("Kind of figure")}
+    | {"measure": _("Kind of figure"), "delivered": _("Delivered quantity"), "factor": _("Units in each pack")}
     | TERM_ROLES
     | {"last_week": _("Last week of demand")}
     | LINE_ROLES
@@ -49,6 +50,7 @@ _COUNTS = words.QUANTITY - words.UNITS
 _TIME_WORDS = frozenset().union(*words.TIME_UNITS.values())
 _LINKS = words.words("per, pro, par, por, je, in, en, em, a, unit, unidad, unidade, unité, run, batch, setup")
 _DEMAND = words.QUANTITY | words.FORECAST | words.HISTORY
+_GOODS = words.words("unit, parts, output, rate, speed, kg, t, l, m, st, teile, leistung, pièces, piezas, peças, un")
 _NOT_READ = words.ORDER | words.LOCATION | words.VARIANT | words.OTHER_THINGS | words.MONEY | words.VERSION
 _QUALIFIERS = words.CODE | words.words("""delivery, planning, plan, due, order, ship, shipping, requested, production,
     fiscal, financial, posting, iso, of, de, da, do, la, du, livraison, entrega, szállítási, száma, naptári""")
@@ -80,7 +82,8 @@ def _field_names() -> dict[str, str]:
     titles = TERM_ROLES | LINE_ROLES | {role: ROLES[role] for role in own}
     names = {name: role for role, title in titles.items() for name in (plain(role), plain(title))}
     names |= {name: role for role, synonyms in words.SYNONYMS.items() for name in words.words(synonyms)}
-    return {_squeezed(name): role for name, role in names.items()}
+    # A "Rate" alone is a price.
+    return {_squeezed(name): role for name, role in names.items() if name != "rate"}
 
 
 _FIELDS = _field_names()
@@ -99,6 +102,8 @@ def guess_role(header: str, kind: str = "forecast") -> Guess | None:
         return None
     if role := _field(tokens):
         return Guess(role)
+    if kind != "lines" and _is_rate(header):
+        return Guess("rate")
     if kind == "lines" and bare in words.UNIT_HEADERS:
         return Guess("unit")
     if re.fullmatch("(?i)(sales|forecast|demand)[ _]?(week|month|period)", header):
@@ -116,6 +121,13 @@ def _field(tokens: list[str]) -> str | None:
         return role if (role := _field(tokens[:-1])) not in ("resource", "measure") else None
     rest = [token for token in tokens if token not in _DEMAND]
     return "sd" if rest and rest != tokens and _field(rest) == "sd" else None
+
+
+def _is_rate(header: str) -> bool:
+    """Goods by time, such as "Units per hour" or "Stk/h"."""
+    parts = re.split(r"(?i)/|[ _](?:per|pro|par|por|je|an)[ _]", header[:200])
+    goods = len(parts) == 2 and mentions(parts[0], _DEMAND | _GOODS) and time_unit(parts[0]) is None
+    return goods and time_unit(parts[1]) in ("hours", "minutes", "seconds")
 
 
 def _calendar(bare: str, tokens: list[str]) -> Guess | None:

@@ -57,6 +57,11 @@ OPEN = words("""open, remaining, outstanding, balance, pending, backorder, to de
     offen, rest, nyitott, hátralék, hátralévő, reliquat, à livrer, pendiente, saldo, aberto, pendente""")
 DELIVERED = words("""delivered, shipped, dispatched, fulfilled, geliefert, ausgeliefert, kiszállít, leszállít,
     szállított, teljesített, livré, expédié, entregad, servid, enviad, entregue""")
+CLOSED = words("""closed, complete, completed, done, finished, delivered, shipped, invoiced, fulfilled, teco,
+    erledigt, abgeschlossen, geliefert, fertig, beendet, lezárt, lezárva, kész, teljesítve, kiszállítva, clôturé,
+    soldé, soldée, livré, livrée, terminé, cerrado, entregado, terminado, finalizado, fechado, entregue, concluído""")
+RETURNS = words("""credit memo, credit note, return, refund, gutschrift, jóváír, visszáru, avoir, retour, abono,
+    devolu, nota de crédito""")
 KIND = words("""type, document type, doc type, order type, entry type, transaction type, movement type, stock type, typ,
     belegart, auftragsart, bewegungsart, bestandsart, típus, bizonylattípus, mozgásnem, tipo""")
 WORTH = words("value, cost, costs, wert, kosten, érték, költség, valeur, coût, valor, coste, custo")
@@ -133,6 +138,7 @@ TOTAL = words("""total, totals, grand total, subtotal, sub total, sum, overall, 
     gesamtsumme, gesamtergebnis, zwischensumme, ergebnis, insgesamt, összesen, összes, összeg, végösszeg, mindösszesen,
     részösszeg, totaux, total général, sous total, somme, total general, totales, suma, total geral, soma, totais,
     totale, tot, result, overall result, total result, σ""")
+AVERAGE = words("average, durchschnitt, mittelwert, átlag, moyenne, promedio")
 # Names that a total row may have, and a product too.
 MAYBE_TOTAL = words("all, alle, mind, tous, tout, todos, todas")
 RUNNING = words("""cumulative, cumulated, accumulated, running total, ytd, kumuliert, halmozott, kumulált, cumul,
@@ -147,6 +153,7 @@ STATISTIC = words("""average, avg, min, max, minimum, maximum, median, ytd, durc
 UNITS = words("""unit, units, pc, pcs, piece, pieces, ea, each, qty, case, cases, box, boxes, pallets, kg, g, t, lb,
     lbs, l, ml, m, st, stk, stück, db, u, ud, uds, un, und, unid, unités, unidades, pièces, pce, pz, pzs, eur, euro,
     usd, gbp, chf, huf, ft, brl, r, mxn, pln, czk, h, hr, hrs, hour, hours, std, óra, min, mins, minutes, s, sec""")
+PIECES = words("pc, pcs, pce, piece, pieces, ea, each, unit, units, nos, st, stk, stück, db, darab, u, ud, uds, un")
 # Words that make a column a count of goods, whatever else its header says.
 COUNTS = QUANTITY - words("units, unidades, unités, unitats")
 TIME_UNITS = {
@@ -204,7 +211,9 @@ SYNONYMS = {
         current stock, starting stock, initial inventory, opening inventory, starting inventory, beginning inventory,
         bestand, anfangsbestand, lagerbestand, készlet, nyitókészlet, kezdőkészlet, stock initial, stock inicial,
         existencias, inventario, inventario inicial, estoque, estoque inicial""",
-    "backlog": "backlog, backorders, opening backlog, rückstand, hátralék, reliquat, atrasos",
+    "backlog": """backlog, backorders, opening backlog, past due, overdue, arrears, rückstand, überfällig, hátralék,
+        lejárt, elmaradás, reliquat, retard, en retard, atrasos, atrasado, vencido, em atraso""",
+    "rate": "run rate, production rate, output rate, throughput, ausbringung, cadence, cadencia",
     "min_stock": """safety stock, mindestbestand, sicherheitsbestand, biztonsági készlet, minimális készlet,
         stock minimum, stock de sécurité, stock mínimo, stock de seguridad, estoque mínimo, estoque de segurança""",
     "closing_stock": "ending stock, ending inventory, endbestand, zárókészlet, stock final, estoque final",

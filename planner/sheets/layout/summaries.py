@@ -1,0 +1,98 @@
+"""Decides which rows only sum up others, whatever they are called."""
+
+import numpy as np
+
+from planner.sheets.layout.arithmetic import (
+    CERTAIN,
+    LIKELY,
+    Summary,
+    are_siblings,
+    digits,
+    groups,
+    outer_rows,
+    same,
+    whole_tree,
+)
+from planner.sheets.options import Findings, listed
+from planner.sheets.results import Figures
+from planner.sheets.values import words
+from planner.sheets.values.vocabulary import mentions
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
+
+_CALLED = words.TOTAL | words.MAYBE_TOTAL | words.AVERAGE | {"mean"}
+
+
+def summary_rows(
+    names: list[str], figures: Figures, rows: list[int], findings: Findings, total: Figures | None = None
+) -> set[int]:
+    """Those of `rows` that are sums or means of the others. `total` is the sheet's own total, if it has one."""
+    rows = np.intersect1d(rows, np.flatnonzero(figures.any(axis=1))).astype(int).tolist()
+    if len(rows) < 3 or findings.options.summaries == "keep":
+        return set()
+    if total is not None and same(figures[rows].sum(axis=0), total) and not outer_rows(rows, figures):
+        return set()
+    found = outer_rows(rows, figures)
+    body = sorted(found[0].members) if found else rows
+    found += whole_tree(body, figures)
+    if not found:
+        return _lone_groups(names, figures, rows, findings)
+    summaries = {summary.row for summary in found}
+    if any(names[row] in findings.known for row in summaries):
+        return set()
+    rest = figures[[row for row in rows if row not in summaries]]
+    proven = total is not None and same(rest.sum(axis=0), total)
+    if proven or findings.options.summaries == "skip" or _are_summaries(found, names, figures, findings):
+        return summaries
+    return set()
+
+
+def undated_sums(names: list[str], figures: Figures, rows: list[int], undated: set[int]) -> set[int]:
+    """In a list of dated rows, a group's heading or last line has no date. If one of them is a sum, all must be."""
+    candidates = {row for row in undated if figures[row].any()}
+    rows = [row for row in rows if figures[row].any()]
+    for ordered in (rows[::-1], rows) if candidates else ():
+        found = groups(ordered, figures, 1, candidates.__contains__)
+        left = candidates - {summary.row for summary in found}
+        whole = figures[[row for row in rows if row not in candidates]].sum(axis=0)
+        # To equal one other row proves little, unless it is named after that row.
+        telling = any(len(each.members) > 1 or names[each.members[0]] in names[each.row] for each in found)
+        if telling and all(same(whole, figures[row]) for row in left):
+            return candidates
+    return set()
+
+
+def _are_summaries(found: list[Summary], names: list[str], figures: Figures, findings: Findings) -> bool:
+    distinct = {(tuple(summary.members), summary.is_sum) for summary in found}
+    agreed = sum(digits(figures[list(members)], is_sum) for members, is_sum in distinct)
+    shown = listed(names[row] for row in sorted(summary.row for summary in found))
+    if all(mentions(names[summary.row], _CALLED) and not _is_sibling(summary, names) for summary in found):
+        return agreed >= LIKELY or all(words.plain(names[summary.row]) in _CALLED for summary in found)
+    siblings = all(_is_sibling(summary, names) for summary in found)
+    # One product often lies halfway between two others.
+    halfway = all(not summary.is_sum and len(summary.members) == 2 for summary in found)
+    if agreed >= LIKELY and not (siblings or halfway):
+        return True
+    if agreed >= CERTAIN and not (siblings and halfway):
+        message = Message(_("The figures of {names} are the sum or mean of other rows. What are they?"), names=shown)
+        findings.ask("summaries", "", message)
+    elif agreed > 1 and not siblings:
+        findings.note(_("Read as products, though they are the sum or mean of other rows: {names}."), names=shown)
+    return False
+
+
+def _lone_groups(names: list[str], figures: Figures, rows: list[int], findings: Findings) -> set[int]:
+    """Sums that stand beside rows of no group. A long table has many chances of one, so it takes more digits."""
+    least = LIKELY + 1 + np.log10(len(rows))
+    return {
+        summary.row
+        for ordered in (rows[::-1], rows)
+        for summary in groups(ordered, figures, 2)
+        if names[summary.row] not in findings.known
+        and not _is_sibling(summary, names)
+        and digits(figures[summary.members]) >= least
+    }
+
+
+def _is_sibling(summary: Summary, names: list[str]) -> bool:
+    return are_siblings(names[summary.row], [names[row] for row in summary.members[:50]])
