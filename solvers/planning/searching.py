@@ -7,14 +7,16 @@ import numpy as np
 from solvers.methods.search import Outcome, Search
 from solvers.model.arrays import Arrays, Bools, Floats
 from solvers.model.evaluation import Evaluation
-from solvers.model.groups import group_labels, lines_used, take_group
+from solvers.model.groups import group_labels, lines_used, networked, take_group
 
 
-def warm_up() -> None:
-    """Load the optimizer. It is imported here and not above, because its libraries are slow to load."""
+def warm_up(data: Arrays) -> None:
+    """Load what the optimizer needs for this problem. It is imported here, because its libraries are slow to load."""
     from solvers.methods.optimize import warm_up
 
     warm_up()
+    if networked(data).any():
+        warm_up(network=True)
 
 
 def optimize(data: Arrays, search: Search, start: Floats | None = None, prices: Floats | None = None) -> Outcome:

@@ -83,7 +83,7 @@ def solve_from(
     data = to_arrays(with_previous(problem, parent, passed) if parent else problem)
     check_locked(data)
     if method == "optimize" or not np.isnan(data.fill_rate).all():
-        warm_up()
+        warm_up(data)
     clock = Search(stop, progress, seed)
     data = with_shortage_costs(data, clock)
     search = _search_within(clock, data)

@@ -7,27 +7,19 @@ from typing import Protocol, Self
 import numpy as np
 
 from solvers.methods.optimize.thread_pool import ThreadPool
-from solvers.model.arrays import Arrays, Floats, Ints, Lines
-
-
-@dataclass(frozen=True)
-class Group:
-    """`rows` and `lines` are places in the whole problem. `data` is the problem of these products and lines alone."""
-
-    rows: Ints
-    lines: Ints
-    data: Arrays
+from solvers.model.arrays import Arrays, Floats
+from solvers.model.groups import Group, networked, take_group
 
 
 @dataclass(frozen=True)
 class Start:
-    """Where a search begins: `quantities` by product and week, which may break rules, and `prices` by line and week."""
+    """Where a search begins: `quantities` by route and week, which may break rules, and `prices` by line and week."""
 
     quantities: Floats | None = None
     prices: Floats | None = None
 
     def of(self, group: Group) -> Self:
-        quantities = None if self.quantities is None else self.quantities[group.rows]
+        quantities = None if self.quantities is None else self.quantities[group.routes]
         prices = None if self.prices is None else self.prices[group.lines]
         return replace(self, quantities=quantities, prices=prices)
 
@@ -66,22 +58,7 @@ class GroupSolver(Protocol):
 
 
 def independent_groups(data: Arrays) -> list[Group]:
-    """The products without a line, and then those of each line."""
-    groups = []
-    for line in np.unique(data.line).tolist():
-        rows = np.flatnonzero(data.line == line)
-        lines = np.array([line] if line >= 0 else [], dtype=np.int64)
-        groups.append(Group(rows, lines, _only(data, rows, lines)))
-    return groups
-
-
-def _only(data: Arrays, rows: Ints, lines: Ints) -> Arrays:
-    kept = Lines(
-        names=[data.lines.names[line] for line in lines],
-        capacity=data.lines.capacity[lines],
-        overtime_limit=data.lines.overtime_limit[lines],
-        overtime_cost=data.lines.overtime_cost[lines],
-        reserve=data.lines.reserve,
-    )
-    some = data.take(rows)
-    return replace(some, lines=kept, line=np.where(some.line < 0, -1, np.searchsorted(lines, some.line)))
+    """The products without a line, then those of each line, and last all that routes, families or components link."""
+    linked = networked(data)
+    members = [~linked & (data.line == line) for line in np.unique(data.line[~linked])]
+    return [take_group(data, np.flatnonzero(chosen)) for chosen in (*members, linked) if chosen.any()]

@@ -1,0 +1,1 @@
+"""Groups with routes, families or components. `docs/network.md` explains the method."""

@@ -1,0 +1,110 @@
+"""Plans by simulated annealing: the schedule on which temperature falls and capacity turns from soft to hard."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.methods.optimize.network.annealing.describe import empty_ledger
+from solvers.methods.optimize.network.annealing.kernels import cut_to_fit, enter, size_runs, sweep
+from solvers.methods.optimize.network.annealing.records import Ledger
+from solvers.methods.optimize.network.structure import Network
+from solvers.model.arrays import Floats
+
+# At each share of the way: the temperature and the stiffness of capacity, as multiples of what is at stake in a run,
+# and the share of moves that only resize runs. Set-ups freeze in the long middle part, and quantities in the last.
+_WAY = [0.0, 0.8, 0.93, 1.0]
+_TEMPERATURE = [0.25, 0.015, 1e-3, 1e-5]
+_STIFFNESS = [1.0, 20.0, 200.0, 1e4]
+_RESIZING = [0.25, 0.4, 0.7, 0.85]
+_PACE = 0.05
+_HEAT_POWER = 0.5
+COLD = _WAY[1]
+# A kernel call takes about 10 ms, and there are never fewer calls than this.
+_MOVES_IN_A_CALL = 20_000
+_FEWEST_CALLS = 40
+
+
+@dataclass(frozen=True)
+class Effort:
+    """An anneal tries so many `moves`, and starts at the share `begin` of the schedule.
+
+    `hurry` gets the share that is done, and returns it or a larger one. It may raise in order to end the anneal.
+    """
+
+    moves: float
+    begin: float = 0.0
+    hurry: Callable[[float], float] = float
+
+
+class Annealer:
+    """Its methods may run side by side in threads. A plan is routes by weeks."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._empty = empty_ledger(network)
+        self._parents_first = np.argsort(network.depth, kind="stable")
+
+    def periodic(self) -> Floats:
+        """Each product runs once in its usual cycle, staggered, and is sized for its parents. It ignores capacity."""
+        network = self._network
+        routes = network.data.routes
+        week = np.arange(network.data.weeks)
+        due = ((week + routes.product[:, None]) % network.cycle[routes.product, None] == 0) | (week == 0)
+        free = network.free & np.isnan(network.totals)[routes.product]
+        earlier_choices = np.cumsum(free, axis=0) - free
+        first_choice = free & (earlier_choices == earlier_choices[routes.first][routes.product])
+        ledger = self._entered(np.where(due & first_choice, network.smallest[:, None], network.kept))
+        size_runs(ledger, self._parents_first, True)
+        return _plan_of(ledger)
+
+    def supplied(self, plan: Floats) -> Floats:
+        """The plan with its components' runs raised to what their parents take."""
+        ledger = self._entered(plan)
+        size_runs(ledger, self._parents_first, False)
+        return _plan_of(ledger)
+
+    def fitted(self, plan: Floats) -> Floats:
+        """The plan cut down to the capacity and the components that there are. Only locked runs may still not fit."""
+        ledger = self._entered(plan)
+        cut_to_fit(ledger, self._parents_first)
+        return _plan_of(ledger)
+
+    def annealed(self, plan: Floats, prices: Floats, effort: Effort, seed: int) -> tuple[list[Floats], Floats]:
+        """The plans worth judging after an anneal from `plan` and these capacity prices, and its prices at the end."""
+        ledger = self._entered(plan)
+        ledger.loads["price"] = prices
+        ledger.move["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)
+        ledger.move["best_cost"] = np.inf
+        heat = ledger.products["heat"]
+        heat[:] = heat**_HEAT_POWER * heat.mean() ** (1 - _HEAT_POWER)
+        best = np.zeros(plan.shape)
+        products, weeks = ledger.net.shape
+        in_a_call = min(_MOVES_IN_A_CALL, effort.moves / _FEWEST_CALLS)
+        moves = int(np.clip(in_a_call / products, 1, weeks))
+        sweeps = max(round(in_a_call / products / moves), 1)
+        done = 0.0
+        while done < 1:
+            done = min(effort.hurry(done + sweeps * moves * products / effort.moves), 1.0)
+            way = effort.begin + (1 - effort.begin) * done
+            ledger.resources["stiffness"] = self._empty.resources["stiffness"] * _geometric(way, _STIFFNESS)
+            resizing = float(np.interp(way, _WAY, _RESIZING))
+            sweep(ledger, sweeps, moves, _geometric(way, _TEMPERATURE), resizing, _PACE * moves / weeks, best)
+            if way <= COLD:
+                prices = ledger.loads["price"].copy()
+            enter(ledger, _plan_of(ledger))
+        plans = [_plan_of(ledger), best]
+        return plans if ledger.move["best_cost"] < np.inf else plans[:1], prices
+
+    def _entered(self, plan: Floats) -> Ledger:
+        ledger = self._empty.copy()
+        enter(ledger, np.ascontiguousarray(plan))
+        return ledger
+
+
+def _plan_of(ledger: Ledger) -> Floats:
+    return np.array(ledger.runs["quantity"], dtype=float)
+
+
+def _geometric(way: float, values: list[float]) -> float:
+    return float(np.exp(np.interp(way, _WAY, np.log(values))))

@@ -1,0 +1,200 @@
+"""Writes a group's problem into the records of a ledger."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.methods.optimize.network.annealing import records
+from solvers.methods.optimize.network.annealing.curves import SHORTAGE_CHANCES, Z
+from solvers.methods.optimize.network.annealing.records import NONE, Ledger
+from solvers.methods.optimize.network.structure import Network
+from solvers.methods.optimize.records import Records, RecordTable
+from solvers.model.arrays import Floats, Ints
+from solvers.model.distributions import Demand, Shape
+from solvers.model.stock import stock_floor
+
+# The table of spreads has about this many entries at most, but never fewer ages than the second figure.
+_MOST_SPREADS = 1e6
+_FEWEST_AGES = 3
+# Demands share a curve if their shape is the same and their figures agree to about 1 part in this many.
+_CURVE_FINENESS = 6
+# Counts with a larger mean than this are as smooth as a normal or gamma demand.
+_SMOOTH_COUNT = 30
+# No move changes more runs than this.
+_MOST_CHANGES = 5000
+
+
+def empty_ledger(network: Network) -> Ledger:
+    """A ledger that has no plan yet; `enter` gives it one."""
+    data = network.data
+    families, resources, members = _shared_records(network)
+    family_weeks = records.FamilyWeek.table(len(families), data.weeks)
+    family_weeks["setup_cost"] = network.families.setup_cost[:, None]
+    loads = records.Load.table(*data.lines.capacity.shape)
+    loads["capacity"] = data.lines.capacity
+    loads["limit"] = data.lines.limit
+    uses = records.Use.zeros(network.uses.nnz)
+    uses["resource"] = network.uses.indices
+    uses["per_unit"] = network.uses.data
+    links = records.Link.zeros(network.bill.nnz)
+    links["component"] = network.bill.indices
+    links["per_unit"] = network.bill.data
+    move = records.Move.zeros(1)
+    move["fine"] = _fine(network)
+    spreads, curves, quantiles = _spreads(network)
+    return Ledger(
+        products=_products(network),
+        cells=_cells(network),
+        net=np.zeros(data.mean.shape),
+        routes=_routes(network),
+        runs=_runs(network),
+        uses=uses,
+        links=links,
+        families=families,
+        family_weeks=family_weeks,
+        resources=resources,
+        loads=loads,
+        members=members,
+        spreads=spreads,
+        curves=curves,
+        quantiles=quantiles,
+        changes=records.Change.zeros(_MOST_CHANGES),
+        touched=np.zeros(data.products, np.int64),
+        move=move,
+    )
+
+
+def _run_costs(network: Network) -> Floats:
+    """What is at stake in one run of each product: its set-up, or else a week of its stock."""
+    data = network.data
+    stock = np.where(data.holding_cost > 0, data.holding_cost, data.shortage_cost / 100) * network.rate
+    costs = np.maximum(np.minimum(data.setup_cost, stock * data.weeks**2), stock * network.cycle**2 / 2)
+    usual = np.median(costs[costs > 0]) if costs.any() else max(data.setup_cost.max(), 1.0)
+    return np.where(costs > 0, costs, usual)
+
+
+def _fine(network: Network) -> float:
+    data = network.data
+    units = network.rate * data.weeks + network.smallest[data.routes.first] + np.abs(data.initial_stock)
+    stock = (network.holding + network.rates.shortage + network.rates.write_off).sum(axis=1) * units
+    runs = np.abs(network.rates.route_setup).sum() + network.rates.extra_unit[:, 0] @ units[data.routes.product]
+    shared = network.families.setup_cost.sum() * data.weeks + (data.lines.overtime_cost @ data.lines.limit).sum()
+    return float(stock.sum() + runs + shared + 1)
+
+
+def _products(network: Network) -> Records[records.Product]:
+    data = network.data
+    products = records.Product.zeros(data.products)
+    products["first_route"] = data.routes.first
+    products["end_route"] = data.routes.first + data.routes.counts
+    products["first_link"] = network.bill.indptr[:-1]
+    products["end_link"] = network.bill.indptr[1:]
+    products["depth"] = network.depth
+    products["lead_time"] = data.lead_time
+    products["pack"] = data.multiple
+    products["opening"] = data.initial_stock
+    products["rate"] = network.rate
+    products["heat"] = _run_costs(network)
+    products["is_component"] = network.is_component
+    products["is_sold"] = network.is_sold
+    products["first_spread"] = np.where(network.is_uncertain, (np.cumsum(network.is_uncertain) - 1) * data.weeks, NONE)
+    return products
+
+
+def _cells(network: Network) -> RecordTable[records.Cell]:
+    data = network.data
+    cells = records.Cell.table(*data.mean.shape)
+    cells["holding"] = network.holding
+    cells["shortage"] = network.rates.shortage
+    cells["write_off"] = network.rates.write_off
+    cells["floor"] = stock_floor(data)
+    cells["demand"] = data.mean
+    cells["receipts"] = data.receipts
+    cells["total"] = np.nan_to_num(network.totals, nan=NONE)
+    return cells
+
+
+def _routes(network: Network) -> Records[records.Route]:
+    listed = network.data.routes
+    routes = records.Route.zeros(len(listed))
+    routes["product"] = listed.product
+    routes["line"] = listed.line
+    routes["family"] = network.families.place
+    routes["first_use"] = network.uses.indptr[:-1]
+    routes["end_use"] = network.uses.indptr[1:]
+    routes["setup_time"] = listed.setup_time
+    routes["smallest"] = network.smallest
+    return routes
+
+
+def _runs(network: Network) -> RecordTable[records.Run]:
+    data = network.data
+    runs = records.Run.table(*network.free.shape)
+    runs["largest"] = network.largest
+    runs["setup_cost"] = network.rates.route_setup
+    runs["unit_cost"] = network.rates.extra_unit
+    runs["free"] = network.free
+    runs["tops_up"] = data.top_up & ~data.routes.firm & ~data.firm[data.routes.product]
+    return runs
+
+
+def _shared_records(network: Network) -> tuple[Records[records.Family], Records[records.Resource], Ints]:
+    """Families and resources, and the routes that are members of each."""
+    users = network.uses.tocsc()
+    resources = records.Resource.zeros(users.shape[1])
+    resources["first_member"] = users.indptr[:-1]
+    resources["end_member"] = users.indptr[1:]
+    resources["overtime_cost"] = network.data.lines.overtime_cost
+    resources["stiffness"] = _stiffness(network)
+
+    place = network.families.place
+    by_place = np.argsort(place, kind="stable")
+    families = records.Family.zeros(len(network.families.family))
+    families["line"] = network.families.line
+    families["setup_time"] = network.families.setup_time
+    edges = users.nnz + np.searchsorted(place[by_place], np.arange(len(families) + 1))
+    families["first_member"] = edges[:-1]
+    families["end_member"] = edges[1:]
+    return families, resources, np.concatenate([users.indices, by_place]).astype(np.int64)
+
+
+def _stiffness(network: Network) -> Floats:
+    """For each resource, the penalty at which an overload of a usual run costs about as much as that run."""
+    routes = network.data.routes
+    entries = network.uses.tocoo()
+    product = routes.product[entries.row]
+    run_load = entries.data * (network.rate * network.cycle)[product] + routes.setup_time[entries.row]
+    resources = network.uses.shape[1]
+    costs = np.bincount(entries.col, _run_costs(network)[product], resources)
+    squares = np.bincount(entries.col, run_load**2, resources)
+    fallback = np.maximum(network.data.lines.limit.max(axis=1), 1.0) ** 2
+    return np.maximum(costs, 1e-12) / np.where(squares > 0, squares, fallback)
+
+
+def _spreads(network: Network) -> tuple[RecordTable[records.Spread], Floats, Floats]:
+    """The spread of each uncertain product's demand by last week and age, and the curves that they refer to."""
+    data = network.data
+    rows = np.flatnonzero(network.is_uncertain)
+    week = np.arange(data.weeks)[:, None]
+    ages = min(max(int(_MOST_SPREADS / max(len(rows), 1) / data.weeks), _FEWEST_AGES), data.weeks)
+    first = np.maximum(week - np.arange(ages), 0) if data.top_up else np.zeros_like(week)
+    # Sums of uniform weeks are slow to work out and soon close to normal.
+    family = np.where(data.distribution == "uniform", "normal", data.distribution)
+    demand = Demand.of(replace(data, distribution=family), rows[:, None, None], first, week)
+    spreads = records.Spread.table(len(rows) * data.weeks, first.shape[1])
+    spreads["sd"] = np.where(demand.shapes == Shape.CERTAIN, 0.0, demand.sd).reshape(spreads.shape)
+
+    skewed = demand.shapes > Shape.NORMAL
+    mean = (demand.mean - demand.certain)[skewed]
+    sd = demand.sd[skewed]
+    counted = (demand.shapes[skewed] != Shape.GAMMA) & (mean < _SMOOTH_COUNT)
+    figures = np.log([np.clip(sd / mean, 0.02, 50), np.where(counted, np.maximum(mean, 1e-3), _SMOOTH_COUNT)])
+    steps = (_CURVE_FINENESS * figures).round()
+    _, examples, curve = np.unique(steps[0] + 1j * steps[1], return_index=True, return_inverse=True)
+    spreads["curve"][skewed.reshape(spreads.shape)] = curve + 1
+    # The first curve is the normal one.
+    names = np.append("normal", np.where(counted[examples], "negative_binomial", "gamma"))
+    usual = Demand(names[:, None], np.append(0.0, mean[examples])[:, None], np.append(1.0, sd[examples])[:, None])
+    curves = usual.shortage(usual.mean + usual.sd * Z) / usual.sd
+    quantiles = (usual.quantile(1 - SHORTAGE_CHANCES) - usual.mean) / usual.sd
+    return spreads, curves, quantiles

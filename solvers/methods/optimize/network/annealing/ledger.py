@@ -1,0 +1,209 @@
+"""Keeps a plan's stock, loads and cost up to date while its runs change, so that a move is judged by what it touches.
+
+Capacity is soft here: a week's load pays the term of an augmented Lagrangian. Other broken rules pay a fine.
+"""
+
+import math
+
+from solvers.methods.optimize.compiled import as_bool, as_int, inner
+from solvers.methods.optimize.network.annealing.curves import expected_shortage
+from solvers.methods.optimize.network.annealing.records import NONE, Ledger, Load, Product, Resource
+
+# How a product's runs are to be resized once a move has changed it.
+SETTLED, FOLLOW, RELEVEL = 0, 1, 2
+# Differences under this share of a week's flow are rounding errors.
+ROUNDING = 1e-10
+
+
+@inner
+def load_cost(resource: Resource, week: Load) -> float:
+    pressure = max(week.price + resource.stiffness * (week.load - week.limit), 0.0)
+    overtime = resource.overtime_cost * max(week.load - week.capacity, 0.0)
+    return overtime + pressure * pressure / (2 * resource.stiffness)
+
+
+@inner
+def _add_load(ledger: Ledger, resource: int, week: int, amount: float) -> float:
+    load = ledger.loads[resource, week]
+    before = load_cost(ledger.resources[resource], load)
+    load.load += amount
+    return load_cost(ledger.resources[resource], load) - before
+
+
+@inner
+def _add_stock(ledger: Ledger, p: int, week: int, amount: float) -> None:
+    net = ledger.net[p, week:]
+    for t in range(len(net)):
+        net[t] += amount
+
+
+@inner
+def total_fine(ledger: Ledger, p: int, week: int) -> float:
+    cell = ledger.cells[p, week]
+    miss = abs(cell.made - cell.total) / ledger.products[p].rate
+    return ledger.move[0].fine * (1 + miss) if cell.total != NONE and miss > ROUNDING else 0.0
+
+
+@inner
+def write_run(ledger: Ledger, r: int, week: int, quantity: float) -> float:
+    """Change a run for good. Returns the change in all costs but those of stock."""
+    route = ledger.routes[r]
+    run = ledger.runs[r, week]
+    product = ledger.products[route.product]
+    cell = ledger.cells[route.product, week]
+    more = quantity - run.quantity
+    setups = as_int(quantity > 0) - as_int(run.quantity > 0)
+    cost = run.unit_cost * more + run.setup_cost * setups - total_fine(ledger, route.product, week)
+    run.quantity = quantity
+    cell.made += more
+    cell.top_ups += setups * run.tops_up
+
+    setup_time = route.setup_time * setups
+    if setups and route.family != NONE:
+        shared = ledger.family_weeks[route.family, week]
+        family_setups = as_int(shared.runs + setups > 0) - as_int(shared.runs > 0)
+        shared.runs += setups
+        cost += shared.setup_cost * family_setups
+        setup_time += ledger.families[route.family].setup_time * family_setups
+    for u in range(route.first_use, route.end_use):
+        use = ledger.uses[u]
+        cost += _add_load(ledger, use.resource, week, use.per_unit * more + setup_time * (use.resource == route.line))
+
+    _add_stock(ledger, route.product, week + product.lead_time, more)
+    for k in range(product.first_link, product.end_link):
+        link = ledger.links[k]
+        ledger.cells[link.component, week].used += link.per_unit * more
+        _add_stock(ledger, link.component, week, -link.per_unit * more)
+    return cost + total_fine(ledger, route.product, week)
+
+
+@inner
+def touch(ledger: Ledger, p: int, week: int, pending: int) -> None:
+    product = ledger.products[p]
+    move = ledger.move[0]
+    if not product.touched:
+        ledger.touched[move.touched] = p
+        move.touched += 1
+        product.touched = True
+        product.low = week
+        product.high = week
+    product.low = min(product.low, week)
+    product.high = max(product.high, week)
+    product.pending = max(product.pending, pending)
+
+
+@inner
+def try_run(ledger: Ledger, r: int, week: int, quantity: float) -> None:
+    """Change a run as part of the move under way."""
+    move = ledger.move[0]
+    if quantity == ledger.runs[r, week].quantity or move.changes == len(ledger.changes):
+        return
+    change = ledger.changes[move.changes]
+    change.route = r
+    change.week = week
+    change.quantity = ledger.runs[r, week].quantity
+    move.changes += 1
+    move.cost += write_run(ledger, r, week, quantity)
+    p = ledger.routes[r].product
+    product = ledger.products[p]
+    touch(ledger, p, week + product.lead_time, as_int(SETTLED))
+    for k in range(product.first_link, product.end_link):
+        touch(ledger, ledger.links[k].component, week, as_int(FOLLOW))
+
+
+@inner
+def allowed(ledger: Ledger, r: int, week: int, quantity: float, rounding: float) -> float:
+    """The nearest run that the route allows. `rounding` is 0 to round packs down, 0.5 to the nearest and 1 up."""
+    route = ledger.routes[r]
+    product = ledger.products[route.product]
+    if product.pack:
+        quantity = product.pack * math.floor(quantity / product.pack + 1e-7 + rounding * (1 - 2e-7))
+    if quantity <= ROUNDING * product.rate or quantity < route.smallest * (1 - rounding) * (1 - 1e-12):
+        return 0.0
+    return min(max(quantity, route.smallest), ledger.runs[r, week].largest)
+
+
+@inner
+def lacking(ledger: Ledger, p: int, week: int) -> float:
+    """How much more of a component its parents take than is on hand."""
+    product = ledger.products[p]
+    cell = ledger.cells[p, week]
+    if cell.used <= ROUNDING * product.rate:
+        return 0.0
+    before = ledger.net[p, week - 1] if week else product.opening
+    # Its own customers' backlog waits for the parents.
+    waiting = max(-before, 0.0) if product.is_sold else 0.0
+    lack = -(ledger.net[p, week] + cell.demand + waiting)
+    return lack if lack > ROUNDING * product.rate else 0.0
+
+
+@inner
+def spread_at(ledger: Ledger, product: Product, start: int, week: int) -> tuple[float, int]:
+    """The sd and the curve of demand from `start` to `week`. Past the oldest age on record, variance grows evenly."""
+    ages = ledger.spreads.shape[1]
+    age = week - start
+    spread = ledger.spreads[product.first_spread + week, min(age, ages - 1)]
+    if age < ages or ages == 1:
+        return float(spread.sd), as_int(spread.curve)
+    return spread.sd * math.sqrt((age + 1) / ages), as_int(spread.curve)
+
+
+@inner
+def stock_cost_change(ledger: Ledger, p: int, low: int, high: int, keep: bool) -> float:
+    """What the product's stock costs more than on record, after changes in the weeks from `low` to `high`."""
+    product = ledger.products[p]
+    start = ledger.cells[p, low - 1].start if low else 0
+    is_uncertain = product.first_spread != NONE
+    change = 0.0
+    for t in range(low, ledger.net.shape[1]):
+        cell = ledger.cells[p, t]
+        net = ledger.net[p, t]
+        if is_uncertain and t >= product.lead_time and ledger.cells[p, t - product.lead_time].top_ups:
+            start = t - product.lead_time
+        if t > high and start == cell.start and abs(net - cell.net) < ROUNDING * product.rate:
+            break
+        backlog = max(-net, 0.0)
+        if is_uncertain:
+            sd, curve = spread_at(ledger, product, start, t)
+            backlog = expected_shortage(ledger.curves, curve, sd, net)
+        cost = cell.holding * (net + backlog) + cell.shortage * (backlog + max(cell.floor - net, 0.0))
+        cost += cell.write_off * (net + max(cell.demand, backlog))
+        lack = lacking(ledger, p, t) if product.is_component else 0.0
+        if lack:
+            cost += ledger.move[0].fine * (1 + lack / product.rate)
+        change += cost - cell.cost
+        if keep:
+            cell.start = start
+            cell.net = net
+            cell.cost = cost
+    return change
+
+
+@inner
+def move_cost(ledger: Ledger, keep: bool) -> float:
+    cost = ledger.move[0].cost
+    for k in range(ledger.move[0].touched):
+        product = ledger.products[ledger.touched[k]]
+        # What parents can take of a sold component also depends on the week before.
+        high = product.high + (product.is_component and product.is_sold)
+        cost += stock_cost_change(ledger, ledger.touched[k], product.low, high, keep)
+    return cost
+
+
+@inner
+def end_move(ledger: Ledger, keep: bool) -> None:
+    move = ledger.move[0]
+    if keep:
+        move_cost(ledger, as_bool(True))
+    else:
+        for k in range(move.changes - 1, -1, -1):
+            change = ledger.changes[k]
+            write_run(ledger, change.route, change.week, change.quantity)
+    for k in range(move.touched):
+        product = ledger.products[ledger.touched[k]]
+        product.touched = False
+        product.moved = False
+        product.pending = SETTLED
+    move.cost = 0.0
+    move.changes = 0
+    move.touched = 0

@@ -1,0 +1,176 @@
+"""Sizes a product's runs once its set-ups, or its parents' runs, have changed.
+
+A run's *cycle* is the stock weeks from its arrival up to that of the next free run, and its *closing stock* is the
+least planned stock in them. Sizing a run means choosing that stock.
+"""
+
+import numpy as np
+
+from solvers.methods.optimize.compiled import as_bool, as_int, inner
+from solvers.methods.optimize.network.annealing.curves import safety_factor
+from solvers.methods.optimize.network.annealing.ledger import RELEVEL, ROUNDING, SETTLED, allowed, spread_at, try_run
+from solvers.methods.optimize.network.annealing.records import NONE, Ledger
+
+
+@inner
+def chance(ledger: Ledger) -> float:
+    """A random number from 0 up to 1, by a linear congruential generator with Knuth's constants."""
+    move = ledger.move[0]
+    move.random = move.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return as_int(move.random >> np.uint64(11)) * 2.0**-53
+
+
+@inner
+def pick(ledger: Ledger, first: int, end: int) -> int:
+    return first + int(chance(ledger) * (end - first))
+
+
+@inner
+def running_route(ledger: Ledger, p: int, week: int) -> int:
+    """One of the routes on which the product has a free run in this week, or NONE."""
+    product = ledger.products[p]
+    found = NONE
+    if ledger.cells[p, week].made > ROUNDING * product.rate:
+        for r in range(product.first_route, product.end_route):
+            run = ledger.runs[r, week]
+            if run.quantity > 0 and run.free and (found == NONE or chance(ledger) < 0.5):
+                found = r
+    return found
+
+
+@inner
+def nearest_run(ledger: Ledger, p: int, week: int, step: int) -> tuple[int, int]:
+    """The route and week of the first run that can be resized, going by `step` from `week`; NONE if there is none."""
+    while 0 <= week < ledger.net.shape[1]:
+        r = running_route(ledger, p, week)
+        if r != NONE and ledger.cells[p, week].total == NONE:
+            return r, week
+        week += step
+    return as_int(NONE), week
+
+
+@inner
+def open_run(ledger: Ledger, r: int, week: int) -> None:
+    """Set up with the smallest run, which sizing then enlarges."""
+    if ledger.runs[r, week].free and ledger.runs[r, week].quantity == 0:
+        try_run(ledger, r, week, ledger.routes[r].smallest)
+
+
+@inner
+def _unit_price(ledger: Ledger, r: int, week: int) -> float:
+    if r == NONE:
+        return 0.0
+    price = ledger.runs[r, week].unit_cost
+    for u in range(ledger.routes[r].first_use, ledger.routes[r].end_use):
+        price += ledger.uses[u].per_unit * ledger.loads[ledger.uses[u].resource, week].price
+    return price
+
+
+@inner
+def _best_closing_stock(ledger: Ledger, p: int, week: int, last: int, dearer: float) -> float:
+    """The newsvendor's stock for a run in `week` that lasts to `last`, if a unit is `dearer` than in the next run."""
+    product = ledger.products[p]
+    cell = ledger.cells[p, last]
+    if product.first_spread == NONE:
+        return max(cell.floor, 0.0)
+    start = week if ledger.cells[p, week].top_ups else cell.start
+    sd, curve = spread_at(ledger, product, start, last)
+    overage = (cell.holding + cell.write_off) * (last + 1 - week - product.lead_time) + dearer
+    shortage_chance = overage / (cell.holding + cell.shortage + 1e-300)
+    return max(cell.floor, sd * safety_factor(ledger.quantiles, curve, shortage_chance))
+
+
+@inner
+def _resize(ledger: Ledger, p: int, r: int, week: int, more: float) -> None:
+    """What the run on route `r` cannot take goes to the product's other runs in that week."""
+    product = ledger.products[p]
+    routes = product.end_route - product.first_route
+    for k in range(routes):
+        other = r + k if r + k < product.end_route else r + k - routes
+        run = ledger.runs[other, week]
+        if run.free and run.quantity > 0 and abs(more) > ROUNDING * product.rate:
+            quantity = allowed(ledger, other, week, run.quantity + more, 1.0 if product.is_component else 0.5)
+            more -= quantity - run.quantity
+            try_run(ledger, other, week, quantity)
+            if abs(more) < product.pack:
+                return
+
+
+@inner
+def resize_runs(ledger: Ledger, p: int, low: int, high: int, relevel: bool, keep_ahead: bool) -> None:
+    """Size the runs whose cycles meet the stock weeks from `low` to `high`, and later ones until stock is as it was.
+
+    With `relevel` those cycles get their best closing stock. Otherwise they keep the one they had, though without
+    `keep_ahead` what was built ahead may be used up.
+    """
+    product = ledger.products[p]
+    weeks = ledger.net.shape[1]
+    r, week = nearest_run(ledger, p, low - product.lead_time - relevel, as_int(-1))
+    if r == NONE:
+        r, week = nearest_run(ledger, p, max(low - product.lead_time - relevel, 0), as_int(1))
+    while r != NONE:
+        next_route, next_week = nearest_run(ledger, p, week + 1, as_int(1))
+        last = min(next_week + product.lead_time, weeks) - 1
+        closing = np.inf
+        before = np.inf
+        for t in range(week + product.lead_time, last + 1):
+            closing = min(closing, ledger.net[p, t])
+            before = min(before, ledger.cells[p, t].net)
+        if product.is_component and not product.is_sold:
+            before = max(before, 0.0)
+        target = before
+        if relevel and week + product.lead_time <= high and (last < high or not keep_ahead):
+            dearer = _unit_price(ledger, r, week) - _unit_price(ledger, next_route, next_week)
+            target = _best_closing_stock(ledger, p, week, last, dearer)
+        elif product.moved and not relevel:
+            target = max(closing, min(before, 0.0))
+        elif not keep_ahead and not product.is_sold:
+            target = min(before, max(closing, max(ledger.cells[p, last].floor, 0.0)))
+        if product.is_component:
+            target = max(target, 0.0 if relevel else min(before, 0.0))
+        _resize(ledger, p, r, week, target - closing)
+        if last >= high and abs(ledger.net[p, last] - ledger.cells[p, last].net) <= ROUNDING * product.rate:
+            return
+        r = next_route
+        week = next_week
+
+
+@inner
+def set_up_for_parents(ledger: Ledger, p: int, low: int, high: int, just_in_time: bool) -> None:
+    """Give a component a run where it runs out before its first one, or else wherever it is newly short."""
+    product = ledger.products[p]
+    for t in range(max(low, product.lead_time), min(high + 1, ledger.net.shape[1])):
+        week = t - product.lead_time
+        newly_short = ledger.net[p, t] < -ROUNDING * product.rate and ledger.cells[p, t].used > 0
+        if not newly_short:
+            continue
+        r, earlier = nearest_run(ledger, p, week, as_int(-1))
+        if r != NONE and (earlier == week or not just_in_time):
+            return
+        if r == NONE:
+            r = pick(ledger, product.first_route, product.end_route)
+        while week > 0 and not ledger.runs[r, week].free:
+            week -= 1
+        open_run(ledger, r, week)
+        return
+
+
+@inner
+def settle(ledger: Ledger) -> None:
+    """Resize what the move has left pending, parents before their components."""
+    just_in_time = chance(ledger) < 0.25
+    keep_ahead = chance(ledger) < 0.4
+    while True:
+        p = NONE
+        for k in range(ledger.move[0].touched):
+            other = ledger.products[ledger.touched[k]]
+            if other.pending != SETTLED and (p == NONE or other.depth < ledger.products[p].depth):
+                p = ledger.touched[k]
+        if p == NONE:
+            return
+        product = ledger.products[p]
+        relevel = as_bool(product.pending == RELEVEL)
+        if not relevel:
+            set_up_for_parents(ledger, p, product.low, product.high, just_in_time)
+        resize_runs(ledger, p, product.low, product.high, relevel, keep_ahead)
+        product.pending = SETTLED

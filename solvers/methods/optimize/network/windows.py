@@ -1,0 +1,46 @@
+"""Fix-and-optimize: which parts of a plan HiGHS is asked to solve, while the rest stays as it is."""
+
+import numpy as np
+
+from solvers.methods.optimize.network.structure import Network
+from solvers.methods.optimize.network.subproblem import Part
+from solvers.model.arrays import Bools, Floats
+
+# The product-weeks of a linear program that HiGHS solves in a few tenths of a second.
+_CELLS_AT_ONCE = 4000
+
+
+def blocks(network: Network, rng: np.random.Generator) -> list[Bools]:
+    """The products, in blocks that are small enough for HiGHS. A block has all the components of its products."""
+    data = network.data
+    tops = rng.permutation(np.flatnonzero(network.depth == 0))
+    count = min(-(-data.mean.size // _CELLS_AT_ONCE), len(tops))
+    chosen = []
+    for some in np.array_split(tops, count):
+        block = np.isin(np.arange(data.products), some)
+        for _ in range(network.depth.max()):
+            block |= network.bill.T @ block > 0
+        chosen.append(block)
+    return chosen
+
+
+def quantities_of(network: Network, plan: Floats, block: Bools) -> Part:
+    """The quantities of a block's runs, and of all others that it could make without a further set-up."""
+    routes = network.data.routes
+    place = network.families.place
+    is_set_up = network.needs_no_setup
+    is_set_up[place >= 0] &= network.families.runs(plan)[place[place >= 0]] > 0
+    resized = network.free & block[routes.product, None] & ((plan > 0) | is_set_up)
+    return Part(resized, np.zeros(plan.shape, dtype=bool))
+
+
+def window_of(network: Network, plan: Floats, block: Bools, first_week: int, setups: int) -> tuple[Part, int]:
+    """A block's quantities and about so many of its set-ups from `first_week` on, and the weeks that those span."""
+    routes = network.data.routes
+    can_open = network.free & (block & ~network.is_uncertain)[routes.product, None]
+    own = can_open & ~network.needs_no_setup
+    weekly = own.sum(axis=0) + (network.families.runs(1.0 * can_open) > 0).sum(axis=0)
+    span = max(int(np.searchsorted(np.cumsum(weekly[first_week:]), setups, side="right")), 1)
+    week = np.arange(network.data.weeks)
+    opened = can_open & (week >= first_week) & (week < first_week + span)
+    return Part(quantities_of(network, plan, block).resized | opened, opened), span
