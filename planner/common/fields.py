@@ -98,6 +98,19 @@ class WeekField(forms.Field):
             raise forms.ValidationError(gettext("Enter a week, such as 2027-W14.")) from None
 
 
+class DayField(forms.DateField):
+    """A date in a browser's own date box, which speaks ISO in every language."""
+
+    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+    input_formats = ["%Y-%m-%d"]
+    default_error_messages = {"invalid": _("Enter a date, such as 2027-04-05.")}
+
+    def validate(self, value: date | None) -> None:
+        super().validate(value)
+        if value and not 1900 <= value.year <= 9000:
+            raise forms.ValidationError(self.error_messages["invalid"])
+
+
 def label_of(declared: FieldInfo, currency: str) -> str:
     """The translated title with its unit."""
     unit = unit_of(declared)

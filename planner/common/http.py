@@ -10,6 +10,7 @@ from django.db import transaction
 from django.db.models import Model, Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.middleware import HtmxDetails
 
 if TYPE_CHECKING:
@@ -57,6 +58,11 @@ def found(records: "QuerySet[M]", pk: int) -> "M":
         return get_object_or_404(records, pk=pk)
     except Http404:
         raise NotInPlant(records.model._base_manager.filter(pk=pk)) from None
+
+
+def local_address(text: str) -> str:
+    """The text if it is a path of this portal to go back to, or else nothing."""
+    return text if text.startswith("/") and len(text) <= 200 and url_has_allowed_host_and_scheme(text, None) else ""
 
 
 def page_of(request: HttpRequest, rows: Any, size: int = 50) -> Page:

@@ -44,3 +44,10 @@ def save_all(records: Sequence[models.Model], fields: list[str]) -> None:
         stored = [record for record in records if record.pk]
         manager.bulk_create([record for record in records if not record.pk], 1000)
         manager.bulk_create(stored, 1000, update_conflicts=True, update_fields=fields, unique_fields=["pk"])
+
+
+def delete_all(records: Sequence[models.Model]) -> None:
+    """In batches, as a query takes only so many ids."""
+    for first in range(0, len(records), 1000):
+        ids = [record.pk for record in records[first : first + 1000]]
+        type(records[0])._default_manager.filter(pk__in=ids).delete()

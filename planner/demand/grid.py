@@ -11,6 +11,7 @@ from planner.common.http import ids_in
 from planner.common.numbers import typed
 from planner.demand.models import Forecast, ForecastRow
 from planner.demand.overrides import override, sd_of
+from solvers.formats.text import printable
 
 _FIGURE = NumberField(least=0, required=False)
 
@@ -72,7 +73,9 @@ class Grid:
                     self.errors[name] = error.messages[0]
         if row.pattern or row.originals or self.forecast.working:
             for index, value in edits.items():
-                override(row, index, self.weeks[index], value, self.typed.get("reason", "").strip(), self.figure)
+                override(
+                    row, index, self.weeks[index], value, printable(self.typed.get("reason", "").strip()), self.figure
+                )
         elif self.figure == "mean":
             for index, value in edits.items():
                 row.mean[index] = value or 0.0

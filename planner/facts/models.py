@@ -2,10 +2,13 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from planner.catalog.models import Line, Product
+from planner.common.journal import LoggedModel
+from planner.common.logged import Choice, Logged
 from planner.common.models import Editable, Owned
-from planner.plants.models import Plant
+from planner.plants.models import Plant, Role
 
 # Of one kind, in one file or call.
 MAX_RECORDS = 50_000
@@ -24,7 +27,11 @@ class Fact(models.TextChoices):
     LINES = "lines", _("Lines")
 
 
-class StockCount(models.Model):
+# What a forecaster may bring. The rest needs a planner.
+FORECASTERS_FACTS = (Fact.FORECAST, Fact.ORDERS)
+
+
+class StockCount(LoggedModel):
     """The stock of a product at the start of `date`.
 
     `product_stock` is the opening stock that the product itself held when the count was stored. If it holds another
@@ -38,6 +45,12 @@ class StockCount(models.Model):
     product_stock = models.FloatField(null=True)
     with_product = models.BooleanField(default=False)
     stored_at = models.DateTimeField(default=timezone.now)
+
+    logged = Logged(
+        gettext_noop("Stock count"), {"quantity": gettext_noop("Stock (units)")}, name="date", sku="product__sku"
+    )
+
+    RESTATED = ["quantity", "product_stock", "with_product", "stored_at"]
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["product", "date"], name="one_count_a_day")]
@@ -65,6 +78,19 @@ class CustomerOrder(Editable):
     product = models.ForeignKey(Product, on_delete=models.CASCADE, related_name="customer_orders")
     due = models.DateField()
     quantity = models.FloatField()
+
+    logged = Logged(
+        gettext_noop("Customer order"),
+        {
+            "number": gettext_noop("Order"),
+            "customer": gettext_noop("Customer"),
+            "product__sku": gettext_noop("SKU"),
+            "due": gettext_noop("Due date"),
+            "quantity": gettext_noop("Open quantity (units)"),
+        },
+        name="number",
+        sku="product__sku",
+    )
 
     class Meta:
         # The order in which they are shipped.
@@ -104,6 +130,19 @@ class ProductionOrder(Editable):
     released_at = models.DateTimeField(null=True)
     sent = models.JSONField(null=True)
 
+    logged = Logged(
+        gettext_noop("Production order"),
+        {
+            "line__name": gettext_noop("Line"),
+            "week": gettext_noop("Week"),
+            "quantity": gettext_noop("Quantity (units)"),
+            "status": Choice(gettext_noop("Status"), dict(Status.choices)),
+            "made": gettext_noop("Made (units)"),
+        },
+        name="number",
+        sku="product__sku",
+    )
+
     class Meta:
         ordering = ["week", "number"]
         constraints = [models.UniqueConstraint(fields=["plant", "number"], name="one_production_order_a_number")]
@@ -116,7 +155,7 @@ class ProductionOrder(Editable):
         return reverse("facts:production_order", args=[self.pk])
 
 
-class Policy(models.Model):
+class Policy(LoggedModel):
     """How a plant plans from week to week."""
 
     plant = models.OneToOneField(Plant, primary_key=True, on_delete=models.CASCADE, related_name="+")
@@ -124,6 +163,15 @@ class Policy(models.Model):
     consume_back = models.PositiveSmallIntegerField(default=2)
     consume_ahead = models.PositiveSmallIntegerField(default=2)
     frozen_weeks = models.PositiveSmallIntegerField(default=0)
+
+    logged = Logged(
+        gettext_noop("Planning settings"),
+        {
+            "consume_back": gettext_noop("Weeks consumed before an order"),
+            "consume_ahead": gettext_noop("Weeks consumed after an order"),
+            "frozen_weeks": gettext_noop("Frozen weeks"),
+        },
+    )
 
     def __str__(self) -> str:
         return str(self.plant)
@@ -159,3 +207,11 @@ class Filing(Owned):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def is_forecasters(self) -> bool:
+        return self.kind in FORECASTERS_FACTS
+
+    @property
+    def role_needed(self) -> Role:
+        return Role.FORECASTER if self.is_forecasters else Role.PLANNER

@@ -4,10 +4,16 @@ from collections.abc import Sequence
 from datetime import date
 
 from django.db.models.fields.json import KeyTransform
+from django.utils.translation import gettext_noop as _
 
-from planner.demand.models import History
+from planner.catalog.models import Product
+from planner.common.models import save_all
+from planner.demand.models import History, HistoryRow
 from planner.demand.working import running_history
 from planner.plants.models import Plant
+from planner.sheets.values.dates import periods_between
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.text import Message
 
 # A database picks single weeks out of a row faster than Python unpacks all of it, but only if they are few.
 _MOST_PICKED = 8
@@ -37,3 +43,23 @@ def sold_in(plant: Plant, weeks: Sequence[date]) -> dict[str, dict[date, float]]
         sku: {monday: float(units) for monday, units in zip(columns, figures, strict=True) if units is not None}
         for sku, figures in rows.items()
     }
+
+
+def set_sale(history: History, product: Product, day: date, units: float | None) -> None:
+    """Set one figure, in a period of the history or the one after it. Call it in a transaction. Raises `InputError`."""
+    column = periods_between(history.start, day, history.period)
+    if not 0 <= column <= history.periods:
+        template = _("Choose a day from {first} to the period after {last}.")
+        raise InputError(Fault(Message(template, first=history.labels[0], last=history.labels[-1]), ("day",)))
+    history.advance()
+    if column == history.periods:
+        history.periods += 1
+        history.save()
+        rows = list(history.rows.all())
+        for row in rows:
+            row.sales.append(None)
+        save_all(rows, ["sales"])
+    row = history.rows.filter(product=product).first()
+    row = row or HistoryRow(history=history, product=product, sales=[None] * history.periods)
+    row.sales[column] = units
+    row.save()

@@ -21,6 +21,10 @@ from planner.sheets.values.dates import iso_week
 _FEW = 500
 
 
+def has_counts(plant: Plant) -> bool:
+    return StockCount.objects.filter(plant=plant).exists()
+
+
 def newest_counts(plant: Plant, before: date = date.max, ids: Sequence[int] | None = None) -> dict[int, StockCount]:
     """By product id. It looks up one count for each product, however many are stored."""
     products = Product.objects.filter(plant=plant).order_by()

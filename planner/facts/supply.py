@@ -133,7 +133,8 @@ def still_to_make(orders: Iterable[Order], opened: date, lead_time: int) -> tupl
         done = _made_before(order, opened)
         if done and lead_time:
             under_way[order.week + WEEK * lead_time] += done
-        if order.output > done:
+        # An open order of nothing keeps its week empty.
+        if order.output > done or (order.quantity == 0 and order.status in ProductionOrder.OPEN):
             runs.append(FirmRun(order.week, order.line_id, order.output - done))
     return runs, under_way
 

@@ -15,6 +15,8 @@ from solvers.formats.text import printable
 _MOST_COLUMNS = 20_000
 # These say what to call the result or what the file lacks, so they outlast a change in how it is read.
 _LASTING = ("name", "uncertainty")
+# Their boxes are filled in before the user touches them, and take effect as they stand when Save is pressed.
+_AT_SAVING = ("day", "replaces")
 _LONGEST_ENTRY = 250
 
 
@@ -54,7 +56,7 @@ def digest(upload: Upload) -> str:
     entries = {
         name: text
         for name, text in upload.entries.items()
-        if text and name not in _LASTING and not name.startswith(CAPACITY_PREFIX)
+        if text and name not in (*_LASTING, *_AT_SAVING) and not name.startswith(CAPACITY_PREFIX)
     }
     return hashlib.sha256(json.dumps([upload.kind, entries, upload.columns], sort_keys=True).encode()).hexdigest()
 

@@ -7,13 +7,17 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from planner.common.fields import CHOICE_LABELS
 from planner.common.numbers import number, percent
 from planner.common.text import say
+from planner.facts.models import ProductionOrder
 from planner.sheets import results
 from planner.sheets.reader import ROLES_FOR
+from planner.sheets.records.kinds import RECORD_KINDS
 from planner.sheets.values.dates import iso_week, period_labels
 from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, ROLES, TERM_ROLES
 from planner.uploads.storing.demand import whole_periods
@@ -21,6 +25,17 @@ from planner.uploads.storing.products import Choice, Share, shown_value
 
 _SAMPLE_ROWS = 8
 _LONGEST_RUN = 150
+_RECORD_TITLES = {
+    "order": gettext_lazy("Order"),
+    "customer": gettext_lazy("Customer"),
+    "sku": gettext_lazy("SKU"),
+    "line": gettext_lazy("Line"),
+    "date": gettext_lazy("Date"),
+    "due": gettext_lazy("Due date"),
+    "quantity": gettext_lazy("Quantity"),
+    "status": gettext_lazy("Status"),
+    "made": gettext_lazy("Made"),
+}
 
 
 @dataclass(frozen=True)
@@ -58,6 +73,11 @@ def text(value: Any) -> str:
 
 def figures(reading: results.Reading, start: date | None) -> list[tuple[str, str, str]]:
     """Title, figure and remark."""
+    if isinstance(reading, results.Records):
+        products = {record.sku for record in reading.records if record.sku}
+        units = sum(record.quantity or 0 for record in reading.records)
+        counts = [(_("Records"), len(reading.records), ""), (_("Products"), len(products), "")]
+        return [(title, number(count), unit) for title, count, unit in [*counts, (_("Total"), units, _("units"))]]
     if isinstance(reading, results.Lines):
         return [(_("Lines"), number(len(reading.lines)), "")]
     assert isinstance(reading, results.Products)
@@ -72,6 +92,8 @@ def figures(reading: results.Reading, start: date | None) -> list[tuple[str, str
 
 
 def sample(reading: results.Reading, start: date | None) -> Sample:
+    if isinstance(reading, results.Records):
+        return _sample_of_records(reading)
     weekly, period, totals = None, "week", None
     if isinstance(reading, results.Lines):
         records, key, weekly = reading.lines, "resource", reading.weekly.get("capacity")
@@ -96,6 +118,17 @@ def sample(reading: results.Reading, start: date | None) -> Sample:
     return Sample(header, rows, len(records), totals)
 
 
+def _sample_of_records(reading: results.Records[Any]) -> Sample:
+    def cell(name: str, value: object) -> str:
+        if name == "status" and value:
+            return str(ProductionOrder.Status(str(value)).label)
+        return date_format(value) if isinstance(value, date) else text(value)
+
+    names = [name for name in _RECORD_TITLES if reading.records and name in reading.records[0]._fields]
+    rows = [[cell(name, getattr(record, name)) for name in names] for record in reading.records[:_SAMPLE_ROWS]]
+    return Sample([str(_RECORD_TITLES[name]) for name in names], rows, len(reading.records))
+
+
 def column_runs(layout: results.Layout, opened: str) -> Iterator[ColumnRun]:
     """The run that begins at the letter `opened` is shown column by column."""
     for role, group in groupby(layout.columns, lambda column: column.role):
@@ -110,6 +143,9 @@ def column_runs(layout: results.Layout, opened: str) -> Iterator[ColumnRun]:
 
 def role_groups(kind: str) -> list[tuple[str, list[tuple[str, str]]]]:
     """The roles to choose from, under headings; the first group has none."""
+    if kind in RECORD_KINDS:
+        titles = ROLES | {role: field.title for role, field in RECORD_KINDS[kind].roles.items()}
+        return [("", [(role, say(titles[role])) for role in ROLES_FOR[kind]])]
     groups = [(_("Time"), PERIOD_ROLES), (_("Figures"), FIGURE_ROLES), (_("Costs and rules"), TERM_ROLES)]
     groups.append((_("Line capacity"), LINE_ROLES))
     rest = {role: title for role, title in ROLES.items() if not any(role in roles for _title, roles in groups)}

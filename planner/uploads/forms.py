@@ -8,7 +8,7 @@ from django import forms
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from planner.common.fields import NumberField, WeekField
+from planner.common.fields import DayField, NumberField, WeekField
 from planner.common.text import say
 from planner.demand.models import Forecast, History
 from planner.sheets.files.cells import MAX_ROWS
@@ -19,6 +19,7 @@ from solvers.formats.terms import MAX_WEEKS
 
 TARGETS: dict[str, type[Forecast | History]] = {Kind.FORECAST: Forecast, Kind.HISTORY: History}
 CAPACITY_PREFIX = "capacity_"
+ONE_CUSTOMER, WHOLE_BOOK = "customer", "book"
 _LABELS = {
     "decimal": gettext_lazy("Numbers"),
     "date_order": gettext_lazy("Dates"),
@@ -54,6 +55,14 @@ class PreviewForm(forms.Form):
         label=gettext_lazy("First week"),
         help_text=gettext_lazy("Pick any day in it."),
         widget=forms.TextInput({"type": "date"}),
+    )
+    day = DayField(
+        label=gettext_lazy("Date of the count"), help_text=gettext_lazy("The stock is that at the start of this day.")
+    )
+    replaces = forms.ChoiceField(
+        label=gettext_lazy("The file replaces"),
+        help_text=gettext_lazy("It has only one customer, and your order book has others."),
+        choices=[(ONE_CUSTOMER, gettext_lazy("That customer's orders")), (WHOLE_BOOK, gettext_lazy("All open orders"))],
     )
     name = forms.CharField(label=gettext_lazy("Name"), max_length=200)
     uncertainty = NumberField(

@@ -3,16 +3,23 @@
 import hashlib
 import re
 from collections import Counter
-from typing import Any
 
+from django.db.models import QuerySet
+
+from planner.demand.models import Forecast, History
+from planner.demand.working import make_working, running_history, working_forecast
+from planner.runs.models import Run
 from planner.sheets.results import Layout
 from planner.sheets.values.vocabulary import FIGURE_ROLES
 from planner.uploads.corrections import start_over
-from planner.uploads.forms import ANSWERS, PreviewForm
-from planner.uploads.models import Mapping, Upload
-from planner.uploads.reading import PLAIN, Outcome, guess_kind, read
+from planner.uploads.forms import ANSWERS, ONE_CUSTOMER, TARGETS, PreviewForm
+from planner.uploads.models import Kind, Mapping, Upload
+from planner.uploads.reading import PLAIN, Outcome, likely_kinds, read
 
 _LAYOUT = ("sheet", "header_row")
+_REPLACES = "replaces"
+# An entry that marks a file which could be of several kinds, and so is never stored without its preview.
+_IN_DOUBT = "in_doubt"
 # A year, a first week and a gap belong to one file, and would be wrong for the next.
 _ANSWERS = tuple(option for option in ANSWERS if option != "gaps")
 
@@ -21,27 +28,70 @@ def read_upload(upload: Upload) -> Outcome:
     """The first reading as a kind applies what is remembered, unless the user has already made corrections."""
     if upload.fingerprint:
         return _read(upload)
-    upload.kind = upload.kind or guess_kind(upload)
+    if not upload.kind:
+        _choose_kind(upload)
     outcome = read(upload, upload.kind, PLAIN)
     upload.fingerprint = _fingerprint(outcome.layout)
-    mappings = Mapping.objects.filter(plant_id=upload.plant_id, fingerprint=upload.fingerprint, kind=upload.kind)
+    mapping = _mappings(upload).first()
     if PreviewForm(upload).options() != PLAIN:
         outcome = _read(upload)
-    elif mapping := mappings.first():
+    elif mapping:
         outcome = _recall(upload, mapping, outcome)
-    upload.save(update_fields=["kind", "fingerprint", "entries", "columns", "recalled"])
+    if mapping and mapping.entries.get(_REPLACES) == ONE_CUSTOMER:
+        upload.entries.setdefault(_REPLACES, ONE_CUSTOMER)
+    if "into" not in upload.entries and (target := _usual_target(upload)):
+        upload.entries["into"] = str(target.pk)
+    upload.save(update_fields=["kind", "guess", "fingerprint", "entries", "columns", "recalled"])
     return outcome
+
+
+def is_known(upload: Upload) -> bool:
+    """Whether a file of its look was imported before, and it has just been read in the same way."""
+    mapping = _mappings(upload).first()
+    if mapping is None or _IN_DOUBT in upload.entries:
+        return False
+    return upload.recalled or not any(name in mapping.entries for name in _LAYOUT)
 
 
 def remember(upload: Upload, layout: Layout) -> None:
     keys = _column_keys(layout)
-    entries = {name: text for name in (*_LAYOUT, *_ANSWERS) if (text := upload.entries.get(name))}
-    columns = {keys[letter]: role for letter, role in upload.columns.items() if letter in keys}
-    look: dict[str, Any] = {"plant_id": upload.plant_id, "kind": upload.kind, "fingerprint": upload.fingerprint}
-    if entries or columns:
-        Mapping.objects.update_or_create({"entries": entries, "columns": columns, "corner": _corner(layout)}, **look)
-    else:
-        Mapping.objects.filter(**look).delete()
+    kept = {
+        "entries": {name: text for name in (*_LAYOUT, *_ANSWERS, _REPLACES) if (text := upload.entries.get(name))},
+        "columns": {keys[letter]: role for letter, role in upload.columns.items() if letter in keys},
+        "corner": _corner(layout),
+    }
+    if upload.guess:
+        Mapping.objects.filter(plant_id=upload.plant_id, guess=upload.guess).update(guess="")
+        kept["guess"] = upload.guess
+    Mapping.objects.update_or_create(kept, plant_id=upload.plant_id, kind=upload.kind, fingerprint=upload.fingerprint)
+
+
+def _mappings(upload: Upload) -> QuerySet[Mapping]:
+    return Mapping.objects.filter(plant_id=upload.plant_id, kind=upload.kind, fingerprint=upload.fingerprint)
+
+
+def _choose_kind(upload: Upload) -> None:
+    """As the last file of its name and look was saved, or else as what it most likely is."""
+    kinds = likely_kinds(upload)
+    look = _fingerprint(read(upload, kinds[0], PLAIN).layout)
+    upload.guess = _digest([str(kinds[0]), look, re.sub(r"\d", "", upload.name).casefold()])
+    same = Mapping.objects.filter(plant_id=upload.plant_id, guess=upload.guess).first()
+    upload.kind = same.kind if same else kinds[0]
+    if len(kinds) > 1 and not same:
+        upload.entries[_IN_DOUBT] = "yes"
+
+
+def _usual_target(upload: Upload) -> Forecast | History | None:
+    """Once a plan is in force, sales extend the running history and a forecast renews the working one."""
+    if upload.kind not in TARGETS:
+        return None
+    run = Run.objects.filter(valid_adoption__plant=upload.plant_id).first()
+    forecast = working_forecast(upload.plant)
+    if forecast is None and run and run.scenario:
+        forecast = make_working(run.scenario.forecast)
+    if upload.kind == Kind.FORECAST:
+        return forecast
+    return running_history(upload.plant) if forecast or run else None
 
 
 def _read(upload: Upload) -> Outcome:
@@ -82,7 +132,11 @@ def _fingerprint(layout: Layout) -> str:
     figures = sum(column.role in FIGURE_ROLES for column in layout.columns)
     headers = [column.header for column in layout.columns if figures < 2 or column.role not in FIGURE_ROLES]
     names = {re.sub(r"\d", "", name).casefold() for name in headers or layout.sheets}
-    return hashlib.sha256(repr(sorted(names)).encode()).hexdigest()
+    return _digest(sorted(names))
+
+
+def _digest(texts: list[str]) -> str:
+    return hashlib.sha256(repr(texts).encode()).hexdigest()
 
 
 def _corner(layout: Layout) -> str:

@@ -11,7 +11,8 @@ from planner.common.text import say
 from planner.common.weeks import this_monday
 from planner.sheets import results
 from planner.sheets.options import CHOICES, Question
-from planner.uploads.forms import ANSWERS, PreviewForm
+from planner.sheets.records.kinds import RECORD_KINDS
+from planner.uploads.forms import ANSWERS, ONE_CUSTOMER, WHOLE_BOOK, PreviewForm
 from planner.uploads.models import Upload
 from planner.uploads.reading import Outcome
 from planner.uploads.storing.whole import Import, Wishes, lacks_dates
@@ -30,7 +31,7 @@ class Ask:
 
 class Preview:
     # The fields beside the Save button that change the figures, and so bring a new preview.
-    REFRESHING = ("into", "start", "weeks")
+    REFRESHING = ("into", "start", "weeks", "day", "replaces")
 
     def __init__(self, upload: Upload, outcome: Outcome, *, locking: bool = False) -> None:
         self.upload, self.reading, self.layout = upload, outcome.reading, outcome.layout
@@ -45,16 +46,21 @@ class Preview:
             self.asks.append(self._ask_start())
         elif self.reading is not None:
             wishes = Wishes(
-                plant_id=upload.plant_id,
+                plant=upload.plant,
+                file=upload.name,
                 name=form.cleaned_data.get("name") or upload.name,
                 into=self.into,
                 catalog=upload.catalog,
                 start=self.start,
                 uncertainty=form.cleaned_data.get("uncertainty"),
                 capacity_of=self._capacity_of,
+                day=form.cleaned_data.get("day"),
+                whole_book={ONE_CUSTOMER: False, WHOLE_BOOK: True}.get(form.cleaned_data.get("replaces", "")),
             )
             self.plan = Import(self.reading, wishes, locking=locking)
             self.faults += self.plan.report.faults
+            if self.plan.count_day and not form.data.get("day"):
+                form.data = {**form.data, "day": self.plan.count_day.isoformat()}
 
     @property
     def ready(self) -> bool:
@@ -77,6 +83,8 @@ class Preview:
             "uncertainty": self.plan.asks_uncertainty,
             "start": self.undated,
             "weeks": self.upload.kind == "forecast",
+            "day": self.plan.count_day,
+            "replaces": self.plan.asks_what_it_replaces,
         }
         return self._fields(wanted) + self.capacity_fields
 
@@ -89,7 +97,8 @@ class Preview:
         form.fields["sheet"].widget.choices = [(name, name) for name in layout.sheets]
         row = form.data.get("header_row") or str(layout.header_row)
         form.data = {**form.data, "sheet": layout.sheet, "header_row": row}
-        always = ("decimal",) if self.upload.kind == "products" else ("decimal", "date_order", "period")
+        always: tuple[str, ...] = ("decimal",) if self.upload.kind == "products" else ("decimal", "date_order")
+        always += ("period",) * (self.upload.kind not in ("products", *RECORD_KINDS))
         answered = {name: name in always or form.data.get(name) for name in (*ANSWERS, "year")}
         weeks = form.data.get("weeks") and self.plan is None and not self.offers_fewer_weeks
         return self._fields({"sheet": len(layout.sheets) > 1, "header_row": True, "weeks": weeks} | answered)

@@ -1,23 +1,24 @@
 """Runs the reader on an upload, and tells what kind of table a file holds."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
-from planner.common.weeks import this_monday
+from planner.facts.calendar import planning_week, today_in
 from planner.sheets import reader
+from planner.sheets.kinds import tell_kind
 from planner.sheets.options import Options, Question, SheetError
-from planner.sheets.results import History, Layout, Reading
+from planner.sheets.records.kinds import RECORD_KINDS
+from planner.sheets.results import Layout, Reading
 from planner.sheets.values import words
-from planner.sheets.values.dates import add_months
-from planner.sheets.values.vocabulary import PERIOD_ROLES, guess_role, mentions
+from planner.sheets.values.vocabulary import mentions
 from planner.uploads.models import Kind, Upload
 from planner.uploads.sealing import sealed, unsealed
 from solvers.formats.errors import Fault
 
 # Reading without corrections. A product is stored with its interest rate and storage cost apart.
 PLAIN = Options(holding_parts=True)
-_GLANCE = 100_000
+_REHEARSED = timedelta(weeks=2)
 _READERS: dict[str, Callable[[bytes, Options], Reading]] = {
     Kind.FORECAST: reader.read_forecast,
     Kind.HISTORY: reader.read_history,
@@ -49,39 +50,21 @@ def read(upload: Upload, kind: str, options: Options) -> Outcome:
 
 def _run(kind: str, content: bytes, options: Options) -> Outcome:
     try:
-        reading = _READERS[kind](content, options)
+        if kind in RECORD_KINDS:
+            reading: Reading = reader.read_records(content, RECORD_KINDS[kind], options)
+        else:
+            reading = _READERS[kind](content, options)
     except SheetError as error:
         faults = [fault for fault in error.faults if not isinstance(fault, Question)]
         return Outcome(error.layout, None, faults, error.questions)
     return Outcome(reading.layout, reading)
 
 
-def _first_look(upload: Upload) -> Outcome:
-    """Of a long text file the two ends are enough. Any other is read as its likeliest kind, to read it only once."""
-    content = bytes(upload.content)
-    head, tail = content[:_GLANCE].rpartition(b"\n")[0], content[-_GLANCE:].partition(b"\n")[2]
-    if len(content) > 4 * _GLANCE and head and b"\0" not in head and not head.lstrip().startswith(b"<"):
-        return _run(Kind.HISTORY, head + b"\n" + tail, PLAIN)
-    return read(upload, Kind.FORECAST if mentions(upload.name, words.FORECAST) else Kind.HISTORY, PLAIN)
-
-
-def guess_kind(upload: Upload) -> str:
-    """From the columns, then from names, then from whether the dates are past. The preview lets the user change it."""
-    outcome = _first_look(upload)
-    layout = outcome.layout
-    roles = {column.role for column in layout.columns}
-    if "resource" in roles and "sku" not in roles:
-        return Kind.LINES
-    if "sku" in roles and roles.isdisjoint({"quantity", *PERIOD_ROLES}):
-        return Kind.PRODUCTS
-    headers = [column.header for column in layout.columns]
-    if any((guess := guess_role(header)) and guess.role in ("sd", "uncertainty") for header in headers):
-        return Kind.FORECAST
-    names = " ".join([upload.name, layout.sheet, *[c.header for c in layout.columns if c.role == "quantity"][:1]])
-    if mentions(names, words.FORECAST):
-        return Kind.FORECAST
-    if isinstance(history := outcome.reading, History) and history.start:
-        last = history.quantity.shape[1] - 1
-        begun = add_months(history.start, last) if history.period == "month" else history.start + timedelta(weeks=last)
-        return Kind.HISTORY if begun <= this_monday() else Kind.FORECAST
-    return Kind.HISTORY if mentions(names, words.HISTORY) else Kind.FORECAST
+def likely_kinds(upload: Upload) -> list[str]:
+    """The likeliest first. The preview lets the user choose another."""
+    today = today_in(planning_week(upload.plant))
+    told = tell_kind(bytes(upload.content), upload.name, replace(PLAIN, today=today)).kinds
+    if told == (Kind.FORECAST,) and mentions(upload.name, words.HISTORY):
+        # Somebody who tries the routine out brings the sales of weeks that have not yet come.
+        told = tell_kind(bytes(upload.content), upload.name, replace(PLAIN, today=today + _REHEARSED)).kinds
+    return [kind for kind in told if kind in Kind.values] or [Kind.HISTORY]

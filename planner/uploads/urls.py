@@ -1,10 +1,11 @@
 from django.urls import path
 
-from planner.uploads.views import downloads, new, preview
+from planner.uploads.views import downloads, drop, new, preview
 
 app_name = "uploads"
 urlpatterns = [
     path("catalogs/<int:pk>/upload/", new.catalog, name="catalog"),
+    path("uploads/drop/", drop.drop, name="drop"),
     path("uploads/<int:pk>/", preview.preview, name="preview"),
     path("uploads/<int:pk>/cancel/", preview.cancel, name="cancel"),
     path("<slug:kind>/upload/", new.new, name="new"),

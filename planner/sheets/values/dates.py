@@ -26,3 +26,10 @@ def period_labels(start: date | None, count: int, period: str = "week") -> list[
     if period == "month":
         return [f"{add_months(start, number):%Y-%m}" for number in range(count)]
     return [iso_week(start + timedelta(weeks=number)) for number in range(count)]
+
+
+def periods_between(first: date, day: date, period: str) -> int:
+    """The index of the week or month that holds `day`, among those that begin with `first`."""
+    if period == "month":
+        return (day.year - first.year) * 12 + day.month - first.month
+    return (day - first).days // 7

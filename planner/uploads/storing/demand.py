@@ -12,13 +12,18 @@ from planner.demand.models import Forecast, ForecastRow, History, HistoryRow
 from planner.sheets import results
 from planner.sheets.options import listed
 from planner.sheets.results import Figures
-from planner.sheets.values.dates import period_labels
+from planner.sheets.values.dates import period_labels, periods_between
+from planner.uploads.storing.overrides import Overrides
 from planner.uploads.storing.report import MOST_EDITS, TOLERANCE, Report
 from solvers.formats.terms import MAX_WEEKS
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
 _LONGEST_HISTORY = 1300
+_KEPT = _("Products that the file lacks keep their figures: {names}.")
+_UNSOLD = _("Products that the file lacks are taken to have sold nothing in its new weeks: {names}.")
+# The periods by whose sales a file is judged to cover the plant.
+_RECENT = 8
 
 
 class _Frame:
@@ -30,7 +35,7 @@ class _Frame:
         self.rows, self.given = rows, len(reading.products)
         self.skus = [*reading.products, *(sku for sku in rows if sku not in reading.products)]
         self.start = min(start, old_start)
-        new, old = (_periods_between(self.start, day, reading.period) for day in (start, old_start))
+        new, old = (periods_between(self.start, day, reading.period) for day in (start, old_start))
         self.new, self.old = slice(new, new + reading.quantity.shape[1]), slice(old, old + old_count)
         self.count = max(self.new.stop, self.old.stop)
         self.grown = self.count > old_count
@@ -44,6 +49,9 @@ class _Frame:
                 table[index] = elsewhere
                 table[index, self.old] = np.array(figures, float)
         return table
+
+    def is_as_stored(self, changed: Any) -> bool:
+        return len(self.rows) == len(self.skus) and not self.grown and not changed.any()
 
     def placed(self, figures: Figures | None) -> Figures:
         table = np.full((len(self.skus), self.count), np.nan)
@@ -61,18 +69,22 @@ class _Frame:
         report.edit_count += len(cells[MOST_EDITS:])
         return differs
 
-    def tell(self, title: str, changed: Any, report: Report) -> None:
+    def tell(self, title: str, changed: Any, report: Report, lacking: str = _KEPT) -> None:
         tally = report.tally(title)
         for sku, differs in zip(self.skus[: self.given], changed.tolist(), strict=False):
             tally.count(new=sku not in self.rows, changed=differs)
         if kept := self.skus[self.given :]:
-            report.warn(_("Products that the file lacks keep their figures: {names}."), names=listed(kept))
-        if self.rows and self.grown:
+            report.warn(lacking, names=listed(kept))
+        if self.rows and self.grown and lacking == _KEPT:
             report.warn(_("It will now run from {first} to {last}."), first=self.labels[0], last=self.labels[-1])
 
 
 class ForecastImport:
-    """`uncertainty` is for the figures that have no sd, unless the forecast has its own."""
+    """`uncertainty` is for the figures that have no sd, unless the forecast has its own.
+
+    The working forecast keeps its overrides. Where a file differs from a row made from sales in only some weeks, as an
+    edited download does, those become overrides too, with the name of the `file` as their reason.
+    """
 
     def __init__(
         self,
@@ -82,8 +94,9 @@ class ForecastImport:
         products: Mapping[str, Product],
         uncertainty: float | None,
         report: Report,
+        file: str = "",
     ) -> None:
-        self.record, self.products = forecast, products
+        self.record, self.products, self.file = forecast, products, file
         old = (forecast.start, forecast.weeks) if forecast.pk else (start, 0)
         self.frame = frame = _Frame(reading, start, _rows_of(forecast), *old)
         if frame.count > min(old[1] + reading.quantity.shape[1], max(MAX_WEEKS, old[1])):
@@ -92,10 +105,15 @@ class ForecastImport:
             )
             report.fault(template, name=forecast.name, limit=MAX_WEEKS)
         old_mean, given = np.nan_to_num(frame.stored("mean", 0)), frame.placed(reading.quantity)
+        given_sd = frame.placed(reading.sd)
+        self.overrides = Overrides([frame.rows.get(sku) for sku in frame.skus], frame.labels)
+        if forecast.working:
+            self.overrides.shield(old_mean, given, given_sd)
         self.mean = np.where(np.isnan(given), old_mean, given)
+        weeks_given = (~np.isnan(given)).sum(axis=1)
         moved = frame.compare(old_mean, self.mean, _("Demand in {period}"), report)
 
-        old_sd, given = frame.stored("sd", 0), frame.placed(reading.sd)
+        old_sd, given = frame.stored("sd", 0), given_sd
         # A stored sd is as good as the figure that it goes with.
         self.sd = np.where(np.isnan(given) & ~moved, old_sd, given)
         self.sd[np.isnan(self.sd) & (self.mean == 0) & ~np.isnan(self.sd).all(axis=1, keepdims=True)] = 0
@@ -111,7 +129,13 @@ class ForecastImport:
         # An sd that only follows its figure is no change of its own.
         restated[self.plain] = old_sd[self.plain]
         scattered = frame.compare(old_sd, restated, _("Standard deviation in {period}"), report)
-        self.changed = (moved | scattered).any(axis=1)
+        self.edited, self.before = moved | scattered, (old_mean, old_sd)
+        self.few_edits = 2 * self.edited.sum(axis=1) <= weeks_given
+        self.changed = self.edited.any(axis=1)
+        if hidden := list(self.overrides.hidden):
+            self.changed[hidden] = True
+            template = _("Overrides stay in place of the file's figures for {names}.")
+            report.warn(template, names=listed(frame.skus[index] for index in hidden))
         frame.tell(_("Products in the forecast"), self.changed, report)
         if frame.grown and frame.skus[frame.given :]:
             report.warn(_("In the weeks that are added, those products have no demand."))
@@ -129,21 +153,44 @@ class ForecastImport:
 
     def save(self) -> None:
         forecast, frame, rows = self.record, self.frame, []
+        if frame.is_as_stored(self.changed) and forecast.uncertainty == self.uncertainty:
+            return
         forecast.start, forecast.weeks, forecast.uncertainty = frame.start, frame.count, self.uncertainty
         _save_edited(forecast)
         for index, sku in enumerate(frame.skus):
             row = frame.rows.get(sku) or ForecastRow(forecast=forecast, product=self.products[sku])
             if self.changed[index]:
-                row.pattern, row.error, row.naive_error, row.originals = "", None, None, {}
+                self._take_over(index, row)
             if self.changed[index] or frame.grown or row.pk is None:
                 row.mean, row.sd = self.mean[index].tolist(), None if self.plain[index] else self.sd[index].tolist()
                 rows.append(row)
-        save_all(rows, ["mean", "sd", "pattern", "error", "naive_error", "originals"])
+        save_all(rows, ["mean", "sd", "pattern", "error", "naive_error", "originals", "reasons"])
+
+    def _take_over(self, index: int, row: ForecastRow) -> None:
+        self.overrides.put_beneath(index, row)
+        if self.record.working and row.pattern and self.few_edits[index]:
+            mean, sd = self.before
+            self.overrides.note_edits(row, self.edited[index], mean[index], sd[index], self.file)
+            return
+        row.pattern, row.error, row.naive_error = "", None, None
+        if not self.record.working:
+            row.originals, row.reasons = {}, {}
 
 
 class HistoryImport:
+    """A list of a week's sales leaves out what did not sell. So a file that is meant to be the plant's `whole` sales
+    gives 0 in its new periods to the products that it lacks, unless those made up most of the recent sales.
+    """
+
     def __init__(
-        self, history: History, reading: results.History, start: date, products: Mapping[str, Product], report: Report
+        self,
+        history: History,
+        reading: results.History,
+        start: date,
+        products: Mapping[str, Product],
+        report: Report,
+        *,
+        whole: bool = False,
     ) -> None:
         self.record, self.products, self.period = history, products, reading.period
         fits = history.pk and history.period == reading.period
@@ -157,14 +204,21 @@ class HistoryImport:
         if np.isnan(given).all():
             report.fault(_("The file has no sales figure for any whole week."))
         self.sales = np.where(np.isnan(given), before, given)
+        recent = np.nansum(before[:, frame.old][:, -_RECENT:], axis=1)
+        added = ~np.isnan(given).all(axis=0) & np.isnan(before).all(axis=0)
+        unsold = whole and added.any() and recent[: frame.given].sum() >= recent[frame.given :].sum()
+        if unsold:
+            self.sales[frame.given :, added] = 0
         self.changed: Any = frame.compare(before, self.sales, _("Sales in {period}"), report).any(axis=1)
-        frame.tell(_("Products in the sales history"), self.changed, report)
+        frame.tell(_("Products in the sales history"), self.changed, report, _UNSOLD if unsold else _KEPT)
         if reading.part_periods:
             template = _("A part week would look like a slow week, so its sales ({units:,.0f} in all) are left out.")
             report.warn(template, units=float(np.nansum(reading.quantity[:, reading.part_periods])))
 
     def save(self) -> None:
         history, frame, rows = self.record, self.frame, []
+        if frame.is_as_stored(self.changed):
+            return
         history.start, history.periods, history.period = frame.start, frame.count, self.period
         _save_edited(history)
         sales = np.where(np.isnan(self.sales), np.array(None), self.sales)
@@ -182,12 +236,6 @@ def whole_periods(reading: results.Demand) -> Figures:
     if isinstance(reading, results.History):
         figures[:, list(reading.part_periods)] = np.nan
     return figures
-
-
-def _periods_between(first: date, later: date, period: str) -> int:
-    return (
-        (later.year - first.year) * 12 + later.month - first.month if period == "month" else (later - first).days // 7
-    )
 
 
 def _rows_of(record: Forecast | History) -> dict[str, Any]:

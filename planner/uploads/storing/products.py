@@ -41,6 +41,8 @@ class ProductImport:
                 product.version += product.pk is not None
                 self.written.append(product)
         _warn_of_lookalikes(given, self.stored, self.report)
+        # A file of mostly unknown SKUs has more likely changed its codes than brought that many new products.
+        self.report.surprising |= 2 * tally.added > len(given)
 
     def save(self) -> None:
         save_all(self.written, ["name", "line", "values", "receipts", "last_week", "version"])
@@ -139,3 +141,4 @@ def _warn_of_lookalikes(given: Values, stored: Mapping[str, object], report: Rep
     known = {loose(sku): sku for sku in stored if sku not in given}
     if pairs := [f"{sku} ≠ {known[loose(sku)]}" for sku in given if sku not in stored and loose(sku) in known]:
         report.warn(_("These will be new products, although you have ones like them: {names}."), names=listed(pairs))
+        report.surprising = True

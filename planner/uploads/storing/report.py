@@ -6,6 +6,7 @@ from typing import Any
 
 from solvers.formats.errors import Fault
 from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
 
 MOST_EDITS = 200
 # A workbook keeps about 15 digits, so a smaller difference is no change.
@@ -37,13 +38,18 @@ class Tally:
 
 @dataclass
 class Report:
-    """`edits` holds the first of `edit_count`."""
+    """`edits` holds the first of `edit_count`. A `surprising` import is not saved before somebody has seen it."""
 
     tallies: list[Tally] = field(default_factory=list)
     edits: list[Edit] = field(default_factory=list)
     edit_count: int = 0
     warnings: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    surprising: bool = False
+
+    @property
+    def changes_anything(self) -> bool:
+        return bool(self.edit_count) or any(tally.added or tally.changed for tally in self.tallies)
 
     def tally(self, title: str) -> Tally:
         self.tallies.append(Tally(title))
@@ -59,6 +65,12 @@ class Report:
 
     def fault(self, template: str, /, **values: object) -> None:
         self.faults.append(Fault(Message(template, **values)))
+
+    def row_fault(self, row: int, key: str, template: str, /, **values: object) -> None:
+        """`row` counts from 1. The path is that of the same record in a call of the API."""
+        if len(self.faults) < MOST_EDITS:
+            place = Message(_("row {row}"), row=row)
+            self.faults.append(Fault(Message(template, **values), ("items", row - 1, key), place))
 
 
 def same(one: Any, other: Any) -> bool:

@@ -1,21 +1,34 @@
-"""Everything that one file brings: lines, products, and a forecast or a history."""
+"""Everything that one file brings: lines, products, and a forecast, a history or a list of records."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, Protocol
 
 import numpy as np
+from django.db.models import Max
 
 from planner.catalog.models import Catalog, Line, Product
-from planner.demand.models import Forecast, History
+from planner.demand.models import Forecast, ForecastRow, History, HistoryRow
+from planner.demand.working import running_history, working_forecast
+from planner.facts.baseline import baseline_of
+from planner.facts.calendar import planning_week
+from planner.facts.filing import Rows, filed, notice_of
+from planner.facts.models import MAX_RECORDS, Fact, Filing
+from planner.facts.stock import has_counts
+from planner.plants.models import Plant
 from planner.sheets import results
 from planner.sheets.options import listed
+from planner.sheets.records.settling import CustomerOrder, StockCount
 from planner.sheets.values.dates import period_labels
+from planner.uploads.storing.counts import CountImport, counts_in_stock_column
 from planner.uploads.storing.demand import ForecastImport, HistoryImport
 from planner.uploads.storing.lines import LineImport
+from planner.uploads.storing.orders import OrderImport, sole_customer
+from planner.uploads.storing.production import ProductionImport
 from planner.uploads.storing.products import CatalogImport, ProductImport
 from planner.uploads.storing.report import Report
+from solvers.formats.terms import MAX_PRODUCTS
 from solvers.formats.text import gettext_noop as _
 
 _MOST_ASKED_LINES = 30
@@ -27,45 +40,125 @@ class _Part(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Wishes:
-    """What the file does not say. `start` is for weeks without dates, and `capacity_of` for a line without figures."""
+    """What the file does not say.
 
-    plant_id: int
+    `start` is for weeks without dates, `day` for counts without one, and `capacity_of` for a line without figures.
+    `whole_book` says whether orders replace all that are open; if None, those of one customer replace only theirs.
+    With `customer`, they replace that customer's, even if there are none.
+    """
+
+    plant: Plant
+    file: str = ""
     name: str = ""
     into: Any = None
     catalog: Catalog | None = None
     start: date | None = None
     uncertainty: float | None = None
     capacity_of: Callable[[str], float | None] = lambda _line: None
+    day: date | None = None
+    whole_book: bool | None = None
+    customer: str | None = None
 
 
 class Import:
-    """Making one writes nothing. To save it, make it with `locking` in the same transaction."""
+    """Making one writes nothing. To save it, make it with `locking` in the same transaction.
+
+    `fact` is what it brings, unless that is no fact of the plant, and `scope` holds all that it may write.
+    """
 
     def __init__(self, reading: results.Reading, wishes: Wishes, *, locking: bool = False) -> None:
         self.report, self.wishes, self.locking = Report(), wishes, locking
+        self.plant = wishes.plant
         self.parts: list[_Part] = []
         self.record: Forecast | History | None = None
-        self.asks_uncertainty = False
+        self.fact: Fact | None = None
+        self.scope: list[Rows] = [Line.objects.filter(plant=self.plant), Product.objects.filter(plant=self.plant)]
+        self.asks_uncertainty = self.asks_what_it_replaces = False
+        self.count_day: date | None = None
         if isinstance(reading, results.Lines):
+            self.fact = Fact.LINES
             self._lines().take(reading, reading.start or wishes.start)
         elif isinstance(reading, results.Products) and wishes.catalog:
             self.parts.append(CatalogImport(wishes.catalog, reading.products, self.report))
         elif isinstance(reading, results.Demand):
             self._demand(reading)
         elif isinstance(reading, results.Products):
+            self.fact = Fact.PRODUCTS
             self._products(reading.products, self._lines(), {})
+        elif isinstance(reading, results.Records):
+            self._records(reading)
         self.report.tallies = [t for t in reversed(self.report.tallies) if t.added or t.changed or t.same]
 
     def save(self) -> None:
+        if self.fact is None:
+            self._write()
+            return
+        notices = [notice_of(warning) for warning in self.report.warnings]
+        filing = Filing(plant=self.plant, kind=self.fact, name=self.wishes.file, notices=notices)
+        with filed(filing, self.scope):
+            self._write()
+            filing.week = planning_week(self.plant)
+
+    def _write(self) -> None:
         for part in self.parts:
             part.save()
 
     def _own(self, model: Any) -> Any:
-        records = model.objects.filter(plant_id=self.wishes.plant_id)
+        records = model.objects.filter(plant=self.plant)
         return records.select_for_update(of=["self"], no_key=True) if self.locking else records
 
+    def _add(self, part: CountImport | OrderImport | ProductionImport) -> None:
+        self.parts.append(part)
+        self.scope.append(part.scope)
+
+    def _records(self, reading: results.Records[Any]) -> None:
+        self.fact = Fact(reading.kind)
+        records, lines = reading.records, self._lines()
+        given: results.Values = {record.sku: {} for record in records if record.sku}
+        if len(records) > MAX_RECORDS or len(given) > MAX_PRODUCTS:
+            template = _("A file may hold {records:,} records of {products:,} products at most.")
+            self.report.fault(template, records=MAX_RECORDS, products=MAX_PRODUCTS)
+            return
+        products = self._products(given, lines, {})
+        # A list may name a new product, but its wording does not rename one that is stored.
+        for sku, name in reading.names.items():
+            if sku in products and products[sku].pk is None:
+                products[sku].name = name
+        if self.fact == Fact.STOCK:
+            self._counts(records, products)
+        elif self.fact == Fact.ORDERS:
+            self._orders(records, products)
+        else:
+            week = planning_week(self.plant)
+            self._add(ProductionImport(self.plant, records, products, lines.find, week, self.report))
+
+    def _counts(
+        self, records: Sequence[StockCount], products: dict[str, Product], *, with_product: bool = False
+    ) -> None:
+        week = planning_week(self.plant)
+        day = self.wishes.day or week
+        if any(record.date is None for record in records):
+            self.count_day = day
+        self._add(CountImport(self.plant, records, products, day, week, self.report, with_product=with_product))
+
+    def _orders(self, records: Sequence[CustomerOrder], products: dict[str, Product]) -> None:
+        wishes = self.wishes
+        customer = sole_customer(self.plant, records)
+        self.asks_what_it_replaces = customer is not None
+        self.report.surprising |= customer is not None and wishes.whole_book is None
+        if wishes.whole_book or wishes.customer is not None:
+            customer = wishes.customer
+        self._add(OrderImport(self.plant, records, products, customer, self.report))
+
+    def _stock_column(self, given: results.Values, stored: list[Product]) -> list[StockCount]:
+        """Once a plant counts its stock or has a plan in force, stock that comes with the products is a count too."""
+        column = {sku: record["initial_stock"] for sku, record in given.items() if "initial_stock" in record}
+        if not column or not (has_counts(self.plant) or baseline_of(self.plant)):
+            return []
+        return counts_in_stock_column(self.plant, column, {product.sku: product for product in stored}, self.report)
+
     def _lines(self) -> LineImport:
-        lines = LineImport(list(self._own(Line)), self.wishes.plant_id, self.report)
+        lines = LineImport(list(self._own(Line)), self.plant.pk, self.report)
         self.parts.append(lines)
         return lines
 
@@ -81,9 +174,12 @@ class Import:
             self.report.warn(template, names=listed(unknown))
         found = {name: line for name in set(named.values()) if (line := lines.find(name))}
         stored = list(self._own(Product).select_related("source", "line"))
-        products = ProductImport(stored, self.wishes.plant_id, self.report)
+        counts = self._stock_column(given, stored)
+        products = ProductImport(stored, self.plant.pk, self.report)
         products.take(given, {sku: found[name] for sku, name in named.items() if name in found}, receipts)
         self.parts.append(products)
+        if counts:
+            self._counts(counts, products.by_sku, with_product=True)
         return products.by_sku
 
     def _demand(self, reading: results.Demand) -> None:
@@ -97,14 +193,28 @@ class Import:
                 given = {sku: record | {"resource": next(iter(beside.lines))} for sku, record in given.items()}
         products = self._products(given, lines, _receipts(reading, start))
         model = Forecast if isinstance(reading, results.Forecast) else History
-        record: Any = model(plant_id=wishes.plant_id, name=wishes.name)
+        record: Any = model(plant=self.plant, name=wishes.name)
         self.record = record = self._own(model).get(pk=wishes.into.pk) if wishes.into else record
+        # A record that is still to be made will have a higher id than any that there is.
+        ids = {"pk": record.pk} if record.pk else {"pk__gt": model.objects.aggregate(pk=Max("pk", default=0))["pk"]}
+        written = model.objects.filter(plant=self.plant, **ids)
         if isinstance(reading, results.Forecast):
-            forecast = ForecastImport(record, reading, start, products, wishes.uncertainty, self.report)
+            self.fact = Fact.FORECAST if record.working else None
+            self.scope += [written, ForecastRow.objects.filter(forecast__in=written)]
+            forecast = ForecastImport(record, reading, start, products, wishes.uncertainty, self.report, wishes.file)
             self.asks_uncertainty = forecast.asks_uncertainty
             self.parts.append(forecast)
         elif isinstance(reading, results.History):
-            self.parts.append(HistoryImport(record, reading, start, products, self.report))
+            is_running = record == running_history(self.plant)
+            self.fact = Fact.SALES if is_running or not (record.pk or _is_fed_by_sales(self.plant)) else None
+            self.scope += [written, HistoryRow.objects.filter(history__in=written)]
+            whole = is_running and working_forecast(self.plant) is not None
+            self.parts.append(HistoryImport(record, reading, start, products, self.report, whole=whole))
+
+
+def _is_fed_by_sales(plant: Plant) -> bool:
+    """If so, a new history does not become the running one."""
+    return Forecast.objects.filter(plant=plant, working=True, history__isnull=False).exists()
 
 
 def lacks_dates(reading: results.Reading | None) -> bool:

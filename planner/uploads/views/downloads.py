@@ -9,13 +9,16 @@ from planner.common.http import Request, owned
 from planner.common.weeks import this_monday
 from planner.demand.models import Forecast, History
 from planner.sheets.writing import CSV_TYPE, XLSX_TYPE, Table, to_csv, to_xlsx
-from planner.uploads import tables
+from planner.uploads import fact_tables, tables
 from planner.uploads.models import Kind
 from planner.uploads.views.access import kept_catalog
 
+# How far back a download has the production orders that are done or cancelled.
+_CLOSED_ORDERS = timedelta(weeks=13)
+
 
 def download(request: Request, kind: str) -> HttpResponse:
-    """All products or lines, or a blank forecast or history for the user's products."""
+    """All products, lines, counts or orders, or a blank forecast or history for the user's products."""
     products = Product.objects.filter(plant=request.plant).select_related("source", "line")
     if kind == Kind.PRODUCTS:
         return _file(request, _("Products"), [tables.products_table(products)])
@@ -26,6 +29,13 @@ def download(request: Request, kind: str) -> HttpResponse:
     if kind == Kind.HISTORY:
         start = this_monday() - timedelta(weeks=104)
         return _file(request, _("Sales"), [tables.blank_table(_("Sales"), start, 104, products)])
+    if kind == Kind.STOCK:
+        return _file(request, _("Stock count"), [fact_tables.stock_table(request.plant)])
+    if kind == Kind.ORDERS:
+        return _file(request, _("Customer orders"), [fact_tables.orders_table(request.plant)])
+    if kind == Kind.PRODUCTION:
+        table = fact_tables.production_table(request.plant, this_monday() - _CLOSED_ORDERS)
+        return _file(request, _("Production orders"), [table])
     raise Http404
 
 

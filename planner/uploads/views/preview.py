@@ -1,5 +1,5 @@
 from django.contrib import messages
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -10,15 +10,15 @@ from planner.activity.overwriting import WouldOverwrite, latest_entry, refuse_to
 from planner.common.http import Request
 from planner.common.journal import importing
 from planner.common.text import say
-from planner.demand.models import Forecast
 from planner.plants.access import RoleTooWeak, needs
 from planner.plants.models import Role
-from planner.scenarios.models import Scenario
 from planner.uploads import display
 from planner.uploads.corrections import correct, digest, start_over
-from planner.uploads.memory import read_upload, remember
+from planner.uploads.dropping import next_waiting
+from planner.uploads.memory import read_upload
 from planner.uploads.models import Kind, Upload
 from planner.uploads.preview import Preview
+from planner.uploads.saving import save_upload
 from planner.uploads.views.access import own_upload, require_for_what_is_written, require_to_import
 
 
@@ -26,7 +26,7 @@ from planner.uploads.views.access import own_upload, require_for_what_is_written
 def preview(request: Request, pk: int) -> HttpResponse:
     upload = own_upload(request, pk)
     if upload.result:
-        return redirect(upload.result)
+        return redirect(_after_drop(upload) or upload.result)
     if request.method != "POST":
         seen = latest_entry(request.plant)
         return _show(request, Preview(upload, read_upload(upload)), seen)
@@ -52,48 +52,35 @@ def preview(request: Request, pk: int) -> HttpResponse:
 @needs(Role.VIEWER)
 def cancel(request: Request, pk: int) -> HttpResponse:
     upload = own_upload(request, pk)
-    again = _again(upload)
+    again = _after_drop(upload) or _again(upload)
     upload.delete()
     return redirect(again)
 
 
 def _save(request: Request, upload: Upload) -> HttpResponse:
-    outcome = read_upload(upload)
+    def check() -> None:
+        importing(upload.name)
+        refuse_to_overwrite(request, request.POST.get("seen", ""))
+        require_for_what_is_written(request)
+
     try:
-        with transaction.atomic():
-            # The lock makes a double click one import.
-            pending = Upload.objects.select_for_update().filter(pk=upload.pk, result="")
-            if not pending.values_list("pk"):
-                return redirect(upload)
-            shown = Preview(upload, outcome, locking=True)
-            if shown.plan and shown.ready:
-                shown.plan.save()
-                importing(upload.name)
-                refuse_to_overwrite(request, request.POST.get("seen", ""))
-                require_for_what_is_written(request)
-                remember(upload, outcome.layout)
-                pending.update(content=b"", last_read=b"", result=(result := _onward(shown)))
-                messages.success(request, _("“%s” was imported.") % upload.name)
-                return redirect(result)
+        save_upload(upload, read_upload(upload), check=check)
     except (WouldOverwrite, RoleTooWeak) as refusal:
         messages.error(request, str(refusal))
     except IntegrityError:
         messages.error(request, _("Your data changed during the import, so nothing was saved. Check and save again."))
     else:
+        if upload.result:
+            messages.success(request, _("“%s” was imported.") % upload.name)
+            return redirect(_after_drop(upload) or upload.result)
         messages.error(request, _("Nothing was saved. See what is marked below."))
     return redirect(upload)
 
 
-def _onward(shown: Preview) -> str:
-    upload, record = shown.upload, shown.plan and shown.plan.record
-    if upload.catalog_id is not None:
-        return reverse("admin:catalog_catalogitem_changelist", query={"catalog__id__exact": upload.catalog_id})
-    forecast = Forecast.objects.filter(plant_id=upload.plant_id).first() if upload.kind == Kind.PRODUCTS else record
-    if isinstance(forecast, Forecast) and not Scenario.objects.filter(plant_id=upload.plant_id).exists():
-        return reverse("home:first_plan", args=[forecast.pk])
-    if record:
-        return record.get_absolute_url()
-    return reverse("catalog:lines" if upload.kind == Kind.LINES else "catalog:products")
+def _after_drop(upload: Upload) -> str:
+    """For a file that was dropped with others: the next that waits, or else the page that they were dropped on."""
+    waiting = next_waiting(upload) if upload.back else None
+    return waiting.get_absolute_url() if waiting else upload.back
 
 
 def _again(upload: Upload) -> str:

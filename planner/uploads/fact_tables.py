@@ -1,0 +1,45 @@
+"""Counts and orders as tables that the reader takes back."""
+
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from planner.catalog.models import Product
+from planner.facts.models import CustomerOrder, ProductionOrder
+from planner.facts.stock import newest_counts
+from planner.plants.models import Plant
+from planner.sheets.values.dates import iso_week
+from planner.sheets.writing import TEXT, Table
+
+# The headers and statuses are English in every language: these files go to and fro between programs.
+_STOCK = ["SKU", "Name", "Stock", "Count date"]
+_ORDERS = ["Order", "Customer", "SKU", "Due date", "Open quantity"]
+_PRODUCTION = ["Production order", "SKU", "Line", "Week", "Quantity", "Status", "Made"]
+
+
+def stock_table(plant: Plant) -> Table:
+    """Each product's newest count, and a row to fill in for one that has none."""
+    counts = newest_counts(plant)
+    rows = []
+    for pk, sku, name in Product.objects.filter(plant=plant).values_list("pk", "sku", "name"):
+        count = counts.get(pk)
+        rows.append([sku, name, count.quantity if count else None, count.date if count else None])
+    return Table(_("Stock count"), _STOCK, rows, formats={0: TEXT})
+
+
+def orders_table(plant: Plant) -> Table:
+    rows = CustomerOrder.objects.filter(plant=plant).values_list(
+        "number", "customer", "product__sku", "due", "quantity"
+    )
+    return Table(_("Customer orders"), _ORDERS, rows, formats={0: TEXT, 2: TEXT})
+
+
+def production_table(plant: Plant, since: date) -> Table:
+    """The open orders, and the others from the week `since` on."""
+    fields = ("number", "product__sku", "line__name", "week", "quantity", "status", "made")
+    orders = ProductionOrder.objects.filter(plant=plant)
+    recent = orders.filter(week__gte=since) | orders.filter(status__in=ProductionOrder.OPEN)
+    rows = (
+        [number, sku, line, iso_week(week), *rest] for number, sku, line, week, *rest in recent.values_list(*fields)
+    )
+    return Table(_("Production orders"), _PRODUCTION, rows, formats={0: TEXT, 1: TEXT})

@@ -1,0 +1,56 @@
+"""Stores an upload, whole or not at all. It needs no request."""
+
+from collections.abc import Callable
+
+from django.db import transaction
+from django.urls import reverse
+
+from planner.demand.models import Forecast
+from planner.scenarios.models import Scenario
+from planner.uploads.memory import remember
+from planner.uploads.models import Kind, Upload
+from planner.uploads.preview import Preview
+from planner.uploads.reading import Outcome
+
+_LISTS = {
+    Kind.LINES: "catalog:lines",
+    Kind.STOCK: "facts:stock",
+    Kind.ORDERS: "facts:orders",
+    Kind.PRODUCTION: "facts:production",
+}
+
+
+@transaction.atomic
+def save_upload(
+    upload: Upload, outcome: Outcome, *, unseen: bool = False, check: Callable[[], None] = lambda: None
+) -> Preview:
+    """`upload.result` then says whether it is stored, and where to go on to.
+
+    A file that nobody has looked at is `unseen`, and is not stored if it holds a surprise. `check` is called once all
+    is written, and may raise to take it back.
+    """
+    # Waiting in turn also makes a double click one import.
+    upload.plant.take_turn()
+    upload.refresh_from_db(fields=["result"])
+    shown = Preview(upload, outcome, locking=True)
+    if upload.result or shown.plan is None or not shown.ready or (unseen and shown.plan.report.surprising):
+        return shown
+    shown.plan.save()
+    check()
+    remember(upload, outcome.layout)
+    upload.result = _onward(shown)
+    Upload.objects.filter(pk=upload.pk).update(content=b"", last_read=b"", result=upload.result)
+    return shown
+
+
+def _onward(shown: Preview) -> str:
+    upload, record = shown.upload, shown.plan and shown.plan.record
+    if upload.catalog_id is not None:
+        return reverse("admin:catalog_catalogitem_changelist", query={"catalog__id__exact": upload.catalog_id})
+    describes_products = upload.kind in (Kind.PRODUCTS, Kind.STOCK)
+    forecast = Forecast.objects.filter(plant_id=upload.plant_id).first() if describes_products else record
+    if isinstance(forecast, Forecast) and not Scenario.objects.filter(plant_id=upload.plant_id).exists():
+        return reverse("home:first_plan", args=[forecast.pk])
+    if record:
+        return record.get_absolute_url()
+    return reverse(_LISTS.get(Kind(upload.kind), "catalog:products"))

@@ -1,0 +1,41 @@
+"""What a file does to the overrides of the working forecast."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.demand.models import ForecastRow
+from planner.demand.overrides import signed
+from planner.sheets.results import Figures
+from planner.uploads.storing.report import same
+
+
+class Overrides:
+    """`rows` are the stored rows in the order of the import's tables, and None for a product that is new."""
+
+    def __init__(self, rows: Sequence[ForecastRow | None], weeks: list[str]) -> None:
+        self.rows, self.weeks = rows, weeks
+        # By row and week: the file's new figure, which an override hides.
+        self.hidden: dict[int, dict[str, float]] = {}
+
+    def shield(self, stored: Figures, given: Figures, given_sd: Figures) -> None:
+        """Take the overridden cells out of the file's tables. A figure that is the override itself is no news."""
+        for index, row in enumerate(self.rows):
+            for week, (original, _sd) in row.originals.items() if row else ():
+                column = self.weeks.index(week)
+                figure = float(given[index, column])
+                if not (np.isnan(figure) or same(figure, original) or same(figure, stored[index, column])):
+                    self.hidden.setdefault(index, {})[week] = figure
+                given[index, column] = given_sd[index, column] = np.nan
+
+    def put_beneath(self, index: int, row: ForecastRow) -> None:
+        for week, figure in self.hidden.get(index, {}).items():
+            mean, sd = row.originals[week]
+            row.originals[week] = [figure, sd * figure / mean if mean else sd]
+
+    def note_edits(self, row: ForecastRow, edited: NDArray[np.bool_], mean: Figures, sd: Figures, reason: str) -> None:
+        """Make overrides of the `edited` weeks, whose figures were `mean` and `sd`."""
+        for column in np.flatnonzero(edited).tolist():
+            row.originals[self.weeks[column]] = [float(mean[column]), float(np.nan_to_num(sd[column]))]
+            row.reasons[self.weeks[column]] = signed(reason)

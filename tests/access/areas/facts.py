@@ -1,0 +1,29 @@
+import zlib
+
+from planner.common.weeks import this_monday
+from planner.facts.models import CustomerOrder, Filing, ProductionOrder, StockCount
+
+FORECASTERS = {
+    "/facts/orders/new/",
+    "/facts/orders/<pk>/",
+    "/facts/orders/<pk>/delete/",
+    "/facts/uploads/<pk>/undo/",
+    "/sheets/uploads/drop/",
+}
+
+
+def hold(held):
+    product, week = held.products[0], this_monday()
+    held.count = held.make(StockCount, product=product, date=week, quantity=5)
+    held.order = held.make(CustomerOrder, number=held.word, customer=held.word, product=product, due=week, quantity=5)
+    held.production = held.make(ProductionOrder, number=held.word, product=product, week=week, quantity=5)
+    held.filing = held.make(Filing, kind="orders", name=held.word, week=week, before=zlib.compress(b"[]"))
+
+
+def fillings(held):
+    return {
+        "/facts/stock/<pk>": [f"/facts/stock/{held.count.pk}"],
+        "/facts/orders/<pk>": [f"/facts/orders/{held.order.pk}"],
+        "/facts/production/<pk>": [f"/facts/production/{held.production.pk}"],
+        "/facts/uploads/<pk>": [f"/facts/uploads/{held.filing.pk}"],
+    }
