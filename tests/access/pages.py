@@ -22,6 +22,7 @@ class Form:
     method: str
     action: str
     fields: list = field(default_factory=list)
+    # Each as the address that it sends to, and its name and value if it has any.
     buttons: list = field(default_factory=list)
 
 
@@ -30,6 +31,7 @@ class Page(HTMLParser):
         super().__init__()
         self.elements, self.links, self.forms, self.scripts = [], [], [], []
         self._select = self._tag = None
+        self._named = {}
         if response.get("Content-Type", "").startswith("text/html"):
             self.feed(response.text)
 
@@ -40,8 +42,10 @@ class Page(HTMLParser):
         name, value = attributes.get("name"), attributes.get("value") or ""
         if tag == "form":
             self.forms.append(Form(attributes.get("method", "get").upper(), attributes.get("action", "")))
-        elif tag == "button" and name and self.forms:
-            self.forms[-1].buttons.append((name, value))
+            self._named[attributes.get("id")] = self.forms[-1]
+        elif tag == "button" and self.forms and attributes.get("type") != "button":
+            form = self._named.get(attributes.get("form", ""), self.forms[-1])
+            form.buttons.append((attributes.get("formaction", form.action), [(name, value)] if name else []))
         elif tag == "input" and name and self.forms:
             self.forms[-1].fields.append((name, value))
         elif tag == "select" and name and self.forms:

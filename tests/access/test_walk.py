@@ -1,30 +1,23 @@
-"""Walks every route as a stranger, who must see nothing and change nothing that the owner has not shared."""
+"""Walks every route from outside a plant, where nothing may be seen or changed that the plant has not shared."""
 
-import json
 import re
-from contextlib import contextmanager
-from http.cookies import SimpleCookie
 from urllib.parse import urlencode, urljoin
 
 import pytest
 from django.apps import apps
-from django.db import connection, transaction
-from django.db.models import Q
-from django.test import Client
 
 from planner.common.models import Owned
-from tests.access.areas import declared
-from tests.access.holdings import Holdings
-from tests.access.pages import Page, everything_in
+from planner.plants.members import plant_of
+from planner.plants.models import Membership, Role
+from tests.access.pages import Page
 from tests.access.routes import addresses
+from tests.access.visitor import FOR_STAFF, OWN_ID, SECRET, THEIR_ID, Visitor, calls, member_of
 from tests.planner.runs.problems import small_problem
 
-SECRET = "Zanzibar"
-# The owner's ids are 71000 and up. Each has its twin among the outsider's, from 91000, and new records come after both.
-THEIR_ID, OWN_ID = re.compile(r"\b71[01]\d\d\b"), re.compile(r"\b91([01]\d\d)\b")
-THEIR_IDS = range(71000, 71200)
 PUBLIC = {
     "/accounts/sign-in/",
+    "/accounts/sign-on/",
+    "/accounts/sign-on/back/",
     "/accounts/sign-out/",
     "/accounts/password/forgotten/",
     "/accounts/password/new/<uidb64>/<token>/",
@@ -36,92 +29,6 @@ PUBLIC = {
     "/favicon.ico",
     "/language/",
 }
-FOR_STAFF = ("/admin/", "/accounts/invitations/", "/sheets/catalog")
-
-
-def stored_rows():
-    """All rows that are the owner's or point at one that is. A stored simulation is only a cache."""
-    found = {}
-    for model in apps.get_models(include_auto_created=True):
-        if model.__name__ not in ("Session", "Worker", "StoredSimulation"):
-            keys = [field.attname for field in model._meta.fields if field.is_relation or field.primary_key]
-            wanted = Q(*((f"{key}__in", THEIR_IDS) for key in keys), _connector=Q.OR)
-            found[model.__name__] = list(model._base_manager.filter(wanted).order_by("pk").values())
-    return found
-
-
-class Visitor:
-    """Each visit is undone afterwards, so that all of them meet the same data."""
-
-    def __init__(self, held=None):
-        self.client, self.wrote = Client(), False
-        if held:
-            self.client = Client(headers={"Authorization": f"Bearer {held.secret}"})
-            self.client.force_login(held.user)
-        self.cookies, self.before = self.client.cookies.output(header=""), stored_rows()
-
-    @contextmanager
-    def undone(self):
-        def watch(execute, sql, *rest):
-            self.wrote |= sql.startswith(("INSERT", "UPDATE", "DELETE")) and "api_token" not in sql[:18]
-            return execute(sql, *rest)
-
-        self.client.cookies, self.wrote = SimpleCookie(self.cookies), False
-        with transaction.atomic(), connection.execute_wrapper(watch):
-            yield
-            transaction.set_rollback(True)
-
-    def _send(self, method, address, data):
-        if address.startswith("/api/"):
-            return self.client.generic(method, address, json.dumps(data), "application/json")
-        return self.client.generic(method, address, urlencode(data or []), "application/x-www-form-urlencoded")
-
-    def visit(self, method, address, data=None):
-        with self.undone():
-            return self._send(method, address, data)
-
-    def pry(self, method, address, data=None):
-        """Visit, go on where that leads, and check that nothing of the owner's was shown, changed or copied."""
-        with self.undone():
-            responses = [self._send(method, address, data)]
-            while self.wrote and responses[-1].status_code == 302 and len(responses) < 3:
-                responses.append(self.client.get(responses[-1].url))
-            for response in responses:
-                assert SECRET.lower() not in everything_in(response).lower(), f"{method} {address} {data} leaks"
-            assert not self.wrote or stored_rows() == self.before, f"{method} {address} {data} changes data"
-        return responses[0]
-
-
-@pytest.fixture
-def theirs(django_user_model):
-    held = Holdings(django_user_model.objects.create(pk=THEIR_IDS[-1], username="owner").pk, SECRET, THEIR_IDS[0])
-    # Groups are the company's, and anyone may share with any of them.
-    held.group.name = "Sales"
-    held.group.save()
-    return held
-
-
-@pytest.fixture
-def own(outsider):
-    return Holdings(outsider.pk, "Mine", 91000)
-
-
-def calls(held):
-    """Each address with each method. An API call has a sound body, so that only access can refuse it."""
-    bodies = {
-        "lines": {"items": [{"name": "Oven", "capacity": 1}]},
-        "products": {"items": [{"sku": "A"}]},
-        "forecasts": {"name": "F", "start": "2027-01-04", "products": [{"sku": "A", "mean": [1]}]},
-        "scenarios": {"name": "S", "forecast": held.forecast.pk},
-    }
-    for more in declared("bodies"):
-        bodies |= more(held)
-    for address, route in addresses(held).items():
-        if address.startswith("/api/v1/"):
-            for method in ("GET", "POST", "PUT", "PATCH", "DELETE"):
-                yield route, method, address, bodies.get(address.split("/")[3])
-        else:
-            yield from ((route, method, address, None) for method in ("GET", "POST"))
 
 
 def swapped(text):
@@ -152,7 +59,7 @@ def test_an_anonymous_visitor_is_only_asked_to_sign_in(theirs):
         assert asked or refused or route in PUBLIC, call
 
 
-def test_another_user_finds_nothing_at_the_owners_addresses(theirs, own):
+def test_a_member_of_another_plant_finds_nothing_at_the_owners_addresses(theirs, own):
     visitor = Visitor(own)
     for _route, method, address, body in calls(theirs):
         response = visitor.pry(method, address, body)
@@ -162,6 +69,22 @@ def test_another_user_finds_nothing_at_the_owners_addresses(theirs, own):
             assert response.status_code in ((403, 405) if address.startswith(FOR_STAFF) else (404, 405)), address
             # Nor can the answer tell that there is such a record.
             assert visitor.pry(method, THEIR_ID.sub(r"5\g<0>", address), body).status_code == response.status_code
+
+
+def test_a_removed_member_is_a_stranger_whose_token_and_open_forms_are_dead(theirs):
+    former = member_of(theirs, Role.OWNER)
+    Membership.objects.filter(user=former.user).delete()
+    assert plant_of(former.user) != theirs.plant
+    visitor = Visitor(former)
+    for route, method, address, body in calls(theirs):
+        if route in PUBLIC or address.startswith(FOR_STAFF):
+            continue
+        if address.startswith("/api/"):
+            assert visitor.pry(method, address, body).status_code in (401, 405), address
+        elif method == "POST":
+            assert visitor.pry(method, address, [("in_plant", theirs.plant.pk)]).status_code == 403, address
+        else:
+            assert visitor.pry(method, address).status_code in (404, 405) or not THEIR_ID.search(address), address
 
 
 def each_swap(texts):
@@ -175,12 +98,17 @@ def each_swap(texts):
 def submissions(address, form):
     """The form with each of its buttons, and with other figures than it shows, so that there is something to save."""
     fields = [
-        (name, "7" if OWN_ID.search(name) and "version" not in name and re.fullmatch(r"\d{1,3}", value) else value)
+        (
+            name,
+            "7"
+            if OWN_ID.search(name) and not re.search("version|shown", name) and re.fullmatch(r"\d{1,3}", value)
+            else value,
+        )
         for name, value in form.fields
-        if name not in ("csrfmiddlewaretoken", "next")
+        if name not in ("csrfmiddlewaretoken", "next", "in_plant")
     ]
-    for button in [[button] for button in form.buttons] or [[]]:
-        yield form.method, urljoin(address, form.action), fields + button
+    for action, button in form.buttons or [(form.action, [])]:
+        yield form.method, urljoin(address, action), fields + button
 
 
 def test_the_owners_ids_do_nothing_in_another_users_own_forms_and_links(theirs, own):
