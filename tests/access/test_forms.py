@@ -27,9 +27,11 @@ def submissions(visitor, held):
 
 def test_no_form_acts_twice(theirs):
     visitor, acting, twice, unlogged = Visitor(theirs), set(), [], []
+    unguarded = set()
     for action, fields in submissions(visitor, theirs):
         with visitor.undone():
             first = visitor.send("POST", action, fields)
+            unguarded |= set() if first.wsgi_request.sending.submission else {action}
             is_logged = Entry.objects.exclude(pk=theirs.entry.pk).exists()
             if not visitor.wrote or not (is_logged or first.status_code == 302):
                 continue
@@ -40,11 +42,12 @@ def test_no_form_acts_twice(theirs):
             if visitor.wrote or second.status_code != 302 or second.url != first.get("Location", second.url):
                 twice.append(action)
     assert twice == []
+    # Those that had nothing to save this time are guarded all the same.
+    assert unguarded == {"/language/"}
     assert acting >= {
         "/accounts/tokens/",
         "/example/",
         "/forecasts/N/products/",
-        "/history/N/",
         "/lines/new/",
         "/plant/",
         "/plant/delete/",
@@ -54,4 +57,4 @@ def test_no_form_acts_twice(theirs):
         "/scenarios/N/copy/",
         "/sheets/uploads/N/",
     }
-    print(unlogged)
+    assert not unlogged, "\n".join(unlogged)

@@ -54,7 +54,7 @@ def check_download(response):
         assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
         yield from ("workbook" for cell in cells if str(cell.value).startswith(NAME[:60]))
     elif file_name.endswith(".csv"):
-        cells = [cell for row in csv.reader(io.StringIO(response.content.decode("utf-8-sig"))) for cell in row]
+        cells = [cell for row in csv.reader(io.StringIO(response.getvalue().decode("utf-8-sig"))) for cell in row]
         assert not any(cell.lstrip().startswith("=") for cell in cells)
         yield from ("csv" for cell in cells if cell.startswith(f"'{NAME}"))
 

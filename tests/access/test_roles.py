@@ -94,7 +94,8 @@ def test_no_page_offers_what_the_role_cannot_use(theirs, role):
     for offer in offers.keys() - statuses.keys():
         if offer[1].startswith("/") and not offer[1].startswith(NO_PLANTS):
             statuses[offer] = visitor.visit(*offer).status_code
-    assert [f"{page} offers {offer}" for offer, page in offers.items() if statuses.get(offer) == 403] == []
+    refused = [f"{page} offers {offer}" for offer, page in offers.items() if statuses.get(offer) == 403]
+    assert not refused, "\n".join(refused)
     # A weaker member still reads everything.
     for page in ("/", "/products/", theirs.plan.get_absolute_url(), theirs.forecast.get_absolute_url(), "/activity/"):
         assert statuses["GET", page, ()] == 200

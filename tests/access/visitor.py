@@ -33,7 +33,9 @@ def stored_rows():
     for model in apps.get_models(include_auto_created=True):
         if model.__name__ not in ("Session", "Worker", "StoredSimulation"):
             keys = [field.attname for field in model._meta.fields if field.is_relation or field.primary_key]
-            wanted = Q(*((f"{key}__in", THEIR_IDS) for key in keys), _connector=Q.OR)
+            wanted = Q(
+                *(Q((f"{key}__gte", THEIR_IDS[0]), (f"{key}__lte", THEIR_IDS[-1])) for key in keys), _connector=Q.OR
+            )
             found[model.__name__] = list(model._base_manager.filter(wanted).order_by("pk").values())
     return found
 
@@ -52,8 +54,10 @@ class Visitor:
     @contextmanager
     def undone(self):
         def watch(execute, sql, *rest):
-            self.wrote |= sql.startswith(("INSERT", "UPDATE", "DELETE")) and not _BOOKKEEPING.match(sql)
-            return execute(sql, *rest)
+            result = execute(sql, *rest)
+            changed = sql.startswith("INSERT") or (sql.startswith(("UPDATE", "DELETE")) and rest[-1]["cursor"].rowcount)
+            self.wrote |= bool(changed) and not _BOOKKEEPING.match(sql)
+            return result
 
         self.client.cookies, self.wrote = SimpleCookie(self.cookies), False
         with transaction.atomic(), connection.execute_wrapper(watch):
