@@ -45,6 +45,18 @@ def postgres_url(postgres_server):
     return postgres_server.new_database()
 
 
+@pytest.fixture(scope="session")
+def provider():
+    """The issuer of an OpenID Connect provider on loopback, which signs on whoever asks."""
+    from oidc_provider_mock import run_server_in_thread
+
+    with pytest.MonkeyPatch.context() as patch:
+        # The provider itself insists on https otherwise.
+        patch.setenv("AUTHLIB_INSECURE_TRANSPORT", "1")
+        with run_server_in_thread(require_nonce=True) as server:
+            yield f"http://localhost:{server.server_port}"
+
+
 @pytest.fixture
 def install(tmp_path):
     """Makes installations from environment variables, and stops their processes after the test."""

@@ -1,17 +1,19 @@
-"""Sends every form of every page twice. It must act once, and what it does to the plant must be in the log."""
+"""Sends every form of every page twice. It must act once."""
 
-import re
 from urllib.parse import urljoin
 
+from django.apps import apps
+
 from planner.activity.models import Entry
+from planner.common.models import Owned
 from tests.access.pages import Page
 from tests.access.routes import addresses
 from tests.access.visitor import THEIR_ID, Visitor
 
 # What is typed into an empty field of this name, so that the form has something to save.
 TYPED = {"name": "Typed", "sku": "Typed", "skus": "Typed", "by": "20", "capacity": "5", "currency": "EUR"}
-# These change nothing that a plant's members share.
-UNLOGGED = re.compile("/accounts/$|/plant/(switch|delete)/|/sheets/|/alerts/")
+# These are not the plant's data, but a file on its way, how such files are read, and the log itself.
+UNLOGGED = {"Upload", "Mapping", "Entry"}
 
 
 def submissions(visitor, held):
@@ -26,8 +28,7 @@ def submissions(visitor, held):
 
 
 def test_no_form_acts_twice(theirs):
-    visitor, acting, twice, unlogged = Visitor(theirs), set(), [], []
-    unguarded = set()
+    visitor, acting, twice, unguarded = Visitor(theirs), set(), [], set()
     for action, fields in submissions(visitor, theirs):
         with visitor.undone():
             first = visitor.send("POST", action, fields)
@@ -36,7 +37,6 @@ def test_no_form_acts_twice(theirs):
             if not visitor.wrote or not (is_logged or first.status_code == 302):
                 continue
             acting.add(THEIR_ID.sub("N", action))
-            unlogged += [] if is_logged or UNLOGGED.search(action) else [action]
             visitor.wrote = False
             second = visitor.send("POST", action, fields)
             if visitor.wrote or second.status_code != 302 or second.url != first.get("Location", second.url):
@@ -57,4 +57,7 @@ def test_no_form_acts_twice(theirs):
         "/scenarios/N/copy/",
         "/sheets/uploads/N/",
     }
-    assert not unlogged, "\n".join(unlogged)
+
+
+def test_every_kind_of_record_is_logged():
+    assert {kind.__name__ for kind in apps.get_models() if issubclass(kind, Owned) and not kind.logged} == UNLOGGED
