@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 from planner.sheets.files import read_grids
 from planner.sheets.files.cells import Grid, text_of
+from planner.sheets.layout.columns import is_numeric
 from planner.sheets.layout.headers import find_table
 from planner.sheets.layout.roles import assign_roles
 from planner.sheets.layout.row_periods import row_meanings
@@ -15,6 +16,7 @@ from planner.sheets.records.kinds import ORDERS, PRODUCTION, PROMOTIONS, RECORD_
 from planner.sheets.records.opening import fields_named
 from planner.sheets.values import words
 from planner.sheets.values.dates import monday_of
+from planner.sheets.values.numbers import number_of
 from planner.sheets.values.periods import Label
 from planner.sheets.values.vocabulary import PERIOD_ROLES, TERM_ROLES, guess_role, has_mark, mentions
 from solvers.formats.errors import InputError
@@ -89,9 +91,15 @@ def _look_at(grid: Grid, name: str, today: date) -> Likely | None:
     if records := _record_kinds(lists, called, roles, headers):
         return Likely(records)
     if table.shape == "list":
-        return Likely(("products",)) if "sku" in roles and "quantity" not in roles else None
+        if "sku" not in roles or "quantity" in roles:
+            return None
+        unexplained = roles.isdisjoint(TERM_ROLES) and any(map(is_numeric, table.having("ignore")))
+        return Likely((STOCK.name, "products") if unexplained else ("products",))
     if not demand and "until" in lists.get(PROMOTIONS.name, ()):
         return Likely((PROMOTIONS.name, STOCKOUTS.name))
+    stocks = table.having("initial_stock", "closing_stock") if table.shape == "long" else []
+    if any(number and number.either <= 0 for column in stocks for number in map(number_of, column.cells)):
+        spells = tuple(dict.fromkeys([*spells, STOCKOUTS.name]))
     kinds = _demand_kinds(table, names, lists.get(ORDERS.name, set()), today)
     return Likely(tuple(dict.fromkeys([*kinds, *called])), spells)
 

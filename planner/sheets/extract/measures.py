@@ -20,6 +20,8 @@ from solvers.formats.text import gettext_noop as _
 Measures = list[str] | None
 ALL = "*"
 _MOST_CHOICES = 30
+_GROSS = words.words("gross, brutto, bruttobedarf")
+_NET = words.words("net, netto")
 
 
 def wanted_rows(table: Table, names: list[str], kind: str, findings: Findings) -> list[int]:
@@ -90,6 +92,9 @@ def _roles(table: Table, texts: list[str], figure: str, kind: str) -> dict[str, 
     """Of several kinds of demand the likeliest count. An unknown kind may be demand too, such as "Firm" orders."""
     guesses = {text: guess_role(text, kind) if text else Guess("quantity", 1) for text in dict.fromkeys(texts)}
     known = {text: guess for text, guess in guesses.items() if guess and guess.role in SERIES_ROLES}
+    # An MRP record's net requirements follow from its gross ones.
+    if any(mentions(text, _GROSS) for text in known):
+        known = {text: guess for text, guess in known.items() if not mentions(text, _NET)}
     best = min((guess.rank for guess in known.values() if guess.role == "quantity"), default=0)
     roles = {text: figure if g.role == "quantity" else g.role for text, g in known.items() if g.rank <= max(best, 1)}
     if figure not in roles.values() or best > 3 or table.shape == "long":

@@ -20,6 +20,9 @@ from solvers.formats.text import gettext_noop as _
 _MEANINGS = {"count": _("Count them"), "subtract": _("Take them off, as returns"), "skip": _("Leave them out")}
 # A column with more words than this names customers or places rather than kinds of document.
 _MOST_KINDS = 8
+_DOCUMENTS = words.words("doc, docum, dokum, voucher, trans, mov, movim, mouvem, entry, pièce")
+_INWARD = words.words("purchase, wareneingang, beszerzés, achat, compra")
+_PAYMENTS = words.words("card, carte, tarjeta, cartão, kreditkarte")
 _SALES = (
     words.DOCUMENT | words.HISTORY | words.FORECAST | words.words("sale, shipment, delivery, lieferung, venta, venda")
 )
@@ -28,7 +31,9 @@ _SALES = (
 def counted_rows(table: Table, names: list[str], kind: str, findings: Findings) -> list[int]:
     """The rows that count. Those that count against demand get a factor of -1."""
     kept = np.ones(len(names), bool)
-    quantity = table.first("quantity")
+    quantity = table.first("quantity", "open")
+    # A list of records has no place for a return.
+    offered = {name: title for name, title in _MEANINGS.items() if name != "subtract" or kind != "records"}
     for column in table.having("ignore") if table.shape == "long" and quantity and table.key == "sku" else ():
         if column.chosen or len(set(column.cells)) > _MOST_KINDS:
             continue
@@ -37,7 +42,7 @@ def counted_rows(table: Table, names: list[str], kind: str, findings: Findings) 
         doubtful = [] if findings.options.only else _doubtful(table, column, texts, names, kind, findings)
         # Returns that the file has made negative are netted as they stand.
         negative = {text for text, amount in zip(texts, amounts_of(quantity), strict=False) if amount < 0}
-        meanings = ask_meanings(table, column, [t for t in doubtful if t not in negative], _MEANINGS, findings)
+        meanings = ask_meanings(table, column, [t for t in doubtful if t not in negative], offered, findings)
         kept &= np.array([meanings.get(text) != "skip" for text in texts], bool)
         if skipped := [text for text, meaning in meanings.items() if meaning == "skip"]:
             findings.note(_("Rows marked {names} were left out."), names=listed(skipped))
@@ -74,22 +79,31 @@ def _doubtful(
         return []
     if mentions(column.header, words.STATUS):
         settled = (
-            kind == "history" or table.having("delivered") or has_mark(table.having("quantity")[0].header, words.OPEN)
+            kind == "history"
+            or table.having("delivered")
+            or has_mark(table.having("quantity", "open")[0].header, words.OPEN)
         )
         return [] if settled else [text for text in distinct if words.plain(text) in words.CLOSED]
     others = [text for text in distinct if not mentions(text, _SALES) or _is_return(text)]
     varies = len(set(zip(names, texts, strict=True))) > len(set(names))
-    of_documents = words.plain(column.header) in words.KIND and (varies or len(others) < len(distinct))
+    typed = words.plain(column.header) in words.KIND or (varies and _names_documents(column.header))
+    of_documents = typed and (varies or len(others) < len(distinct))
     if of_documents or any(map(_is_return, distinct)) or (not column.known and _has_own_numbers(table, column, texts)):
         return others
-    if varies and not column.known and not is_numeric(column) and len(distinct) * 2 <= len(texts):
+    unknown = not column.known or mentions(column.header, words.KIND)
+    if varies and unknown and not is_numeric(column) and len(distinct) < len(texts):
         template = _('All rows count as demand, whatever "{header}" says: {names}.')
         findings.note(template, header=column.title, names=listed(distinct))
     return []
 
 
+def _names_documents(header: str) -> bool:
+    return mentions(header, words.KIND) and has_mark(header, _DOCUMENTS)
+
+
 def _is_return(text: str) -> bool:
-    return has_mark(text, words.RETURNS) or words.plain(text) in words.MOVEMENTS
+    moved = words.plain(text) in words.MOVEMENTS or mentions(text, _INWARD)
+    return moved or (has_mark(text, words.RETURNS) and not has_mark(text, _PAYMENTS))
 
 
 def _has_own_numbers(table: Table, column: Column, texts: list[str]) -> bool:

@@ -20,7 +20,7 @@ from planner.sheets.layout.tables import Table
 from planner.sheets.options import Findings, listed
 from planner.sheets.values import words
 from planner.sheets.values.periods import meanings_of
-from planner.sheets.values.vocabulary import PERIOD_ROLES, SERIES_ROLES, guess_role, mentions
+from planner.sheets.values.vocabulary import PERIOD_ROLES, SERIES_ROLES, is_past_due, mentions
 from solvers.formats.terms import MAX_PRODUCTS
 from solvers.formats.text import gettext_noop as _
 
@@ -87,7 +87,7 @@ def _overdue(table: Table, names: list[str], reader: FigureReader) -> tuple[dict
     """By name, the quantities with "Past due" in place of a date, and the other rows."""
     period, quantity = table.first(*PERIOD_ROLES), table.first("quantity")
     labels = set(period.cells) if period and quantity else set()
-    late = {c for c in labels if not meanings_of(c) and (guess := guess_role(text_of(c))) and guess.role == "backlog"}
+    late = {cell for cell in labels if not meanings_of(cell) and is_past_due(text_of(cell))}
     overdue: dict[str, float] = defaultdict(float)
     dated = []
     for row, name in enumerate(names):

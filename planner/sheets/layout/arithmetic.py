@@ -5,6 +5,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +49,7 @@ def digits(members: Figures, is_sum: bool = True) -> float:
     (1.0, 3.0)
     """
     cents = np.unique(np.round(np.minimum(np.abs(members), 1e12) * 100).astype(np.int64), axis=1)
-    possible = cents.sum(axis=0, dtype=float) if is_sum else np.ptp(cents, axis=0)
+    possible = cents.sum(axis=0, dtype=float) if is_sum else np.unique(np.ptp(cents, axis=0))
     steps = possible / max(np.gcd.reduce(cents, axis=None), 1)
     count = float(np.log10(np.maximum(steps, 1)).sum())
     sizes = np.abs(members[:, members.any(axis=0)])
@@ -93,12 +94,14 @@ def groups(
     found = []
     open_rows: list[int] = []
     before = [0.0]
-    for row in rows:
+    for row, following in zip_longest(rows, rows[1:]):
         start = _nearest(before, before[-1] - totals[row])
         near = abs(before[-1] - before[start] - totals[row]) <= 1e-3 * abs(totals[row]) + 0.011 * figures.shape[1]
         if near and len(open_rows) - start >= least and may_sum(row):
             members = open_rows[start:]
-            if same(figures[members].sum(axis=0), figures[row]):
+            # Two like products are no group of one, where the next row adds them up.
+            twins = len(members) == 1 and following is not None and same(2 * figures[row], figures[following])
+            if same(figures[members].sum(axis=0), figures[row]) and not (twins and may_sum(following)):
                 found.append(Summary(row, members))
                 del open_rows[start:], before[start + 1 :]
         open_rows.append(row)

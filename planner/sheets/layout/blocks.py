@@ -3,11 +3,14 @@
 from planner.sheets.files.cells import Cell, text_of
 from planner.sheets.layout.columns import is_numeric
 from planner.sheets.layout.tables import Column, Table
+from planner.sheets.options import Findings, listed
 from planner.sheets.values.periods import is_bare
 from planner.sheets.values.vocabulary import SERIES_ROLES, guess_role
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
 
 
-def join_blocks(table: Table) -> None:
+def join_blocks(table: Table, findings: Findings) -> None:
     """Each block begins with its product's name, alone or before the periods, and all have the same kinds of row."""
     periods = [column for column in table.columns if column.meanings]
     texts = [c for c in table.columns if c.index < periods[0].index and c.sample(1) and not is_numeric(c)]
@@ -23,10 +26,15 @@ def join_blocks(table: Table) -> None:
     named = {kind for kind in set(kinds[:200]) if len(kind) > 1 and (g := guess_role(kind)) and g.role in SERIES_ROLES}
     starts = repeats or {row for row in headings if text_of(labels.cells[row]) not in kinds[:200]}
     alike = len(set(kinds)) * 2 <= len(kinds) if starts else len(named) > 1 and not labels.known
-    if not alike or not (named or repeats) or any(column.chosen for column in texts) or _has_key(texts, starts):
+    told = labels.role == "measure" if any(column.chosen for column in texts) else bool(named)
+    if alike and repeats and not named and not any(column.chosen for column in texts):
+        message = Message(_("Each block has the rows {names}. What are they?"), names=listed(dict.fromkeys(kinds)))
+        roles = {"measure": _("Kinds of figure, for the product that heads the block"), "sku": _("Products")}
+        findings.ask("columns", table.place(column=labels), message, roles, about=table.address(labels))
+    if not alike or not told or _has_key(texts, starts):
         table.keep_rows([row for row in rows if row not in repeats])
         return
-    name: Cell = next((header[c.index] for c in texts if header[c.index] != "" and not c.known), "")
+    name: Cell = next((header[c.index] for c in texts if header[c.index] != "" and (c.chosen or not c.known)), "")
     if not repeats and starts and table.titles:
         name = table.titles[-1]
     names = []

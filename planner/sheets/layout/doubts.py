@@ -21,6 +21,7 @@ from solvers.formats.text import gettext_noop as _
 _SAMPLED_ROWS = 2000
 _MOST_COLUMNS = 12
 _MOST_KINDS = 30
+_BY_QUANTITY = words.words("sales, weight, gewicht, súly, poids, peso, hours, minutes")
 _CURRENCY = re.compile(r"[$€£¥]|\b(eur|usd|gbp|huf|chf|brl|pln|czk|mxn|ft)\b", re.IGNORECASE)
 
 
@@ -113,8 +114,8 @@ def ask_meanings(
 
 
 def _is_vague(column: Column) -> bool:
-    """Beside a quantity, "Amount", "Sales" and "Total" are money."""
-    vague = mentions(column.header, words.VAGUE_QUANTITY | words.TOTAL | {"sales"})
+    """Beside a quantity, "Amount", "Sales" and "Total" are money, and "Weight" only follows from it."""
+    vague = mentions(column.header, words.VAGUE_QUANTITY | words.TOTAL | _BY_QUANTITY)
     return vague and not mentions(column.header, words.COUNTS) and not has_mark(column.header, words.OPEN)
 
 
@@ -136,7 +137,10 @@ def _in_other_unit(table: Table, column: Column, quantity: Column, amounts: dict
     factor = any(np.allclose(each[given], ratios) for each in amounts.values())
     repeats = len(set(zip(owners, own[given].tolist(), strict=True))) > len(set(owners))
     packed = unit is not None and not {words.plain(text_of(cell)) for cell in unit.sample()} <= words.PIECES
-    return factor or packed or (mentions(column.header, words.COUNTS) and (repeats or unit is not None))
+    prices = [amounts_of(each)[given] for each in table.columns if is_money(each) and is_numeric(each)]
+    priced = any(np.allclose(each, ratios) for each in prices)
+    counted = mentions(column.header, words.COUNTS) and unit is not None
+    return not priced and (factor or packed or counted or repeats)
 
 
 def _is_part(column: Column, values: Figures, whole: Figures) -> bool:

@@ -1,5 +1,6 @@
 """Turns a table with periods or years down into one with periods across, so that all are read by the same rules."""
 
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -16,7 +17,10 @@ from planner.sheets.values import words
 from planner.sheets.values.numbers import number_of
 from planner.sheets.values.periods import Label, combined, year_of
 from planner.sheets.values.vocabulary import LINE_ROLES, SERIES_ROLES, TERM_ROLES, guess_role, is_unit, mentions
+from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
+
+_OTHER_ROWS = {"backlog": _("Demand that is past due"), "skip": _("Nothing that matters here")}
 
 
 def flipped(table: Table, kind: str, findings: Findings) -> Table:
@@ -46,10 +50,14 @@ def flipped(table: Table, kind: str, findings: Findings) -> Table:
             findings.note(_("Rows without figures were left out: {rows}."), rows=column.index + 1)
         elif _sums(cells, columns):
             findings.note(_('Row {row}, "{label}", is a total and was left out.'), row=column.index + 1, label=label)
+        elif (meaning := findings.options.values.get(label)) in _OTHER_ROWS:
+            column.role = "backlog" if meaning == "backlog" else "ignore"
+        elif label and not re.search(r"\d", label) and kind == "forecast" and row in (0, len(labels) - 1):
+            message = Message(_('"{value}" is not a date, week or month. What does its row hold?'), value=shown(label))
+            findings.ask("values", table.place(row, periods[0]), message, _OTHER_ROWS, about=label)
         else:
-            findings.fault(
-                table.place(row, periods[0]), _('"{value}" is not a date, week or month'), value=shown(label)
-            )
+            template = _('"{value}" is not a date, week or month')
+            findings.fault(table.place(row, periods[0]), template, value=shown(label))
         if column.role != "ignore":
             columns.append(column)
     rows = [column.index for column in products]

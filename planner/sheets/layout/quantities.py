@@ -29,9 +29,8 @@ from solvers.formats.text import gettext_noop as _
 
 # A forecasting tool writes a forecast, a few pairs of bounds and a few components.
 MOST_FORECAST_SERIES = 20
-_BOUNDS = words.words(
-    "lower, upper, lo, hi, low, high, lcl, ucl, unter, ober, alsó, felső, inf, sup, inferior, superior"
-)
+_BOUNDS = words.words("""lower, upper, lo, hi, lcl, ucl, min, max, minim, maxim, massim, untergrenze, obergrenze, alsó,
+    felső, inf, sup, inferi, superi""")
 _QUANTILE = re.compile(r"(p|q|quantile )?(0 )?(0?5|10|20|25|75|80|90|95)")
 _FACTORS = words.words("conversion, factor, per box, per case, per pack, umrechnung, faktor, szorzó, facteur, fator")
 
@@ -79,14 +78,14 @@ def doubt_demand(table: Table, kind: str, findings: Findings) -> None:
 def has_bounds(names: list[str], series: Figures) -> bool:
     """Whether one series lies between two others that are named as bounds, named after it, or equally far from it."""
     plains = [words.plain(name) for name in names]
-    bounds = [mentions(name, _BOUNDS) or _QUANTILE.fullmatch(name) is not None for name in plains]
+    bounds = [has_mark(name, _BOUNDS) or _QUANTILE.fullmatch(name) is not None for name in plains]
     middles = set()
     for low, middle, high in permutations(range(len(names)), 3):
         below = series[middle] - series[low]
         above = series[high] - series[middle]
         if (below < 0).any() or (above < 0).any() or not below.any() or not above.any():
             continue
-        if bounds[low] and bounds[high]:
+        if (bounds[low] and bounds[high]) or (plains[low], plains[high]) == ("low", "high"):
             return True
         if np.allclose(below, above, rtol=0.02, atol=0.011) and not are_siblings(names[low], [names[high]]):
             derived = plains[middle] in plains[low] and plains[middle] in plains[high]

@@ -53,7 +53,7 @@ def assign_roles(table: Table, kind: str, findings: Findings) -> None:
     if any(column.meanings for column in table.columns):
         table.shape = "across"
         settle_across(table, figure, findings)
-        join_blocks(table)
+        join_blocks(table, findings)
     elif table.having(*PERIOD_ROLES) and kind != "products":
         table.shape = "down" if runs_down(table, figure) else "long"
     if table.shape == "long" and findings.options.columns.get(EACH_ROW) == "quantity":
@@ -189,7 +189,7 @@ def _sort_out_keys(table: Table, findings: Findings) -> None:
     keys = [column for column in table.having("sku") if not column.chosen]
     for key in keys[:1]:
         for column in table.columns:
-            if column.header == key.header and not column.chosen and column.cells != key.cells:
+            if key.header and column.header == key.header and not column.chosen and column.cells != key.cells:
                 findings.fault(table.place(column=column), ANOTHER_TABLE)
     for first, second in combinations(keys[:10], 2):
         # Beside "Code", "Product" is the name.

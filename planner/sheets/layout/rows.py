@@ -13,7 +13,7 @@ from planner.sheets.layout.totals import total_rows
 from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures
 from planner.sheets.values import words
-from planner.sheets.values.numbers import is_blank
+from planner.sheets.values.numbers import NOT_AVAILABLE, is_blank
 from planner.sheets.values.vocabulary import PERIOD_ROLES, guess_role, is_unit, mentions
 from planner.sheets.values.words import plain
 from solvers.formats.text import Message
@@ -95,6 +95,9 @@ def data_rows(table: Table, figures: Figures, findings: Findings) -> tuple[list[
     names = names_in(keys, findings) if keys else [_only_name(table)] * len(table.rows)
     empty = (figures == BLANK).all(axis=1) if figures.shape[1] else np.zeros(len(names), bool)
     asides = _asides(table, names, findings)
+    if _has_units_row(table):
+        findings.warn(_("Row {row} seems to give units, and was left out."), row=table.row_name(0))
+        asides.add(0)
     amounts = np.where(is_figure(figures), figures, 0)
     amounts[list(asides)] = 0
     totals = total_rows(table, names, amounts, empty, findings) - asides
@@ -103,6 +106,8 @@ def data_rows(table: Table, figures: Figures, findings: Findings) -> tuple[list[
     left_out = totals | cancelled | asides
     for row, (name, blank) in enumerate(zip(names, empty.tolist(), strict=True)):
         if row in left_out:
+            # A heading with its group's sum may be the only row that names the product.
+            above = name if table.shape == "long" and name and not mentions(name, words.TOTAL) else above
             continue
         stored = name in findings.known and table.shape != "long"
         if (blank or not name) and not stored and _is_remark(table, row, name, figures):
@@ -139,6 +144,13 @@ def _asides(table: Table, names: list[str], findings: Findings) -> set[int]:
     if found:
         findings.note(_("These rows are not products, and were left out: {names}."), names=listed(sorted(found)))
     return {row for row, name in enumerate(names) if name in found}
+
+
+def _has_units_row(table: Table) -> bool:
+    """Whether the first row has one short word under every period."""
+    cells = [text_of(column.cells[0]) for column in table.columns if column.meanings] if len(table.rows) > 1 else []
+    is_word = len(cells) > 1 and len(set(cells)) == 1 and re.fullmatch(r"[^\W\d]{1,6}\.?", cells[0]) is not None
+    return is_word and plain(cells[0]) not in NOT_AVAILABLE and not cells[0].isupper() and not table.flipped
 
 
 def _is_aside(name: str, text: str) -> bool:

@@ -55,16 +55,22 @@ def undated_sums(names: list[str], figures: Figures, rows: list[int], undated: s
         found = groups(ordered, figures, 1, candidates.__contains__)
         left = candidates - {summary.row for summary in found}
         whole = figures[[row for row in rows if row not in candidates]].sum(axis=0)
-        # To equal one other row proves little, unless it is named after that row.
-        telling = any(len(each.members) > 1 or names[each.members[0]] in names[each.row] for each in found)
+        # To equal one other row proves little, unless it is nameless or named after that row.
+        telling = any(len(each.members) > 1 or _named_after(each, names) for each in found)
         if telling and all(same(whole, figures[row]) for row in left):
             return candidates
     return set()
 
 
+def _named_after(summary: Summary, names: list[str]) -> bool:
+    return not names[summary.row] or names[summary.members[0]] in names[summary.row]
+
+
 def _are_summaries(found: list[Summary], names: list[str], figures: Figures, findings: Findings) -> bool:
     distinct = {(tuple(summary.members), summary.is_sum) for summary in found}
     agreed = sum(digits(figures[list(members)], is_sum) for members, is_sum in distinct)
+    # That every row has its place in a tree is a sign in itself.
+    agreed += len(distinct) - 1
     shown = listed(names[row] for row in sorted(summary.row for summary in found))
     if all(mentions(names[summary.row], _CALLED) and not _is_sibling(summary, names) for summary in found):
         return agreed >= LIKELY or all(words.plain(names[summary.row]) in _CALLED for summary in found)
@@ -73,7 +79,7 @@ def _are_summaries(found: list[Summary], names: list[str], figures: Figures, fin
     halfway = all(not summary.is_sum and len(summary.members) == 2 for summary in found)
     if agreed >= LIKELY and not (siblings or halfway):
         return True
-    if agreed >= CERTAIN and not (siblings and halfway):
+    if agreed >= (CERTAIN if siblings else LIKELY - 1) and not (siblings and halfway):
         message = Message(_("The figures of {names} are the sum or mean of other rows. What are they?"), names=shown)
         findings.ask("summaries", "", message)
     elif agreed > 1 and not siblings:

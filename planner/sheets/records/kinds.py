@@ -36,7 +36,8 @@ STOCK = RecordKind(
             _("Quantity in stock"),
             "number",
             names=_words("""counted, count, counted quantity, counted qty, physical count, gezählt, zählmenge,
-                istbestand, unrestricted, frei verwendbar, labst, számolt, compté, contado"""),
+                istbestand, unrestricted, frei verwendbar, labst, számolt, compté, contado,
+                balance, balance qty, closing qty"""),
             like=("initial_stock", "closing_stock", "quantity"),
         ),
         Field("period", _("Date of the count"), "date", marks=_words("count, zähl, stichtag, leltár"), like=_DATES),
@@ -156,8 +157,9 @@ def _spells(name: str, title: str, flag: str, called: frozenset[str], *more: Fie
 
 
 _LIFT = Field("lift", _("Expected lift"), "share", marks=_words("lift, uplift, mehrabsatz, növekedés, hausse"))
+_LEFT = Field("stock", _("Quantity in stock"), "number", like=("initial_stock", "closing_stock"), minor=True)
 PROMOTIONS = _spells("promotions", _("Promotions"), _("On promotion"), _PROMOTION, _LIFT)
-STOCKOUTS = _spells("stockouts", _("Stock-outs"), _("Out of stock"), _STOCKOUT)
+STOCKOUTS = _spells("stockouts", _("Stock-outs"), _("Out of stock"), _STOCKOUT, _LEFT)
 
 RECORD_KINDS: dict[str, RecordKind[NamedTuple]] = {
     kind.name: kind for kind in (STOCK, ORDERS, PRODUCTION, PROMOTIONS, STOCKOUTS)

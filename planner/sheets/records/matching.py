@@ -1,5 +1,6 @@
 """Gives each column of a record list its field: by its header, and failing that by its cells."""
 
+import re
 from dataclasses import replace
 
 from planner.sheets.files.cells import Cell, check_size, text_of
@@ -7,12 +8,12 @@ from planner.sheets.layout.columns import ask_for_column, holds_periods, is_nume
 from planner.sheets.layout.doubts import is_amount, is_money
 from planner.sheets.layout.headers import period_in
 from planner.sheets.layout.roles import apply_choices
-from planner.sheets.layout.tables import Column, Table
+from planner.sheets.layout.tables import EACH_ROW, Column, Table
 from planner.sheets.options import Findings
 from planner.sheets.records.fields import Field, RecordKind
 from planner.sheets.values import words
 from planner.sheets.values.periods import combined, is_bare, year_of
-from planner.sheets.values.vocabulary import guess_role, has_mark, mentions
+from planner.sheets.values.vocabulary import guess_role, has_mark, is_past_due, mentions
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
@@ -30,6 +31,10 @@ def match_headers(table: Table, kind: RecordKind[object]) -> None:
             column.role = field.role
         elif (guess := guess_role(column.header)) and guess.role == "year":
             column.role = "year"
+    # In French a product's code, but beside another column for the product it is the order's number.
+    for column in table.having("sku") if "order" in kind.roles and not table.having("order") else ():
+        if column.header.lower() in ("reference", "ref") and len(table.having("sku")) > 1:
+            column.role = "order"
     if kind.across and not table.having("period"):
         _unpivot(table, kind)
 
@@ -85,7 +90,8 @@ def _keep_best(table: Table, field: Field, findings: Findings) -> None:
     columns = sorted(
         table.having(field.role), key=lambda column: (not column.chosen, not column.sample(1), column.rank)
     )
-    if not columns:
+    # Each column of statuses or types may leave rows out.
+    if not columns or "count" in field.choices:
         return
     best = columns[0]
     rivals = [c for c in columns[1:] if c.rank == best.rank and c.sample(1) and c.cells != best.cells]
@@ -105,14 +111,19 @@ def _find_by_cells(table: Table, field: Field, findings: Findings) -> None:
     elif field.holds == "number":
         fitting = [column for column in spare if column not in dates and is_numeric(column) and is_amount(column)]
     else:
-        fitting = [column for column in spare if column not in dates and not column.known] or table.having("name")
-    if len(fitting) == 1 and (not fitting[0].known or fitting[0].role == "name"):
+        unknown = [column for column in spare if column not in dates and not column.known]
+        fitting = [column for column in unknown if not is_numeric(column)] or table.having("name") or unknown
+    if findings.options.columns.get(EACH_ROW) == field.role and fitting:
+        for column in fitting:
+            column.role = "ignore" if is_summary(column) else field.role
+    elif len(fitting) == 1 and (not fitting[0].known or fitting[0].role == "name"):
         fitting[0].role = field.role
         table.guessed = True
         findings.note(_('Column "{header}" was read as {role}.'), header=fitting[0].title, role=Message(field.title))
     elif spare:
         message = Message(_('Which column holds "{role}"?'), role=Message(field.title))
-        ask_for_column(table, field.role, message, fitting + [c for c in spare if c not in fitting], findings)
+        added = {EACH_ROW: _("All of them, added up")} if field.holds == "number" and len(fitting) > 1 else {}
+        ask_for_column(table, field.role, message, fitting + [c for c in spare if c not in fitting], findings, added)
     else:
         findings.fault(table.place(), _('no column for "{role}" was found'), role=Message(field.title))
 
@@ -124,8 +135,10 @@ def _unpivot(table: Table, kind: RecordKind[object]) -> None:
         for column in table.columns
         if column.stack and period_in(column.stack[-1]) and not is_bare(column.stack[-1]) and not is_summary(column)
     ]
-    if not periods:
+    # "Out" alone is no October.
+    if not periods or (len(periods) == 1 and not re.search(r"\d", periods[0].header)):
         return
+    periods += [column for column in table.columns if "open" in kind.roles and is_past_due(column.header)]
     cells = [(row, column) for row in range(len(table.rows)) for column in periods if column.cells[row] != ""]
     check_size(len(cells), 0)
     others = [column for column in table.columns if column not in periods]

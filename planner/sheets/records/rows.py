@@ -1,10 +1,12 @@
 """The cells of a record list as texts, numbers, dates and choices."""
 
 import re
+from datetime import timedelta
 
 import numpy as np
 
 from planner.sheets.extract.keys import check_one_unit
+from planner.sheets.extract.row_kinds import counted_rows
 from planner.sheets.files.cells import shown, text_of
 from planner.sheets.layout.doubts import ask_meanings
 from planner.sheets.layout.figures import DASH, WRONG, FigureReader, check_units, is_figure
@@ -19,7 +21,7 @@ from planner.sheets.values.labels import Stamp
 from planner.sheets.values.numbers import is_blank, number_of
 from planner.sheets.values.periods import meanings_of
 from planner.sheets.values.timeline import place_spans
-from planner.sheets.values.vocabulary import guess_role, mentions
+from planner.sheets.values.vocabulary import guess_role, is_past_due, mentions
 from solvers.formats.text import gettext_noop as _
 
 MAX_RECORDS = 500_000
@@ -39,6 +41,9 @@ def read_rows(table: Table, kind: RecordKind[object], findings: Findings) -> lis
         kept = fill_headings(table, table.having(*headings), findings, optional=bool(table.having("status", "open")))
         table.keep_rows(kept)
         names = [names[row] for row in kept]
+        kept = counted_rows(table, names, "records", findings)
+        table.keep_rows(kept)
+        names = [names[row] for row in kept]
     check_one_unit(table, names, findings)
     rows = [Row(table, index, {table.key: name}) for index, name in enumerate(names)]
     for field in sorted(kind.fields, key=lambda field: field.holds != "choice"):
@@ -47,7 +52,8 @@ def read_rows(table: Table, kind: RecordKind[object], findings: Findings) -> lis
             continue
         match field.holds:
             case "choice":
-                rows = _with_choices(rows, columns[0], field, findings)
+                for column in columns:
+                    rows = _with_choices(rows, column, field, findings)
             case "number":
                 check_units(reader, columns)
                 _add_numbers(rows, columns, reader)
@@ -115,17 +121,22 @@ def _add_dates(rows: list[Row], column: Column, findings: Findings) -> None:
     as_period = Column(column.index, column.header, column.cells, role=unit or "period")
     labels, meanings = row_meanings([as_period, *table.having("year")[:1]])
     stamps = {}
+    overdue = {}
     for row in rows:
         label = labels[row.index]
         if label in stamps or is_blank(label[0]):
             continue
-        if meanings[label]:
+        if is_past_due(text_of(label[0])):
+            yesterday = findings.options.day - timedelta(days=1)
+            overdue[label] = (yesterday, yesterday)
+            findings.note(_("What is past due was dated {date}."), date=yesterday.isoformat())
+        elif meanings[label]:
             stamps[label] = Stamp(shown(label[0]), row.place(column.role), meanings[label])
         else:
             findings.fault(row.place(column.role), _('"{value}" is not a date, week or month'), value=shown(label[0]))
     spans = dict(zip(stamps, place_spans(list(stamps.values()), unit, table.titles, findings), strict=False))
     for row in rows:
-        if span := spans.get(labels[row.index]):
+        if span := spans.get(labels[row.index]) or overdue.get(labels[row.index]):
             row.spans[column.role] = span
 
 

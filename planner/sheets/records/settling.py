@@ -135,11 +135,13 @@ def production_orders(rows: list[Row], findings: Findings) -> list[ProductionOrd
 
 
 def spells(rows: list[Row], findings: Findings) -> list[Spell]:
-    """Without a column of flags or days, every row counts."""
+    """Without a column of flags or days, a row counts if its stock is gone; without that too, every row does."""
     found = []
     for row in rows:
         _check_signs(row, findings, "days")
         marked = row.numbers.get("flag") or row.numbers.get("days") or not row.table.having("flag", "days")
+        if row.table.having("stock") and not row.table.having("flag", "days"):
+            marked = row.numbers.get("stock", 1.0) <= 0
         if not marked or not _require(row, "period", findings):
             continue
         first = row.spans["period"][0]

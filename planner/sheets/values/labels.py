@@ -33,6 +33,8 @@ class Stamp:
 
 
 def one_meaning(stamps: list[Stamp], unit: str | None, findings: Findings) -> list[Label]:
+    if not findings.options.period:
+        stamps = _with_closing_months(stamps)
     open_stamps = [stamp for stamp in stamps if "" not in stamp.meanings]
     keys = list(open_stamps[0].meanings) if open_stamps else [""]
     order = findings.options.date_order
@@ -61,6 +63,23 @@ def one_meaning(stamps: list[Stamp], unit: str | None, findings: Findings) -> li
     else:
         _ask_unit(example, findings, *dict.fromkeys(example.meanings[key].unit for key in likely))
     return []
+
+
+def _with_closing_months(stamps: list[Stamp]) -> list[Stamp]:
+    """After weeks or days that are written otherwise, "2027-03" is the month that follows them."""
+    either = [stamp.meanings.keys() == {"week", "month"} for stamp in stamps]
+    first = either.index(True) if any(either) else 0
+    if first == 0 or not all(either[first:]) or is_bare(stamps[first].text):
+        return stamps
+    month = stamps[first].meanings["month"]
+    before = [label for label in stamps[first - 1].meanings.values() if label.unit in ("week", "day") and label.year]
+    if "month" in stamps[first - 1].meanings or (len(stamps[0].meanings) == 1 and "week" in stamps[0].meanings):
+        return stamps
+    if not any(
+        (label.year or 0, as_week(label).number) <= (month.year or 0, as_week(month).number) for label in before
+    ):
+        return stamps
+    return stamps[:first] + [replace(stamp, meanings={"": stamp.meanings["month"]}) for stamp in stamps[first:]]
 
 
 def _likely(readings: dict[str, list[Label]], unit: str | None, bare: bool) -> list[str]:

@@ -60,7 +60,7 @@ def meanings_of(cell: Cell) -> Meanings:
     if isinstance(cell, date):
         return {"": day_label(cell)} if cell.year in _YEARS else {}
     text = unicodedata.normalize("NFKC", text_of(cell))
-    if not text or len(text) > 60 or re.search(r"^[-+]|[%$€£]", text) or _CLOCK.fullmatch(f" {text}"):
+    if not text or len(text) > 60 or re.search(r"^[-+<>]|[%$€£]", text) or _CLOCK.fullmatch(f" {text}"):
         return {}
     if re.fullmatch(r"\d+(\.0)?|\d{5}\.\d{5,}|\d{5}\.\d\d?", text, re.ASCII):
         return _whole_number(text.partition(".")[0])

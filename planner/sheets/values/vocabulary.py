@@ -102,6 +102,8 @@ def guess_role(header: str, kind: str = "forecast") -> Guess | None:
         return None
     if role := _field(tokens):
         return Guess(role)
+    if header.startswith("<") and re.search(r"\d", header):
+        return Guess("backlog")
     if kind != "lines" and _is_rate(header):
         return Guess("rate")
     if kind == "lines" and bare in words.UNIT_HEADERS:
@@ -200,3 +202,7 @@ def has_mark(text: str, marks: frozenset[str]) -> bool:
     """Whether a word of the text begins with one of the marks, as "Restmenge" does. A short mark must be the word."""
     spaced = f" {plain(text)} "
     return any(f" {mark}{' ' * (len(mark) < 4)}" in spaced for mark in marks)
+
+
+def is_past_due(text: str) -> bool:
+    return (guess := guess_role(text)) is not None and guess.role == "backlog"

@@ -60,8 +60,8 @@ DELIVERED = words("""delivered, shipped, dispatched, fulfilled, geliefert, ausge
 CLOSED = words("""closed, complete, completed, done, finished, delivered, shipped, invoiced, fulfilled, teco,
     erledigt, abgeschlossen, geliefert, fertig, beendet, lezárt, lezárva, kész, teljesítve, kiszállítva, clôturé,
     soldé, soldée, livré, livrée, terminé, cerrado, entregado, terminado, finalizado, fechado, entregue, concluído""")
-RETURNS = words("""credit memo, credit note, return, refund, gutschrift, jóváír, visszáru, avoir, retour, abono,
-    devolu, nota de crédito""")
+RETURNS = words("""credit, kredit, return, refund, gutschrift, jóváír, visszáru, avoir, retour, abono,
+    devolu""")
 KIND = words("""type, document type, doc type, order type, entry type, transaction type, movement type, stock type, typ,
     belegart, auftragsart, bewegungsart, bestandsart, típus, bizonylattípus, mozgásnem, tipo""")
 WORTH = words("value, cost, costs, wert, kosten, érték, költség, valeur, coût, valor, coste, custo")
@@ -91,7 +91,8 @@ QUANTITY = words("""quantity, quantities, qty, units, pieces, pcs, volume, deman
     bedarf, bedarfsmenge, nachfrage, bestellmenge, auftragsmenge, liefermenge, mennyiség, menny, darab, darabszám, db,
     igény, kereslet, quantité, qté, unités, demande, besoin, cantidad, cant, unidades, demanda, quantidade, qtd, qtde,
     procura, unitats, quantitat, quantità, uds, stk, kwmeng, fkimg, lfimg, plnmg,
-    requirement, requirements, besoins, quantités, cantidades, quantidades, necesidad, necessidade""")
+    requirement, requirements, besoins, quantités, cantidades, quantidades, necesidad, necessidade,
+    necesidades, necessidades, bruttobedarf, szükséglet""")
 FORECAST = words("""forecast, forecasts, fcst, fc, mean, expected, prognose, prognosemenge, planmenge, vorhersage,
     absatzplan, absatzprognose, előrejelzés, prévision, prévisions, previsión, pronóstico, previsão, previsió""")
 HISTORY = words("""sales, sold, act, actual, actuals, history, shipped, shipments, consumption, usage, orders, ordered,
@@ -101,7 +102,8 @@ VAGUE_QUANTITY = words("amount, value, values, y, count, plan, budget, terv, wer
 FILLER = words("""of, the, in, per, for, de, du, des, del, da, do, d, la, le, l, en, total, sum, weekly, monthly, daily,
     order, open, planned, net, requested, commandée, pedida, prevista, prévue, rendelt, heti, havi, verkaufte, von,
     summe, somme, suma, soma, gross, final, statistical, stat, consensus, baseline, adjusted, forecasted, projected,
-    estimated, geplante, geplanter, tervezett, várható, prévues, previstas, estimada, vendues""")
+    estimated, geplante, geplanter, tervezett, várható, prévues, previstas, estimada, vendues, brutto, brut, bruts,
+    bruta, brutas""")
 
 WEEK = words("""w, wk, wks, week, weeks, cw, fw, ww, kw, woche, kalenderwoche, hét, heti, s, sem, semaine, semana,
     setmana, settimana, iso week, calendar week, fiscal week, naptári hét, isoweek, weeknum, yearweek, year week""")
@@ -183,7 +185,8 @@ SYNONYMS = {
     "resource": """line, production line, line name, machine, work center, work centre, workcenter, linie, maschine,
         produktionslinie, anlage, arbeitsplatz, ressource, gyártósor, sor, gép, ligne, ligne de production, línea,
         línea de producción, máquina, recurso, linha, linha de produção""",
-    "capacity": """available hours, hours available, line capacity, kapazität, wochenkapazität, kapacitás, capacité,
+    "capacity": """available hours, hours available, hours per week, line capacity,
+        kapazität, wochenkapazität, kapacitás, capacité,
         capacidad, capacidade""",
     "overtime_limit": """overtime, max overtime, überstunden, túlóra, túlórakeret, heures supplémentaires, horas extra,
         horas extras""",

@@ -164,3 +164,9 @@ def test_the_command_line_prints_a_list(tmp_path, capsys):
     assert json.loads(capsys.readouterr().out) == {
         "stock": [{"sku": "A", "quantity": 3, "date": "2027-01-04", "row": 2}]
     }
+
+
+def test_a_stock_of_nothing_beside_the_sales_is_a_stockout():
+    text = "SKU|Week|Sales|Stock\nA|2026-W52|9|4\nA|2026-W53|2|0"
+    assert tell_kind(saved(text), "", Options(today=TODAY)).also == ("stockouts",)
+    assert records(text, STOCKOUTS) == [("A", date(2026, 12, 28), date(2027, 1, 3), None, None)]
