@@ -13,6 +13,15 @@
     for (const box of document.querySelectorAll(".scroll")) box.tabIndex = 0;
   }
 
+  // The server knows a form that is sent again by its page's token. Back may fetch the page anew, with another token.
+  function keepToken() {
+    const fields = document.querySelectorAll('[name="csrfmiddlewaretoken"]');
+    const cameBack = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
+    if (cameBack && history.state?.token) for (const field of fields) field.value = history.state.token;
+    else if (history.state?.token) history.replaceState({ ...history.state, token: null }, "");
+  }
+
+  keepToken();
   markSection();
   focusScrollers();
   document.querySelector('main [aria-invalid="true"]')?.focus();
@@ -30,6 +39,14 @@
     if (!unfinished) return;
     event.preventDefault();
     unfinished.reportValidity();
+  });
+  document.addEventListener("submit", (event) => {
+    const token = event.target.elements.csrfmiddlewaretoken?.value;
+    if (token && !event.defaultPrevented) history.replaceState({ ...history.state, token }, "");
+  });
+  // The answer holds a secret that is shown only once, so a double click must not drop it for the repeat's answer.
+  document.addEventListener("click", (event) => {
+    if (event.detail > 1 && event.target.closest("[data-shows-secret] button")) event.preventDefault();
   });
   document.addEventListener("change", (event) => {
     if (event.target.matches("[data-submit-on-change]")) event.target.form.requestSubmit();

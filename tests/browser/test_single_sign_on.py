@@ -22,7 +22,7 @@ def test_a_planner_signs_on_at_the_provider_and_the_administrator_locally(instal
     page.goto("/lines/")
     press(page, "Sign in with single sign-on", "link")
     press(page, "Deny")
-    expect(page.locator(".note.bad")).to_contain_text("did not succeed")
+    expect(page.get_by_role("status")).to_contain_text("did not succeed")
 
     page.goto("/lines/")
     press(page, "Sign in with single sign-on", "link")

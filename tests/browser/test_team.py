@@ -65,6 +65,7 @@ def test_a_team_plans_and_carries_on_after_its_first_planner_is_deleted(signed_i
     expect(viewer.locator(f'main a[href="{plan.removeprefix(portal.url)}"]').first).to_be_visible()
     expect(viewer.locator("main form[method=post] button")).to_have_count(0)
     assert demand_in(viewer, plan) == 77
+    press(viewer, "Team", "link")
     press(viewer, "Activity", "link")
     expect(viewer.locator("tr", has_text=f"forecaster-{account.pk}").first).to_contain_text("2026-W52: 10 → 77")
     assert faults_on(viewer) == []
@@ -82,3 +83,25 @@ def test_a_team_plans_and_carries_on_after_its_first_planner_is_deleted(signed_i
     second.goto("/plant/")
     expect(second.get_by_role("button", name="Invite")).to_be_visible()
     assert faults_on(second) == []
+
+
+def test_a_what_if_is_added_once_by_a_double_click_and_by_back(signed_in, portal, account):
+    page = signed_in
+    scenario, _forecast = portal.call(fill_plant, account.plant_id)
+    added = page.get_by_text("Demand up 20%")
+
+    def send():
+        page.locator("[name=by]").fill("20")
+        page.get_by_role("button", name="Add this change").dblclick()
+        page.wait_for_url(f"**{scenario}")
+
+    page.goto(f"{scenario}changes/new/demand/")
+    send()
+    page.go_back()
+    send()
+    expect(page.get_by_text("has acted only once").first).to_be_visible()
+    expect(added).to_have_count(1)
+    page.go_back()
+    page.reload()
+    send()
+    expect(added).to_have_count(2)
