@@ -210,6 +210,8 @@ def _tell_all(reading: Reading) -> None:
         tell(note)
     for warning in reading.warnings:
         tell(f"Warning: {warning}")
+    if flags := sorted(map(_flag, reading.layout.decided)):
+        tell(f"To have it read otherwise, see {', '.join(flags)}.")
 
 
 @contextmanager

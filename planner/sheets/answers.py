@@ -13,7 +13,7 @@ from solvers.formats.text import gettext_noop as _
 
 MAX_ANSWER_BYTES = 2**20
 # The rest of the options is set by the program, not by its user.
-ANSWERS = tuple(field.name for field in fields(Options) if field.name not in ("holding_parts", "known"))
+ANSWERS = tuple(field.name for field in fields(Options) if field.name not in ("holding_parts", "known", "spellings"))
 _RANGES = {"header_row": range(1, 10**7), "weeks": range(1, 10_001), "year": range(1900, 2401)}
 _OPTIONS = TypeAdapter(Options)
 

@@ -41,6 +41,7 @@ class Options:
     `values` says what a word in a column of statuses or document types means, such as "Credit Memo": "subtract".
     `figures` points at a range of cells, and `names` and `periods` each at a column's letter or a row's number.
     `known` has the names of stored products and lines: they keep their spelling, and are never taken for totals.
+    `spellings` has other stored texts, which only keep their spelling.
     `today` tells past periods from coming ones.
     `holding_parts` keeps an interest rate and a storage cost as they are, rather than as one holding cost.
     """
@@ -73,6 +74,7 @@ class Options:
     today: date | None = None
     holding_parts: bool = False
     known: tuple[str, ...] = ()
+    spellings: tuple[str, ...] = ()
 
     @property
     def day(self) -> date:
@@ -112,7 +114,6 @@ class Findings:
     options: Options
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
     layout: Layout = field(default_factory=Layout)
     # By role, the unit of time in which a header gives capacity or its use.
     clocks: dict[str, str] = field(default_factory=dict)
@@ -121,13 +122,20 @@ class Findings:
     def known(self) -> frozenset[str]:
         return frozenset(self.options.known)
 
+    @cached_property
+    def stored(self) -> frozenset[str]:
+        return self.known.union(self.options.spellings)
+
     def warn(self, template: str, /, **values: object) -> None:
-        if (warning := Message(template, **values)) not in self.warnings:
-            self.warnings.append(warning)
+        if (warning := Message(template, **values)) not in self.layout.warnings:
+            self.layout.warnings.append(warning)
 
     def note(self, template: str, /, **values: object) -> None:
         if (note := Message(template, **values)) not in self.notes:
             self.notes.append(note)
+
+    def decided(self, option: str) -> None:
+        self.layout.decided.add(option)
 
     def fault(self, place: str, template: str, /, **values: object) -> None:
         self.faults.append(Fault(Message(template, **values), place=place))

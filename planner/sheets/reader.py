@@ -7,7 +7,6 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TypedDict
 
 from planner.sheets.extract.adding import Series
 from planner.sheets.extract.attributes import settle_terms
@@ -33,7 +32,7 @@ from planner.sheets.records.fields import RecordKind
 from planner.sheets.records.kinds import RECORD_KINDS
 from planner.sheets.records.opening import open_list
 from planner.sheets.records.rows import read_rows
-from planner.sheets.results import Forecast, History, Layout, Lines, Products, Record, Records
+from planner.sheets.results import Forecast, History, Lines, Products, Record, Records
 from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, TERM_ROLES
 from solvers.formats.errors import InputError
 from solvers.formats.text import gettext_noop as _
@@ -50,13 +49,13 @@ ROLES_FOR = {
 def read_forecast(content: bytes, options: Options | None = None) -> Forecast:
     with _reading(options) as findings:
         forecast = as_forecast(*_read_demand(content, "forecast", findings), findings)
-    return replace(forecast, **_told(findings))
+    return replace(forecast, notes=findings.notes, layout=findings.layout)
 
 
 def read_history(content: bytes, options: Options | None = None) -> History:
     with _reading(options) as findings:
         history = as_history(*_read_demand(content, "history", findings), findings)
-    return replace(history, **_told(findings))
+    return replace(history, notes=findings.notes, layout=findings.layout)
 
 
 def read_products(content: bytes, options: Options | None = None) -> Products:
@@ -64,7 +63,7 @@ def read_products(content: bytes, options: Options | None = None) -> Products:
         series, others = _read_main(content, "products", findings)
         _note_unread(others, findings)
         settle_terms(series.records, findings)
-    return Products(products=series.records, **_told(findings))
+    return Products(products=series.records, notes=findings.notes, layout=findings.layout)
 
 
 def read_lines(content: bytes, options: Options | None = None) -> Lines:
@@ -72,7 +71,7 @@ def read_lines(content: bytes, options: Options | None = None) -> Lines:
         series, others = _read_main(content, "lines", findings)
         _note_unread(others, findings)
         lines = as_lines(series, findings)
-    return replace(lines, **_told(findings))
+    return replace(lines, notes=findings.notes, layout=findings.layout)
 
 
 def read_records(content: bytes, kind: RecordKind[Record], options: Options | None = None) -> Records[Record]:
@@ -84,17 +83,7 @@ def read_records(content: bytes, kind: RecordKind[Record], options: Options | No
         _note_ignored(findings)
         _note_unread(others, findings)
     names = {row.text("sku"): row.text("name")[:LONGEST_NAME] for row in rows if row.has("name")}
-    return Records(kind=kind.name, records=records, names=names, **_told(findings))
-
-
-class _Told(TypedDict):
-    notes: list[str]
-    warnings: list[str]
-    layout: Layout
-
-
-def _told(findings: Findings) -> _Told:
-    return {"notes": findings.notes, "warnings": findings.warnings, "layout": findings.layout}
+    return Records(kind=kind.name, records=records, names=names, notes=findings.notes, layout=findings.layout)
 
 
 @contextmanager

@@ -25,12 +25,20 @@ class ColumnView:
 
 @dataclass(frozen=True)
 class Layout:
-    """Where the table was found and what each column was taken for. `header_row` counts from 1."""
+    """Where the table was found and what each column was taken for. `header_row` counts from 1.
+
+    `cells` has the sheet's first rows and columns, for a user to point at.
+    `decided` has the options that would overrule what the reader decided without asking, and `warnings` what may
+    be wrong all the same.
+    """
 
     sheets: list[str] = field(default_factory=list)
     sheet: str = ""
     header_row: int = 1
     columns: list[ColumnView] = field(default_factory=list)
+    cells: list[list[str]] = field(default_factory=list)
+    decided: set[str] = field(default_factory=set)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def ignored(self) -> list[ColumnView]:
@@ -39,11 +47,14 @@ class Layout:
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """`notes` tells the user every decision that was made for them, and `warnings` what may be wrong all the same."""
+    """`notes` tells the user every decision that was made for them."""
 
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
     layout: Layout = field(default_factory=Layout)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.layout.warnings
 
 
 @dataclass(frozen=True, kw_only=True)

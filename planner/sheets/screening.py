@@ -19,7 +19,7 @@ _LONG_GAP = 4
 _STEADY = 0.9
 # The last period is only part over if it has less than this share of the usual: any, or the one that is running now.
 _PART = 0.65
-_RUNNING_PART = 0.9
+_RUNNING_PART = {"week": 0.75, "month": 0.9}
 # A promotion multiplies sales by less, and comes again.
 _ONE_OFF = 10
 _MOST_NAMED = 10
@@ -111,7 +111,7 @@ def _ends_in_part(sales: Figures, period: str, running: bool) -> bool:
         usual = np.fmin(usual, sales[steady, -1 - _A_YEAR[period]])
     if not running:
         usual = np.minimum(usual, recent[steady].min(axis=1))
-    low = sales[steady, -1] < usual * (_RUNNING_PART if running else _PART)
+    low = sales[steady, -1] < usual * (_RUNNING_PART[period] if running else _PART)
     return bool(low.mean() >= 0.75)
 
 

@@ -21,7 +21,8 @@ PERCENT = "0.0%"
 TEXT = "@"
 
 # What a spreadsheet would run as a formula. Leading apostrophes count, so that guarding can be undone exactly.
-FORMULA = re.compile(r"'*\s*[=+\-@]")
+# A code such as '007 is guarded too, as the reader takes its apostrophe for a spreadsheet's.
+FORMULA = re.compile(r"'*\s*[=+\-@]|'+0\d+$")
 _HEADER = {"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "valign": "top"}
 _WIDEST = 45
 

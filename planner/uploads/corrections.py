@@ -8,7 +8,7 @@ from django.http import QueryDict
 
 from planner.sheets.files.cells import index_of, letter_of
 from planner.sheets.reader import ROLES_FOR
-from planner.uploads.forms import CAPACITY_PREFIX, TARGETS, PreviewForm
+from planner.uploads.forms import CAPACITY_PREFIX, POINTING, TARGETS, VALUE_PREFIX, PreviewForm
 from planner.uploads.models import Kind, Upload
 from solvers.formats.text import printable
 
@@ -18,6 +18,9 @@ _LASTING = ("name", "uncertainty")
 # Their boxes are filled in before the user touches them, and take effect as they stand when Save is pressed.
 _AT_SAVING = ("day", "replaces")
 _LONGEST_ENTRY = 250
+_MOST_ENTRIES = 2000
+# A letter, a letter on another sheet, or all of them.
+_COLUMN = re.compile(r"@?([A-Z]{1,4})|(.{1,100}!@?[A-Z]{1,4}|\*)")
 
 
 def correct(upload: Upload, posted: QueryDict) -> None:
@@ -38,12 +41,15 @@ def correct(upload: Upload, posted: QueryDict) -> None:
     elif "sheet" in entered:
         start_over(upload)
         upload.entries["sheet"] = entered["sheet"]
-    elif "header_row" in entered:
+    elif "header_row" in entered or not entered.keys().isdisjoint(POINTING):
         upload.columns = {}
     else:
         for name, value in posted.items():
             if changed(name):
-                upload.columns |= _roles(name, str(value), upload.kind)
+                upload.columns |= _roles(name, printable(str(value)), upload.kind)
+            if re.fullmatch(r"value_\d+", name) and len(upload.entries) < _MOST_ENTRIES:
+                word, _equals, meaning = printable(str(value)).rpartition("=")
+                upload.entries[VALUE_PREFIX + word[:_LONGEST_ENTRY]] = meaning[:_LONGEST_ENTRY]
 
 
 def start_over(upload: Upload) -> None:
@@ -62,9 +68,12 @@ def digest(upload: Upload) -> str:
 
 
 def _roles(name: str, value: str, kind: str) -> dict[str, str]:
-    """`role_B_D=ignore` comes from the table of columns, and `column_sku=B` from an answer to a question."""
+    """`role_B_D=ignore` comes from the table of columns, and `column_sku=B` or `column_0=B=sku` from an answer."""
     if (run := re.fullmatch("role_([A-Z]{1,4})_([A-Z]{1,4})", name)) and value in ROLES_FOR[kind]:
         first, last = (index_of(letter) for letter in run.groups())
         return {letter_of(index): value for index in range(first, min(last + 1, first + _MOST_COLUMNS))}
     role = name.removeprefix("column_")
-    return {value: role} if role != name and role in ROLES_FOR[kind] and re.fullmatch("[A-Z]{1,4}", value) else {}
+    if role.isdigit():
+        value, _equals, role = value.rpartition("=")
+    column = _COLUMN.fullmatch(value)
+    return {column[1] or column[2]: role} if name.startswith("column_") and column and role in ROLES_FOR[kind] else {}

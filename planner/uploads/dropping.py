@@ -73,7 +73,7 @@ def store_all(
     dropped = []
     for upload in sorted(uploads, key=lambda upload: _ORDER.index(Kind(upload.kind))):
         preview = None
-        if upload.kind in allowed and (trusted or is_known(upload)):
+        if upload.kind in allowed and (trusted or is_known(upload, outcomes[upload.pk].layout)):
             preview = save_upload(upload, outcomes[upload.pk], unseen=not trusted, check=check)
         dropped.append(Dropped(upload, preview))
     return dropped

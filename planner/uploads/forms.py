@@ -19,6 +19,9 @@ from solvers.formats.terms import MAX_WEEKS
 
 TARGETS: dict[str, type[Forecast | History]] = {Kind.FORECAST: Forecast, Kind.HISTORY: History}
 CAPACITY_PREFIX = "capacity_"
+# An entry under this prefix and a word of the file says what that word means.
+VALUE_PREFIX = "value:"
+POINTING = ("figures", "names", "periods")
 ONE_CUSTOMER, WHOLE_BOOK = "customer", "book"
 _LABELS = {
     "decimal": gettext_lazy("Numbers"),
@@ -29,6 +32,10 @@ _LABELS = {
     "repeats": gettext_lazy("Repeated products"),
     "negatives": gettext_lazy("Negative figures"),
     "blank_sku": gettext_lazy("Rows without a name"),
+    "blank_period": gettext_lazy("Rows without a date"),
+    "summaries": gettext_lazy("Rows that add up others"),
+    "week_dates": gettext_lazy("Dates of weeks"),
+    "last_periods": gettext_lazy("The last periods"),
     "cancelled": gettext_lazy("Cancelled orders"),
     "encoding": gettext_lazy("Character set"),
     "only": gettext_lazy("Rows to take"),
@@ -44,6 +51,23 @@ class PreviewForm(forms.Form):
     sheet = forms.CharField(label=gettext_lazy("Sheet"), required=False, strip=False, widget=forms.Select)
     header_row = NumberField(label=gettext_lazy("Row with the headers"), least=1, most=MAX_ROWS, whole=True)
     year = NumberField(label=gettext_lazy("Year of the first period"), least=1900, most=2400, whole=True)
+    fiscal_start = DayField(
+        label=gettext_lazy("First day of the fiscal year"),
+        help_text=gettext_lazy("Only for fiscal weeks or months: of the year in which the first one lies."),
+    )
+    figures = forms.CharField(
+        label=gettext_lazy("Cells with the figures"),
+        help_text=gettext_lazy("Such as C4:N20, or C4: for all from there on."),
+        max_length=24,
+    )
+    names = forms.CharField(
+        label=gettext_lazy("Column or row with the names"), help_text=gettext_lazy("Such as A, or 3."), max_length=8
+    )
+    periods = forms.CharField(
+        label=gettext_lazy("Row or column with the periods"),
+        help_text=gettext_lazy("Empty: the figures are one week after another."),
+        max_length=8,
+    )
     weeks = NumberField(
         label=gettext_lazy("Weeks to take"),
         help_text=gettext_lazy("Counted from the first. Empty: all of them."),
@@ -98,8 +122,9 @@ class PreviewForm(forms.Form):
             field.name: value for field in dataclasses.fields(Options) if (value := self.cleaned_data.get(field.name))
         }
         # Sorted, because PostgreSQL gives keys back in an order of its own.
-        columns = {f"@{letter}": role for letter, role in sorted(self.upload.columns.items())}
-        return dataclasses.replace(PLAIN, **given, columns=columns)
+        chosen = sorted(self.upload.columns.items())
+        columns = {f"@{column}" if column.isalpha() else column: role for column, role in chosen}
+        return dataclasses.replace(PLAIN, **given, columns=columns, values=values_in(self.upload.entries))
 
     def ask_capacity(self, line: str) -> tuple[forms.BoundField, float | None]:
         """The field for a line that the file only names, and what it holds."""
@@ -111,6 +136,11 @@ class PreviewForm(forms.Form):
             if name not in self.errors:
                 self.add_error(name, error)
             return self[name], None
+
+
+def values_in(entries: dict[str, str]) -> dict[str, str]:
+    said = sorted(name for name in entries if name.startswith(VALUE_PREFIX))
+    return {name.removeprefix(VALUE_PREFIX): entries[name] for name in said}
 
 
 class _TargetField(forms.ModelChoiceField):

@@ -3,25 +3,31 @@
 import hashlib
 import re
 from collections import Counter
+from dataclasses import replace
 
 from django.db.models import QuerySet
 
 from planner.demand.models import Forecast, History
 from planner.demand.working import make_working, running_history, working_forecast
 from planner.runs.models import Run
+from planner.sheets.answers import to_json
+from planner.sheets.options import Question
 from planner.sheets.results import Layout
 from planner.sheets.values.vocabulary import FIGURE_ROLES
 from planner.uploads.corrections import start_over
-from planner.uploads.forms import ANSWERS, ONE_CUSTOMER, TARGETS, PreviewForm
+from planner.uploads.forms import ANSWERS, ONE_CUSTOMER, POINTING, TARGETS, VALUE_PREFIX, PreviewForm
 from planner.uploads.models import Kind, Mapping, Upload
 from planner.uploads.reading import PLAIN, Outcome, likely_kinds, read
 
-_LAYOUT = ("sheet", "header_row")
+_LAYOUT = ("sheet", "header_row", *POINTING)
+# A correction that no question asks for, and that holds for every file of its look.
+_STANDING = "week_dates"
+_WARNED = "warned"
 _REPLACES = "replaces"
 # An entry that marks a file which could be of several kinds, and so is never stored without its preview.
 _IN_DOUBT = "in_doubt"
-# A year, a first week and a gap belong to one file, and would be wrong for the next.
-_ANSWERS = tuple(option for option in ANSWERS if option != "gaps")
+# A year, a first week, a gap and the last periods belong to one file, and would be wrong for the next.
+_ANSWERS = tuple(option for option in ANSWERS if option not in ("gaps", "last_periods"))
 
 
 def read_upload(upload: Upload) -> Outcome:
@@ -45,25 +51,39 @@ def read_upload(upload: Upload) -> Outcome:
     return outcome
 
 
-def is_known(upload: Upload) -> bool:
-    """Whether a file of its look was imported before, and it has just been read in the same way."""
+def is_known(upload: Upload, layout: Layout) -> bool:
+    """Whether a file of its look was imported before, and it has just been read as then, with no new warning."""
     mapping = _mappings(upload).first()
     if mapping is None or _IN_DOUBT in upload.entries:
+        return False
+    if not set(layout.warnings) <= set(mapping.entries.get(_WARNED, ())):
         return False
     return upload.recalled or not any(name in mapping.entries for name in _LAYOUT)
 
 
 def remember(upload: Upload, layout: Layout) -> None:
     keys = _column_keys(layout)
+    names = (*_LAYOUT, *_ANSWERS, _REPLACES)
+    entries = {name: text for name, text in upload.entries.items() if name in names or name.startswith(VALUE_PREFIX)}
+    # A word that this file lacks may be in the next one again.
+    earlier = mapping.entries if (mapping := _mappings(upload).first()) else {}
+    entries = {name: text for name, text in earlier.items() if name.startswith(VALUE_PREFIX)} | entries
     kept = {
-        "entries": {name: text for name in (*_LAYOUT, *_ANSWERS, _REPLACES) if (text := upload.entries.get(name))},
-        "columns": {keys[letter]: role for letter, role in upload.columns.items() if letter in keys},
+        "entries": {name: text for name, text in (entries | {_WARNED: layout.warnings}).items() if text},
+        "columns": {keys.get(column, column): role for column, role in upload.columns.items()},
         "corner": _corner(layout),
     }
     if upload.guess:
         Mapping.objects.filter(plant_id=upload.plant_id, guess=upload.guess).update(guess="")
         kept["guess"] = upload.guess
     Mapping.objects.update_or_create(kept, plant_id=upload.plant_id, kind=upload.kind, fingerprint=upload.fingerprint)
+
+
+def answers_file(upload: Upload, layout: Layout) -> str:
+    """For the command line and the API. A column goes by its header where it can, as that outlasts a new column."""
+    options = PreviewForm(upload).options()
+    headers = {f"@{letter}": key[1:] for letter, key in _column_keys(layout).items() if key.startswith("=")}
+    return to_json(replace(options, columns={headers.get(name, name): x for name, x in options.columns.items()}))
 
 
 def _mappings(upload: Upload) -> QuerySet[Mapping]:
@@ -115,16 +135,23 @@ def _recall(upload: Upload, mapping: Mapping, outcome: Outcome) -> Outcome:
             return outcome
         outcome = moved
     keys = _column_keys(outcome.layout)
-    if columns := {letter: mapping.columns[key] for letter, key in keys.items() if key in mapping.columns}:
-        outcome = retry({}, columns)
+    columns = {letter: mapping.columns[key] for letter, key in keys.items() if key in mapping.columns}
+    # Those on another sheet, or all of them at once.
+    columns |= {key: role for key, role in mapping.columns.items() if key == "*" or re.match(r"[^=@].*!", key)}
+    standing = {name: text for name, text in mapping.entries.items() if name == _STANDING}
+    if columns or standing:
+        outcome = retry(standing, columns)
     while answers := {
-        question.option: answer
-        for question in outcome.questions
-        if (answer := mapping.entries.get(question.option)) in question.choices
-        and question.option not in upload.entries
+        name: mapping.entries[name]
+        for name, question in ((_entry_of(question), question) for question in outcome.questions)
+        if mapping.entries.get(name) in question.choices and name not in upload.entries
     }:
         outcome = retry(answers, {})
     return outcome
+
+
+def _entry_of(question: Question) -> str:
+    return VALUE_PREFIX + question.about if question.option == "values" else question.option
 
 
 def _fingerprint(layout: Layout) -> str:

@@ -12,7 +12,7 @@ from planner.common.weeks import this_monday
 from planner.sheets import results
 from planner.sheets.options import CHOICES, Question
 from planner.sheets.records.kinds import RECORD_KINDS
-from planner.uploads.forms import ANSWERS, ONE_CUSTOMER, WHOLE_BOOK, PreviewForm
+from planner.uploads.forms import ANSWERS, ONE_CUSTOMER, POINTING, WHOLE_BOOK, PreviewForm
 from planner.uploads.models import Upload
 from planner.uploads.reading import Outcome
 from planner.uploads.storing.whole import Import, Wishes, lacks_dates
@@ -36,7 +36,8 @@ class Preview:
     def __init__(self, upload: Upload, outcome: Outcome, *, locking: bool = False) -> None:
         self.upload, self.reading, self.layout = upload, outcome.reading, outcome.layout
         self.form = form = PreviewForm(upload)
-        self.faults, self.asks = list(outcome.faults), [self._ask(question) for question in outcome.questions]
+        self.faults = list(outcome.faults)
+        self.asks = [self._ask(question, number) for number, question in enumerate(outcome.questions)]
         self.capacity_fields: list[forms.BoundField] = []
         self.undated = lacks_dates(self.reading)
         self.start = form.cleaned_data.get("start") if self.undated else getattr(self.reading, "start", None)
@@ -59,6 +60,7 @@ class Preview:
             )
             self.plan = Import(self.reading, wishes, locking=locking)
             self.faults += self.plan.report.faults
+            self.plan.report.warnings[:0] = self.reading.warnings
             if self.plan.count_day and not form.data.get("day"):
                 form.data = {**form.data, "day": self.plan.count_day.isoformat()}
 
@@ -69,7 +71,7 @@ class Preview:
     @property
     def wrong_fields(self) -> list[str]:
         """A wrong entry in a field that no longer shows could not be put right, so it does not count."""
-        shown = {field.name for field in self.saving_fields + self.reading_fields}
+        shown = {field.name for field in self.saving_fields + self.reading_fields + self.pointing_fields}
         return [name for name in self.form.errors if name in shown]
 
     @property
@@ -99,9 +101,17 @@ class Preview:
         form.data = {**form.data, "sheet": layout.sheet, "header_row": row}
         always: tuple[str, ...] = ("decimal",) if self.upload.kind == "products" else ("decimal", "date_order")
         always += ("period",) * (self.upload.kind not in ("products", *RECORD_KINDS))
-        answered = {name: name in always or form.data.get(name) for name in (*ANSWERS, "year")}
+        # What the reader decided by itself can be overruled, once it has said so.
+        always += tuple(self.layout.decided)
+        answered = {name: name in always or form.data.get(name) for name in (*ANSWERS, "year", "fiscal_start")}
         weeks = form.data.get("weeks") and self.plan is None and not self.offers_fewer_weeks
         return self._fields({"sheet": len(layout.sheets) > 1, "header_row": True, "weeks": weeks} | answered)
+
+    @property
+    def pointing_fields(self) -> list[forms.BoundField]:
+        """A list has its columns named by their headers, so only its rows are pointed at."""
+        is_list = self.upload.kind in ("products", *RECORD_KINDS)
+        return [self.form[name] for name in POINTING[: 1 if is_list else None]] if self.layout.cells else []
 
     @property
     def offers_fewer_weeks(self) -> bool:
@@ -118,11 +128,15 @@ class Preview:
         self.capacity_fields.append(field)
         return capacity
 
-    def _ask(self, question: Question) -> Ask:
-        name = f"column_{question.role}" if question.option == "columns" else question.option
+    def _ask(self, question: Question, number: int) -> Ask:
+        name = {"columns": f"column_{question.role or number}", "values": f"value_{number}"}.get(question.option)
+        name = name or question.option
+        prefix = f"{question.about}=" if question.about else ""
         # Any other choices quote the file.
-        worded = CHOICES.get(question.option, {"*": ""})
-        choices = [(value, say(label) if value in worded else label) for value, label in question.choices.items()]
+        worded = question.choices if question.about else CHOICES.get(question.option, {"*": ""})
+        choices = [
+            (prefix + value, say(label) if value in worded else label) for value, label in question.choices.items()
+        ]
         return Ask(name, say(question.message), say(question.place), choices, None if choices else self.form[name])
 
     def _ask_start(self) -> Ask:

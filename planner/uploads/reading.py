@@ -4,7 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
+from planner.catalog.models import CatalogItem, Line, Product
 from planner.facts.calendar import planning_week, today_in
+from planner.facts.models import CustomerOrder
 from planner.sheets import reader
 from planner.sheets.kinds import tell_kind
 from planner.sheets.options import Options, Question, SheetError
@@ -39,6 +41,7 @@ class Outcome:
 
 def read(upload: Upload, kind: str, options: Options) -> Outcome:
     """A large file takes seconds to read, so the last outcome is kept."""
+    options = _for_plant(upload, options)
     request = f"{kind} {options!r}"
     outcome = unsealed(bytes(upload.last_read), request)
     if not isinstance(outcome, Outcome):
@@ -46,6 +49,24 @@ def read(upload: Upload, kind: str, options: Options) -> Outcome:
         upload.last_read = sealed(outcome, request)
         Upload.objects.filter(pk=upload.pk, result="").update(last_read=upload.last_read)
     return outcome
+
+
+def _for_plant(upload: Upload, options: Options) -> Options:
+    """With the plant's day and names, so that a download comes back as it went, however odd its names are."""
+    plant = upload.plant
+    stored = (
+        CatalogItem.objects.filter(catalog=upload.catalog_id)
+        if upload.catalog_id
+        else Product.objects.filter(plant=plant)
+    )
+    products = list(stored.values_list("sku", "name"))
+    lines = list(Line.objects.filter(plant=plant).values_list("name", "unit"))
+    texts = {text for _name, text in products + lines}
+    if upload.kind == Kind.ORDERS:
+        texts.update(*CustomerOrder.objects.filter(plant=plant).values_list("number", "customer"))
+    known = sorted(name for name, _text in products + lines)
+    today = today_in(planning_week(plant))
+    return replace(options, known=tuple(known), spellings=tuple(sorted(texts - {""})), today=today)
 
 
 def _run(kind: str, content: bytes, options: Options) -> Outcome:

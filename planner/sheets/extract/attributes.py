@@ -109,7 +109,7 @@ def _column_values(
     for row in rows:
         cell = column.cells[row]
         if column.role in _LABEL_ROLES:
-            if not is_blank(cell) or labels[row] in findings.known:
+            if not is_blank(cell) or labels[row] in findings.stored:
                 values[row] = labels[row][:LONGEST_NAME]
             if column.role == "unit" and (clock := _clock(labels[row])):
                 findings.clocks["capacity"] = clock

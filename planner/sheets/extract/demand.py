@@ -39,7 +39,9 @@ def as_history(series: Series, lines: Lines | None, findings: Findings) -> Histo
     screened = screen_history(quantity, list(series.records), common["start"], period, findings.options.day)
     if findings.options.last_periods == "keep":
         screened = Screened(quantity.shape[1])
-    findings.warnings += screened.warnings
+    if screened.part or screened.periods < quantity.shape[1]:
+        findings.decided("last_periods")
+    findings.layout.warnings.extend(screened.warnings)
     if is_titled_forecast(series.table):
         findings.warn(_("The sheet is called a forecast, but was read as past sales."))
     part = sorted(index for index in {*series.part, *screened.part} if index < screened.periods)

@@ -86,7 +86,7 @@ def _swallowed_rows(cell: str, separator: str) -> bool:
 
 
 def _unguarded(cell: str) -> str:
-    if cell.startswith("'") and (FORMULA.match(cell) or re.fullmatch(r"'0\d+", cell)):
+    if cell.startswith("'") and FORMULA.match(cell):
         return cell[1:]
     # Exports write ="007" to keep a code's zeros.
     return cell[2:-1] if re.fullmatch(r'="[^"]*"', cell) else cell

@@ -32,6 +32,7 @@ def fill_headings(table: Table, others: list[Column], findings: Findings, option
     if answer == "skip":
         findings.note(_("Rows without a date were left out: {rows}."), rows=listed(map(table.row_name, blank)))
         return sorted(set(rows) - set(blank))
+    findings.decided("blank_period")
     for column in periods + along:
         cells = list(column.cells)
         for row in blank:

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from planner.sheets.files.cells import name_of, shown, text_of
+from planner.sheets.files.cells import Cell, name_of, shown, text_of
 from planner.sheets.layout.figures import BLANK, is_figure
 from planner.sheets.layout.roles import ANOTHER_TABLE
 from planner.sheets.layout.tables import Column, Table
@@ -40,13 +40,13 @@ def names_in(columns: list[Column], findings: Findings) -> list[str]:
     """Spellings that differ only in their spaces are one name: the stored one, or else the first."""
     if len(columns) > 1:
         return joined(columns)
-    spellings = {text_of(name.strip()): name for name in findings.options.known}
-    names = {
-        cell: cell
-        if isinstance(cell, str) and cell in findings.known
-        else spellings.setdefault(text_of(cell), name_of(cell))
-        for cell in dict.fromkeys(columns[0].cells)
-    }
+    spellings = {text_of(name.strip()): name for name in (*findings.options.spellings, *findings.options.known)}
+    names: dict[Cell, str] = {}
+    for cell in dict.fromkeys(columns[0].cells):
+        if isinstance(cell, str) and cell in findings.stored:
+            names[cell] = cell
+        else:
+            names[cell] = spellings.setdefault(text_of(cell), name_of(cell)) if cell != "" else ""
     return list(map(names.__getitem__, columns[0].cells))
 
 

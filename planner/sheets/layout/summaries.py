@@ -36,7 +36,11 @@ def summary_rows(
     body = sorted(found[0].members) if found else rows
     found += whole_tree(body, figures)
     if not found:
-        return _lone_groups(names, figures, rows, findings)
+        lone = _lone_groups(names, figures, rows, findings)
+        if lone:
+            findings.decided("summaries")
+        return lone
+    findings.decided("summaries")
     summaries = {summary.row for summary in found}
     if any(names[row] in findings.known for row in summaries):
         return set()

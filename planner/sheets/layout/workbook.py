@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from planner.sheets.files.cells import Cell, Grid, text_of
+from planner.sheets.files.cells import Cell, Grid, shown, text_of
 from planner.sheets.layout.headers import find_table, period_in
 from planner.sheets.layout.pointing import pointed_cells, pointed_table
 from planner.sheets.layout.roles import apply_choices, assign_roles
@@ -24,6 +24,8 @@ from planner.sheets.values.vocabulary import (
 )
 from solvers.formats.text import gettext_noop as _
 
+_SHOWN_ROWS = 40
+_SHOWN_COLUMNS = 26
 _LINE_SHEETS = words.words("lines, resources, machines, capacities, linien, gyártósorok, lignes, líneas, linhas")
 _PRODUCT_SHEETS = words.words("products, items, artikel, produkte, termékek, produits, productos, produtos, costs")
 _ACTUALS = words.words("actual, actuals, history, ist, historie, tény, historique, histórico, real, réel")
@@ -110,12 +112,13 @@ def pick_sheet(sheets: list[Sheet], clues: list[Callable[[Sheet], bool]], findin
 
 def table_of(sheet: Sheet, findings: Findings) -> Table:
     """Under the header row that was found, or that the user gave."""
+    show_sheet(sheet, findings)
     row = findings.options.header_row
     if findings.options.figures:
         rows, _columns = pointed_cells(sheet.grid, findings)
         sheet.grid = replace(sheet.grid, rows=sheet.grid.rows[: rows.stop])
         row = row or max(rows.start, 1)
-    findings.layout = replace(findings.layout, sheet=sheet.grid.name, header_row=row or 1)
+    findings.layout = replace(findings.layout, header_row=row or 1)
     table = find_table(sheet.grid, None if row is None else row - 1)
     if table is None:
         raise findings.refusal("", _("row {row} is empty, so it cannot be the header"), row=row)
@@ -125,7 +128,7 @@ def table_of(sheet: Sheet, findings: Findings) -> Table:
 def open_table(sheet: Sheet, kind: str, findings: Findings) -> Table:
     """The main sheet's table, with the user's corrections."""
     if findings.options.figures and findings.options.names and kind != "products":
-        findings.layout = replace(findings.layout, sheet=sheet.grid.name)
+        show_sheet(sheet, findings)
         key, figure = ("resource", "capacity") if kind == "lines" else ("sku", "quantity")
         table = pointed_table(sheet.grid, key, figure, findings)
         apply_choices(table, ROLES, findings)
@@ -147,6 +150,11 @@ def stop_at_columns(findings: Findings) -> None:
     """Until it is known what the columns hold, other faults would only mislead."""
     if any(question.option == "columns" for question in findings.error().questions):
         raise findings.error()
+
+
+def show_sheet(sheet: Sheet, findings: Findings) -> None:
+    cells = [[shown(cell) for cell in row[:_SHOWN_COLUMNS]] for row in sheet.grid.rows[:_SHOWN_ROWS]]
+    findings.layout = replace(findings.layout, sheet=sheet.grid.name, cells=cells)
 
 
 def show_layout(table: Table, findings: Findings) -> None:

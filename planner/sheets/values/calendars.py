@@ -31,6 +31,7 @@ def midweeks(days: list[date], around: list[str], label: str, named: bool, findi
     """A day in the ISO week that each date stands for. `around` has the headers and titles, `named` if one is known."""
     if not days[0].weekday():
         return days
+    findings.decided("week_dates")
     said = " ".join([label, *around])
     starts = has_mark(said, _STARTS) or _TWO_DATES.search(label) is not None
     ends = has_mark(said, _ENDS)
@@ -51,6 +52,7 @@ def without_fiscal(labels: list[Label], around: list[str], findings: Findings) -
         return labels
     if first is None:
         if has_mark(re.sub(r"\d", " ", " ".join(around)), _FISCAL):
+            findings.decided("fiscal_start")
             findings.warn(
                 _(
                     "The periods seem to be fiscal, and were read as those of the calendar year. "

@@ -12,12 +12,14 @@ from planner.common.journal import importing
 from planner.common.text import say
 from planner.plants.access import RoleTooWeak, needs
 from planner.plants.models import Role
+from planner.sheets.files.cells import letter_of
 from planner.uploads import display
 from planner.uploads.corrections import correct, digest, start_over
 from planner.uploads.dropping import next_waiting
-from planner.uploads.memory import read_upload
+from planner.uploads.memory import answers_file, read_upload
 from planner.uploads.models import Kind, Upload
 from planner.uploads.preview import Preview
+from planner.uploads.reading import PLAIN
 from planner.uploads.saving import save_upload
 from planner.uploads.views.access import own_upload, require_for_what_is_written, require_to_import
 
@@ -27,6 +29,10 @@ def preview(request: Request, pk: int) -> HttpResponse:
     upload = own_upload(request, pk)
     if upload.result:
         return redirect(_after_drop(upload) or upload.result)
+    if request.method != "POST" and "answers" in request.GET:
+        content = answers_file(upload, read_upload(upload).layout)
+        headers = {"Content-Disposition": 'attachment; filename="answers.json"'}
+        return HttpResponse(content, content_type="application/json", headers=headers)
     if request.method != "POST":
         seen = latest_entry(request.plant)
         return _show(request, Preview(upload, read_upload(upload)), seen)
@@ -100,6 +106,8 @@ def _show(request: Request, shown: Preview, seen: int) -> HttpResponse:
         "kinds": Kind.choices,
         "reading_fields": shown.reading_fields,
         "runs": list(display.column_runs(shown.layout, request.GET.get("open", ""))),
+        "letters": [letter_of(index) for row in shown.layout.cells[:1] for index in range(len(row))],
+        "is_corrected": shown.form.options() != PLAIN,
         "role_groups": display.role_groups(upload.kind),
     }
     if reading:
