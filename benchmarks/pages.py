@@ -78,14 +78,14 @@ def measure(products: int, weeks: int, repeats: int) -> list[Timing]:
         "One possible future": reverse("plans:sample", args=[run.pk]),
         "Edit by hand": reverse("plans:edit", args=[run.pk]),
     }
-    timings = [_timed(page, PAGE_TARGET_MS, partial(client.get, url), repeats) for page, url in pages.items()]
+    timings = [timed(page, PAGE_TARGET_MS, partial(client.get, url), repeats) for page, url in pages.items()]
     run = stored_plan(EDITED_PRODUCTS, weeks)
     client.force_login(run.plant.memberships.get().user)
     edit = partial(client.post, reverse("plans:preview", args=[run.pk]), {"edits": json.dumps({"0-0": "99999"})})
-    return [*timings, _timed(f"Changed cell, {EDITED_PRODUCTS} products", EDIT_TARGET_MS, edit, repeats)]
+    return [*timings, timed(f"Changed cell, {EDITED_PRODUCTS} products", EDIT_TARGET_MS, edit, repeats)]
 
 
-def _timed(page: str, target_ms: int, ask: Callable[[], Any], repeats: int) -> Timing:
+def timed(page: str, target_ms: int, ask: Callable[[], Any], repeats: int) -> Timing:
     from django.db import connection
     from django.test.utils import CaptureQueriesContext
 
@@ -115,16 +115,20 @@ def main() -> int:
     parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, running(Installation(Path(folder))) as installation:
-        installation.call(_migrate)
+        installation.call(migrate)
         timings = installation.call(measure, options.products, options.weeks, options.repeats)
+    print_timings(timings)
+    return int(any(each.first_ms > each.target_ms for each in timings))
+
+
+def print_timings(timings: list[Timing]) -> None:
     print("| Page | First visit (ms) | of which CPU | Again (ms) | Queries | Target (ms) |\n|---|--:|--:|--:|--:|--:|")
     for each in timings:
         times = f"{each.first_ms:.0f} | {each.first_cpu_ms:.0f} | {each.again_ms:.0f}"
         print(f"| {each.page} | {times} | {each.queries} | {each.target_ms} |")
-    return int(any(each.first_ms > each.target_ms for each in timings))
 
 
-def _migrate() -> None:
+def migrate() -> None:
     from django.core.management import call_command
 
     call_command("migrate", verbosity=0)

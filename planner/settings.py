@@ -49,6 +49,7 @@ INSTALLED_APPS = [
     "planner.runs",
     "planner.plans",
     "planner.decisions",
+    "planner.monday",
     "planner.calculators",
     "planner.uploads",
     "planner.home",

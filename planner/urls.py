@@ -24,6 +24,7 @@ urlpatterns = [
     path("runs/", include("planner.runs.urls")),
     path("plans/", include("planner.plans.urls")),
     path("", include("planner.decisions.urls")),
+    path("", include("planner.monday.urls")),
     path("calculators/", include("planner.calculators.urls")),
     path("sheets/", include("planner.uploads.urls")),
     path("", include("planner.api.urls")),

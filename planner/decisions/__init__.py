@@ -1,1 +1,1 @@
-"""From plans to a decision: sweeps, comparisons, the valid plan, sharing and the next week."""
+"""From plans to a decision: sweeps, comparisons, the plan in force and sharing."""

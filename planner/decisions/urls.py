@@ -1,8 +1,7 @@
 from django.urls import path
 
 from planner.decisions.compare import views as compare
-from planner.decisions.in_force import views as adoption
-from planner.decisions.next_week import views as next_week
+from planner.decisions.in_force import views as in_force
 from planner.decisions.sharing import views as sharing
 from planner.decisions.sweeps import views as sweeps
 
@@ -15,10 +14,9 @@ urlpatterns = [
     path("plans/<int:pk>/share/", sharing.share, name="share"),
     path("plans/shared/", sharing.shared, name="shared"),
     path("plans/shared/<int:pk>/stop/", sharing.unshare, name="unshare"),
-    path("plans/adoptions/", adoption.history, name="history"),
-    path("plans/<int:pk>/adopt/", adoption.adopt, name="adopt"),
-    path("plans/<int:pk>/withdraw/", adoption.withdraw, name="withdraw"),
-    path("plans/<int:pk>/next-week/", next_week.next_week, name="next_week"),
+    path("plans/adoptions/", in_force.history, name="history"),
+    path("plans/<int:pk>/adopt/", in_force.put_in_force, name="put_in_force"),
+    path("plans/<int:pk>/withdraw/", in_force.withdraw, name="withdraw"),
     path("scenarios/<int:pk>/sweep/", sweeps.new, name="sweep_new"),
     path("plans/sweeps/", sweeps.listing, name="sweeps"),
     path("plans/sweeps/<int:pk>/", sweeps.detail, name="sweep"),

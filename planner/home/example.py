@@ -68,6 +68,7 @@ _JARRED = [
     _Item("EX-211", gettext_noop("Horseradish 180 g"), 120, 0.0, 0.24, 9.5, 190, 2.0),
     _Item("EX-212", gettext_noop("Truffle mayonnaise 180 g"), 14, 0.0, 0.56, 38.0, 110, 3.0),
 ]
+EXAMPLE_SKUS = {item.sku for item in (*_BOTTLED, *_JARRED)}
 _RULES: dict[str, dict[str, Any]] = {
     "EX-101": {"multiple": 50},
     "EX-103": {"multiple": 50},

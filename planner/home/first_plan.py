@@ -14,6 +14,7 @@ from planner.catalog.values import missing
 from planner.common.fields import NumberField
 from planner.common.numbers import number
 from planner.demand.models import Forecast, ForecastRow
+from planner.facts.stock import newest_counts
 from planner.home.rough_costs import cleaned_costs, cost_fields, uncertainty_field
 from planner.scenarios.models import Scenario
 from solvers.formats.terms import MAX_WEEKS
@@ -34,7 +35,9 @@ class FirstPlanForm(forms.Form):
         self.scenario, forecast = scenario, scenario.forecast
         rows = list(ForecastRow.objects.filter(forecast=forecast).select_related("product__source"))
         self.lacking = {row.product: names for row in rows if (names := missing(row.product.effective_values))}
-        self.stockless = [row for row in rows if "initial_stock" not in row.product.effective_values]
+        counted = newest_counts(forecast.plant)
+        uncounted = [row for row in rows if row.product_id not in counted]
+        self.stockless = [row for row in uncounted if "initial_stock" not in row.product.effective_values]
         self.fields |= cost_fields(set().union(*self.lacking.values()), currency)
         if forecast.uncertainty is None and any(row.sd is None for row in rows):
             self.fields["uncertainty"] = uncertainty_field()

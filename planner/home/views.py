@@ -2,36 +2,76 @@ from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from planner.catalog.models import CatalogItem
+from planner.common.files import attachment
 from planner.common.forms import add_faults
 from planner.common.http import Request, owned
-from planner.decisions.in_force.this_week import this_week
+from planner.decisions.in_force.record import plan_in_force
 from planner.demand.models import Forecast
 from planner.home.example import load_example
+from planner.home.example_files import has_example_files, next_mondays_files
 from planner.home.first_plan import FirstPlanForm
 from planner.home.quick_plan import MOST_PRODUCTS, MOST_WEEKS, QuickPlanForm
+from planner.monday.standing import standing_of
+from planner.monday.views.page import monday_context
+from planner.plans.access import of_today
 from planner.plans.models import SharedRun
+from planner.plans.reading import read
 from planner.plants.access import needs
 from planner.plants.models import Role
 from planner.runs.models import Run
 from planner.runs.submit import submit, submit_scenario
 from planner.scenarios.models import Scenario
+from planner.sheets.writing import CSV_TYPE
+from planner.uploads.dropping import drop
 from solvers.formats.errors import InputError
 
 _RECENT = 6
 
 
 def index(request: Request) -> HttpResponse:
+    standing = standing_of(request.plant)
+    if standing is None:
+        return start(request)
+    context = {"shared": _has_shared(request), "example_files": has_example_files(read(standing.in_force))}
+    return render(request, "monday/page.html", context | monday_context(request, standing))
+
+
+def start(request: Request) -> HttpResponse:
+    """The ways to a first plan, which are the home page until a plan is in force."""
     context = {
-        "valid": this_week(request.plant),
+        "in_force": plan_in_force(request.plant),
         "scenarios": list(Scenario.objects.filter(plant=request.plant)[:_RECENT]),
-        "runs": list(Run.objects.filter(plant=request.plant, sweep_point=None)[:_RECENT]),
-        "shared": SharedRun.objects.filter(share__group__user=request.user).exclude(run__plant=request.plant).exists(),
-        "unplanned": Forecast.objects.filter(plant=request.plant, scenarios=None).first(),
+        "runs": list(Run.objects.filter(of_today(), plant=request.plant, sweep_point=None)[:_RECENT]),
+        "shared": _has_shared(request),
+        "unplanned": Forecast.objects.filter(plant=request.plant, scenarios=None, working=False).first(),
     }
     return render(request, "home/index.html", context)
+
+
+def _has_shared(request: Request) -> bool:
+    return SharedRun.objects.filter(share__group__user=request.user).exclude(run__plant=request.plant).exists()
+
+
+def _example_files(request: Request) -> dict[str, bytes]:
+    run = plan_in_force(request.plant)
+    return next_mondays_files(run) if run and has_example_files(read(run)) else {}
+
+
+@require_safe
+def example_file(request: Request, name: str) -> HttpResponse:
+    if content := _example_files(request).get(name):
+        return attachment(content, CSV_TYPE, name, ".csv")
+    return redirect("home:index")
+
+
+@require_POST
+def example_news(request: Request) -> HttpResponse:
+    if files := _example_files(request):
+        drop(request.plant, [(f"{name}.csv", content) for name, content in files.items()], trusted=True)
+    return redirect("home:index")
 
 
 @require_POST

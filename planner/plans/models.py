@@ -1,18 +1,22 @@
 from django.contrib.auth.models import Group
 from django.db import models
+from django.utils.translation import gettext_noop
 
+from planner.common.logged import Logged
 from planner.common.models import Owned
 from planner.runs.models import Run
 
 
 class Adoption(Owned):
-    """That its author made a plan the valid one, and when. The entry outlives the plan."""
+    """That its author put a plan in force, and when. The entry outlives the plan."""
 
     run = models.ForeignKey(Run, null=True, on_delete=models.SET_NULL, related_name="adoptions")
-    # The same run for as long as it is valid, which keeps it from being deleted.
+    # The same run for as long as it is in force, which keeps it from being deleted.
     valid_run = models.OneToOneField(Run, null=True, on_delete=models.RESTRICT, related_name="valid_adoption")
     name = models.CharField(max_length=200)
     ended_at = models.DateTimeField(null=True)
+
+    logged = Logged(gettext_noop("Plan in force"), {"valid_run__name": gettext_noop("Plan")}, name="name")
 
     class Meta:
         ordering = ["-pk"]
@@ -30,6 +34,8 @@ class Share(Owned):
     """Lets a group read one plan, or the several plans of a comparison."""
 
     group = models.ForeignKey(Group, on_delete=models.CASCADE, related_name="+")
+
+    logged = Logged(gettext_noop("Share"), name="group__name")
 
     class Meta:
         ordering = ["-pk"]
@@ -61,6 +67,8 @@ class Dismissal(Owned):
     first_week = models.DateField()
     last_week = models.DateField()
     size = models.FloatField()
+
+    logged = Logged(gettext_noop("Dismissed alert"), name="subject")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["plant", "kind", "subject"], name="one_dismissal_an_alert")]

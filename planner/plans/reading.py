@@ -20,12 +20,16 @@ from planner.runs.models import Run
 from planner.sheets.values.dates import monday_of
 from solvers.formats.plan import Plan
 from solvers.model.arrays import Arrays, Floats
-from solvers.model.evaluation import Evaluation, evaluate_arrays
+from solvers.model.evaluation import Evaluation, evaluate_arrays, planned_quantities
+from solvers.model.on_time import on_time_chances
 from solvers.planning.explanation import abc_classes
 from solvers.planning.service import plan_arrays
 
 # A product-week takes about 250 bytes.
 _KEPT_CELLS, _KEPT_PLANS = 400_000, 200
+# An order is in doubt above this chance of a shortage. Beyond these weeks, later plans have time to provide for it.
+_ORDER_IN_DOUBT = 0.2
+_ORDER_WEEKS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +74,20 @@ class Reading:
         """What one more unit of capacity is worth, lines by weeks."""
         prices = [line.price for line in self.plan.resources]
         return np.array(prices, dtype=float).reshape(self.data.lines.capacity.shape)
+
+    @cached_property
+    def order_chances(self) -> dict[tuple[int, int], float]:
+        """By row and week, the chance that all of a week's orders ship in it, for the coming orders that are in doubt.
+
+        Orders ship ahead of other demand, so they can be late only in a week that may end short.
+        """
+        doubtful = (self.data.orders > 0) & (self.evaluation.shortage_chance > _ORDER_IN_DOUBT)
+        rows, weeks = np.nonzero(doubtful[:, :_ORDER_WEEKS])
+        if not len(rows):
+            return {}
+        made = self.evaluation.route_quantities
+        chances = on_time_chances(self.data, made, rows, weeks, self.data.orders[rows, weeks])
+        return dict(zip(zip(rows.tolist(), weeks.tolist(), strict=True), map(float, chances), strict=True))
 
     def unit(self, line: int) -> str:
         return self.labels.get("units", {}).get(self.data.lines.names[line]) or _("units")
@@ -123,4 +141,4 @@ def _unpack(run: Run) -> Reading:
         # The optimizer chose this reserve, so it is no rule for a planner's own edits.
         data = data.with_reserve(0.0)
     weeks = weeks_from(problem.start, problem.weeks)
-    return Reading(data, plan, evaluate_arrays(data, plan.quantities), weeks, run.labels)
+    return Reading(data, plan, evaluate_arrays(data, planned_quantities(data, plan)), weeks, run.labels)

@@ -25,7 +25,11 @@ def _text(document: dict[str, Any]) -> bytes:
 
 
 def digest_of(problem: Problem) -> str:
-    return hashlib.sha256(_text(problem.to_dict())).hexdigest()
+    """Without firm quantities, or a plan would be outdated by releasing its own runs."""
+    document = problem.to_dict()
+    for product in document["products"]:
+        product.pop("firm", None)
+    return hashlib.sha256(_text(document)).hexdigest()
 
 
 class RunManager(models.Manager["Run"]):

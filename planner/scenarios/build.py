@@ -22,6 +22,7 @@ from solvers.formats.terms import MAX_WEEKS
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Floats
+from solvers.planning.firming import fitted
 
 _NAMED = 5
 _LACKING = {
@@ -74,7 +75,7 @@ def build(scenario: Scenario) -> Built:
         "units": {name: line.unit for name, line in draft.lines.items()},
         "changes": scenario.changes,
     }
-    return Built(problem, draft.method, labels | known, _notes(scenario, draft) + facts.notes, idle)
+    return Built(fitted(problem), draft.method, labels | known, _notes(scenario, draft) + facts.notes, idle)
 
 
 def horizon(scenario: Scenario) -> tuple[date, int]:

@@ -25,7 +25,7 @@
   const chosen = () => cells.range().flat().filter(isEditable);
 
   function asPlanned(cell) {
-    if (!planned.has(cell)) planned.set(cell, { value: cells.valueOf(cell), text: cell.textContent, title: cell.matches(".locked, .broken") ? "" : cell.title });
+    if (!planned.has(cell)) planned.set(cell, { value: cells.valueOf(cell), text: cell.textContent, title: cell.matches(".broken") || cell.title === form.dataset.locked ? "" : cell.title });
     return planned.get(cell);
   }
 

@@ -4,7 +4,7 @@ from axe_playwright_python.sync_playwright import Axe
 from django.urls import reverse
 
 from planner.catalog.models import Line
-from planner.decisions.in_force.record import adopt
+from planner.decisions.in_force.record import put_in_force
 from planner.plants.models import Plant
 from planner.runs.models import Run
 from planner.scenarios.build import build
@@ -39,7 +39,7 @@ def faults_at(page, *paths):
 
 
 def pages_of_a_plant(plant):
-    """Two plans, one of them adopted, on a line that is too small for them."""
+    """Two plans, one of them in force, on a line that is too small for them."""
     scenario, runs = small_scenario(Plant.objects.get(pk=plant)), []
     Line.objects.filter(plant=plant).update(capacity=40)
     problem = build(scenario).problem
@@ -49,7 +49,7 @@ def pages_of_a_plant(plant):
         run.set_plan(solve(problem, method))
         run.save()
         runs.append(run)
-    adopt(run)
+    put_in_force(run)
     product = scenario.forecast.rows.first().product
     return [
         "/",
@@ -63,7 +63,7 @@ def pages_of_a_plant(plant):
         reverse("plans:product", args=[run.pk, 0]),
         reverse("plans:edit", args=[run.pk]),
         reverse("decisions:compare", query={"plan": [run.pk for run in runs]}),
-        reverse("decisions:next_week", args=[run.pk]),
+        reverse("monday:table"),
         "/calculators/newsvendor/",
     ]
 

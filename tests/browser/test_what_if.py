@@ -28,7 +28,7 @@ def hurry(plant):
     Scenario.objects.filter(plant=plant).update(time_limit=3)
 
 
-def test_shut_a_line_compare_edit_and_adopt(signed_in, portal, account):
+def test_shut_a_line_compare_edit_and_put_in_force(signed_in, portal, account):
     page, down = signed_in, [iso_week(this_monday() + timedelta(weeks=later)) for later in (3, 4)]
     page.goto("/")
     press(page, "Load the example plant")
@@ -62,13 +62,14 @@ def test_shut_a_line_compare_edit_and_adopt(signed_in, portal, account):
     press(page, outage, "link")
     press(page, "Edit by hand", "link")
     before = page.locator("#outcome").text_content()
-    page.get_by_label(f"EX-212, {iso_week(this_monday())}").fill("77")
+    page.locator("#cell-24-0").click()
+    page.keyboard.type("77\n")
     expect(page.locator("#outcome")).not_to_have_text(before, timeout=60_000)
     press(page, "Save as new plan")
-    press(page, "Adopt", "link")
-    press(page, "Adopt")
-    expect(page.locator("#valid-plan h1")).to_have_text(f"{outage}, edited Valid plan")
-    expect(page.locator("#this-week tr", has_text="EX-212").locator("td").last).to_have_text("77")
+    press(page, "Put in force", "link")
+    press(page, "Put in force")
+    expect(page.locator("#plan-in-force p a")).to_have_text(f"{outage}, edited")
+    expect(page.locator("#release tr", has_text="EX-212").locator("td").first).to_have_text("77")
 
 
 def small_plant(owner):
@@ -78,18 +79,7 @@ def small_plant(owner):
     return scenario.pk
 
 
-def paste(box, text):
-    box.evaluate(
-        """(box, text) => {
-            const clipboardData = new DataTransfer();
-            clipboardData.setData("text", text);
-            box.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
-        }""",
-        text,
-    )
-
-
-def test_sweep_then_plan_the_next_week_from_pasted_stock(signed_in, portal, account):
+def test_a_sweep_is_charted_and_one_of_its_plans_put_in_force(signed_in, portal, account):
     page = signed_in
     page.goto(f"/scenarios/{portal.call(small_plant, account.pk)}/")
     press(page, "Try a range", "link")
@@ -101,14 +91,6 @@ def test_sweep_then_plan_the_next_week_from_pasted_stock(signed_in, portal, acco
     assert low < middle < high
 
     press(page, "+20%", "link")
-    press(page, "Adopt", "link")
-    press(page, "Adopt")
-    press(page, "Next week", "link")
-    page.wait_for_load_state()
-    paste(page.locator("#stock-1"), "120\r\n300\r\n")
-    expect(page.locator("#stock-1")).to_have_value("")
-    paste(page.locator("#stock-0"), "120\r\n300\r\n")
-    press(page, "Plan again")
-    wait_for_plan(page)
-    problem = page.request.get(f"{page.url}download/problem/").json()
-    assert [product["initial_stock"] for product in problem["products"]] == [120, 300]
+    press(page, "Put in force", "link")
+    press(page, "Put in force")
+    expect(page.locator("#plan-in-force")).to_contain_text("Base: Demand +20%")

@@ -10,6 +10,7 @@ from ninja.errors import AuthenticationError, HttpError
 from pydantic import BaseModel, Field
 
 from planner.common.text import say
+from planner.monday.standing import NotNow
 from planner.plants.access import RoleTooWeak
 from planner.runs.submit import KeyReused, QueueFull
 from solvers.formats.errors import Fault, InputError
@@ -67,7 +68,7 @@ def _answer(request: HttpRequest, error: Exception | type[Exception]) -> HttpRes
             return refusal(404, error.faults)
         case KeyReused():
             return refusal(409, [Fault(fault.message, (KEY_HEADER,)) for fault in error.faults])
-        case Conflict():
+        case Conflict() | NotNow():
             return refusal(409, error.faults)
         case IntegrityError():
             return refusal(409, [Fault(_("The data was changed elsewhere at the same moment. Send it again."))])

@@ -12,7 +12,7 @@ from planner.api.v1.errors import KEY_HEADER, MAX_FAULTS, Absent
 from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
 from planner.api.v1.scenarios import Method, TimeLimit
 from planner.common.http import Request, owned
-from planner.decisions.in_force.record import valid_plan
+from planner.decisions.in_force.record import plan_in_force
 from planner.jobs import queue
 from planner.jobs.waiting import wait_of
 from planner.plans.access import readable_runs
@@ -140,9 +140,9 @@ def get_plan(request: Request, id: int) -> HttpResponse:
 @router.get("valid-plan", response=RunPlan, url_name="valid_plan")
 def get_valid_plan(request: Request) -> HttpResponse:
     """The plan that you have adopted in the portal."""
-    run = valid_plan(request.plant)
+    run = plan_in_force(request.plant)
     if run is None:
-        raise Absent(_("No plan is in force. Put one in force in the portal."))
+        raise Absent(_("No plan is in force. Put one in force first."))
     return _plan(run)
 
 

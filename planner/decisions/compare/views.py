@@ -15,8 +15,8 @@ from planner.decisions.compare import charts, figures, inputs, workbook
 from planner.decisions.compare.addresses import address_of, named_plans
 from planner.decisions.compare.comparison import MOST_PLANS, Comparison
 from planner.decisions.compare.moves import Moves
-from planner.decisions.in_force.record import valid_plan
-from planner.plans.access import readable_runs
+from planner.decisions.in_force.record import plan_in_force
+from planner.plans.access import of_today, readable_runs
 from planner.runs.models import Run
 from planner.sheets.writing import CSV_TYPE, XLSX_TYPE, to_csv, to_xlsx
 
@@ -70,9 +70,9 @@ def _comparison(request: Request) -> Comparison:
 
 
 def _choose(request: Request, chosen: list[Run], fault: str = "", status: int = 200) -> HttpResponse:
-    others = readable_runs(request).filter(matching(request, "name"))
+    others = readable_runs(request).filter(matching(request, "name") or of_today())
     others = others.exclude(pk__in=[run.pk for run in chosen]).select_related("plant").defer("trace")
-    context = {"chosen": chosen, "runs": [*chosen, *others[:_OFFERED]], "valid": valid_plan(request.plant)}
+    context = {"chosen": chosen, "runs": [*chosen, *others[:_OFFERED]], "in_force": plan_in_force(request.plant)}
     return render(request, "decisions/choose.html", context | {"fault": fault}, status=status)
 
 
@@ -85,7 +85,7 @@ def _heading(request: Request, comparison: Comparison) -> dict[str, Any]:
     as_baseline = [address_of(dict.fromkeys([run, *runs])) for run in runs]
     return {
         "comparison": comparison,
-        "valid": valid_plan(request.plant),
+        "in_force": plan_in_force(request.plant),
         "sides": list(zip_longest(comparison.sides, as_baseline, costs, fill_rates)),
         "address": address_of(runs),
         "simulation_url": address_of(runs, "decisions:compare_simulation"),

@@ -3,6 +3,7 @@
 from django.db import transaction
 from django.utils import timezone
 
+from planner.demand.working import make_working
 from planner.plans.models import Adoption
 from planner.plants.models import Plant
 from planner.runs.models import Run
@@ -12,19 +13,21 @@ def current_adoption(plant: Plant) -> Adoption | None:
     return Adoption.objects.filter(plant=plant, valid_run__isnull=False).first()
 
 
-def valid_plan(plant: Plant) -> Run | None:
+def plan_in_force(plant: Plant) -> Run | None:
     return Run.objects.filter(valid_adoption__plant=plant).first()
 
 
 @transaction.atomic
-def adopt(run: Run) -> Adoption:
-    """Make a finished plan its plant's valid one. Adopting it twice leaves one entry."""
+def put_in_force(run: Run) -> Adoption:
+    """Its forecast becomes the working one. Putting a plan in force twice leaves one entry."""
     plant = run.plant
     plant.take_turn()
     if current := current_adoption(plant):
         if current.valid_run_id == run.pk:
             return current
         withdraw(current)
+    if run.scenario:
+        make_working(run.scenario.forecast)
     return Adoption.objects.create(plant=plant, run=run, valid_run=run, name=run.name)
 
 

@@ -1,4 +1,4 @@
-"""Making a plan the valid one, withdrawing it, and the record of both."""
+"""Putting a plan in force, withdrawing it, and the record of both."""
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -8,7 +8,7 @@ from django.views.decorators.http import require_safe
 
 from planner.common.http import Request, page_of
 from planner.decisions.compare.addresses import address_of
-from planner.decisions.in_force import record as valid
+from planner.decisions.in_force import record
 from planner.plans.access import own_plan
 from planner.plans.models import Adoption
 from planner.plans.reading import read
@@ -21,11 +21,11 @@ _LISTED_RULES = 3
 
 
 @needs(Role.PLANNER)
-def adopt(request: Request, pk: int) -> HttpResponse:
-    run, present = own_plan(request, pk), valid.valid_plan(request.plant)
+def put_in_force(request: Request, pk: int) -> HttpResponse:
+    run, present = own_plan(request, pk), record.plan_in_force(request.plant)
     if request.method == "POST":
-        valid.adopt(run)
-        messages.success(request, _("“%(name)s” is now your valid plan.") % {"name": run.name})
+        record.put_in_force(run)
+        messages.success(request, _("“%(name)s” is now the plan in force.") % {"name": run.name})
         return redirect("home:index")
     if run == present:
         return redirect(run)
@@ -37,15 +37,15 @@ def adopt(request: Request, pk: int) -> HttpResponse:
         "outdated": is_outdated(run),
         "broken": [dated(rule.message, reading) for rule in reading.evaluation.broken[:_LISTED_RULES]],
     }
-    return render(request, "decisions/adopt.html", context)
+    return render(request, "decisions/put_in_force.html", context)
 
 
 @needs(Role.PLANNER)
 def withdraw(request: Request, pk: int) -> HttpResponse:
     adoption = get_object_or_404(Adoption, valid_run=own_plan(request, pk))
     if request.method == "POST":
-        valid.withdraw(adoption)
-        messages.success(request, _("Withdrawn. You have no valid plan now."))
+        record.withdraw(adoption)
+        messages.success(request, _("Withdrawn. No plan is in force now."))
         return redirect("plans:detail", pk)
     return render(request, "decisions/withdraw.html", {"run": adoption.valid_run})
 

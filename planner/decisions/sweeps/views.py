@@ -105,7 +105,7 @@ def delete(request: Request, pk: int) -> HttpResponse:
             sweep.runs.filter(adoptions=None, shared=None).delete()
             sweep.delete()
         return redirect("decisions:sweeps")
-    consequences = [_("Its plans go too, except those that you have adopted or shared."), _("Its scenario stays.")]
+    consequences = [_("Its plans go too, except those that were put in force or shared."), _("Its scenario stays.")]
     record = f"{sweep.name}: {SETTINGS[sweep.setting].title}"
     context = {"record": record, "consequences": consequences, "back": sweep.get_absolute_url()}
     return render(request, "common/confirm_delete.html", context)

@@ -14,6 +14,8 @@ from planner.plans.reading import Reading
 from planner.plans.wording import units
 from solvers.model.targets import counted_fill_rates
 
+# Orders are at risk when they ship on time in fewer than this share of cases.
+_SAFE_CHANCE = 0.8
 # Overtime has to be arranged this many weeks ahead. Later overtime may yet be planned away.
 _OVERTIME_NOTICE = 2
 # Less overtime than this share of capacity is absorbed on the day.
@@ -33,7 +35,13 @@ def alerts_of(reading: Reading) -> list[Alert]:
     A product has one alert at most: the first of these kinds that it has.
     """
     supply = Supply(reading)
-    found = [*shortage_alerts(reading, supply), *_low_stock(reading, supply), *_targets(reading), *_surplus(reading)]
+    found = [
+        *_late_orders(reading, supply),
+        *shortage_alerts(reading, supply),
+        *_low_stock(reading, supply),
+        *_targets(reading),
+        *_surplus(reading),
+    ]
     alerts = list(_overtime(reading))
     covered: set[int] = set()
     for alert in found:
@@ -41,6 +49,21 @@ def alerts_of(reading: Reading) -> list[Alert]:
             alerts.append(alert if alert.is_of_line else replace(alert, name=reading.names[alert.rows[0]]))
             covered.update(alert.rows)
     return sorted(alerts, key=lambda alert: (not alert.is_urgent, -alert.amount))
+
+
+def _late_orders(reading: Reading, supply: Supply) -> Iterator[Alert]:
+    evaluation = reading.evaluation
+    for (row, week), chance in reading.order_chances.items():
+        if chance < _SAFE_CHANCE:
+            ordered = float(reading.data.orders[row, week])
+            values = {"units": units(ordered), "week": reading.span([week]), "chance": percent(chance, 0)}
+            text = _("The chance that orders for %(units)s units ship in week %(week)s is %(chance)s.") % values
+            # Enough to make up for the planned shortage, and for one standard deviation of demand.
+            lacking = max(float(evaluation.stock_sd[row, week] - evaluation.net_stock[row, week]), 1.0)
+            act_by, action = supply.remedy(row, lacking, week)
+            cost = float(evaluation.cell_costs["shortage"][row, week])
+            size = ordered * (1 - chance)
+            yield Alert("orders", reading.data.sku[row], (row,), week, week, act_by, size, cost, text, action)
 
 
 def _overtime(reading: Reading) -> Iterator[Alert]:

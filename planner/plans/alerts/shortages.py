@@ -15,7 +15,8 @@ from planner.plans.reading import Reading
 from planner.plans.wording import units
 from solvers.model.arrays import Floats
 from solvers.model.load import run_load
-from solvers.model.rules import SLACK, run_limits
+from solvers.model.rules import SLACK
+from solvers.model.run_sizes import run_limits
 
 # A product runs short when that is more likely than not, by this share of a week's demand and by half a unit.
 _LIKELY = 0.5
@@ -106,12 +107,13 @@ def shortage_alerts(reading: Reading, supply: Supply) -> Iterator[Alert]:
 def _spells(reading: Reading) -> Iterator[Spell]:
     evaluation = reading.evaluation
     noticeable = np.maximum(_SHARE_OF_A_WEEK * reading.data.mean.mean(axis=1), _FEWEST_UNITS)
-    short = (evaluation.shortage_chance >= _LIKELY) & (evaluation.backlog >= noticeable[:, None])
+    waiting = evaluation.backlog + evaluation.lost
+    short = (evaluation.shortage_chance >= _LIKELY) & (waiting >= noticeable[:, None])
     edges = np.diff(short.astype(int), axis=1, prepend=0, append=0)
     for (row, first), (_row, end) in zip(np.argwhere(edges > 0).tolist(), np.argwhere(edges < 0).tolist(), strict=True):
-        waiting = float(evaluation.backlog[row, first:end].max())
+        most = float(waiting[row, first:end].max())
         cost = float(evaluation.cell_costs["shortage"][row, first:end].sum())
-        yield Spell(row, first, end - 1, first - int(reading.data.lead_time[row]), waiting, cost)
+        yield Spell(row, first, end - 1, first - int(reading.data.lead_time[row]), most, cost)
 
 
 def _is_forced(reading: Reading, spell: Spell) -> bool:

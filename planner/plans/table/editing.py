@@ -100,9 +100,12 @@ class EditsForm(forms.Form):
         return forms.ValidationError(gettext("These changes do not belong to this plan. Open the page again."))
 
 
-def save_edited(run: Run, reading: Reading, quantities: Floats, name: str) -> Run:
-    """A new plan of the same problem. A lock goes where its cell was changed."""
-    problem = _with_locks(run.load_problem(), quantities, reading.data.locked == quantities)
+def save_edited(run: Run, reading: Reading, quantities: Floats, name: str, *, lock_edits: bool = False) -> Run:
+    """A new plan of the same problem. A lock goes where its cell was changed, unless every change is to be locked."""
+    locked = reading.data.locked == quantities
+    if lock_edits:
+        locked |= quantities != reading.evaluation.quantities
+    problem = _with_locks(run.load_problem(), quantities, locked)
     parent = reading.plan.model_copy(update={"capacity_reserve": reading.data.lines.reserve})
     edited = Run(
         plant=run.plant,

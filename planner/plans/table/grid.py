@@ -2,16 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from itertools import groupby
 
 import numpy as np
 from django.urls import reverse
+from django.utils.formats import date_format
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 
 from planner.common.numbers import formatter, typed
 from planner.common.numbers import marks as number_marks
+from planner.facts.opening import Source, opening_in
 from planner.plans.alerts.alert import Alert
 from planner.plans.reading import Reading, load_shares
 from planner.plans.simulated import Simulated
@@ -165,13 +168,25 @@ class Grid:
             if weekly.any():
                 parts.append(("", label, self._given(weekly)))
         parts.append((f' data-row="{row}"', _("Production"), production))
-        parts.append((f' data-stock="{row}"', _("Stock"), _NO_SUMS + self.stock_cells(row)))
+        parts.append((f' data-stock="{row}"', _("Stock"), self._opening(row) + self.stock_cells(row)))
         name = f'<span class="muted">{escape(self.reading.names[row])}</span>'
         beside = [self._link(row), name, self._alert(row), *[""] * len(parts)]
         return "".join(
             f"<tr{mark}>{self._head(row, f'<div><span>{words}</span> <i>{escape(label)}</i></div>')}{cells}</tr>"
             for (mark, label, cells), words in zip(parts, beside, strict=False)
         )
+
+    def _opening(self, row: int) -> str:
+        """In the place of the totals: the opening stock, whether it is an estimate, and its date."""
+        stock = self._units(float(self.reading.data.initial_stock[row]))
+        opening = opening_in(self.reading.labels, self.reading.data.sku[row])
+        words = _("Opening stock") + (f", {opening.words}" if opening else "")
+        source = day = ""
+        if opening and opening.date:
+            source = _("estimate") if opening.is_estimate else _("counted") if opening.source == Source.COUNT else ""
+            day = date_format(date.fromisoformat(opening.date), "MONTH_DAY_FORMAT")
+        cells = (stock, source or _("at the start"), day)
+        return "".join(f'<td class="sum" title="{escape(words)}">{escape(text)}</td>' for text in cells)
 
     def _head(self, row: int, content: str) -> str:
         sku = escape(self.reading.data.sku[row])

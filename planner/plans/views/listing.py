@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from planner.common.http import Request, confirm_delete, matching, owned, page_of
+from planner.plans.access import of_today
 from planner.plans.models import Adoption, SharedRun
 from planner.plans.wording import method_label
 from planner.plants.access import needs
@@ -23,7 +24,7 @@ class NameForm(forms.Form):
 
 def plan_list(request: Request) -> HttpResponse:
     runs = (
-        Run.objects.filter(matching(request, "name"), plant=request.plant)
+        Run.objects.filter(matching(request, "name") or of_today(), plant=request.plant)
         .defer("trace")
         .select_related("scenario")
         .defer("scenario__changes")
@@ -67,5 +68,5 @@ def delete(request: Request, pk: int) -> HttpResponse:
 
 
 def _refuse(request: Request, run: Run) -> HttpResponse:
-    messages.error(request, _("The valid plan cannot be deleted. Adopt another plan or withdraw this one first."))
+    messages.error(request, _("The plan in force cannot be deleted. Put another in force or withdraw this one first."))
     return redirect(run)

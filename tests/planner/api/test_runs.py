@@ -1,7 +1,7 @@
 import pytest
 
 import solvers
-from planner.decisions.in_force.record import adopt
+from planner.decisions.in_force.record import put_in_force
 from planner.runs.models import Run
 from planner.scenarios.models import Scenario
 from tests.planner.runs.problems import small_problem
@@ -32,7 +32,7 @@ def test_a_scenario_is_run_polled_fetched_and_adopted(api, plant):
     assert solvers.Plan.from_dict(fetched) == plan
     assert (fetched["run"], fetched["start"]) == (run["id"], "2026-12-21")
     api("GET", "valid-plan", expect=404)
-    adopt(Run.objects.get())
+    put_in_force(Run.objects.get())
     assert api("GET", "valid-plan") == fetched
 
 

@@ -55,5 +55,5 @@ def test_deleting_asks_first_and_says_who_loses_the_plan(plant, outsider, as_own
 def test_the_valid_plan_cannot_be_deleted(plant, as_owner):
     run = two_products(plant)
     Adoption.objects.create(plant=plant, run=run, valid_run=run, name=run.name)
-    assert "The valid plan cannot be deleted" in words(as_owner.post(f"/plans/{run.pk}/delete/", follow=True))
+    assert "The plan in force cannot be deleted" in words(as_owner.post(f"/plans/{run.pk}/delete/", follow=True))
     assert Run.objects.exists()

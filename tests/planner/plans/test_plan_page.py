@@ -62,7 +62,7 @@ def test_the_table_switches_searches_sorts_and_filters(plant, as_owner):
     assert skus("sort=sku") == ["P9", "P10", "Q"]
     assert skus("sort=quantity") == ["P9", "P10", "Q"]
     assert skus("sort=cost") == skus("sort=fill_rate") == ["P9", "Q", "P10"]
-    assert [skus(f"alert={kind}") for kind in ("any", "shortage", "capacity")] == [["P9", "Q"], ["P9"], ["Q"]]
+    assert [skus(f"alert={kind}") for kind in ("any", "shortage", "capacity")] == [["P9", "Q"], ["P9"], ["P9", "Q"]]
     assert skus("view=x&sort=x&abc=x&line=x&alert=x&page=x") == ["P10", "P9", "Q"]
 
 

@@ -1,7 +1,7 @@
 import pytest
 from django.contrib.auth.models import Group
 
-from planner.decisions.in_force.record import adopt
+from planner.decisions.in_force.record import put_in_force
 from planner.plans.models import Share
 from tests.planner.decisions.made import product, typed, url
 
@@ -43,8 +43,8 @@ def test_a_comparison_is_readable_only_while_it_is_shared(as_owner, as_outsider,
 
 def test_a_reader_can_change_nothing(as_owner, as_outsider, sales, plans):
     as_owner.post(url("share_comparison", plans=plans), {"group": sales.pk})
-    adopt(plans[0])
-    actions = [url(name, plans[0]) for name in ("adopt", "withdraw", "share", "next_week")]
+    put_in_force(plans[0])
+    actions = [url(name, plans[0]) for name in ("put_in_force", "withdraw", "share", "monday:next_week")]
     actions += [url("share_comparison", plans=plans), url("unshare", Share.objects.get())]
     assert {as_outsider.post(action, {"group": sales.pk}).status_code for action in actions} == {404}
     page = as_outsider.get(url("compare", plans=plans)).text

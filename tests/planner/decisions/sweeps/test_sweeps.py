@@ -1,6 +1,6 @@
 import pytest
 
-from planner.decisions.in_force.record import adopt
+from planner.decisions.in_force.record import put_in_force
 from planner.decisions.models import Sweep
 from planner.decisions.sweeps.sweeping import SETTINGS
 from planner.jobs.attempt import Attempt, work_off
@@ -84,7 +84,7 @@ def test_cancelling_and_deleting_spare_what_is_in_use(as_owner, scenario):
     as_owner.post(url("sweep_cancel", sweep))
     assert sorted(run.status for run in sweep.runs) == ["cancelled"] * 4 + ["done"]
     assert as_owner.get(url("sweep", sweep)).context["charts"][0].traces[0]["y"][1:] == [None] * 4
-    adopt(first)
+    put_in_force(first)
     as_owner.post(url("sweep_delete", sweep))
     assert list(Run.objects.all()) == [first]
     assert not Sweep.objects.exists()

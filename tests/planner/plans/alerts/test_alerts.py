@@ -48,6 +48,8 @@ def test_a_line_that_lacks_capacity_is_one_alert_and_what_it_asks_for_ends_it(pl
     [
         ({}, [100, 0, 0, 0], {"capacity": 90, "overtime_limit": 20}, "overtime Press: Works 10 units over"),
         ({}, [30, 0, 70, 0], {"capacity": 60, "overtime_limit": 20}, None),
+        ({"orders": [0, 20, 0, 0], "sd": [3] * 4}, [30, 0, 80, 0], {}, "orders A: The chance that orders for 20 units"),
+        ({"orders": [0, 10, 0, 0], "sd": [3] * 4}, [30, 0, 80, 0], {}, None),
         ({"min_stock": 50}, [30, 0, 120, 0], ROOMY, "low_stock A: Stock is far under its minimum of 50 from week W52"),
         ({"min_stock": 50}, [78, 0, 72, 0], ROOMY, None),
         ({"leftover_cost": 3}, [30, 0, 90, 0], {}, "surplus A: About 20 units will be left"),

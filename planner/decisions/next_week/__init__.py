@@ -1,1 +1,0 @@
-"""Planning again some weeks later."""

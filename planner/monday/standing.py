@@ -1,0 +1,77 @@
+"""Where a plant stands in its week."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.utils.translation import gettext_noop as _
+
+from planner.decisions.in_force.record import plan_in_force
+from planner.facts.calendar import planning_week
+from planner.jobs.models import Job
+from planner.monday.models import WeeklyPlan
+from planner.plants.models import Plant
+from planner.runs.models import Run
+from solvers.formats.errors import InputError
+
+
+class NotNow(InputError):
+    """A step of the routine that must wait for another."""
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`attempts` are the weekly plans that were asked for since `in_force` was put in force, the newest first."""
+
+    plant: Plant
+    week: date
+    in_force: Run
+    attempts: list[WeeklyPlan]
+
+    @property
+    def proposal(self) -> WeeklyPlan | None:
+        """The newest that has come to a plan."""
+        return next((each for each in self.attempts if each.run and each.run.has_plan), None)
+
+    @property
+    def plan(self) -> Run:
+        """The one to work on: the proposal, or else the plan in force."""
+        return self.proposal.run if self.proposal and self.proposal.run else self.in_force
+
+    @property
+    def weekly(self) -> WeeklyPlan | None:
+        """How `plan` came about, if it was by this routine."""
+        return self.proposal or WeeklyPlan.objects.filter(run=self.in_force).first()
+
+    @property
+    def last_job(self) -> Job | None:
+        """The newest attempt's search, or the attempt itself until it has started one."""
+        return (self.attempts[0].run or self.attempts[0]) if self.attempts else None
+
+    @property
+    def busy_job(self) -> Job | None:
+        return job if (job := self.last_job) and job.is_active else None
+
+    def require_plan(self, pk: int | None) -> None:
+        """Raise `NotNow` unless the plan that somebody has seen is still the one to work on."""
+        if self.busy_job:
+            raise NotNow(_("The week is being planned. Wait for the new plan."))
+        if pk is not None and pk != self.plan.pk:
+            raise NotNow(_("There is a newer plan than the one that you saw, so nothing was done. Look at it first."))
+
+
+def standing_of(plant: Plant) -> Standing | None:
+    """None for a plant with no plan in force."""
+    in_force = plan_in_force(plant)
+    if in_force is None:
+        return None
+    attempts = WeeklyPlan.objects.filter(plant=plant, based_on=in_force, run__adoptions=None).select_related("run")
+    light = attempts.defer("review", "run__problem_file", "run__plan_file", "run__labels")
+    return Standing(plant, planning_week(plant), in_force, list(light))
+
+
+def held_standing(plant: Plant) -> Standing:
+    """For a transaction that acts on it: nobody else can until that ends. Raises `NotNow`."""
+    plant.take_turn()
+    if standing := standing_of(plant):
+        return standing
+    raise NotNow(_("No plan is in force. Put one in force first."))

@@ -1,0 +1,216 @@
+"""The Monday page, and its buttons."""
+
+from collections.abc import Callable
+from functools import wraps
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from planner.common.http import Request, ids_in, page_of
+from planner.common.text import say
+from planner.decisions.in_force.record import current_adoption, put_in_force
+from planner.facts.calendar import WEEK
+from planner.facts.checklist import news
+from planner.facts.models import Fact, Filing
+from planner.jobs import queue
+from planner.jobs.faults import sentences
+from planner.jobs.waiting import wait_of
+from planner.monday import releasing, wording
+from planner.monday.book import Book
+from planner.monday.conflicts import conflicts_in, settle
+from planner.monday.models import Release
+from planner.monday.replanning import plan_the_week
+from planner.monday.review import review_for, review_of
+from planner.monday.schedule import PROPOSED, line_lists
+from planner.monday.standing import Standing, held_standing, standing_of
+from planner.plans.access import own_plan
+from planner.plans.alerts.dismissing import sorted_alerts
+from planner.plans.reading import read
+from planner.plans.summary.headline import headline_of, is_outdated
+from planner.plans.views.alerts import alert_list
+from planner.plans.wording import dated
+from planner.runs.models import Run
+from solvers.formats.errors import InputError
+from solvers.planning.changes import COMING_WEEKS
+
+_SHOWN_CHANGES = 8
+_SHOWN_RUNS_A_LINE = 40
+_SHOWN_LINES = 12
+# With a field each, they stay under Django's limit on the fields of a form.
+_SHOWN_CONFLICTS = 300
+_SHOWN_FAULTS = 5
+
+
+def monday_context(request: Request, standing: Standing) -> dict[str, object]:
+    """What the template `monday/page.html` needs."""
+    plan = standing.plan
+    book = Book(plan, standing.week)
+    weekly = standing.weekly
+    review = review_of(weekly) if weekly else None
+    context = {
+        "standing": standing,
+        "run": plan,
+        "adoption": current_adoption(standing.plant),
+        "headline": headline_of(book.reading),
+        "reading": book.reading,
+        "is_behind": book.start < standing.week,
+        "has_ended": book.end <= standing.week,
+        "notes": sentences(weekly.notes) if weekly and standing.proposal else [],
+        "broken": [dated(rule.message, book.reading) for rule in book.reading.evaluation.broken[:_SHOWN_FAULTS]],
+        "review": review,
+        "coming_weeks": COMING_WEEKS,
+    }
+    if review:
+        changes = wording.change_rows(review, wording.ranked(review)[:_SHOWN_CHANGES], book.reading)
+        context |= {"changes": changes, "change_counts": wording.counts(review), "last_week": review.start - WEEK}
+    alerts = alert_list(*sorted_alerts(plan, book.reading))
+    return (
+        context | news(standing.plant, standing.week) | _progress(standing) | alerts | _release(request, standing, book)
+    )
+
+
+def _progress(standing: Standing) -> dict[str, object]:
+    job = standing.last_job
+    cost = job.trace[-1][1] if isinstance(job, Run) and job.trace else None
+    return {"job": job, "wait": job and wait_of(job), "is_searching": isinstance(job, Run), "best_cost": cost}
+
+
+def _release(request: Request, standing: Standing, book: Book) -> dict[str, object]:
+    weeks = _weeks_in(request.GET.get("weeks", "")) or releasing.usual_weeks(standing.plant)
+    lists = line_lists(book, weeks)
+    statuses = [entry.status for each in lists for entry in each.entries]
+    conflicts = conflicts_in(book)
+    return {
+        "weeks": weeks,
+        "week_choices": [(count, book.first, book.first + WEEK * (count - 1)) for count in releasing.WEEK_COUNTS],
+        "lists": [(each, each.entries[:_SHOWN_RUNS_A_LINE]) for each in lists[:_SHOWN_LINES]],
+        "unlisted_lines": len(lists[_SHOWN_LINES:]),
+        "unreleased": statuses.count(PROPOSED) + statuses.count("firm"),
+        "has_released": "released" in statuses,
+        "untold": len(releasing.untold(standing.plant, standing.week)),
+        "conflicts": conflicts[:_SHOWN_CONFLICTS],
+        "unlisted_conflicts": len(conflicts[_SHOWN_CONFLICTS:]),
+        "last_release": Release.objects.filter(plant=standing.plant).defer("entries").select_related("author").first(),
+    }
+
+
+def _weeks_in(text: str) -> int | None:
+    return next((count for count in releasing.WEEK_COUNTS if str(count) == text), None)
+
+
+def with_plan_in_force(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """Passes the plant's standing to the view. Without a plan in force, Home says how to get one."""
+
+    @wraps(view)
+    def checked(request: Request, **arguments: object) -> HttpResponse:
+        standing = standing_of(request.plant)
+        return view(request, standing, **arguments) if standing else redirect("home:index")
+
+    return checked
+
+
+def _button(act: Callable[[Request], str | None]) -> Callable[[Request], HttpResponse]:
+    """A view that acts and goes back to the page: to the part that `act` names, or to the top with a refusal."""
+
+    @require_POST
+    @wraps(act)
+    def view(request: Request) -> HttpResponse:
+        try:
+            return redirect(reverse("home:index") + (act(request) or ""))
+        except InputError as error:
+            for fault in error.faults[:_SHOWN_FAULTS]:
+                messages.error(request, capfirst(say(fault)))
+            return redirect("home:index")
+
+    return view
+
+
+def _seen_plan(request: Request) -> int:
+    return next(iter(ids_in([request.POST.get("plan", "")])), 0)
+
+
+@_button
+def plan(request: Request) -> None:
+    plan_the_week(request.plant)
+
+
+@_button
+def stop(request: Request) -> None:
+    standing = standing_of(request.plant)
+    if standing and standing.busy_job:
+        queue.cancel(standing.busy_job)
+
+
+@_button
+def choose(request: Request) -> str:
+    """Each order's field is named after its number."""
+    choices = {
+        name.removeprefix("order "): choice for name, choice in request.POST.items() if name.startswith("order ")
+    }
+    follow, keep = ([number for number in choices if choices[number] == wish] for wish in ("follow", "keep"))
+    settle(request.plant, _seen_plan(request), follow, keep)
+    return "" if keep else "#release"
+
+
+@_button
+def release(request: Request) -> str:
+    if "only_in_force" in request.POST:
+        with transaction.atomic():
+            standing = held_standing(request.plant)
+            standing.require_plan(_seen_plan(request))
+            put_in_force(standing.plan)
+    else:
+        weeks = _weeks_in(request.POST.get("weeks", "")) or releasing.usual_weeks(request.plant)
+        releasing.put_in_force_and_release(request.plant, _seen_plan(request), weeks)
+    return "#release"
+
+
+@require_safe
+@with_plan_in_force
+def progress(request: Request, standing: Standing) -> HttpResponse:
+    if standing.busy_job:
+        return render(request, "monday/progress.html", _progress(standing))
+    return HttpResponseClientRefresh()
+
+
+@require_safe
+@with_plan_in_force
+def outdated(request: Request, standing: Standing) -> HttpResponse:
+    """Asked after the page has loaded, as it builds the whole problem. New sales change that only by a new forecast."""
+    weekly = standing.weekly
+    since = weekly.created_at if weekly else standing.plan.created_at
+    new_sales = Filing.objects.filter(plant=standing.plant, kind=Fact.SALES, created_at__gt=since).exists()
+    return render(request, "monday/outdated.html", {"outdated": new_sales or is_outdated(standing.plan)})
+
+
+@require_safe
+@with_plan_in_force
+def changes(request: Request, standing: Standing) -> HttpResponse:
+    review = review_for(standing)
+    page = page_of(request, wording.ranked(review), 100)
+    context = {
+        "run": standing.plan,
+        "page": page,
+        "changes": wording.change_rows(review, list(page), read(standing.plan)),
+        "change_counts": wording.counts(review),
+        "coming_weeks": COMING_WEEKS,
+    }
+    return render(request, "monday/changes.html", context)
+
+
+def next_week(request: Request, pk: int) -> HttpResponse:
+    """Where a plan's stock used to be typed before planning on from it."""
+    run = own_plan(request, pk)
+    standing = standing_of(request.plant)
+    if standing is None or standing.in_force != run:
+        messages.info(request, _("The next week is planned from the plan in force, on the home page."))
+        return redirect("decisions:put_in_force", run.pk)
+    messages.info(request, _("Type or upload the stock here, and then press “Plan the week” on the home page."))
+    return redirect("facts:stock")

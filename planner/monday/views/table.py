@@ -1,0 +1,75 @@
+"""The weekly table of the plan that is being worked on."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+from django.views.decorators.http import require_safe
+
+from planner.common.forms import add_faults
+from planner.common.http import Request, ids_in
+from planner.monday.book import Book
+from planner.monday.editing import Cell, FirmingForm, marks_of, save_table
+from planner.monday.standing import Standing
+from planner.monday.views.page import with_plan_in_force
+from planner.plans.alerts.dismissing import sorted_alerts
+from planner.plans.table.grid import Mark
+from planner.plans.table.showing import edit_bar, table_of
+from planner.plants.access import may
+from planner.plants.models import Role
+from solvers.formats.errors import InputError
+
+
+@with_plan_in_force
+def table(request: Request, standing: Standing) -> HttpResponse:
+    book = Book(standing.plan, standing.week)
+    marks = marks_of(book)
+    is_sent = request.method == "POST"
+    if is_sent and ids_in([request.GET.get("plan", "")]) != [standing.plan.pk]:
+        # The cells that were sent are those of another table.
+        messages.error(request, _("There is a newer plan than the one that you edited, so nothing was saved."))
+        return redirect("monday:table")
+    form = FirmingForm(request.POST if is_sent else None, book, marks)
+    if form.is_valid():
+        try:
+            released = save_table(request.plant, standing.plan.pk, form, plan_again="optimize" in request.POST)
+        except InputError as error:
+            add_faults(form, error.faults)
+        else:
+            _confirm(request, released)
+            return redirect("home:index")
+    context = {
+        "standing": standing,
+        "table_url": reverse("monday:table_rows"),
+        "save_url": reverse("monday:table", query={"plan": standing.plan.pk}),
+        "has_frozen": any(mark.kind == "frozen" for mark in marks.values()),
+    }
+    return render(request, "monday/table.html", context | _rows(request, book, marks) | edit_bar(book.run, form))
+
+
+@require_safe
+@with_plan_in_force
+def rows(request: Request, standing: Standing) -> HttpResponse:
+    book = Book(standing.plan, standing.week)
+    return render(request, "plans/table.html", _rows(request, book, marks_of(book)))
+
+
+def _rows(request: Request, book: Book, marks: dict[Cell, Mark]) -> dict[str, object]:
+    alerts, _dismissed = sorted_alerts(book.run, book.reading)
+    editable = may(request.user, request.plant, Role.PLANNER)
+    return {"firming": True} | table_of(
+        request, book.run, alerts, editable=editable, usual_view="together", marks=marks
+    )
+
+
+def _confirm(request: Request, released: int) -> None:
+    messages.success(request, _("Saved. Later plans keep what is firm."))
+    if released:
+        text = ngettext(
+            "You changed %(count)d released order. The next release tells the ERP.",
+            "You changed %(count)d released orders. The next release tells the ERP.",
+            released,
+        )
+        messages.warning(request, text % {"count": released})

@@ -1,0 +1,129 @@
+"""Changed runs and their causes, in the planner's words."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from planner.common.text import say
+from planner.facts.calendar import WEEK
+from planner.monday.review import Review
+from planner.plans.reading import Reading
+from planner.plans.wording import units
+from planner.sheets.values.dates import iso_week
+from solvers.formats.problem import Product
+from solvers.planning.causes import Cause
+from solvers.planning.changes import Kind, RunChange
+
+KINDS = {
+    "added": gettext_lazy("Added"),
+    "dropped": gettext_lazy("Dropped"),
+    "moved": gettext_lazy("Moved"),
+    "resized": gettext_lazy("Resized"),
+}
+
+
+@dataclass(frozen=True)
+class ChangeRow:
+    sku: str
+    name: str
+    line: str
+    kind: Kind
+    old_week: date | None
+    old_quantity: float
+    new_week: date | None
+    new_quantity: float
+    reason: str
+    why: str
+
+    @property
+    def label(self) -> str:
+        return str(KINDS[self.kind])
+
+
+def ranked(review: Review) -> list[RunChange]:
+    """What the shop floor will notice comes first: runs that come, go or move, and then those resized the most."""
+
+    def rank(change: RunChange) -> tuple[float, int]:
+        if change.kind != "resized":
+            return -1, change.week
+        return 1 / (1 + abs(change.new_quantity / change.old_quantity - 1)), change.week
+
+    return sorted(review.changes, key=rank)
+
+
+def counts(review: Review) -> list[tuple[str, int]]:
+    found = Counter(str(change.kind) for change in review.changes)
+    return [(str(label), found[kind]) for kind, label in KINDS.items() if found[kind]]
+
+
+def change_rows(review: Review, changes: list[RunChange], reading: Reading) -> list[ChangeRow]:
+    """`reading` is that of the newer plan."""
+    rows = {sku: row for row, sku in enumerate(reading.data.sku)}
+    lines = [*reading.data.lines.names, ""]
+
+    def monday(week: int | None) -> date | None:
+        return None if week is None else review.start + WEEK * week
+
+    return [
+        ChangeRow(
+            sku=change.sku,
+            name=reading.names[rows[change.sku]] if change.sku in rows else "",
+            line=lines[reading.data.line[rows[change.sku]]] if change.sku in rows else "",
+            kind=change.kind,
+            old_week=monday(change.old_week),
+            old_quantity=change.old_quantity,
+            new_week=monday(change.new_week),
+            new_quantity=change.new_quantity,
+            reason=change.cause.reason,
+            why=_why(change.cause, iso_week(review.start + WEEK * (change.cause.week or 0))[5:], reading),
+        )
+        for change in changes
+    ]
+
+
+def _why(cause: Cause, week: str, reading: Reading) -> str:
+    values = {"units": units(abs(cause.amount)), "week": week, "line": cause.name}
+    if cause.reason == "terms":
+        return _("Changed for the product: %s") % say(Product.model_fields[cause.name].title or "")
+    if cause.reason == "capacity" and cause.amount < 0 and _is_down(cause, reading):
+        return _("%(line)s is down in %(week)s") % values
+    return _sentence(cause.reason, cause.amount > 0) % values
+
+
+def _is_down(cause: Cause, reading: Reading) -> bool:
+    lines = reading.data.lines
+    return bool(lines.capacity[lines.names.index(cause.name), cause.week] == 0)
+
+
+def _sentence(reason: str, is_more: bool) -> str:
+    match reason:
+        case "stock":
+            return _("Stock %(units)s over plan") if is_more else _("Stock %(units)s under plan")
+        case "receipts":
+            return _("%(units)s more are on their way") if is_more else _("%(units)s fewer are on their way")
+        case "orders":
+            return _("New orders for %(units)s in %(week)s") if is_more else _("Orders for %(week)s fell by %(units)s")
+        case "forecast" if is_more:
+            return _("Forecast %(units)s higher up to %(week)s")
+        case "forecast":
+            return _("Forecast %(units)s lower up to %(week)s")
+        case "uncertainty":
+            return _("Demand is less certain") if is_more else _("Demand is more certain")
+        case "capacity":
+            return (
+                _("%(line)s has more capacity in %(week)s") if is_more else _("%(line)s has less capacity in %(week)s")
+            )
+        case "full_line":
+            return _("%(line)s is full in %(week)s")
+        case "room_on_line":
+            return _("%(line)s now has room in %(week)s")
+        case "fixed":
+            return _("Firm or set by hand in %(week)s")
+        case "new_product":
+            return _("New product")
+        case "removed_product":
+            return _("No longer planned")
+    return _("No news of its own; the plan as a whole is cheaper so")

@@ -1,0 +1,118 @@
+"""Firm quantities come from the shop floor, which does not ask whether they obey the plan's rules."""
+
+import numpy as np
+
+from solvers.formats.problem import Problem, Product, Resource
+from solvers.model.arrays import Arrays, Bools, Floats, to_arrays
+from solvers.model.load import line_load, run_load
+from solvers.model.rules import SLACK, kept_quantities, overloaded
+from solvers.model.run_sizes import run_limits
+
+
+def fitted(problem: Problem) -> Problem:
+    """The problem with firm quantities that allow a plan.
+
+    One that its line has no room for is set free. Of one that breaks a lot rule, the part that obeys it stays firm,
+    and the rest is a receipt that takes its share of the line.
+    """
+    if not any(product.firm or product.routes for product in problem.products):
+        return problem
+    data = to_arrays(problem)
+    freed = _without_room(data, np.zeros(data.firm.shape, dtype=bool))
+    rest = np.where(data.firm & ~freed, data.locked - allowed_runs(data, np.nan_to_num(data.locked)), 0.0)
+    rest[(rest <= SLACK) | (data.routes.counts > 1)[:, None]] = 0
+    return _with_receipts(_set_free(problem, freed), data, rest)
+
+
+def frozen(problem: Problem, weeks: int) -> Problem:
+    """The problem with its `previous` firm in the first weeks, empty cells too, as far as it still obeys the rules."""
+    if weeks <= 0:
+        return problem
+    data = to_arrays(problem)
+    previous = np.nan_to_num(data.previous)
+    held = ~np.isnan(data.previous) & np.isnan(data.locked) & (np.arange(data.weeks) < weeks)
+    held &= (previous - allowed_runs(data, previous) <= SLACK) | (data.routes.counts > 1)[:, None]
+    products = [
+        _held(product, np.flatnonzero(row).tolist()) for product, row in zip(problem.products, held, strict=True)
+    ]
+    problem = problem.model_copy(update={"products": products})
+    return _set_free(problem, _without_room(to_arrays(problem), data.firm))
+
+
+def allowed_runs(data: Arrays, quantities: Floats) -> Floats:
+    """The largest run within each quantity that its product's lot rules allow, which may be none."""
+    smallest, largest = run_limits(data)
+    packed = data.multiple[:, None] > 0
+    pack = np.where(packed, data.multiple[:, None], 1)
+    runs = np.minimum(np.where(packed, np.floor(quantities / pack + 1e-9) * pack, quantities), largest[:, None])
+    return np.where(runs >= smallest[:, None] - SLACK, runs, 0.0)
+
+
+def _held(product: Product, weeks: list[int]) -> Product:
+    if not weeks or product.previous is None:
+        return product
+    firm = list(product.firm or [None] * len(product.previous))
+    for week in weeks:
+        firm[week] = product.previous[week]
+    return product.model_copy(update={"firm": firm})
+
+
+def _without_room(data: Arrays, preferred: Bools) -> Bools:
+    """The firm cells to give up. The `preferred` get room first, and then the products with the least stock cover."""
+    routes = data.routes
+    kept = kept_quantities(data)
+    is_firm = (routes.firm | data.firm[routes.product]) & (kept > 0)
+    over = overloaded(line_load(data, kept), data.lines.limit)
+    cover = data.initial_stock / np.maximum(data.mean.mean(axis=1), SLACK)
+    freed = np.zeros(data.firm.shape, dtype=bool)
+    for week in np.flatnonzero(over.any(axis=0)).tolist():
+        uses_full_line = np.append(over[:, week], False)[routes.line]
+        if routes.also_uses is not None:
+            uses_full_line |= routes.also_uses @ over[:, week].astype(float) > 0
+        rivals = np.flatnonzero(is_firm[:, week] & uses_full_line)
+        made = kept[:, [week]]
+        made[rivals] = 0
+        products = routes.product[rivals]
+        for route in rivals[np.lexsort((cover[products], ~preferred[products, week]))].tolist():
+            made[route] = kept[route, week]
+            if overloaded(line_load(data, made), data.lines.limit[:, [week]]).any():
+                made[route] = 0
+                freed[routes.product[route], week] = True
+    return freed
+
+
+def _set_free(problem: Problem, freed: Bools) -> Problem:
+    def free(firm: list[float | None] | None, weeks: Bools) -> dict[str, object]:
+        return {"firm": firm and [None if is_freed else units for units, is_freed in zip(firm, weeks, strict=True)]}
+
+    products = list(problem.products)
+    for row in np.flatnonzero(freed.any(axis=1)).tolist():
+        product = products[row]
+        routes = product.routes and [route.model_copy(update=free(route.firm, freed[row])) for route in product.routes]
+        products[row] = product.model_copy(update=free(product.firm, freed[row]) | {"routes": routes})
+    return problem.model_copy(update={"products": products})
+
+
+def _with_receipts(problem: Problem, data: Arrays, rest: Floats) -> Problem:
+    """`rest` is the part of each firm quantity that becomes a receipt."""
+    if not rest.any():
+        return problem
+    products = list(problem.products)
+    taken = np.zeros((len(data.lines.names) + 1, data.weeks))
+    for row in np.flatnonzero(rest.any(axis=1)).tolist():
+        whole = np.nan_to_num(data.locked[row])
+        figures = (data.capacity_use[row], data.setup_time[row])
+        taken[data.line[row]] += run_load(whole, *figures) - run_load(whole - rest[row], *figures)
+        arriving = np.pad(rest[row], (data.lead_time[row], 0))[: data.weeks]
+        firm = [
+            units and round(units - part, 9)
+            for units, part in zip(products[row].firm or (), rest[row].tolist(), strict=False)
+        ]
+        receipts = (data.receipts[row] + arriving).tolist()
+        products[row] = products[row].model_copy(update={"firm": firm or None, "receipts": receipts})
+    lines = [_less(line, data.lines.capacity[row], taken[row]) for row, line in enumerate(problem.resources)]
+    return problem.model_copy(update={"products": products, "resources": lines})
+
+
+def _less(line: Resource, capacity: Floats, taken: Floats) -> Resource:
+    return line.model_copy(update={"capacity": np.maximum(capacity - taken, 0).tolist()}) if taken.any() else line
