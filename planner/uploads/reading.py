@@ -1,5 +1,6 @@
 """Runs the reader on an upload, and tells what kind of table a file holds."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
@@ -37,15 +38,18 @@ class Outcome:
     reading: Reading | None = None
     faults: list[Fault] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    # A digest of the day and the stored names with which it was read.
+    plant_state: str = ""
 
 
 def read(upload: Upload, kind: str, options: Options) -> Outcome:
     """A large file takes seconds to read, so the last outcome is kept."""
-    options = _for_plant(upload, options)
     request = f"{kind} {options!r}"
+    options = _for_plant(upload, options)
+    plant_state = hashlib.sha256(repr(options).encode()).hexdigest()
     outcome = unsealed(bytes(upload.last_read), request)
-    if not isinstance(outcome, Outcome):
-        outcome = _run(kind, bytes(upload.content), options)
+    if not isinstance(outcome, Outcome) or outcome.plant_state != plant_state:
+        outcome = replace(_run(kind, bytes(upload.content), options), plant_state=plant_state)
         upload.last_read = sealed(outcome, request)
         Upload.objects.filter(pk=upload.pk, result="").update(last_read=upload.last_read)
     return outcome

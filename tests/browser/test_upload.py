@@ -84,3 +84,25 @@ def test_staff_import_grant_and_retire_a_catalog(page, portal, account):
     page.goto("/products/catalogs/")
     expect(page.locator("main")).to_contain_text("Bottle")
     expect(page.locator("main")).not_to_contain_text("Jam jar")
+
+
+def test_pointing_at_the_cells(page, account):
+    page.goto("/")
+    page.get_by_label("Username").fill(account.name)
+    page.get_by_label("Password").fill(PASSWORD)
+    press(page, "Sign in")
+    page.goto("/sheets/forecast/upload/")
+    choose(page, "Odd.csv", "Terv;;;;\nmegj.;kód;2027-W05;2027-W06;?\nx;A;1;2;n\ny;B;3;4;n\n;Vázlat;sok;sok;\n")
+
+    def cell(text):
+        return page.locator(f"#pointing td:text-is('{text}')")
+
+    cell("1").click()
+    cell("4").click()
+    page.get_by_label("Column or row with the names").click()
+    cell("A").click()
+    cell("2027-W05").click()
+    expect(page.locator("#pointing td.figure")).to_have_text(["1", "2", "3", "4"])
+    press(page, "Read these cells")
+    expect(page.locator(".figures")).to_contain_text("2027-W05 – 2027-W06")
+    expect(page.locator("#sample tbody th")).to_have_text(["A", "B", "All products"])

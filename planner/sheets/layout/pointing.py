@@ -32,10 +32,12 @@ def pointed_cells(grid: Grid, findings: Findings) -> tuple[range, range]:
     columns = range(index_of(found[1]), min(index_of(found[3]) + 1, width) if found[3] else width)
     if not any(grid.rows[row][column] != "" for row in rows for column in columns):
         raise findings.refusal("", _("the cells {cells} are empty"), cells=found[0])
-    below = [grid.rows[rows.stop][column] for column in columns] if rows.stop < height else []
-    beside = [grid.rows[row][columns.stop] for row in rows] if columns.stop < width else []
-    if any(map(number_of, below + beside)):
-        findings.warn(_("Only the cells {cells} were read, and more figures stand next to them."), cells=found[0])
+    below = [row[column] for row in grid.rows[rows.stop :] for column in columns]
+    beside = [cell for row in rows for cell in grid.rows[row][columns.stop :]]
+    # With its count the warning is a new one when next week's file has outgrown the range.
+    if count := sum(number_of(cell) is not None for cell in below + beside):
+        template = _("Only the cells {cells} were read; {count} more figures stand below or beside them.")
+        findings.warn(template, cells=found[0], count=count)
     return rows, columns
 
 
