@@ -7,7 +7,7 @@ deleted and written again only the rows that really differ remain.
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 from django.db import models
 
@@ -99,8 +99,6 @@ class LoggedQuerySet(models.QuerySet[M]):
             journal.note(self.model, self.values_list("pk", flat=True))
         return super().delete()
 
-    delete.queryset_only = True  # type: ignore[attr-defined]  # as Django's own: no `objects.delete()`
-
     def bulk_create(
         self,
         objs: Iterable[M],
@@ -136,12 +134,17 @@ class LoggedQuerySet(models.QuerySet[M]):
             yield from self.filter(**wanted).values_list("pk", flat=True)
 
 
+class LoggedManager(models.Manager[M]):
+    def get_queryset(self) -> models.QuerySet[M]:
+        return LoggedQuerySet(self.model, using=self._db)
+
+
 class LoggedModel(models.Model):
     """What a request does to a model that sets `logged` goes into its plant's activity log."""
 
     logged: ClassVar[Logged | None] = None
 
-    objects = LoggedQuerySet.as_manager()
+    objects: ClassVar[LoggedManager[Self]] = LoggedManager()
 
     class Meta:
         abstract = True

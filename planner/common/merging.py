@@ -105,7 +105,7 @@ class MergingForm(EditForm):
         return {name: each for name, each in self.fields.items() if not each.widget.is_hidden}
 
     def _texts(self, values: Mapping[str, object]) -> dict[str, str]:
-        texts = {}
+        texts: dict[str, str] = {}
         for name, value in values.items():
             if isinstance(widget := self.fields[name].widget, CellsWidget):
                 texts |= {f"{name}:{part}": text for part, text in widget.texts(value).items()}

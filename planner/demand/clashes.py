@@ -31,7 +31,7 @@ def keep_edits(grid: Grid, posted: str | None) -> list[str] | None:
         return None
     weeks = texts.pop("weeks", "").split(_BETWEEN)
     typed = {name: text for name, text in grid.typed.items() if name.startswith(f"{grid.figure}:")}
-    shown = {}
+    shown: dict[str, str] = {}
     for row_id in texts.keys() & {name.split(":")[1] for name in typed}:
         figures = zip(weeks, texts[row_id].split(_BETWEEN), strict=False)
         shown |= {f"{grid.figure}:{row_id}:{week}": text for week, text in figures}

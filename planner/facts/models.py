@@ -1,3 +1,5 @@
+from typing import ClassVar
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -5,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from planner.catalog.models import Line, Product
-from planner.common.journal import LoggedModel
+from planner.common.journal import LoggedManager, LoggedModel
 from planner.common.logged import Choice, Logged
 from planner.common.models import Editable, Owned
 from planner.plants.models import Plant, Role
@@ -182,7 +184,7 @@ def policy_of(plant: Plant) -> Policy:
     return Policy.objects.filter(plant=plant).first() or Policy(plant=plant)
 
 
-class FilingManager(models.Manager["Filing"]):
+class FilingManager(LoggedManager["Filing"]):
     def get_queryset(self) -> models.QuerySet["Filing"]:
         return super().get_queryset().defer("before")
 
@@ -200,7 +202,7 @@ class Filing(Owned):
     notices = models.JSONField(default=list)
     before = models.BinaryField(null=True)
 
-    objects = FilingManager()
+    objects: ClassVar[FilingManager] = FilingManager()
 
     class Meta:
         ordering = ["-pk"]

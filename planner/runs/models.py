@@ -1,14 +1,14 @@
 import hashlib
 import json
 import zlib
-from typing import Any
+from typing import Any, ClassVar
 
 from django.db import models, transaction
 from django.urls import reverse
 from django.utils.translation import gettext_noop
 
 import solvers
-from planner.common.journal import LoggedQuerySet
+from planner.common.journal import LoggedManager
 from planner.common.logged import Logged
 from planner.jobs.attempt import Attempt
 from planner.jobs.models import Job
@@ -32,10 +32,10 @@ def digest_of(problem: Problem) -> str:
     return hashlib.sha256(_text(document)).hexdigest()
 
 
-class RunManager(models.Manager["Run"]):
+class RunManager(LoggedManager["Run"]):
     def get_queryset(self) -> models.QuerySet["Run"]:
         """Lists stay light: the large columns load on first use."""
-        return LoggedQuerySet(self.model, using=self._db).defer("problem_file", "plan_file", "labels")
+        return super().get_queryset().defer("problem_file", "plan_file", "labels")
 
 
 class Run(Job):
@@ -62,7 +62,7 @@ class Run(Job):
     expected_cost = models.FloatField(null=True)
     fill_rate = models.FloatField(null=True)
 
-    objects = RunManager()
+    objects: ClassVar[RunManager] = RunManager()
 
     logged = Logged(
         gettext_noop("Plan"), {"name": gettext_noop("Name"), "cancel_requested": gettext_noop("Stopped")}, name="name"
