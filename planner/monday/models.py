@@ -32,6 +32,8 @@ class WeeklyPlan(Job):
     # A `review.Review`, once it has been worked out.
     review = models.JSONField(null=True)
 
+    logged = Logged(gettext_noop("Plan for the week"), name="week")
+
     class Meta:
         ordering = ["-pk"]
 

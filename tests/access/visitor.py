@@ -23,7 +23,11 @@ SECRET = "Zanzibar"
 # The owner's ids are 71000 and up. Each has its twin among the outsider's, from 91000, and new records come after both.
 THEIR_ID, OWN_ID = re.compile(r"\b71[01]\d\d\b"), re.compile(r"\b91([01]\d\d)\b")
 THEIR_IDS = range(71000, 71200)
-_BOOKKEEPING = re.compile(r'UPDATE "api_token"|\w+ (INTO |FROM )?"(activity_submission|django_session)"')
+# Writes that change no data: a token's last use, a review that is kept once worked out, sent forms and sessions.
+_BOOKKEEPING = re.compile(
+    r'UPDATE "api_token"|UPDATE "monday_weeklyplan" SET "review"'
+    r'|\w+ (INTO |FROM )?"(activity_submission|django_session)"'
+)
 FOR_STAFF = ("/admin/", "/accounts/invitations/", "/sheets/catalog")
 
 

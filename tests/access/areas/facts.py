@@ -8,6 +8,7 @@ FORECASTERS = {
     "/facts/orders/<pk>/",
     "/facts/orders/<pk>/delete/",
     "/facts/uploads/<pk>/undo/",
+    "/sheets/orders/upload/",
     "/sheets/uploads/drop/",
 }
 
