@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.servers import Installation, running
-from planner.plants.members import plant_of
 from planner.sheets.values.dates import monday_of, period_labels
 from planner.sheets.writing import Table, to_csv, to_xlsx
 
@@ -44,6 +43,7 @@ def _import(name: str, content: bytes) -> tuple[float, float, float, float]:
 
     from planner.accounts.models import User
     from planner.demand.models import ForecastRow
+    from planner.plants.members import plant_of
 
     client, user = Client(SERVER_NAME="localhost"), User.objects.create_user(name)
     client.force_login(user)

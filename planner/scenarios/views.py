@@ -22,6 +22,7 @@ from planner.scenarios.forms import ScenarioForm
 from planner.scenarios.models import MAX_CHANGES, Scenario
 from solvers.formats.errors import InputError
 from solvers.methods import METHODS
+from solvers.planning.screening import screen
 
 
 def table(request: Request) -> HttpResponse:
@@ -40,6 +41,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         weeks = weeks_from(built.problem.start, built.problem.weeks)
         context |= {
             "built": built,
+            "odd_figures": screen(built.problem),
             "first_week": weeks[0],
             "last_week": weeks[-1],
             "demand": sum(sum(product.mean) for product in built.problem.products),

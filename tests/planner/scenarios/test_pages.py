@@ -86,3 +86,10 @@ def test_a_copy_is_named_after_its_own_changes_until_its_owner_names_it(as_owner
     assert [item.name for item in Scenario.objects.order_by("pk")] == ["Base", "Copy of Base"]
     Scenario.objects.filter(pk=twin.pk).update(name="Mine")
     assert state(as_owner, twin, "demand", by="5").context["scenario"].name == "Mine"
+
+
+def test_a_figure_that_cannot_be_meant_is_named_before_planning(as_owner, scenario):
+    product = scenario.forecast.rows.first().product
+    product.values |= {"min_quantity": 10**7}
+    product.save()
+    assert f"{product.sku}: its smallest run" in as_owner.get(scenario.get_absolute_url()).content.decode()
