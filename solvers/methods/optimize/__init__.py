@@ -1,29 +1,33 @@
 """The optimizer: a plan for any problem, with a bound that no plan can beat. `docs/optimizer.md` explains it."""
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from solvers.formats.plan import StoppedBy
 from solvers.formats.problem import Problem
-from solvers.methods.optimize.alone import FINE, ROUGH, AloneSolver, best_alone, is_instant, solve_instantly
+from solvers.methods.optimize.alone import AloneSolver, is_instant, plan_alone, solve_instantly
 from solvers.methods.optimize.compiled import announcing
 from solvers.methods.optimize.groups import Group, GroupSolver, Start, independent_groups
 from solvers.methods.optimize.incumbent import exact_costs
 from solvers.methods.optimize.line import LineSolver
 from solvers.methods.optimize.network.solver import NetworkSolver
-from solvers.methods.optimize.pricing.table_cache import batches
 from solvers.methods.optimize.scheduling import improve
-from solvers.methods.optimize.thread_pool import HaltedError, ThreadPool
+from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.methods.search import Outcome, Search, Stop
 from solvers.model.arrays import Arrays, Floats, to_arrays
 from solvers.model.groups import networked
 
+__all__ = ["plan", "plan_alone", "warm_up"]
+
 
 def plan(data: Arrays, search: Search, start: Floats | None = None, prices: Floats | None = None) -> Outcome:
-    """The best plan found before the search must stop. It is no worse than `start`, if that obeys the rules."""
-    bound = 0.0
+    """The best plan found before the search must stop, a bound, and each line's prices.
+
+    The search begins at the quantities `start` and the `prices`, such as those of an earlier `Outcome`. A start is
+    repaired where it breaks a rule. The plan is never dearer than one that breaks none, however short the time.
+    """
+    bound = None
     if start is None and is_instant(data) and not networked(data).any():
         start, bound = solve_instantly(data)
         if reason := search.reason_to_stop(float(exact_costs(data, start).sum()), bound):
@@ -32,7 +36,8 @@ def plan(data: Arrays, search: Search, start: Floats | None = None, prices: Floa
     groups = independent_groups(data)
     whole_start = Start(None if start is None else data.routes.split(start), prices)
     solvers = [_solver_for(group.data, whole_start.of(group)) for group in groups]
-    solvers[0].incumbent.bound = bound
+    if bound is not None:
+        solvers[0].incumbent.bound = bound
     # A plan found at the last moment takes as long to fit and to judge as these first ones did.
     seconds_to_finish = (search.seconds - began) / len(groups)
     with ThreadPool(search.until(search.stop.time_limit - seconds_to_finish)) as pool:
@@ -60,17 +65,6 @@ def _joined(data: Arrays, groups: list[Group], solvers: list[GroupSolver], stopp
     return Outcome(quantities, stopped_by, bound, prices)
 
 
-def plan_alone(data: Arrays, search: Search, rough: bool = False) -> Floats | None:
-    """Each product's best quantities if it had no line; None if the search stops first. `rough` is much faster."""
-    error = ROUGH if rough else FINE
-    with ThreadPool(replace(search, progress=None)) as pool:
-        try:
-            rows = batches(np.arange(data.products), data.weeks, error)
-            return np.concatenate(pool.map(lambda rows: best_alone(data.take(rows), error, pool.check), rows))
-        except HaltedError:
-            return None
-
-
 @cache
 def warm_up(network: bool = False) -> None:
     """Compile the kernels, or load them from the cache, so that no run pays for that out of its time limit.
@@ -81,6 +75,6 @@ def warm_up(network: bool = False) -> None:
     products = [product | {"sku": sku} for sku in "AB"]
     if network:
         products[0] |= {"components": {"B": 1}}
-    data = to_arrays(Problem.from_dict({"resources": [{"name": "L", "capacity": 11}], "products": products}))
+    data = to_arrays(Problem.from_dict({"resources": [{"name": "L", "capacity": 13}], "products": products}))
     with announcing():
         plan(data, Search(Stop(time_limit=np.inf, gap=1, patient=False)))

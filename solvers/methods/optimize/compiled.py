@@ -13,14 +13,12 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 import numba.core.event
 import numba.extending
 import numpy as np
 
-# An array of NumPy records, or one record. Kernels read its fields as attributes.
-Records = Any
 Function = TypeVar("Function", bound=Callable[..., object])
 # Numba compiles a function anew for each constant or narrow integer that it is called with; these prevent that.
 as_int = cast(Callable[[float], int], np.int64)
@@ -101,7 +99,3 @@ def _cache_in_temporary_folder() -> bool:
         return False
     vars(numba.config)["CACHE_DIR"] = str(folder)
     return True
-
-
-def record(**fields: type) -> np.dtype[Any]:
-    return np.dtype(list(fields.items()), align=True)

@@ -1,165 +1,212 @@
 """The products of one line: price its capacity, turn the priced plans into one that fits, and prove a bound."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.methods.optimize.column_generation.fluid import early_cost, fluid_prices
-from solvers.methods.optimize.column_generation.prices import ColumnGeneration
-from solvers.methods.optimize.fallback import fitted
+from solvers.methods.optimize.column_generation.market import Market
 from solvers.methods.optimize.groups import Share, Start
-from solvers.methods.optimize.incumbent import Incumbent, exact_costs
+from solvers.methods.optimize.incumbent import Incumbent
+from solvers.methods.optimize.local_search.first_plan import FITTED_AT_ONCE, first_plans
 from solvers.methods.optimize.local_search.neighborhoods import Neighborhoods
-from solvers.methods.optimize.local_search.rounds import MATCHED_AT_ONCE, Rounds
-from solvers.methods.optimize.pricing.stages import describe, locked_quantities, product_loads, to_packs, to_units
-from solvers.methods.optimize.pricing.table_cache import TableCache, lower_bounds
+from solvers.methods.optimize.local_search.rounds import Rounds
+from solvers.methods.optimize.pricing.bound import lower_bounds
+from solvers.methods.optimize.pricing.stages import locked_quantities, product_loads, to_packs, to_units
+from solvers.methods.optimize.pricing.table_cache import TableCache
 from solvers.methods.optimize.supply import Supply
 from solvers.methods.optimize.thread_pool import ThreadPool
-from solvers.model.arrays import Arrays, Floats, Ints
-from solvers.model.rules import line_load
+from solvers.model.arrays import Arrays, Floats
+from solvers.model.load import line_load
 
-# Grid errors for prices and for plans, on lines of up to and over `_SMALL` product-weeks.
-_SMALL, _SMALL_ERRORS, _LARGE_ERRORS = 1500, (3e-3, 2e-4), (1e-2, 1e-3)
-# The same where the work of pricing, product-weeks times weeks, is over `_VAST`.
-_VAST, _VAST_ERRORS = 1e8, (5e-2, 4e-3)
-_ROUGHEST_BOUND, _FINEST_BOUND = 4e-2, 2e-5
-# A line with more products than this first prices a sample of them.
-_SAMPLED_ABOVE, _SAMPLE = 600, 200
-_ROUGH_BYTES, _FINE_BYTES = 1.3e9, 3e8
+
+class Errors(NamedTuple):
+    """The shares of the cost that a line's grids may miss: the rough one for prices, and the fine one for plans."""
+
+    rough: float
+    fine: float
+
+
+# Up to this many product-weeks, a line is small.
+_SMALL = 1500
+_SMALL_ERRORS = Errors(3e-3, 2e-4)
+_LARGE_ERRORS = Errors(1e-2, 1e-3)
+# It is vast where the work of pricing, product-weeks times weeks, is over this.
+_VAST = 1e8
+_VAST_ERRORS = Errors(5e-2, 4e-3)
+# The memory that all lines' tables may keep.
+_ROUGH_BYTES = 1.3e9
+_FINE_BYTES = 3e8
+# Prices get this share of the line's time. They are sought to this share of the gap asked for, within this range.
+_TIME_FOR_PRICES = 0.5
+_PRICE_ACCURACY_OF_GAP = 0.05
+_PRICE_ACCURACY = (1e-4, 3e-4)
+# A first plan and bound take about this long for each product-week, on a busy machine. Where that is much of the time
+# limit, or long to wait, rougher ones are shown on the way.
+_SECONDS_A_CELL = 1e-4
+_LONG_WAIT = 10
+_ROUGHEST_BOUND = 4e-2
+# The first bound's error is this share of the gap asked for. A gap under the least takes several bounds anyway.
+_BOUND_ERROR_OF_GAP = 0.6
+_LEAST_GAP_IN_ONE_BOUND = 8e-4
+_USUAL_BOUND = 4e-3
+# Each later bound is this many times finer.
+_REFINEMENT = 6
+_FINEST_BOUND = 2e-5
+# A grid lowers the bound by about this share of its error, and raises the Lagrangian value by about the second.
+_LOSS_OF_ERROR = 0.7
+_EXCESS_OF_ERROR = 1 / 3
+# A finer bound is worth its time once the grid accounts for this share of the gap, or the second if nothing else helps.
+_WORTH_REFINING = 0.3
+_WORTH_REFINING_AT_LAST = 0.05
+# Under this gap, most of which no plan could close, someone who is waiting is not kept for better plans.
+_GAP_NOT_WORTH_WAITING = 4e-3
 
 
 class LineSolver:
     """A `GroupSolver` for the products of one line."""
 
     def __init__(self, data: Arrays, start: Start) -> None:
-        self._data = data
-        self.incumbent = incumbent = Incumbent(data, start.quantities)
-        lines = incumbent.data.lines
-        whole = Supply(np.minimum(lines.capacity[0], lines.limit[0]), lines.limit[0], float(lines.overtime_cost[0]))
-        self._supply = whole.less(line_load(incumbent.data, locked_quantities(incumbent.data))[0])
-        self._is_small = incumbent.data.mean.size <= _SMALL
-        is_vast = incumbent.data.mean.size * incumbent.data.weeks > _VAST
-        self._errors = _SMALL_ERRORS if self._is_small else _VAST_ERRORS if is_vast else _LARGE_ERRORS
+        self.incumbent = Incumbent(data, start.quantities)
+        self._start = start
+        if start.prices is not None:
+            self.incumbent.prices[:] = start.prices
 
     def steps(self, pool: ThreadPool, share: Share) -> Iterator[bool]:
-        """Each step says whether the line has its prices, a plan that follows them and a bound."""
-        self._pool = pool
-        self._share = share.of_memory
         pool.check()
-        deadline = pool.search.seconds + 0.5 * share.of_time * pool.search.remaining
-        guesses = self._prepare((2 * pool.search.seconds + deadline) / 3)
-        rough = TableCache(self._data, self._errors[0], pool, _ROUGH_BYTES * self._share)
-        prices = ColumnGeneration(rough, self._products, self._supply, self._supply.limit, pool, guesses, self._step)
-        for number in prices.rounds(deadline, good_enough=1e-4):
-            # A long search has a first plan and bound to show on the way.
-            if number == len(guesses) and self._data.mean.size > 3 * _SMALL:
-                self.incumbent.prices[0] = prices.price
-                self._offer(prices.packs)
-                self._prove(prices.price, _ROUGHEST_BOUND)
-                yield False
-        self.incumbent.prices[0] = prices.price
-        if pool.halted_by or np.isnan(prices.packs).any():
-            self._offer(prices.packs)
+        yield from _LineSearch(self.incumbent, pool, share).steps(self._start)
+
+
+class _LineSearch:
+    def __init__(self, incumbent: Incumbent, pool: ThreadPool, share: Share) -> None:
+        self._incumbent = incumbent
+        self._data = data = incumbent.data
+        self._pool = pool
+        self._stop = pool.search.stop
+        self._share = share
+        seconds = share.of_time * pool.search.remaining
+        self._deadline_for_prices = pool.search.seconds + _TIME_FOR_PRICES * seconds
+        self._deadline = pool.search.seconds + seconds
+        self._is_small = data.mean.size <= _SMALL
+        is_vast = data.mean.size * data.weeks > _VAST
+        self._errors = _VAST_ERRORS if is_vast else _SMALL_ERRORS if self._is_small else _LARGE_ERRORS
+        limit = data.lines.limit[0]
+        whole = Supply(np.minimum(data.lines.capacity[0], limit), limit, float(data.lines.overtime_cost[0]))
+        supply = whole.less(line_load(data, locked_quantities(data))[0])
+        self._market = Market(data, supply, supply.limit, self._errors.rough, _ROUGH_BYTES * share.of_memory, pool)
+        self._opening_prices = np.zeros(data.weeks)
+        self._bound_error = _ROUGHEST_BOUND
+
+    def steps(self, start: Start) -> Iterator[bool]:
+        incumbent = self._incumbent
+        generation = self._market.generation
+        start_packs = None if start.quantities is None else self._packs()
+        yield from self._find_prices(None if start.prices is None else np.maximum(start.prices[0], 0))
+        incumbent.prices[0] = generation.price
+        if self._pool.halted_by or np.isnan(generation.packs).any():
+            self._offer(generation.packs)
             return
 
-        packs, mixed = prices.rounded()
-        try:
-            # A small line is soon refined anyway, and one short of time needs any plan that fits.
-            self._fit(rough if pool.hurried or self._is_small else self._fine, prices, packs, mixed)
-        finally:
+        # A small line is soon refined anyway, and one short of time needs any plan that fits.
+        error = None if self._pool.hurried or self._is_small else self._errors.fine
+        for packs in first_plans(self._market, start_packs, error, self._pool):
             self._offer(packs)
-        self._price_full_runs(rough, prices.price)
+        self._price_closed_weeks()
+        self._show_prices()
         yield False
-        yield from self._refine(rough, prices)
-
-    @cached_property
-    def _fine(self) -> TableCache:
-        return TableCache(self._data, self._errors[1], self._pool, _FINE_BYTES * self._share)
-
-    def _refine(self, rough: TableCache, prices: ColumnGeneration) -> Iterator[bool]:
-        """Take turns at improving the plan and the bound."""
-        incumbent, error = self.incumbent, min(self._errors[0], 4e-3)
-        self._prove(prices.price, error)
+        self._prove(self._first_bound_error())
         yield True
-        caches = rough if self._is_small else self._fine, self._fine
-        rounds = Rounds(incumbent, self._products, self._supply, caches, prices, self._step, self._pool)
-        while True:
-            for _ in range(2):
-                if not rounds.exhausted and rounds.run():
-                    self._price_full_runs(caches[0], prices.price)
-                yield True
-            # A finer bound is worth its time once the grid accounts for much of the gap.
-            worth = (0.05 if rounds.exhausted else 0.3) * (incumbent.cost - incumbent.bound)
-            if error > _FINEST_BOUND and self._grid_loss(error, prices.value) > worth:
-                error /= 6
-                self._prove(prices.price, error)
+        yield from self._improve()
+
+    def _find_prices(self, start: Floats | None) -> Iterator[bool]:
+        accuracy = float(np.clip(_PRICE_ACCURACY_OF_GAP * self._stop.gap, *_PRICE_ACCURACY))
+        if not self._stop.patient:
+            accuracy = _PRICE_ACCURACY[1]
+        generation = self._market.generation
+        seconds_needed = _SECONDS_A_CELL * self._data.mean.size / self._share.of_time
+        shows_early = not self._is_small and seconds_needed > min(self._stop.time_limit, _LONG_WAIT)
+        for _ in self._market.rounds(start, accuracy, self._deadline_for_prices):
+            if shows_early and generation.has_mixture:
+                shows_early = False
+                self._incumbent.prices[0] = generation.price
+                self._offer(generation.packs)
+                self._prove(_ROUGHEST_BOUND)
+                yield False
+
+    def _improve(self) -> Iterator[bool]:
+        """Take turns at improving the plan and the bound."""
+        incumbent = self._incumbent
+        patient = self._stop.patient
+        if not patient and incumbent.gap <= _GAP_NOT_WORTH_WAITING * incumbent.bound:
+            return
+        fine = TableCache(self._data, self._errors.fine, self._pool, _FINE_BYTES * self._share.of_memory)
+        rounds = Rounds(incumbent, self._market, self._market.cache if self._is_small else fine, fine, self._pool)
+        while patient or not rounds.stalled:
+            for _ in range(2 if patient else 1):
+                if not rounds.exhausted:
+                    before = incumbent.cost
+                    rounds.run()
+                    if incumbent.cost < before:
+                        self._show_prices()
+                    yield True
+            worth = (_WORTH_REFINING_AT_LAST if rounds.exhausted else _WORTH_REFINING) * incumbent.gap
+            if patient and self._bound_error > _FINEST_BOUND and self._grid_loss() > worth:
+                self._prove(self._bound_error / _REFINEMENT)
                 yield True
             elif rounds.exhausted:
                 return
 
-    def _prepare(self, deadline: float) -> list[Floats]:
-        """Describe the products, and return first guesses at the prices."""
-        self._products, stages = describe(self._data)
-        self._step = early_cost(self._products, stages)
-        fluid = fluid_prices(self._products, stages, self._supply)
-        guesses = [fluid, 0.3 * fluid, 0 * fluid] if fluid.any() else [fluid]
-        return [self._sampled_prices(guesses, deadline)] if self._data.products > _SAMPLED_ABOVE else guesses
-
-    def _sampled_prices(self, guesses: list[Floats], deadline: float) -> Floats:
-        """The prices of a smaller line with products of every size."""
-        data, products = self._data, self._products
-        work = data.capacity_use * data.mean.sum(axis=1) + data.setup_time * data.weeks / products["cycle"] + 1e-12
-        rows = np.argsort(work, kind="stable")[((np.arange(_SAMPLE) + 0.5) * len(work) / _SAMPLE).astype(int)]
-        cache = TableCache(data.take(rows), 3 * self._errors[0], self._pool, _FINE_BYTES)
-        supply = self._supply.scaled(work[rows].sum() / work.sum())
-        sample = ColumnGeneration(cache, products[rows], supply, self._supply.limit, self._pool, guesses, self._step)
-        for _ in sample.rounds(deadline, good_enough=2e-3):
-            pass
-        return sample.price
-
-    def _fit(self, cache: TableCache, prices: ColumnGeneration, packs: Floats, mixed: Floats) -> None:
-        """Make `packs` fit, in groups that each keep to their part of the mixture's load."""
-        count, total = len(packs), mixed.sum(axis=0)
-        misfit = np.abs(product_loads(self._products, packs) - mixed) @ (prices.price + 1e-3 * self._step)
-        groups = np.array_split(np.argsort(-misfit, kind="stable"), -(-count // MATCHED_AT_ONCE))
-
-        def fit(rows: Ints) -> None:
-            supply = self._supply.share(mixed[rows].sum(axis=0), total, len(rows) / count)
-            neighborhoods, tables = Neighborhoods(supply, prices.price, self._step, self._pool, 0), cache.tables(rows)
-            found = neighborhoods.balanced(
-                tables, neighborhoods.matched(tables, packs[rows], prices.recent_plans(rows))
-            )
-            packs[rows] = neighborhoods.replanned(tables, found, 0.0, len(rows))
-
-        self._pool.attempt(fit, groups)
+    def _packs(self) -> Floats:
+        return to_packs(self._data, self._market.products, self._incumbent.quantities)
 
     def _offer(self, packs: Floats) -> None:
         """Products whose packs are NaN keep their plan, as far as it still fits."""
-        data, incumbent = self._data, self.incumbent
-        quantities = fitted(
-            data, np.where(np.isnan(packs), incumbent.quantities, to_units(data, self._products, packs))
-        )
-        incumbent.offer(np.arange(data.products), quantities, exact_costs(data, quantities))
+        quantities = to_units(self._data, self._market.products, packs)
+        self._incumbent.offer_whole(np.where(np.isnan(packs), self._incumbent.quantities, quantities))
 
-    def _price_full_runs(self, cache: TableCache, price: Floats) -> None:
+    def _price_closed_weeks(self) -> None:
+        """A week without capacity shows what a usual week's capacity would save there."""
+        data = self._data
+        limit = data.lines.limit[0]
+        closed = self._market.supply.limit <= 0
+        if closed.any():
+            mean_load = line_load(data, data.mean).mean()
+            usual = np.median(limit[limit > 0]) if limit.any() else mean_load + 1e-9
+            self._opening_prices = self._market.opening_prices(closed, float(usual), self._deadline)
+
+    def _show_prices(self) -> None:
         """A run never exceeds the line, so the price of a week that one run fills misses what more room would save."""
-        incumbent, products = self.incumbent, self._products
-        packs = to_packs(self._data, products, incumbent.quantities)
-        full = ((packs > 0) & (product_loads(products, packs + 1) > self._supply.limit)).any(axis=0)
-        incumbent.prices[0] = price
-        if full.any() and len(packs) <= MATCHED_AT_ONCE:
-            neighborhoods, rows = Neighborhoods(self._supply, price, self._step, self._pool, 0), np.arange(len(packs))
+        market = self._market
+        price = market.generation.price
+        packs = self._packs()
+        self._incumbent.prices[0] = price + self._opening_prices
+        full = ((packs > 0) & (product_loads(market.products, packs + 1) > market.supply.limit)).any(axis=0)
+        if full.any() and len(packs) <= FITTED_AT_ONCE:
+            neighborhoods = Neighborhoods(market.supply, price, market.step, self._pool)
+            everyone = np.arange(len(packs))
             (marginal,) = self._pool.attempt(
-                lambda rows: neighborhoods.marginal_prices(cache.tables(rows), packs), [rows]
+                lambda rows: neighborhoods.marginal_prices(market.cache.tables(rows), packs), [everyone]
             )
-            incumbent.prices[0] = price if marginal is None else np.maximum(price, full * marginal)
+            if marginal is not None:
+                self._incumbent.prices[0] = np.maximum(self._incumbent.prices[0], full * marginal)
 
-    def _prove(self, price: Floats, error: float) -> None:
-        bounds = lower_bounds(self._data, price, self._supply.limit, error, self._pool)
-        self.incumbent.bound = max(self.incumbent.bound, float(bounds.sum()) - self._supply.value(price))
+    def _first_bound_error(self) -> float:
+        usual = min(self._errors.rough, _USUAL_BOUND) / (3 if self._is_small else 1)
+        is_in_reach = self._stop.gap >= _LEAST_GAP_IN_ONE_BOUND and not self._pool.hurried
+        return min(_BOUND_ERROR_OF_GAP * self._stop.gap, usual) if is_in_reach else usual
 
-    def _grid_loss(self, error: float, value: float) -> float:
-        """About how much the bound would rise on an endlessly fine grid, given the dual `value` on the rough one."""
-        estimate = min(value, self.incumbent.cost) * (1 - self._errors[0] / 3) - self.incumbent.bound
-        return max(estimate, 0.7 * error * self.incumbent.cost)
+    def _prove(self, error: float) -> None:
+        """The Lagrangian bound at the best prices, on a grid with this error."""
+        incumbent = self._incumbent
+        price = self._market.generation.price
+        supply = self._market.supply
+        bound = float(lower_bounds(self._data, price, supply.limit, error, self._pool).sum()) - supply.value(price)
+        incumbent.lagrangian_bound = max(incumbent.lagrangian_bound, bound)
+        incumbent.bound = max(incumbent.bound, bound)
+        self._bound_error = error
+
+    def _grid_loss(self) -> float:
+        """About how much the Lagrangian bound would rise on an endlessly fine grid."""
+        incumbent = self._incumbent
+        value = min(self._market.generation.value, incumbent.cost) * (1 - _EXCESS_OF_ERROR * self._errors.rough)
+        return max(value - incumbent.lagrangian_bound, _LOSS_OF_ERROR * self._bound_error * incumbent.cost)

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from solvers.model.arrays import Floats
+from solvers.model.arrays import Bools, Floats
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,11 @@ class Supply:
     limit: Floats
     overtime_cost: float
 
+    @property
+    def free(self) -> Floats:
+        """The load that adds no overtime."""
+        return np.maximum(self.regular, 0)
+
     def less(self, load: Floats) -> Self:
         limit = np.maximum(self.limit - load, 0)
         return replace(self, regular=np.minimum(self.regular - load, limit), limit=limit)
@@ -23,29 +28,33 @@ class Supply:
     def scaled(self, factor: float) -> Self:
         return replace(self, regular=factor * self.regular, limit=factor * self.limit)
 
-    def share(self, part: Floats, whole: Floats, fallback: float) -> Self:
+    def opened(self, weeks: Bools, capacity: float) -> Self:
+        """The same with `capacity` in some weeks that had none."""
+        added = capacity * weeks
+        return replace(self, regular=np.where(weeks, added, self.regular), limit=self.limit + added)
+
+    def share(self, part: Floats, whole: Floats, fraction: float) -> Self:
         """What falls to products that put the load `part` on a line with the load `whole`.
 
-        They share spare capacity by the fraction `fallback`, and a lack of it in proportion to their load.
+        They get a `fraction` of spare capacity, and bear a lack of it in proportion to their load.
         """
-        by_load = np.divide(part, whole, out=np.full(len(part), fallback), where=whole > 0)
+        by_load = np.divide(part, whole, out=np.full(len(part), fraction), where=whole > 0)
 
         def divided(capacity: Floats) -> Floats:
-            return np.where(capacity > whole, part + fallback * (capacity - whole), by_load * capacity)
+            return np.where(capacity > whole, part + fraction * (capacity - whole), by_load * capacity)
 
         return replace(self, regular=divided(self.regular), limit=divided(self.limit))
 
-    def cost(self, load: Floats) -> float:
+    def cost(self, load: Floats | float) -> float:
         return self.overtime_cost * float(np.maximum(load - self.regular, 0).sum())
 
     def value(self, price: Floats) -> float:
         """The most that selling this capacity at `price` can earn, after paying for its overtime."""
-        loads = (np.maximum(self.regular, 0), self.limit)
-        earnings = [price * load - self.overtime_cost * np.maximum(load - self.regular, 0) for load in loads]
-        return float(np.maximum(*earnings).sum())
+        overtime_margin = np.maximum(price - self.overtime_cost, 0)
+        return float(price @ self.free + overtime_margin @ (self.limit - self.free)) - self.cost(0.0)
 
     def best_loads(self, price: Floats, near: float) -> tuple[Floats, Floats]:
         """The least and the most load that earn that, if prices within `near` of each other count as equal."""
-        regular = np.maximum(self.regular, 0)
-        least = np.select([price <= near, price <= self.overtime_cost + near], [0.0, regular], self.limit)
-        return least, np.where(price < self.overtime_cost - near, regular, self.limit)
+        least = np.where(price <= self.overtime_cost + near, self.free, self.limit) * (price > near)
+        most = np.where(price < self.overtime_cost - near, self.free, self.limit)
+        return least, most

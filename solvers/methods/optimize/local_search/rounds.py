@@ -1,132 +1,176 @@
-"""Rounds of improvement on one line. Each runs two jobs of one kind, and kinds that have paid are chosen more often."""
+"""Rounds of improvement on one line. Each is of one kind, and kinds that have paid are chosen more often."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.methods.optimize.column_generation.prices import ColumnGeneration
-from solvers.methods.optimize.compiled import Records
+from solvers.methods.optimize.column_generation.market import Market
 from solvers.methods.optimize.incumbent import Incumbent, exact_costs
+from solvers.methods.optimize.local_search.first_plan import FITTED_AT_ONCE
 from solvers.methods.optimize.local_search.neighborhoods import Neighborhoods
 from solvers.methods.optimize.pricing.stages import product_loads, to_packs, to_units
 from solvers.methods.optimize.pricing.table_cache import TableCache
-from solvers.methods.optimize.supply import Supply
+from solvers.methods.optimize.pricing.tables import Tables
 from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.model.arrays import Floats, Ints
 
-MATCHED_AT_ONCE = 128
 # The most products that a job of each kind takes.
-_KINDS = {"match": MATCHED_AT_ONCE, "anneal": 24, "replan": 12, "restart": 40}
-_LEAST_PATIENCE, _MOST_EFFORT = 100, 8
+_KINDS = {"match": FITTED_AT_ONCE, "anneal": 24, "replan": 12, "restart": 40}
+# A kind that has not paid keeps odds of these shares of the best kind's gain and of the gap; matching has more.
+_LEAST_ODDS_OF_BEST = 0.1
+_LEAST_ODDS_OF_GAP = 1e-3
+_FAVOUR_OF_MATCHING = 3
+# A gain matters if it is over both these shares, of the gap and of the cost.
+_MATTERS_OF_GAP = 0.01
+_MATTERS_OF_COST = 1e-5
+# A patient search goes on for this much effort without such a gain, and one more for each product-week up to a limit.
+_LEAST_PATIENCE = 100
+_MOST_EXTRA_PATIENCE = 300
+# A round's effort grows by 1 for each of these efforts without such a gain.
+_IDLE_FOR_MORE_EFFORT = 10
+_MOST_EFFORT = 8
+# Any other search asks for this share of the cost from its last rounds. They are as many as take about a tenth of a
+# second, which is this number over the product-weeks, within this range.
+_WORTH_WAITING_FOR = 5e-4
+_CELLS_WAITED_FOR = 1500
+_ROUNDS_WAITED_FOR = (2, 8)
+# The size of a job at an effort of 1: annealing trials, table cells for replanning, and product-weeks to match.
+_TRIALS_A_CELL = 30
+_MOST_TRIALS = 3000
+_REPLANNED_CELLS = 5e6
+_REPLANS = (20, 30)  # at least, and at most for each product
+_MATCHED_CELLS = 4000
+_MOST_MATCHES = 12
+_MATCHING_EFFORT = 2.0
+# The first temperature varies by a random factor in this range of logarithms.
+_HEAT_VARIATION = (-1.5, 1.3)
+
+
+@dataclass(frozen=True)
+class _Job:
+    kind: str
+    effort: int
+    rows: Ints
+    packs: Floats
+    neighborhoods: Neighborhoods
+    heat: float
 
 
 class Rounds:
-    """`caches` are the tables to search on, and those to finish a plan on."""
+    """Plans are searched for on the `quick` tables, and finished on the `fine` ones."""
 
     def __init__(
-        self,
-        incumbent: Incumbent,
-        products: Records,
-        supply: Supply,
-        caches: tuple[TableCache, TableCache],
-        prices: ColumnGeneration,
-        step: float,
-        pool: ThreadPool,
+        self, incumbent: Incumbent, market: Market, quick: TableCache, fine: TableCache, pool: ThreadPool
     ) -> None:
-        self._incumbent, self._products, self._caches, self._prices, self._pool = (
-            incumbent,
-            products,
-            caches,
-            prices,
-            pool,
-        )
-        self._neighborhoods = Neighborhoods(supply, prices.price, step, pool, 0)
+        self._incumbent = incumbent
+        self._market = market
+        self._quick = quick
+        self._fine = fine
+        self._pool = pool
+        self._whole_line = Neighborhoods(market.supply, market.generation.price, market.step, pool)
         self._random = np.random.default_rng(pool.search.seed)
         # A fresh start can only catch up with the best plan if it takes all products.
-        self._gains = {kind: np.inf for kind in _KINDS if kind != "restart" or len(products) <= _KINDS[kind]}
-        self._work = self._idle = 0
+        self._gains = {kind: np.inf for kind in _KINDS if kind != "restart" or incumbent.data.products <= _KINDS[kind]}
+        self._work = 0
+        self._idle = 0
         self._cost_to_beat = incumbent.cost
+        self._costs = [incumbent.cost]
 
     @property
     def exhausted(self) -> bool:
         """Whether the search has long been without a gain that matters."""
-        patience = _LEAST_PATIENCE + min(self._incumbent.data.mean.size, 300)
+        patience = _LEAST_PATIENCE + min(self._incumbent.data.mean.size, _MOST_EXTRA_PATIENCE)
         return self._idle > max(patience, 2 * (self._work - self._idle))
 
-    def run(self) -> bool:
-        """Whether the plan improved."""
-        incumbent, kind = self._incumbent, self._next_kind()
-        effort, before = min(1 + self._idle // 10, _MOST_EFFORT), incumbent.cost
-        packs = to_packs(incumbent.data, self._products, incumbent.quantities)
-        jobs = [(rows, neighborhoods, self._heat()) for rows, neighborhoods in self._split(packs, _KINDS[kind])]
+    @property
+    def stalled(self) -> bool:
+        """Whether the last few rounds have gained too little for someone who is waiting."""
+        rounds = int(np.clip(_CELLS_WAITED_FOR // self._incumbent.data.mean.size, *_ROUNDS_WAITED_FOR))
+        costs = self._costs
+        return len(costs) > rounds and costs[-1 - rounds] - costs[-1] <= _WORTH_WAITING_FOR * abs(costs[-1])
 
-        def job(task: tuple[Ints, Neighborhoods, float]) -> tuple[Ints, Floats, Floats]:
-            rows, neighborhoods, heat = task
-            data, found = incumbent.data.take(rows), self._improve(kind, rows, packs[rows], neighborhoods, heat, effort)
-            quantities = to_units(data, self._products[rows], found)
-            return rows, quantities, exact_costs(data, quantities)
-
-        for result in filter(None, self._pool.attempt(job, jobs)):
-            incumbent.offer(*result)
-        gain, earlier = (before - incumbent.cost) / effort, self._gains[kind]
-        self._gains[kind] = gain if earlier == np.inf else (gain + earlier) / 2
-        self._work, self._idle = self._work + effort, self._idle + effort
-        if self._cost_to_beat - incumbent.cost > max(0.01 * (incumbent.cost - incumbent.bound), 1e-5 * incumbent.cost):
-            self._cost_to_beat, self._idle = incumbent.cost, 0
-        return incumbent.cost < before
+    def run(self) -> None:
+        incumbent = self._incumbent
+        kind = self._next_kind()
+        effort = min(1 + self._idle // _IDLE_FOR_MORE_EFFORT, _MOST_EFFORT)
+        before = incumbent.cost
+        for result in self._pool.attempt(self._do, self._jobs(kind, effort)):
+            if result:
+                incumbent.offer(*result)
+        gain = (before - incumbent.cost) / effort
+        self._gains[kind] = gain if self._gains[kind] == np.inf else (gain + self._gains[kind]) / 2
+        self._costs.append(incumbent.cost)
+        self._work += effort
+        self._idle += effort
+        matters = max(_MATTERS_OF_GAP * incumbent.gap, _MATTERS_OF_COST * abs(incumbent.cost))
+        if self._cost_to_beat - incumbent.cost > matters:
+            self._cost_to_beat = incumbent.cost
+            self._idle = 0
 
     def _next_kind(self) -> str:
+        kinds = list(self._gains)
         gains = np.array(list(self._gains.values()))
         if gains.max() == np.inf:
-            return list(self._gains)[gains.argmax()]
-        least = 0.1 * gains.max() + 1e-3 * max(self._incumbent.cost - self._incumbent.bound, 0.0) + 1e-300
-        odds = gains + least * np.array([3 if kind == "match" else 1 for kind in self._gains])
-        return list(self._gains)[self._random.choice(len(odds), p=odds / odds.sum())]
+            return kinds[gains.argmax()]
+        least = _LEAST_ODDS_OF_BEST * gains.max() + _LEAST_ODDS_OF_GAP * self._incumbent.gap + 1e-300
+        odds = gains + least * np.array([_FAVOUR_OF_MATCHING if kind == "match" else 1 for kind in kinds])
+        return kinds[self._random.choice(len(odds), p=odds / odds.sum())]
 
-    def _heat(self) -> float:
-        """The gap is about the sum of one awkward choice a week."""
+    def _jobs(self, kind: str, effort: int) -> list[_Job]:
+        """Two groups that share the spare capacity; or all products, twice if a second thread is to be had."""
         incumbent = self._incumbent
-        return (
-            max(incumbent.cost - incumbent.bound, 0.0)
-            / incumbent.data.weeks
-            * float(np.exp(self._random.uniform(-1.5, 1.3)))
-        )
-
-    def _split(self, packs: Floats, most: int) -> list[tuple[Ints, Neighborhoods]]:
-        """Two groups that share the spare capacity; or all products twice, if they are few enough for one job."""
-        loads, order = product_loads(self._products, packs), self._random.permutation(len(packs))
-        rivals = len(order) <= most
+        packs = to_packs(incumbent.data, self._market.products, incumbent.quantities)
+        order = self._random.permutation(len(packs))
+        supply = self._market.supply
+        if len(order) <= _KINDS[kind]:
+            shares = [(order, supply)] * (1 if self._pool.is_inside_job else 2)
+        else:
+            loads = product_loads(self._market.products, packs)
+            halves = np.array_split(order[: 2 * _KINDS[kind]], 2)
+            shares = [(rows, supply.share(loads[rows].sum(axis=0), loads.sum(axis=0), 0.5)) for rows in halves]
         jobs = []
-        for rows in (order, order) if rivals else np.array_split(order[: 2 * most], 2):
-            supply = self._neighborhoods.supply
-            if not rivals:
-                supply = supply.share(loads[rows].sum(axis=0), loads.sum(axis=0), 0.5)
-            jobs.append((rows, replace(self._neighborhoods, supply=supply, seed=int(self._random.integers(2**31)))))
+        for rows, share in shares:
+            neighborhoods = replace(self._whole_line, supply=share, seed=int(self._random.integers(2**31)))
+            # The gap is about the sum of one awkward choice a week.
+            heat = self._duality_gap / incumbent.data.weeks * float(np.exp(self._random.uniform(*_HEAT_VARIATION)))
+            jobs.append(_Job(kind, effort, rows, packs[rows], neighborhoods, heat))
         return jobs
 
-    def _improve(
-        self, kind: str, rows: Ints, packs: Floats, neighborhoods: Neighborhoods, heat: float, effort: int
-    ) -> Floats:
-        fine = self._caches[1].tables(rows)
-        quick = fine if self._caches[0] is self._caches[1] else self._caches[0].tables(rows)
-        if kind == "replan":
-            trials = len(rows) + effort * int(
-                np.clip(5e6 / quick.stages.shape[1] / quick.products["nodes"].mean(), 20, 30 * len(rows))
-            )
-            packs = neighborhoods.replanned(quick, packs, heat / 2, trials)
-        elif kind == "anneal":
-            packs = neighborhoods.balanced(
-                fine, neighborhoods.annealed(quick, packs, heat, effort * min(30 * packs.size, 3000))
-            )
-        else:
-            others = np.concatenate([neighborhoods.fresh(quick, 0.1)[:, None], self._prices.recent_plans(rows)], axis=1)
-            times = effort * int(np.clip(8000 // packs.size, 1, 12))
-            gap = 1 - self._incumbent.bound / (self._incumbent.cost + 1e-300)
-            if kind == "restart":
-                slots = np.random.default_rng(neighborhoods.seed).integers(others.shape[1], size=len(rows))
-                packs = neighborhoods.rematched(quick, others[np.arange(len(rows)), slots], others, times, gap)
-                packs = neighborhoods.annealed(quick, packs, heat / 2, effort * min(10 * packs.size, 1000))
-            else:
-                packs = neighborhoods.rematched(quick, packs, others, times, gap)
+    @property
+    def _duality_gap(self) -> float:
+        return max(self._incumbent.cost - self._incumbent.lagrangian_bound, 0.0)
+
+    def _do(self, job: _Job) -> tuple[Ints, Floats, Floats] | None:
+        """What `Incumbent.offer` takes, or None if nothing has changed."""
+        quick = self._quick.tables(job.rows)
+        fine = quick if self._fine is self._quick else self._fine.tables(job.rows)
+        neighborhoods = job.neighborhoods
+        trials = job.effort * min(_TRIALS_A_CELL * job.packs.size, _MOST_TRIALS)
+        if job.kind == "replan":
+            cells = quick.stages.shape[1] * quick.products["nodes"].mean()
+            replans = int(np.clip(_REPLANNED_CELLS / cells, _REPLANS[0], _REPLANS[1] * len(job.rows)))
+            packs = neighborhoods.replanned(quick, job.packs, job.heat / 2, job.effort * replans)
+        elif job.kind == "anneal":
+            packs = neighborhoods.balanced(fine, neighborhoods.annealed(quick, job.packs, job.heat, trials))
+        elif job.kind == "restart":
+            packs = neighborhoods.annealed(quick, self._rematched(job, quick), job.heat / 2, trials // 3)
             packs = neighborhoods.balanced(fine, packs)
-        return neighborhoods.replanned(fine, packs, 0.0, len(rows))
+        else:
+            packs = neighborhoods.balanced(fine, self._rematched(job, quick))
+        packs = neighborhoods.replanned(fine, packs)
+        if (packs == job.packs).all():
+            return None
+        data = self._incumbent.data.take(job.rows)
+        quantities = to_units(data, self._market.products[job.rows], packs)
+        return job.rows, quantities, exact_costs(data, quantities)
+
+    def _rematched(self, job: _Job, tables: Tables) -> Floats:
+        neighborhoods = job.neighborhoods
+        others = np.concatenate([neighborhoods.fresh(tables)[:, None], self._market.generation.good_plans(job.rows)], 1)
+        packs = job.packs
+        if job.kind == "restart":
+            slots = np.random.default_rng(neighborhoods.seed).integers(others.shape[1], size=len(packs))
+            packs = others[np.arange(len(packs)), slots]
+        times = job.effort * int(np.clip(_MATCHED_CELLS // packs.size, 1, _MOST_MATCHES))
+        gap = self._duality_gap / (abs(self._incumbent.cost) + 1e-300)
+        return neighborhoods.rematched(tables, packs, others, _MATCHING_EFFORT, times, gap)

@@ -13,11 +13,22 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solvers.methods.optimize.compiled import Records, inner, kernel
-from solvers.methods.optimize.pricing.runs import RUN, TINY, TRANSFER, limit_runs, link, product_cost, settle
-from solvers.methods.optimize.pricing.stages import FORCED
+from solvers.methods.optimize.compiled import inner, kernel
+from solvers.methods.optimize.pricing.openings import (
+    find_sources,
+    is_unlimited,
+    open_freely,
+    open_within,
+    quantity_range,
+)
+from solvers.methods.optimize.pricing.runs import TINY, Run, Transfer, limit_runs, link, product_cost, settle
+from solvers.methods.optimize.pricing.stages import LOCKED, Product, must_run, pack_load
 from solvers.methods.optimize.pricing.tables import Tables, add_certain_costs, cycle_cost, row_of
-from solvers.model.arrays import Floats, Ints
+from solvers.methods.optimize.records import Records
+from solvers.model.arrays import Bools, Floats, Ints
+
+# Two sums of the same costs, added in different orders, differ by less than this share.
+_ROUNDING = 1e-11
 
 
 class Workspace(NamedTuple):
@@ -28,120 +39,193 @@ class Workspace(NamedTuple):
     held: Floats
     certain: Floats
     best: Floats
-    queue: Ints
-    runs: Records
-    transfers: Records
+    older: Floats  # these three are for `open_within`
+    firsts: Ints
+    ends: Ints
+    price: Floats  # by week, and a last 0 for the run that never happens
+    runs: Records[Run]
+    transfers: Records[Transfer]
 
     @classmethod
     def sized_for(cls, tables: Tables) -> Self:
-        weeks, nodes = tables.stages.shape[1] + 1, tables.products["nodes"].max()
-        (reached, opened, held), (certain, best) = np.empty((3, weeks, nodes)), np.empty((2, nodes))
-        queue = np.empty(nodes, int)
-        return cls(reached, opened, held, certain, best, queue, np.zeros(weeks, RUN), np.zeros(weeks, TRANSFER))
+        weeks = tables.stages.shape[1] + 1
+        nodes = tables.products["nodes"].max()
+        return cls(
+            reached=np.empty((weeks, nodes)),
+            opened=np.empty((weeks, nodes)),
+            held=np.empty((weeks, nodes)),
+            certain=np.empty(nodes),
+            best=np.empty(nodes),
+            older=np.empty(nodes),
+            firsts=np.empty(nodes, int),
+            ends=np.empty(nodes, int),
+            price=np.zeros(weeks),
+            runs=Run.zeros(weeks),
+            transfers=Transfer.zeros(weeks),
+        )
 
 
 class PricedPlans(NamedTuple):
-    """A plan for each product. `cost` leaves out the prices, and `optimum` is the program's value with them."""
+    """A plan for each product. `cost` leaves out the prices, and `optimum` is the program's value with them.
+
+    On lower tables a plan lies on the grid and may miss the limits on a run by a cell. `forgot` marks those whose
+    optimum a longer memory could raise.
+    """
 
     packs: Floats
     cost: Floats
     optimum: Floats
-    forgot: Floats
+    forgot: Bools
 
     @classmethod
     def unknown(cls, count: int, weeks: int) -> Self:
-        return cls(np.zeros((count, weeks)), np.full(count, np.inf), *np.zeros((2, count)))
+        return cls(np.zeros((count, weeks)), np.full(count, np.inf), np.zeros(count), np.zeros(count, bool))
+
+    def part(self, products: slice) -> Self:
+        """A view of some products' plans."""
+        return self._make(field[products] for field in self)
 
 
 def cheapest_plans(tables: Tables, price: Floats, room: Floats, lower: bool = False) -> PricedPlans:
-    """On lower tables only `optimum` counts, and `forgot` marks where a longer memory could raise it."""
+    """Each product's cheapest plan, at a weekly `price` of capacity and with no run larger than its week's `room`."""
     plans = PricedPlans.unknown(*tables.stages.shape)
-    _solve_all(tables, np.append(price, 0.0), np.array(room), lower, Workspace.sized_for(tables), plans)
+    price_products(tables, np.array(price, float), np.array(room, float), lower, Workspace.sized_for(tables), plans)
     return plans
 
 
 @kernel
-def _solve_all(tables: Tables, price: Floats, room: Floats, lower: bool, work: Workspace, plans: PricedPlans) -> None:
+def price_products(
+    tables: Tables, price: Floats, room: Floats, lower: bool, work: Workspace, plans: PricedPlans
+) -> None:
+    """`cheapest_plans`, for a caller who keeps the workspace and the result from call to call."""
+    for t in range(len(price)):
+        work.price[t] = price[t]
     for i in range(len(tables.products)):
-        product, runs, start = tables.products[i], work.runs, 0
-        plans.optimum[i] = cheapest_runs(tables, i, price, room, lower, work)
-        if not lower:
-            plans.cost[i] = product_cost(tables, i, runs)
+        product = tables.products[i]
+        plans.optimum[i] = cheapest_runs(tables, i, room, lower, work)
+        plans.forgot[i] = False
+        paid = 0.0
+        start = 0
         for t in range(len(room)):
-            plans.packs[i, t] = runs[t].quantity
-            start = t if runs[t].on else start
+            run = work.runs[t]
+            plans.packs[i, t] = run.quantity
+            paid += price[t] * pack_load(product, run.quantity)
+            if run.on:
+                start = t
             if product.forgets and t - start >= product.recent:
-                plans.forgot[i] = 1
+                plans.forgot[i] = True
+        plans.cost[i] = plans.optimum[i] - paid if lower else product_cost(tables, i, work.runs)
 
 
 @inner
-def cheapest_runs(tables: Tables, i: int, price: Floats, room: Floats, lower: bool, work: Workspace) -> float:
-    """Return the program's value. Its plan, brought exactly within the limits on a run, is left in `work.runs`."""
+def cheapest_runs(tables: Tables, i: int, room: Floats, lower: bool, work: Workspace) -> float:
+    """Return the program's value at `work.price`, and leave its plan in `work.runs`.
+
+    On ordinary tables, that plan is brought exactly within the limits on a run.
+    """
     limit_runs(tables, i, work.runs, room)
-    optimum = tables.products[i].constant + _search(tables, i, price, lower, work)
+    product = tables.products[i]
+    levels = tables.levels[product.first_node : product.first_node + product.nodes]
+    _go_forward(tables, i, levels, lower, work)
+    optimum = product.constant + _trace_back(tables, i, levels, lower, work)
     if not lower:
         link(tables, i, work.runs)
-        settle(tables, i, work.runs, price, work.transfers)
+        settle(tables, i, work.runs, work.price, work.transfers)
     return optimum
 
 
 @inner
-def _search(tables: Tables, i: int, price: Floats, lower: bool, work: Workspace) -> float:
-    """Return the least cost, and leave its set-ups and levels in `work.runs`."""
-    product, weeks = tables.products[i], tables.stages.shape[1]
-    levels = tables.levels[product.first_node : product.first_node + product.nodes]
-    nodes, certain, best = len(levels), work.certain, work.best
+def _go_forward(tables: Tables, i: int, levels: Floats, lower: bool, work: Workspace) -> None:
+    """Fill `opened` and `reached`."""
+    product = tables.products[i]
+    nodes = len(levels)
+    certain = work.certain
+    best = work.best
     for j in range(nodes):
-        certain[j], best[j], work.reached[0, j] = 0.0, np.inf, np.inf
+        certain[j] = 0.0
+        best[j] = work.reached[0, j] = np.inf
     work.reached[0, 0] = 0.0
 
     earliest = 0
-    for t in range(weeks):
-        stage, run, opened, held = tables.stages[i, t], work.runs[t], work.opened[t], work.held[t]
-        if stage.rule == FORCED:
+    sources_hold_for = -1.0
+    for t in range(tables.stages.shape[1]):
+        stage = tables.stages[i, t]
+        run = work.runs[t]
+        reached = work.reached[t]
+        opened = work.opened[t]
+        setup = stage.setup + work.price[t] * product.setup_time
+        price = work.price[t] * product.use
+        if stage.rule == LOCKED:
+            for j in range(nodes):
+                opened[j] = reached[j] + stage.setup
+        elif run.most < run.least:
+            for j in range(nodes):
+                opened[j] = np.inf
+        elif is_unlimited(levels, product.smallest, run.most):
+            open_freely(levels, reached, opened, setup, price)
+        else:
+            if run.most != sources_hold_for:
+                sources_hold_for = run.most
+                find_sources(levels, product.smallest, run.most, lower, work.firsts, work.ends)
+            open_within(levels, reached, opened, setup, price, work.firsts, work.ends, work.older)
+        if must_run(stage):
             earliest = t
             for j in range(nodes):
-                opened[j], best[j] = work.reached[t, j] + stage.setup, np.inf
-        else:
-            setup = stage.setup + price[t] * product.setup_time
-            least = product.smallest if run.most >= run.least else np.inf
-            _open(levels, work.reached[t], opened, setup, price[t] * product.use, least, run.most, lower, work.queue)
-            if t == 0:
-                opened[0] = 0.0
+                best[j] = np.inf
+        elif t == 0:
+            # The first cycle needs no run.
+            opened[0] = min(opened[0], 0.0)
+
+        held = work.held[t]
         for j in range(nodes):
             held[j] = opened[j] - certain[j]
-        for j in range(nodes):
             best[j] = min(best[j], held[j])
         add_certain_costs(stage, levels, certain)
         _add_risk(tables, product, t, earliest, work)
+        if stage.lowest > 0 or stage.highest < np.inf:
+            for j in range(nodes):
+                if not stage.lowest <= levels[j] <= stage.highest:
+                    _forbid(work, j, earliest, t)
         reached = work.reached[t + 1]
         for j in range(nodes):
             reached[j] = best[j] + certain[j]
-    return _trace(tables, i, levels, price, lower, work)
 
 
 @inner
-def _add_risk(tables: Tables, product: Records, t: int, earliest: int, work: Workspace) -> None:
+def _forbid(work: Workspace, node: int, earliest: int, t: int) -> None:
+    """End every cycle that holds this node at stage `t`."""
+    work.best[node] = np.inf
+    for start in range(earliest, t + 1):
+        work.held[start, node] = np.inf
+
+
+@inner
+def _add_risk(tables: Tables, product: Product, t: int, earliest: int, work: Workspace) -> None:
     """Charge stage `t` to every cycle that began at `earliest` or later."""
+    # The cycle that has outlived its own rows joins the first of its block.
     aged = t - product.recent
     if aged >= earliest:
         leader = max(aged - aged % product.block, earliest)
-        shared, joining = work.held[leader], work.held[aged]
+        shared = work.held[leader]
+        joining = work.held[aged]
         for j in range(product.nodes if leader < aged else 0):
             shared[j] = min(shared[j], joining[j])
 
-    low, high = product.nodes, 0
+    low = product.nodes
+    high = 0
     for slot in range(product.slots):
         row = tables.rows[product.first_row + t * product.slots + slot]
         if row.high:
-            low, high = min(low, row.low), max(high, row.high)
+            low = min(low, row.low)
+            high = max(high, row.high)
     best = work.best[low:high]
     for j in range(len(best)):
         best[j] = np.inf
     start = earliest
     while start <= t and low < high:
         row = tables.rows[row_of(product, start, t)]
-        held, risk = work.held[start, row.low : row.high], tables.risk[row.offset :]
+        held = work.held[start, row.low : row.high]
+        risk = tables.risk[row.offset :]
         for j in range(len(held)):
             held[j] += risk[j]
         held = work.held[start, low:high]
@@ -151,95 +235,69 @@ def _add_risk(tables: Tables, product: Records, t: int, earliest: int, work: Wor
 
 
 @inner
-def _quantity_range(levels: Floats, i: int, j: int, lower: bool) -> tuple[float, float]:
-    """A run from node `i` to node `j` stands for the quantities strictly between these two.
-
-    For a plan they lie half a cell to either side. For a bound they cover every run that can be rounded to these
-    nodes, when all levels are rounded at the same fraction of their cells.
-    """
-    last = len(levels) - 1
-    under_i, over_i = levels[i] - levels[i - 1] if i else 0.0, levels[min(i + 1, last)] - levels[i]
-    under_j, over_j = levels[j] - levels[j - 1] if j else 0.0, levels[j + 1] - levels[j] if j < last else np.inf
-    quantity = levels[j] - levels[i]
-    if lower:
-        return quantity - max(under_j, over_i), quantity + max(over_j, under_i)
-    return quantity - max(under_j, over_i) / 2, quantity + max(min(over_j, over_i), 2 * TINY) * 0.51
-
-
-@inner
-def _open(
-    levels: Floats,
-    reached: Floats,
-    opened: Floats,
-    setup: float,
-    price: float,
-    least: float,
-    most: float,
-    lower: bool,
-    queue: Ints,
-) -> None:
-    """The first equation, as the minimum over a sliding window."""
-    if least > most:
-        for j in range(len(levels)):
-            opened[j] = np.inf
-        return
-    if least <= 1 and most >= levels[len(levels) - 2] and levels[1] > least:
-        cheapest = np.inf
-        for j in range(len(levels)):
-            cheapest = min(cheapest, reached[j] - price * levels[j])
-            opened[j] = cheapest + (price * levels[j] + setup)
-        return
-    head = tail = i = 0
-    for j in range(len(levels)):
-        while i <= j and _quantity_range(levels, i, j, lower)[1] > least:
-            value = reached[i] - price * levels[i]
-            while tail > head and reached[queue[tail - 1]] - price * levels[queue[tail - 1]] >= value:
-                tail -= 1
-            queue[tail] = i
-            tail, i = tail + 1, i + 1
-        while tail > head and _quantity_range(levels, queue[head], j, lower)[0] >= most:
-            head += 1
-        opened[j] = reached[queue[head]] + price * (levels[j] - levels[queue[head]]) + setup if tail > head else np.inf
-
-
-@inner
-def _trace(tables: Tables, i: int, levels: Floats, price: Floats, lower: bool, work: Workspace) -> float:
-    """Walk back from the cheapest end. Of equal choices, take the longer cycle."""
-    product, end, node = tables.products[i], tables.stages.shape[1], 0
+def _trace_back(tables: Tables, i: int, levels: Floats, lower: bool, work: Workspace) -> float:
+    """Walk back from the cheapest end, and return its cost. It is infinite if branching has left no plan."""
+    end = tables.stages.shape[1]
+    node = 0
     for j in range(len(levels)):
         if work.reached[end, j] < work.reached[end, node]:
             node = j
     optimum = work.reached[end, node]
     for t in range(end):
         work.runs[t].on = False
+        work.runs[t].quantity = 0.0
 
-    while end > 0:
-        start, least_miss, cost = end - 1, np.inf, work.reached[end, node]
-        for t in range(end - 1, -1, -1):
-            if work.opened[t, node] < np.inf:
-                miss = max(work.opened[t, node] + cycle_cost(tables, i, t, end, node) - cost - 1e-11 * abs(cost), 0.0)
-                if miss <= least_miss:
-                    start, least_miss = t, miss
-                elif least_miss == 0:
-                    break
-            if tables.stages[i, t].rule == FORCED:
-                break
-        run, forced = work.runs[start], tables.stages[i, start].rule == FORCED
-        run.on, run.level = forced or start > 0 or node > 0, levels[node]
-        if not forced:
-            # The run came from whichever node accounts for its cost.
-            cost = work.opened[start, node] - tables.stages[i, start].setup - price[start] * product.setup_time
-            source, least_miss = node, np.inf
-            for j in range(node, -1, -1):
-                miss = abs(work.reached[start, j] + price[start] * product.use * (levels[node] - levels[j]) - cost)
-                if miss < least_miss:
-                    smallest, largest = _quantity_range(levels, j, node, lower)
-                    if smallest >= run.most:
-                        break
-                    if largest > product.smallest or product.smallest <= 1:
-                        source, least_miss = j, miss
-                        if miss <= 1e-13 * abs(cost):
-                            break
-            node = source
+    while end > 0 and optimum < np.inf:
+        start = _cycle_start(tables, i, levels, end, node, work)
+        stage = tables.stages[i, start]
+        run = work.runs[start]
+        run.on = must_run(stage) or start > 0 or node > 0 or work.opened[0, 0] < 0
+        run.level = levels[node]
+        if run.on and stage.rule != LOCKED:
+            node = _run_source(tables, i, levels, start, node, lower, work)
+            run.quantity = max(run.level - levels[node], TINY**2)
         end = start
     return optimum
+
+
+@inner
+def _cycle_start(tables: Tables, i: int, levels: Floats, end: int, node: int, work: Workspace) -> int:
+    """The start that accounts for the cost of reaching `node` at `end`. Of equal ones, take the longer cycle."""
+    cost = work.reached[end, node]
+    start = end - 1
+    least_miss = np.inf
+    for t in range(end - 1, -1, -1):
+        stage = tables.stages[i, t]
+        if not stage.lowest <= levels[node] <= stage.highest:
+            break
+        if work.opened[t, node] < np.inf:
+            miss = max(work.opened[t, node] + cycle_cost(tables, i, t, end, node) - cost - _ROUNDING * abs(cost), 0.0)
+            if miss <= least_miss:
+                start = t
+                least_miss = miss
+            elif least_miss == 0:
+                break
+        if must_run(stage):
+            break
+    return start
+
+
+@inner
+def _run_source(tables: Tables, i: int, levels: Floats, t: int, node: int, lower: bool, work: Workspace) -> int:
+    """The node that accounts for the cost of the run to `node` in week `t`."""
+    product = tables.products[i]
+    cost = work.opened[t, node] - tables.stages[i, t].setup - work.price[t] * product.setup_time
+    source = node
+    least_miss = np.inf
+    for j in range(node, -1, -1):
+        miss = abs(work.reached[t, j] + work.price[t] * product.use * (levels[node] - levels[j]) - cost)
+        if miss < least_miss:
+            smallest, largest = quantity_range(levels, j, node, lower)
+            if smallest >= work.runs[t].most:
+                break
+            if largest > product.smallest or product.smallest <= 1:
+                source = j
+                least_miss = miss
+                if miss <= 1e-13 * abs(cost):
+                    break
+    return source

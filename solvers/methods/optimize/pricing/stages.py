@@ -7,94 +7,157 @@ nothing past this module knows of lead times.
 
 import numpy as np
 
-from solvers.methods.optimize.compiled import Records, record
-from solvers.model.arrays import Arrays, Floats
-from solvers.model.distributions import survival
+from solvers.methods.optimize.compiled import inner
+from solvers.methods.optimize.records import Record, Records, RecordTable
+from solvers.model.arrays import Arrays, Bools, Floats, Ints
+from solvers.model.costs import cost_rates, economic_cycle
 from solvers.model.evaluation import evaluate_arrays
+from solvers.model.load import run_load
 from solvers.model.rules import SLACK, run_limits
 from solvers.model.stock import net_stock, stock_floor
 
-FREE, CLOSED, FORCED = 0, 1, 2
-# With fractions allowed there is no smallest run, so this many of their tiny packs stand in for it.
+# A stage's rule on its run.
+FREE = 0
+CLOSED = 1  # no run of the optimizer's choosing, and nothing that cancels forecast error
+LOCKED = 2  # a set-up that adds nothing to the level, because its quantity is counted as a receipt
+REQUIRED = 3  # a run of any allowed size
+
+# A product's kind of demand.
+NORMAL = 0
+COUNTED = 1  # Poisson or negative binomial
+AUTO = 2  # normal over some spans of weeks, and gamma over others
+GAMMA = 3
+UNIFORM = 4
+
+# With fractions allowed, a pack is about this share of a week's demand.
+_PACK_OF_FRACTIONS = 1e-4
+# Fractions have no smallest run, so this many of their tiny packs stand in for it.
 TOKEN = 0.01
+# The model takes a variance under this for certain demand.
+_LEAST_VARIANCE = 1e-24
 
-PRODUCT = record(
-    pack=float,  # units in a pack
-    whole=bool,  # whether packs cannot be split
-    use=float,  # capacity for a pack
-    setup_time=float,
-    smallest=float,
-    largest=float,
-    constant=float,  # the cost of the weeks that no production can reach
-    lead_time=int,
-    cycle=int,  # the usual number of weeks between runs
-    skewed=bool,  # whether demand can have a long upper tail
+
+class Product(Record):
+    pack: float  # units in a pack
+    whole: bool  # whether packs cannot be split
+    use: float  # capacity for a pack
+    setup_time: float
+    smallest: float
+    largest: float
+    constant: float  # the cost of firm set-ups, and of the weeks that no production can reach
+    lead_time: int
+    cycle: int  # the usual number of weeks between runs
+    kind: int  # of demand
+    persistence: float
     # The rest is filled in with the tables.
-    reach_up=float,  # how many sd above and below its mean demand still matters
-    reach_down=float,
-    widest=float,  # the longest step of the grid
-    first_node=int,
-    nodes=int,
-    first_row=int,
-    recent=int,  # a run keeps its own rows for this many weeks,
-    block=int,  # then shares them with a block of this many start weeks
-    slots=int,  # rows for each stage
-    forgets=bool,  # whether shared rows assume certain demand
-)
-STAGE = record(
-    need=float,  # the level at which planned net stock is 0
-    floor=float,  # the level at which it meets its floor
-    demand=float,
-    holding=float,
-    shortage=float,
-    write_off=float,
-    setup=float,
-    rule=int,  # FREE, CLOSED or FORCED
-    mean_from=float,  # sums over the weeks before production,
-    variance_from=float,
-    mean_to=float,  # and up to the end of the stock week
-    variance_to=float,
-    variance_before=float,  # up to its start
-    spread=float,  # the sd that a usual cycle ends with
-    step=float,  # of the grid near `need`
-)
+    reach_up: float  # how many sd above and below its mean demand still matters
+    reach_down: float
+    first_node: int
+    nodes: int
+    first_row: int
+    recent: int  # a run keeps its own rows for this many weeks,
+    block: int  # then shares them with a block of this many start weeks
+    slots: int  # rows for each stage
+    forgets: bool  # whether shared rows assume certain demand
 
 
-def describe(data: Arrays) -> tuple[Records, Records]:
-    """A PRODUCT for each product, and a STAGE for each product and week."""
+class Stage(Record):
+    need: float  # the level at which planned net stock is 0
+    floor: float  # the level at which it meets its floor
+    demand: float
+    holding: float
+    shortage: float
+    write_off: float
+    setup: float
+    rule: int
+    lowest: float  # the levels that branching allows
+    highest: float
+    # Sums of the random part of demand: over the weeks before production, and up to the stock week's start and end.
+    mean_from: float
+    mean_before: float
+    mean_to: float
+    variance_from: float
+    variance_before: float
+    variance_to: float
+    sd_from: float
+    sd_before: float
+    sd_to: float
+
+
+def describe(data: Arrays) -> tuple[Records[Product], RecordTable[Stage]]:
+    """A record for each product, and one for each product and week."""
     products = _products(data)
-    pack, locked = products["pack"][:, None], locked_quantities(data)
+    pack = products["pack"][:, None]
+    locked = locked_quantities(data)
+    rates = cost_rates(data)
     stock_week = np.arange(data.weeks) + data.lead_time[:, None]
     arrives = stock_week < data.weeks
+    has_lead_times = data.lead_time.any()
 
     def staged(weekly: Floats) -> Floats:
-        return np.take_along_axis(weekly, np.minimum(stock_week, data.weeks - 1), axis=1)
+        return np.take_along_axis(weekly, np.minimum(stock_week, data.weeks - 1), axis=1) if has_lead_times else weekly
 
-    alive = survival(data.run_out_week, data.weeks)
-    holding = data.holding_cost[:, None] * alive[:, 1:]
-    holding[:, -1] += data.leftover_cost * alive[:, -1]
-    mean, variance = running_total(data.mean / pack), running_total((_spread(data) / pack) ** 2)
-
-    stages = np.zeros(data.mean.shape, STAGE)
+    stages = Stage.table(data.products, data.weeks)
     stages["need"] = -staged(net_stock(data, locked)) / pack
     stages["floor"] = stages["need"] + staged(stock_floor(data)) / pack
     stages["demand"] = staged(data.mean) / pack
-    stages["holding"] = staged(holding) * arrives * pack
-    stages["shortage"] = staged(data.shortage_cost[:, None] * alive[:, 1:]) * arrives * pack
-    stages["write_off"] = staged(data.write_off_cost[:, None] * -np.diff(alive)) * arrives * pack
-    stages["setup"] = data.setup_cost[:, None] * alive[:, :-1]
-    stages["rule"] = np.select([locked > 0, np.isnan(data.locked) & arrives], [FORCED, FREE], CLOSED)
-    stages["mean_from"], stages["mean_to"] = mean[:, :-1], staged(mean[:, 1:])
-    stages["variance_from"], stages["variance_to"] = variance[:, :-1], staged(variance[:, 1:])
-    stages["variance_before"] = staged(variance[:, :-1])
+    stages["holding"] = staged(rates.holding + rates.leftover) * arrives * pack
+    stages["shortage"] = staged(rates.shortage) * arrives * pack
+    stages["write_off"] = staged(rates.write_off) * arrives * pack
+    stages["setup"] = rates.setup
+    # A run that never arrives is of no use, unless its set-up charge is a reward.
+    is_free = np.isnan(data.locked) & (arrives | (rates.setup < 0))
+    stages["rule"] = np.where((locked > 0) & ~data.firm, LOCKED, np.where(is_free, FREE, CLOSED))
+    stages["highest"] = np.inf
+    sd = data.sd / pack
+    for name, weekly in (("mean", (data.mean - data.orders) / pack), ("variance", sd**2), ("sd", sd)):
+        total = _running_total(weekly)
+        stages[f"{name}_from"] = total[:, :-1]
+        stages[f"{name}_before"] = staged(total[:, :-1])
+        stages[f"{name}_to"] = staged(total[:, 1:])
+    products["constant"] = _unreachable_cost(data) + (rates.setup * (data.firm & (locked > 0))).sum(axis=1)
     return products, stages
+
+
+@inner
+def span_demand(product: Product, first: Stage, last: Stage, to_its_end: bool) -> tuple[float, float]:
+    """The mean and variance of random demand from the production week of `first` to the stock week of `last`.
+
+    This is the kernels' form of `Demand.of`.
+    """
+    mean = (last.mean_to if to_its_end else last.mean_before) - first.mean_from
+    variance = (last.variance_to if to_its_end else last.variance_before) - first.variance_from
+    in_step = ((last.sd_to if to_its_end else last.sd_before) - first.sd_from) ** 2
+    variance += product.persistence * (in_step - variance)
+    if variance * product.pack**2 <= _LEAST_VARIANCE:
+        return mean, 0.0
+    if product.kind == COUNTED:
+        # A negative binomial with less variance than its mean is Poisson.
+        variance = max(variance, mean / product.pack)
+    return mean, variance
+
+
+@inner
+def must_run(stage: Stage) -> bool:
+    return stage.rule != FREE and stage.rule != CLOSED
+
+
+@inner
+def pack_load(product: Product, packs: float) -> float:
+    """The kernels' form of `run_load`."""
+    return product.use * packs + product.setup_time * (packs > 0)
+
+
+def product_loads(products: Records[Product], packs: Floats) -> Floats:
+    """The load of each run. The last two axes of `packs` are products and weeks."""
+    return run_load(packs, products["use"][:, None], products["setup_time"][:, None])
 
 
 def locked_quantities(data: Arrays) -> Floats:
     return np.where(np.isnan(data.locked), 0.0, data.locked)
 
 
-def to_units(data: Arrays, products: Records, packs: Floats) -> Floats:
+def to_units(data: Arrays, products: Records[Product], packs: Floats) -> Floats:
     """Free packs as the plan's quantities."""
     units = packs * products["pack"][:, None]
     # Three packs of 0.1 should read 0.3.
@@ -102,52 +165,63 @@ def to_units(data: Arrays, products: Records, packs: Floats) -> Floats:
     return np.where(np.isnan(data.locked), units, data.locked)
 
 
-def to_packs(data: Arrays, products: Records, quantities: Floats) -> Floats:
+def to_packs(data: Arrays, products: Records[Product], quantities: Floats) -> Floats:
     packs = np.where(np.isnan(data.locked), quantities, 0.0) / products["pack"][:, None]
     return np.ascontiguousarray(np.where(products["whole"][:, None], packs.round(), packs))
 
 
-def product_loads(products: Records, packs: Floats) -> Floats:
-    return products["use"][:, None] * packs + products["setup_time"][:, None] * (packs > 0)
-
-
-def usual_cycle(data: Arrays) -> Floats:
-    """Weeks between runs by the economic order quantity, within the limits on a run."""
+def usual_cycle(data: Arrays) -> Ints:
+    """The economic cycle in whole weeks, within the limits on a run."""
     rate = np.maximum(data.mean.mean(axis=1), 1e-12)
-    economic = np.sqrt(2 * data.setup_cost / np.maximum(data.holding_cost * rate, 1e-30))
     smallest, largest = run_limits(data)
-    return np.clip(np.maximum(np.minimum(economic, largest / rate), smallest / rate).round(), 1, data.weeks)
+    cycle = np.minimum(economic_cycle(data.setup_cost, data.holding_cost, rate), largest / rate)
+    cycle = np.maximum(cycle, smallest / rate)
+    return np.clip(cycle.round(), 1, data.weeks).astype(np.int64)
 
 
-def running_total(weekly: Floats) -> Floats:
+def _running_total(weekly: Floats) -> Floats:
     """Column `t` is the sum of the weeks before `t`."""
     total = np.zeros((len(weekly), weekly.shape[1] + 1))
     np.cumsum(weekly, axis=1, out=total[:, 1:])
     return total
 
 
-def _spread(data: Arrays) -> Floats:
-    """An sd that is never too small: a negative binomial with less variance than its mean is Poisson."""
-    counted = (data.distribution == "negative_binomial") & data.sd.any(axis=1)
-    return np.where(counted[:, None], np.maximum(data.sd, np.sqrt(data.mean)), data.sd)
-
-
-def _products(data: Arrays) -> Records:
+def _products(data: Arrays) -> Records[Product]:
     whole = data.multiple > SLACK
     scale = np.maximum((data.mean + data.sd).mean(axis=1), 1e-2)
-    pack = np.where(whole, data.multiple, 2 ** np.floor(np.log2(scale / 1e4)))
-    smallest, largest = (limit / pack for limit in run_limits(data))
+    # A power of 2 converts to units and back without rounding.
+    pack = np.where(whole, data.multiple, 2 ** np.floor(np.log2(scale * _PACK_OF_FRACTIONS)))
+    products = Product.zeros(data.products)
+    products["pack"] = pack
+    products["whole"] = whole
+    products["use"] = data.capacity_use * pack
+    products["setup_time"] = data.setup_time
+    for name, limit in zip(("smallest", "largest"), run_limits(data), strict=True):
+        products[name] = np.where(whole, (limit / pack).round(), limit / pack)
+    products["lead_time"] = data.lead_time
+    products["cycle"] = usual_cycle(data)
+    products["kind"] = _kinds(data)
+    products["persistence"] = data.persistence
+    return products
 
-    products = np.zeros(data.products, PRODUCT)
-    products["pack"], products["whole"] = pack, whole
-    products["use"], products["setup_time"] = data.capacity_use * pack, data.setup_time
-    products["smallest"] = np.where(whole, smallest.round(), smallest)
-    products["largest"] = np.where(whole, largest.round(), largest)
-    products["lead_time"], products["cycle"] = data.lead_time, usual_cycle(data)
-    narrow = (data.distribution == "auto") & (3 * data.sd <= data.mean).all(axis=1)
-    products["skewed"] = ~narrow & (data.distribution != "normal") & (data.distribution != "uniform")
-    if (late := data.lead_time > 0).any():
+
+def _kinds(data: Arrays) -> Ints:
+    family = data.distribution
+    narrow: Bools = (3 * data.sd <= data.mean - data.orders).all(axis=1)
+    kinds = np.full(data.products, NORMAL)
+    kinds[(family == "poisson") | (family == "negative_binomial")] = COUNTED
+    kinds[(family == "auto") & ~narrow] = AUTO
+    kinds[family == "gamma"] = GAMMA
+    kinds[family == "uniform"] = UNIFORM
+    return kinds
+
+
+def _unreachable_cost(data: Arrays) -> Floats:
+    """What each product's stock costs in the weeks inside its lead time."""
+    costs = np.zeros(data.products)
+    late = data.lead_time > 0
+    if late.any():
         idle = evaluate_arrays(data.take(late), np.zeros((late.sum(), data.weeks)))
         unreached = np.arange(data.weeks) < data.lead_time[late, None]
-        products["constant"][late] = sum((cells * unreached).sum(axis=1) for cells in idle.cell_costs.values())
-    return products
+        costs[late] = sum((cells * unreached).sum(axis=1) for cells in idle.cell_costs.values())
+    return costs

@@ -1,63 +1,64 @@
 """The tables of many products, built in batches and kept if they fit in memory."""
 
-from collections.abc import Callable
+import math
+from itertools import pairwise
 
-import numpy as np
-
-from solvers.methods.optimize.pricing.dynamic_program import PricedPlans, cheapest_plans
-from solvers.methods.optimize.pricing.risk import tabulate
-from solvers.methods.optimize.pricing.tables import Tables, join
+from solvers.methods.optimize.pricing.dynamic_program import PricedPlans, Workspace, price_products
+from solvers.methods.optimize.pricing.risk import fill_risk, tabulate
+from solvers.methods.optimize.pricing.tables import Tables, blank_tables
 from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.model.arrays import Arrays, Floats, Ints
 
+# A few hundredths of a second of work, at up to `_USUAL_WEEKS` and on a grid no finer than `_USUAL_ERROR`.
 _CELLS_IN_A_BATCH = 4000
+_USUAL_WEEKS = 52
+_USUAL_ERROR = 2.5e-3
+# Less work than this takes less time than handing it to two threads.
+_CELLS_WORTH_SHARING = 400
 
 
-def batches(rows: Ints, weeks: int, error: float) -> list[Ints]:
-    """An even number of batches, each a few hundredths of a second of work."""
-    size = max(_CELLS_IN_A_BATCH / weeks * min(20 * error**0.5, 1) * min(52 / weeks, 1), 1)
-    return np.array_split(rows, min(2 * int(np.ceil(len(rows) / size / 2)), len(rows)))
+def batches(products: int, weeks: int, error: float) -> list[slice]:
+    """The products in an even number of batches, so that two threads finish together; or in one, if they are few."""
+    cells = _CELLS_IN_A_BATCH * min(math.sqrt(error / _USUAL_ERROR), 1) * min(_USUAL_WEEKS / weeks, 1)
+    count = min(2 * math.ceil(products * weeks / cells / 2), products)
+    if products * weeks * _CELLS_IN_A_BATCH / cells < _CELLS_WORTH_SHARING:
+        count = 1
+    edges = [products * k // count for k in range(count + 1)]
+    return [slice(first, end) for first, end in pairwise(edges)]
 
 
 class TableCache:
-    def __init__(self, data: Arrays, error: float, pool: ThreadPool, most_bytes: float) -> None:
-        self.data, self._error, self._pool = data, error, pool
-        self._batches = batches(np.arange(data.products), data.weeks, error)
-        self._kept: Tables | None = None
-        # Levels and rows both grow with the weeks, and levels with the fineness of the grid.
-        if data.mean.size * (450 + 130 / error**0.5) * max(data.weeks / 100, 1) <= most_bytes:
-            self._kept = join(pool.map(self._build, self._batches))
+    """Ordinary tables. Where they would take more than `most_bytes`, they are built again for each use."""
 
-    def tables(self, rows: Ints) -> Tables:
-        return self._build(rows) if self._kept is None else self._kept.take(rows)
+    def __init__(self, data: Arrays, error: float, pool: ThreadPool, most_bytes: float) -> None:
+        self._data = data
+        self._error = error
+        self._pool = pool
+        self._batches = batches(data.products, data.weeks, error)
+        self._kept: Tables | None = None
+        if _bytes_needed(data, error) <= most_bytes:
+            (kept,) = pool.map(lambda _: blank_tables(data, error, lower=False, memory=1, setups=None), [None])
+            pool.map(lambda batch: fill_risk(data, kept, batch, lower=False, check=pool.check), self._batches)
+            self._kept = kept
+
+    def tables(self, rows: Ints | slice) -> Tables:
+        if self._kept is not None:
+            return self._kept.take(rows)
+        self._pool.check()
+        return tabulate(self._data.take(rows), self._error, self._pool.check)
 
     def plans(self, price: Floats, room: Floats) -> PricedPlans:
         """Every product's cheapest plan. Those that a halt cut off have no packs and an infinite cost."""
-        parts = self._pool.attempt(lambda rows: cheapest_plans(self.tables(rows), price, room), self._batches)
-        done = [
-            part or PricedPlans.unknown(len(rows), len(price)) for part, rows in zip(parts, self._batches, strict=True)
-        ]
-        return PricedPlans(*map(np.concatenate, zip(*done, strict=True)))
+        plans = PricedPlans.unknown(*self._data.mean.shape)
 
-    def _build(self, rows: Ints) -> Tables:
-        self._pool.check()
-        return tabulate(self.data.take(rows), self._error, self._pool.check)
+        def price_batch(batch: slice) -> None:
+            tables = self.tables(batch)
+            price_products(tables, price, room, False, Workspace.sized_for(tables), plans.part(batch))
 
-
-def lower_bounds(data: Arrays, price: Floats, room: Floats, error: float, pool: ThreadPool) -> Floats:
-    """`least_costs`, shared among the pool."""
-    rows = batches(np.arange(data.products), data.weeks, error)
-    return np.concatenate(pool.map(lambda rows: least_costs(data.take(rows), price, room, error, pool.check), rows))
+        self._pool.attempt(price_batch, self._batches)
+        return plans
 
 
-def least_costs(data: Arrays, price: Floats, room: Floats, error: float, check: Callable[[], None]) -> Floats:
-    """For each product, a cost with its capacity priced in that no plan can beat."""
-    bounds, pending, memory = np.zeros(data.products), np.arange(data.products), 1
-    while len(pending):
-        check()
-        tables = tabulate(data.take(pending), error, check, lower=True, memory=memory)
-        plans = cheapest_plans(tables, price, room, lower=True)
-        bounds[pending] = plans.optimum
-        pending, memory = pending[plans.forgot > 0], 3 * memory
-    # Risk is stored to seven digits.
-    return bounds * (1 - 2e-7)
+def _bytes_needed(data: Arrays, error: float) -> float:
+    """A fit to measured sizes. Levels and rows both grow with the weeks, and levels with the fineness of the grid."""
+    return data.mean.size * (450 + 130 / math.sqrt(error)) * max(data.weeks / 100, 1)
