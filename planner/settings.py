@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "planner.plans",
     "planner.decisions",
     "planner.monday",
+    "planner.replays",
     "planner.calculators",
     "planner.uploads",
     "planner.home",

@@ -25,6 +25,7 @@ urlpatterns = [
     path("plans/", include("planner.plans.urls")),
     path("", include("planner.decisions.urls")),
     path("", include("planner.monday.urls")),
+    path("replays/", include("planner.replays.urls")),
     path("calculators/", include("planner.calculators.urls")),
     path("sheets/", include("planner.uploads.urls")),
     path("", include("planner.api.urls")),

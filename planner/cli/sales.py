@@ -12,7 +12,7 @@ from planner.cli.numbers import amount
 from planner.cli.output import tell
 from planner.cli.sheet_options import add_sheet_options, content_of, load_history, load_records, options_of
 from planner.demand.events import Happenings
-from planner.sheets.kinds import tell_kind
+from planner.sheets.besides import read_besides
 from planner.sheets.options import Findings, listed
 from planner.sheets.records.fields import RecordKind, Row
 from planner.sheets.records.kinds import PROMOTIONS, STOCK, STOCKOUTS
@@ -44,20 +44,19 @@ def load_sales(arguments: argparse.Namespace) -> tuple[History, Happenings]:
     """Part weeks are missing in the history, and it has a row for each new product."""
     content = content_of(arguments)
     history = load_history(arguments, content)
+    told = len(history.warnings)
+    besides = {events.kind: events.records for events in read_besides(content, history, options_of(arguments))}
+    for remark in history.warnings[told:]:
+        tell(remark)
     like = {new: (old, scale) for new, old, scale in arguments.like}
     history = _with_new_products(history, like)
     history.quantity[:, list(history.part_periods)] = np.nan
-    besides = tell_kind(content, arguments.file, options_of(arguments)).also
 
     def spells(path: str | None, kind: RecordKind[Spell]) -> Sequence[Spell]:
         if path:
             with other_file(arguments, path) as own:
                 return load_records(own, content_of(own), kind).records
-        if kind.name in besides and history.start is None:
-            tell(f"{kind.title} were not used, as the weeks have no dates. Give --year.")
-        elif kind.name in besides:
-            return load_records(argparse.Namespace(**vars(arguments) | {"columns": None}), content, kind).records
-        return []
+        return besides.get(kind.name, [])
 
     if history.start is None and (arguments.promotions or arguments.stock_outs or arguments.stock):
         raise InputError("promotions, stock-outs and counts need a history with dates; give --year")

@@ -9,7 +9,9 @@ import numpy as np
 
 from planner.sheets.values.dates import add_months
 from solvers.forecast.events import Events, Likeness
+from solvers.formats.errors import Fault
 from solvers.formats.terms import MAX_WEEKS
+from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Floats, Ints
 
 # With this many counts in a period, the share of them that found nothing measures the time without stock.
@@ -42,6 +44,15 @@ class Happenings:
     stockouts: Sequence[Spell] = ()
     counts: Sequence[tuple[str, date, float]] = ()
     like: Mapping[str, tuple[str, float]] = field(default_factory=dict)
+
+
+def spell_faults(first: date, last: date, days: float | None) -> Iterator[Fault]:
+    """What is wrong with a promotion's or a stock-out's dates."""
+    span = (last - first).days + 1
+    if span < 1:
+        yield Fault(_("the last day must not be before the first"), ("last",))
+    elif days is not None and not 0 < days <= span:
+        yield Fault(_("the days must be above 0, and no more than there are from the first to the last"), ("days",))
 
 
 def events_of(happenings: Happenings, skus: Sequence[str], start: date | None, period: str, periods: int) -> Events:

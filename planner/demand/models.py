@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING
@@ -13,11 +13,15 @@ from planner.catalog.models import Product
 from planner.common.journal import LoggedModel
 from planner.common.logged import Logged, Series
 from planner.common.models import Editable
+from planner.demand.events import events_of
+from planner.demand.hidden import Borrowing, happenings_of
 from planner.demand.weekly import WeeklyForecast, first_week_after, forecast_weeks
 from planner.jobs.models import Job
 from planner.sheets.values.dates import iso_week, period_labels
+from solvers.forecast.events import Events
 from solvers.formats.errors import InputError
 from solvers.formats.text import Message
+from solvers.model.arrays import Floats
 
 if TYPE_CHECKING:
     from planner.jobs.attempt import Attempt
@@ -63,17 +67,31 @@ class History(Editable):
             periods -= 1
         if not periods:
             raise InputError(Message(gettext_noop("There are no sales from before {week}."), week=iso_week(start)))
-        rows = list(self.rows.order_by("product__sku").values_list("product_id", "sales"))
+        products, sales, events = self.with_events()
         made = forecast_weeks(
-            np.array([sales[:periods] for _product, sales in rows], dtype=float),
+            sales[:, :periods],
             "month" if self.period == History.Period.MONTH else "week",
             self.start,
             weeks,
             skip=(start - first_week_after(self.start, self.period, periods)).days // 7,
+            events=events,
             progress=progress,
             cancelled=cancelled,
         )
-        return Foreseen([product for product, _sales in rows], made)
+        return Foreseen(products, made)
+
+    def with_events(self, products: Sequence[int] | None = None) -> tuple[list[int], Floats, Events]:
+        """The ids of `products`, their sales, and what those hide. By default all with sales or a borrowed history."""
+        sales = dict(self.rows.values_list("product_id", "sales"))
+        sku_of = dict(Product.objects.filter(plant_id=self.plant_id).order_by("sku").values_list("pk", "sku"))
+        if products is None:
+            lent = Borrowing.objects.filter(like__history_rows__history=self)
+            wanted = sales.keys() | set(lent.values_list("product_id", flat=True))
+            products = [product for product in sku_of if product in wanted]
+        table = np.array([sales.get(product, [None] * self.periods) for product in products], dtype=float)
+        skus = [sku_of.get(product, "") for product in products]
+        events = events_of(happenings_of(self.plant_id), skus, self.start, self.period, self.periods)
+        return list(products), table.reshape(-1, self.periods), events
 
 
 class HistoryRow(LoggedModel):
@@ -148,7 +166,8 @@ class ForecastRow(LoggedModel):
 
     A row made from history has a `pattern`, and the mean absolute errors that its method and a naive forecast had
     on that history. For each overridden ISO week, `originals` has the `[mean, sd]` that the override hides, and
-    `reasons` its "author", "reason" and "date".
+    `reasons` its "author", "reason" and "date". `persistence` and `distribution` are the problem file's keys, and
+    `lift` is what the history's promotions added to demand, as a share.
     """
 
     class Pattern(models.TextChoices):
@@ -159,6 +178,7 @@ class ForecastRow(LoggedModel):
         STALE = "stale", _("No recent figures")
         ENDED = "ended", _("Ended")
         NONE = "none", _("Never sold")
+        BORROWED = "borrowed", _("Borrowed history")
 
     forecast = models.ForeignKey(Forecast, on_delete=models.CASCADE, related_name="rows")
     product = models.ForeignKey(Product, on_delete=models.CASCADE, related_name="forecast_rows")
@@ -167,6 +187,9 @@ class ForecastRow(LoggedModel):
     pattern = models.CharField(max_length=12, choices=Pattern, blank=True)
     error = models.FloatField(null=True)
     naive_error = models.FloatField(null=True)
+    persistence = models.FloatField(default=0.0)
+    distribution = models.CharField(max_length=20, blank=True)
+    lift = models.FloatField(null=True)
     originals = models.JSONField(default=dict)
     reasons = models.JSONField(default=dict)
 
@@ -211,6 +234,9 @@ class Foreseen:
                 pattern=made.patterns[index],
                 error=None if np.isnan(made.error[index]) else made.error[index],
                 naive_error=None if np.isnan(made.naive_error[index]) else made.naive_error[index],
+                persistence=made.persistence[index],
+                distribution="" if made.distribution[index] == "auto" else made.distribution[index],
+                lift=made.lift[index] or None,
             )
             for index, product in enumerate(self.products)
             if product in remaining

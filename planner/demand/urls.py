@@ -1,6 +1,6 @@
 from django.urls import path
 
-from planner.demand.views import forecasts, histories, rows
+from planner.demand.views import events, forecasts, histories, rows
 
 app_name = "demand"
 urlpatterns = [
@@ -15,6 +15,12 @@ urlpatterns = [
     path("forecasts/<int:pk>/products/<int:row_id>/", rows.detail, name="row"),
     path("forecasts/<int:pk>/products/<int:row_id>/reset/", rows.reset, name="reset"),
     path("forecasts/<int:pk>/products/<int:row_id>/remove/", rows.remove, name="remove"),
+    path("forecasts/promotions/", events.table, {"kind": "promotions"}, name="promotions"),
+    path("forecasts/stock-outs/", events.table, {"kind": "stockouts"}, name="stockouts"),
+    path("forecasts/events/<int:pk>/", events.edit, name="event"),
+    path("forecasts/events/<int:pk>/delete/", events.delete, name="delete_event"),
+    path("forecasts/new-products/", events.borrowings, name="borrowings"),
+    path("forecasts/new-products/<int:pk>/delete/", events.delete_borrowing, name="delete_borrowing"),
     path("history/<int:pk>/", histories.detail, name="history"),
     path("history/<int:pk>/rename/", histories.rename, name="rename_history"),
     path("history/<int:pk>/delete/", histories.delete, name="delete_history"),

@@ -17,7 +17,8 @@ from solvers.formats.errors import InputError
 from solvers.formats.terms import MAX_WEEKS
 from solvers.formats.text import Message
 
-_ROW_FIELDS = ["mean", "sd", "pattern", "error", "naive_error", "originals", "reasons"]
+_MEASURED = ["pattern", "error", "naive_error", "persistence", "distribution", "lift"]
+_ROW_FIELDS = ["mean", "sd", *_MEASURED, "originals", "reasons"]
 
 
 def working_forecast(plant: Plant) -> Forecast | None:
@@ -116,9 +117,8 @@ def _renew_row(row: ForecastRow, made: ForecastRow | None, old_weeks: list[str],
     mean, sd = underlying(row, old_weeks)
     # A row of zeros is one that was added to hold overrides, and so has no figures of its own to keep.
     if made and (row.pattern or not any(mean)):
-        row.pattern = made.pattern
-        row.error = made.error
-        row.naive_error = made.naive_error
+        for name in _MEASURED:
+            setattr(row, name, getattr(made, name))
         replace_figures(row, old_weeks, weeks, made.mean, made.sd)
         return
     mean = _moved(mean, old_weeks, weeks, made.mean if made else None)

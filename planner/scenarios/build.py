@@ -1,16 +1,18 @@
 """Turns a scenario into the problem that it stands for."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 import numpy as np
 
-from planner.catalog.models import Line
+from planner.catalog.models import Line, Product
 from planner.catalog.values import to_terms
 from planner.common.text import some
 from planner.common.weeks import weeks_from
 from planner.demand.models import ForecastRow
+from planner.plants.models import Plant
 from planner.scenarios.changes import read_change
 from planner.scenarios.draft import Draft, DraftLine, DraftProduct
 from planner.scenarios.facts import Facts
@@ -61,21 +63,32 @@ def build(scenario: Scenario) -> Built:
     facts.leave_out_incomplete(draft)
     _require_complete(draft)
     known = facts.settle(draft, lines)
-    problem = Problem.from_dict(
-        {
-            "execution": scenario.execution,
-            "start": start,
-            "capacity_reserve": "auto" if scenario.capacity_reserve is None else scenario.capacity_reserve,
-            "resources": [_resource(name, line) for name, line in sorted(draft.lines.items())],
-            "products": [_product(sku, product, draft) for sku, product in draft.products.items()],
-        }
-    )
+    reserve = "auto" if scenario.capacity_reserve is None else scenario.capacity_reserve
+    problem = _problem(draft, {"execution": scenario.execution, "start": start, "capacity_reserve": reserve})
     labels = {
         "products": {sku: product.name for sku, product in draft.products.items() if product.name},
         "units": {name: line.unit for name, line in draft.lines.items()},
         "changes": scenario.changes,
     }
     return Built(fitted(problem), draft.method, labels | known, _notes(scenario, draft) + facts.notes, idle)
+
+
+def plant_problem(plant: Plant, skus: Collection[str], start: date, count: int) -> Problem:
+    """The lasting terms of those of `skus` that have their costs, and their lines in `count` weeks from `start`.
+
+    It has no demand and no stock. Raises `InputError` if none of them can be planned.
+    """
+    lines = {line.pk: line for line in Line.objects.filter(plant=plant)}
+    stored = Product.objects.filter(plant=plant).select_related("source").order_by("sku")
+    products = {product.sku: _draft_product(product, lines, count) for product in stored if product.sku in skus}
+    for product in products.values():
+        product.values.pop("initial_stock", None)
+        product.receipts = {}
+        product.last_week = None
+    complete = {sku: product for sku, product in products.items() if not product.lacking}
+    draft = _with_lines(complete or products, lines, start, count, "optimize")
+    _require_complete(draft)
+    return _problem(draft, {"start": start})
 
 
 def horizon(scenario: Scenario) -> tuple[date, int]:
@@ -97,29 +110,40 @@ def horizon(scenario: Scenario) -> tuple[date, int]:
 def _draft(scenario: Scenario, rows: list[ForecastRow], lines: dict[int, Line], facts: Facts) -> Draft:
     forecast = scenario.forecast
     start, count = facts.horizon.start, facts.horizon.weeks
-    weeks = [week.label for week in weeks_from(start, count)]
     skipped = (start - forecast.start).days // 7
     span = slice(skipped, skipped + count)
     uncertainty = np.nan if forecast.uncertainty is None else forecast.uncertainty
-    row_of = {row.product_id: row for row in rows}
-    products = {}
-    for sku, product in sorted(facts.products.items()):
-        mean = sd = np.zeros(count)
-        if row := row_of.get(product.pk):
-            mean = np.array(row.mean[span], dtype=float)
-            sd = mean * uncertainty if row.sd is None else np.array(row.sd[span], dtype=float)
-        products[sku] = DraftProduct(
-            name=product.name,
-            line=lines[product.line_id].name if product.line_id in lines else None,
-            values=product.effective_values,
-            mean=mean,
-            sd=sd,
-            receipts=product.receipts,
-            last_week=iso_week(product.last_week) if product.last_week else None,
-        )
+    products = {sku: _draft_product(product, lines, count) for sku, product in sorted(facts.products.items())}
+    for row in rows:
+        product = products[row.product.sku]
+        product.mean = np.array(row.mean[span], dtype=float)
+        product.sd = product.mean * uncertainty if row.sd is None else np.array(row.sd[span], dtype=float)
+        product.persistence = row.persistence
+        # A count cannot be steadier than chance, so it would overrule a percentage that was typed.
+        product.distribution = "" if row.sd is None else row.distribution
+    return _with_lines(products, lines, start, count, scenario.method)
+
+
+def _draft_product(product: Product, lines: dict[int, Line], weeks: int) -> DraftProduct:
+    """Without demand."""
+    return DraftProduct(
+        name=product.name,
+        line=lines[product.line_id].name if product.line_id in lines else None,
+        values=product.effective_values,
+        mean=np.zeros(weeks),
+        sd=np.zeros(weeks),
+        receipts=product.receipts,
+        last_week=iso_week(product.last_week) if product.last_week else None,
+    )
+
+
+def _with_lines(
+    products: dict[str, DraftProduct], lines: dict[int, Line], start: date, count: int, method: str
+) -> Draft:
+    weeks = [week.label for week in weeks_from(start, count)]
     used = {product.line for product in products.values()}
     drafts = {line.name: _draft_line(line, weeks) for line in lines.values() if line.name in used}
-    return Draft(weeks, products, drafts, scenario.method)
+    return Draft(weeks, products, drafts, method)
 
 
 def _draft_line(line: Line, weeks: list[str]) -> DraftLine:
@@ -140,6 +164,12 @@ def _require_complete(draft: Draft) -> None:
             Fault(Message(_LACKING[name], count=len(skus), skus=some(skus, _NAMED)), (name,))
             for name, skus in lacking.items()
         )
+
+
+def _problem(draft: Draft, settings: dict[str, object]) -> Problem:
+    resources = [_resource(name, line) for name, line in sorted(draft.lines.items())]
+    products = [_product(sku, product, draft) for sku, product in draft.products.items()]
+    return Problem.from_dict(settings | {"resources": resources, "products": products})
 
 
 def _figures(weekly: Floats) -> list[float]:
@@ -166,6 +196,9 @@ def _product(sku: str, product: DraftProduct, draft: Draft) -> dict[str, Any]:
         stated = [product.receipts.get(week, 0.0) + product.under_way.get(week, 0.0) for week in draft.weeks]
         receipts = np.add(stated, 0.0 if product.arriving is None else product.arriving)
         terms["receipts"] = receipts.tolist() if receipts.any() else None
+    terms["persistence"] = product.persistence
+    if product.distribution and terms["distribution"] == "auto":
+        terms["distribution"] = product.distribution
     if product.orders is not None:
         terms["orders"] = _figures(product.orders)
     if product.firm:

@@ -37,6 +37,9 @@ class DraftProduct:
     orders: Floats | None = None
     firm: dict[int, float] | None = None
     arriving: Floats | None = None
+    # What its forecast found; the distribution counts where the product leaves it to be chosen.
+    persistence: float = 0.0
+    distribution: str = ""
 
     @property
     def lacking(self) -> list[str]:

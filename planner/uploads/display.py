@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy
 from planner.common.fields import CHOICE_LABELS
 from planner.common.numbers import number, percent
 from planner.common.text import say
+from planner.demand.hidden import Event
 from planner.facts.models import ProductionOrder
 from planner.sheets import results
 from planner.sheets.reader import ROLES_FOR
@@ -35,6 +36,10 @@ _RECORD_TITLES = {
     "quantity": gettext_lazy("Quantity"),
     "status": gettext_lazy("Status"),
     "made": gettext_lazy("Made"),
+    "first": gettext_lazy("First day"),
+    "last": gettext_lazy("Last day"),
+    "days": gettext_lazy("Days"),
+    "lift": gettext_lazy("Expected lift"),
 }
 
 
@@ -75,9 +80,10 @@ def figures(reading: results.Reading, start: date | None) -> list[tuple[str, str
     """Title, figure and remark."""
     if isinstance(reading, results.Records):
         products = {record.sku for record in reading.records if record.sku}
-        units = sum(record.quantity or 0 for record in reading.records)
         counts = [(_("Records"), len(reading.records), ""), (_("Products"), len(products), "")]
-        return [(title, number(count), unit) for title, count, unit in [*counts, (_("Total"), units, _("units"))]]
+        if reading.kind not in Event.Kind.values:
+            counts.append((_("Total"), sum(record.quantity or 0 for record in reading.records), _("units")))
+        return [(title, number(count), unit) for title, count, unit in counts]
     if isinstance(reading, results.Lines):
         return [(_("Lines"), number(len(reading.lines)), "")]
     assert isinstance(reading, results.Products)
@@ -120,6 +126,8 @@ def sample(reading: results.Reading, start: date | None) -> Sample:
 
 def _sample_of_records(reading: results.Records[Any]) -> Sample:
     def cell(name: str, value: object) -> str:
+        if name == "lift" and isinstance(value, float):
+            return percent(value, None)
         if name == "status" and value:
             return str(ProductionOrder.Status(str(value)).label)
         return date_format(value) if isinstance(value, date) else text(value)

@@ -19,7 +19,17 @@ MAX_FILES = 10
 _KEPT_FOR = timedelta(days=1)
 _USUAL_UNCERTAINTY = "25"
 # What is named comes before what names it, and the sales, which say what week it is, before a count without a date.
-_ORDER = (Kind.LINES, Kind.HISTORY, Kind.PRODUCTS, Kind.STOCK, Kind.FORECAST, Kind.PRODUCTION, Kind.ORDERS)
+_ORDER = (
+    Kind.LINES,
+    Kind.HISTORY,
+    Kind.PRODUCTS,
+    Kind.STOCK,
+    Kind.FORECAST,
+    Kind.PRODUCTION,
+    Kind.ORDERS,
+    Kind.PROMOTIONS,
+    Kind.STOCKOUTS,
+)
 
 
 @dataclass(frozen=True)

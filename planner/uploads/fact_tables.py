@@ -1,10 +1,11 @@
-"""Counts and orders as tables that the reader takes back."""
+"""Counts, orders and events as tables that the reader takes back."""
 
 from datetime import date
 
 from django.utils.translation import gettext as _
 
 from planner.catalog.models import Product
+from planner.demand.hidden import Event
 from planner.facts.models import CustomerOrder, ProductionOrder
 from planner.facts.stock import newest_counts
 from planner.plants.models import Plant
@@ -15,6 +16,7 @@ from planner.sheets.writing import TEXT, Table
 _STOCK = ["SKU", "Name", "Stock", "Count date"]
 _ORDERS = ["Order", "Customer", "SKU", "Due date", "Open quantity"]
 _PRODUCTION = ["Production order", "SKU", "Line", "Week", "Quantity", "Status", "Made"]
+_EVENTS = ["SKU", "From", "To", "Days"]
 
 
 def stock_table(plant: Plant) -> Table:
@@ -43,3 +45,12 @@ def production_table(plant: Plant, since: date) -> Table:
         [number, sku, line, iso_week(week), *rest] for number, sku, line, week, *rest in recent.values_list(*fields)
     )
     return Table(_("Production orders"), _PRODUCTION, rows, formats={0: TEXT, 1: TEXT})
+
+
+def events_table(plant: Plant, kind: Event.Kind) -> Table:
+    events = Event.objects.filter(plant=plant, kind=kind).order_by("product__sku", "first")
+    rows = events.values_list("product__sku", "first", "last", "days", "lift")
+    if kind == Event.Kind.STOCKOUT:
+        return Table(str(kind.label), _EVENTS, (row[:-1] for row in rows), formats={0: TEXT})
+    in_percent = ([*row, None if lift is None else round(100 * lift, 9)] for *row, lift in rows)
+    return Table(str(kind.label), [*_EVENTS, "Lift (%)"], in_percent, formats={0: TEXT})

@@ -14,6 +14,8 @@ class Kind(models.TextChoices):
     STOCK = "stock", _("A stock count")
     ORDERS = "orders", _("Customer orders")
     PRODUCTION = "production", _("Production orders")
+    PROMOTIONS = "promotions", _("Promotions")
+    STOCKOUTS = "stockouts", _("Stock-outs")
 
 
 class Upload(Owned):

@@ -55,6 +55,7 @@ class Preview:
                 start=self.start,
                 uncertainty=form.cleaned_data.get("uncertainty"),
                 capacity_of=self._capacity_of,
+                besides=outcome.besides,
                 day=form.cleaned_data.get("day"),
                 whole_book={ONE_CUSTOMER: False, WHOLE_BOOK: True}.get(form.cleaned_data.get("replaces", "")),
             )

@@ -1,7 +1,7 @@
 """Runs the reader on an upload, and tells what kind of table a file holds."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
@@ -9,10 +9,12 @@ from planner.catalog.models import CatalogItem, Line, Product
 from planner.facts.calendar import planning_week, today_in
 from planner.facts.models import CustomerOrder
 from planner.sheets import reader
+from planner.sheets.besides import read_besides
 from planner.sheets.kinds import tell_kind
 from planner.sheets.options import Options, Question, SheetError
 from planner.sheets.records.kinds import RECORD_KINDS
-from planner.sheets.results import Layout, Reading
+from planner.sheets.records.settling import Spell
+from planner.sheets.results import History, Layout, Reading, Records
 from planner.sheets.values import words
 from planner.sheets.values.vocabulary import mentions
 from planner.uploads.models import Kind, Upload
@@ -40,6 +42,8 @@ class Outcome:
     questions: list[Question] = field(default_factory=list)
     # A digest of the day and the stored names with which it was read.
     plant_state: str = ""
+    # The promotions and stock-outs that stand in a history's further columns.
+    besides: Sequence[Records[Spell]] = ()
 
 
 def read(upload: Upload, kind: str, options: Options) -> Outcome:
@@ -82,7 +86,8 @@ def _run(kind: str, content: bytes, options: Options) -> Outcome:
     except SheetError as error:
         faults = [fault for fault in error.faults if not isinstance(fault, Question)]
         return Outcome(error.layout, None, faults, error.questions)
-    return Outcome(reading.layout, reading)
+    besides = read_besides(content, reading, options) if isinstance(reading, History) else ()
+    return Outcome(reading.layout, reading, besides=besides)
 
 
 def likely_kinds(upload: Upload) -> list[str]:

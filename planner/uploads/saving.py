@@ -17,6 +17,8 @@ _LISTS = {
     Kind.STOCK: "facts:stock",
     Kind.ORDERS: "facts:orders",
     Kind.PRODUCTION: "facts:production",
+    Kind.PROMOTIONS: "demand:promotions",
+    Kind.STOCKOUTS: "demand:stockouts",
 }
 
 

@@ -22,7 +22,7 @@ from solvers.formats import problem
 from solvers.formats.errors import Fault
 from solvers.formats.fields import Record
 from solvers.formats.problem import Monday, Name, Weekly
-from solvers.formats.terms import MAX_PRODUCTS
+from solvers.formats.terms import MAX_PRODUCTS, Distribution
 from solvers.formats.text import Message
 
 router = Router(tags=["Forecasts"])
@@ -32,6 +32,8 @@ class ProductForecast(Record):
     sku: Name = like(problem.Product, "sku")
     mean: Weekly = like(problem.Product, "mean")
     sd: Weekly | None = like(problem.Product, "sd", default=None)
+    persistence: float = like(problem.Product, "persistence", default=0.0, ge=0, le=1)
+    distribution: Distribution | None = Field(None, description="Used where the product's own is `auto`.")
 
 
 class WholeForecast(Document):
@@ -94,9 +96,9 @@ def create_forecast(request: Request, body: WholeForecast) -> HttpResponse:
 @router.get("forecasts/{int:id}", response=WholeForecast, url_name="forecast")
 def get_forecast(request: Request, id: int) -> HttpResponse:
     forecast = owned(Forecast, request, id)
-    rows = forecast.rows.order_by("pk").values_list("product__sku", "mean", "sd")
+    rows = forecast.rows.order_by("pk").values_list("product__sku", "mean", "sd", "persistence", "distribution")
     head = {name: getattr(forecast, name) for name in WholeForecast.model_fields if name != "products"}
-    return JsonResponse(head | {"products": [{"sku": sku, "mean": mean, "sd": sd} for sku, mean, sd in rows]})
+    return JsonResponse(head | {"products": [_product(*row) for row in rows]})
 
 
 @router.put("forecasts/{int:id}", response=ForecastSummary)
@@ -117,6 +119,14 @@ def delete_forecast(request: Request, id: int) -> None:
         forecast.delete()
 
 
+def _product(
+    sku: str, mean: list[float], sd: list[float] | None, persistence: float, distribution: str
+) -> dict[str, object]:
+    """The last two keys only where they say something."""
+    measured: dict[str, object] = {"persistence": persistence, "distribution": distribution}
+    return {"sku": sku, "mean": mean, "sd": sd} | {key: value for key, value in measured.items() if value}
+
+
 def _save(forecast: Forecast, body: WholeForecast) -> dict[str, Any]:
     claim(forecast, body)
     forecast.name, forecast.start, forecast.uncertainty = body.name, body.start, body.uncertainty
@@ -127,7 +137,17 @@ def _save(forecast: Forecast, body: WholeForecast) -> dict[str, Any]:
     new = [Product(plant_id=forecast.plant_id, sku=row.sku) for row in body.products if row.sku not in ids]
     ids |= {product.sku: product.pk for product in Product.objects.bulk_create(new, 1000)}
     forecast.rows.all().delete()
-    rows = (ForecastRow(forecast=forecast, product_id=ids[row.sku], mean=row.mean, sd=row.sd) for row in body.products)
+    rows = (
+        ForecastRow(
+            forecast=forecast,
+            product_id=ids[row.sku],
+            mean=row.mean,
+            sd=row.sd,
+            persistence=row.persistence,
+            distribution=row.distribution or "",
+        )
+        for row in body.products
+    )
     ForecastRow.objects.bulk_create(rows, 1000)
     return _summary(forecast, len(body.products))
 

@@ -140,6 +140,10 @@ def _continues(row: list[Cell], header: list[Cell]) -> bool:
     ]
     if keyless:
         return sum(fitting) * 2 >= len(cells)
+    # "BOX" with a first and a last day is a record, although it reads like a unit with periods.
+    days = [any(label.unit == "day" and label.year for label in period_in(cell).values()) for cell in cells[1:]]
+    if corner is None and days in ([True], [True, True]) and not is_blank(cells[0]):
+        return False
     spoken = [fits for fits, cell in zip(fitting, cells, strict=True) if not is_blank(cell)]
     leading = (
         corner is not None or (is_unit(texts[0]) and len(texts[0]) > 1) or is_blank(cells[0]) or texts[0] == "text"

@@ -140,6 +140,9 @@ def spells(rows: list[Row], findings: Findings) -> list[Spell]:
     for row in rows:
         _check_signs(row, findings, "days")
         marked = row.numbers.get("flag") or row.numbers.get("days") or not row.table.having("flag", "days")
+        # Beside a last day, a blank number of days means all of them.
+        if row.has("until") and not row.has("days") and not row.table.having("flag"):
+            marked = True
         if row.table.having("stock") and not row.table.having("flag", "days"):
             marked = row.numbers.get("stock", 1.0) <= 0
         if not marked or not _require(row, "period", findings):

@@ -9,6 +9,7 @@ import numpy as np
 from django.db.models import Max
 
 from planner.catalog.models import Catalog, Line, Product
+from planner.demand.hidden import Event
 from planner.demand.models import Forecast, ForecastRow, History, HistoryRow
 from planner.demand.working import running_history, working_forecast
 from planner.facts.baseline import baseline_of
@@ -19,10 +20,11 @@ from planner.facts.stock import has_counts
 from planner.plants.models import Plant
 from planner.sheets import results
 from planner.sheets.options import listed
-from planner.sheets.records.settling import CustomerOrder, StockCount
-from planner.sheets.values.dates import period_labels
+from planner.sheets.records.settling import CustomerOrder, Spell, StockCount
+from planner.sheets.values.dates import add_months, period_labels
 from planner.uploads.storing.counts import CountImport, counts_in_stock_column
 from planner.uploads.storing.demand import ForecastImport, HistoryImport
+from planner.uploads.storing.events import EventImport
 from planner.uploads.storing.lines import LineImport
 from planner.uploads.storing.orders import OrderImport, sole_customer
 from planner.uploads.storing.production import ProductionImport
@@ -44,7 +46,8 @@ class Wishes:
 
     `start` is for weeks without dates, `day` for counts without one, and `capacity_of` for a line without figures.
     `whole_book` says whether orders replace all that are open; if None, those of one customer replace only theirs.
-    With `customer`, they replace that customer's, even if there are none.
+    With `customer`, they replace that customer's, even if there are none. `besides` are the events that a history's
+    file holds too.
     """
 
     plant: Plant
@@ -58,6 +61,7 @@ class Wishes:
     day: date | None = None
     whole_book: bool | None = None
     customer: str | None = None
+    besides: Sequence[results.Records[Spell]] = ()
 
 
 class Import:
@@ -107,12 +111,12 @@ class Import:
         records = model.objects.filter(plant=self.plant)
         return records.select_for_update(of=["self"], no_key=True) if self.locking else records
 
-    def _add(self, part: CountImport | OrderImport | ProductionImport) -> None:
+    def _add(self, part: CountImport | EventImport | OrderImport | ProductionImport) -> None:
         self.parts.append(part)
         self.scope.append(part.scope)
 
     def _records(self, reading: results.Records[Any]) -> None:
-        self.fact = Fact(reading.kind)
+        self.fact = None if reading.kind in Event.Kind.values else Fact(reading.kind)
         records, lines = reading.records, self._lines()
         given: results.Values = {record.sku: {} for record in records if record.sku}
         if len(records) > MAX_RECORDS or len(given) > MAX_PRODUCTS:
@@ -124,7 +128,10 @@ class Import:
         for sku, name in reading.names.items():
             if sku in products and products[sku].pk is None:
                 products[sku].name = name
-        if self.fact == Fact.STOCK:
+        if self.fact is None:
+            listed_products = {sku: products[sku] for sku in given}
+            self._add(EventImport(self.plant, reading.kind, records, listed_products, self.report))
+        elif self.fact == Fact.STOCK:
             self._counts(records, products)
         elif self.fact == Fact.ORDERS:
             self._orders(records, products)
@@ -210,6 +217,15 @@ class Import:
             self.scope += [written, HistoryRow.objects.filter(history__in=written)]
             whole = is_running and working_forecast(self.plant) is not None
             self.parts.append(HistoryImport(record, reading, start, products, self.report, whole=whole))
+            self._events_besides(reading, start, {sku: products[sku] for sku in given})
+
+    def _events_besides(self, reading: results.History, start: date, products: dict[str, Product]) -> None:
+        periods = reading.quantity.shape[1]
+        end = add_months(start, periods) if reading.period == "month" else start + timedelta(weeks=periods)
+        for events in self.wishes.besides:
+            records = [record for record in events.records if record.sku in products]
+            covered = (start, end - timedelta(days=1))
+            self._add(EventImport(self.plant, events.kind, records, products, self.report, covered))
 
 
 def _is_fed_by_sales(plant: Plant) -> bool:

@@ -9,8 +9,9 @@ from planner.common.http import Request, owned
 from planner.facts.models import FORECASTERS_FACTS
 from planner.plants.access import RoleTooWeak, may, require
 from planner.plants.models import Role
-from planner.uploads.models import Upload
+from planner.uploads.models import Kind, Upload
 
+FORECASTERS_KINDS = (*FORECASTERS_FACTS, Kind.PROMOTIONS, Kind.STOCKOUTS)
 IMPORTING = ["catalog.add_catalogitem", "catalog.change_catalogitem"]
 _PLANNERS_COLUMNS = ("values", "receipts", "line__name", "last_week")
 
@@ -32,7 +33,7 @@ def own_upload(request: Request, pk: int) -> Upload:
 
 def require_to_import(request: Request, kind: str) -> None:
     """Until a file's kind is known, whoever may import any kind may go on."""
-    require(request, Role.FORECASTER if kind in FORECASTERS_FACTS or not kind else Role.PLANNER)
+    require(request, Role.FORECASTER if kind in FORECASTERS_KINDS or not kind else Role.PLANNER)
 
 
 def require_for_what_is_written(request: Request) -> None:

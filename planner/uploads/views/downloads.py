@@ -7,6 +7,7 @@ from planner.catalog.models import Line, Product
 from planner.common.files import attachment
 from planner.common.http import Request, owned
 from planner.common.weeks import this_monday
+from planner.demand.hidden import Event
 from planner.demand.models import Forecast, History
 from planner.sheets.writing import CSV_TYPE, XLSX_TYPE, Table, to_csv, to_xlsx
 from planner.uploads import fact_tables, tables
@@ -18,7 +19,7 @@ _CLOSED_ORDERS = timedelta(weeks=13)
 
 
 def download(request: Request, kind: str) -> HttpResponse:
-    """All products, lines, counts or orders, or a blank forecast or history for the user's products."""
+    """All products, lines, counts, orders or events, or a blank forecast or history for the user's products."""
     products = Product.objects.filter(plant=request.plant).select_related("source", "line")
     if kind == Kind.PRODUCTS:
         return _file(request, _("Products"), [tables.products_table(products)])
@@ -36,6 +37,9 @@ def download(request: Request, kind: str) -> HttpResponse:
     if kind == Kind.PRODUCTION:
         table = fact_tables.production_table(request.plant, this_monday() - _CLOSED_ORDERS)
         return _file(request, _("Production orders"), [table])
+    if kind in Event.Kind.values:
+        table = fact_tables.events_table(request.plant, Event.Kind(kind))
+        return _file(request, table.name, [table])
     raise Http404
 
 

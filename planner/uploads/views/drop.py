@@ -8,12 +8,11 @@ from django.views.decorators.http import require_POST
 
 from planner.common.http import Request, local_address
 from planner.common.journal import importing
-from planner.facts.models import FORECASTERS_FACTS
 from planner.plants.access import RoleTooWeak, may, needs
 from planner.plants.models import Role
 from planner.uploads.dropping import MAX_FILES, Dropped, receive, store_all
 from planner.uploads.models import Kind, Upload
-from planner.uploads.views.access import require_for_what_is_written
+from planner.uploads.views.access import FORECASTERS_KINDS, require_for_what_is_written
 from planner.uploads.views.new import size_error
 
 
@@ -31,7 +30,7 @@ def drop(request: Request) -> HttpResponse:
         receive(Upload(plant=request.plant, back=back), file.name or "", file.read())
         for file in request.FILES.getlist("file")
     ]
-    allowed = Kind.values if may(request.user, request.plant, Role.PLANNER) else FORECASTERS_FACTS
+    allowed = Kind.values if may(request.user, request.plant, Role.PLANNER) else FORECASTERS_KINDS
     try:
         dropped = store_all(uploads, allowed=allowed, check=lambda: require_for_what_is_written(request))
     except RoleTooWeak as refusal:

@@ -1,0 +1,1 @@
+"""What Lotwise would have saved on the plant's own past sales."""

@@ -1,0 +1,49 @@
+"""Histories are drawn from a known process, and the forecast's errors on their later weeks are the judge."""
+
+import numpy as np
+import pytest
+
+from solvers.forecast.model import forecast
+from solvers.model.distributions import Demand, span_variance
+
+PRODUCTS = 300
+
+
+def totals(made, weeks):
+    variance = span_variance(made.sd, made.persistence, np.arange(PRODUCTS), 0, weeks - 1)
+    return Demand(made.distribution, made.mean[:, :weeks].sum(axis=1), np.sqrt(variance))
+
+
+def drifting(random):
+    level = np.exp(np.cumsum(random.normal(0, 0.04, (PRODUCTS, 104)), axis=1))
+    return 100 * level * random.gamma(40, 1 / 40, level.shape)
+
+
+def test_independent_noise_hardly_persists():
+    made = forecast(np.random.default_rng(0).normal(100, 10, (PRODUCTS, 91)), 13)
+    # What is left is the error of the estimated level, which is the same in every week.
+    assert made.persistence.mean() < 0.07
+    assert set(made.distribution) == {"auto"}
+
+
+def test_with_a_drifting_level_a_quarters_total_is_as_uncertain_as_promised():
+    sales = drifting(np.random.default_rng(1))
+    made = forecast(sales[:, :91], 13)
+    errors = sales[:, 91:].sum(axis=1) - made.mean.sum(axis=1)
+    assert np.std(errors / np.sqrt((made.sd**2).sum(axis=1))) > 1.7
+    assert np.std(errors / totals(made, 13).sd) == pytest.approx(1, abs=0.2)
+
+
+def test_rare_peaks_that_nobody_marked_widen_the_sd():
+    """Against the same variance in a bell curve, on which the first weeks' sd is the true one."""
+    random = np.random.default_rng(2)
+    peaked = random.normal(100, 5, (PRODUCTS, 91)) + 100 * (random.random((PRODUCTS, 91)) < 0.04)
+    bell = random.normal(peaked.mean(), peaked.std(), peaked.shape)
+    assert forecast(bell, 1).sd.mean() == pytest.approx(peaked.std(), rel=0.07)
+    assert forecast(peaked, 1).sd.mean() > 1.1 * peaked.std()
+
+
+def test_only_few_whole_units_that_scatter_like_counts_get_the_negative_binomial():
+    counts = np.random.default_rng(3).poisson(2, 40)
+    made = forecast(np.array([counts, counts / 3, counts * 100, np.full(40, 3)], dtype=float), 1)
+    assert made.distribution.tolist() == ["negative_binomial", "auto", "auto", "auto"]
