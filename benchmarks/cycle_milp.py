@@ -19,7 +19,7 @@ MOST_CELLS = 20_000
 _TOUCH = np.array([-3, -2, -1.3, -0.7, -0.3, 0.1, 0.5, 0.9, 1.3, 1.8, 2.5, 3.5])
 
 
-class _Program:
+class Program:
     def __init__(self) -> None:
         self.columns: list[tuple[float, float, bool]] = []
         self._entries: list[tuple[int, int, float]] = []
@@ -44,7 +44,7 @@ class _Program:
 
 def plan(data: Arrays, seconds: float) -> Floats | None:
     """The quantities, or None if HiGHS finds no plan in time."""
-    program, weeks = _Program(), data.weeks
+    program, weeks = Program(), data.weeks
     capacity = data.lines.limit[0] if data.lines.names else np.full(weeks, np.inf)
     made = np.array([[program.column(0) for _ in range(weeks)] for _ in range(data.products)])
     load: list[list[tuple[int, float]]] = [[] for _ in range(weeks)]
@@ -57,7 +57,7 @@ def plan(data: Arrays, seconds: float) -> Floats | None:
     return None if solution is None else np.floor(solution[made] + 1e-4)
 
 
-def _add_product(program: _Program, data: Arrays, i: int, made: list[int], capacity: Floats) -> list[list[int]]:
+def _add_product(program: Program, data: Arrays, i: int, made: list[int], capacity: Floats) -> list[list[int]]:
     """Return the binaries of the cycles that begin with a run in each week."""
     weeks, top = data.weeks, data.mean[i].sum() + 4 * np.linalg.norm(data.sd[i]) + abs(data.initial_stock[i])
     setups: list[list[int]] = [[] for _ in range(weeks)]

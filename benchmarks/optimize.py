@@ -16,9 +16,11 @@ from pathlib import Path
 
 from benchmarks import cycle_milp
 from benchmarks.optimize_cases import CASES, Case
+from benchmarks.plants import milp as plant_milp
 from solvers import InputError, Stop, evaluate, solve
 from solvers.methods import METHODS
 from solvers.model.arrays import to_arrays
+from solvers.model.groups import networked
 
 BASELINE = "MILP"
 # What a run may take beyond its time limit before it counts as late.
@@ -42,7 +44,8 @@ def run(case: Case, method: str, folder: Path | None) -> Result | str:
         # HiGHS prints debugging lines, which would break the table.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         began = time.monotonic()
-        quantities = cycle_milp.plan(to_arrays(problem), 10 * case.seconds)
+        data = to_arrays(problem)
+        quantities = (plant_milp if networked(data).any() else cycle_milp).plan(data, 10 * case.seconds)
         seconds = time.monotonic() - began
         if quantities is None:
             return "no plan"
@@ -55,7 +58,7 @@ def run(case: Case, method: str, folder: Path | None) -> Result | str:
         except InputError:
             return "refuses"
         plan = sorted(plans, key=lambda plan: plan.seconds)[repeats // 2]
-        quantities, gap, seconds = plan.quantities, plan.gap, plan.seconds
+        quantities, gap, seconds = plan.route_quantities, plan.gap, plan.seconds
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     evaluation = evaluate(problem, quantities)
     return "breaks a rule" if evaluation.broken else Result(evaluation.expected_cost, gap, seconds, peak)

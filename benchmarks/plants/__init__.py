@@ -1,0 +1,1 @@
+"""Plants with routes, families and components: seeded problems, and a MILP to compare with."""
