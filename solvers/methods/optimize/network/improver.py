@@ -22,7 +22,6 @@ _SETUPS_IN_A_WINDOW = 44
 @dataclass(frozen=True)
 class Found:
     plan: Judged | None
-    prices: Floats | None = None
     needs_highs: bool = False
 
 
@@ -35,23 +34,25 @@ class Improver:
 
     def annealed(self, start: Judged, prices: Floats, effort: Effort, seed: int) -> Found:
         """Anneal, and then give the set-ups their best quantities."""
-        plans, prices = self._annealer.annealed(self._judge.in_packs(start.quantities), prices, effort, seed)
+        plans = self._annealer.annealed(self._judge.in_packs(start.quantities), prices, effort, seed)
         annealed = cheapest(map(self._judge.repaired, plans))
         if annealed is None or effort.moves < _MOVES_WORTH_A_PROGRAM * self._network.data.mean.size:
-            return Found(annealed, prices)
+            return Found(annealed)
         plan = annealed
         for block in blocks(self._network, np.random.default_rng(seed)):
             plan = self._solved(plan, quantities_of(self._network, plan.quantities, block))
-        return Found(plan, prices, plan.cost < (1 - _POOR_ANNEAL) * annealed.cost)
+        return Found(plan, plan.cost < (1 - _POOR_ANNEAL) * annealed.cost)
 
     def by_windows(self, plan: Judged, seed: int) -> Found:
         """One pass over the weeks of one block, in windows that overlap by half."""
         rng = np.random.default_rng(seed)
         block = blocks(self._network, rng)[0]
         week = 0
-        while week < self._network.data.weeks and not self._pool.wind_up[0]:
+        while not self._pool.wind_up[0]:
             part, span = window_of(self._network, plan.quantities, block, week, _SETUPS_IN_A_WINDOW)
             plan = self._solved(plan, part)
+            if week + span >= self._network.data.weeks:
+                break
             week += int(rng.integers(max(span // 2, 1), span + 1))
         return Found(plan)
 

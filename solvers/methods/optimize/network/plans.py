@@ -77,7 +77,7 @@ class Judge:
         prices = np.zeros(network.data.lines.limit.shape)
         for seed, effort in enumerate(_RESCUE_EFFORTS):
             moves = min(max(effort * network.data.mean.size, _FEWEST_RESCUE_MOVES), _MOST_RESCUE_MOVES)
-            found, _prices = self._annealer.annealed(periodic, prices, Effort(moves), seed)
+            found = self._annealer.annealed(periodic, prices, Effort(moves), seed)
             if plan := cheapest(map(self.repaired, found)):
                 return plan
         broken = broken_rules(network.data, self._annealer.fitted(found[-1]))

@@ -1,4 +1,4 @@
-"""The solver of linked products: ever longer anneals, with HiGHS for what annealing does badly."""
+"""The solver of linked products: rounds of ever longer anneals, beside steps that raise the bound."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -8,28 +8,37 @@ import numpy as np
 
 from solvers.methods.optimize.groups import Share, Start
 from solvers.methods.optimize.network.annealing.annealer import Annealer, Effort
+from solvers.methods.optimize.network.deadline import Deadline
 from solvers.methods.optimize.network.improver import Found, Improver
 from solvers.methods.optimize.network.plans import Judge, Judged
+from solvers.methods.optimize.network.prover import Prover
 from solvers.methods.optimize.network.structure import network_of
 from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.model.arrays import Arrays, Floats
 
-# Moves for each product and week in the first anneal and in the longest. Each is `_GROWTH` times the one before.
+# Moves for each free product-week in the first anneal and in the longest. Each is `_GROWTH` times the one before.
 _FIRST_EFFORT = 40
 _LONGEST_EFFORT = 40_000
 _GROWTH = 4
 _FEWEST_MOVES = 5000
-# A round that gains less than this share of the cost ends a search that is not patient, and so does the second figure
-# after a round that long.
+# A step for the bound takes about as long as this many moves for each product-week, and the second figure on top.
+_EFFORT_OF_A_STEP = 5
+_MOVES_OF_A_STEP = 300
+# A search that is not patient ends with a round that gains less than this share of the cost, or has this effort.
 _PAYING_GAIN = 3e-3
 _IMPATIENT_EFFORT = 2000
-# A patient search ends after so many fruitless moves for each squared product-week, and at least the second figure.
+# A patient search ends after so many fruitless moves times the square of its product-weeks, or the second figure.
 _PATIENCE = 2500
 _LEAST_PATIENCE = 1e5
-# The share of the time left that the last anneal takes. The rest is for HiGHS and for judging.
-_LAST_ANNEAL = 0.93
-# An anneal from the best plan so far begins this far into the schedule, where most set-ups can no longer move.
-_REHEAT = 0.55
+# With up to so many free product-weeks, HiGHS also tries a plan that annealing no longer improves.
+_FEW_CELLS = 60
+# The shares of the time left that an anneal and the bound may take. The rest is for HiGHS, the fine grid and judging.
+_TIME_TO_ANNEAL = 0.93
+_TIME_TO_PROVE = 0.7
+# An anneal of a good plan begins this far into the schedule, where most set-ups can no longer move.
+_REHEAT = 0.6
+# After a fruitless round, one anneal starts up to this many times hotter.
+_MOST_EXTRA_HEAT = 100
 
 
 @dataclass
@@ -51,67 +60,82 @@ class NetworkSolver:
         prices = np.zeros(data.lines.limit.shape) if start.prices is None else start.prices
         self.incumbent = _Incumbent(first.quantities, first.cost, 0.0, prices)
         self._is_warm = start.quantities is not None
+        self._cells = max(int(np.count_nonzero(data.routes.totals(1.0 * self._network.free))), 1)
 
     def steps(self, pool: ThreadPool, share: Share) -> Iterator[bool]:
-        network = self._network
-        incumbent = self.incumbent
+        self._pool = pool
+        self._improver = Improver(self._network, self._annealer, self._judge, pool)
+        self._prover = Prover(self._network, self.incumbent.prices, pool.check)
         search = pool.search
-        improver = Improver(network, self._annealer, self._judge, pool)
-        cells = max(int(network.data.routes.totals(1.0 * network.free).astype(bool).sum()), 1)
-        seeds = iter(np.random.default_rng(search.seed).integers(2**62, size=100_000).tolist())
-        moves = max(_FIRST_EFFORT * cells, _FEWEST_MOVES)
+        self._rng = np.random.default_rng(search.seed)
+        longest = _LONGEST_EFFORT * self._cells
+        moves = max(_FIRST_EFFORT * self._cells, _FEWEST_MOVES)
         fruitless = 0.0
-        seconds = 0.0
+        expected_seconds = 0.0
+        begins = [_REHEAT, 0.0] if self._is_warm else [0.0, 0.0]
         while True:
             began = search.seconds
-            cost = incumbent.cost
-            span = _LAST_ANNEAL * share.of_memory * search.remaining
-            # An anneal that leaves no time for a longer one takes all the time there is.
-            is_last = search.stop.patient and moves < _LONGEST_EFFORT * cells and (1 + _GROWTH) * seconds > span
-            hurry = partial(_hurried, pool, began, span)
-            length = moves * _GROWTH**2 if is_last else moves
-            begins = (0.0, _REHEAT if self._is_warm else 0.0)
-            anneals = [Effort(length, begin, hurry) for begin in begins]
-            best = Judged(incumbent.quantities, incumbent.cost)
-            jobs = [partial(improver.annealed, best, incumbent.prices, effort, next(seeds)) for effort in anneals]
-            found = self._run(pool, jobs)
-            seconds = _GROWTH * (search.seconds - began)
+            cost = self.incumbent.cost
+            seconds = share.of_memory * search.remaining
+            # A round that leaves no time for a longer one takes all the time there is.
+            is_last = search.stop.patient and moves < longest and (1 + _GROWTH) * expected_seconds > seconds
+            needs_highs = self._round(moves * _GROWTH**2 if is_last else moves, begins, seconds, fruitless > 0)
+            expected_seconds = _GROWTH * (search.seconds - began)
             yield True
-            if any(result.needs_highs for result in found):
-                yield from self._fix_and_optimize(pool, improver, seeds)
+            is_newly_stuck = self.incumbent.cost == cost and not fruitless and search.stop.patient
+            if needs_highs or (is_newly_stuck and self._cells <= _FEW_CELLS):
+                yield from self._fix_and_optimize()
 
-            gain = 1 - incumbent.cost / cost if cost else 0.0
-            fruitless = 0.0 if gain > 1e-7 else fruitless + len(jobs) * moves
-            if not search.stop.patient and (gain < _PAYING_GAIN or moves > _IMPATIENT_EFFORT * cells):
+            gain = 1 - self.incumbent.cost / cost if cost else 0.0
+            fruitless = 0.0 if gain > 1e-7 else fruitless + len(begins) * moves
+            if not search.stop.patient and (gain < _PAYING_GAIN or moves > _IMPATIENT_EFFORT * self._cells):
                 return
-            if fruitless > max(_PATIENCE * cells**2, _LEAST_PATIENCE):
+            if fruitless > max(_PATIENCE * self._cells**2, _LEAST_PATIENCE):
                 return
-            moves = min(_GROWTH * moves, _LONGEST_EFFORT * cells)
+            moves = min(_GROWTH * moves, longest)
+            if is_last:
+                begins = [_REHEAT, _REHEAT]
 
-    def _fix_and_optimize(self, pool: ThreadPool, improver: Improver, seeds: Iterator[int]) -> Iterator[bool]:
-        incumbent = self.incumbent
+    def _round(self, moves: int, begins: list[float], seconds: float, is_stuck: bool) -> bool:
+        """Anneal from each of these places in the schedule, and raise the bound. Returns whether HiGHS is needed."""
+        pool = self._pool
+        now = pool.search.seconds
+        jobs: list[Callable[[], Found | None]] = []
+        if not self._prover.is_done:
+            steps = -(-moves // (_EFFORT_OF_A_STEP * self._network.data.mean.size + _MOVES_OF_A_STEP))
+            jobs.append(
+                partial(
+                    self._prover.improve, steps, self.incumbent.cost, Deadline(pool, now + _TIME_TO_PROVE * seconds)
+                )
+            )
+        for number, begin in enumerate(begins):
+            extra_heat = _MOST_EXTRA_HEAT ** self._rng.random() if is_stuck and number else 1.0
+            effort = Effort(moves, begin, Deadline(pool, now + _TIME_TO_ANNEAL * seconds), extra_heat)
+            jobs.append(partial(self._improver.annealed, self._best, self.incumbent.prices, effort, self._seed()))
+        found = self._run(jobs)
+        self.incumbent.bound = self._prover.bound
+        self.incumbent.prices = self._prover.prices
+        return any(result.needs_highs for result in found)
+
+    def _fix_and_optimize(self) -> Iterator[bool]:
         while True:
-            best = Judged(incumbent.quantities, incumbent.cost)
-            self._run(pool, [partial(improver.by_windows, best, next(seeds)) for _ in range(2)])
+            best = self._best
+            self._run([partial(self._improver.by_windows, best, self._seed()) for _ in range(2)])
             yield True
-            if incumbent.cost > (1 - _PAYING_GAIN) * best.cost:
+            if self.incumbent.cost > (1 - _PAYING_GAIN) * best.cost:
                 return
 
-    def _run(self, pool: ThreadPool, jobs: list[Callable[[], Found]]) -> list[Found]:
-        found = [result for result in pool.attempt(lambda job: job(), jobs) if result]
+    def _run(self, jobs: list[Callable[[], Found | None]]) -> list[Found]:
+        found = [result for result in self._pool.attempt(lambda job: job(), jobs) if result]
         for result in found:
             if result.plan and result.plan.cost < self.incumbent.cost:
                 self.incumbent.quantities = result.plan.quantities
                 self.incumbent.cost = result.plan.cost
-                if result.prices is not None:
-                    self.incumbent.prices = result.prices
         return found
 
+    @property
+    def _best(self) -> Judged:
+        return Judged(self.incumbent.quantities, self.incumbent.cost)
 
-def _hurried(pool: ThreadPool, began: float, span: float, done: float) -> float:
-    """How far an anneal must be to end `span` seconds after it `began`. It may lag by a twentieth of that."""
-    if pool.wind_up[0]:
-        return 1.0
-    if not pool.is_past(began + span * (0.05 + 0.95 * done)):
-        return done
-    return ((pool.search.seconds - began) / max(span, 1e-9) - 0.05) / 0.95
+    def _seed(self) -> int:
+        return int(self._rng.integers(2**62))

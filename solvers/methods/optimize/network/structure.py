@@ -1,6 +1,7 @@
 """What every part of the method needs to know of a group, worked out once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
@@ -49,25 +50,47 @@ class Network:
     kept: Floats
     totals: Floats
 
-    @property
+    @cached_property
     def is_component(self) -> Bools:
         return self.depth > 0
 
-    @property
+    @cached_property
     def is_uncertain(self) -> Bools:
         return np.asarray(self.data.sd.any(axis=1))
 
-    @property
+    @cached_property
     def needs_no_setup(self) -> Bools:
         """The runs that have no set-up or smallest quantity of their own, and that cancel no forecast error."""
         routes = self.data.routes
         is_plain = (routes.setup_time == 0) & (routes.min_quantity == 0) & ~self.is_uncertain[routes.product]
         return is_plain[:, None] & (self.rates.route_setup == 0)
 
-    @property
+    @cached_property
     def holding(self) -> Floats:
         """What a unit on hand at a week's end costs."""
         return self.rates.holding + self.rates.leftover
+
+    @cached_property
+    def run_costs(self) -> Floats:
+        """What is at stake in one run of each product: its set-up, or else a week of its stock."""
+        data = self.data
+        stock = np.where(data.holding_cost > 0, data.holding_cost, data.shortage_cost / 100) * self.rate
+        costs = np.maximum(np.minimum(data.setup_cost, stock * data.weeks**2), stock * self.cycle**2 / 2)
+        usual = np.median(costs[costs > 0]) if costs.any() else max(data.setup_cost.max(), 1.0)
+        return np.where(costs > 0, costs, usual)
+
+    @cached_property
+    def stiffness(self) -> Floats:
+        """For each resource, the penalty at which an overload of a usual run costs about as much as that run."""
+        routes = self.data.routes
+        entries = self.uses.tocoo()
+        product = routes.product[entries.row]
+        run_load = entries.data * (self.rate * self.cycle)[product] + routes.setup_time[entries.row]
+        resources = self.uses.shape[1]
+        costs = np.bincount(entries.col, self.run_costs[product], resources)
+        squares = np.bincount(entries.col, run_load**2, resources)
+        fallback = np.maximum(self.data.lines.limit.max(axis=1), 1.0) ** 2
+        return np.maximum(costs, 1e-12) / np.where(squares > 0, squares, fallback)
 
 
 def network_of(data: Arrays) -> Network:

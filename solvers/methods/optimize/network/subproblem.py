@@ -21,6 +21,8 @@ from solvers.model.stock import error_start, net_stock, parents_use, stock_floor
 _BENDS = np.array([-2.0, -0.6, -0.2, -0.06, 0.0, 0.06, 0.2, 0.6, 2.0])
 # A run whose set-up is open may grow to this many times the product's largest so far. A tight limit speeds HiGHS up.
 _GROWTH = 1.6
+# A pack under this share of a week's flow is left to rounding.
+_FINE_PACK = 0.05
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Part:
 
 
 def solved(network: Network, plan: Floats, part: Part, seconds: float, halted: Callable[[], bool]) -> Floats | None:
-    """The plan with the best that HiGHS finds for `part`, in fractions of packs; None if it finds nothing."""
+    """The plan with the best that HiGHS finds for `part`, still to be rounded to packs; None if it finds nothing."""
     subproblem = _Subproblem(network, plan, part)
     solution = subproblem.program.solve(seconds, halted)
     return None if solution is None else subproblem.plan_from(solution)
@@ -53,6 +55,7 @@ class _Subproblem:
         self._add_runs()
         self._add_stock()
         self._add_totals()
+        self._add_packs()
         self._add_capacity()
 
     def plan_from(self, solution: Solution) -> Floats:
@@ -165,6 +168,15 @@ class _Subproblem:
         locked = np.unique(cells[~np.isnan(asked[cells])])
         sums = picking(cells, len(asked)).T.tocsr()[locked]
         self.program.add_rows({self._quantities: sums}, asked[locked], asked[locked])
+
+    def _add_packs(self) -> None:
+        """Open runs count whole packs, unless those are so small that rounding does no harm."""
+        network = self._network
+        pack = network.data.multiple[self._product]
+        counted = np.flatnonzero(self._is_open & (pack > _FINE_PACK * network.rate[self._product]))
+        now = self._plan[self._route, self._week][counted] / pack[counted]
+        packs = self.program.add_columns(np.zeros(len(counted)), 0.0, np.inf, now.round(), is_whole=True)
+        self.program.add_rows({self._quantities: picking(counted, len(pack)), packs: -diags_array(pack[counted])}, 0, 0)
 
     def _add_capacity(self) -> None:
         lines = self._network.data.lines

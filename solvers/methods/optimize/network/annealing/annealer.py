@@ -14,12 +14,11 @@ from solvers.model.arrays import Floats
 # At each share of the way: the temperature and the stiffness of capacity, as multiples of what is at stake in a run,
 # and the share of moves that only resize runs. Set-ups freeze in the long middle part, and quantities in the last.
 _WAY = [0.0, 0.8, 0.93, 1.0]
-_TEMPERATURE = [0.25, 0.015, 1e-3, 1e-5]
-_STIFFNESS = [1.0, 20.0, 200.0, 1e4]
-_RESIZING = [0.25, 0.4, 0.7, 0.85]
+_TEMPERATURE = [0.08, 0.008, 1e-3, 1e-5]
+_STIFFNESS = [0.05, 1.0, 100.0, 1e4]
+_RESIZING = [0.1, 0.2, 0.7, 0.85]
 _PACE = 0.05
-_HEAT_POWER = 0.5
-COLD = _WAY[1]
+_HEAT_POWER = 0.7
 # A kernel call takes about 10 ms, and there are never fewer calls than this.
 _MOVES_IN_A_CALL = 20_000
 _FEWEST_CALLS = 40
@@ -29,12 +28,14 @@ _FEWEST_CALLS = 40
 class Effort:
     """An anneal tries so many `moves`, and starts at the share `begin` of the schedule.
 
+    `extra_heat` multiplies the first temperature and stiffness, and fades until set-ups freeze.
     `hurry` gets the share that is done, and returns it or a larger one. It may raise in order to end the anneal.
     """
 
     moves: float
     begin: float = 0.0
     hurry: Callable[[float], float] = float
+    extra_heat: float = 1.0
 
 
 class Annealer:
@@ -70,8 +71,8 @@ class Annealer:
         cut_to_fit(ledger, self._parents_first)
         return _plan_of(ledger)
 
-    def annealed(self, plan: Floats, prices: Floats, effort: Effort, seed: int) -> tuple[list[Floats], Floats]:
-        """The plans worth judging after an anneal from `plan` and these capacity prices, and its prices at the end."""
+    def annealed(self, plan: Floats, prices: Floats, effort: Effort, seed: int) -> list[Floats]:
+        """The plans worth judging after an anneal from `plan` and these capacity prices."""
         ledger = self._entered(plan)
         ledger.loads["price"] = prices
         ledger.move["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)
@@ -87,14 +88,14 @@ class Annealer:
         while done < 1:
             done = min(effort.hurry(done + sweeps * moves * products / effort.moves), 1.0)
             way = effort.begin + (1 - effort.begin) * done
-            ledger.resources["stiffness"] = self._empty.resources["stiffness"] * _geometric(way, _STIFFNESS)
+            extra = effort.extra_heat ** max(1 - way / _WAY[1], 0)
+            temperature = extra * _geometric(way, _TEMPERATURE)
+            ledger.resources["stiffness"] = self._network.stiffness * extra * _geometric(way, _STIFFNESS)
             resizing = float(np.interp(way, _WAY, _RESIZING))
-            sweep(ledger, sweeps, moves, _geometric(way, _TEMPERATURE), resizing, _PACE * moves / weeks, best)
-            if way <= COLD:
-                prices = ledger.loads["price"].copy()
+            sweep(ledger, sweeps, moves, temperature, resizing, _PACE * moves / weeks, best)
             enter(ledger, _plan_of(ledger))
         plans = [_plan_of(ledger), best]
-        return plans if ledger.move["best_cost"] < np.inf else plans[:1], prices
+        return plans if ledger.move["best_cost"] < np.inf else plans[:1]
 
     def _entered(self, plan: Floats) -> Ledger:
         ledger = self._empty.copy()

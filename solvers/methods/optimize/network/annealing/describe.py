@@ -64,15 +64,6 @@ def empty_ledger(network: Network) -> Ledger:
     )
 
 
-def _run_costs(network: Network) -> Floats:
-    """What is at stake in one run of each product: its set-up, or else a week of its stock."""
-    data = network.data
-    stock = np.where(data.holding_cost > 0, data.holding_cost, data.shortage_cost / 100) * network.rate
-    costs = np.maximum(np.minimum(data.setup_cost, stock * data.weeks**2), stock * network.cycle**2 / 2)
-    usual = np.median(costs[costs > 0]) if costs.any() else max(data.setup_cost.max(), 1.0)
-    return np.where(costs > 0, costs, usual)
-
-
 def _fine(network: Network) -> float:
     data = network.data
     units = network.rate * data.weeks + network.smallest[data.routes.first] + np.abs(data.initial_stock)
@@ -94,7 +85,7 @@ def _products(network: Network) -> Records[records.Product]:
     products["pack"] = data.multiple
     products["opening"] = data.initial_stock
     products["rate"] = network.rate
-    products["heat"] = _run_costs(network)
+    products["heat"] = network.run_costs
     products["is_component"] = network.is_component
     products["is_sold"] = network.is_sold
     products["first_spread"] = np.where(network.is_uncertain, (np.cumsum(network.is_uncertain) - 1) * data.weeks, NONE)
@@ -145,7 +136,7 @@ def _shared_records(network: Network) -> tuple[Records[records.Family], Records[
     resources["first_member"] = users.indptr[:-1]
     resources["end_member"] = users.indptr[1:]
     resources["overtime_cost"] = network.data.lines.overtime_cost
-    resources["stiffness"] = _stiffness(network)
+    resources["stiffness"] = network.stiffness
 
     place = network.families.place
     by_place = np.argsort(place, kind="stable")
@@ -156,19 +147,6 @@ def _shared_records(network: Network) -> tuple[Records[records.Family], Records[
     families["first_member"] = edges[:-1]
     families["end_member"] = edges[1:]
     return families, resources, np.concatenate([users.indices, by_place]).astype(np.int64)
-
-
-def _stiffness(network: Network) -> Floats:
-    """For each resource, the penalty at which an overload of a usual run costs about as much as that run."""
-    routes = network.data.routes
-    entries = network.uses.tocoo()
-    product = routes.product[entries.row]
-    run_load = entries.data * (network.rate * network.cycle)[product] + routes.setup_time[entries.row]
-    resources = network.uses.shape[1]
-    costs = np.bincount(entries.col, _run_costs(network)[product], resources)
-    squares = np.bincount(entries.col, run_load**2, resources)
-    fallback = np.maximum(network.data.lines.limit.max(axis=1), 1.0) ** 2
-    return np.maximum(costs, 1e-12) / np.where(squares > 0, squares, fallback)
 
 
 def _spreads(network: Network) -> tuple[RecordTable[records.Spread], Floats, Floats]:

@@ -1,0 +1,1 @@
+"""The Lagrangian relaxation, which proves the bound and prices capacity."""
