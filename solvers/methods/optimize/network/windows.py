@@ -28,7 +28,7 @@ def quantities_of(network: Network, plan: Floats, block: Bools) -> Part:
     """The quantities of a block's runs, and of all others that it could make without a further set-up."""
     routes = network.data.routes
     place = network.families.place
-    is_set_up = network.needs_no_setup
+    is_set_up = network.needs_no_setup.copy()
     is_set_up[place >= 0] &= network.families.runs(plan)[place[place >= 0]] > 0
     resized = network.free & block[routes.product, None] & ((plan > 0) | is_set_up)
     return Part(resized, np.zeros(plan.shape, dtype=bool))
