@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from django.db import transaction
-from django.db.models import Manager
+from django.db.models import QuerySet
 from django.http import HttpResponse, JsonResponse
 from django.utils.translation import gettext_noop as _
 from pydantic import BaseModel, Field
@@ -64,12 +64,12 @@ def save_by_key(
     changes: Callable[[E, dict[str, Any]], dict[str, Any]],
 ) -> HttpResponse:
     """Create or update a record for each entry. `changes` turns the keys that were sent into attributes."""
-    manager: Manager[E] = model._default_manager
+    locked: QuerySet[E] = QuerySet(model).select_for_update()
     keys = [getattr(entry, key) for entry in entries]
     stored: dict[str, E] = {
         getattr(record, key): record
         for first in range(0, len(keys), _BATCH)
-        for record in manager.select_for_update().filter(plant=plant, **{f"{key}__in": keys[first : first + _BATCH]})
+        for record in locked.filter(plant=plant, **{f"{key}__in": keys[first : first + _BATCH]})
     }
     created, changed, names, faults = [], [], {"version"}, []
     for row, entry in enumerate(entries):
