@@ -30,6 +30,7 @@ KINDS = {
 } | {name: kind.title for name, kind in RECORD_KINDS.items()}
 # The two ends of a table show its columns and the span of its dates.
 _GLANCED_ROWS = 300
+_GLANCED_BYTES = 100_000
 # Open orders may be overdue, but hardly by more.
 _OVERDUE = timedelta(weeks=8)
 
@@ -54,7 +55,7 @@ def tell_kind(content: bytes, name: str = "", options: Options | None = None) ->
     """From its columns, its name and titles, and whether its dates are past. A file that cannot be read may be any."""
     findings = Findings(options or Options())
     try:
-        sheets = survey([_glance(grid) for grid in read_grids(content, findings)], "forecast")
+        sheets = survey([_glance(grid) for grid in read_grids(_ends(content), findings)], "forecast")
     except InputError:
         return Likely(tuple(KINDS))
     try:
@@ -64,6 +65,15 @@ def tell_kind(content: bytes, name: str = "", options: Options | None = None) ->
     found = [likely for grid in grids if (likely := _look_at(grid, name, findings.options.day))]
     kinds = tuple(dict.fromkeys(kind for likely in found for kind in likely.kinds))
     return Likely(kinds, found[0].also) if found else Likely(tuple(KINDS))
+
+
+def _ends(content: bytes) -> bytes:
+    """Of a long text file, the lines at its two ends."""
+    head = content[:_GLANCED_BYTES].rpartition(b"\n")[0]
+    is_text = head and b"\0" not in head and not head.lstrip().startswith(b"<")
+    if len(content) <= 4 * _GLANCED_BYTES or not is_text:
+        return content
+    return head + b"\n" + content[-_GLANCED_BYTES:].partition(b"\n")[2]
 
 
 def _glance(grid: Grid) -> Grid:

@@ -41,7 +41,7 @@ def lines_beside_products(series: Series, findings: Findings) -> Lines | None:
                 template = _("{name} has two different values for {header}")
                 findings.fault(series.table.place(), template, name=name, header=title_of(field))
     names = list(series.records)
-    guesses = [None if name in findings.known else guess_role(name) for name in names]
+    guesses = [None if name in findings.known or name[-1:].isdigit() else guess_role(name) for name in names]
     row = next((row for row, guess in enumerate(guesses) if guess and guess.role == "capacity"), None)
     if row is None or "quantity" not in series.figures or len(names) == 1:
         return Lines(lines=lines) if lines else None

@@ -80,7 +80,7 @@ def read_series(table: Table, kind: str, findings: Findings) -> Series:
 
 def _keep(table: Table, names: list[str], rows: list[int]) -> list[str]:
     table.keep_rows(rows)
-    return [names[row] for row in rows]
+    return names if len(rows) == len(names) else [names[row] for row in rows]
 
 
 def _overdue(table: Table, names: list[str], reader: FigureReader) -> tuple[dict[str, float], list[int]]:
@@ -89,6 +89,8 @@ def _overdue(table: Table, names: list[str], reader: FigureReader) -> tuple[dict
     labels = set(period.cells) if period and quantity else set()
     late = {cell for cell in labels if not meanings_of(cell) and is_past_due(text_of(cell))}
     overdue: dict[str, float] = defaultdict(float)
+    if not late:
+        return overdue, list(range(len(names)))
     dated = []
     for row, name in enumerate(names):
         if period and quantity and period.cells[row] in late and reader.values[quantity.cells[row]] >= 0:

@@ -14,6 +14,7 @@ from planner.sheets.results import Figures
 from planner.sheets.values import words
 from planner.sheets.values.numbers import number_of
 from planner.sheets.values.vocabulary import has_mark, mentions
+from solvers.formats.fields import LARGEST
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
@@ -27,7 +28,8 @@ _CURRENCY = re.compile(r"[$€£¥]|\b(eur|usd|gbp|huf|chf|brl|pln|czk|mxn|ft)\b
 
 def amounts_of(column: Column) -> Figures:
     """The first rows of a column, with 0 for what is no number."""
-    return np.array([number.either if (number := number_of(cell)) else 0.0 for cell in column.cells[:_SAMPLED_ROWS]])
+    amounts = [number.either if (number := number_of(cell)) else 0.0 for cell in column.cells[:_SAMPLED_ROWS]]
+    return np.clip(amounts, -LARGEST, LARGEST)
 
 
 def currency_of(column: Column) -> str:

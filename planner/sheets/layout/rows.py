@@ -103,14 +103,14 @@ def data_rows(table: Table, figures: Figures, findings: Findings) -> tuple[list[
     totals = total_rows(table, names, amounts, empty, findings) - asides
     cancelled = _cancelled(table, findings)
     kept, idle, above = [], [], ""
+    stored = findings.known if table.shape != "long" else frozenset()
     left_out = totals | cancelled | asides
     for row, (name, blank) in enumerate(zip(names, empty.tolist(), strict=True)):
         if row in left_out:
             # A heading with its group's sum may be the only row that names the product.
             above = name if table.shape == "long" and name and not mentions(name, words.TOTAL) else above
             continue
-        stored = name in findings.known and table.shape != "long"
-        if (blank or not name) and not stored and _is_remark(table, row, name, figures):
+        if (blank or not name) and name not in stored and _is_remark(table, row, name, figures):
             idle.append(table.row_name(row))
             # A report may give the product a row of its own, above its dates.
             above = name or above if table.shape == "long" else above

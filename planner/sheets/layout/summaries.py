@@ -27,7 +27,7 @@ def summary_rows(
     names: list[str], figures: Figures, rows: list[int], findings: Findings, total: Figures | None = None
 ) -> set[int]:
     """Those of `rows` that are sums or means of the others. `total` is the sheet's own total, if it has one."""
-    rows = np.intersect1d(rows, np.flatnonzero(figures.any(axis=1))).astype(int).tolist()
+    rows = _filled(rows, figures)
     if len(rows) < 3 or findings.options.summaries == "keep":
         return set()
     if total is not None and same(figures[rows].sum(axis=0), total) and not outer_rows(rows, figures):
@@ -54,8 +54,10 @@ def summary_rows(
 def undated_sums(names: list[str], figures: Figures, rows: list[int], undated: set[int]) -> set[int]:
     """In a list of dated rows, a group's heading or last line has no date. If one of them is a sum, all must be."""
     candidates = {row for row in undated if figures[row].any()}
-    rows = [row for row in rows if figures[row].any()]
-    for ordered in (rows[::-1], rows) if candidates else ():
+    if not candidates:
+        return set()
+    rows = _filled(rows, figures)
+    for ordered in (rows[::-1], rows):
         found = groups(ordered, figures, 1, candidates.__contains__)
         left = candidates - {summary.row for summary in found}
         whole = figures[[row for row in rows if row not in candidates]].sum(axis=0)
@@ -64,6 +66,11 @@ def undated_sums(names: list[str], figures: Figures, rows: list[int], undated: s
         if telling and all(same(whole, figures[row]) for row in left):
             return candidates
     return set()
+
+
+def _filled(rows: list[int], figures: Figures) -> list[int]:
+    filled = set(np.flatnonzero(figures.any(axis=1)).tolist())
+    return [row for row in rows if row in filled]
 
 
 def _named_after(summary: Summary, names: list[str]) -> bool:
@@ -93,15 +100,17 @@ def _are_summaries(found: list[Summary], names: list[str], figures: Figures, fin
 
 def _lone_groups(names: list[str], figures: Figures, rows: list[int], findings: Findings) -> set[int]:
     """Sums that stand beside rows of no group. A long table has many chances of one, so it takes more digits."""
-    least = LIKELY + 1 + np.log10(len(rows))
-    return {
-        summary.row
-        for ordered in (rows[::-1], rows)
-        for summary in groups(ordered, figures, 2)
-        if names[summary.row] not in findings.known
-        and not _is_sibling(summary, names)
-        and digits(figures[summary.members]) >= least
-    }
+    lone: set[int] = set()
+    for ordered in (rows[::-1], rows):
+        beyond_chance = {
+            summary.row: digits(figures[summary.members]) - np.log10(len(rows))
+            for summary in groups(ordered, figures, 2)
+            if names[summary.row] not in findings.known and not _is_sibling(summary, names)
+        }
+        telling = {row: count for row, count in beyond_chance.items() if count >= LIKELY - 1}
+        if sum(telling.values()) >= LIKELY + 1:
+            lone.update(telling)
+    return lone
 
 
 def _is_sibling(summary: Summary, names: list[str]) -> bool:

@@ -132,6 +132,8 @@ def open_table(sheet: Sheet, kind: str, findings: Findings) -> Table:
         key, figure = ("resource", "capacity") if kind == "lines" else ("sku", "quantity")
         table = pointed_table(sheet.grid, key, figure, findings)
         apply_choices(table, ROLES, findings)
+        if table.shape != "across" and not table.having(*PERIOD_ROLES):
+            raise findings.refusal("", _("the periods need a column of their own"))
         return table
     table = table_of(sheet, findings)
     assign_roles(table, kind, findings)

@@ -9,7 +9,7 @@ from itertools import pairwise
 from planner.sheets.options import Findings
 from planner.sheets.values import words
 from planner.sheets.values.dates import add_months, monday_of
-from planner.sheets.values.periods import Label, day_label
+from planner.sheets.values.periods import YEARS, Label, day_label
 from planner.sheets.values.vocabulary import has_mark
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
@@ -60,6 +60,8 @@ def without_fiscal(labels: list[Label], around: list[str], findings: Findings) -
                 )
             )
         return labels
+    if first.year not in YEARS:
+        raise findings.refusal("", _('"{value}" is not a year'), value=first.year)
     findings.note(_("Periods were counted from the fiscal year's first day, {date}."), date=first.isoformat())
     least = min(label.year or 0 for label in labels)
     long_years = {label.year or 0 for label in labels if label.number == 53}

@@ -24,7 +24,7 @@ _NOISE = words.WEEKDAYS | words.words("""st, nd, rd, th, er, o, a, of, de, del, 
 _BEFORE_YEAR_AND_WEEK = words.words("w, wk, cw, kw, ww")
 _EXCEL_EPOCH = date(1899, 12, 30)
 _SERIALS = range(25_569, 73_051)
-_YEARS = range(1900, 2201)
+YEARS = range(1900, 2201)
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +58,7 @@ def day_label(day: date) -> Label:
 def meanings_of(cell: Cell) -> Meanings:
     """Empty for a cell that is no period."""
     if isinstance(cell, date):
-        return {"": day_label(cell)} if cell.year in _YEARS else {}
+        return {"": day_label(cell)} if cell.year in YEARS else {}
     text = unicodedata.normalize("NFKC", text_of(cell))
     if not text or len(text) > 60 or re.search(r"^[-+<>]|[%$€£]", text) or _CLOCK.fullmatch(f" {text}"):
         return {}
@@ -74,7 +74,7 @@ def meanings_of(cell: Cell) -> Meanings:
 
 def year_of(cell: Cell) -> int | None:
     match = re.fullmatch(r"(?:(?:fy|cy|year|jahr) ?)?(\d{4})(?: 0| ev)?", words.plain(text_of(cell)))
-    return int(match[1]) if match and int(match[1]) in _YEARS else None
+    return int(match[1]) if match and int(match[1]) in YEARS else None
 
 
 def is_bare(cell: Cell) -> bool:
@@ -156,9 +156,9 @@ def _whole_number(digits: str) -> Meanings:
         return {"": Label("number", value)}
     if len(digits) == 5 and value in _SERIALS:
         return {"": day_label(_EXCEL_EPOCH + timedelta(days=value))}
-    if len(digits) == 6 and value // 100 in _YEARS:
+    if len(digits) == 6 and value // 100 in YEARS:
         return _week_or_month(value % 100, value // 100)
-    if len(digits) == 8 and value // 10_000 in _YEARS:
+    if len(digits) == 8 and value // 10_000 in YEARS:
         return _days({"": (value // 10_000, value // 100 % 100, value % 100)})
     return {}
 
@@ -206,11 +206,11 @@ def _numbered(unit: str, numbers: list[str], year_first: bool) -> Meanings:
     match numbers:
         case [number] if len(number) <= 3:
             return {"": Label(unit, int(number))}
-        case [number] if len(number) == 6 and int(number[:4]) in _YEARS:
+        case [number] if len(number) == 6 and int(number[:4]) in YEARS:
             return {"": Label(unit, int(number[4:]), int(number[:4]))}
         case [first, second]:
             year, number = (first, second) if len(first) == 4 or (year_first and len(second) < 4) else (second, first)
-            if len(year) in (2, 4) and len(number) <= 2 and _full_year(year) in _YEARS:
+            if len(year) in (2, 4) and len(number) <= 2 and _full_year(year) in YEARS:
                 return {"": Label(unit, int(number), _full_year(year))}
     return {}
 
@@ -220,7 +220,7 @@ def _named_month(month: int, numbers: list[str], text: str, is_day: bool) -> Mea
         case []:
             return {"": Label("month", month)}
         case [year] if len(year) == 4:
-            return {"": Label("month", month, int(year))} if int(year) in _YEARS else {}
+            return {"": Label("month", month, int(year))} if int(year) in YEARS else {}
         case [number] if len(number) <= 2:
             # "Jan-27" is a month of 2027 or the 27th of January.
             as_day = {} if re.search("['’]", text) else _days({"day": (None, month, int(number))})
@@ -251,7 +251,7 @@ def _numeric_pair(numbers: list[str], text: str) -> Meanings:
     first, second = numbers
     if 4 in (len(first), len(second)):
         year, number = (first, second) if len(first) == 4 else (second, first)
-        return _week_or_month(int(number), int(year)) if int(year) in _YEARS and len(number) <= 3 else {}
+        return _week_or_month(int(number), int(year)) if int(year) in YEARS and len(number) <= 3 else {}
     if max(len(first), len(second)) > 2 or not re.search(r"[/-]|\.\d+\.|^\d\d\.\d\d$", text):
         return {}
     a, b = int(first), int(second)
@@ -267,7 +267,7 @@ def _days(orders: Mapping[str, tuple[int | None, int, int]]) -> Meanings:
     meanings = {}
     for order, (year, month, day) in orders.items():
         try:
-            if date(year or 2000, month, day).year in _YEARS:
+            if date(year or 2000, month, day).year in YEARS:
                 meanings[order] = Label("day", day, year, month)
         except ValueError:
             continue

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from planner.sheets.options import Options
 from planner.sheets.reader import read_forecast, read_history
+from planner.sheets.writing import Table, to_xlsx
 from tests.planner.sheets.files import by_sku, saved, workbook
 from tests.planner.sheets.test_questions import refusal
 
@@ -102,6 +103,18 @@ DOUBTS = {
         "Belegart|Artikel|Datum|Menge\nRE|A|{}|10\nGS|A|{}|4\nRE|A|{}|5".format(*DAYS),
         {"values": {"RE": "count", "GS": "skip"}},
         [10, 5],
+    ),
+    "receipts among sales": (
+        "Voucher type|Item|Date|Qty\nSales Invoice|A|{}|10\nPurchase Receipt|A|{}|4\nDelivery Note|A|{}|5".format(
+            *DAYS
+        ),
+        {"values": {"Purchase Receipt": "skip"}},
+        [10, 5],
+    ),
+    "pieces under an unknown header": (
+        "Item|Due|Qty|Pezzi\nA|{}|1|12\nA|{}|4|48\nA|{}|5|60".format(*DAYS),
+        {"columns": {"D": "quantity"}},
+        [60, 60],
     ),
     "closed orders": (
         "Item|Due|Qty|Status\nA|{}|10|Open\nA|{}|4|Delivered\nA|{}|5|Open".format(*DAYS),
@@ -231,6 +244,7 @@ def test_a_log_is_counted():
     [
         ("@2027-02-01|@2027-02-08|@2027-02-15|@2027-02-22|@2027-03-01|@2027-04-01", [7] * 12 + [5]),
         ("KW 5/27|KW 6/27|KW 7/27|KW 8/27|März 2027|April 2027", [7] * 12 + [5]),
+        ("W5 2027|W6 2027|W7 2027|W8 2027|2027-03|2027-04", [7] * 12 + [5]),
         ("W5|W6|W7|W8|Mar|Apr", [7] * 12 + [5]),
     ],
 )
@@ -322,3 +336,21 @@ def test_an_ordinary_history_gets_no_warning(figures):
 def test_spaces_within_a_name_stay():
     assert read_forecast(saved("SKU|Week|Qty\nA  1|W1|1\nA 1|W2|2")).skus == ["A  1"]
     assert read_forecast(saved("SKU|Week|Qty\nA  1|W1|1"), Options(known=("A 1",))).skus == ["A 1"]
+
+
+def test_like_products_and_a_group_of_one():
+    rows = "All|100|120|140\nSeating|70|80|90\nStool|35|40|45\nBench|35|40|45\nLighting|30|40|50\nLantern|30|40|50"
+    assert read_forecast(saved(f"SKU|{W}\n{rows}")).skus == ["Stool", "Bench", "Lantern"]
+
+
+def test_blocks_in_unknown_words_take_two_answers():
+    content = saved(f"A|{W}\nPotrzeby|1|2|4\nZapas|5|5|5\n\nB|{W}\nPotrzeby|7|8|9\nZapas|5|5|5")
+    (question,) = refusal(content).questions
+    columns = {question.about: "measure"}
+    assert "Potrzeby" in refusal(content, Options(columns=columns)).questions[0].choices
+    assert by_sku(read_forecast(content, Options(columns=columns, only="Potrzeby"))) == {"A": [1, 2, 4], "B": [7, 8, 9]}
+
+
+def test_a_currency_format_is_warned_of():
+    table = Table("Sales", ["SKU", "W1", "W2"], [["A", 1200, 980]], number_format="#,##0 [$zł-415]")
+    assert "zł" in read_forecast(to_xlsx([table])).warnings[0]
