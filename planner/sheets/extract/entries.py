@@ -7,9 +7,9 @@ import numpy as np
 
 from planner.sheets.extract.measures import Measures
 from planner.sheets.files.cells import shown, text_of
-from planner.sheets.layout.arithmetic import same
 from planner.sheets.layout.doubts import amounts_of
 from planner.sheets.layout.row_periods import Labels, days_of, period_columns, row_meanings
+from planner.sheets.layout.sums.arithmetic import same
 from planner.sheets.layout.tables import Column, Table
 from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures

@@ -15,7 +15,7 @@ from planner.sheets.layout.figures import BLANK, MISSING, WRONG, FigureReader, c
 from planner.sheets.layout.flipping import flipped, spread_years
 from planner.sheets.layout.headings import fill_headings
 from planner.sheets.layout.rows import check_name_lengths, check_row_lengths, data_rows
-from planner.sheets.layout.summaries import summary_rows
+from planner.sheets.layout.sums.summaries import summary_rows
 from planner.sheets.layout.tables import Table
 from planner.sheets.options import Findings, listed
 from planner.sheets.values import words

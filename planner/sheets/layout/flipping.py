@@ -7,10 +7,10 @@ from datetime import date
 import numpy as np
 
 from planner.sheets.files.cells import Cell, check_size, name_of, shown, text_of
-from planner.sheets.layout.arithmetic import is_mean, same
 from planner.sheets.layout.doubts import amounts_of
 from planner.sheets.layout.headers import split_figure
 from planner.sheets.layout.row_periods import period_columns, row_meanings
+from planner.sheets.layout.sums.arithmetic import is_mean, same
 from planner.sheets.layout.tables import Column, Table
 from planner.sheets.options import Findings
 from planner.sheets.values import words

@@ -7,7 +7,6 @@ from itertools import permutations
 import numpy as np
 
 from planner.sheets.files.cells import text_of
-from planner.sheets.layout.arithmetic import LIKELY, are_siblings, digits
 from planner.sheets.layout.columns import ask_for_column, is_numeric, is_summary
 from planner.sheets.layout.doubts import (
     amounts_of,
@@ -19,6 +18,7 @@ from planner.sheets.layout.doubts import (
     is_money,
 )
 from planner.sheets.layout.row_periods import days_of
+from planner.sheets.layout.sums.arithmetic import LIKELY, are_siblings, digits
 from planner.sheets.layout.tables import EACH_ROW, Column, Table
 from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures

@@ -8,8 +8,8 @@ import numpy as np
 from planner.sheets.files.cells import Cell, name_of, shown, text_of
 from planner.sheets.layout.figures import BLANK, is_figure
 from planner.sheets.layout.roles import ANOTHER_TABLE
+from planner.sheets.layout.sums.totals import total_rows
 from planner.sheets.layout.tables import Column, Table
-from planner.sheets.layout.totals import total_rows
 from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures
 from planner.sheets.values import words

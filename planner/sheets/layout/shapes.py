@@ -6,10 +6,10 @@ from difflib import SequenceMatcher
 import numpy as np
 
 from planner.sheets.files.cells import text_of
-from planner.sheets.layout.arithmetic import LIKELY, digits, is_mean, same
 from planner.sheets.layout.columns import ask_for_column, has_years, holds_periods, is_numeric, is_summary
 from planner.sheets.layout.doubts import amounts_of
 from planner.sheets.layout.headers import counts_periods
+from planner.sheets.layout.sums.arithmetic import LIKELY, digits, is_mean, same
 from planner.sheets.layout.tables import Column, Table
 from planner.sheets.options import Findings
 from planner.sheets.values import words

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.sheets.layout.arithmetic import (
+from planner.sheets.layout.sums.arithmetic import (
     CERTAIN,
     LIKELY,
     Summary,

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from planner.sheets.files.cells import Cell, text_of
-from planner.sheets.layout.summaries import summary_rows, undated_sums
+from planner.sheets.layout.sums.summaries import summary_rows, undated_sums
 from planner.sheets.layout.tables import Table
 from planner.sheets.options import Findings
 from planner.sheets.results import Figures

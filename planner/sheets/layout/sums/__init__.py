@@ -1,0 +1,1 @@
+"""Rows that only sum up others, which would count demand twice."""
