@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 from urllib.request import ProxyHandler, build_opener
@@ -88,12 +89,25 @@ class Postgres:
             options["user"] = "nobody"
         setup = ["-U", "lotwise", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"]
         subprocess.run([programs / "initdb", "-D", self.folder, *setup], check=True, **options)
-        self.port, self._databases = free_port(), 0
+        self.port = free_port()
+        self._databases = 0
         listen = ["-h", "127.0.0.1", "-p", str(self.port), "-k", "", *([] if durable else ["-F"])]
-        self.process = subprocess.Popen(
-            [programs / "postgres", "-D", self.folder, *listen], stderr=subprocess.DEVNULL, **options
-        )
+        command = [programs / "postgres", "-D", self.folder, *listen]
+        self._launch = partial(subprocess.Popen, command, stderr=subprocess.DEVNULL, **options)
+        self._start()
+
+    def _start(self) -> None:
+        self.process = self._launch()
         wait_for(lambda: psycopg.connect(self.url("postgres")), "PostgreSQL").close()
+
+    @contextmanager
+    def down(self) -> Iterator[None]:
+        """It drops every connection, and comes back with its data."""
+        stop(self.process, signal.SIGINT)
+        try:
+            yield
+        finally:
+            self._start()
 
     def url(self, database: str) -> str:
         return f"postgresql://lotwise@127.0.0.1:{self.port}/{database}"

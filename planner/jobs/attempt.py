@@ -3,20 +3,23 @@
 import logging
 import threading
 import time
+from collections.abc import Callable
 from typing import Any
 
-from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db import Error, connection, transaction
 from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 from django.utils.translation import gettext_noop
 
 from planner.jobs.logs import working_on
 from planner.jobs.models import Job
+from planner.jobs.outages import is_outage
 from planner.jobs.queue import Status, claim_next, ended
 from solvers.formats.errors import Fault, InputError
 
 log = logging.getLogger(__name__)
 
+_RETRY_SECONDS = 0.5
 _UNEXPECTED = gettext_noop("Something went wrong inside Lotwise. Your administrator will find the cause in the log.")
 _OUT_OF_MEMORY = gettext_noop("The worker ran out of memory. Try fewer products or weeks.")
 _HUNG = gettext_noop("It ran far past its time limit and was stopped.")
@@ -56,31 +59,48 @@ class Attempt:
             log.info("started, attempt %d", self.job.attempts)
             try:
                 result = self.job.compute(self)
-                if not connection.in_atomic_block:
-                    connection.close_if_unusable_or_obsolete()  # the database may have restarted meanwhile
-                if not (self._interrupted and self._hand_back()):
-                    self._finish(result)
+                self._until_written(lambda: self._finish(result))
             except InputError as error:
-                self._fail(error.faults)
+                faults = error.faults
+                self._until_written(lambda: self._fail(faults))
             except MemoryError:
-                self._fail([Fault(_OUT_OF_MEMORY)])
-            except (OperationalError, InterfaceError):
-                log.exception("lost the database; the job will be requeued")
-            except Exception:
-                log.exception("unexpected error")
-                self._fail([Fault(_UNEXPECTED)])
+                self._until_written(lambda: self._fail([Fault(_OUT_OF_MEMORY)]))
+            except Exception as error:
+                if is_outage(error):
+                    log.warning("lost the database while reading: %s", error)
+                    self._interrupted = True
+                else:
+                    log.exception("unexpected error")
+                self._until_written(lambda: self._fail([Fault(_UNEXPECTED)]))
+
+    def _until_written(self, write: Callable[[], None]) -> None:
+        """Keep what was computed for as long as the database is away, unless this worker has to leave."""
+        while True:
+            try:
+                write()
+                return
+            except Error as error:
+                if not is_outage(error):
+                    raise
+                log.warning("waiting for the database: %s", error)
+            connection.close()
+            self._deadline = time.monotonic() + self.job.longest_seconds
+            if self._leaving.wait(_RETRY_SECONDS):
+                return
 
     def _held(self) -> QuerySet[Any]:
         return self.job.row.filter(claim=self.job.claim)
 
     def _hand_back(self) -> bool:
-        """A worker's shutdown is not the job's fault, so it costs no attempt."""
+        """A worker's shutdown or an outage is not the job's fault, so it costs no attempt."""
         wanted = self._held().filter(cancel_requested=False)
         if handed_back := wanted.update(status=Status.QUEUED, claim=None, attempts=F("attempts") - 1):
             log.info("handed back to the queue")
         return bool(handed_back)
 
     def _finish(self, result: Any) -> None:
+        if self._interrupted and self._hand_back():
+            return
         with transaction.atomic():
             # This write locks the row, so nobody can requeue, cancel or delete the job until the commit.
             if not self._held().update(heartbeat_at=Now(), **self._progress):

@@ -3,6 +3,7 @@
 import logging
 import uuid
 from collections import Counter
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -85,18 +86,24 @@ def _next_in_turn() -> Job | None:
     return min(oldest, key=lambda job: (running[job.plant_id], served.get(job.plant_id, 0), job.created_at))
 
 
-def requeue_abandoned() -> None:
-    """Give the jobs of dead workers another attempt, unless they were cancelled or have had all of theirs."""
+def requeue_abandoned(may_judge: Callable[[], bool] = lambda: True) -> None:
+    """Give the jobs of dead workers another attempt, unless they were cancelled or have had all of theirs.
+
+    `may_judge` is asked after the heartbeats are read, because the reading itself may have sat out a stall.
+    """
     for kind in job_kinds():
         abandoned = kind._default_manager.filter(status=Status.RUNNING, heartbeat_at__lt=stale_before())
-        for job in abandoned.only("claim", "attempts", "cancel_requested"):
+        silent = list(abandoned.only("claim", "attempts", "cancel_requested", "heartbeat_at"))
+        if not may_judge():
+            return
+        for job in silent:
             if job.cancel_requested:
                 change = ended(Status.CANCELLED)
             elif job.attempts >= MAX_ATTEMPTS:
                 change = ended(Status.FAILED, [Fault(Message(_KEEPS_CRASHING, count=job.attempts))])
             else:
                 change = {"status": Status.QUEUED, "claim": None}
-            if abandoned.filter(pk=job.pk, claim=job.claim).update(**change):
+            if abandoned.filter(pk=job.pk, claim=job.claim, heartbeat_at__lte=job.heartbeat_at).update(**change):
                 log.warning(
                     "%s lost its worker in attempt %d and is now %s", job.log_name, job.attempts, change["status"]
                 )

@@ -16,13 +16,17 @@ from django.db import Error, close_old_connections, connection
 from django.db.models.functions import Now
 
 from planner.celery import app
+from planner.common.schema import refuse_newer_database
 from planner.jobs import broker, queue
 from planner.jobs.attempt import Attempt
 from planner.jobs.models import Worker, job_kinds, stale_before
+from planner.jobs.outages import Contact, is_outage
+from solvers.formats.errors import InputError
 
 log = logging.getLogger(__name__)
 
-BEAT_SECONDS, ROUND_SECONDS = 0.5, 2.0
+BEAT_SECONDS = 0.5
+ROUND_SECONDS = 2.0
 
 
 class Keeper:
@@ -36,6 +40,7 @@ class Keeper:
         self._stopped = threading.Event()
         self._thread = threading.Thread(target=self._keep, name="keeper", daemon=True)
         self._next_round = 0.0
+        self._contact = Contact()
 
     def start(self) -> None:
         self.id = uuid.uuid4()  # forked processes must not share one
@@ -52,6 +57,7 @@ class Keeper:
                 self._tick()
             except Exception as error:  # the thread must outlive any outage
                 log.warning("heartbeat failed: %s", error)
+                self._contact.lose()
                 connection.close()
                 self._stopped.wait(min(ROUND_SECONDS, settings.STALE_SECONDS / 10))
             self._stopped.wait(min(BEAT_SECONDS, settings.STALE_SECONDS / 8))
@@ -70,9 +76,10 @@ class Keeper:
     def _round(self) -> None:
         sign = {"state": self.state, "seen_at": Now()}
         if not Worker.objects.filter(pk=self.id).update(**sign):
+            _leave_a_newer_database()
             Worker.objects.filter(seen_at__lt=stale_before()).delete()
             Worker.objects.create(id=self.id, host=socket.gethostname(), **sign)
-        queue.requeue_abandoned()
+        queue.requeue_abandoned(self._contact.is_settled)
         if self.state != Worker.State.STARTING and self.attempt is None and queue.has_waiting():
             # A job may be claimed during the wait for the broker, and must not miss its heartbeats meanwhile.
             threading.Thread(target=self._ring_again, daemon=True).start()
@@ -80,6 +87,14 @@ class Keeper:
     def _ring_again(self) -> None:
         broker.ring()
         self.state = Worker.State.READY if broker.answers() else Worker.State.CUT_OFF
+
+
+def _leave_a_newer_database() -> None:
+    try:
+        refuse_newer_database()
+    except InputError as error:
+        log.error("%s", error)
+        os._exit(2)
 
 
 keeper = Keeper()
@@ -90,7 +105,13 @@ def work() -> None:
     keeper.state = Worker.State.READY
     while not keeper.leaving.is_set():
         close_old_connections()
-        job = queue.claim_next()
+        try:
+            job = queue.claim_next()
+        except Error as error:
+            if not is_outage(error):
+                raise
+            log.warning("cannot look for work: %s", error)  # the keeper rings again once the database is back
+            return
         if job is None:
             return
         keeper.attempt = Attempt(job, keeper.leaving)

@@ -107,3 +107,7 @@ def send_messages(count):
 
 def delete_runs():
     Run.objects.all().delete()
+
+
+def reconnect():
+    connection.close()

@@ -37,11 +37,12 @@ def claim_next():
 
 if __name__ == "__main__":
     start_django(None)
-    from planner.jobs import queue, worker
+    from planner.jobs import outages, queue, worker
     from planner.runs.models import Run
     from planner.runs.signals import plan_stored
 
     worker.BEAT_SECONDS, worker.ROUND_SECONDS = 0.1, 0.3
+    outages.RECONNECT_SECONDS = 1.0
     real_compute, Run.compute = Run.compute, compute
     real_claim_next, queue.claim_next = queue.claim_next, claim_next
     # Loading the optimizer and simulating plans would only slow these tests.
