@@ -11,8 +11,9 @@ x-lotwise: &lotwise
   environment:
     LOTWISE_URL: ${LOTWISE_URL:?set the address that users open}
     LOTWISE_SECRET_KEY: ${LOTWISE_SECRET_KEY:?set 50 or more random characters}
-    DATABASE_URL: postgresql://lotwise:${POSTGRES_PASSWORD:?set a password of letters and digits}@postgres:5432/lotwise
-    REDIS_URL: redis://redis:6379/0
+    # The two services below, unless .env names others.
+    DATABASE_URL: ${DATABASE_URL:-postgresql://lotwise:${POSTGRES_PASSWORD}@postgres:5432/lotwise}
+    REDIS_URL: ${REDIS_URL:-redis://redis:6379/0}
   volumes:
     - lotwise:/data
 

@@ -3,17 +3,21 @@
 import difflib
 import os
 import secrets
+import ssl
 import tempfile
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
-from urllib.parse import SplitResult, urlsplit
+from urllib.parse import SplitResult, parse_qsl, urlencode, urlsplit
 from zoneinfo import ZoneInfo
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
 _FLAGS = {"1": True, "true": True, "yes": True, "on": True, "0": False, "false": False, "no": False, "off": False}
+_PRIVATE = 0o600
+_SHORTEST_TOKEN = 20
+_UNVERIFIED = ("none", "CERT_NONE")
 _asked: set[str] = set()
 
 
@@ -97,7 +101,49 @@ def database(name: str, embedded: Path) -> dict[str, Any]:
     if config["ENGINE"].endswith("sqlite3"):
         # Readers never wait, and a writer asks for the lock when its transaction begins, where it can wait its turn.
         options = {"init_command": "PRAGMA journal_mode=WAL", "transaction_mode": "IMMEDIATE", "timeout": 120}
+        keep_private(Path(config["NAME"]))
     return {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **config, "OPTIONS": options | config.get("OPTIONS", {})}
+
+
+def keep_private(database: Path) -> None:
+    """Only this account may read an SQLite database, whatever its folder allows. Its side files inherit that."""
+    # Whatever goes wrong here is reported, and better, when the database is opened.
+    with suppress(OSError):
+        os.close(os.open(database, os.O_CREAT | os.O_EXCL, _PRIVATE))
+    for suffix in ("", "-wal", "-shm", "-journal"):
+        with suppress(OSError):
+            if (file := database.with_name(database.name + suffix)).is_file():
+                file.chmod(_PRIVATE)
+
+
+def broker(name: str, authority_name: str) -> str:
+    """With TLS, the server's certificate and name are verified, unless the address itself says otherwise."""
+    address = url(name, ("redis", "rediss"), "redis://host:6379/0")
+    authority = text(authority_name)
+    if not address.startswith("rediss:"):
+        if authority:
+            raise ImproperlyConfigured(f"{authority_name} needs a {name} that begins with rediss://")
+        return address
+    options = {"ssl_cert_reqs": "required"}
+    if authority:
+        try:
+            ssl.create_default_context(cafile=authority)
+        except OSError:
+            raise ImproperlyConfigured(f"{authority_name} must be a readable file of PEM certificates") from None
+        options["ssl_ca_certs"] = authority
+    parts = urlsplit(address)
+    options |= dict(parse_qsl(parts.query))
+    if options["ssl_cert_reqs"] not in ("required", "CERT_REQUIRED", "optional", "CERT_OPTIONAL", *_UNVERIFIED):
+        raise ImproperlyConfigured(f"{name}: ssl_cert_reqs must be required, optional or none")
+    options.setdefault("ssl_check_hostname", str(options["ssl_cert_reqs"] not in _UNVERIFIED))
+    return parts._replace(query=urlencode(options)).geturl()
+
+
+def token(name: str) -> str:
+    value = text(name)
+    if 0 < len(value) < _SHORTEST_TOKEN:
+        raise ImproperlyConfigured(f"{name} must hold at least {_SHORTEST_TOKEN} random characters")
+    return value
 
 
 def mail_server(name: str) -> dict[str, Any]:

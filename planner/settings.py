@@ -24,7 +24,10 @@ SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _tls else None
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _tls
 SECURE_SSL_HOST = _site.netloc if _site else None
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _tls else 0
-SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _tls
+# Browsers remember these two, and they reach other sites of the domain. So they are the administrator's choice.
+SECURE_HSTS_PRELOAD = env.flag("LOTWISE_HSTS_PRELOAD")
+SECURE_HSTS_INCLUDE_SUBDOMAINS = env.flag("LOTWISE_HSTS_SUBDOMAINS") or SECURE_HSTS_PRELOAD
+SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
 CSRF_FAILURE_VIEW = "planner.hosting.errors.expired_form"
 
 WEB_PROCESSES = env.whole("LOTWISE_WEB_PROCESSES", 2, 1, 64)
@@ -69,6 +72,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "planner.hosting.middleware.security_headers",
     "planner.hosting.health.healthz",
+    "planner.hosting.metrics.metrics",
     "django.middleware.security.SecurityMiddleware",
     "planner.hosting.middleware.Compression",
     "planner.hosting.static.StaticFiles",
@@ -114,7 +118,9 @@ FORM_RENDERER = "planner.common.forms.Renderer"
 DATABASES = {"default": env.database("DATABASE_URL", DATA_DIR / "lotwise.sqlite3")}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 BROKER_FILE = DATA_DIR / "broker.sqlite3"
-BROKER_URL = env.url("REDIS_URL", ("redis", "rediss"), "redis://host:6379/0") or "embedded://"
+BROKER_URL = env.broker("REDIS_URL", "LOTWISE_REDIS_CA_FILE") or "embedded://"
+if BROKER_URL == "embedded://":
+    env.keep_private(BROKER_FILE)
 
 AUTH_USER_MODEL = "accounts.User"
 LOGIN_URL = "accounts:sign_in"
@@ -153,12 +159,17 @@ STORAGES = {
     "staticfiles": {"BACKEND": "planner.hosting.static.VersionedStorage"},
 }
 
+METRICS_TOKEN = env.token("LOTWISE_METRICS_TOKEN")
+_log_format = "json" if env.flag("LOTWISE_LOG_JSON") else "line"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "filters": {"job": {"()": "planner.jobs.logs.JobFilter"}},
-    "formatters": {"line": {"format": "%(asctime)s %(levelname)s [%(process)d] %(job)s%(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line", "filters": ["job"]}},
+    "formatters": {
+        "line": {"format": "%(asctime)s %(levelname)s [%(process)d] %(job)s%(message)s"},
+        "json": {"()": "planner.jobs.logs.JsonLines"},
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": _log_format, "filters": ["job"]}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {"planner": {"level": "INFO"}, "django": {"handlers": [], "level": "INFO"}},
 }

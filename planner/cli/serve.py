@@ -5,6 +5,7 @@ import errno
 import os
 import socket
 from ipaddress import ip_address
+from tempfile import TemporaryDirectory
 
 from django.conf import settings
 from django.core.management import call_command
@@ -41,7 +42,10 @@ def run(arguments: argparse.Namespace) -> int:
         if not settings.SITE_URL and not ip_address(listener.getsockname()[0]).is_loopback:
             print("Other machines are refused until LOTWISE_URL names the address that they open.", flush=True)
         web = Child(["gunicorn", str(listener.fileno())], vital=True, sockets=(listener.fileno(),))
-        return supervise([web, *(Child(["celery-worker"]) for _ in range(arguments.workers))])
+        # The web processes add up their page times through files.
+        with TemporaryDirectory(prefix="lotwise-metrics-") as folder:
+            os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
+            return supervise([web, *(Child(["celery-worker"]) for _ in range(arguments.workers))])
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -2,7 +2,11 @@
 
 import argparse
 import socket
+from contextlib import suppress
 
+from django.db import DatabaseError, connection
+
+from planner.common.schema import refuse_newer_database
 from planner.hosting.startup import add_data_dir, plain_database_errors, start_django
 
 
@@ -19,5 +23,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.check:
         with plain_database_errors():
             return 0 if Worker.alive().filter(host=socket.gethostname()).exists() else 1
+    with suppress(DatabaseError):  # a worker may start before its database, and checks again then
+        refuse_newer_database()
+    connection.close()
     run_worker()
     return 0

@@ -20,6 +20,7 @@ from django.db import DataError, IntegrityError, connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
+from planner.common.schema import Migration, refuse_unknown
 from planner.hosting.startup import migrate
 from solvers.formats.errors import InputError
 
@@ -29,7 +30,6 @@ _LEFT_OUT = {"jobs.Worker"}
 _BATCH = 200
 _DAMAGE = (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError)
 
-Migration = tuple[str, str]
 Table = type[models.Model]
 
 
@@ -90,10 +90,8 @@ def _snapshot() -> Iterator[None]:
 
 def _tables(applied: list[Migration]) -> dict[str, Table]:
     """The models as those migrations left them, with the tables of many-to-many fields."""
-    loader = MigrationLoader(None)
-    if unknown := [".".join(key) for key in applied if key not in loader.graph.nodes]:
-        raise InputError(f"this data comes from a newer Lotwise (it has {unknown[0]}); upgrade first")
-    found = loader.project_state(applied).apps.get_models(include_auto_created=True)
+    refuse_unknown(applied)
+    found = MigrationLoader(None).project_state(applied).apps.get_models(include_auto_created=True)
     return {table._meta.label: table for table in found if table._meta.label not in _LEFT_OUT and not table._meta.proxy}
 
 

@@ -11,6 +11,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import DatabaseError, connection
 
+from planner.common.schema import refuse_newer_database
 from solvers.formats.errors import InputError
 
 _MIGRATION_LOCK = 0x4C6F7477  # any number that nothing else in the database locks
@@ -49,4 +50,5 @@ def migrate() -> None:
         # Web servers that start together take turns. Closing the connection releases the lock.
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+    refuse_newer_database()
     call_command("migrate", verbosity=0, interactive=False, skip_checks=True)

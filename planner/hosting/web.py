@@ -10,6 +10,7 @@ from gunicorn.app.base import BaseApplication
 from planner.hosting.supervisor import GRACE_SECONDS
 
 THREADS = 4
+_OWN_LOGGERS = {name: {"level": "WARNING", "propagate": True} for name in ("gunicorn.error", "gunicorn.access")}
 
 
 class WebServer(BaseApplication):
@@ -27,11 +28,12 @@ class WebServer(BaseApplication):
             "timeout": 120,
             "graceful_timeout": GRACE_SECONDS // 2,
             "limit_request_line": 8190,
-            "loglevel": "warning",
-            "control_socket_disable": True,
+            "logconfig_dict": settings.LOGGING | {"loggers": settings.LOGGING["loggers"] | _OWN_LOGGERS},
             # Whether to believe a proxy's headers is decided once, in the settings.
             "forwarded_allow_ips": "",
         }
+        if "control_socket_disable" in self.cfg.settings:  # older versions have no such socket
+            options["control_socket_disable"] = True
         for name, value in options.items():
             self.cfg.set(name, value)
 

@@ -3,8 +3,8 @@
 import json
 import os
 import re
-import secrets
 import shutil
+import string
 import subprocess
 import sys
 from pathlib import Path
@@ -20,7 +20,7 @@ from tests.real import PASSWORD, absent
 COMPOSE = (ROOT / "docker-compose.yml").read_text()
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
 SITE = "https://plan.example.com"
-DOT_ENV = {"LOTWISE_URL": SITE, "LOTWISE_SECRET_KEY": secrets.token_hex(32), "POSTGRES_PASSWORD": secrets.token_hex()}
+DOT_ENV = {"LOTWISE_URL": SITE, "LOTWISE_SECRET_KEY": string.ascii_letters, "POSTGRES_PASSWORD": "madeup"}
 REQUIRED = r"\$\{(\w+):\?[^}]*\}"
 
 
@@ -32,8 +32,30 @@ def test_no_secret_is_built_in_and_nothing_runs_unwatched_or_as_root():
     assert re.findall(r"^USER (\S+)", DOCKERFILE, re.M) == ["lotwise"]
 
 
+def configured(folder, **settings):
+    """The services as Compose itself reads them, beside a .env with these settings."""
+    programs = [[str(ROOT / ".tools/bin/docker-compose")], ["docker-compose"], ["docker", "compose"]]
+    for program in (program for program in programs if shutil.which(program[0])):
+        version = subprocess.run([*program, "version", "--short"], capture_output=True, text=True)
+        if version.returncode == 0 and not version.stdout.startswith("1."):
+            break
+    else:
+        absent("Compose 2 or later is not installed")
+    (folder / "docker-compose.yml").write_text(COMPOSE)
+    (folder / ".env").write_text("".join(f"{name}={value}\n" for name, value in (DOT_ENV | settings).items()))
+    only_path = {"PATH": os.environ["PATH"]}
+    return subprocess.check_output([*program, "config"], cwd=folder, env=only_path, text=True)
+
+
+def test_a_database_and_a_broker_named_in_the_env_file_are_used(tmp_path):
+    own = {"DATABASE_URL": "postgresql://db.example.com/plans", "REDIS_URL": "rediss://queue.example.com/1"}
+    services = yaml.safe_load(configured(tmp_path, LOTWISE_TIME_ZONE="Europe/Budapest", **own))["services"]
+    for name in ("web", "worker"):
+        assert services[name]["environment"] == DOT_ENV | own | {"LOTWISE_TIME_ZONE": "Europe/Budapest"}
+
+
 @pytest.fixture
-def services(postgres_server, postgres_url):
+def services(postgres_server, postgres_url, tmp_path):
     """The file with its containers' addresses turned into this machine's."""
     for program in ("redis-server", "redis-cli", "pg_isready"):
         if not shutil.which(program):
@@ -41,14 +63,15 @@ def services(postgres_server, postgres_url):
     local = {
         "@postgres:5432/lotwise": f"@{postgres_url.split('@')[1]}",
         "//redis:": "//127.0.0.1:",
-        "[redis-server,": "[redis-server, --bind, 127.0.0.1,",
         "0.0.0.0": "127.0.0.1",
         "5432": str(postgres_server.port),
         "6379": str(free_port()),
         "8000": str(free_port()),
     }
-    text = re.sub("|".join(map(re.escape, local)), lambda found: local[found[0]], COMPOSE)
-    return yaml.safe_load(re.sub(REQUIRED, lambda found: DOT_ENV[found[1]], text))["services"]
+    text = re.sub("|".join(map(re.escape, local)), lambda found: local[found[0]], configured(tmp_path))
+    services = yaml.safe_load(text)["services"]
+    services["redis"]["command"] += ["--bind", "127.0.0.1"]
+    return services
 
 
 def test_a_plan_passes_through_postgresql_and_redis_behind_tls(services, install):
@@ -73,7 +96,7 @@ def test_a_plan_passes_through_postgresql_and_redis_behind_tls(services, install
     web = up("web", "Lotwise is at")
     assert check.wait(120) == 0
 
-    url = f"http://{services['web']['ports'][0].rsplit(':', 1)[0]}"
+    url = f"http://127.0.0.1:{services['web']['ports'][0]['published']}"
     assert Visitor(url, headers={"Host": "plan.example.com"}).get("/").headers["Location"] == f"{SITE}/"
     visitor = Visitor(url, headers={"Host": "plan.example.com", "X-Forwarded-Proto": "https", "Origin": SITE})
     link = re.search(rf"one-time link: {SITE}(\S+)", portal.log)[1]

@@ -1,15 +1,19 @@
 """`lotwise serve` on the embedded default, from its first start."""
 
+import json
 import os
 import re
 import signal
 import socket
+import sqlite3
+from contextlib import closing
 
 import pytest
 
 from benchmarks.servers import wait_for
 from benchmarks.visitor import Visitor
 from planner.cli import main
+from planner.hosting.startup import migrate
 from tests.planner.jobs import inside
 from tests.real import PASSWORD
 
@@ -62,6 +66,48 @@ def test_from_the_first_start_through_a_crash_to_a_restart(install):
     assert Visitor(portal.url, visitor.cookies["sessionid"].value).get("/admin/").status == 200
     server.kill()
     wait_for(lambda: is_closed(portal.url), "the web server to follow its parent")
+
+
+def test_a_watched_portal_in_a_folder_that_everyone_can_read(install):
+    token = "a made-up token for the metrics"
+    portal = install(LOTWISE_METRICS_TOKEN=token, LOTWISE_LOG_JSON="true")
+    portal.data.mkdir(mode=0o755)
+    (portal.data / "lotwise.sqlite3").touch(0o644)
+    portal.serve()
+    run = portal.call(inside.new_run)
+    wait_for(lambda: portal.call(inside.state, run)["status"] == "done", "the plan", 300)
+    modes = {file.name: file.stat().st_mode & 0o777 for file in portal.data.iterdir() if file.is_file()}
+    assert {"lotwise.sqlite3", "lotwise.sqlite3-wal", "broker.sqlite3"} <= set(modes)
+    assert set(modes.values()) == {0o600}
+
+    visitor = Visitor(portal.url)
+    for _ in range(20):
+        visitor.get("/accounts/sign-in/")
+    assert visitor.get("/metrics").status == visitor.get("/metrics", {"Authorization": "Bearer é"}).status == 401
+    report = visitor.get("/metrics", {"Authorization": f"Bearer {token}"}).text.splitlines()
+    assert 'lotwise_page_seconds_count{status="2xx",view="accounts:sign_in"} 20.0' in report
+    assert 'lotwise_job_run_seconds_gcount{kind="run"} 1.0' in report
+    assert 'lotwise_queue_length{kind="run"} 0.0' in report
+    assert "lotwise_workers 1.0" in report
+
+    printed = ("Lotwise is at", "Create the administrator")
+    lines = [json.loads(line) for line in portal.log.splitlines() if not line.startswith(printed)]
+    assert next(line["message"] for line in lines if line["job"] == f"run={run}") == "started, attempt 1"
+
+
+def test_without_a_token_there_are_no_metrics(client, db):
+    assert client.get("/metrics", headers={"Authorization": "Bearer "}).status_code == 404
+
+
+def test_a_database_of_a_newer_version_is_refused(install):
+    portal = install()
+    portal.call(migrate)
+    with closing(sqlite3.connect(portal.data / "lotwise.sqlite3")) as database, database:
+        database.execute("INSERT INTO django_migrations (app, name, applied) VALUES ('runs', '0999_x', '2030-01-01')")
+    for command in (["serve", "--port", "0"], ["worker"]):
+        result = portal.lotwise(*command)
+        assert result.returncode == 2
+        assert "from a newer Lotwise (it has runs.0999_x); upgrade first" in result.stderr
 
 
 def test_a_busy_port_is_named_before_anything_is_made(tmp_path, capsys):

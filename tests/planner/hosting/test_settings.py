@@ -40,6 +40,9 @@ def test_the_default_is_embedded_with_a_private_key_that_lasts(read, tmp_path):
         ("DATABASE_URL", "mysql://user:hunter2@host/lotwise"),
         ("DATABASE_URL", "postgresql://user:hunter2@host"),
         ("REDIS_URL", "redis://:hunter2@host:port/0"),
+        ("REDIS_URL", "rediss://:hunter2@host:6379/0?ssl_cert_reqs=yes"),
+        ("LOTWISE_REDIS_CA_FILE", "authority.pem"),
+        ("LOTWISE_METRICS_TOKEN", "hunter2"),
         ("LOTWISE_SECRETKEY", "hunter2"),
         ("LOTWISE_DATABASE_URL", "postgresql://user:hunter2@host/lotwise"),
     ],
@@ -50,6 +53,16 @@ def test_a_bad_setting_is_named_and_its_secret_is_not(read, name, value):
     assert "hunter2" not in str(refusal.value)
 
 
+@pytest.mark.parametrize(
+    ("choice", "expected"), [(None, (False, False)), ("SUBDOMAINS", (True, False)), ("PRELOAD", (True, True))]
+)
+def test_hsts_reaches_beyond_the_portal_only_by_choice(read, choice, expected):
+    chosen = {f"LOTWISE_HSTS_{choice}": "true"} if choice else {}
+    settings = read(LOTWISE_URL="https://plan.example.com", **chosen)
+    assert settings["SECURE_HSTS_SECONDS"] > 0
+    assert (settings["SECURE_HSTS_INCLUDE_SUBDOMAINS"], settings["SECURE_HSTS_PRELOAD"]) == expected
+
+
 def test_a_mail_address_sets_the_server(read):
     settings = read(LOTWISE_MAIL_URL="smtp+tls://a%40b:p%2Fw@mail.example.com:587")
     names = ("HOST", "PORT", "HOST_USER", "HOST_PASSWORD", "USE_TLS")
@@ -57,7 +70,7 @@ def test_a_mail_address_sets_the_server(read):
 
 
 def test_the_manual_names_every_setting():
-    names = set(re.findall(r'env\.\w+\("(\w+)"', (ROOT / "planner" / "settings.py").read_text()))
+    names = set(re.findall(r'"(LOTWISE_\w+|DATABASE_URL|REDIS_URL)"', (ROOT / "planner" / "settings.py").read_text()))
     assert set(re.findall(r"^\| `([A-Z_]+)` \|", (ROOT / "docs" / "deployment.md").read_text(), re.M)) == names
 
 
