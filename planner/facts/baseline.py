@@ -3,7 +3,7 @@
 Plans are made from facts and so lie above them. Their app says where the plan in force is found.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
@@ -11,12 +11,16 @@ from typing import Any
 
 from planner.plants.models import Plant
 from planner.sheets.values.dates import iso_week
+from solvers.formats.problem import Problem
 from solvers.model.arrays import Arrays, Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Baseline:
-    """`labels` is what its run keeps beside the problem, and `made_at` when that problem was built."""
+    """`labels` is what its run keeps beside the problem, and `made_at` when that problem was built.
+
+    `rebuild(start, weeks, product_ids)` gives the problem and the labels that its scenario has with today's facts.
+    """
 
     name: str
     url: str
@@ -25,6 +29,7 @@ class Baseline:
     data: Arrays
     quantities: Floats
     labels: Mapping[str, Any]
+    rebuild: Callable[[date, int, Collection[int]], tuple[Problem, Mapping[str, Any]]]
 
     @cached_property
     def rows(self) -> dict[str, int]:

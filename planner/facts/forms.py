@@ -11,12 +11,15 @@ from planner.catalog.models import Line, Product
 from planner.common.fields import DayField, NumberField, WeekField
 from planner.common.merging import MergingForm
 from planner.facts.calendar import FURTHEST_NEWS, planning_week, today_in
-from planner.facts.models import LONGEST_NUMBER, CustomerOrder, Policy, ProductionOrder
+from planner.facts.models import (
+    LONGEST_NUMBER,
+    MOST_FROZEN_WEEKS,
+    MOST_WEEKS_CONSUMED,
+    CustomerOrder,
+    Policy,
+    ProductionOrder,
+)
 from planner.plants.models import Plant
-
-# More than a quarter's forecast is no longer "nearby".
-MOST_WEEKS_CONSUMED = 13
-MOST_FROZEN_WEEKS = 26
 
 
 class ProductField(forms.CharField):

@@ -1,4 +1,5 @@
-from typing import ClassVar
+from collections.abc import Collection
+from typing import ClassVar, TypeVar
 
 from django.db import models
 from django.urls import reverse
@@ -15,6 +16,18 @@ from planner.plants.models import Plant, Role
 # Of one kind, in one file or call.
 MAX_RECORDS = 50_000
 LONGEST_NUMBER = 100
+# More than a quarter's forecast is no longer "nearby".
+MOST_WEEKS_CONSUMED = 13
+MOST_FROZEN_WEEKS = 26
+# Naming more products than this in a query is no quicker than reading them all.
+_FEW = 500
+
+M = TypeVar("M", bound=models.Model)
+
+
+def narrowed(rows: models.QuerySet[M], path: str, ids: Collection[int] | None) -> models.QuerySet[M]:
+    """At least the rows of the products with these ids, and no others if they are few."""
+    return rows if ids is None or len(ids) > _FEW else rows.filter(**{f"{path}__in": list(ids)})
 
 
 class Fact(models.TextChoices):
@@ -27,6 +40,10 @@ class Fact(models.TextChoices):
     FORECAST = "forecast", _("Working forecast")
     PRODUCTS = "products", _("Products")
     LINES = "lines", _("Lines")
+
+    @property
+    def role_needed(self) -> Role:
+        return Role.FORECASTER if self in FORECASTERS_FACTS else Role.PLANNER
 
 
 # What a forecaster may bring. The rest needs a planner.
@@ -213,7 +230,3 @@ class Filing(Owned):
     @property
     def is_forecasters(self) -> bool:
         return self.kind in FORECASTERS_FACTS
-
-    @property
-    def role_needed(self) -> Role:
-        return Role.FORECASTER if self.is_forecasters else Role.PLANNER

@@ -9,7 +9,7 @@ import numpy as np
 from planner.facts.calendar import share_left
 from planner.facts.models import Policy
 from planner.facts.opening import Opening, Source
-from planner.facts.orders import OpenOrder, by_week, consume
+from planner.facts.orders import OpenOrder, by_week, consumed
 from planner.facts.supply import ByWeek, FirmRun, Supply, still_to_make
 from solvers.model.arrays import Floats
 
@@ -42,7 +42,7 @@ class Horizon:
             sd[0] *= np.sqrt(share)
         overdue, orders = by_week(book, self.start, self.weeks)
         if orders.any():
-            mean, sd = consume(mean, sd, orders, self.policy)
+            mean, sd = consumed(mean, sd, orders, self.policy)
         return Demand(replace(opening, overdue=_not_yet_taken(opening, overdue)), mean, sd, orders)
 
     def production(self, opening: Opening, supply: Supply, lead_time: int) -> tuple[list[FirmRun], Floats]:

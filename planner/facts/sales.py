@@ -1,6 +1,6 @@
 """What the running history says was sold."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 
 from django.db.models.fields.json import KeyTransform
@@ -10,6 +10,7 @@ from planner.catalog.models import Product
 from planner.common.models import save_all
 from planner.demand.models import History, HistoryRow
 from planner.demand.working import running_history
+from planner.facts.models import narrowed
 from planner.plants.models import Plant
 from planner.sheets.values.dates import periods_between
 from solvers.formats.errors import Fault, InputError
@@ -24,7 +25,7 @@ def sold(plant: Plant, monday: date) -> dict[str, float]:
     return {sku: weeks[monday] for sku, weeks in sold_in(plant, [monday]).items() if weeks}
 
 
-def sold_in(plant: Plant, weeks: Sequence[date]) -> dict[str, dict[date, float]]:
+def sold_in(plant: Plant, weeks: Sequence[date], ids: Collection[int] | None = None) -> dict[str, dict[date, float]]:
     """By SKU and Monday, without the missing figures. A history by months says nothing of single weeks."""
     history = running_history(plant)
     if history is None or history.period != History.Period.WEEK:
@@ -33,11 +34,12 @@ def sold_in(plant: Plant, weeks: Sequence[date]) -> dict[str, dict[date, float]]
     columns = {monday: column for monday, column in columns.items() if column < history.periods}
     if not columns:
         return {}
+    stored = narrowed(history.rows.all(), "product", ids)
     if len(columns) <= _MOST_PICKED:
         picked = [KeyTransform(str(column), "sales") for column in columns.values()]
-        rows = {sku: figures for sku, *figures in history.rows.values_list("product__sku", *picked)}
+        rows = {sku: figures for sku, *figures in stored.values_list("product__sku", *picked)}
     else:
-        whole = history.rows.values_list("product__sku", "sales")
+        whole = stored.values_list("product__sku", "sales")
         rows = {sku: [sales[column] for column in columns.values()] for sku, sales in whole}
     return {
         sku: {monday: float(units) for monday, units in zip(columns, figures, strict=True) if units is not None}

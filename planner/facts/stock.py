@@ -1,38 +1,38 @@
 """The stock with which a week opens: its count, or else an estimate from the last figure that is known."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from django.db.models import OuterRef, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from planner.catalog.models import Product
 from planner.facts.baseline import Baseline
 from planner.facts.calendar import WEEK, mondays, share_left
-from planner.facts.models import StockCount
+from planner.facts.models import StockCount, narrowed
 from planner.facts.opening import Opening, Source, opening_in
 from planner.facts.sales import sold_in
 from planner.facts.supply import Production, Supply, lead_time_of
 from planner.plants.models import Plant
 from planner.sheets.values.dates import iso_week
 
-# Fewer than this are looked up by their ids, which SQLite takes only so many of.
-_FEW = 500
-
 
 def has_counts(plant: Plant) -> bool:
     return StockCount.objects.filter(plant=plant).exists()
 
 
-def newest_counts(plant: Plant, before: date = date.max, ids: Sequence[int] | None = None) -> dict[int, StockCount]:
-    """By product id. It looks up one count for each product, however many are stored."""
-    products = Product.objects.filter(plant=plant).order_by()
-    if ids is not None and len(ids) < _FEW:
-        products = products.filter(pk__in=ids)
+def newest_counts(plant: Plant, before: date = date.max, ids: Collection[int] | None = None) -> dict[int, StockCount]:
+    """By product id."""
+    return {count.product_id: count for count in newest_of_each(plant, before, ids)}
+
+
+def newest_of_each(plant: Plant, before: date = date.max, ids: Collection[int] | None = None) -> QuerySet[StockCount]:
+    """It looks up one count for each product, however many are stored."""
+    products = narrowed(Product.objects.filter(plant=plant).order_by(), "pk", ids)
     earlier = StockCount.objects.filter(product=OuterRef("pk"), date__lt=before).order_by("-date")
     newest = products.annotate(count=Subquery(earlier.values("pk")[:1])).values("count")
-    return {count.product_id: count for count in StockCount.objects.filter(pk__in=newest)}
+    return StockCount.objects.filter(pk__in=newest)
 
 
 @dataclass(frozen=True)
@@ -56,13 +56,14 @@ class Position:
     ) -> None:
         self.start, self.follows = start, follows
         self.baseline = baseline if baseline and baseline.start <= start else None
-        self.counts = newest_counts(plant, start + WEEK, [product.pk for product in products])
+        ids = [product.pk for product in products]
+        self.counts = newest_counts(plant, start + WEEK, ids)
         anchors = {product.sku: self._anchor(product) for product in products}
         days = [anchor.day for anchor in anchors.values()]
         earliest = min([start, *days, *([self.baseline.start] if self.baseline else [])])
         longest_lead = max(map(lead_time_of, products), default=0)
-        self.production = Production(plant, start, since=earliest - WEEK * (longest_lead + 1))
-        self._sold = sold_in(plant, mondays(min(days), start)) if days and min(days) < start else {}
+        self.production = Production(plant, start, since=earliest - WEEK * (longest_lead + 1), ids=ids)
+        self._sold = sold_in(plant, mondays(min(days), start), ids) if days and min(days) < start else {}
         self.supplies = {product.sku: self.production.supply(product, self.baseline) for product in products}
         self.openings = {product.sku: self._opening(product, anchors[product.sku]) for product in products}
 

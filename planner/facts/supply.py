@@ -1,7 +1,7 @@
 """What production brings: before the first planned week, and in the weeks for which it is firm."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from planner.catalog.models import Product
 from planner.common.weeks import parse_week
 from planner.facts.baseline import Baseline
 from planner.facts.calendar import WEEK, mondays, share_left
-from planner.facts.models import Fact, Filing, ProductionOrder
+from planner.facts.models import Fact, Filing, ProductionOrder, narrowed
 from planner.plants.models import Plant
 
 Status = ProductionOrder.Status
@@ -68,11 +68,11 @@ class Supply:
 class Production:
     """The plant's production orders, as they stand when the week of `start` is planned."""
 
-    def __init__(self, plant: Plant, start: date, since: date) -> None:
+    def __init__(self, plant: Plant, start: date, since: date, ids: Collection[int] | None = None) -> None:
         """Closed orders for weeks before `since` are not read."""
         self.start = start
         wanted = Q(week__gte=since) | Q(status__in=ProductionOrder.OPEN)
-        orders = ProductionOrder.objects.filter(wanted, plant=plant).order_by()
+        orders = narrowed(ProductionOrder.objects.filter(wanted, plant=plant).order_by(), "product", ids)
         self.by_product: dict[int, list[Order]] = defaultdict(list)
         for order in map(Order._make, orders.values_list(*Order._fields)):
             self.by_product[order.product_id].append(order)

@@ -14,6 +14,7 @@ urlpatterns = [
     path("orders/new/", orders.edit, name="new_order"),
     path("orders/<int:pk>/", orders.edit, name="order"),
     path("orders/<int:pk>/delete/", orders.delete, name="delete_order"),
+    path("promise/", orders.promise, name="promise"),
     path("production/", production.table, name="production"),
     path("production/new/", production.edit, name="new_production_order"),
     path("production/<int:pk>/", production.edit, name="production_order"),

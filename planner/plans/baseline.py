@@ -1,8 +1,21 @@
 """Hands the plan in force to the facts."""
 
+from collections.abc import Collection, Mapping
+from copy import copy
+from datetime import date
+from functools import partial
+from typing import Any
+
+from django.utils.translation import gettext_noop as _
+
+from planner.demand.working import working_forecast
 from planner.facts.baseline import Baseline
 from planner.plants.models import Plant
 from planner.runs.models import Run
+from planner.scenarios.build import build
+from planner.scenarios.models import Scenario
+from solvers.formats.errors import InputError
+from solvers.formats.problem import Problem
 
 
 def plan_in_force(plant: Plant) -> Baseline | None:
@@ -23,4 +36,19 @@ def plan_in_force(plant: Plant) -> Baseline | None:
         data=reading.data,
         quantities=reading.evaluation.quantities,
         labels=reading.labels,
+        rebuild=partial(_rebuilt, run),
     )
+
+
+def _rebuilt(run: Run, start: date, weeks: int, product_ids: Collection[int]) -> tuple[Problem, Mapping[str, Any]]:
+    """As next Monday's plan would see it: on the working forecast, even if that is yet to be named so."""
+    scenario = copy(run.scenario) or Scenario(plant=run.plant)
+    forecast = working_forecast(run.plant) or (run.scenario and copy(run.scenario.forecast))
+    if not forecast:
+        raise InputError(_("The plan in force has no scenario, so it cannot be set against today's facts."))
+    forecast.working = True
+    scenario.forecast = forecast
+    scenario.start = start
+    scenario.weeks = weeks
+    built = build(scenario, only=product_ids)
+    return built.problem, built.labels

@@ -46,12 +46,16 @@ class Built:
     idle: set[str]
 
 
-def build(scenario: Scenario) -> Built:
-    """Raises `InputError` if the inputs are incomplete. The number of queries does not grow with the products."""
+def build(scenario: Scenario, only: Collection[int] | None = None) -> Built:
+    """Raises `InputError` if the inputs are incomplete. The number of queries does not grow with the products.
+
+    With `only`, the problem has just the products with those ids, whether or not they have a forecast.
+    """
     start, count = horizon(scenario)
     lines = {line.pk: line for line in Line.objects.filter(plant_id=scenario.plant_id)}
-    rows = list(ForecastRow.objects.filter(forecast=scenario.forecast).select_related("product__source"))
-    facts = Facts(scenario, [row.product for row in rows], start, count)
+    stored = ForecastRow.objects.filter(forecast=scenario.forecast).select_related("product__source")
+    rows = list(stored if only is None else stored.filter(product__in=only))
+    facts = Facts(scenario, [row.product for row in rows], start, count, only)
     draft = _draft(scenario, rows, lines, facts)
     facts.open(draft)
     idle = set()

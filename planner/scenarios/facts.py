@@ -1,7 +1,7 @@
 """Brings the plant's facts into a scenario's draft: stock before its changes, and orders after them."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -12,7 +12,7 @@ from planner.catalog.models import Line, Product
 from planner.common.text import some
 from planner.facts.baseline import baseline_of
 from planner.facts.calendar import WEEK, share_left
-from planner.facts.models import CustomerOrder, ProductionOrder, policy_of
+from planner.facts.models import CustomerOrder, ProductionOrder, StockCount, policy_of
 from planner.facts.opening import Opening, Source
 from planner.facts.orders import open_orders
 from planner.facts.present import Horizon
@@ -27,15 +27,25 @@ from solvers.formats.text import gettext_noop as _
 
 
 class Facts:
-    """`products` are, by SKU, those of the forecast and any other that has an order within the horizon."""
+    """`products` are, by SKU, those of the forecast and any other that has an order within the horizon.
 
-    def __init__(self, scenario: Scenario, forecast_products: Sequence[Product], start: date, weeks: int) -> None:
-        plant = scenario.plant
+    With `only`, they are the products with those ids.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        forecast_products: Sequence[Product],
+        start: date,
+        weeks: int,
+        only: Collection[int] | None = None,
+    ) -> None:
+        self.plant = plant = scenario.plant
         end = start + WEEK * weeks
         self.follows = scenario.forecast.working
         self.horizon = Horizon(start, weeks, policy_of(plant))
-        self.book = open_orders(plant, end)
-        self.unforecast = _ordered_products(scenario, start, end)
+        self.book = open_orders(plant, end, only)
+        self.unforecast = _unforecast(scenario, start, end, only)
         products = [*forecast_products, *self.unforecast]
         self.products = {product.sku: product for product in products}
         self.baseline = baseline_of(plant)
@@ -73,6 +83,7 @@ class Facts:
     def settle(self, draft: Draft, lines: Mapping[int, Line]) -> dict[str, Any]:
         """Add orders and production to the draft, and return what a run's labels keep of the facts."""
         openings = {sku: self._opening(sku, product) for sku, product in draft.products.items()}
+        self._note_later_counts()
         self._shorten_first_week(draft, openings)
         under_way = {}
         for sku, product in draft.products.items():
@@ -86,6 +97,12 @@ class Facts:
         ]
         labels = {sku: opening.to_label() for sku, opening in openings.items()}
         return {"opening": labels, "orders": orders, "under_way": under_way}
+
+    def _note_later_counts(self) -> None:
+        later = StockCount.objects.filter(plant=self.plant, date__gte=self.horizon.start + WEEK)
+        if later.exists():
+            template = _("Stock was counted after {week}, the first week here, and those counts are not used.")
+            self.notes.append(Message(template, week=iso_week(self.horizon.start)))
 
     def _opening(self, sku: str, product: DraftProduct) -> Opening:
         opening = self.position.openings[sku]
@@ -151,11 +168,13 @@ def _occupy(draft: Draft, name: str, column: int, run: FirmRun, product: DraftPr
         line.capacity[column] = max(line.capacity[column] - load, 0.0)
 
 
-def _ordered_products(scenario: Scenario, start: date, end: date) -> list[Product]:
-    """Those that the forecast lacks."""
+def _unforecast(scenario: Scenario, start: date, end: date, only: Collection[int] | None) -> list[Product]:
+    others = Product.objects.filter(plant_id=scenario.plant_id).exclude(forecast_rows__forecast=scenario.forecast)
+    others = others.select_related("source")
+    if only is not None:
+        return list(others.filter(pk__in=only))
     wanted = CustomerOrder.objects.filter(product=OuterRef("pk"), due__lt=end, quantity__gt=0)
     firm = ProductionOrder.objects.filter(
         product=OuterRef("pk"), status__in=ProductionOrder.OPEN, week__gte=start, week__lt=end
     )
-    others = Product.objects.filter(plant_id=scenario.plant_id).exclude(forecast_rows__forecast=scenario.forecast)
-    return list(others.filter(Exists(wanted) | Exists(firm)).select_related("source"))
+    return list(others.filter(Exists(wanted) | Exists(firm)))

@@ -9,6 +9,8 @@ from django.db.models import QuerySet
 
 from planner.demand.models import Forecast, History
 from planner.demand.working import make_working, running_history, working_forecast
+from planner.facts.baseline import baseline_of
+from planner.plants.models import Plant
 from planner.runs.models import Run
 from planner.sheets.answers import to_json
 from planner.sheets.options import Question
@@ -105,13 +107,18 @@ def _usual_target(upload: Upload) -> Forecast | History | None:
     """Once a plan is in force, sales extend the running history and a forecast renews the working one."""
     if upload.kind not in TARGETS:
         return None
-    run = Run.objects.filter(valid_adoption__plant=upload.plant_id).first()
-    forecast = working_forecast(upload.plant)
-    if forecast is None and run and run.scenario:
-        forecast = make_working(run.scenario.forecast)
+    forecast = forecast_to_renew(upload.plant)
     if upload.kind == Kind.FORECAST:
         return forecast
-    return running_history(upload.plant) if forecast or run else None
+    return running_history(upload.plant) if forecast or baseline_of(upload.plant) else None
+
+
+def forecast_to_renew(plant: Plant) -> Forecast | None:
+    """The working forecast. A plant that has none yet gets that of its plan in force."""
+    if forecast := working_forecast(plant):
+        return forecast
+    run = Run.objects.filter(valid_adoption__plant=plant).first()
+    return make_working(run.scenario.forecast) if run and run.scenario else None
 
 
 def _read(upload: Upload) -> Outcome:

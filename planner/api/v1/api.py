@@ -16,7 +16,21 @@ from ninja.security import HttpBearer
 from pydantic.json_schema import models_json_schema
 
 from planner.api.models import Token
-from planner.api.v1 import calculators, events, forecasts, lines, monday, products, replays, runs, scenarios, team
+from planner.api.v1 import (
+    calculators,
+    demand,
+    events,
+    facts,
+    forecasts,
+    lines,
+    monday,
+    products,
+    records,
+    replays,
+    runs,
+    scenarios,
+    team,
+)
 from planner.api.v1.bodies import StrictParser, refuse
 from planner.api.v1.errors import Errors, answer_errors, refusal
 from planner.common.http import Request
@@ -95,7 +109,21 @@ def mounted() -> tuple[list[Any], str, str]:
     answer_errors(api)
     api.add_decorator(_known_parameters)
     api.add_decorator(_with_role_needed, mode="view")
-    for module in (lines, products, forecasts, scenarios, runs, calculators, team, monday, events, replays):
+    for module in (
+        lines,
+        products,
+        forecasts,
+        scenarios,
+        runs,
+        calculators,
+        team,
+        monday,
+        events,
+        replays,
+        facts,
+        records,
+        demand,
+    ):
         api.add_router("", module.router)
     patterns, application, namespace = api.urls
     for pattern in patterns:

@@ -51,8 +51,8 @@ def _storable(text: str) -> str:
 STORABLE = AfterValidator(_storable)
 
 
-def distinct(key: str, most: int) -> WrapValidator:
-    """For a list of at most `most` records, no two of which have the same `key`.
+def distinct(key: str, most: int, blamed: str = "") -> WrapValidator:
+    """For a list of at most `most` records, no two of which have the same `key`. A repeat is `blamed` on a field.
 
     It reads them in batches and stops at `MAX_FAULTS`, so that a million figures sent as text are refused at once.
     """
@@ -71,9 +71,9 @@ def distinct(key: str, most: int) -> WrapValidator:
                 if len(faults) >= MAX_FAULTS:
                     break
         refuse(faults)
-        firsts: dict[str, int] = {}
+        firsts: dict[object, int] = {}
         repeats = [row for row, record in enumerate(records) if firsts.setdefault(getattr(record, key), row) != row]
-        refuse(Fault(_("is used more than once"), (row, key)) for row in repeats)
+        refuse(Fault(_("is used more than once"), (row, blamed or key)) for row in repeats)
         return records
 
     return WrapValidator(check)

@@ -27,7 +27,7 @@ def index(request: Request) -> HttpResponse:
 @needs(Role.FORECASTER)
 def undo(request: Request, pk: int) -> HttpResponse:
     last = owned(Filing, request, pk)
-    require(request, last.role_needed)
+    require(request, Fact(last.kind).role_needed)
     try:
         filing.undo(last)
     except InputError as error:

@@ -19,7 +19,7 @@ from solvers.formats.terms import MAX_WEEKS
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
-_LONGEST_HISTORY = 1300
+LONGEST_HISTORY = 1300
 _KEPT = _("Products that the file lacks keep their figures: {names}.")
 _UNSOLD = _("Products that the file lacks are taken to have sold nothing in its new weeks: {names}.")
 # The periods by whose sales a file is judged to cover the plant.
@@ -198,7 +198,7 @@ class HistoryImport:
             report.fault(_("One of the file and {name} is by week and one by month; save a new history."), name=history)
         old = (history.start, history.periods) if fits else (start, 0)
         self.frame = frame = _Frame(reading, start, _rows_of(history) if fits else {}, *old)
-        if fits and frame.count > max(_LONGEST_HISTORY, old[1], reading.quantity.shape[1]):
+        if fits and frame.count > max(LONGEST_HISTORY, old[1], reading.quantity.shape[1]):
             report.fault(_("The file and {name} lie too far apart in time; save a new history."), name=history)
         before, given = frame.stored("sales", np.nan), frame.placed(whole_periods(reading))
         if np.isnan(given).all():

@@ -4,6 +4,10 @@ from planner.common.weeks import this_monday
 from planner.facts.models import CustomerOrder, Filing, ProductionOrder, StockCount
 
 FORECASTERS = {
+    "/api/v1/customer-orders",
+    "/api/v1/facts/undo",
+    "/api/v1/working-forecast",
+    "/api/v1/working-forecast/overrides",
     "/facts/orders/new/",
     "/facts/orders/<pk>/",
     "/facts/orders/<pk>/delete/",
@@ -27,4 +31,16 @@ def fillings(held):
         "/facts/orders/<pk>": [f"/facts/orders/{held.order.pk}"],
         "/facts/production/<pk>": [f"/facts/production/{held.production.pk}"],
         "/facts/uploads/<pk>": [f"/facts/uploads/{held.filing.pk}"],
+    }
+
+
+def bodies(held):
+    monday = this_monday().isoformat()
+    return {
+        "stock-counts": {"items": [{"sku": "A", "quantity": 1}]},
+        "customer-orders": {"items": [{"sku": "A", "quantity": 1, "due": monday}]},
+        "production-orders": {"items": [{"number": "1", "sku": "A", "quantity": 1, "week": monday}]},
+        "sales": {"start": "2026-01-05", "products": [{"sku": "A", "sales": [1]}]},
+        "working-forecast": {"start": monday, "products": [{"sku": "A", "mean": [1], "sd": [0]}]},
+        "facts": {"kind": "orders"},
     }

@@ -3,7 +3,7 @@ import pytest
 
 from planner.catalog.models import Line
 from planner.facts.models import Filing, Policy
-from planner.facts.orders import consume
+from planner.facts.orders import consumed
 from planner.scenarios.build import build
 from tests.planner.facts.running import Running
 from tests.plant import COSTS
@@ -35,10 +35,10 @@ def test_consumption_keeps_the_total_and_doing_it_again_changes_nothing():
         mean = random.integers(0, 20, 9).astype(float)
         orders = random.integers(0, 60, 9) * (random.random(9) < 0.3)
         policy = Policy(consume_back=random.integers(4), consume_ahead=random.integers(4))
-        left, sd = consume(mean, mean / 4, orders, policy)
+        left, sd = consumed(mean, mean / 4, orders, policy)
         assert left.sum() == mean.sum()
         assert (np.minimum(mean, orders) <= left).all() and (left <= np.maximum(mean, orders)).all()
-        assert np.array_equal(consume(left, sd, orders, policy), (left, sd))
+        assert np.array_equal(consumed(left, sd, orders, policy), (left, sd))
 
 
 @pytest.mark.parametrize(("counted", "opening"), [(30, 22), (5, -3), (-5, -8), (-20, -20)])

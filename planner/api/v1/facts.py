@@ -1,0 +1,138 @@
+"""What holds for all facts: the checklist, files, undo and settings; and the promise of a new order."""
+
+import datetime
+from dataclasses import asdict
+from typing import Annotated, Literal
+
+from django.http import HttpResponse, JsonResponse
+from django.utils.translation import gettext_noop as _
+from ninja import Router
+from pydantic import BaseModel, Field
+
+from planner.api.v1.errors import Absent, Conflict
+from planner.api.v1.importing import Day, Stored, stored
+from planner.api.v1.storing import writing
+from planner.catalog.models import Product
+from planner.common.http import Request
+from planner.common.journal import importing
+from planner.facts import filing
+from planner.facts.calendar import planning_week
+from planner.facts.checklist import checklist
+from planner.facts.models import MOST_FROZEN_WEEKS, MOST_WEEKS_CONSUMED, Fact, Filing, policy_of
+from planner.facts.promising import Answer, answer
+from planner.plants.access import needs, require
+from planner.plants.models import Role
+from planner.sheets.values.dates import iso_week
+from planner.uploads.dropping import drop
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.fields import LARGEST, Record
+from solvers.formats.problem import Name
+
+router = Router(tags=["Facts"])
+Kind = Literal["history", "stock", "orders", "production", "forecast", "products", "lines"]
+
+
+class CheckedFact(BaseModel):
+    kind: Kind
+    state: Literal["ok", "stale", "missing", "new", "unused"]
+    date: datetime.date | None = Field(description="The day that it is true of.")
+    remarks: list[str]
+    can_be_undone: bool
+
+
+class Checklist(BaseModel):
+    week: str = Field(description="The week being planned.")
+    items: list[CheckedFact]
+
+
+class Undo(Record):
+    kind: Kind = Field(examples=["stock"])
+
+
+class PlanningSettings(Record):
+    frozen_weeks: int = Field(0, ge=0, le=MOST_FROZEN_WEEKS)
+    consume_back: int = Field(2, ge=0, le=MOST_WEEKS_CONSUMED)
+    consume_ahead: int = Field(2, ge=0, le=MOST_WEEKS_CONSUMED)
+
+
+@router.get("facts", response=Checklist, url_name="facts")
+def get_checklist(request: Request) -> HttpResponse:
+    """How fresh each fact is, and what is stale, missing or new."""
+    week = planning_week(request.plant)
+    items = [
+        {
+            "kind": item.kind,
+            "state": item.state,
+            "date": item.day,
+            "remarks": item.lines,
+            "can_be_undone": bool(item.undo),
+        }
+        for item in checklist(request.plant, week)
+    ]
+    return JsonResponse({"week": iso_week(week), "items": items})
+
+
+@router.post(
+    "facts/files",
+    response=Stored,
+    url_name="files",
+    openapi_extra={"requestBody": {"content": {"application/octet-stream": {"schema": {"format": "binary"}}}}},
+)
+def import_file(request: Request, kind: Kind, name: Name = "file") -> HttpResponse:
+    """The body is a spreadsheet. It is read as the last one of its layout was, and refused if it raises a question."""
+    with writing(request.plant):
+        [dropped] = drop(request.plant, [(name, request.body)], trusted=True, kind=kind)
+        preview = dropped.preview
+        assert preview is not None
+        if preview.plan is None or not dropped.is_stored:
+            raise InputError([*preview.faults, *(Fault(ask.text, place=ask.place) for ask in preview.asks)])
+        importing(dropped.upload.name)
+        return stored(preview.plan.report)
+
+
+@router.post("facts/undo", response={204: None}, url_name="undo")
+@needs(Role.FORECASTER)
+def undo_upload(request: Request, body: Undo) -> None:
+    """Take back the last file or call that changed this kind of fact."""
+    require(request, Fact(body.kind).role_needed)
+    last = Filing.objects.filter(plant=request.plant, kind=body.kind, before__isnull=False).first()
+    if last is None:
+        raise Absent(_("There is nothing of this kind to undo."))
+    try:
+        filing.undo(last)
+    except InputError as error:
+        raise Conflict(error.faults) from None
+
+
+@router.get("facts/settings", response=PlanningSettings, url_name="planning_settings")
+def get_planning_settings(request: Request) -> HttpResponse:
+    """The frozen weeks, and how many weeks' forecast an order consumes before and after its own."""
+    policy = policy_of(request.plant)
+    return JsonResponse({name: getattr(policy, name) for name in PlanningSettings.model_fields})
+
+
+@router.patch("facts/settings", response=PlanningSettings)
+def save_planning_settings(request: Request, body: PlanningSettings) -> HttpResponse:
+    """A key that is left out keeps its value."""
+    with writing(request.plant):
+        policy = policy_of(request.plant)
+        for name, value in body.model_dump(exclude_unset=True).items():
+            setattr(policy, name, value)
+        policy.save()
+    return get_planning_settings(request)
+
+
+@router.get("promise", response=Answer, url_name="promise")
+def get_promise(
+    request: Request, sku: Name, quantity: Annotated[float, Field(gt=0, le=LARGEST)], due: Day
+) -> HttpResponse:
+    """Can a new order be promised? Its chance, the earliest safe date, and what replanning for it would take."""
+    product = Product.objects.filter(plant=request.plant, sku=sku).first()
+    if product is None:
+        raise InputError(Fault(_("You have no product with this SKU."), ("sku",)))
+    try:
+        return JsonResponse(asdict(answer(product, quantity, due)))
+    except InputError as error:
+        if error.faults[0].path == ("due",):
+            raise
+        raise Conflict(Fault(fault.message, place=fault.place) for fault in error.faults) from None
