@@ -66,7 +66,7 @@ def test_news_about_the_smallest_product_is_acted_on():
 
 
 def test_steadiness_is_not_money_and_the_plan_says_what_it_cost():
-    old = [60, 0, 0, 37, 0]
+    old = [69, 0, 0, 28, 0]
     best = solve(problem(), "exhaustive").expected_cost
     plans = [solve(problem(product(previous=old), steadiness=level)) for level in (0, 100)]
     assert [plan.products[0].quantity for plan in plans] == [[47, 0, 50, 0, 0], old]
