@@ -8,7 +8,9 @@ from pathlib import PurePath
 from django.utils import timezone
 
 from planner.plants.models import Plant
+from planner.sheets.answers import from_json, to_json
 from planner.sheets.files.cells import text_of
+from planner.uploads.forms import ANSWERS_FILE
 from planner.uploads.memory import is_known, read_upload
 from planner.uploads.models import Kind, Upload
 from planner.uploads.preview import Preview
@@ -62,12 +64,15 @@ def drop(
     kind: str = "",
     allowed: Collection[str] = Kind.values,
     back: str = "",
+    answers: str = "",
 ) -> list[Dropped]:
     """Each file, by name and content, is stored whole or not at all.
 
     A `trusted` file is stored even in a new layout, if it raises no question. `back` is where the previews lead.
+    `answers` is the text of a file of answers.
     """
-    uploads = [receive(Upload(plant=plant, kind=kind, back=back), name, content) for name, content in files]
+    entries = {ANSWERS_FILE: to_json(from_json(answers))} if answers else {}
+    uploads = [receive(Upload(plant=plant, kind=kind, back=back, entries={**entries}), *file) for file in files]
     return store_all(uploads, trusted=trusted, allowed=allowed)
 
 

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy
 from planner.common.fields import DayField, NumberField, WeekField
 from planner.common.text import say
 from planner.demand.models import Forecast, History
+from planner.sheets.answers import from_json
 from planner.sheets.files.cells import MAX_ROWS
 from planner.sheets.options import CHOICES, Options
 from planner.uploads.models import Kind, Upload
@@ -21,6 +22,8 @@ TARGETS: dict[str, type[Forecast | History]] = {Kind.FORECAST: Forecast, Kind.HI
 CAPACITY_PREFIX = "capacity_"
 # An entry under this prefix and a word of the file says what that word means.
 VALUE_PREFIX = "value:"
+# The entry that holds a whole file of answers, which then stands in for all others.
+ANSWERS_FILE = "answers_file"
 POINTING = ("figures", "names", "periods")
 ONE_CUSTOMER, WHOLE_BOOK = "customer", "book"
 _LABELS = {
@@ -118,6 +121,8 @@ class PreviewForm(forms.Form):
         self.full_clean()
 
     def options(self) -> Options:
+        if answers := self.upload.entries.get(ANSWERS_FILE):
+            return from_json(answers, PLAIN)
         given: dict[str, Any] = {
             field.name: value for field in dataclasses.fields(Options) if (value := self.cleaned_data.get(field.name))
         }

@@ -17,7 +17,7 @@ from planner.sheets.options import Question
 from planner.sheets.results import Layout
 from planner.sheets.values.vocabulary import FIGURE_ROLES
 from planner.uploads.corrections import start_over
-from planner.uploads.forms import ANSWERS, ONE_CUSTOMER, POINTING, TARGETS, VALUE_PREFIX, PreviewForm
+from planner.uploads.forms import ANSWERS, ANSWERS_FILE, ONE_CUSTOMER, POINTING, TARGETS, VALUE_PREFIX, PreviewForm
 from planner.uploads.models import Kind, Mapping, Upload
 from planner.uploads.reading import PLAIN, Outcome, likely_kinds, read
 
@@ -64,6 +64,8 @@ def is_known(upload: Upload, layout: Layout) -> bool:
 
 
 def remember(upload: Upload, layout: Layout) -> None:
+    if ANSWERS_FILE in upload.entries:
+        return
     keys = _column_keys(layout)
     names = (*_LAYOUT, *_ANSWERS, _REPLACES)
     entries = {name: text for name, text in upload.entries.items() if name in names or name.startswith(VALUE_PREFIX)}

@@ -78,10 +78,13 @@ def get_checklist(request: Request) -> HttpResponse:
     url_name="files",
     openapi_extra={"requestBody": {"content": {"application/octet-stream": {"schema": {"format": "binary"}}}}},
 )
-def import_file(request: Request, kind: Kind, name: Name = "file") -> HttpResponse:
-    """The body is a spreadsheet. It is read as the last one of its layout was, and refused if it raises a question."""
+def import_file(request: Request, kind: Kind, name: Name = "file", answers: str = "") -> HttpResponse:
+    """The body is a spreadsheet. It is read as the last one of its layout was, and refused if it raises a question.
+
+    `answers` is the JSON of a file of answers, as the preview of an upload saves it.
+    """
     with writing(request.plant):
-        [dropped] = drop(request.plant, [(name, request.body)], trusted=True, kind=kind)
+        [dropped] = drop(request.plant, [(name, request.body)], trusted=True, kind=kind, answers=answers)
         preview = dropped.preview
         assert preview is not None
         if preview.plan is None or not dropped.is_stored:

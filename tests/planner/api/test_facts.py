@@ -1,3 +1,5 @@
+from urllib.parse import quote
+
 import pytest
 
 from planner.facts.models import CustomerOrder, StockCount
@@ -81,6 +83,19 @@ def test_a_file_is_sent_as_it_is_and_shows_in_the_checklist(api, running):
     stock = next(item for item in api("GET", "facts")["items"] if item["kind"] == "stock")
     assert (stock["state"], stock["date"], stock["can_be_undone"]) == ("ok", str(running.start), True)
     assert stock["remarks"] == ["Products missing from the count, whose stock is an estimate: 1 (B)."]
+
+
+def test_a_file_of_answers_settles_a_question(api, running):
+    path, content = "facts/files?kind=stock", "SKU,North,South\nA,3,4\n"
+    assert "Which column" in str(api.faults("POST", path, content))
+    assert "not a possible answer" in str(api.faults("POST", path + "&answers=" + quote('{"decimal": "dot"}'), content))
+    api("POST", path + "&answers=" + quote('{"columns": {"*": "quantity"}}'), content)
+    assert StockCount.objects.get(product__sku="A", date=running.start).quantity == 7
+
+
+def test_sales_are_screened(api, running):
+    sales = {"start": str(running.day(-12)), "products": [{"sku": "A", "sales": [9] * 10 + [900, 9]}]}
+    assert "A sold 900" in api("PATCH", "sales", sales)["warnings"][0]
 
 
 def test_a_promise_is_asked_for_in_the_query(api, running):
