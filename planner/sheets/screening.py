@@ -60,15 +60,24 @@ def _index_of(day: date, start: date, period: str) -> int:
     return (day - start).days // 7
 
 
+def _runs_on(totals: Figures, now: int) -> bool:
+    """Whether sales go on after today as they did before. Orders that were taken ahead are fewer, and have gaps."""
+    ahead = np.trim_zeros(totals[max(now + 1, 0) :], "b")
+    before = totals[: max(now + 1, 0)]
+    is_mostly_ahead = np.count_nonzero(ahead) >= np.count_nonzero(before)
+    return len(ahead) > 0 and (is_mostly_ahead or ahead.min() >= _PART * np.median(before[before > 0]))
+
+
 def _cut_future(screened: Screened, sales: Figures, labels: list[str], now: int | None) -> None:
-    selling = np.flatnonzero(np.nansum(sales, axis=0) > 0).tolist()
+    totals = np.nansum(sales, axis=0)
+    selling = np.flatnonzero(totals > 0).tolist()
     if not selling:
         return
+    if now is not None and _runs_on(totals, now):
+        template = _("There are sales up to {period}, which has not happened yet. Are they a forecast?")
+        screened.warnings.append(Message(template, period=labels[selling[-1]]))
+        now = None
     begun = selling if now is None else [index for index in selling if index <= now]
-    if len(begun) * 2 <= len(selling):
-        template = _("Most of these periods, up to {period}, have not happened yet. Is this a forecast?")
-        screened.warnings.append(Message(template, period=labels[-1]))
-        begun, now = selling, None
     for strays in (1, 2):
         if _is_steady(begun[:-strays]) and begun[-strays] - begun[-strays - 1] > 2 * _LONG_GAP:
             begun = begun[:-strays]

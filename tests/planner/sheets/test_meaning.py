@@ -318,6 +318,8 @@ STEADY = [50, 55, 48, 52, 49, 57, 51, 46, 53, 50]
         ([[*STEADY, 9]], 72, 11, "2026-W33"),
         ([[*STEADY, 2000, 50]], 400, 12, "P0"),
         ([STEADY], -7, 10, "forecast"),
+        ([STEADY], 60, 10, "2026-W32"),
+        ([[*STEADY, 20, 9]], 65, 10, "2026-W33"),
     ],
 )
 def test_a_history_is_screened(figures, today, periods, named):
