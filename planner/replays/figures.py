@@ -80,7 +80,7 @@ def charts(report: Report, currency: str) -> list[Chart]:
             accumulate(other - own for other, own in zip(way.weekly_cost, report.lotwise.weekly_cost, strict=True))
         )
 
-    saving = drawn(Chart(_("Saved by Lotwise so far"), y_title=currency), saved, without="lotwise")
+    saving = drawn(Chart(_("Saved so far, against each other way"), y_title=currency), saved, without="lotwise")
     saving.layout["showlegend"] = True
     stock = drawn(Chart(_("Stock at the end of each week"), y_title=_("Units")), lambda way: way.weekly_stock)
     stock.layout["yaxis"]["rangemode"] = "tozero"

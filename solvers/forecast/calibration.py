@@ -32,6 +32,9 @@ _FACTORS = np.geomspace(0.75, 1.8, 6)
 _FACTOR_SPREAD = 0.15
 # The factor goes half of its way from 1 once it rests on this many periods with a sale.
 _SALES_TO_TRUST_FACTOR = 200
+# A skewed history has seldom shown its greatest peaks yet. Later sales of slow movers and of promoted goods bore out
+# an sd this much larger where it is as large as the mean, and less in step with the variance where it is smaller.
+_UNSEEN_PEAKS = 0.15
 # More products than this add time and no knowledge.
 _MOST_TESTED = 600
 # A product's variance without its largest errors is not taken to be less than this share of it.
@@ -65,6 +68,12 @@ def distributions(history: Floats, mean: Floats, sd: Floats, rhythm: Rhythm) -> 
     whole = (np.nan_to_num(history) % 1 == 0).all(axis=1)
     few = mean * rhythm.year < _FEW_UNITS_A_YEAR
     return np.where(whole & few & (mean > 0) & (sd**2 >= _LEAST_DISPERSION * mean), "negative_binomial", "auto")
+
+
+def room_for_unseen_peaks(mean: Floats, sd: Floats, distribution: Names) -> Floats:
+    """A factor for each product's sd. What mere chance gives a count is known, and needs no room."""
+    variance = sd**2 - np.where(distribution == "negative_binomial", mean, 0)
+    return 1 + _UNSEEN_PEAKS * np.clip(ratio(variance, mean**2), 0, 1)
 
 
 def calibrate(test: Backtest, errors: ErrorModel, distribution: Names, rhythm: Rhythm) -> Calibration:

@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.forecast.backtest import backtest, predict
 from solvers.forecast.base_demand import base_demand
-from solvers.forecast.calibration import Names, calibrate, distributions
+from solvers.forecast.calibration import Names, calibrate, distributions, room_for_unseen_peaks
 from solvers.forecast.errors import fit_errors
 from solvers.forecast.events import NO_EVENTS, Events, fitted
 from solvers.forecast.life import has_ended, periods_since_figure, since_launch
@@ -102,6 +102,8 @@ def forecast(
     calibration = calibrate(test, errors, distribution, rhythm)
     sd = errors.coming_sd(mean, steepness(made.index)[:, periods:-1])
     sd *= calibration.sd_factor * base.sd_factor[:, None]
+    if test.trials.weight.any():
+        sd *= room_for_unseen_peaks(errors.size, usual_sd, distribution)[:, None]
 
     promoted = fitted(events.promoted, products, periods + horizon)[:, periods:]
     stated_lift = fitted(events.lift, products, periods + horizon, np.nan)[:, periods:]
