@@ -21,7 +21,7 @@ from solvers.planning.fill_rates import FillRates
 from solvers.planning.reserve import with_best_reserve
 from solvers.planning.searching import Groups, optimize, share_of
 from solvers.planning.small_runs import rework_small_runs
-from solvers.planning.steadiness import Keeper, fitting_groups, locking, previous_quantities, with_setup_charges
+from solvers.planning.steadiness import Keeper, locking, previous_quantities, with_setup_charges
 
 # The parts of the time limit, for the steps that are taken.
 _CHEAPEST_PARTS = 7.0
@@ -137,7 +137,7 @@ class _Steps:
         new = evaluate_arrays(data, quantities)
         unplanned = data.routes.totals(1.0 * np.isnan(self._previous)).any(axis=1)
         serves_worse = fill_rate_misses(data, old.newly_short) > fill_rate_misses(data, new.newly_short)
-        back = fitting_groups(data, groups, previous) & ~groups.holding(unplanned | serves_worse)
+        back = groups.fitting(previous) & ~groups.holding(unplanned | serves_worse)
         return groups.spliced(back & (groups.costs(old) <= groups.costs(new)), previous, quantities)
 
     def _stopped_by(self, cheapest: Outcome, quantities: Floats) -> StoppedBy:

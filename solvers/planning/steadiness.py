@@ -10,10 +10,9 @@ import numpy as np
 
 from solvers.methods.search import Outcome, Search
 from solvers.model.arrays import Arrays, Bools, Floats
-from solvers.model.components import components_lacking
 from solvers.model.evaluation import Evaluation, evaluate_arrays
-from solvers.model.load import line_load, run_load
-from solvers.model.rules import broken_cells, kept_quantities, overloaded
+from solvers.model.load import run_load
+from solvers.model.rules import broken_cells, kept_quantities
 from solvers.model.targets import fill_rate_misses
 from solvers.planning.fill_rates import FillRates
 from solvers.planning.searching import Groups, share_of
@@ -62,15 +61,6 @@ def with_setup_charges(data: Arrays) -> Arrays:
     return replace(data, setup_charge=share * cheapest_setup[:, None])
 
 
-def fitting_groups(data: Arrays, groups: Groups, quantities: Floats) -> Bools:
-    """The groups in which `quantities` break no rule."""
-    broken = np.any(list(broken_cells(data, quantities).values()), axis=(0, 2))
-    if data.bill is not None:
-        broken |= components_lacking(data, quantities).any(axis=1)
-    full = overloaded(line_load(data, quantities), data.lines.limit).any(axis=1)
-    return ~groups.holding(broken) & ~groups.using(full)
-
-
 class Keeper:
     """Keeps the previous quantities exactly, where that costs little more than the plan `changed`.
 
@@ -98,7 +88,7 @@ class Keeper:
         for weeks, share in ((self._data.weeks, 0.3), (NEAR_WEEKS, 1.0)):
             cells = self._keepable(weeks)
             tried = undecided & self._groups.holding(self._by_product(cells))
-            tried &= fitting_groups(self._locking(cells), self._groups, kept_quantities(self._locking(cells)))
+            tried &= Groups(self._locking(cells)).fitting(kept_quantities(self._locking(cells)))
             if not tried.any():
                 continue
             held, cells = self._hold(tried, cells, share_of(search, share))
@@ -148,7 +138,7 @@ class Keeper:
     def _is_cheap_enough(self, held: Evaluation) -> Bools:
         groups = self._groups
         extra = groups.costs(held) - groups.costs(self._rival)
-        lawful = fitting_groups(self._data, groups, held.route_quantities)
+        lawful = groups.fitting(held.route_quantities)
         return lawful & (extra <= self._allowance) & ~groups.holding(self._is_harmed(held))
 
     def _is_harmed(self, held: Evaluation) -> Bools:

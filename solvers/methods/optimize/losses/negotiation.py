@@ -1,0 +1,72 @@
+"""Products on one line settle its capacity among themselves, by the method of multipliers.
+
+Each product in turn plans by its true cost, and pays a price for load that rises with the load of the others. After
+each pass a week's price moves by its overload, and the rise gets steeper. Two passes within the line's real limit
+then give a lawful plan. The next attempt starts from the same prices, shaken a little, and in another order.
+"""
+
+import numpy as np
+
+from solvers.methods.optimize.losses.offers import Tariff
+from solvers.methods.optimize.losses.passes import Draft, Step, search_in_turn
+from solvers.methods.optimize.losses.product import ProductSearch
+from solvers.methods.optimize.thread_pool import ThreadPool
+from solvers.model.arrays import Arrays, Floats, Ints
+from solvers.model.load import line_load
+from solvers.model.tables import sum_by
+
+# At first, an overload of this share of a week's capacity raises the price by what a unit of load typically is worth.
+_FIRST_OVERLOAD = 0.5
+_STEEPENING = 1.3
+_MOST_PASSES = 12
+# The passes end when the overload of all weeks together is under this share of the line's capacity.
+_SETTLED = 0.004
+# An attempt after the first shakes each price by about this share of what a unit of load is worth.
+_SHAKE = 0.3
+# The passes may take this share of the time that is left.
+_SHARE_OF_TIME = 0.5
+_TINY = 1e-9
+
+
+class Negotiation:
+    """`products` are all those of some plain lines. `prices` are by line and week, and carry over between attempts."""
+
+    def __init__(self, data: Arrays, products: Ints, prices: Floats | None, seed: int) -> None:
+        self.prices = np.zeros(data.lines.capacity.shape) if prices is None else prices.copy()
+        self._data = data
+        self._products = products
+        self._random = np.random.default_rng(seed)
+        self._lines = np.isin(np.arange(len(self.prices)), data.line[products])
+        demand = data.mean.sum(axis=1) + 1
+        worth = sum_by(data.line, demand * np.sqrt(data.holding_cost * data.shortage_cost), len(self.prices))
+        worth += sum_by(data.line, data.setup_cost + data.shortage_cost, len(self.prices))
+        work = sum_by(data.line, demand * data.capacity_use + data.setup_time, len(self.prices))
+        week = data.lines.limit.max(axis=1)
+        self._worth = np.maximum(worth, _TINY) / np.maximum(work, _TINY)
+        self._first_slope = self._worth / np.maximum(week * _FIRST_OVERLOAD, _TINY)
+        self._attempts = 0
+
+    def attempt(self, quantities: Floats, pool: ThreadPool) -> Draft:
+        """A plan made from `quantities`, which is lawful on these lines unless the pool halts."""
+        data = self._data
+        limit = data.lines.limit
+        slope = self._first_slope
+        if self._attempts:
+            shake = self._random.normal(0, _SHAKE, limit.shape) * (self._worth * self._lines)[:, None]
+            self.prices = np.maximum(self.prices + shake, 0)
+        self._attempts += 1
+        deadline = pool.search.seconds + _SHARE_OF_TIME * pool.search.remaining
+        for _ in range(_MOST_PASSES):
+            tariff = Tariff(self.prices, limited=False, slope=slope)
+            quantities = self._pass(quantities, tariff, ProductSearch.sketch, pool).quantities
+            excess = (line_load(data, quantities) - limit) * self._lines[:, None]
+            self.prices = np.maximum(self.prices + slope[:, None] * excess, 0)
+            slope = slope * _STEEPENING
+            if (np.maximum(excess, 0).sum(axis=1) <= _SETTLED * limit.sum(axis=1)).all() or pool.is_past(deadline):
+                break
+        within = Tariff(self.prices, limited=True, slope=slope)
+        quantities = self._pass(quantities, within, ProductSearch.sketch, pool).quantities
+        return self._pass(quantities, Tariff(0 * self.prices, limited=True), ProductSearch.refine, pool)
+
+    def _pass(self, quantities: Floats, tariff: Tariff, step: Step, pool: ThreadPool) -> Draft:
+        return search_in_turn(self._data, quantities, tariff, self._random.permutation(self._products), step, pool)
