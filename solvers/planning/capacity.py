@@ -55,7 +55,7 @@ def short_for_capacity(data: Arrays, evaluation: Evaluation) -> Floats:
     if not data.lines.names:
         return np.zeros(data.mean.shape)
     likely = (evaluation.net_stock < -SLACK) | (evaluation.shortage_chance > _LIKELY)
-    short = _by_week_made(data, evaluation.backlog * likely)
+    short = _by_week_made(data, (evaluation.backlog + evaluation.lost) * likely)
     blocked = (short > SLACK) & _lacks_room(data, evaluation, short) & _has_components(data)
     rows, weeks = _dearest(data, short * data.shortage_cost[:, None], blocked)
     helped = np.zeros(data.lines.capacity.shape, dtype=bool)

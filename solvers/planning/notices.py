@@ -11,6 +11,7 @@ from solvers.model.evaluation import Evaluation
 from solvers.model.rules import SLACK, route_limits
 from solvers.model.targets import counted_fill_rates, fill_rate_misses
 from solvers.planning.capacity import short_for_capacity
+from solvers.planning.expiry import expiry_notices
 from solvers.planning.service import at_highest_cost
 from solvers.simulation.paths import Simulation, paired_difference
 
@@ -41,6 +42,7 @@ def plan_notices(
         (list(_capacity(data, starved)), _("Lines with too little capacity not listed here: {count}.")),
         (list(_never_made(data, evaluation)), _("Products that cannot be made not listed here: {count}.")),
         (targets, _("Missed service targets not listed here: {count}.")),
+        (list(expiry_notices(data, evaluation)), _("Products with stock that expires not listed here: {count}.")),
     )
     notices = []
     for messages, more in kinds:

@@ -14,7 +14,11 @@ def perishable_problem(seed, products=1, weeks=12, load=None, shelf_lives=(2, 3,
     for row in range(products):
         mean = rng.integers(5, 40, weeks) * (rng.random(weeks) > 0.15)
         record = {"sku": f"P{row}", "mean": mean.tolist(), "sd": [0] * weeks, "unmet": "lost", "write_off_cost": 5}
-        record |= {"setup_cost": int(rng.integers(20, 200)), "holding_cost": 1, "shortage_cost": int(rng.integers(4, 25))}
+        record |= {
+            "setup_cost": int(rng.integers(20, 200)),
+            "holding_cost": 1,
+            "shortage_cost": int(rng.integers(4, 25)),
+        }
         record |= {"lead_time": int(rng.integers(0, 3)), "shelf_life": rng.choice(shelf_lives)}
         records.append(record | {"resource": "L" if load else None})
     capacity = round(sum(np.mean(record["mean"]) for record in records) / (load or 1))

@@ -53,7 +53,9 @@ def test_certain_demand_gets_the_optimum(seed):
 def test_random_demand_is_near_the_best_of_all_plans(seed):
     keys = [{"unmet": "lost"}, {"shelf_life": 2}, {"unmet": "lost", "shelf_life": 2}][seed % 3]
     item = product(mean=[2, 3, 1.5, 2], sd=[0] * 4, distribution="poisson", setup_cost=4, shortage_cost=12, **keys)
-    case = problem(item | {"lead_time": 1, "initial_stock": 3, "unit_cost": 4}, execution=["top_up", "fixed"][seed // 3])
+    case = problem(
+        item | {"lead_time": 1, "initial_stock": 3, "unit_cost": 4}, execution=["top_up", "fixed"][seed // 3]
+    )
     plans = np.array([[*runs, 0] for runs in combinations(range(8), range(6), range(6))])
     least = evaluate_arrays(to_arrays(case).take([0] * len(plans)), plans).product_costs.min()
     assert solve(case).expected_cost <= 1.01 * least
