@@ -65,7 +65,7 @@ def _runs_on(totals: Figures, now: int) -> bool:
     ahead = np.trim_zeros(totals[max(now + 1, 0) :], "b")
     before = totals[: max(now + 1, 0)]
     is_mostly_ahead = np.count_nonzero(ahead) >= np.count_nonzero(before)
-    return len(ahead) > 0 and (is_mostly_ahead or bool(ahead.min() >= _PART * np.median(before[before > 0])))
+    return bool(len(ahead) and (is_mostly_ahead or ahead.min() >= _PART * np.median(before[before > 0])))
 
 
 def _cut_future(screened: Screened, sales: Figures, labels: list[str], now: int | None) -> None:
