@@ -54,12 +54,11 @@ def plan_the_week(plant: Plant) -> None:
 def weekly_scenario(standing: Standing) -> Scenario | None:
     """The one scenario that serves every week: that of the plan in force, or a copy if that must stay as it is."""
     in_force = standing.in_force
-    chosen = next((each.scenario for each in standing.attempts if each.scenario_id), None)
-    scenario = chosen or in_force.scenario
+    scenario = Scenario.objects.filter(pk=standing.scenario_id or 0).first()
     if scenario is None:
         return None
     forecast = working_forecast(standing.plant) or make_working(scenario.forecast)
-    swept = None if chosen else in_force.labels.get(SWEPT)
+    swept = in_force.labels.get(SWEPT) if scenario.pk == in_force.scenario_id else None
     if scenario.forecast_id == forecast.pk and not swept:
         return scenario
     twin = copy_of(scenario, _stem(scenario.name))

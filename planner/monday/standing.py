@@ -43,6 +43,11 @@ class Standing:
         return self.proposal or WeeklyPlan.objects.filter(run=self.in_force).first()
 
     @property
+    def scenario_id(self) -> int | None:
+        """Of the scenario that the week is planned from."""
+        return next((each.scenario_id for each in self.attempts if each.scenario_id), self.in_force.scenario_id)
+
+    @property
     def last_job(self) -> Job | None:
         """The newest attempt's search, or the attempt itself until it has started one."""
         return (self.attempts[0].run or self.attempts[0]) if self.attempts else None

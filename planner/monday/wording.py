@@ -90,7 +90,8 @@ def _why(cause: Cause, week: str, reading: Reading) -> str:
         return _("Changed for the product: %s") % say(Product.model_fields[cause.name].title or "")
     if cause.reason == "capacity" and cause.amount < 0 and _is_down(cause, reading):
         return _("%(line)s is down in %(week)s") % values
-    return _sentence(cause.reason, cause.amount > 0) % values
+    sentence = _sentence(cause.reason, cause.amount > 0) % values
+    return _("%s, by way of its other runs") % sentence if cause.is_indirect else sentence
 
 
 def _is_down(cause: Cause, reading: Reading) -> bool:
@@ -126,4 +127,4 @@ def _sentence(reason: str, is_more: bool) -> str:
             return _("New product")
         case "removed_product":
             return _("No longer planned")
-    return _("No news of its own; the plan as a whole is cheaper so")
+    return _("No news to speak of; the plan is cheaper this way")

@@ -1,6 +1,6 @@
 """Why a run has changed: which of the differences between two problems accounts for it."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Literal
 
 import numpy as np
@@ -39,12 +39,16 @@ _NO_TERMS = ("initial_stock", "run_out_week")
 
 @dataclass(frozen=True)
 class Cause:
-    """`amount` is how much more there is than before: units, or capacity for a line. `name` is a line or a term."""
+    """`amount` is how much more there is than before: units, or capacity for a line. `name` is a line or a term.
+
+    A cause that `is_indirect` has changed another of the product's runs, for which this one makes up.
+    """
 
     reason: Reason
     amount: float = 0.0
     name: str = ""
     week: int | None = None
+    is_indirect: bool = False
 
 
 class News:
@@ -84,19 +88,18 @@ class News:
             return certain
         last = self._last_week_served(old_row, row, max(weeks))
         own = self._own_news(old_row, row, last)
-        telling = _TELLING_SHARE * (resized_by or float(self.new.mean[row, : last + 1].mean()))
-        pulling = [cause for need, cause in own if (need > 0) == is_more and abs(need) >= telling]
-        if pulling:
+        noticeable = _TELLING_SHARE * float(self.new.mean[row, : last + 1].mean())
+        telling = _TELLING_SHARE * resized_by or noticeable
+        if pulling := [cause for need, cause in own if (need > 0) == is_more and abs(need) >= telling]:
             return pulling[0]
-        if own and abs(own[0][0]) >= telling:
-            # One run makes up for another that the same news has changed.
-            return own[0][1]
+        if own and abs(own[0][0]) >= max(telling, noticeable):
+            return replace(own[0][1], is_indirect=True)
         if of_line := self._changed_capacity(row, last) or self._crowding(row, weeks, last, is_more):
             return of_line
-        later = own or self._own_news(old_row, row, self._shared - 1)
-        if later:
-            return later[0][1]
-        return self._fixed(old_row, row, list(range(self._shared))) or Cause("cheaper")
+        later = self._own_news(old_row, row, self._shared - 1)
+        others = [cause for need, cause in (*own, *later) if abs(need) >= noticeable]
+        other = others[0] if others else self._fixed(old_row, row, list(range(self._shared)))
+        return replace(other, is_indirect=True) if other else Cause("cheaper")
 
     def _then(self, table: Floats, old_row: int) -> Floats:
         return table[old_row, self._passed : self._passed + self._shared]

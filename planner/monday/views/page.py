@@ -57,6 +57,7 @@ def monday_context(request: Request, standing: Standing) -> dict[str, object]:
     context = {
         "standing": standing,
         "run": plan,
+        "scenario_id": standing.scenario_id,
         "adoption": current_adoption(standing.plant),
         "headline": headline_of(book.reading),
         "reading": book.reading,

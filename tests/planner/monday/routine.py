@@ -25,7 +25,7 @@ class Routine(Running):
         self.forecast.save()
         self.forecast.rows.update(mean=[10.0] * 20)
         self.scenario.weeks = 9
-        self.scenario.time_limit = 30
+        self.scenario.time_limit = 1
         self.scenario.save()
         self.first_plan = self.put_in_force(A={0: 30, 3: 30, 6: 30}, B={0: 30, 3: 30, 6: 30})
 
