@@ -44,12 +44,13 @@ class ChangeRow:
 
 
 def ranked(review: Review) -> list[RunChange]:
-    """What the shop floor will notice comes first: runs that come, go or move, and then those resized the most."""
+    """Runs that come, go or move are first, led by those with news of their own. Then the most resized."""
 
-    def rank(change: RunChange) -> tuple[float, int]:
-        if change.kind != "resized":
-            return -1, change.week
-        return 1 / (1 + abs(change.new_quantity / change.old_quantity - 1)), change.week
+    def rank(change: RunChange) -> tuple[int, float]:
+        if change.kind == "resized":
+            return 2, -abs(change.new_quantity / change.old_quantity - 1)
+        follows_others = change.cause.is_indirect or change.cause.reason in ("full_line", "room_on_line", "cheaper")
+        return int(follows_others), change.week
 
     return sorted(review.changes, key=rank)
 

@@ -31,6 +31,8 @@ Reason = Literal[
 _SAFETY_FACTOR = 1.5
 # News of its own explains a product's change if it comes to this share of a resizing, or else of a week's demand.
 _TELLING_SHARE = 0.25
+# An order is taken to consume forecast up to this many weeks before its own.
+_CONSUMED_WEEKS = 2
 # Whole lots rarely fill a line to the brim.
 _FULL_SHARE = 0.9
 # These differ from week to week without anyone having changed a cost or a rule.
@@ -90,8 +92,10 @@ class News:
         own = self._own_news(old_row, row, last)
         noticeable = _TELLING_SHARE * float(self.new.mean[row, : last + 1].mean())
         telling = _TELLING_SHARE * resized_by or noticeable
-        if pulling := [cause for need, cause in own if (need > 0) == is_more and abs(need) >= telling]:
-            return pulling[0]
+        for need, cause in own:
+            # Orders also shift demand in time, so they can pull a run either way.
+            if abs(need) >= telling and ((need > 0) == is_more or cause.reason == "orders"):
+                return cause
         if own and abs(own[0][0]) >= max(telling, noticeable):
             return replace(own[0][1], is_indirect=True)
         if of_line := self._changed_capacity(row, last) or self._crowding(row, weeks, last, is_more):
@@ -165,31 +169,40 @@ class News:
 
     def _own_news(self, old_row: int, row: int, last: int) -> list[tuple[float, Cause]]:
         """Each piece of news up to the week `last`, after the units more that it calls for; the largest first."""
-        old = self.old
-        new = self.new
-        upto = slice(last + 1)
-        stock = float(new.initial_stock[row] - self._planned_opening[old_row])
-        receipts = float(new.receipts[row, upto].sum()) - self._was_under_way(old_row, last)
-        more_demand = new.mean[row, upto] - self._then(old.mean, old_row)[upto]
-        old_orders = self._then(old.orders, old_row)[upto]
-        more_orders = new.orders[row, upto] - old_orders
-        more_safety = _SAFETY_FACTOR * float(
-            np.linalg.norm(new.sd[row, upto]) - np.linalg.norm(self._then(old.sd, old_row)[upto])
-        )
-        # Orders within the forecast add no demand, and only make it more certain.
-        is_set_by_orders = (new.orders[row, upto] >= new.mean[row, upto]) | (
-            old_orders >= self._then(old.mean, old_row)[upto]
-        )
-        ordered = float(more_demand[is_set_by_orders & (np.abs(more_orders) > SLACK)].sum())
-        forecast = float(more_demand.sum()) - ordered
+        stock = float(self.new.initial_stock[row] - self._planned_opening[old_row])
+        receipts = float(self.new.receipts[row, : last + 1].sum()) - self._was_under_way(old_row, last)
         found = [(-stock, Cause("stock", stock)), (-receipts, Cause("receipts", receipts))]
-        if np.abs(more_orders).max() > SLACK:
-            week = int(np.abs(more_orders).argmax())
-            found.append((ordered or more_safety, Cause("orders", float(more_orders[week]), week=week)))
-        elif abs(forecast) <= SLACK:
-            found.append((more_safety, Cause("uncertainty", more_safety / _SAFETY_FACTOR)))
-        found.append((forecast, Cause("forecast", forecast, week=last)))
+        found += self._demand_news(old_row, row, last)
         return sorted(((need, cause) for need, cause in found if abs(need) > 1e-3), key=lambda news: -abs(news[0]))
+
+    def _demand_news(self, old_row: int, row: int, last: int) -> list[tuple[float, Cause]]:
+        old_mean, old_sd, old_orders = (
+            self._then(table, old_row) for table in (self.old.mean, self.old.sd, self.old.orders)
+        )
+        mean, sd, orders = (table[row, : self._shared] for table in (self.new.mean, self.new.sd, self.new.orders))
+        upto = slice(last + 1)
+        more_demand = mean - old_mean
+        more_orders = (orders - old_orders)[: last + 1 + _CONSUMED_WEEKS]
+        more_safety = _SAFETY_FACTOR * float(np.linalg.norm(sd[upto]) - np.linalg.norm(old_sd[upto]))
+        forecast = float(more_demand[upto].sum())
+        if np.abs(more_orders).max() <= SLACK:
+            if abs(forecast) <= SLACK:
+                return [(more_safety, Cause("uncertainty", more_safety / _SAFETY_FACTOR))]
+            return [(forecast, Cause("forecast", forecast, week=last))]
+        # Orders within the forecast add no demand, and only make it more certain.
+        is_set_by_orders = ((orders >= mean) | (old_orders >= old_mean)) & (np.abs(orders - old_orders) > SLACK)
+        by_orders = more_demand * is_set_by_orders
+        ordered = float(by_orders[upto].sum())
+        forecast -= ordered
+        # Orders above their week's forecast consume that of the weeks around them, which is no new forecast.
+        above = float(by_orders[: len(more_orders)].sum())
+        consumed = float(np.clip(forecast, min(-above, 0), max(-above, 0)))
+        forecast -= consumed
+        week = int(np.abs(more_orders).argmax())
+        return [
+            (ordered or consumed or more_safety, Cause("orders", float(more_orders[week]), week=week)),
+            (forecast, Cause("forecast", forecast, week=last)),
+        ]
 
     def _was_under_way(self, old_row: int, last: int) -> float:
         """What the older plan had arriving up to the week `last`, from receipts and from the weeks that have passed."""

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from contextlib import contextmanager
 from datetime import timedelta
 
 from playwright.sync_api import expect
@@ -37,16 +38,26 @@ class Desk:
         self.clicks += 1
         self.page.get_by_role(role, name=name, exact=True).first.click()
 
+    @contextmanager
+    def next_page(self):
+        self.page.wait_for_load_state()
+        self.page.evaluate("document.body.dataset.left = true")
+        yield
+        self.page.locator("body:not([data-left]) footer").wait_for()
+        self.page.wait_for_load_state()
+
     def drop(self, files):
         """One click opens the file chooser, and one closes it. A layout that is new asks for a third."""
         self.page.goto("/")
         self.clicks += 2
         chosen = [{"name": name, "mimeType": "text/csv", "buffer": content} for name, content in files.items()]
-        with self.page.expect_navigation():
+        with self.next_page():
             self.page.locator("#file").set_input_files(chosen)
-        while "/sheets/" in self.page.url:
-            with self.page.expect_navigation():
-                self.press("Save")
+        for _file in files:
+            if self.page.get_by_role("heading", name="Check your file").count():
+                with self.next_page():
+                    self.press("Save")
+        expect(self.page.locator("main")).to_contain_text("is not planned yet")
 
     def plan(self):
         """The problem that was planned."""
@@ -96,7 +107,7 @@ def test_four_mondays(signed_in, portal, account):
     erp = Erp(100, this_monday())
     scenario = portal.call(store_plant, account.plant_id, erp, PLANNED_WEEKS, time_limit=2)
     page.goto(f"/scenarios/{scenario}/")
-    page.locator("form[action*='/runs/start/'] button").first.click()
+    page.locator(".page-head button.primary").click()
     page.locator("#headline").wait_for(timeout=PATIENCE)
     desk.press("Put in force", "link")
     desk.press("Put in force")
@@ -112,7 +123,8 @@ def test_four_mondays(signed_in, portal, account):
         return products
 
     # The first Monday: the files' layouts are new, and somebody knows better than the forecast.
-    erp.customer_orders.append(("SO1", "Harbour Foods", "P0001", erp.monday + WEEK * 5, 20))
+    for number, customer in enumerate(("Harbour Foods", "Green Valley Shops")):
+        erp.customer_orders.append((f"SO1{number}", customer, erp.skus[number], erp.monday + WEEK * 5, 20))
     desk.drop(erp.next_monday(desk.due(erp.monday)))
     desk.press("Working forecast", "link")
     page.get_by_label(f"P0007, {iso_week(override_week)}").fill("1234")
@@ -133,7 +145,7 @@ def test_four_mondays(signed_in, portal, account):
     assert "under plan" in desk.causes(erp.skus[short])
     assert "New orders for 3,000" in desk.causes(erp.skus[rushed])
     assert not faults_on(page)
-    with page.expect_navigation():
+    with desk.next_page():
         page.get_by_label("Weeks to release").select_option("2")
     desk.release()
     assert erp.skus[short] in {order.sku for order in desk.due(erp.monday)}

@@ -37,10 +37,6 @@ def next_week(seed, news, capacity=5000):
     return run_changes(to_arrays(old), plan.quantities, to_arrays(new), planned(new).quantities, 1)
 
 
-def first_run(made):
-    return int(np.flatnonzero(made[0])[0])
-
-
 def scaled(key, factor):
     return lambda item, line, made: item.update({key: (factor * np.array(item[key])).tolist()})
 
@@ -51,6 +47,10 @@ NEWS = {
     "higher forecast": ("forecast", scaled("mean", 1.5)),
     "lower forecast": ("forecast", scaled("mean", 0.5)),
     "rush order": ("orders", lambda item, line, made: item.update(orders=[0, 400] + [0] * (WEEKS - 3))),
+    "order that consumes forecast": (
+        "orders",
+        lambda item, line, made: item.update(orders=[0, 900] + [0] * (WEEKS - 3), mean=[0] * 4 + item["mean"][4:]),
+    ),
     "receipt": ("receipts", lambda item, line, made: item.update(receipts=[200] + [0] * (WEEKS - 2))),
     "uncertainty": ("uncertainty", scaled("sd", 4)),
     "set-up cost": ("terms", scaled("setup_cost", 0.1)),
