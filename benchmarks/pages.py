@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 
 from benchmarks.servers import Installation, running
-from planner.plants.members import plant_of
 
 PAGE_TARGET_MS, EDIT_TARGET_MS, EDITED_PRODUCTS = 500, 300, 100
 
@@ -38,6 +37,7 @@ def stored_plan(products: int, weeks: int) -> Any:
     from planner.common.weeks import this_monday
     from planner.demand.models import Forecast, ForecastRow
     from planner.jobs.attempt import work_off
+    from planner.plants.members import plant_of
     from planner.runs.submit import submit_scenario
     from planner.scenarios.models import Scenario
 
