@@ -74,3 +74,17 @@ def with_locks(problem, plan, seed, share=0.3):
         else:
             records.append(record | some(planned.quantity))
     return Problem.from_dict(problem | {"products": records})
+
+
+def with_losses_and_targets(problem, seed):
+    """The problem with some lost sales, shelf lives and fill-rate targets, and sometimes an automatic reserve."""
+    rng = np.random.default_rng([seed, 3])
+    for record in problem["products"]:
+        if rng.random() < 0.3:
+            record["shelf_life"] = int(rng.integers(1, 4))
+        if record.get("mean") and record.get("initial_stock", 0) >= 0 and rng.random() < 0.3:
+            record["unmet"] = "lost"
+        if record.get("mean") and rng.random() < 0.2:
+            del record["shortage_cost"]
+            record["fill_rate"] = 0.9
+    return problem | {"capacity_reserve": "auto" if rng.random() < 0.3 else 0}

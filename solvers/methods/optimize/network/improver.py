@@ -8,15 +8,14 @@ from solvers.methods.optimize.network.annealing.annealer import Annealer, Effort
 from solvers.methods.optimize.network.plans import Judge, Judged, cheapest
 from solvers.methods.optimize.network.structure import Network
 from solvers.methods.optimize.network.subproblem import Part, solved
-from solvers.methods.optimize.network.windows import blocks, quantities_of, window_of
+from solvers.methods.optimize.network.windows import blocks, quantities_of
 from solvers.methods.optimize.thread_pool import ThreadPool
-from solvers.model.arrays import Floats
+from solvers.model.arrays import Bools, Floats
 
 # A linear program takes about as long as this many moves for each product and week, and follows no shorter anneal.
 _MOVES_WORTH_A_PROGRAM = 150
 # Where it saves this share of an anneal's cost, runs hang together in ways that single moves do not follow.
 _POOR_ANNEAL = 0.02
-_SETUPS_IN_A_WINDOW = 44
 
 
 @dataclass(frozen=True)
@@ -40,26 +39,23 @@ class Improver:
             return Found(annealed)
         plan = annealed
         for block in blocks(self._network, np.random.default_rng(seed)):
-            plan = self._solved(plan, quantities_of(self._network, plan.quantities, block))
+            plan = self.solved(plan, quantities_of(self._network, plan.quantities, block))
         return Found(plan, plan.cost < (1 - _POOR_ANNEAL) * annealed.cost)
 
-    def by_windows(self, plan: Judged, seed: int) -> Found:
-        """One pass over the weeks of one block, in windows that overlap by half."""
-        rng = np.random.default_rng(seed)
-        block = blocks(self._network, rng)[0]
-        week = 0
-        while not self._pool.wind_up[0]:
-            part, span = window_of(self._network, plan.quantities, block, week, _SETUPS_IN_A_WINDOW)
-            plan = self._solved(plan, part)
-            if week + span >= self._network.data.weeks:
-                break
-            week += int(rng.integers(max(span // 2, 1), span + 1))
-        return Found(plan)
+    def solved(self, plan: Judged, part: Part) -> Judged:
+        """The plan, or a cheaper one that differs in this part."""
+        return cheapest([plan, self._by_highs(plan.quantities, part)]) or plan
 
-    def _solved(self, plan: Judged, part: Part) -> Judged:
+    def merged(self, plan: Judged, changed: list[Judged], block: Bools) -> Judged | None:
+        """The set-ups of all these changes to a plan at once, with their best quantities."""
+        quantities = plan.quantities
+        for other in changed:
+            quantities = np.where(other.quantities != plan.quantities, other.quantities, quantities)
+        return self._by_highs(quantities, quantities_of(self._network, quantities, block))
+
+    def _by_highs(self, quantities: Floats, part: Part) -> Judged | None:
         pool = self._pool
         if pool.wind_up[0] or not part.resized.any():
-            return plan
-        found = solved(self._network, plan.quantities, part, pool.search.remaining, lambda: bool(pool.wind_up[0]))
-        better = None if found is None else self._judge.repaired(found)
-        return better if better and better.cost < plan.cost else plan
+            return None
+        found = solved(self._network, quantities, part, pool.search.remaining, lambda: bool(pool.wind_up[0]))
+        return None if found is None else self._judge.repaired(found)

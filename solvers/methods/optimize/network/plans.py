@@ -12,12 +12,15 @@ from solvers.methods.optimize.network.annealing.annealer import Annealer, Effort
 from solvers.methods.optimize.network.structure import Network
 from solvers.model.arrays import Floats
 from solvers.model.evaluation import evaluate_arrays
-from solvers.model.rules import SLACK, broken_rules
+from solvers.model.rules import SLACK, BrokenRule, broken_rules
+from solvers.model.stock import arrivals
 
 # Moves for each product and week, in the anneals that look for any plan at all where locked runs make that hard.
 _RESCUE_EFFORTS = (30, 300, 300, 3000)
 _FEWEST_RESCUE_MOVES = 20_000
-_MOST_RESCUE_MOVES = 5e6
+_MOST_RESCUE_MOVES = 1e6
+# Each of them starts this many times hotter than the one before.
+_RESCUE_HEAT = 5.0
 _NO_PLAN = _("No plan was found that keeps the locked and firm quantities. {reason}")
 
 
@@ -41,16 +44,23 @@ class Judge:
 
     def as_it_is(self, quantities: Floats) -> Judged | None:
         """None if the quantities break a rule."""
-        evaluation = evaluate_arrays(self._network.data, quantities)
-        return None if evaluation.broken else Judged(quantities, evaluation.expected_cost)
+        data = self._network.data
+        if broken_rules(data, quantities):
+            return None
+        return Judged(quantities, evaluate_arrays(data, quantities).expected_cost)
 
     def repaired(self, quantities: Floats) -> Judged | None:
         """The nearest plan that fits; None if locked runs are left without capacity or components."""
+        packed = self.in_packs(quantities)
+        if plan := self.as_it_is(self._tidy(packed)):
+            return plan
+        return self.as_it_is(self._tidy(self._annealer.fitted(self._annealer.supplied(packed))))
+
+    def _tidy(self, quantities: Floats) -> Floats:
+        """Three packs of 0.1 should read 0.3."""
         network = self._network
-        fitted = self._annealer.fitted(self._annealer.supplied(self.in_packs(quantities)))
-        # Three packs of 0.1 should read 0.3.
-        is_packed = (network.data.multiple[network.data.routes.product, None] > 0) & network.free & (fitted < 1e4)
-        return self.as_it_is(np.where(is_packed, fitted.round(11), fitted))
+        is_packed = (network.data.multiple[network.data.routes.product, None] > 0) & network.free
+        return np.where(is_packed & (quantities < 1e4), quantities.round(11), quantities)
 
     def in_packs(self, quantities: Floats) -> Floats:
         """The quantities within the locks and the limits on each run. Rounding errors do not add up over weeks."""
@@ -71,14 +81,27 @@ class Judge:
         network = self._network
         plans = [] if start is None else [self.as_it_is(start), self.repaired(start)]
         periodic = self._annealer.periodic()
-        plan = cheapest([*plans, self.repaired(periodic)]) or self.repaired(network.kept)
-        if plan:
+        if plan := cheapest([*plans, self.repaired(periodic)]):
             return plan
+        if plan := self.repaired(self._annealer.for_locked_runs()) or self.repaired(network.kept):
+            return plan
+        self._refuse_if_too_late()
         prices = np.zeros(network.data.lines.limit.shape)
         for seed, effort in enumerate(_RESCUE_EFFORTS):
             moves = min(max(effort * network.data.mean.size, _FEWEST_RESCUE_MOVES), _MOST_RESCUE_MOVES)
-            found = self._annealer.annealed(periodic, prices, Effort(moves), seed)
+            found = self._annealer.annealed(periodic, prices, Effort(moves, extra_heat=_RESCUE_HEAT**seed), seed)
             if plan := cheapest(map(self.repaired, found)):
                 return plan
-        broken = broken_rules(network.data, self._annealer.fitted(found[-1]))
-        raise InputError(Fault(Message(_NO_PLAN, reason=broken[0].message), ("products",), _("locked")))
+        raise _no_plan(broken_rules(network.data, self._tidy(self.in_packs(found[-1])))[0])
+
+    def _refuse_if_too_late(self) -> None:
+        """No search helps where locked runs lack a component before any run of it can arrive."""
+        network = self._network
+        can_have_arrived = np.cumsum(arrivals(network.data, network.free.astype(float)), axis=1) > 0
+        for broken in broken_rules(network.data, network.kept):
+            if broken.rule == "components" and not can_have_arrived[broken.product, broken.week]:
+                raise _no_plan(broken)
+
+
+def _no_plan(broken: BrokenRule) -> InputError:
+    return InputError(Fault(Message(_NO_PLAN, reason=broken.message), ("products",), _("locked")))

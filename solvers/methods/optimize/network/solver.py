@@ -10,11 +10,12 @@ from solvers.methods.optimize.groups import Share, Start
 from solvers.methods.optimize.network.annealing.annealer import Annealer, Effort
 from solvers.methods.optimize.network.deadline import Deadline
 from solvers.methods.optimize.network.improver import Found, Improver
-from solvers.methods.optimize.network.plans import Judge, Judged
+from solvers.methods.optimize.network.plans import Judge, Judged, cheapest
 from solvers.methods.optimize.network.prover import Prover
 from solvers.methods.optimize.network.structure import network_of
+from solvers.methods.optimize.network.windows import blocks, window_of
 from solvers.methods.optimize.thread_pool import ThreadPool
-from solvers.model.arrays import Arrays, Floats
+from solvers.model.arrays import Arrays, Bools, Floats
 
 # Moves for each free product-week in the first anneal and in the longest. Each is `_GROWTH` times the one before.
 _FIRST_EFFORT = 40
@@ -30,14 +31,21 @@ _IMPATIENT_EFFORT = 2000
 # A patient search ends after so many fruitless moves times the square of its product-weeks, or the second figure.
 _PATIENCE = 2500
 _LEAST_PATIENCE = 1e5
-# With up to so many free product-weeks, HiGHS also tries a plan that annealing no longer improves.
+# With up to so many product-weeks, HiGHS also tries a plan that annealing no longer improves.
 _FEW_CELLS = 60
+# The set-ups in a window. HiGHS takes about half a second for the first figure, and many seconds for the second.
+_FIRST_WINDOW = 33
+_WIDEST_WINDOW = 77
+# Before windows, the bound gets the steps that go with so many moves, within this share of the time left.
+_MOVES_BEFORE_WINDOWS = 5_000_000
+_TIME_BEFORE_WINDOWS = 0.1
 # The shares of the time left that an anneal and the bound may take. The rest is for HiGHS, the fine grid and judging.
 _TIME_TO_ANNEAL = 0.93
 _TIME_TO_PROVE = 0.7
 # An anneal of a good plan begins this far into the schedule, where most set-ups can no longer move.
 _REHEAT = 0.6
-# After a fruitless round, one anneal starts up to this many times hotter.
+# The second anneal of a round starts so many times hotter, and after a fruitless round up to the second figure.
+_EXTRA_HEAT = 4.0
 _MOST_EXTRA_HEAT = 100
 
 
@@ -60,7 +68,7 @@ class NetworkSolver:
         prices = np.zeros(data.lines.limit.shape) if start.prices is None else start.prices
         self.incumbent = _Incumbent(first.quantities, first.cost, 0.0, prices)
         self._is_warm = start.quantities is not None
-        self._cells = max(int(np.count_nonzero(data.routes.totals(1.0 * self._network.free))), 1)
+        self._cells = max(int(np.count_nonzero(data.routes.totals(self._network.free.astype(float)))), 1)
 
     def steps(self, pool: ThreadPool, share: Share) -> Iterator[bool]:
         self._pool = pool
@@ -82,8 +90,12 @@ class NetworkSolver:
             needs_highs = self._round(moves * _GROWTH**2 if is_last else moves, begins, seconds, fruitless > 0)
             expected_seconds = _GROWTH * (search.seconds - began)
             yield True
-            is_newly_stuck = self.incumbent.cost == cost and not fruitless and search.stop.patient
-            if needs_highs or (is_newly_stuck and self._cells <= _FEW_CELLS):
+            is_newly_stuck = self.incumbent.cost == cost and not fruitless
+            if needs_highs:
+                # Windows may take all the time that is left, so the bound comes first.
+                self._round(_MOVES_BEFORE_WINDOWS, [], _TIME_BEFORE_WINDOWS * seconds, is_stuck=False)
+                begins = [_REHEAT, 0.0]
+            if needs_highs or (is_newly_stuck and self._network.data.mean.size <= _FEW_CELLS):
                 yield from self._fix_and_optimize()
 
             gain = 1 - self.incumbent.cost / cost if cost else 0.0
@@ -109,29 +121,53 @@ class NetworkSolver:
                 )
             )
         for number, begin in enumerate(begins):
-            extra_heat = _MOST_EXTRA_HEAT ** self._rng.random() if is_stuck and number else 1.0
+            extra_heat = (_MOST_EXTRA_HEAT ** self._rng.random() if is_stuck else _EXTRA_HEAT) ** number
             effort = Effort(moves, begin, Deadline(pool, now + _TIME_TO_ANNEAL * seconds), extra_heat)
             jobs.append(partial(self._improver.annealed, self._best, self.incumbent.prices, effort, self._seed()))
-        found = self._run(jobs)
+        found = [result for result in pool.attempt(lambda job: job(), jobs) if result]
+        self._offer([result.plan for result in found])
         self.incumbent.bound = self._prover.bound
         self.incumbent.prices = self._prover.prices
         return any(result.needs_highs for result in found)
 
     def _fix_and_optimize(self) -> Iterator[bool]:
-        while True:
-            best = self._best
-            self._run([partial(self._improver.by_windows, best, self._seed()) for _ in range(2)])
-            yield True
-            if self.incumbent.cost > (1 - _PAYING_GAIN) * best.cost:
-                return
+        """Windows go round the weeks, and widen after each lap that does not pay."""
+        network = self._network
+        weeks = network.data.weeks
+        setups = _FIRST_WINDOW
+        while setups <= _WIDEST_WINDOW:
+            cost = self.incumbent.cost
+            span = weeks
+            for block in blocks(network, self._rng):
+                week = 0
+                # Two windows move at once, half of the weeks apart.
+                while week < weeks / 2:
+                    span = self._solve_windows(block, week, setups)
+                    week += weeks if span == weeks else int(self._rng.integers(-(-span // 3), span * 2 // 3 + 2))
+                    yield True
+            if self.incumbent.cost >= (1 - _PAYING_GAIN) * cost:
+                if span == weeks or not self._pool.search.stop.patient:
+                    return
+                setups += _FIRST_WINDOW // 3
 
-    def _run(self, jobs: list[Callable[[], Found | None]]) -> list[Found]:
-        found = [result for result in self._pool.attempt(lambda job: job(), jobs) if result]
-        for result in found:
-            if result.plan and result.plan.cost < self.incumbent.cost:
-                self.incumbent.quantities = result.plan.quantities
-                self.incumbent.cost = result.plan.cost
-        return found
+    def _solve_windows(self, block: Bools, week: int, setups: int) -> int:
+        """Returns the weeks that the first window spans."""
+        best = self._best
+        weeks = self._network.data.weeks
+        part, span = window_of(self._network, best.quantities, block, week, setups)
+        parts = [part]
+        if span < weeks:
+            parts.append(window_of(self._network, best.quantities, block, week + weeks // 2, setups)[0])
+        found = self._pool.attempt(partial(self._improver.solved, best), parts)
+        if better := [plan for plan in found if plan and plan is not best]:
+            self._offer([*better, *self._pool.attempt(partial(self._improver.merged, best, better), [block])])
+        return span
+
+    def _offer(self, plans: list[Judged | None]) -> None:
+        plan = cheapest(plans)
+        if plan and plan.cost < self.incumbent.cost:
+            self.incumbent.quantities = plan.quantities
+            self.incumbent.cost = plan.cost
 
     @property
     def _best(self) -> Judged:

@@ -59,10 +59,15 @@ class Network:
         return np.asarray(self.data.sd.any(axis=1))
 
     @cached_property
+    def tops_up(self) -> Bools:
+        """The products whose set-ups change the cost of stock, because a run cancels forecast error."""
+        return self.is_uncertain & self.data.top_up
+
+    @cached_property
     def needs_no_setup(self) -> Bools:
         """The runs that have no set-up or smallest quantity of their own, and that cancel no forecast error."""
         routes = self.data.routes
-        is_plain = (routes.setup_time == 0) & (routes.min_quantity == 0) & ~self.is_uncertain[routes.product]
+        is_plain = (routes.setup_time == 0) & (routes.min_quantity == 0) & ~self.tops_up[routes.product]
         return is_plain[:, None] & (self.rates.route_setup == 0)
 
     @cached_property

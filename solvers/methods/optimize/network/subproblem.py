@@ -11,14 +11,12 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, kron
 
 from solvers.methods.optimize.network.program import Program, Solution, picking
+from solvers.methods.optimize.network.stretches import stock_costs
 from solvers.methods.optimize.network.structure import Network
-from solvers.model.arrays import Bools, Floats, Ints
-from solvers.model.distributions import Demand
+from solvers.model.arrays import Bools, Floats
 from solvers.model.load import line_load
-from solvers.model.stock import error_start, net_stock, parents_use, stock_floor
+from solvers.model.stock import net_stock, parents_use
 
-# The stretches of an uncertain stock end this many sds from where it is now.
-_BENDS = np.array([-2.0, -0.6, -0.2, -0.06, 0.0, 0.06, 0.2, 0.6, 2.0])
 # A run whose set-up is open may grow to this many times the product's largest so far. A tight limit speeds HiGHS up.
 _GROWTH = 1.6
 # A pack under this share of a week's flow is left to rounding.
@@ -29,7 +27,7 @@ _FINE_PACK = 0.05
 class Part:
     """Routes by weeks: the runs whose quantity may change, and those of them that may be opened or closed.
 
-    Only products with certain demand may have open set-ups, since a set-up of any other changes the cost of stock.
+    A product that tops up may have no open set-ups, since they would change the cost of its stock.
     """
 
     resized: Bools
@@ -51,8 +49,12 @@ class _Subproblem:
         self._product = network.data.routes.product[self._route]
         self._is_open = part.opened[part.resized]
         self._rest = np.where(part.resized, 0.0, plan)
+        # The rest, and a single unit for each run that is resized but stays set up.
+        self._set_up = np.where(part.resized, ~part.opened, plan)
         self.program = Program()
         self._add_runs()
+        self._add_setups()
+        self._add_run_limits()
         self._add_stock()
         self._add_totals()
         self._add_packs()
@@ -67,56 +69,61 @@ class _Subproblem:
         return plan
 
     def _add_runs(self) -> None:
+        network = self._network
+        route = self._route
+        week = self._week
+        biggest_run = network.data.routes.totals(self._plan).max(axis=1)
+        grown = _GROWTH * np.maximum(biggest_run, network.rate * network.cycle)[self._product]
+        smallest = network.smallest[route]
+        largest = network.largest[route, week]
+        largest = np.where(self._is_open, np.minimum(largest, np.maximum(grown, smallest)), largest)
+        least = np.where(self._is_open | network.needs_no_setup[route, week], 0.0, smallest)
+        costs = network.rates.extra_unit[route, week]
+        self._quantities = self.program.add_columns(costs, least, largest, self._plan[route, week])
+
+    def _add_setups(self) -> None:
         """Each open run has a gate: its own set-up, or its family's if it has nothing of its own to pay or obey."""
         network = self._network
         routes = network.data.routes
-        route, week, is_open = self._route, self._week, self._is_open
-        now = self._plan[route, week]
-        usual = np.maximum(routes.totals(self._plan).max(axis=1), network.rate * network.cycle)[self._product]
-        smallest = network.smallest[route]
-        largest = network.largest[route, week]
-        largest = np.where(is_open, np.minimum(largest, np.maximum(_GROWTH * usual, smallest)), largest)
-        is_plain = network.needs_no_setup[route, week]
-        least = np.where(is_open | is_plain, 0.0, smallest)
-        self._quantities = self.program.add_columns(network.rates.extra_unit[route, week], least, largest, now)
-
-        weeks = network.data.weeks
         families = network.families
-        fixed_runs = self._rest.copy()
-        fixed_runs[route[~is_open], week[~is_open]] = 1.0
-        self._fixed_load = line_load(network.data, fixed_runs) - network.uses.T @ (fixed_runs - self._rest)
-        route, week, now, smallest, largest, is_plain = (
-            values[is_open] for values in (route, week, now, smallest, largest, is_plain)
-        )
+        weeks = network.data.weeks
+        route = self._route[self._is_open]
+        week = self._week[self._is_open]
+        is_plain = network.needs_no_setup[route, week]
         place = families.place[route]
         needs_family = place >= 0
-        needs_family[needs_family] = families.runs(fixed_runs)[place[needs_family], week[needs_family]] == 0
+        needs_family[needs_family] = families.runs(self._set_up)[place[needs_family], week[needs_family]] == 0
         shared, shared_of = np.unique((place * weeks + week)[needs_family], return_inverse=True)
         shared_place, shared_week = np.divmod(shared, weeks)
+        # The runs' own set-ups come first among the unknowns, and then the families'.
         own = ~(is_plain & needs_family)
         family_gate = own.sum() + shared_of
         gate = np.cumsum(own) - 1
         gate[~own] = family_gate[~own[needs_family]]
 
+        now = self._plan[route, week]
         costs = np.append(network.rates.route_setup[route, week][own], families.setup_cost[shared_place])
         running = np.append(now[own], np.bincount(shared_of, now[needs_family], len(shared))) > 0
-        is_binary = np.append(~is_plain[own], np.ones(len(shared), dtype=bool))
         always = np.append(is_plain[own], np.zeros(len(shared), dtype=bool))
-        self._setups = self.program.add_columns(costs, 1.0 * always, 1.0, 1.0 * (running | always), is_binary)
+        self._setups = self.program.add_columns(costs, always, 1.0, running | always, is_whole=~always)
         self._gates = picking(gate, len(costs))
-        open_runs = picking(np.flatnonzero(is_open), len(is_open))
-        self.program.add_rows({self._quantities: open_runs, self._setups: -diags_array(largest) @ self._gates}, most=0)
-        floored = np.flatnonzero(routes.min_quantity[route] > 0)
-        floors = diags_array(smallest[floored]) @ self._gates[floored]
-        self.program.add_rows({self._quantities: open_runs[floored], self._setups: -floors}, least=0)
         both = own[needs_family]
         nested = picking(gate[needs_family][both], len(costs)) - picking(family_gate[both], len(costs))
         self.program.add_rows({self._setups: nested}, most=0)
 
         line = np.append(routes.line[route][own], families.line[shared_place])
-        cell = line * weeks + np.append(week[own], shared_week)
+        cell = np.maximum(line, 0) * weeks + np.append(week[own], shared_week)
         time = np.append(routes.setup_time[route][own], families.setup_time[shared_place]) * (line >= 0)
-        self._setup_load = (diags_array(time) @ picking(np.maximum(cell, 0), max(self._fixed_load.size, weeks))).T
+        self._setup_load = (diags_array(time) @ picking(cell, max(network.data.lines.limit.size, weeks))).T.tocsr()
+
+    def _add_run_limits(self) -> None:
+        route = self._route[self._is_open]
+        runs = picking(np.flatnonzero(self._is_open), len(self._is_open))
+        ceilings = diags_array(self._quantities.most[self._is_open]) @ self._gates
+        self.program.add_rows({self._quantities: runs, self._setups: -ceilings}, most=0)
+        floored = np.flatnonzero(self._network.data.routes.min_quantity[route] > 0)
+        floors = diags_array(self._network.smallest[route[floored]]) @ self._gates[floored]
+        self.program.add_rows({self._quantities: runs[floored], self._setups: -floors}, least=0)
 
     def _add_stock(self) -> None:
         network = self._network
@@ -132,7 +139,7 @@ class _Subproblem:
         inflow = csr_array((amounts, (cells, np.append(arrives, takes.row))), (len(products) * weeks, len(arrival)))
 
         net = net_stock(data, self._plan)[products]
-        bends, slopes = _stock_costs(network, self._plan, products, net)
+        bends, slopes = stock_costs(network, self._plan, products, net)
         is_bounded = (network.is_component & ~network.is_sold)[products]
         widths = np.diff(bends, append=np.inf)
         below = np.broadcast_to(np.where(is_bounded, 0.0, np.inf)[:, None, None], (*net.shape, 1))
@@ -191,29 +198,8 @@ class _Subproblem:
         overtime = self.program.add_columns(lines.overtime_cost[loaded // weeks], 0.0, most, (now - regular).clip(0))
         terms = {
             self._quantities: load[loaded],
-            self._setups: self._setup_load.tocsr()[loaded],
+            self._setups: self._setup_load[loaded],
             overtime: -eye_array(len(loaded)),
         }
-        self.program.add_rows(terms, most=regular - self._fixed_load.ravel()[loaded])
-
-
-def _stock_costs(network: Network, plan: Floats, products: Ints, net: Floats) -> tuple[Floats, Floats]:
-    """By product and week: the stocks at which cost bends, and its slopes below, between and above them."""
-    data = network.data
-    start = error_start(data, plan)[products, :, None]
-    demand = Demand.of(data, products[:, None, None], start, np.arange(data.weeks)[:, None])
-    holding, shortage, write_off, floor, mean = (
-        table[products, :, None]
-        for table in (network.holding, network.rates.shortage, network.rates.write_off, stock_floor(data), data.mean)
-    )
-    near = np.where(demand.sd > 0, net[..., None] + demand.sd * _BENDS, 0.0)
-    kinks = [np.where(np.isfinite(floor), floor, near[..., :1]), np.where(write_off > 0, -mean, near[..., :1])]
-    bends = np.sort(np.concatenate([near, *kinks], axis=2))
-    is_bounded = (network.is_component & ~network.is_sold)[products]
-    bends[is_bounded] = bends[is_bounded].clip(0)
-    backlog = demand.shortage(bends + demand.mean)
-    costs = holding * (bends + backlog) + shortage * (backlog + np.maximum(floor - bends, 0))
-    costs += write_off * (bends + np.maximum(mean, backlog))
-    widths = np.diff(bends)
-    between = np.divide(np.diff(costs), widths, out=np.zeros(widths.shape), where=widths > 0)
-    return bends, np.concatenate([-shortage * (1 + np.isfinite(floor)), between, holding + write_off], axis=2)
+        fixed = line_load(self._network.data, self._set_up) - self._network.uses.T @ (self._set_up - self._rest)
+        self.program.add_rows(terms, most=regular - fixed.ravel()[loaded])

@@ -8,6 +8,8 @@ from solvers.model.arrays import Bools, Floats
 
 # The product-weeks of a linear program that HiGHS solves in a few tenths of a second.
 _CELLS_AT_ONCE = 4000
+# Quantities may change up to this many weeks outside a window.
+_MARGIN = 3
 
 
 def blocks(network: Network, rng: np.random.Generator) -> list[Bools]:
@@ -35,12 +37,13 @@ def quantities_of(network: Network, plan: Floats, block: Bools) -> Part:
 
 
 def window_of(network: Network, plan: Floats, block: Bools, first_week: int, setups: int) -> tuple[Part, int]:
-    """A block's quantities and about so many of its set-ups from `first_week` on, and the weeks that those span."""
+    """About so many of a block's set-ups from `first_week` on, with the quantities near them, and the weeks spanned."""
     routes = network.data.routes
-    can_open = network.free & (block & ~network.is_uncertain)[routes.product, None]
+    can_open = network.free & (block & ~network.tops_up)[routes.product, None]
     own = can_open & ~network.needs_no_setup
-    weekly = own.sum(axis=0) + (network.families.runs(1.0 * can_open) > 0).sum(axis=0)
+    weekly = own.sum(axis=0) + (network.families.runs(can_open.astype(float)) > 0).sum(axis=0)
     span = max(int(np.searchsorted(np.cumsum(weekly[first_week:]), setups, side="right")), 1)
     week = np.arange(network.data.weeks)
     opened = can_open & (week >= first_week) & (week < first_week + span)
-    return Part(quantities_of(network, plan, block).resized | opened, opened), span
+    nearby = (week >= first_week - _MARGIN - network.data.lead_time.max()) & (week < first_week + span + _MARGIN)
+    return Part((quantities_of(network, plan, block).resized & nearby) | opened, opened), span

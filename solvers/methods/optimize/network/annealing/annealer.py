@@ -9,7 +9,7 @@ from solvers.methods.optimize.network.annealing.describe import empty_ledger
 from solvers.methods.optimize.network.annealing.kernels import cut_to_fit, enter, size_runs, sweep
 from solvers.methods.optimize.network.annealing.records import Ledger
 from solvers.methods.optimize.network.structure import Network
-from solvers.model.arrays import Floats
+from solvers.model.arrays import Bools, Floats, Ints
 
 # At each share of the way: the temperature and the stiffness of capacity, as multiples of what is at stake in a run,
 # and the share of moves that only resize runs. Set-ups freeze in the long middle part, and quantities in the last.
@@ -17,9 +17,12 @@ _WAY = [0.0, 0.8, 0.93, 1.0]
 _TEMPERATURE = [0.08, 0.008, 1e-3, 1e-5]
 _STIFFNESS = [0.05, 1.0, 100.0, 1e4]
 _RESIZING = [0.1, 0.2, 0.7, 0.85]
+# The share of a full step that prices take while each product-week gets one move.
 _PACE = 0.05
+# A temperature of its own gives each product the whole schedule to settle in. A common one lets the large settle first
+# and the small fit in around them. This power of its own stake lies between the two.
 _HEAT_POWER = 0.7
-# A kernel call takes about 10 ms, and there are never fewer calls than this.
+# A kernel call takes about 20 ms, and there are never fewer calls than this.
 _MOVES_IN_A_CALL = 20_000
 _FEWEST_CALLS = 40
 
@@ -49,13 +52,23 @@ class Annealer:
     def periodic(self) -> Floats:
         """Each product runs once in its usual cycle, staggered, and is sized for its parents. It ignores capacity."""
         network = self._network
-        routes = network.data.routes
         week = np.arange(network.data.weeks)
-        due = ((week + routes.product[:, None]) % network.cycle[routes.product, None] == 0) | (week == 0)
-        free = network.free & np.isnan(network.totals)[routes.product]
-        earlier_choices = np.cumsum(free, axis=0) - free
-        first_choice = free & (earlier_choices == earlier_choices[routes.first][routes.product])
-        ledger = self._entered(np.where(due & first_choice, network.smallest[:, None], network.kept))
+        phase = (week + np.arange(network.data.products)[:, None]) % network.cycle[:, None]
+        return self._sized((phase == 0) | (week == 0))
+
+    def for_locked_runs(self) -> Floats:
+        """Only components are made, each in the week in which it is needed. It ignores capacity."""
+        network = self._network
+        return self._sized((network.is_component & ~network.is_sold)[:, None])
+
+    def _sized(self, due: Bools) -> Floats:
+        """A run on the first free route wherever one is due, by product and week, of the size that its cycle needs."""
+        network = self._network
+        routes = network.data.routes
+        wanted = network.free & (due & np.isnan(network.totals))[routes.product]
+        earlier: Ints = np.cumsum(wanted, axis=0) - wanted
+        is_first = wanted & (earlier == earlier[routes.first][routes.product])
+        ledger = self._entered(np.where(is_first, network.smallest[:, None], network.kept))
         size_runs(ledger, self._parents_first, True)
         return _plan_of(ledger)
 

@@ -81,6 +81,8 @@ def write_run(ledger: Ledger, r: int, week: int, quantity: float) -> float:
 def touch(ledger: Ledger, p: int, week: int, pending: int) -> None:
     product = ledger.products[p]
     move = ledger.move[0]
+    # A locked run may arrive after the last week.
+    week = min(week, ledger.net.shape[1])
     if not product.touched:
         ledger.touched[move.touched] = p
         move.touched += 1

@@ -118,7 +118,8 @@ def _shift_part(ledger: Ledger, r: int, week: int) -> None:
         # A transfer rounds up to packs.
         exact = _room(ledger, to_route, to_week) - product.pack * (1 - 1e-6)
     elif kind < 0.65:
-        stock = ledger.net[p, max(max(week, to_week) + product.lead_time - 1, 0)]
+        later_arrival = min(max(week, to_week) + product.lead_time, ledger.net.shape[1])
+        stock = ledger.net[p, max(later_arrival - 1, 0)]
         exact = stock - product.pack * (1 - 1e-6) if to_week > week else -stock
     else:
         exact = 0.0

@@ -17,7 +17,7 @@ def chance(ledger: Ledger) -> float:
     """A random number from 0 up to 1, by a linear congruential generator with Knuth's constants."""
     move = ledger.move[0]
     move.random = move.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return as_int(move.random >> np.uint64(11)) * 2.0**-53
+    return int(np.int64(move.random >> np.uint64(11))) * 2.0**-53
 
 
 @inner
@@ -139,7 +139,9 @@ def resize_runs(ledger: Ledger, p: int, low: int, high: int, relevel: bool, keep
 def set_up_for_parents(ledger: Ledger, p: int, low: int, high: int, just_in_time: bool) -> None:
     """Give a component a run where it runs out before its first one, or else wherever it is newly short."""
     product = ledger.products[p]
-    for t in range(max(low, product.lead_time), min(high + 1, ledger.net.shape[1])):
+    for t in range(max(low, product.lead_time), ledger.net.shape[1]):
+        if t > high and ledger.net[p, t] >= ledger.cells[p, t].net - ROUNDING * product.rate:
+            return
         week = t - product.lead_time
         newly_short = ledger.net[p, t] < -ROUNDING * product.rate and ledger.cells[p, t].used > 0
         if not newly_short:
@@ -147,7 +149,7 @@ def set_up_for_parents(ledger: Ledger, p: int, low: int, high: int, just_in_time
         r, earlier = nearest_run(ledger, p, week, as_int(-1))
         if r != NONE and (earlier == week or not just_in_time):
             return
-        if r == NONE:
+        if r == NONE or chance(ledger) < 0.3:
             r = pick(ledger, product.first_route, product.end_route)
         while week > 0 and not ledger.runs[r, week].free:
             week -= 1

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.methods.optimize.network.relaxation.records import Branch, Buyer, Relaxed, Run, Stock
 from solvers.methods.optimize.network.structure import Network
@@ -63,14 +64,14 @@ def restated(network: Network) -> Restated:
     stocks["holding"] = network.holding
     resets = np.zeros((len(buyers), data.weeks), dtype=bool)
     resets[: len(finished)] = (top_ups(data, fixed) | is_split)[finished]
-    route_count = (branches["end_route"] - branches["first_route"]).sum()
-    weights = np.empty((route_count, data.weeks, data.weeks), np.float32)
 
     alone = replace(data, listed_routes=None, bill=None, receipts=receipts)
     longest_smallest = np.maximum.reduceat(np.where(network.free.any(axis=1), smallest, 0), routes.first)
     alone = replace(alone, min_quantity=longest_smallest, max_quantity=_limit_that_binds(network))
+    demands = _as_buyers(alone.without_locks(), finished, sold, committed, taken)
+    weights = _first_weights(network, buyers, branches, demands.mean.mean(axis=1))
     return Restated(
-        buyers=_as_buyers(alone.without_locks(), finished, sold, committed, taken),
+        buyers=demands,
         relaxed=Relaxed(buyers, branches, runs, stocks, weights, resets),
         supply=supply,
         lowest_price=-_cost_of_disposal(network) * is_whole,
@@ -151,6 +152,26 @@ def _trees(network: Network, buyers: Records[Buyer], finished: Ints, served: Int
     branches["end_route"] = data.routes.first[component] + counts
     branches["first_weight"] = np.cumsum(counts) - counts
     return branches, is_whole
+
+
+def _first_weights(
+    network: Network, buyers: Records[Buyer], branches: Records[Branch], rates: Floats
+) -> NDArray[np.float32]:
+    """A slice weighs by its size on the runs of a usual cycle before it, and little on the others."""
+    week = np.arange(network.data.weeks)
+    counts = branches["end_route"] - branches["first_route"]
+    weights = np.empty((counts.sum(), len(week), len(week)), np.float32)
+    leads = np.zeros(len(branches))
+    for rate, first, end in zip(rates, buyers["first_branch"], buyers["end_branch"], strict=True):
+        for k in range(first, end):
+            parent = branches["parent"][k]
+            component = branches["component"][k]
+            leads[k] = branches["lead_time"][k] + (leads[first + parent - 1] if parent else 0)
+            ahead = week[:, None] - leads[k] - week
+            nearness = np.exp(-np.where(ahead >= 0, ahead / network.cycle[component], 1 - 2 * ahead))
+            size = min(rate * branches["per_buyer"][k] / network.rate[component], 1.0)
+            weights[branches["first_weight"][k] :][: counts[k]] = size * nearness
+    return weights
 
 
 def _cost_of_disposal(network: Network) -> Floats:

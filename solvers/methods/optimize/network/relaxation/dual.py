@@ -23,6 +23,8 @@ _SPEED_UP = 1.3
 _SLOW_DOWN = 0.5
 _FASTEST = 1e4
 _MOMENTUM = 0.6
+# A step of full length: for capacity in units of its stiffness, for stock in a run's cost a unit, and for a share in
+# the logarithm of its weight.
 _PRICE_STEP = 0.06
 _STOCK_STEP = 0.3
 _SHARE_STEP = 0.6
@@ -67,7 +69,6 @@ class Dual:
         self._capacity_direction = _Direction(prices.shape)
         self._stock_direction = _Direction(data.mean.shape)
         self._steps = 0
-        self._first_weights()
 
     def tables(self, error: float, check: Callable[[], None]) -> Iterator[Tables]:
         """The buyers' lower tables, batch by batch."""
@@ -93,24 +94,6 @@ class Dual:
             self.prices = self._prices
         self._follow(family_shares, length)
         return bound
-
-    def _first_weights(self) -> None:
-        """A slice weighs by its size on the runs of a usual cycle before it, and little on the others."""
-        network = self._network
-        relaxed = self._relaxed
-        buyers = self._restated.buyers
-        week = np.arange(buyers.weeks)
-        rates = buyers.mean.mean(axis=1) + 1e-300
-        for number, buyer in enumerate(relaxed.buyers):
-            leads = [0]
-            for branch in relaxed.branches[buyer["first_branch"] : buyer["end_branch"]]:
-                component = branch["component"]
-                leads.append(leads[branch["parent"]] + branch["lead_time"])
-                ahead = week[:, None] - leads[-1] - week
-                nearness = np.exp(-np.where(ahead >= 0, ahead / network.cycle[component], 1 - 2.0 * ahead))
-                size = min(rates[number] * branch["per_buyer"] / network.rate[component], 1.0)
-                first = branch["first_weight"]
-                relaxed.weights[first : first + branch["end_route"] - branch["first_route"]] = size * nearness
 
     def _scale_weights(self) -> None:
         relaxed = self._relaxed

@@ -6,7 +6,8 @@ from solvers.methods.optimize import plan, warm_up
 from solvers.methods.search import Search
 from solvers.model.arrays import to_arrays
 from solvers.model.evaluation import evaluate_arrays
-from tests.solvers.linked_problems import linked_problem, with_locks
+from solvers.planning.solving import solve_from
+from tests.solvers.linked_problems import linked_problem, with_locks, with_losses_and_targets
 
 QUICK = Stop(time_limit=np.inf, patient=False)
 
@@ -62,3 +63,12 @@ def test_a_cancelled_search_hands_back_its_best_plan():
     assert found.stopped_by == "cancelled"
     assert found.expected_cost < seen[0].cost
     assert not evaluate(problem, found).broken
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_plans_obey_every_rule_with_losses_targets_and_a_previous_plan(seed):
+    problem = Problem.from_dict(with_losses_and_targets(linked_problem(seed, products=4, weeks=5), seed))
+    first = solve(problem, stop=QUICK)
+    second = solve_from(problem, first, stop=QUICK)
+    assert not evaluate(problem, first).broken
+    assert not evaluate(problem, second).broken

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+from solvers import Problem
+from solvers.methods.optimize.network.structure import network_of
+from solvers.methods.optimize.network.subproblem import Part, solved
+from solvers.model.arrays import to_arrays
+from solvers.model.evaluation import evaluate_arrays
+from tests.solvers.brute_force import wagner_whitin
+
+DEMAND = [20, 50, 10, 50, 50, 10]
+AT_ONCE = np.array([sum(DEMAND), 0, 0, 0, 0, 0])
+PRODUCT = {"mean": DEMAND, "sd": [0] * 6, "holding_cost": 1, "shortage_cost": 900, "multiple": 0}
+
+
+def solved_plan(problem, plan, opened):
+    network = network_of(to_arrays(Problem.from_dict(problem)))
+    plan = np.array(plan, dtype=float)
+    part = Part(network.free & (opened | (plan > 0)), network.free & opened)
+    evaluation = evaluate_arrays(network.data, solved(network, plan, part, np.inf, lambda: False))
+    assert not evaluation.broken
+    return evaluation
+
+
+def test_a_family_of_two_is_planned_like_one_product_with_twice_the_demand():
+    products = [PRODUCT | {"sku": sku, "setup_cost": 0, "family": "F"} for sku in "AB"]
+    problem = {"families": [{"name": "F", "setup_cost": 200}], "products": products}
+    found = solved_plan(problem, [AT_ONCE, AT_ONCE], opened=True)
+    assert found.expected_cost == pytest.approx(wagner_whitin(2 * np.array(DEMAND), 200, 1))
+
+
+def test_a_component_that_is_dear_to_hold_adds_its_set_up_to_its_parents():
+    parent = PRODUCT | {"sku": "A", "setup_cost": 30, "components": {"B": 2}}
+    component = {"sku": "B", "setup_cost": 70, "holding_cost": 50, "multiple": 0}
+    found = solved_plan({"products": [parent, component]}, [AT_ONCE, 2 * AT_ONCE], opened=True)
+    assert found.expected_cost == pytest.approx(wagner_whitin(DEMAND, 100, 1))
+
+
+def test_fixed_set_ups_fill_the_line_and_buy_the_rest():
+    routes = [{"resource": "L", "capacity_use": 2, "setup_time": 10}, {"extra_unit_cost": 3}]
+    product = PRODUCT | {"sku": "A", "mean": [40], "sd": [0], "setup_cost": 5, "routes": routes}
+    found = solved_plan({"resources": [{"name": "L", "capacity": 60}], "products": [product]}, [[1], [1]], opened=False)
+    assert found.route_quantities.ravel() == pytest.approx([25, 15])
