@@ -19,9 +19,9 @@ SECTIONS = [
     (gettext_lazy("Costs"), ["setup_cost", "unit_cost", "holding_cost", "interest_rate", "storage_cost"]),
     (
         gettext_lazy("Service: give one of the first three"),
-        ["shortage_cost", "fill_rate", "allowed_shortage", "shortage_basis"],
+        ["shortage_cost", "fill_rate", "allowed_shortage", "shortage_basis", "unmet"],
     ),
-    (gettext_lazy("Stock"), ["initial_stock", "min_stock", "closing_stock", "lead_time"]),
+    (gettext_lazy("Stock"), ["initial_stock", "min_stock", "closing_stock", "lead_time", "shelf_life"]),
     (
         gettext_lazy("Production"),
         ["capacity_use", "setup_time", "min_quantity", "max_quantity", "multiple", "capacity_policy"],

@@ -34,8 +34,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=amount, metavar="S", help="for each week's plan; default: by the size")
     parser.add_argument("--steadiness", type=amount, default=1.0, metavar="N", help="0 plans afresh; default 1")
     parser.add_argument("--lead-time", type=between(0, MAX_WEEKS), metavar="N", help="weeks, where the sheet has none")
-    parser.add_argument("--unmet", choices=["backlog", "lost"], help="whether customers wait; default: backlog")
-    parser.add_argument("--shelf-life", type=between(1, 1000), metavar="N", help="weeks, where the sheet has none")
     parser.add_argument("--plant", metavar="F", help="a problem file with the costs, lines and opening stock to use")
     parser.add_argument("--made", metavar="F", help="what was really made, laid out like a history")
     parser.add_argument("--format", choices=["table", "json"], help="default: table, or json if --output ends so")

@@ -24,12 +24,12 @@ from planner.sheets.results import Forecast, History, Reading, Record, Records
 from planner.sheets.values.vocabulary import ROLES
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.problem import Execution, Problem
-from solvers.formats.terms import Distribution
+from solvers.formats.terms import MAX_SHELF_LIFE, Distribution, Unmet
 from solvers.planning.screening import screen
 
 _MAX_PROBLEM_BYTES = 10 * MAX_BYTES
 _JSON = re.compile(rb"[\0\s\xef\xbb\xbf\xff\xfe]*(\{|\[[\s\0]*[{\]])")
-_TERMS = ("setup_cost", "holding_cost", "shortage_cost", "fill_rate", "distribution")
+_TERMS = ("setup_cost", "holding_cost", "shortage_cost", "fill_rate", "distribution", "unmet", "shelf_life")
 _SHEET_ONLY = (*_TERMS, "uncertainty", "capacity", "answers", *ANSWERS)
 _MEANINGS = {
     "decimal": "the decimal mark, where figures such as 1,200 leave it open",
@@ -63,6 +63,8 @@ def add_sheet_options(parser: argparse.ArgumentParser) -> None:
     service.add_argument("--fill-rate", type=share, metavar="SHARE", help="a service target, such as 98%%")
     lacking.add_argument("--capacity", type=amount, metavar="UNITS", help="a week, of one line that makes everything")
     lacking.add_argument("--distribution", choices=get_args(Distribution), help="of demand")
+    lacking.add_argument("--unmet", choices=get_args(Unmet), help="whether customers wait; default: backlog")
+    lacking.add_argument("--shelf-life", type=between(1, MAX_SHELF_LIFE), metavar="N", help="in weeks")
     answers = parser.add_argument_group("what a sheet leaves open")
     answers.add_argument("--answers", type=Path, metavar="F", help="a file of answers, as the portal saves it")
     answers.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")

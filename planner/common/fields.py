@@ -30,6 +30,8 @@ CHOICE_LABELS = {
     "cost": _("Cost: accept a shortage if cheaper"),
     "top_up": _("Top up to the planned level on the day"),
     "fixed": _("Make exactly the planned quantity"),
+    "backlog": _("Customers wait"),
+    "lost": _("The sale is lost"),
     "low": _("Low risk"),
     "medium": _("Medium risk"),
     "high": _("High risk"),

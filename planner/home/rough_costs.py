@@ -27,6 +27,15 @@ def cost_fields(lacking: set[str], currency: str) -> dict[str, forms.Field]:
     return fields
 
 
+def unmet_field() -> forms.Field:
+    return forms.ChoiceField(
+        label=_("If you run out, do customers wait?"),
+        help_text=_("If they do not, nothing is made for them later, and the shortage cost is what a lost sale costs."),
+        choices=[("backlog", _("Yes, they take it later")), ("lost", _("No, the sale is lost"))],
+        required=False,
+    )
+
+
 def uncertainty_field() -> forms.Field:
     return NumberField(
         label=_("Uncertainty (%)"),
@@ -40,7 +49,9 @@ def uncertainty_field() -> forms.Field:
 
 def cleaned_costs(form: forms.BaseForm) -> dict[str, Any]:
     """The product values that the form holds. Faults go beside their fields."""
-    costs = {name: value for name, value in form.cleaned_data.items() if name in FIELDS and value is not None}
+    costs = {
+        name: value for name, value in form.cleaned_data.items() if name in (*_COSTS, *_SERVICE) and value is not None
+    }
     if "shortage_cost" in form.fields and not any(name in costs or name in form.errors for name in _SERVICE):
         form.add_error("shortage_cost", _("Give a shortage cost or a fill-rate target."))
     try:

@@ -21,7 +21,7 @@ _PERCENT = "0.0##%"
 _SHARES = ("fill_rate", "interest_rate")
 _VALUES = [name for name in ALL_NAMES if name in FIELDS]
 _OFFERED_WEEKS = 26
-_HEADERS = {"lead_time": _("Lead time (weeks)"), "uncertainty": _("Uncertainty")}
+_HEADERS = {"lead_time": _("Lead time (weeks)"), "shelf_life": _("Shelf life (weeks)"), "uncertainty": _("Uncertainty")}
 
 
 def products_table(products: Iterable[Product]) -> Table:

@@ -2,20 +2,19 @@
 
 import math
 from collections.abc import Iterator
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from solvers.formats.errors import Fault, InputError
-from solvers.formats.fields import Amount, Record, Whole, about, left_out
-from solvers.formats.terms import MAX_WEEKS, SERVICE_FIELDS, Terms
+from solvers.formats.fields import Amount, Record, about, left_out
+from solvers.formats.terms import MAX_SHELF_LIFE, MAX_WEEKS, SERVICE_FIELDS, Terms
 from solvers.formats.text import Message, figure
 from solvers.formats.text import gettext_noop as _
 
 MAX_ROUTES = 100
 MAX_ALSO_USES = 20
 MAX_COMPONENTS = 1_000
-MAX_SHELF_LIFE = 1_000
 ONE_SERVICE_FIELD = _("give exactly one of shortage_cost, fill_rate and allowed_shortage")
 
 
@@ -31,7 +30,6 @@ Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_stora
 Weekly = Annotated[list[Amount], Field(min_length=1, max_length=MAX_WEEKS)]
 SomeWeeks = Annotated[list[Amount | None], Field(max_length=MAX_WEEKS)]
 OtherUses = Annotated[dict[Name, Amount], Field(max_length=MAX_ALSO_USES)]
-Unmet = Literal["backlog", "lost"]
 
 _LOCKED = (_("Locked quantities"), _("A quantity to keep, or nothing where the week is free."), _("units"))
 _FIRM = (_("Firm quantities"), _("A quantity to keep that is not resized on the day either."), _("units"))
@@ -84,12 +82,6 @@ class Product(Terms):
     )
     persistence: float = about(
         _("Persistence"), _("The correlation between any two weeks' forecast errors."), ge=0, le=1, **left_out(0.0)
-    )
-    unmet: Unmet = about(
-        _("Unmet demand"), _("Whether customers wait for what is out of stock, or go elsewhere."), **left_out("backlog")
-    )
-    shelf_life: Annotated[Whole, Field(ge=1, le=MAX_SHELF_LIFE)] | None = about(
-        _("Shelf life"), _("Weeks in which a unit can be shipped, from its arrival on."), _("weeks"), **left_out(None)
     )
     initial_ages: Annotated[list[Amount], Field(min_length=1, max_length=MAX_SHELF_LIFE + 1)] | None = about(
         _("Ages of opening stock"), _("Units that are 0, 1, 2 and more weeks old."), _("units"), **left_out(None)

@@ -4,14 +4,16 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
-from solvers.formats.fields import LARGEST, Amount, Record, Signed, Whole, about
+from solvers.formats.fields import LARGEST, Amount, Record, Signed, Whole, about, left_out
 from solvers.formats.text import gettext_noop as _
 
 MAX_PRODUCTS = 50_000
 MAX_WEEKS = 260
+MAX_SHELF_LIFE = 1_000
 
 Distribution = Literal["normal", "uniform", "gamma", "poisson", "negative_binomial", "auto"]
 ShortageBasis = Literal["expected", "below_mean", "worst_case"]
+Unmet = Literal["backlog", "lost"]
 Risk = Literal["low", "medium", "high"]
 
 # A named risk is a run-out week, as a multiple of the horizon.
@@ -119,4 +121,12 @@ class Terms(Record):
     )
     leftover_cost: Amount = about(
         _("Leftover cost"), _("Paid for each unit in stock after the last week."), _("{currency} a unit"), default=0.0
+    )
+    unmet: Unmet = about(
+        _("Unmet demand"),
+        _("Whether customers wait for what is out of stock. A lost sale pays the shortage cost once."),
+        **left_out("backlog"),
+    )
+    shelf_life: Annotated[Whole, Field(ge=1, le=MAX_SHELF_LIFE)] | None = about(
+        _("Shelf life"), _("Weeks in which a unit can be shipped, from its arrival on."), _("weeks"), **left_out(None)
     )

@@ -113,7 +113,7 @@ def _column(side: Side, field: str) -> NDArray[Any]:
     data = side.reading.data
     if field == "resource":
         return np.array([*data.lines.names, "–"], dtype=object)[data.line[side.rows]]
-    values = getattr(data, field)
+    values = np.where(data.lost_sales, "lost", "backlog") if field == "unmet" else getattr(data, field)
     if values.dtype.kind == "U":
         return np.array([str(CHOICE_LABELS.get(value, value)) for value in values[side.rows].tolist()], dtype=object)
     if values.ndim == 2:
@@ -123,7 +123,7 @@ def _column(side: Side, field: str) -> NDArray[Any]:
         # Beside a service target it is a result, not an input.
         stated &= np.isnan(data.fill_rate) & np.isnan(data.allowed_shortage)
     elif field == "write_off_cost":
-        stated &= ~np.isnan(data.run_out_week)
+        stated &= ~np.isnan(data.run_out_week) | np.isfinite(data.shelf_life)
     return np.where(stated, values, np.nan)[side.rows]
 
 

@@ -12,21 +12,21 @@ from planner.sheets.files.cells import Cell, shown, text_of
 from planner.sheets.layout.figures import DASH, WRONG, FigureReader, check_units
 from planner.sheets.layout.rows import LONGEST_NAME, names_in
 from planner.sheets.layout.tables import Column, Table
-from planner.sheets.options import Findings
+from planner.sheets.options import CHOICES, Findings
 from planner.sheets.results import Values
 from planner.sheets.values import words
 from planner.sheets.values.dates import monday_of
-from planner.sheets.values.numbers import is_blank
+from planner.sheets.values.numbers import is_blank, number_of
 from planner.sheets.values.periods import Label, meanings_of
 from planner.sheets.values.vocabulary import LINE_ROLES, TERM_ROLES, time_unit, title_of
 from solvers.formats.errors import faults_of
 from solvers.formats.fields import Amount
-from solvers.formats.terms import MAX_WEEKS, RISK_HORIZONS, SERVICE_FIELDS, Terms
+from solvers.formats.terms import MAX_SHELF_LIFE, MAX_WEEKS, RISK_HORIZONS, SERVICE_FIELDS, Terms
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
 _LABEL_ROLES = ("name", "resource", "unit")
-TEXT_ROLES = (*_LABEL_ROLES, "last_week", "distribution", "shortage_basis", "capacity_policy")
+TEXT_ROLES = (*_LABEL_ROLES, "last_week", "distribution", "shortage_basis", "capacity_policy", "unmet")
 NUMBER_ROLES = tuple(role for role in (*TERM_ROLES, *LINE_ROLES, "sd", "uncertainty") if role not in TEXT_ROLES)
 _SHARES = ("fill_rate", "interest_rate", "uncertainty")
 _WEEKS_IN = {"days": 1 / 7, "weeks": 1.0, "months": 52 / 12, "years": 52.0}
@@ -41,6 +41,10 @@ def read_values(table: Table, names: list[str], reader: FigureReader, findings: 
         if column.meanings or column.role == table.key or column.role not in (*TEXT_ROLES, *NUMBER_ROLES):
             continue
         if table.shape == "long" and column.role in ("sd", "capacity", "overtime_limit"):
+            continue
+        if column.role == "unmet" and not column.chosen and any(map(number_of, column.sample())):
+            # Figures under this header count the units that were not shipped.
+            column.role = "ignore"
             continue
         firsts: dict[tuple[str, Any], int] = {}
         for row, pair in enumerate(zip(names, column.cells, strict=True)):
@@ -123,7 +127,7 @@ def _column_values(
                 )
         elif column.role in TEXT_ROLES or (column.role == "run_out_week" and text_of(cell).lower() in RISK_HORIZONS):
             if not is_blank(cell):
-                values[row] = words.plain(text_of(cell)).replace(" ", "_")
+                values[row] = _choice(column.role, words.plain(text_of(cell)))
         elif reader.values[cell] == WRONG:
             reader.complain(row, column, names[row])
         elif reader.values[cell] > DASH / 4:
@@ -142,6 +146,11 @@ def _column_values(
             }
             findings.fault(reader.table.place(row, column), template, name=names[row], **details)
     return values
+
+
+def _choice(role: str, text: str) -> str:
+    meanings = words.UNMET if role == "unmet" else {}
+    return next((value for value, names in meanings.items() if text in names), text.replace(" ", "_"))
 
 
 def _monday(cell: Cell) -> date | None:
@@ -178,6 +187,8 @@ def _in_our_units(column: Column, values: dict[int, Any], reader: FigureReader, 
         return _shares(column, values, reader)
     if column.role == "lead_time":
         return _lead_times(column, values, reader, findings)
+    if column.role == "shelf_life":
+        return _shelf_lives(column, values, reader, findings)
     check_units(reader, [column])
     if column.role in _PER_WEEK and unit in _WEEKS_IN and unit != "weeks":
         findings.note(_('Column "{header}" was converted to a cost a week.'), header=column.title)
@@ -221,8 +232,28 @@ def _lead_times(column: Column, values: dict[int, Any], reader: FigureReader, fi
             findings.ask("lead_time_unit", reader.table.place(column=column), message)
             return {}
         findings.note(_('Column "{header}" was read as {role}.'), header=column.title, role=Message(_("weeks")))
-    lengths = _WEEKS_IN | {name: hours / 168 for name, hours in _HOURS_IN.items()}
-    weeks = {row: round(value * lengths[own.get(row) or unit or "weeks"], 9) for row, value in values.items()}
+    weeks = {row: _in_weeks(value, own.get(row) or unit) for row, value in values.items()}
     if any(value % 1 for value in weeks.values()):
         findings.note(_("Lead times were rounded up to whole weeks."))
     return {row: math.ceil(value) if value > 0 else math.floor(value) for row, value in weeks.items()}
+
+
+def _shelf_lives(column: Column, values: dict[int, Any], reader: FigureReader, findings: Findings) -> dict[int, Any]:
+    """An ERP writes 0, or a life of decades, for goods that keep."""
+    units = CHOICES["lead_time_unit"]
+    answer = findings.options.values.get(column.title)
+    unit = time_unit(column.header) or (answer if answer in units else None)
+    own = {row: time_unit(number.unit) for row in values if (number := reader.numbers[column.cells[row]])}
+    if unit is None and column.header != "shelf_life" and any(values[row] and not own.get(row) for row in values):
+        message = Message(_('In which unit is "{header}"?'), header=column.title)
+        findings.ask("values", reader.table.place(column=column), message, units, about=column.title)
+        return {}
+    weeks = {row: _in_weeks(value, own.get(row) or unit) for row, value in values.items() if value}
+    if any(value % 1 for value in weeks.values()):
+        findings.note(_("Shelf lives were rounded down to whole weeks, and to 1 at least."))
+    return {row: math.floor(value) or 1 for row, value in weeks.items() if value <= MAX_SHELF_LIFE}
+
+
+def _in_weeks(length: float, unit: str | None) -> float:
+    lengths = _WEEKS_IN | {name: hours / 168 for name, hours in _HOURS_IN.items()}
+    return round(length * lengths[unit or "weeks"], 9)

@@ -173,6 +173,12 @@ TIME_UNITS = {
 }
 THOUSANDS = words("000, 000s, 1000, 1000s, thousand, thousands, tsd, tausend, ezer, milliers, miles, milhares")
 
+# What becomes of demand that stock cannot meet.
+UNMET = {
+    "backlog": words("backlog, backorder, backorders, back order, wait, waits, customers wait, rückstand, vár"),
+    "lost": words("lost, lost sale, lost sales, the sale is lost, verloren, elvész, perdue, perdida"),
+}
+
 # Besides these, each field of a product or line is known by its own name and title.
 SYNONYMS = {
     "sd": """std, stdev, std dev, stddev, standard deviation, st dev, sigma, σ, deviation, forecast error, rmse,
@@ -224,6 +230,9 @@ SYNONYMS = {
         délai, délai de livraison, plazo, plazo de entrega, tiempo de entrega, prazo, prazo de entrega""",
     "capacity_use": """run time, time per unit, hours per unit, minutes per unit, stückzeit, kapazitätsbedarf,
         kapacitásigény, temps unitaire, tiempo unitario, tempo unitário""",
+    "shelf_life": """shelflife, total shelf life, haltbarkeit, mindesthaltbarkeit, eltarthatóság, szavatossági idő,
+        durée de vie, durée de conservation, vida útil, prazo de validade""",
+    "unmet": "when out of stock, if out of stock, backlog or lost",
     "setup_time": """changeover time, rüstzeit, átállási idő, temps de réglage, temps de changement,
         tiempo de preparación, tempo de setup, tempo de preparação""",
     "min_quantity": """moq, min qty, minimum quantity, minimum order quantity, min order qty, min lot, min lot size,
