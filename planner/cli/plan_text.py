@@ -7,6 +7,8 @@ from planner.sheets.writing import Table, to_csv
 from solvers.formats.plan import Plan
 from solvers.formats.problem import Problem
 
+# Less than this would print as nothing.
+_LEAST_WASTE = 0.05
 _ENDINGS = {
     "gap": "reached its target gap",
     "time_limit": "reached its time limit",
@@ -33,7 +35,12 @@ def as_csv(problem: Problem, plan: Plan) -> str:
 
 def as_table(problem: Problem, plan: Plan) -> str:
     rows = [["SKU", *period_labels(problem.start, problem.weeks), "Fill rate"]]
-    rows += [[product.sku, *_figures(product.quantity), f"{product.fill_rate:.1%}"] for product in plan.products]
+    for product in plan.products:
+        rows.append([product.sku, *_figures(product.quantity), f"{product.fill_rate:.1%}"])
+        for route in product.routes or ():
+            rows.append([f"  on {route.resource}" if route.resource else "  bought", *_figures(route.quantity), ""])
+        if product.waste and max(product.waste) >= _LEAST_WASTE:
+            rows.append(["  expires", *_figures(round(units, 1) for units in product.waste), ""])
     for line, used in zip(problem.resources, plan.resources, strict=True):
         capacity = line.capacity if isinstance(line.capacity, list) else [line.capacity] * problem.weeks
         rows += [[f"Load of {line.name}", *_figures(used.load), ""], ["  capacity", *_figures(capacity), ""]]

@@ -14,6 +14,8 @@ from planner.sheets.layout.workbook import main_sheet, survey
 from planner.sheets.options import Findings, Options
 from planner.sheets.records.kinds import ORDERS, PRODUCTION, PROMOTIONS, RECORD_KINDS, STOCK, STOCKOUTS
 from planner.sheets.records.opening import fields_named
+from planner.sheets.records.structure import STRUCTURE_KINDS
+from planner.sheets.structure import structure_kind
 from planner.sheets.values import words
 from planner.sheets.values.dates import monday_of
 from planner.sheets.values.numbers import number_of
@@ -90,7 +92,10 @@ def _look_at(grid: Grid, name: str, today: date) -> Likely | None:
     roles = {column.role for column in table.columns}
     headers = " ".join(column.header for column in table.columns if not column.meanings)
     names = " ".join([name.rpartition(".")[0] or name, grid.name, *table.titles[:5]])
-    lists = {kind.name: own for kind in RECORD_KINDS.values() if (own := fields_named(grid, kind))}
+    if structure := structure_kind(grid, names):
+        return Likely((structure,))
+    dated = [kind for kind in RECORD_KINDS.values() if kind not in STRUCTURE_KINDS]
+    lists = {kind.name: own for kind in dated if (own := fields_named(grid, kind))}
     called = [kind for kind in lists if has_mark(names, RECORD_KINDS[kind].called)]
     spells = tuple(k.name for k in (PROMOTIONS, STOCKOUTS) if k.name in lists and has_mark(headers, k.called))
     demand = table.shape != "list" and "quantity" in roles

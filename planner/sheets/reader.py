@@ -15,6 +15,7 @@ from planner.sheets.extract.lines import as_lines
 from planner.sheets.extract.series import read_series
 from planner.sheets.extract.side_sheets import add_side_sheets, doubt_capacity_use
 from planner.sheets.files import read_grids
+from planner.sheets.files.cells import Grid
 from planner.sheets.layout.quantities import doubt_demand
 from planner.sheets.layout.rows import LONGEST_NAME
 from planner.sheets.layout.tables import Table
@@ -33,6 +34,7 @@ from planner.sheets.records.kinds import RECORD_KINDS
 from planner.sheets.records.opening import open_list
 from planner.sheets.records.rows import read_rows
 from planner.sheets.results import Forecast, History, Lines, Products, Record, Records
+from planner.sheets.structure import completed, read_structure, structure_sheets
 from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, TERM_ROLES
 from solvers.formats.errors import InputError
 from solvers.formats.text import gettext_noop as _
@@ -48,19 +50,30 @@ ROLES_FOR = {
 
 def read_forecast(content: bytes, options: Options | None = None) -> Forecast:
     with _reading(options) as findings:
-        forecast = as_forecast(*_read_demand(content, "forecast", findings), findings)
-    return replace(forecast, notes=findings.notes, layout=findings.layout)
+        grids = read_grids(content, findings)
+        sheets = structure_sheets(grids)
+        sheets = {kind: grid for kind, grid in sheets.items() if grid.name != findings.options.sheet}
+        rest = [grid for grid in grids if all(grid is not taken for taken in sheets.values())]
+        series, others = _read_main(rest, "forecast", findings)
+        structure = read_structure(sheets, findings)
+        parts = (name for record in structure.components for name in (record.sku, record.component))
+        series.materials = {name: {} for name in parts if name not in series.records}
+        lines = _add_others(series, others, "forecast", findings, timed=bool(structure.routes))
+        forecast = as_forecast(series, lines, findings)
+        structure = completed(structure, series.materials, lines, findings)
+    return replace(forecast, structure=structure, notes=findings.notes, layout=findings.layout)
 
 
 def read_history(content: bytes, options: Options | None = None) -> History:
     with _reading(options) as findings:
-        history = as_history(*_read_demand(content, "history", findings), findings)
+        series, others = _read_main(read_grids(content, findings), "history", findings)
+        history = as_history(series, _add_others(series, others, "history", findings), findings)
     return replace(history, notes=findings.notes, layout=findings.layout)
 
 
 def read_products(content: bytes, options: Options | None = None) -> Products:
     with _reading(options) as findings:
-        series, others = _read_main(content, "products", findings)
+        series, others = _read_main(read_grids(content, findings), "products", findings)
         _note_unread(others, findings)
         settle_terms(series.records, findings)
     return Products(products=series.records, notes=findings.notes, layout=findings.layout)
@@ -68,7 +81,7 @@ def read_products(content: bytes, options: Options | None = None) -> Products:
 
 def read_lines(content: bytes, options: Options | None = None) -> Lines:
     with _reading(options) as findings:
-        series, others = _read_main(content, "lines", findings)
+        series, others = _read_main(read_grids(content, findings), "lines", findings)
         _note_unread(others, findings)
         lines = as_lines(series, findings)
     return replace(lines, notes=findings.notes, layout=findings.layout)
@@ -104,8 +117,8 @@ def _reading(options: Options | None) -> Iterator[Findings]:
     findings.check()
 
 
-def _read_main(content: bytes, kind: str, findings: Findings) -> tuple[Series, list[Sheet]]:
-    sheets = survey(read_grids(content, findings), kind)
+def _read_main(grids: list[Grid], kind: str, findings: Findings) -> tuple[Series, list[Sheet]]:
+    sheets = survey(grids, kind)
     sheet = main_sheet(sheets, kind, findings)
     if kind in ("forecast", "history") and not findings.options.figures:
         sheets += cut_off_list(sheet)
@@ -141,16 +154,19 @@ def _keep_useful_columns(table: Table, kind: str, findings: Findings) -> None:
         raise findings.refusal(table.place(), _("no column of names was found"))
 
 
-def _read_demand(content: bytes, kind: str, findings: Findings) -> tuple[Series, Lines | None]:
-    series, others = _read_main(content, kind, findings)
+def _add_others(
+    series: Series, others: list[Sheet], kind: str, findings: Findings, *, timed: bool = False
+) -> Lines | None:
+    """`timed` says that routes tell how much capacity a unit takes."""
     lines, unread = add_side_sheets(series, others, kind, findings)
     _note_unread(unread, findings)
-    settle_terms(series.records, findings)
-    doubt_capacity_use(series, lines, findings)
+    settle_terms(series.records | series.materials, findings)
+    if not timed:
+        doubt_capacity_use(series, lines, findings)
     if "quantity" not in series.figures:
         findings.check()
         raise findings.refusal(series.table.place(), _("no column of quantities was found"))
-    return series, lines
+    return lines
 
 
 def _note_ignored(findings: Findings) -> None:

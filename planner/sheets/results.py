@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from planner.sheets.records.bills import ComponentRecord, FamilyRecord
+    from planner.sheets.records.routes import RouteRecord
 
 Figures = NDArray[np.float64]
 Kind = Literal["forecast", "history", "products", "lines"]
@@ -108,12 +112,27 @@ class History(Demand):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Structure:
+    """What a workbook says of how its products are made. `sheets` names the sheet of each kind of list.
+
+    `materials` has the terms of the components that have no demand of their own.
+    """
+
+    routes: Sequence["RouteRecord"] = ()
+    components: Sequence["ComponentRecord"] = ()
+    families: Sequence["FamilyRecord"] = ()
+    materials: Values = field(default_factory=dict)
+    sheets: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Forecast(Demand):
     """Weekly demand, without gaps. The other tables have the same shape, with NaN where the file gives nothing."""
 
     sd: Figures | None = None
     receipts: Figures | None = None
     locked: Figures | None = None
+    structure: Structure = field(default_factory=Structure)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -25,6 +25,7 @@ class Series:
 
     A period without a figure is NaN; `missing` marks where the file says that there is none.
     `present` tells the periods that the file has at all, and `part` those of which it has only some days.
+    `materials` are components without demand, which other sheets describe.
     """
 
     table: Table
@@ -35,6 +36,7 @@ class Series:
     first: int = 1
     present: np.ndarray = field(default_factory=lambda: np.zeros(0, bool))
     missing: np.ndarray = field(default_factory=lambda: np.zeros((0, 0), bool))
+    materials: Values = field(default_factory=dict)
     part: list[int] = field(default_factory=list)
     orders: bool = False
     side_tables: list[Table] = field(default_factory=list)

@@ -1,7 +1,8 @@
 """Adds what the other sheets of a workbook say about the products of its demand sheet."""
 
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -42,18 +43,25 @@ def add_side_sheets(
         if sheet.grid.hidden or not useful or findings.options.values.get(title) == "skip" or _unrelated(sheet, main):
             unread.append(sheet)
             continue
-        side = _own_findings(title, findings)
-        with suppress(SheetError):
+        with read_aside(title, findings) as side:
             if sheet.holds == "lines":
                 lines = as_lines(_read(sheet, "lines", side), side)
             else:
                 _merge(main, _read(sheet, "forecast" if figure else "products", side), side)
-        findings.faults += [_on_sheet(fault, title) for fault in side.faults]
-        if len(side.faults) > len(side.error().questions):
-            message = Message(_("Sheet {name} has errors. Mend them, or leave it out."), name=title)
-            findings.ask("values", "", message, {"skip": _("Leave the sheet out")}, about=title)
     beside = lines_beside_products(main, findings)
     return lines or beside, unread
+
+
+@contextmanager
+def read_aside(title: str, findings: Findings) -> Iterator[Findings]:
+    """For reading a further sheet. If that fails, the user may leave it out."""
+    side = _own_findings(title, findings)
+    with suppress(SheetError):
+        yield side
+    findings.faults += [_on_sheet(fault, title) for fault in side.faults]
+    if len(side.faults) > len(side.error().questions):
+        message = Message(_("Sheet {name} has errors. Mend them, or leave it out."), name=title)
+        findings.ask("values", "", message, {"skip": _("Leave the sheet out")}, about=title)
 
 
 def _unrelated(sheet: Sheet, main: Series) -> bool:
@@ -62,7 +70,7 @@ def _unrelated(sheet: Sheet, main: Series) -> bool:
         return False
     keys = [key.index for key in sheet.table.having("sku") if key.index >= 0]
     names = [text_of(row[index]) for row in sheet.grid.rows for index in keys]
-    return len(keys) == 1 and not _matches(list(main.records), list(set(names)))
+    return len(keys) == 1 and not _matches([*main.records, *main.materials], list(set(names)))
 
 
 def _own_findings(title: str, findings: Findings) -> Findings:
@@ -129,7 +137,9 @@ def _merge(main: Series, other: Series, findings: Findings) -> None:
     main.side_tables.append(other.table)
     matches = _matches(list(main.records), list(other.records))
     used = set(matches.values())
-    if extra := [name for name in other.records if name not in used]:
+    for name in main.materials.keys() & other.records.keys() - used:
+        main.materials[name] = other.records[name] | main.materials[name]
+    if extra := [name for name in other.records if name not in used and name not in main.materials]:
         template = _("Sheet {sheet} has products without demand, which were left out: {names}.")
         findings.note(template, sheet=other.table.grid.name or 1, names=listed(extra))
     for sku, name in matches.items():

@@ -8,6 +8,7 @@ from typing import Generic, Literal, NamedTuple
 from planner.sheets.layout.tables import Table
 from planner.sheets.options import Findings
 from planner.sheets.results import Record
+from solvers.formats.text import gettext_noop as _
 
 NO_WORDS: frozenset[str] = frozenset()
 
@@ -38,6 +39,12 @@ class Field:
     choices: Mapping[str, Choice] = field(default_factory=dict)
     minor: bool = False
     heading: bool = False
+    money: bool = False
+
+
+SKU = Field("sku", _("SKU"), like=("sku",), minor=True)
+NAME = Field("name", _("Name"), like=("name",), minor=True)
+LINE = Field("resource", _("Line"), like=("resource",), minor=True)
 
 
 @dataclass
@@ -59,6 +66,11 @@ class Row:
     def has(self, role: str) -> bool:
         return role in self.texts or role in self.numbers or role in self.spans
 
+    @property
+    def number(self) -> int:
+        """Where it stands in its file, counted from 1."""
+        return self.table.rows[self.index] + 1
+
     def place(self, role: str) -> str:
         return self.table.place(self.index, self.table.first(role))
 
@@ -69,7 +81,7 @@ class RecordKind(Generic[Record]):
 
     `settle` makes the records from the rows. A table with periods across is read as if each of its cells were a row
     with the roles "period" and `across`. A file is taken for this kind if it has one of the `telling` roles,
-    or if its name or title has one of the words `called`.
+    or if its name or title has one of the words `called`. `arrange` mends what the headers alone got wrong.
     """
 
     name: str
@@ -80,6 +92,7 @@ class RecordKind(Generic[Record]):
     across: str = ""
     telling: tuple[str, ...] = ()
     called: frozenset[str] = NO_WORDS
+    arrange: Callable[[Table], None] = lambda _table: None
 
     @property
     def roles(self) -> dict[str, Field]:

@@ -3,14 +3,12 @@
 from typing import NamedTuple
 
 from planner.sheets.records import settling
-from planner.sheets.records.fields import Choice, Field, RecordKind
+from planner.sheets.records.fields import LINE, NAME, SKU, Choice, Field, RecordKind
+from planner.sheets.records.structure import STRUCTURE_KINDS
 from planner.sheets.values import words
 from planner.sheets.values.words import words as _words
 from solvers.formats.text import gettext_noop as _
 
-SKU = Field("sku", _("SKU"), like=("sku",), minor=True)
-NAME = Field("name", _("Name"), like=("name",), minor=True)
-LINE = Field("resource", _("Line"), like=("resource",), minor=True)
 _DATES = ("period", "week", "day", "month")
 _STATUS = words.STATUS | words.KIND
 _RELEASED = _words("""released, rel, started, in progress, in process, running, partial, partly, partially,
@@ -162,5 +160,5 @@ PROMOTIONS = _spells("promotions", _("Promotions"), _("On promotion"), _PROMOTIO
 STOCKOUTS = _spells("stockouts", _("Stock-outs"), _("Out of stock"), _STOCKOUT, _LEFT)
 
 RECORD_KINDS: dict[str, RecordKind[NamedTuple]] = {
-    kind.name: kind for kind in (STOCK, ORDERS, PRODUCTION, PROMOTIONS, STOCKOUTS)
+    kind.name: kind for kind in (STOCK, ORDERS, PRODUCTION, PROMOTIONS, STOCKOUTS, *STRUCTURE_KINDS)
 }

@@ -37,6 +37,7 @@ def match_headers(table: Table, kind: RecordKind[object]) -> None:
             column.role = "order"
     if kind.across and not table.having("period"):
         _unpivot(table, kind)
+    kind.arrange(table)
 
 
 def assign_fields(table: Table, kind: RecordKind[object], findings: Findings) -> None:
@@ -78,7 +79,8 @@ def _fits(column: Column, field: Field) -> bool:
         return field.holds != "number" or not is_date
     if field.holds == "number":
         named = (guess := guess_role(column.header)) is not None and guess.role in field.like
-        return (named or is_numeric(column)) and not is_money(column) and not holds_periods(column, bare=False)
+        is_figure = (named or is_numeric(column)) and not holds_periods(column, bare=False)
+        return is_figure and (field.money or not is_money(column))
     if field.holds == "date":
         timely = (guess := guess_role(column.header)) is not None and guess.role in field.like
         return holds_periods(column, bare=timely)

@@ -76,7 +76,7 @@ def stock_counts(rows: list[Row], findings: Findings) -> list[StockCount]:
     counts = []
     for group in _grouped(current, findings, "sku"):
         day = max(filter(None, (row.day("period") for row in group)), default=None)
-        counts.append(StockCount(group[0].text("sku"), _sum(group, "quantity") or 0.0, day, _number(group[0])))
+        counts.append(StockCount(group[0].text("sku"), _sum(group, "quantity") or 0.0, day, group[0].number))
     if negative := [count.sku for count in counts if count.quantity < 0]:
         findings.note(_("Stock below 0 counts as a backlog: {names}."), names=listed(negative))
     return counts
@@ -85,7 +85,7 @@ def stock_counts(rows: list[Row], findings: Findings) -> list[StockCount]:
 def customer_orders(rows: list[Row], findings: Findings) -> list[CustomerOrder]:
     still_open = []
     for row in rows:
-        _check_signs(row, findings, "quantity", "delivered")
+        check_signs(row, findings, "quantity", "delivered")
         if not row.table.having("open") and row.has("quantity"):
             row.numbers["open"] = row.numbers["quantity"] - row.numbers.get("delivered", 0.0)
         if row.numbers.get("open", 0.0) > 0 and _require(row, "period", findings):
@@ -100,7 +100,7 @@ def customer_orders(rows: list[Row], findings: Findings) -> list[CustomerOrder]:
         due = row.spans["period"][0]
         quantity = _sum(group, "open") or 0.0
         orders.append(
-            CustomerOrder(row.text("order"), row.text("customer"), row.text("sku"), due, quantity, _number(row))
+            CustomerOrder(row.text("order"), row.text("customer"), row.text("sku"), due, quantity, row.number)
         )
     return orders
 
@@ -108,7 +108,7 @@ def customer_orders(rows: list[Row], findings: Findings) -> list[CustomerOrder]:
 def production_orders(rows: list[Row], findings: Findings) -> list[ProductionOrder]:
     """Several reports on one order add up to what was made of it."""
     for row in rows:
-        _check_signs(row, findings, "quantity")
+        check_signs(row, findings, "quantity")
     numbered = _grouped([row for row in rows if row.has("order")], findings, "order")
     unnumbered = [row for row in rows if not row.has("order") and (row.has("made") or row.numbers.get("quantity"))]
     orders = []
@@ -128,7 +128,7 @@ def production_orders(rows: list[Row], findings: Findings) -> list[ProductionOrd
             quantity=next((each.numbers["quantity"] for each in group if each.has("quantity")), None),
             status=group[-1].text("status"),
             made=made,
-            row=_number(row),
+            row=row.number,
         )
         orders.append(order)
     return sorted(orders, key=lambda order: order.row)
@@ -138,7 +138,7 @@ def spells(rows: list[Row], findings: Findings) -> list[Spell]:
     """Without a column of flags or days, a row counts if its stock is gone; without that too, every row does."""
     found = []
     for row in rows:
-        _check_signs(row, findings, "days")
+        check_signs(row, findings, "days")
         marked = row.numbers.get("flag") or row.numbers.get("days") or not row.table.having("flag", "days")
         # Beside a last day, a blank number of days means all of them.
         if row.has("until") and not row.has("days") and not row.table.having("flag"):
@@ -152,7 +152,7 @@ def spells(rows: list[Row], findings: Findings) -> list[Spell]:
         if last < first:
             findings.fault(row.place("until"), _("{name}: the last day is before the first"), name=row.text("sku"))
         days = row.numbers.get("days") or None
-        found.append(Spell(row.text("sku"), first, last, days, row.numbers.get("lift"), _number(row)))
+        found.append(Spell(row.text("sku"), first, last, days, row.numbers.get("lift"), row.number))
     return found
 
 
@@ -174,17 +174,13 @@ def _differ(one: Row, other: Row, role: str) -> bool:
     return one.has(role) and other.has(role) and one.numbers[role] != other.numbers[role]
 
 
-def _number(row: Row) -> int:
-    return row.table.rows[row.index] + 1
-
-
 def _require(row: Row, role: str, findings: Findings) -> bool:
     if not row.has(role):
         findings.fault(row.place(role), _("the period is missing"))
     return row.has(role)
 
 
-def _check_signs(row: Row, findings: Findings, *roles: str) -> None:
+def check_signs(row: Row, findings: Findings, *roles: str) -> None:
     for role in roles:
         if (value := row.numbers.get(role, 0.0)) < 0:
             findings.fault(row.place(role), _NEGATIVE, name=row.text("sku") or row.text("order"), value=f"{value:g}")
