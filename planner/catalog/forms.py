@@ -118,6 +118,7 @@ class ProductForm(_ProductForm):
         self.fields["sku"] = form_field(problem.Product.model_fields["sku"], currency)
         defaults = {name: field.default for name, field in FIELDS.items() if not field.is_required()}
         value_forms.show_when_empty(self, {k: v for k, v in (defaults | to_terms({})).items() if v is not None})
+        value_forms.show_when_empty(self, {"unmet": "plant"})
         value_forms.show_when_empty(self, record.inherited_values, _("%s, from the catalog"))
 
     def sections(self) -> list[tuple[Any, list[forms.BoundField]]]:

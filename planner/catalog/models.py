@@ -11,6 +11,7 @@ from django.utils.translation import gettext_noop
 from planner.catalog.values import FIELDS, overlay
 from planner.common.logged import Keyed, Logged
 from planner.common.models import Editable
+from solvers.formats import problem
 
 LONGEST_UNIT = 30
 
@@ -89,12 +90,37 @@ class Line(Editable):
         return reverse("catalog:line", args=[self.pk])
 
 
+class Family(Editable):
+    """Products that share a set-up."""
+
+    name = models.CharField(max_length=200)
+    setup_cost = models.FloatField(default=0)
+    setup_time = models.FloatField(default=0)
+
+    logged = Logged(
+        gettext_noop("Family"),
+        {"name": gettext_noop("Name"), "setup_cost": gettext_noop("Set-up cost"), "setup_time": gettext_noop("Set-up time")},
+        name="name",
+    )
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["plant", "name"], name="one_family_a_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("catalog:family", args=[self.pk])
+
+
 class Product(Editable):
     """`values` holds only what the plant set, by the names in `values.FIELDS`; the keys of `receipts` are ISO weeks."""
 
     sku = models.CharField(max_length=200)
     name = models.CharField(max_length=200, blank=True)
     line = models.ForeignKey(Line, null=True, on_delete=models.SET_NULL, related_name="products")
+    family = models.ForeignKey(Family, null=True, on_delete=models.SET_NULL, related_name="products")
     source = models.ForeignKey(CatalogItem, null=True, on_delete=models.SET_NULL, related_name="products")
     values = models.JSONField(default=dict)
     receipts = models.JSONField(default=dict)
@@ -106,6 +132,7 @@ class Product(Editable):
             "sku": gettext_noop("SKU"),
             "name": gettext_noop("Name"),
             "line__name": gettext_noop("Line"),
+            "family__name": gettext_noop("Family"),
             "source__catalog__name": gettext_noop("Catalog"),
             "values": Keyed({name: str(declared.title) for name, declared in FIELDS.items()}),
             "receipts": gettext_noop("Receipts (units)"),
@@ -132,6 +159,70 @@ class Product(Editable):
     @property
     def inherited_values(self) -> dict[str, Any]:
         return {name: value for name, value in self.effective_values.items() if name not in self.values}
+
+
+class Route(Editable):
+    """A way to make a product, or without a line to buy it. The product's own line is one even without a record.
+
+    `figures` holds only what differs from the product, and `also_uses` is keyed by the names of lines.
+    """
+
+    product = models.ForeignKey(Product, on_delete=models.CASCADE, related_name="routes")
+    line = models.ForeignKey(Line, null=True, on_delete=models.CASCADE, related_name="routes")
+    supplier = models.CharField(max_length=200, blank=True)
+    figures = models.JSONField(default=dict)
+    also_uses = models.JSONField(default=dict)
+
+    logged = Logged(
+        gettext_noop("Route"),
+        {
+            "line__name": gettext_noop("Line"),
+            "supplier": gettext_noop("Supplier"),
+            "figures": Keyed({name: str(declared.title) for name, declared in problem.Route.model_fields.items()}),
+            "also_uses": gettext_noop("Also uses"),
+        },
+        name="line__name",
+        sku="product__sku",
+    )
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["product", "line"], name="one_route_a_line"),
+            models.UniqueConstraint(fields=["product"], condition=models.Q(line=None), name="one_supplier_a_product"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.product} · {self.line or self.supplier}".removesuffix(" · ")
+
+    def get_absolute_url(self) -> str:
+        return reverse("catalog:route", args=[self.pk])
+
+    @property
+    def crews(self) -> list[tuple[str, float]]:
+        return sorted(self.also_uses.items())
+
+
+class Component(Editable):
+    """One unit of `product` takes `quantity` of `part`."""
+
+    product = models.ForeignKey(Product, on_delete=models.CASCADE, related_name="components")
+    part = models.ForeignKey(Product, on_delete=models.CASCADE, related_name="uses")
+    quantity = models.FloatField()
+
+    logged = Logged(
+        gettext_noop("Component"), {"quantity": gettext_noop("Quantity per unit")}, name="part__sku", sku="product__sku"
+    )
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["product", "part"], name="one_quantity_a_component")]
+
+    def __str__(self) -> str:
+        return f"{self.product} > {self.part}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("catalog:component", args=[self.pk])
 
 
 @receiver(pre_delete, sender=CatalogItem)

@@ -83,8 +83,8 @@ def to_terms(values: Mapping[str, Any]) -> dict[str, Any]:
     return terms
 
 
-def missing(values: Mapping[str, Any]) -> list[str]:
-    """The fields without which a product cannot be planned."""
+def missing(values: Mapping[str, Any], *, is_sold: bool = True) -> list[str]:
+    """The fields without which a product cannot be planned. A mere component has no customers to serve."""
     terms = to_terms(values)
     lacking = [name for name in ("setup_cost", "holding_cost") if name not in terms]
-    return lacking if terms.keys() & SERVICE_FIELDS else [*lacking, "shortage_cost"]
+    return lacking if terms.keys() & SERVICE_FIELDS or not is_sold else [*lacking, "shortage_cost"]

@@ -32,6 +32,7 @@ CHOICE_LABELS = {
     "fixed": _("Make exactly the planned quantity"),
     "backlog": _("Customers wait"),
     "lost": _("The sale is lost"),
+    "plant": _("As in the planning settings"),
     "low": _("Low risk"),
     "medium": _("Medium risk"),
     "high": _("High risk"),

@@ -27,13 +27,25 @@ class Baseline:
     start: date
     made_at: datetime
     data: Arrays
-    quantities: Floats
+    route_quantities: Floats
     labels: Mapping[str, Any]
     rebuild: Callable[[date, int, Collection[int]], tuple[Problem, Mapping[str, Any]]]
 
     @cached_property
     def rows(self) -> dict[str, int]:
         return {sku: row for row, sku in enumerate(self.data.sku)}
+
+    @cached_property
+    def quantities(self) -> Floats:
+        return self.data.routes.totals(self.route_quantities)
+
+    @cached_property
+    def used(self) -> Floats:
+        """What its runs take of each component in each week."""
+        # Imported here, because SciPy would slow every command's start.
+        from solvers.model.stock import parents_use
+
+        return parents_use(self.data, self.quantities)
 
     def column(self, monday: date) -> int | None:
         """None for a week outside the plan."""

@@ -111,7 +111,8 @@ class ProductionOrderForm(_OrderForm):
         order = self.record
         reported = (order.made, order.status)
         super()._fill()
-        order.line = order.line or order.product.line
+        if order.line is None and not order.product.routes.filter(line=None).exists():
+            order.line = order.product.line
         if order.pk is None or (order.made, order.status) != reported:
             order.reported_on = today_in(planning_week(order.plant))
 
@@ -149,6 +150,16 @@ class PromiseForm(forms.Form):
         self.order_fields(["product"])
 
 
+def unmet_field() -> forms.Field:
+    return forms.TypedChoiceField(
+        label=_("If you run out, do customers wait?"),
+        help_text=_("If not, the shortage cost is what one lost sale costs. A product may say otherwise."),
+        choices=[("backlog", _("Yes, they take it later")), ("lost", _("No, the sale is lost"))],
+        required=False,
+        empty_value="backlog",
+    )
+
+
 class PolicyForm(forms.Form):
     frozen_weeks = NumberField(
         label=_("Frozen weeks"),
@@ -171,6 +182,7 @@ class PolicyForm(forms.Form):
         most=MOST_WEEKS_CONSUMED,
         whole=True,
     )
+    unmet = unmet_field()
 
     def __init__(self, data: Any, policy: Policy) -> None:
         super().__init__(data, initial={name: getattr(policy, name) for name in self.base_fields})

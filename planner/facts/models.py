@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from planner.catalog.models import Line, Product
+from planner.common.fields import CHOICE_LABELS
 from planner.common.journal import LoggedManager, LoggedModel
 from planner.common.logged import Choice, Logged
 from planner.common.models import Editable, Owned
@@ -182,6 +183,8 @@ class Policy(LoggedModel):
     consume_back = models.PositiveSmallIntegerField(default=2)
     consume_ahead = models.PositiveSmallIntegerField(default=2)
     frozen_weeks = models.PositiveSmallIntegerField(default=0)
+    # For the products that do not say whether their customers wait.
+    unmet = models.CharField(max_length=7, default="backlog")
 
     logged = Logged(
         gettext_noop("Planning settings"),
@@ -189,6 +192,7 @@ class Policy(LoggedModel):
             "consume_back": gettext_noop("Weeks consumed before an order"),
             "consume_ahead": gettext_noop("Weeks consumed after an order"),
             "frozen_weeks": gettext_noop("Frozen weeks"),
+            "unmet": Choice(gettext_noop("Unmet demand"), CHOICE_LABELS),
         },
     )
 

@@ -7,6 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from planner.catalog.models import Product
+from planner.catalog.structure import has_structure
 from planner.demand.working import working_forecast
 from planner.facts.baseline import Baseline, baseline_of
 from planner.facts.calendar import WEEK, planning_week, share_left
@@ -18,6 +20,8 @@ from solvers.formats.errors import InputError
 from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Arrays, Floats, to_arrays
 from solvers.model.on_time import on_time_chances
+from solvers.model.rules import kept_quantities
+from solvers.planning.promise.main_routes import on_main_routes
 
 # Stands in for an allowed shortage, which only a search can turn into a cost.
 _USUAL_TARGET = 0.95
@@ -53,24 +57,44 @@ def standing(plant: Plant, product_ids: Collection[int]) -> Standing:
     passed = baseline.column(start)
     if passed is None:
         raise InputError(_("The plan in force has ended. Plan the week first."))
+    if has_structure(plant.pk):
+        # Routes, crews and components can link a product to any other.
+        stored = Product.objects.filter(plant=plant).values_list("pk", "sku")
+        product_ids = {*product_ids, *(pk for pk, sku in stored if sku in baseline.rows)}
     problem, labels = baseline.rebuild(start, baseline.data.weeks - passed, product_ids)
     data = _priced(to_arrays(problem), baseline)
+    routes = data.routes
     rows = {sku: row for row, sku in enumerate(data.sku)}
-    quantities = np.zeros(data.mean.shape)
-    for sku in rows.keys() & baseline.rows.keys():
-        quantities[rows[sku]] = baseline.quantities[baseline.rows[sku], passed : passed + data.weeks]
+    quantities = np.zeros((len(routes), data.weeks))
+    planned = _route_keys(baseline.data)
+    for (sku, line), route in _route_keys(data).items():
+        if sku not in baseline.rows:
+            continue
+        if routes.counts[rows[sku]] == 1:
+            quantities[route] = baseline.quantities[baseline.rows[sku], passed : passed + data.weeks]
+        elif (sku, line) in planned:
+            quantities[route] = baseline.route_quantities[planned[sku, line], passed : passed + data.weeks]
         now = opening_in(labels, sku)
         then = opening_in(baseline.labels, sku) if passed == 0 else None
         # Of a week that has begun, a count already holds some of the output.
         share = share_left(now.day_in(start) if now else start) / share_left(then.day_in(start) if then else start)
-        quantities[rows[sku], 0] *= min(share, 1.0)
+        quantities[route, 0] *= min(share, 1.0)
     # Where there is a production order, it says what is still to be made, even if that is nothing.
+    is_ordered = ~np.isnan(data.locked)
     ordered = ProductionOrder.objects.filter(plant=plant, week__gte=start, week__lt=start + WEEK * data.weeks)
     for sku, week in narrowed(ordered, "product", product_ids).values_list("product__sku", "week"):
         if sku in rows:
-            quantities[rows[sku], (week - start).days // 7] = 0.0
-    quantities = np.where(np.isnan(data.locked), quantities, data.locked)
+            is_ordered[rows[sku], (week - start).days // 7] = True
+    is_kept = is_ordered[routes.product] | ~np.isnan(routes.locked)
+    data, quantities = on_main_routes(data, np.where(is_kept, kept_quantities(data), quantities))
     return Standing(baseline, start, _frozen(data, quantities, policy_of(plant).frozen_weeks), quantities)
+
+
+def _route_keys(data: Arrays) -> dict[tuple[str, str], int]:
+    """The row of each route, by its product and line."""
+    lines = [*data.lines.names, ""]
+    routes = zip(data.routes.product.tolist(), data.routes.line.tolist(), strict=True)
+    return {(data.sku[product], lines[line]): route for route, (product, line) in enumerate(routes)}
 
 
 def _priced(data: Arrays, baseline: Baseline) -> Arrays:

@@ -1,6 +1,7 @@
 """The stock with which a week opens: its count, or else an estimate from the last figure that is known."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -8,9 +9,10 @@ from datetime import date
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from planner.catalog.models import Product
+from planner.common.weeks import parse_week
 from planner.facts.baseline import Baseline
 from planner.facts.calendar import WEEK, mondays, share_left
-from planner.facts.models import StockCount, narrowed
+from planner.facts.models import StockCount, narrowed, policy_of
 from planner.facts.opening import Opening, Source, opening_in
 from planner.facts.sales import sold_in
 from planner.facts.supply import Production, Supply, lead_time_of
@@ -57,12 +59,14 @@ class Position:
         self.start, self.follows = start, follows
         self.baseline = baseline if baseline and baseline.start <= start else None
         ids = [product.pk for product in products]
+        self._usual_unmet = policy_of(plant).unmet
         self.counts = newest_counts(plant, start + WEEK, ids)
         anchors = {product.sku: self._anchor(product) for product in products}
         days = [anchor.day for anchor in anchors.values()]
         earliest = min([start, *days, *([self.baseline.start] if self.baseline else [])])
         longest_lead = max(map(lead_time_of, products), default=0)
-        self.production = Production(plant, start, since=earliest - WEEK * (longest_lead + 1), ids=ids)
+        longest_life = max((product.effective_values.get("shelf_life", 0) for product in products), default=0)
+        self.production = Production(plant, start, since=earliest - WEEK * (longest_lead + longest_life + 1), ids=ids)
         self._sold = sold_in(plant, mondays(min(days), start), ids) if days and min(days) < start else {}
         self.supplies = {product.sku: self.production.supply(product, self.baseline) for product in products}
         self.openings = {product.sku: self._opening(product, anchors[product.sku]) for product in products}
@@ -102,6 +106,7 @@ class Position:
         weeks = mondays(anchor.day, self.start)
         since = anchor.opening.date or anchor.day.isoformat()
         stock = anchor.opening.quantity + self._arrived(product, self.supplies[product.sku], anchor)
+        stock -= _total(self._planned_use(product, weeks), _planned_share(anchor))
         sold = self._sold.get(product.sku, {})
         if all(monday in sold for monday in weeks):
             gone = _total([sold[monday] for monday in weeks], share_left(anchor.day))
@@ -109,7 +114,7 @@ class Position:
             return Opening(round(max(stock - gone, min(anchor.opening.quantity, 0.0)), 6), Source.ROLLED, since)
         if (expected := self._planned_demand(product, weeks)) is not None:
             gone = anchor.opening.overdue + _total(expected, _planned_share(anchor))
-            least = 0.0 if product.effective_values.get("unmet") == "lost" else -math.inf
+            least = 0.0 if product.effective_values.get("unmet", self._usual_unmet) == "lost" else -math.inf
             return Opening(round(max(stock - gone, least), 6), Source.PLANNED, since)
         return Opening(anchor.opening.quantity, Source.OUTDATED, since)
 
@@ -118,6 +123,35 @@ class Position:
         reported = [supply.ordered.get(monday, 0.0) + product.receipts.get(iso_week(monday), 0.0) for monday in weeks]
         planned = [supply.planned.get(monday, 0.0) for monday in weeks]
         return _total(reported, share_left(anchor.day)) + _total(planned, _planned_share(anchor))
+
+    def _planned_use(self, product: Product, weeks: list[date]) -> list[float]:
+        """Nobody reports what runs take of a component, so it is taken to be what the plan in force said."""
+        baseline = self.baseline
+        if baseline is None or baseline.data.bill is None or product.sku not in baseline.rows:
+            return [0.0]
+        used = baseline.used[baseline.rows[product.sku]]
+        return [0.0 if (column := baseline.column(week)) is None else float(used[column]) for week in weeks]
+
+    def arrived_before(self, product: Product, most_weeks: int) -> list[float]:
+        """What is known to have arrived 0, 1, 2 and more weeks ago, as far back as anything did.
+
+        The opening stock of the plan in force counts too, so that stock grows older from one plan to the next.
+        """
+        supply = self.supplies[product.sku]
+        receipts = {parse_week(week): units for week, units in product.receipts.items()}
+        arrivals = defaultdict[date, float](float)
+        for amounts in (supply.ordered, supply.planned, receipts):
+            for monday, units in amounts.items():
+                arrivals[monday] += units if monday < self.start else 0.0
+        baseline = self.baseline
+        if baseline and product.sku in baseline.rows:
+            for age, units in enumerate(baseline.data.initial_ages[baseline.rows[product.sku]].tolist()):
+                monday = baseline.start - WEEK * age
+                # Those of its first week come on top of that week's arrivals, and older ones are among theirs.
+                arrivals[monday] = max(arrivals[monday], units) if age else arrivals[monday] + units
+        ages = [(self.start - monday).days // 7 for monday, units in arrivals.items() if units > 0]
+        oldest = min(max(ages, default=0), most_weeks)
+        return [arrivals[self.start - WEEK * age] for age in range(oldest + 1)]
 
     def _planned_demand(self, product: Product, weeks: list[date]) -> list[float] | None:
         baseline = self.baseline

@@ -10,10 +10,13 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from planner.catalog.models import Line, Product
+from planner.catalog.structure import bill_of, stored_routes, with_parts
 from planner.catalog.values import missing
 from planner.common.fields import NumberField
 from planner.common.numbers import number
 from planner.demand.models import Forecast, ForecastRow
+from planner.facts.forms import unmet_field
+from planner.facts.models import policy_of
 from planner.facts.stock import newest_counts
 from planner.home.rough_costs import cleaned_costs, cost_fields, uncertainty_field
 from planner.scenarios.models import Scenario
@@ -35,13 +38,23 @@ class FirstPlanForm(forms.Form):
         self.scenario, forecast = scenario, scenario.forecast
         rows = list(ForecastRow.objects.filter(forecast=forecast).select_related("product__source"))
         self.lacking = {row.product: names for row in rows if (names := missing(row.product.effective_values))}
+        sold = {row.product.sku for row in rows}
+        if parts := with_parts(sold, bill_of(forecast.plant_id)) - sold:
+            for product in Product.objects.filter(plant_id=forecast.plant_id).select_related("source"):
+                if product.sku in parts and (names := missing(product.effective_values, is_sold=False)):
+                    self.lacking[product] = names
         counted = newest_counts(forecast.plant)
         uncounted = [row for row in rows if row.product_id not in counted]
         self.stockless = [row for row in uncounted if "initial_stock" not in row.product.effective_values]
         self.fields |= cost_fields(set().union(*self.lacking.values()), currency)
+        self.policy = policy_of(forecast.plant)
+        if self.lacking or not Scenario.objects.filter(plant_id=forecast.plant_id).exists():
+            self.fields["unmet"] = unmet_field()
+            self.initial["unmet"] = self.policy.unmet
         if forecast.uncertainty is None and any(row.sd is None for row in rows):
             self.fields["uncertainty"] = uncertainty_field()
-        if lineless := [row.mean for row in rows if row.product.line_id is None]:
+        routed = stored_routes(forecast.plant_id)
+        if lineless := [row.mean for row in rows if row.product.line_id is None and row.product_id not in routed]:
             self._ask_for_capacity(forecast, np.sum(lineless, axis=0))
         if self.stockless:
             self.fields["cover"] = NumberField(
@@ -106,11 +119,14 @@ class FirstPlanForm(forms.Form):
             entered.get("line") if entered.get("capacity") is None else new_line(forecast.plant_id, entered["capacity"])
         )
         if line:
-            lineless = Product.objects.filter(forecast_rows__forecast=forecast, line=None)
+            lineless = Product.objects.filter(forecast_rows__forecast=forecast, line=None, routes=None)
             lineless.update(line=line, version=F("version") + 1)
         if "uncertainty" in entered:
             Forecast.objects.filter(pk=forecast.pk).update(uncertainty=entered["uncertainty"], version=F("version") + 1)
             forecast.refresh_from_db()
+        if self.data.get("unmet") and entered.get("unmet", self.policy.unmet) != self.policy.unmet:
+            self.policy.unmet = entered["unmet"]
+            self.policy.save()
         self.scenario.weeks = entered["weeks"]
         if self.scenario.pk:
             self.scenario.advance()

@@ -13,6 +13,8 @@ from planner.catalog.values import to_terms
 from planner.common.fields import NumberField, WeekField
 from planner.common.weeks import this_monday
 from planner.demand.models import Forecast, ForecastRow
+from planner.facts.forms import unmet_field
+from planner.facts.models import policy_of
 from planner.home.first_plan import new_line
 from planner.home.rough_costs import cleaned_costs, cost_fields, uncertainty_field
 from planner.plants.models import Plant
@@ -52,6 +54,7 @@ class QuickPlanForm(forms.Form):
         super().__init__(data)
         self.plant, self.grid = plant, grid_of(data)
         self.own_skus = set(Product.objects.filter(plant=plant).values_list("sku", flat=True))
+        self.usual_unmet = self.initial["unmet"] = policy_of(plant).unmet
         self.fields |= {
             "start": WeekField(
                 label=_("First week"), help_text=_("The week of the first column."), initial=this_monday()
@@ -67,6 +70,7 @@ class QuickPlanForm(forms.Form):
                 label=_("Capacity (units a week)"), help_text=_("Needed if there is a limit."), least=0, required=False
             ),
             **cost_fields({"setup_cost", "holding_cost", "shortage_cost"}, plant.currency),
+            "unmet": unmet_field(),
             "keep": forms.BooleanField(
                 label=_("Keep as a scenario"),
                 help_text=_("Adds these products and their forecast to yours, so that you can try what-ifs."),
@@ -113,6 +117,7 @@ class QuickPlanForm(forms.Form):
         optional = {
             "initial_stock": entry.stock or None,
             "run_out_week": entered["risk"],
+            "unmet": None if entered["unmet"] == "backlog" == self.usual_unmet else entered["unmet"],
             "max_quantity": entered["capacity"] if entered["limit"] == "each" else None,
         }
         return self.costs | {name: value for name, value in optional.items() if value is not None}

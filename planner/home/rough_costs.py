@@ -27,15 +27,6 @@ def cost_fields(lacking: set[str], currency: str) -> dict[str, forms.Field]:
     return fields
 
 
-def unmet_field() -> forms.Field:
-    return forms.ChoiceField(
-        label=_("If you run out, do customers wait?"),
-        help_text=_("If they do not, nothing is made for them later, and the shortage cost is what a lost sale costs."),
-        choices=[("backlog", _("Yes, they take it later")), ("lost", _("No, the sale is lost"))],
-        required=False,
-    )
-
-
 def uncertainty_field() -> forms.Field:
     return NumberField(
         label=_("Uncertainty (%)"),

@@ -34,7 +34,7 @@ def plan_in_force(plant: Plant) -> Baseline | None:
         start=reading.start,
         made_at=run.created_at,
         data=reading.data,
-        quantities=reading.evaluation.quantities,
+        route_quantities=reading.evaluation.route_quantities,
         labels=reading.labels,
         rebuild=partial(_rebuilt, run),
     )

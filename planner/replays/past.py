@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from planner.catalog.models import Product
+from planner.catalog.structure import bill_of, with_parts
 from planner.common.text import some
 from planner.demand.models import History
 from planner.facts.models import ProductionOrder, StockCount
@@ -16,6 +17,7 @@ from solvers.formats.problem import Problem
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Floats
+from solvers.model.stock import ages_of_stock
 from solvers.replay.past import USUAL_HORIZON, Past, check_weeks, whole_weeks
 
 # Production that is on record from this near the first replayed week on is taken to be complete.
@@ -56,6 +58,9 @@ def gather(history: History, weeks: int) -> Gathered:
     if left_out := sorted(sold.difference(skus)):
         template = _("Products that were left out because their costs are incomplete: {count} ({skus}).")
         notes.append(Message(template, count=len(left_out), skus=some(left_out)))
+    if at_hand := sorted(with_parts(skus, bill_of(history.plant_id)).difference(skus)):
+        template = _("Components without sales of their own are taken to be at hand: {count} ({skus}).")
+        notes.append(Message(template, count=len(at_hand), skus=some(at_hand)))
     counts = StockCount.objects.filter(plant_id=history.plant_id, date=start)
     counted = dict(counts.values_list("product__sku", "quantity"))
     production = _production(history.plant_id, start)
@@ -97,6 +102,10 @@ def _opened(plant: Problem, counted: Mapping[str, float], production: Mapping[st
             runs = production.get(product.sku, {})
             lead_time = product.lead_time
             receipts = [runs.get(week - lead_time, 0.0) * (week < lead_time) for week in range(plant.weeks)]
-            product = product.model_copy(update={"initial_stock": counted[product.sku], "receipts": receipts})
+            opening: dict[str, object] = {"initial_stock": counted[product.sku], "receipts": receipts}
+            arrived = [runs.get(-age - lead_time, 0.0) * (age > 0) for age in range(product.shelf_life or 0)]
+            if any(arrived):
+                opening["initial_ages"] = ages_of_stock(counted[product.sku], arrived)
+            product = product.model_copy(update=opening)
         products.append(product)
     return plant.model_copy(update={"products": products})

@@ -8,18 +8,23 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from planner.catalog import value_forms
-from planner.catalog.models import Line, Product
+from planner.catalog.crews import crew_names
+from planner.catalog.models import Line, Product, Route
+from planner.catalog.structure import all_ways, bill_of, shows_structure, with_parts
 from planner.catalog.values import FIELDS
-from planner.common.fields import NumberField, WeekField
+from planner.common.fields import NumberField, WeekField, form_field
 from planner.common.forms import add_faults
 from planner.common.text import say
 from planner.scenarios.changes import SCALED_FIELDS, Change, read_change
 from planner.scenarios.forms import method_field
 from planner.scenarios.models import Scenario
 from planner.sheets.values.dates import iso_week
+from solvers.formats import problem
 from solvers.formats.errors import InputError
+from solvers.formats.terms import MAX_WEEKS
 
 _WEEKS = ["first_week", "last_week"]
+_ROUTE_FIGURES = ["capacity_use", "setup_time", "setup_cost", "extra_unit_cost"]
 _VALUES = ["setup_cost", "holding_cost", "shortage_cost", "fill_rate", "allowed_shortage", "min_stock", "lead_time"]
 # What a planner may ask, and the fields that each question needs.
 KINDS: dict[str, tuple[Any, list[str]]] = {
@@ -28,11 +33,50 @@ KINDS: dict[str, tuple[Any, list[str]]] = {
     "line_down": (gettext_lazy("A line is down"), ["line", *_WEEKS]),
     "extra_shift": (gettext_lazy("A line gets an extra shift"), ["line", "amount", *_WEEKS]),
     "capacity": (gettext_lazy("A line is faster or slower"), ["line", "by", *_WEEKS]),
+    "supplier_late": (gettext_lazy("A supplier is late"), ["supplier", "weeks"]),
+    "route_closed": (gettext_lazy("A route is closed"), ["line", *_WEEKS, "skus"]),
+    "route_added": (gettext_lazy("A route is added"), ["line", *_ROUTE_FIGURES, "skus"]),
+    "crew_short": (gettext_lazy("A crew is short"), ["line", "absent", *_WEEKS]),
     "cost": (gettext_lazy("A cost goes up or down"), ["field", "by", "skus"]),
     "values": (gettext_lazy("Other costs or service targets"), [*_VALUES, "skus"]),
     "run_out": (gettext_lazy("Demand for a product ends"), ["last_week", "risk", "skus"]),
     "method": (gettext_lazy("Another planning method"), ["method"]),
 }
+
+
+def kinds_for(plant_id: int) -> dict[str, Any]:
+    """The titles of the questions that make sense in a plant."""
+    has_routes = shows_structure(plant_id)
+    needs = {
+        "supplier_late": bool(_suppliers(plant_id)),
+        "route_closed": has_routes,
+        "route_added": has_routes,
+        "crew_short": bool(crew_names(plant_id)),
+    }
+    return {kind: title for kind, (title, _names) in KINDS.items() if needs.get(kind, True)}
+
+
+def _suppliers(plant_id: int) -> list[str]:
+    return sorted(set(Route.objects.filter(plant_id=plant_id).values_list("supplier", flat=True)) - {""})
+
+
+def products_in(scenario: Scenario) -> dict[str, str]:
+    """The names of the forecast's products and their components, by SKU."""
+    skus = with_parts(scenario.forecast.rows.values_list("product__sku", flat=True), bill_of(scenario.plant_id))
+    named = Product.objects.filter(plant_id=scenario.plant_id).values_list("sku", "name")
+    return {sku: name for sku, name in named if sku in skus}
+
+
+def _lines_for(kind: str, scenario: Scenario) -> list[Line]:
+    lines = list(Line.objects.filter(plant_id=scenario.plant_id))
+    if kind == "route_added":
+        return lines
+    skus = products_in(scenario)
+    ways = [way for product, way in all_ways(scenario.plant_id) if product.sku in skus]
+    making = {way.line for way in ways}
+    crews = {crew for way in ways for crew in way.also_uses}
+    wanted = {"crew_short": crews, "route_closed": making}.get(kind, making | crews)
+    return [line for line in lines if line.name in wanted]
 
 
 class SkusField(forms.CharField):
@@ -62,11 +106,15 @@ class ChangeForm(forms.Form):
     def __init__(self, data: Any = None, *, scenario: Scenario, kind: str, currency: str) -> None:
         super().__init__(data)
         self.kind, names = kind, KINDS[kind][1]
-        products = Product.objects.filter(forecast_rows__forecast_id=scenario.forecast_id)
-        self.products = dict(products.values_list("sku", "name")) if "skus" in names else {}
-        lines = list(Line.objects.filter(products__in=products).distinct()) if "line" in names else []
+        self.products = products_in(scenario) if "skus" in names else {}
+        lines = _lines_for(kind, scenario) if "line" in names else []
         self.product_choices = list(self.products.items())
         available = self._fields(lines) | value_forms.value_fields(_VALUES, currency)
+        if kind == "supplier_late":
+            choices = [(name, name) for name in _suppliers(scenario.plant_id)]
+            available["supplier"] = forms.ChoiceField(label=_("Supplier"), choices=choices)
+        elif kind == "route_added":
+            available |= {name: form_field(problem.Route.model_fields[name], currency) for name in _ROUTE_FIGURES}
         self.fields = {name: available[name] for name in names}
         if kind == "run_out":
             self.fields["last_week"].help_text = _(
@@ -78,6 +126,15 @@ class ChangeForm(forms.Form):
             self.fields["last_week"].help_text = _("If empty, it is down for one week.")
         elif kind == "uncertainty":
             self.fields["by"].label = _("Change in uncertainty (%)")
+        elif kind == "crew_short":
+            self.fields["line"].label = _("Crew")
+            self.fields["line"].help_text = ""
+        elif kind in ("route_closed", "route_added"):
+            choices = [*((line.name, line.name) for line in lines), ("", _("No line: a supplier or subcontractor"))]
+            hint = (
+                _("A figure that is left empty is that of the product's first route.") if "setup_cost" in names else ""
+            )
+            self.fields["line"] = forms.ChoiceField(label=_("Line"), help_text=hint, choices=choices, required=False)
 
     def _fields(self, lines: list[Line]) -> dict[str, forms.Field]:
         return {
@@ -87,6 +144,16 @@ class ChangeForm(forms.Form):
                 least=-1,
                 most=100,
                 share=True,
+            ),
+            "absent": NumberField(
+                label=_("Missing (%)"), help_text=_("25 if one in four is away."), least=0, most=1, share=True
+            ),
+            "weeks": NumberField(
+                label=_("Delay (weeks)"),
+                help_text=_("For what is on order, and for new orders."),
+                least=1,
+                most=MAX_WEEKS,
+                whole=True,
             ),
             "amount": NumberField(label=_("Extra capacity a week"), help_text=_("In the line's own unit."), least=0),
             "first_week": WeekField(label=_("First week"), help_text=_("If empty, from the start."), required=False),
@@ -113,6 +180,10 @@ class ChangeForm(forms.Form):
         stated |= {name: iso_week(stated[name]) for name in _WEEKS if name in stated}
         if self.kind == "line_down":
             stated.setdefault("last_week", stated["first_week"])
+        elif self.kind == "crew_short":
+            stated |= {"kind": "capacity", "by": -stated.pop("absent")}
+        elif self.kind in ("route_closed", "route_added"):
+            stated["line"] = stated["line"] or None
         elif self.kind == "values":
             stated["values"] = {name: stated.pop(name) for name in _VALUES if name in stated}
             if not stated["values"]:

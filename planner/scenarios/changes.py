@@ -2,34 +2,23 @@
 
 from functools import cache
 from typing import Annotated, Any, Literal, Self, get_args
-from uuid import uuid4
 
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, model_validator
 
 from planner.catalog import values as product_values
 from planner.common.fields import CHOICE_LABELS, label_of
 from planner.common.numbers import number, percent
 from planner.common.text import say
-from planner.common.weeks import parse_week
+from planner.scenarios.change_base import Change, IsoWeek, OfLine, OfProducts, OfWeeks
 from planner.scenarios.draft import Draft
-from planner.sheets.values.dates import iso_week
+from planner.scenarios.route_changes import RouteAdded, RouteClosed, SupplierLate
 from solvers.formats.errors import Fault, InputError, faults_of
-from solvers.formats.fields import Amount, Record, Signed, unit_of
+from solvers.formats.fields import Amount, Signed, unit_of
 from solvers.formats.problem import Name
 from solvers.formats.terms import Risk
 from solvers.formats.text import gettext_noop
 from solvers.methods import METHODS
-
-_NAMED_PRODUCTS = 4
-
-
-def _iso_week(text: str) -> str:
-    try:
-        return iso_week(parse_week(text))
-    except ValueError:
-        raise ValueError(gettext_noop("must be a week such as 2027-W14")) from None
 
 
 def _method(name: str) -> str:
@@ -38,81 +27,17 @@ def _method(name: str) -> str:
     return name
 
 
-IsoWeek = Annotated[str, AfterValidator(_iso_week)]
 # A share of the present value: 0.1 is 10% more, and -1 leaves nothing.
 Rise = Annotated[float, Field(ge=-1, le=100)]
 ScaledField = Literal["setup_cost", "holding_cost", "shortage_cost", "unit_cost", "setup_time", "capacity_use"]
 SCALED_FIELDS = get_args(ScaledField)
 
 
-class Change(Record):
-    kind: str
-    id: str = Field(default_factory=lambda: uuid4().hex[:12], pattern=r"^[0-9a-z]{1,32}$")
-
-    def apply(self, draft: Draft) -> None:
-        raise NotImplementedError
-
-    def words(self, currency: str) -> str:
-        raise NotImplementedError
-
-    def misses(self, draft: Draft) -> bool:
-        """Whether it names products, a line or weeks that the scenario does not have."""
-        return False
-
-
-class _OfProducts(Change):
-    skus: list[Name] = Field(default=[], description="Empty for every product.")
-
-    def misses(self, draft: Draft) -> bool:
-        return any(sku not in draft.products for sku in self.skus) or super().misses(draft)
-
-    def _products(self) -> str:
-        if not self.skus:
-            return _("all products")
-        if len(self.skus) <= _NAMED_PRODUCTS:
-            return ", ".join(self.skus)
-        others = len(self.skus) - _NAMED_PRODUCTS + 1
-        named = ", ".join(self.skus[: _NAMED_PRODUCTS - 1])
-        return ngettext("%(named)s and %(others)d other", "%(named)s and %(others)d others", others) % {
-            "named": named,
-            "others": others,
-        }
-
-
-class _OfWeeks(Change):
-    first_week: IsoWeek | None = None
-    last_week: IsoWeek | None = None
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.first_week and self.last_week and self.last_week < self.first_week:
-            raise InputError(Fault(gettext_noop("must not be before the first week"), ("last_week",)))
-        return self
-
-    def misses(self, draft: Draft) -> bool:
-        return not draft.during(self.first_week, self.last_week).any() or super().misses(draft)
-
-    def _weeks(self) -> str:
-        ends = {"first": self.first_week, "last": self.last_week}
-        if self.first_week and self.last_week:
-            return (_("in %(first)s") if self.first_week == self.last_week else _("from %(first)s to %(last)s")) % ends
-        if self.first_week:
-            return _("from %(first)s on") % ends
-        return _("until %(last)s") % ends if self.last_week else _("in every week")
-
-
-class _OfLine(_OfWeeks):
-    line: Name
-
-    def misses(self, draft: Draft) -> bool:
-        return self.line not in draft.lines or super().misses(draft)
-
-
 def _by(rise: float) -> str:
     return (_("down %s") if rise < 0 else _("up %s")) % percent(abs(rise), None)
 
 
-class DemandChange(_OfProducts, _OfWeeks):
+class DemandChange(OfProducts, OfWeeks):
     """The sd moves with the mean, so the forecast stays as reliable as it was."""
 
     kind: Literal["demand"] = "demand"
@@ -128,7 +53,7 @@ class DemandChange(_OfProducts, _OfWeeks):
         return _("Demand %(by)s for %(products)s, %(weeks)s") % parts
 
 
-class UncertaintyChange(_OfProducts, _OfWeeks):
+class UncertaintyChange(OfProducts, OfWeeks):
     kind: Literal["uncertainty"] = "uncertainty"
     by: Rise
 
@@ -142,7 +67,7 @@ class UncertaintyChange(_OfProducts, _OfWeeks):
         return _("Uncertainty %(by)s for %(products)s, %(weeks)s") % parts
 
 
-class LineDown(_OfLine):
+class LineDown(OfLine):
     kind: Literal["line_down"] = "line_down"
 
     def apply(self, draft: Draft) -> None:
@@ -154,7 +79,7 @@ class LineDown(_OfLine):
         return _("%(line)s is down %(weeks)s") % {"line": self.line, "weeks": self._weeks()}
 
 
-class ExtraShift(_OfLine):
+class ExtraShift(OfLine):
     kind: Literal["extra_shift"] = "extra_shift"
     amount: Amount
 
@@ -167,7 +92,7 @@ class ExtraShift(_OfLine):
         return _("%(line)s has %(amount)s more capacity a week %(weeks)s") % parts
 
 
-class CapacityChange(_OfLine):
+class CapacityChange(OfLine):
     kind: Literal["capacity"] = "capacity"
     by: Rise
 
@@ -180,7 +105,7 @@ class CapacityChange(_OfLine):
         return _("Capacity of %(line)s %(by)s %(weeks)s") % parts
 
 
-class CostChange(_OfProducts):
+class CostChange(OfProducts):
     """A product that has no such value, such as a shortage cost beside a fill-rate target, stays as it is."""
 
     kind: Literal["cost"] = "cost"
@@ -191,6 +116,9 @@ class CostChange(_OfProducts):
         for product in draft.chosen(self.skus):
             if (value := self._present(product.values)) is not None:
                 product.values = product_values.overlay(product.values, {self.field: value * (1 + self.by)})
+            for way in product.ways:
+                if self.field in way.figures:
+                    way.figures[self.field] *= 1 + self.by
 
     def misses(self, draft: Draft) -> bool:
         absent = all(self._present(product.values) is None for product in draft.chosen(self.skus))
@@ -209,13 +137,15 @@ class CostChange(_OfProducts):
         }
 
 
-class ValuesChange(_OfProducts):
+class ValuesChange(OfProducts):
     kind: Literal["values"] = "values"
     values: Annotated[dict[str, float | int | str], Field(min_length=1), AfterValidator(product_values.checked)]
 
     def apply(self, draft: Draft) -> None:
         for product in draft.chosen(self.skus):
             product.values = product_values.overlay(product.values, self.values)
+            for way in product.ways:
+                way.figures = {name: value for name, value in way.figures.items() if name not in self.values}
 
     def words(self, currency: str) -> str:
         parts = []
@@ -227,7 +157,7 @@ class ValuesChange(_OfProducts):
         return _("%(values)s for %(products)s") % {"values": "; ".join(parts), "products": self._products()}
 
 
-class RunOutChange(_OfProducts):
+class RunOutChange(OfProducts):
     kind: Literal["run_out"] = "run_out"
     last_week: IsoWeek | None = None
     risk: Risk | None = None
@@ -294,7 +224,10 @@ AnyChange = Annotated[
     | ValuesChange
     | RunOutChange
     | MethodChange
-    | Actuals,
+    | Actuals
+    | SupplierLate
+    | RouteClosed
+    | RouteAdded,
     Field(discriminator="kind"),
 ]
 

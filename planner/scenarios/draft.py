@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.catalog.values import missing
+from planner.sheets.ways import Way
 from solvers.model.arrays import Floats
 
 
@@ -20,14 +21,23 @@ class DraftLine:
 
 
 @dataclass
+class DraftWay(Way):
+    """Weeks count from 0. Nothing is made in those that are `closed`."""
+
+    closed: set[int] = field(default_factory=set)
+    firm: dict[int, float] = field(default_factory=dict)
+
+
+@dataclass
 class DraftProduct:
     """Weeks are ISO weeks. `under_way` is production that has left the line and arrives in those weeks.
 
-    `orders`, `firm` and `arriving` come from the plant's facts, and are None where those say nothing.
+    `orders`, `arriving` and `ages` come from the plant's facts, and are None where those say nothing.
+    Its supplier delivers `late` by so many weeks.
     """
 
     name: str
-    line: str | None
+    ways: list[DraftWay]
     values: dict[str, Any]
     mean: Floats
     sd: Floats
@@ -35,7 +45,11 @@ class DraftProduct:
     last_week: str | None
     under_way: dict[str, float] = field(default_factory=dict)
     orders: Floats | None = None
-    firm: dict[int, float] | None = None
+    ages: list[float] | None = None
+    family: str | None = None
+    components: dict[str, float] = field(default_factory=dict)
+    is_component: bool = False
+    late: int = 0
     arriving: Floats | None = None
     # What its forecast found; the distribution counts where the product leaves it to be chosen.
     persistence: float = 0.0
@@ -44,15 +58,20 @@ class DraftProduct:
     @property
     def lacking(self) -> list[str]:
         """The fields without which it cannot be planned."""
-        return missing(self.values) + ["sd"] * bool(np.isnan(self.sd).any())
+        is_sold = not self.is_component or bool(self.mean.any())
+        return missing(self.values, is_sold=is_sold) + ["sd"] * bool(np.isnan(self.sd).any())
 
 
 @dataclass
 class Draft:
+    """`lines` are those that its products use, and `spare_lines` the plant's others."""
+
     weeks: list[str]
     products: dict[str, DraftProduct]
     lines: dict[str, DraftLine]
     method: str
+    spare_lines: dict[str, DraftLine]
+    families: dict[str, dict[str, object]]
 
     def chosen(self, skus: list[str]) -> Iterator[DraftProduct]:
         """No SKUs means every product."""

@@ -9,6 +9,7 @@ from typing import Any
 from django.db.models import Exists, OuterRef
 
 from planner.catalog.models import Line, Product
+from planner.catalog.structure import Bill, with_parts
 from planner.common.text import some
 from planner.facts.baseline import baseline_of
 from planner.facts.calendar import WEEK, share_left
@@ -24,10 +25,12 @@ from planner.scenarios.models import Scenario
 from planner.sheets.values.dates import iso_week
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
+from solvers.model.stock import ages_of_stock
 
 
 class Facts:
-    """`products` are, by SKU, those of the forecast and any other that has an order within the horizon.
+    """`products` are, by SKU, those of the forecast and any other that has an order within the horizon,
+    with all that they are made from.
 
     With `only`, they are the products with those ids.
     """
@@ -38,6 +41,7 @@ class Facts:
         forecast_products: Sequence[Product],
         start: date,
         weeks: int,
+        bill: Bill,
         only: Collection[int] | None = None,
     ) -> None:
         self.plant = plant = scenario.plant
@@ -47,6 +51,11 @@ class Facts:
         self.book = open_orders(plant, end, only)
         self.unforecast = _unforecast(scenario, start, end, only)
         products = [*forecast_products, *self.unforecast]
+        self.bill = bill
+        named = {product.sku for product in products}
+        if parts := with_parts(named, bill) - named:
+            stored = Product.objects.filter(plant=plant).select_related("source")
+            products += [product for product in stored if product.sku in parts]
         self.products = {product.sku: product for product in products}
         self.baseline = baseline_of(plant)
         self.position = Position(plant, products, start, self.baseline, follows=self.follows)
@@ -73,7 +82,9 @@ class Facts:
         newcomers = {product.sku for product in self.unforecast}
         if self.follows and self.baseline:
             newcomers.update(sku for sku in draft.products if sku not in self.baseline.rows)
-        incomplete = sorted(sku for sku in newcomers if draft.products[sku].lacking)
+        lacking = {sku for sku, product in draft.products.items() if product.lacking}
+        unready = {sku for sku in newcomers if lacking & with_parts([sku], self.bill)}
+        incomplete = sorted(unready - with_parts(draft.products.keys() - unready, self.bill))
         if incomplete and len(incomplete) < len(draft.products):
             for sku in incomplete:
                 del draft.products[sku]
@@ -90,6 +101,7 @@ class Facts:
             if planned := self._settle_production(sku, product, openings[sku], draft, lines):
                 under_way[sku] = planned
             openings[sku] = self._settle_demand(sku, product, openings[sku])
+            self._settle_ages(sku, product)
         orders = [
             [order.number, order.customer, sku, order.due.isoformat(), order.quantity]
             for sku in draft.products
@@ -115,7 +127,8 @@ class Facts:
         """A line has as much of the first week left as its products have on average."""
         shares = defaultdict(list)
         for sku, product in draft.products.items():
-            shares[product.line].append(share_left(openings[sku].day_in(self.horizon.start)))
+            for name in {line for way in product.ways for line in way.lines}:
+                shares[name].append(share_left(openings[sku].day_in(self.horizon.start)))
         for name, line in draft.lines.items():
             if shares[name]:
                 share = sum(shares[name]) / len(shares[name])
@@ -133,6 +146,14 @@ class Facts:
             product.values["initial_stock"] = demand.initial_stock
         return demand.opening
 
+    def _settle_ages(self, sku: str, product: DraftProduct) -> None:
+        """Stock that is counted can still be shipped, so none is taken to be past its shelf life."""
+        life = product.values.get("shelf_life")
+        stock = product.values.get("initial_stock", 0.0)
+        if life and stock > 0:
+            ages = ages_of_stock(stock, self.position.arrived_before(self.products[sku], life - 1))
+            product.ages = ages if any(ages[1:]) else None
+
     def _settle_production(
         self, sku: str, product: DraftProduct, opening: Opening, draft: Draft, lines: Mapping[int, Line]
     ) -> dict[str, float]:
@@ -149,14 +170,15 @@ class Facts:
         elif self.follows:
             arriving += self.horizon.weekly(supply.planned)
             planned = {iso_week(week): units for week, units in supply.planned.items() if week >= self.horizon.start}
-        product.firm = {}
         for run in runs:
             column = self.horizon.column(run.week)
-            if run.line_id in (None, self.products[sku].line_id):
-                product.firm[column] = round(product.firm.get(column, 0.0) + run.quantity, 9)
-            else:
+            line = lines[run.line_id].name if run.line_id in lines else None
+            way = next((way for way in product.ways if way.line == line), None if line else product.ways[0])
+            if way is None:
                 arriving += self.horizon.weekly({run.week + WEEK * lead_time: run.quantity})
-                _occupy(draft, lines[run.line_id].name if run.line_id in lines else "", column, run, product)
+                _occupy(draft, line or "", column, run, product)
+            elif column not in way.closed:
+                way.firm[column] = way.firm.get(column, 0.0) + run.quantity
         product.arriving = arriving
         return planned
 

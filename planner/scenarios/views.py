@@ -15,7 +15,7 @@ from planner.demand.models import Forecast
 from planner.plants.access import needs
 from planner.plants.models import Role
 from planner.scenarios.build import Built, build, horizon
-from planner.scenarios.change_forms import KINDS, ChangeForm
+from planner.scenarios.change_forms import KINDS, ChangeForm, kinds_for
 from planner.scenarios.changes import describe
 from planner.scenarios.copying import copy_of, set_changes
 from planner.scenarios.forms import ScenarioForm
@@ -51,7 +51,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         context["faults"] = error.faults[:10]
     context |= {
         "changes": _changes(scenario, built, request.plant.currency),
-        "kinds": {kind: title for kind, (title, _fields) in KINDS.items()},
+        "kinds": kinds_for(scenario.plant_id),
         "execution": CHOICE_LABELS[scenario.execution],
     }
     return render(request, "scenarios/detail.html", context)

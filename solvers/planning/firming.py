@@ -2,26 +2,30 @@
 
 import numpy as np
 
-from solvers.formats.problem import Problem, Product, Resource
+from solvers.formats.problem import Problem, Product, Resource, Route
 from solvers.model.arrays import Arrays, Bools, Floats, to_arrays
-from solvers.model.load import line_load, run_load
+from solvers.model.components import components_lacking
+from solvers.model.load import line_load
 from solvers.model.rules import SLACK, kept_quantities, overloaded
-from solvers.model.run_sizes import run_limits
+from solvers.model.run_sizes import route_limits, run_limits
 
 
 def fitted(problem: Problem) -> Problem:
     """The problem with firm quantities that allow a plan.
 
-    One that its line has no room for is set free. Of one that breaks a lot rule, the part that obeys it stays firm,
-    and the rest is a receipt that takes its share of the line.
+    One that lacks room on its line, or components that can still arrive, is set free. Of one that breaks a lot rule,
+    the part that obeys it stays firm, and the rest is a receipt that takes its share of the line.
     """
     if not any(product.firm or product.routes for product in problem.products):
         return problem
     data = to_arrays(problem)
-    freed = _without_room(data, np.zeros(data.firm.shape, dtype=bool))
-    rest = np.where(data.firm & ~freed, data.locked - allowed_runs(data, np.nan_to_num(data.locked)), 0.0)
-    rest[(rest <= SLACK) | (data.routes.counts > 1)[:, None]] = 0
-    return _with_receipts(_set_free(problem, freed), data, rest)
+    routes = data.routes
+    freed = _impossible(data, np.zeros(data.firm.shape, dtype=bool))
+    is_firm = routes.firm | (data.firm & (routes.counts == 1)[:, None])[routes.product]
+    firm = np.where(is_firm & ~freed[routes.product], kept_quantities(data), 0.0)
+    rest = firm - _within(firm, data.multiple[routes.product], *route_limits(data))
+    rest[rest <= SLACK] = 0
+    return _with_receipts(_set_free(problem, freed), data, firm, rest)
 
 
 def frozen(problem: Problem, weeks: int) -> Problem:
@@ -36,14 +40,17 @@ def frozen(problem: Problem, weeks: int) -> Problem:
         _held(product, np.flatnonzero(row).tolist()) for product, row in zip(problem.products, held, strict=True)
     ]
     problem = problem.model_copy(update={"products": products})
-    return _set_free(problem, _without_room(to_arrays(problem), data.firm))
+    return _set_free(problem, _impossible(to_arrays(problem), data.firm))
 
 
 def allowed_runs(data: Arrays, quantities: Floats) -> Floats:
     """The largest run within each quantity that its product's lot rules allow, which may be none."""
-    smallest, largest = run_limits(data)
-    packed = data.multiple[:, None] > 0
-    pack = np.where(packed, data.multiple[:, None], 1)
+    return _within(quantities, data.multiple, *run_limits(data))
+
+
+def _within(quantities: Floats, multiple: Floats, smallest: Floats, largest: Floats) -> Floats:
+    packed = multiple[:, None] > 0
+    pack = np.where(packed, multiple[:, None], 1)
     runs = np.minimum(np.where(packed, np.floor(quantities / pack + 1e-9) * pack, quantities), largest[:, None])
     return np.where(runs >= smallest[:, None] - SLACK, runs, 0.0)
 
@@ -55,6 +62,31 @@ def _held(product: Product, weeks: list[int]) -> Product:
     for week in weeks:
         firm[week] = product.previous[week]
     return product.model_copy(update={"firm": firm})
+
+
+def _impossible(data: Arrays, preferred: Bools) -> Bools:
+    freed = _without_room(data, preferred)
+    return freed if data.bill is None else _without_components(data, preferred, freed)
+
+
+def _without_components(data: Arrays, preferred: Bools, freed: Bools) -> Bools:
+    """`freed`, and the firm cells whose components are not there even if those are made wherever they may be."""
+    assert data.bill is not None
+    freed = freed.copy()
+    kept = np.nan_to_num(data.locked)
+    while True:
+        made = np.where(freed, 0.0, kept)
+        lacking = components_lacking(data, made) > 0
+        # From the week in which a run that is free to grow can arrive, a lack can be made up.
+        is_free = np.isnan(data.locked) | freed
+        first_free = np.where(is_free.any(axis=1), is_free.argmax(axis=1), data.weeks)
+        lacking &= np.arange(data.weeks) < (first_free + data.lead_time)[:, None]
+        takers = (data.bill @ lacking.astype(float) > 0) & data.firm & (made > 0)
+        if not takers.any():
+            return freed
+        week = int(takers.any(axis=0).argmax())
+        rows = np.flatnonzero(takers[:, week])
+        freed[rows[np.lexsort((made[rows, week], preferred[rows, week]))[0]], week] = True
 
 
 def _without_room(data: Arrays, preferred: Bools) -> Bools:
@@ -93,23 +125,26 @@ def _set_free(problem: Problem, freed: Bools) -> Problem:
     return problem.model_copy(update={"products": products})
 
 
-def _with_receipts(problem: Problem, data: Arrays, rest: Floats) -> Problem:
-    """`rest` is the part of each firm quantity that becomes a receipt."""
+def _with_receipts(problem: Problem, data: Arrays, firm: Floats, rest: Floats) -> Problem:
+    """`rest` is the part of each route's `firm` quantity that becomes a receipt."""
     if not rest.any():
         return problem
+
+    def less(way: Product | Route, parts: Floats) -> dict[str, object]:
+        weeks = zip(way.firm or (), parts.tolist(), strict=False)
+        return {"firm": [units and round(units - part, 9) for units, part in weeks] or None}
+
     products = list(problem.products)
-    taken = np.zeros((len(data.lines.names) + 1, data.weeks))
-    for row in np.flatnonzero(rest.any(axis=1)).tolist():
-        whole = np.nan_to_num(data.locked[row])
-        figures = (data.capacity_use[row], data.setup_time[row])
-        taken[data.line[row]] += run_load(whole, *figures) - run_load(whole - rest[row], *figures)
-        arriving = np.pad(rest[row], (data.lead_time[row], 0))[: data.weeks]
-        firm = [
-            units and round(units - part, 9)
-            for units, part in zip(products[row].firm or (), rest[row].tolist(), strict=False)
-        ]
-        receipts = (data.receipts[row] + arriving).tolist()
-        products[row] = products[row].model_copy(update={"firm": firm or None, "receipts": receipts})
+    totals = data.routes.totals(rest)
+    for row in np.flatnonzero(totals.any(axis=1)).tolist():
+        product = products[row]
+        arriving = np.pad(totals[row], (data.lead_time[row], 0))[: data.weeks]
+        update = less(product, totals[row]) | {"receipts": (data.receipts[row] + arriving).tolist()}
+        if product.routes:
+            parts = zip(product.routes, rest[data.routes.first[row] :], strict=False)
+            update["routes"] = [route.model_copy(update=less(route, part)) for route, part in parts]
+        products[row] = product.model_copy(update=update)
+    taken = line_load(data, firm) - line_load(data, firm - rest)
     lines = [_less(line, data.lines.capacity[row], taken[row]) for row, line in enumerate(problem.resources)]
     return problem.model_copy(update={"products": products, "resources": lines})
 

@@ -2,7 +2,7 @@
 (() => {
   function markSection() {
     for (const link of document.querySelectorAll(".topbar nav a")) {
-      const prefixes = [link.pathname, link.dataset.also].filter(Boolean);
+      const prefixes = [link.pathname, ...(link.dataset.also?.split(" ") ?? [])];
       const here = prefixes.some((prefix) => (prefix === "/" ? location.pathname === "/" : location.pathname.startsWith(prefix)));
       if (here) link.setAttribute("aria-current", "page");
     }

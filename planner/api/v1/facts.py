@@ -27,6 +27,7 @@ from planner.uploads.dropping import drop
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.fields import LARGEST, Record
 from solvers.formats.problem import Name
+from solvers.formats.terms import Unmet
 
 router = Router(tags=["Facts"])
 Kind = Literal["history", "stock", "orders", "production", "forecast", "products", "lines"]
@@ -50,6 +51,7 @@ class Undo(Record):
 
 
 class PlanningSettings(Record):
+    unmet: Unmet = Field("backlog", description="For products that do not say whether their customers wait.")
     frozen_weeks: int = Field(0, ge=0, le=MOST_FROZEN_WEEKS)
     consume_back: int = Field(2, ge=0, le=MOST_WEEKS_CONSUMED)
     consume_ahead: int = Field(2, ge=0, le=MOST_WEEKS_CONSUMED)

@@ -10,6 +10,7 @@ from planner.api.v1.bodies import STORABLE, ByWeek, distinct, like
 from planner.api.v1.errors import Conflict
 from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
 from planner.api.v1.storing import Saved, save_by_key, writing
+from planner.catalog.crews import routes_using
 from planner.catalog.models import LONGEST_UNIT, Line
 from planner.common.http import Request
 from solvers.formats.errors import Fault, InputError
@@ -61,6 +62,8 @@ def delete_line(request: Request, name: Name) -> None:
         line = get_object_or_404(Line, plant=request.plant, name=name)
         if count := line.products.count():
             raise Conflict(Message(_("Products that are made on this line: {count}. Move them first."), count=count))
+        if count := line.routes.count() + len(routes_using(line.plant_id, line.name)):
+            raise Conflict(Message(_("Routes that use this line: {count}. Change them first."), count=count))
         line.delete()
 
 

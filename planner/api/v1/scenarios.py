@@ -11,10 +11,11 @@ from pydantic import Field, WrapValidator
 from planner.api.v1.bodies import Id, distinct, like, refuse
 from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
 from planner.api.v1.storing import Document, claim, writing
-from planner.catalog.models import Line
+from planner.catalog.models import Line, Route
 from planner.common.http import Request, owned
 from planner.demand.models import Forecast
 from planner.scenarios.build import horizon
+from planner.scenarios.change_forms import products_in
 from planner.scenarios.changes import AnyChange, read_change
 from planner.scenarios.models import MAX_CHANGES, Scenario
 from solvers.formats.errors import Fault, InputError
@@ -103,12 +104,18 @@ def _save(scenario: Scenario, body: WholeScenario) -> dict[str, Any]:
 
 def _unknown_names(scenario: Scenario, changes: list[dict[str, Any]]) -> Iterator[Fault]:
     """A misspelt name would make a change do nothing. One that is stored already may have outlived its product."""
-    skus = set(scenario.forecast.rows.values_list("product__sku", flat=True))
+    skus = products_in(scenario)
     lines = set(Line.objects.filter(plant_id=scenario.plant_id).values_list("name", flat=True))
     for row, change in enumerate(changes):
         if change in scenario.changes:
             continue
-        if "line" in change and change["line"] not in lines:
+        if (
+            "supplier" in change
+            and not Route.objects.filter(plant=scenario.plant, supplier=change["supplier"]).exists()
+        ):
+            message = Message(_("there is no supplier named {name}"), name=change["supplier"])
+            yield Fault(message, ("changes", row, "supplier"))
+        if change.get("line") and change["line"] not in lines:
             yield Fault(Message(_("there is no line named {name}"), name=change["line"]), ("changes", row, "line"))
         for key in ("skus", "stock", "under_way"):
             for sku in change.get(key, ()):

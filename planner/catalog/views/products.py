@@ -7,11 +7,13 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from planner.catalog.forms import ProductForm, ProductRowForm
-from planner.catalog.models import Catalog, Line, Product
+from planner.catalog.models import Catalog, Component, Line, Product
+from planner.catalog.structure import shows_structure
 from planner.catalog.values import missing
 from planner.common.http import Request, confirm_delete, ids_in, in_turn, matching, owned, page_of
 from planner.plants.access import needs, require
 from planner.plants.models import Role
+from solvers.formats.product import MAX_COMPONENTS
 
 _ROWS_A_PAGE = 30
 
@@ -34,9 +36,12 @@ def table(request: Request) -> HttpResponse:
             messages.success(request, saved)
             return redirect(request.get_full_path())
     forms = [edited.get(item.pk) or ProductRowForm(record=item, lines=lines, currency=currency) for item in shown]
+    parts = set(Component.objects.filter(plant=request.plant, part__in=shown).values_list("part", flat=True))
     context = {
         "page": page,
-        "rows": [(form, bool(missing(form.record.effective_values))) for form in forms],
+        "rows": [
+            (form, bool(missing(form.record.effective_values, is_sold=form.record.pk not in parts))) for form in forms
+        ],
         "refused": bool(edited),
         "has_catalogs": Catalog.objects.filter(groups__user=request.user).exists(),
     }
@@ -62,11 +67,21 @@ def edit(request: Request, pk: int | None = None) -> HttpResponse:
     if form.save():
         messages.success(request, _("%s saved.") % product)
         return redirect("catalog:products")
-    return render(request, "catalog/product.html", {"form": form, "product": product, "title": title})
+    context: dict[str, object] = {"form": form, "product": product, "title": title}
+    if product.pk and shows_structure(request.plant.pk):
+        context |= {
+            "structured": True,
+            "routes": product.routes.select_related("line"),
+            "made_from": product.components.select_related("part"),
+            "used_in": product.uses.select_related("product")[:MAX_COMPONENTS],
+        }
+    return render(request, "catalog/product.html", context)
 
 
 @needs(Role.PLANNER)
 def delete(request: Request, pk: int) -> HttpResponse:
     product = owned(Product, request, pk)
     consequences = [_("Its rows in your forecasts and sales histories go too."), _("Finished plans stay as they are.")]
+    if parents := product.uses.count():
+        consequences.insert(0, _("Products that will be planned without this component: %d.") % parents)
     return confirm_delete(request, product, consequences, product.get_absolute_url(), reverse("catalog:products"))

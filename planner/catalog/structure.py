@@ -1,0 +1,97 @@
+"""How a plant's products are made: their ways and their components."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+from pydantic import ValidationError
+
+from planner.catalog.models import Component, Family, Line, Product, Route
+from planner.sheets.records.bills import MADE_FROM_ITSELF, cycle_path
+from planner.sheets.ways import Way
+from solvers.formats import problem
+from solvers.formats.bill import bill_faults, find_cycle
+from solvers.formats.errors import Fault, faults_of
+from solvers.formats.product import MAX_COMPONENTS
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
+
+# By SKU, what one unit takes of each component.
+Bill = dict[str, dict[str, float]]
+
+
+def has_structure(plant_id: int) -> bool:
+    return any(model.objects.filter(plant_id=plant_id).exists() for model in (Route, Component, Family))
+
+
+def shows_structure(plant_id: int) -> bool:
+    """A plant with one line and none of it is spared these pages."""
+    return Line.objects.filter(plant_id=plant_id).count() > 1 or has_structure(plant_id)
+
+
+def stored_routes(plant_id: int) -> dict[int, list[Route]]:
+    """By product id."""
+    routes = defaultdict(list)
+    for route in Route.objects.filter(plant_id=plant_id).select_related("line"):
+        routes[route.product_id].append(route)
+    return dict(routes)
+
+
+def ways_of(own_line: str | None, routes: Sequence[Route]) -> list[Way]:
+    """A product's own line comes first. One that has neither a line nor a route is made without a limit."""
+    ways = [
+        Way(route.line.name if route.line else None, route.supplier, dict(route.figures), dict(route.also_uses))
+        for route in routes
+    ]
+    if not ways or (own_line and all(way.line != own_line for way in ways)):
+        ways.append(Way(own_line))
+    return sorted(ways, key=lambda way: own_line is None or way.line != own_line)
+
+
+def all_ways(plant_id: int) -> Iterable[tuple[Product, Way]]:
+    """Of every product that has a line or a route."""
+    routes = stored_routes(plant_id)
+    for product in Product.objects.filter(plant_id=plant_id).select_related("line"):
+        if product.line or product.pk in routes:
+            for way in ways_of(product.line.name if product.line else None, routes.get(product.pk, [])):
+                yield product, way
+
+
+def way_faults(way: Way) -> list[Fault]:
+    try:
+        problem.Route.model_validate(way.figures | {"also_uses": way.also_uses})
+    except ValidationError as error:
+        return list(faults_of(error))
+    if way.figures.get("max_quantity", float("inf")) < way.figures.get("min_quantity", 0):
+        return [Fault(_("must not be less than the smallest run"), ("max_quantity",))]
+    return []
+
+
+def bill_of(plant_id: int) -> Bill:
+    bill: Bill = defaultdict(dict)
+    for sku, part, units in Component.objects.filter(plant_id=plant_id).values_list("product__sku", "part__sku", "quantity"):
+        bill[sku][part] = units
+    return dict(bill)
+
+
+def with_parts(skus: Iterable[str], bill: Mapping[str, Iterable[str]]) -> set[str]:
+    """These products and all that they are made from."""
+    found: set[str] = set()
+    level = set(skus)
+    while level:
+        found |= level
+        level = {part for sku in level for part in bill.get(sku, ())} - found
+    return found
+
+
+def bill_fault(bill: Bill) -> tuple[list[str], str] | None:
+    """What keeps a bill from being planned, with the products that it concerns."""
+    if cycle := find_cycle(bill):
+        return cycle, Message(MADE_FROM_ITSELF, name=cycle[0], path=cycle_path(cycle))
+    for sku, parts in bill.items():
+        if len(parts) > MAX_COMPONENTS:
+            return [sku], Message(_("{name} may have at most {most:,} components"), name=sku, most=MAX_COMPONENTS)
+    skus = sorted(with_parts(bill, bill))
+    for fault in bill_faults([problem.Product.model_construct(sku=sku, components=bill.get(sku, {})) for sku in skus]):
+        sku = skus[int(fault.path[1])]
+        return [sku], Message("{name}: {fault}", name=sku, fault=fault.message)
+    return None

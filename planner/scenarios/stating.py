@@ -1,0 +1,76 @@
+"""A finished draft as a problem."""
+
+from typing import Any
+
+import numpy as np
+
+from planner.catalog.values import to_terms
+from planner.scenarios.draft import Draft, DraftLine, DraftProduct, DraftWay
+from planner.sheets.ways import Weeks, with_ways
+from solvers.formats.problem import Problem
+from solvers.formats.terms import MAX_WEEKS, SERVICE_FIELDS
+from solvers.model.arrays import Floats
+
+
+def problem_of(draft: Draft, settings: dict[str, object]) -> Problem:
+    resources = [_resource(name, line) for name, line in sorted(draft.lines.items())]
+    products = [_product(sku, product, draft) for sku, product in draft.products.items()]
+    parts = {part for product in draft.products.values() for part in product.components}
+    for product in products:
+        # A component whose parents were all left out has nobody to be short for.
+        if product["sku"] not in parts and product.keys().isdisjoint(SERVICE_FIELDS):
+            product["shortage_cost"] = 0.0
+    used = {product.family for product in draft.products.values()}
+    families = [family for name, family in draft.families.items() if name in used]
+    return Problem.from_dict(settings | {"resources": resources, "families": families, "products": products})
+
+
+def _figures(weekly: Floats) -> list[float]:
+    """Without the binary noise that a percentage leaves."""
+    return np.round(weekly, 9).tolist()
+
+
+def _resource(name: str, line: DraftLine) -> dict[str, Any]:
+    resource: dict[str, Any] = {"name": name, "capacity": _figures(line.capacity)}
+    if line.overtime_limit.any():
+        resource |= {"overtime_limit": _figures(line.overtime_limit), "overtime_cost": line.overtime_cost}
+    return resource
+
+
+def _product(sku: str, product: DraftProduct, draft: Draft) -> dict[str, Any]:
+    terms, mean, sd = to_terms(product.values), product.mean, product.sd
+    if product.last_week and product.last_week <= draft.weeks[-1]:
+        selling = draft.during(None, product.last_week)
+        mean, sd = mean * selling, sd * selling
+        # What is left then is lost, and there is no demand left for a floor to protect.
+        terms.setdefault("leftover_cost", terms.get("write_off_cost", terms.get("unit_cost", 0.0)))
+        terms |= {"min_stock": None, "closing_stock": None}
+    if product.receipts or product.under_way or product.arriving is not None:
+        stated = [product.receipts.get(week, 0.0) + product.under_way.get(week, 0.0) for week in draft.weeks]
+        receipts = np.add(stated, 0.0 if product.arriving is None else product.arriving)
+        receipts = np.pad(receipts, (product.late, 0))[: len(draft.weeks)]
+        terms["receipts"] = receipts.tolist() if receipts.any() else None
+    terms["lead_time"] = min(terms.get("lead_time", 0) + product.late, MAX_WEEKS)
+    terms["persistence"] = product.persistence
+    if product.distribution and terms["distribution"] == "auto":
+        terms["distribution"] = product.distribution
+    if product.orders is not None:
+        terms["orders"] = _figures(product.orders)
+    terms |= {"initial_ages": product.ages, "family": product.family, "components": product.components}
+    terms |= {"sku": sku, "mean": _figures(mean), "sd": _figures(sd)}
+    ways = product.ways
+    weeks = len(draft.weeks)
+    ordered = {week for way in ways for week in way.firm}
+    each = [_kept([way], ordered, weeks) for way in ways] if len(ways) > 1 else []
+    return with_ways(terms | _kept(ways, ordered, weeks), ways, each)
+
+
+def _kept(ways: list[DraftWay], ordered: set[int], weeks: int) -> dict[str, Weeks]:
+    """For these ways together. A week that has an order for the product is firm on each of them."""
+    kept: dict[str, Weeks] = {}
+    if closed := set.intersection(*(way.closed for way in ways)):
+        kept["locked"] = [0.0 if week in closed else None for week in range(weeks)]
+    if ordered:
+        totals = {week: round(sum(way.firm.get(week, 0.0) for way in ways), 9) for week in ordered}
+        kept["firm"] = [totals.get(week) for week in range(weeks)]
+    return kept
