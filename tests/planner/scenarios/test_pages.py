@@ -1,11 +1,16 @@
 import pytest
 from django.urls import reverse
 
+from planner.catalog.models import Line, Product, Route
 from planner.scenarios.change_forms import KINDS
 from planner.scenarios.models import Scenario
 from tests.plant import as_shown, small_scenario
 
 STATED = {
+    "supplier_late": ({"supplier": "Acme", "weeks": "2"}, "Acme is 2 weeks late"),
+    "route_closed": ({"line": "Press", "skus": "A"}, "Press cannot make A in every week"),
+    "route_added": ({"line": "", "skus": "B", "extra_unit_cost": "1"}, "A subcontractor can make B too"),
+    "crew_short": ({"line": "Crew", "absent": "25"}, "Capacity of Crew down 25% in every week"),
     "demand": ({"by": "-20", "skus": "A\r\nB", "first_week": "2027-W01"}, "Demand down 20% for A, B, from 2027-W01 on"),
     "uncertainty": ({"by": "50%"}, "Uncertainty up 50% for all products, in every week"),
     "line_down": ({"line": "Press", "first_week": "2026-W53"}, "Press is down in 2026-W53"),
@@ -30,6 +35,10 @@ def state(client, scenario, kind, **typed):
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_change_is_listed_in_words_and_can_be_removed(as_owner, scenario, kind):
     typed, words = STATED[kind]
+    Line.objects.create(plant=scenario.plant, name="Crew", capacity=1000)
+    Route.objects.create(
+        plant=scenario.plant, product=Product.objects.get(sku="A"), supplier="Acme", also_uses={"Crew": 1}
+    )
     page = state(as_owner, scenario, kind, **typed)
     assert words in page.text
     removal = {"change": page.context["changes"][0]["id"]}
