@@ -13,7 +13,9 @@ def routes_using(plant_id: int, name: str) -> list[Route]:
 
 
 def crew_names(plant_id: int) -> set[str]:
-    return set().union(*Route.objects.filter(plant_id=plant_id).exclude(also_uses={}).values_list("also_uses", flat=True))
+    return set().union(
+        *Route.objects.filter(plant_id=plant_id).exclude(also_uses={}).values_list("also_uses", flat=True)
+    )
 
 
 @receiver(pre_save, sender=Line)

@@ -99,7 +99,11 @@ class Family(Editable):
 
     logged = Logged(
         gettext_noop("Family"),
-        {"name": gettext_noop("Name"), "setup_cost": gettext_noop("Set-up cost"), "setup_time": gettext_noop("Set-up time")},
+        {
+            "name": gettext_noop("Name"),
+            "setup_cost": gettext_noop("Set-up cost"),
+            "setup_time": gettext_noop("Set-up time"),
+        },
         name="name",
     )
 

@@ -68,7 +68,9 @@ def way_faults(way: Way) -> list[Fault]:
 
 def bill_of(plant_id: int) -> Bill:
     bill: Bill = defaultdict(dict)
-    for sku, part, units in Component.objects.filter(plant_id=plant_id).values_list("product__sku", "part__sku", "quantity"):
+    for sku, part, units in Component.objects.filter(plant_id=plant_id).values_list(
+        "product__sku", "part__sku", "quantity"
+    ):
         bill[sku][part] = units
     return dict(bill)
 

@@ -7,10 +7,10 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from planner.catalog.crews import crew_names, routes_using
 from planner.catalog.forms import LineForm
 from planner.catalog.models import Line, Product, Route
 from planner.catalog.structure import shows_structure
-from planner.catalog.crews import crew_names, routes_using
 from planner.common.http import Request, confirm_delete, in_turn, matching, owned, page_of
 from planner.plants.access import needs, require
 from planner.plants.models import Role
@@ -22,7 +22,9 @@ def table(request: Request) -> HttpResponse:
     users = defaultdict(set)
     for name, product in Product.objects.filter(plant=request.plant).values_list("line__name", "pk"):
         users[name].add(product)
-    for name, crews, product in Route.objects.filter(plant=request.plant).values_list("line__name", "also_uses", "product"):
+    for name, crews, product in Route.objects.filter(plant=request.plant).values_list(
+        "line__name", "also_uses", "product"
+    ):
         for used in (name, *crews):
             users[used].add(product)
     for line in page:
@@ -49,7 +51,8 @@ def delete(request: Request, pk: int) -> HttpResponse:
     line = owned(Line, request, pk)
     elsewhere = Route.objects.filter(product=OuterRef("pk")).exclude(line=line)
     consequences = [
-        _("Products that will be left on no line, with no capacity limit: %d.") % line.products.filter(~Exists(elsewhere)).count(),
+        _("Products that will be left on no line, with no capacity limit: %d.")
+        % line.products.filter(~Exists(elsewhere)).count(),
         _("Finished plans stay as they are."),
     ]
     if routes := line.routes.count() + len(routes_using(line.plant_id, line.name)):

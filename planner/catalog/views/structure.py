@@ -96,6 +96,8 @@ def delete_family(request: Request, pk: int) -> HttpResponse:
     return _delete(request, owned(Family, request, pk), [_("Its products stay.")], "families")
 
 
-def _delete(request: Request, record: Route | Component | Family, consequences: list[str], listing: str) -> HttpResponse:
+def _delete(
+    request: Request, record: Route | Component | Family, consequences: list[str], listing: str
+) -> HttpResponse:
     consequences = [*consequences, _("Finished plans stay as they are.")]
     return confirm_delete(request, record, consequences, record.get_absolute_url(), reverse(f"catalog:{listing}"))
