@@ -49,6 +49,42 @@ def make_problem(
     return {"version": 1, "execution": execution, "resources": [line], "products": rows}
 
 
+def make_lines(lines: int, products: int, weeks: int, load: float = 0.85, seed: int = 1) -> dict[str, Any]:
+    """Independent lines, each one a `make_problem` with this many products."""
+    resources = []
+    rows = []
+    for number in range(lines):
+        name = f"L{number + 1}"
+        one = make_problem(products, weeks, load, seed=1000 * seed + number)
+        resources.append(one["resources"][0] | {"name": name})
+        rows += [row | {"sku": f"{name}-{row['sku']}", "resource": name} for row in one["products"]]
+    return {"version": 1, "resources": resources, "products": rows}
+
+
+def make_slow_movers(products: int, weeks: int, seed: int = 1) -> dict[str, Any]:
+    """Negative binomial demand of about one unit a week, and no line."""
+    rng = np.random.default_rng(seed)
+    rows = []
+    for number in range(products):
+        level = rng.lognormal(0, 0.9)
+        mean = np.round(level * rng.lognormal(0, 0.15, weeks), 2)
+        holding = round(rng.uniform(0.05, 0.5), 3)
+        cycle = rng.uniform(2, 10)
+        rows.append(
+            {
+                "sku": f"S{number + 1:05d}",
+                "mean": mean.tolist(),
+                "sd": np.round(np.sqrt(mean * rng.uniform(1.2, 4)), 2).tolist(),
+                "distribution": "negative_binomial",
+                "setup_cost": round(holding * level * cycle**2 / 2, 2),
+                "holding_cost": holding,
+                "shortage_cost": round(holding * rng.uniform(8, 30), 2),
+                "initial_stock": round(level * rng.uniform(0, cycle)),
+            }
+        )
+    return {"version": 1, "products": rows}
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--products", type=int, default=100)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.methods.optimize.branching.prover import Prover, search_and_branch
 from solvers.methods.optimize.column_generation.market import Market
 from solvers.methods.optimize.groups import Share, Start
 from solvers.methods.optimize.incumbent import Incumbent
@@ -59,6 +60,8 @@ _EXCESS_OF_ERROR = 1 / 3
 # A finer bound is worth its time once the grid accounts for this share of the gap, or the second if nothing else helps.
 _WORTH_REFINING = 0.3
 _WORTH_REFINING_AT_LAST = 0.05
+# With more product-weeks than this, branching hardly moves the bound.
+_MOST_CELLS_TO_BRANCH = 800
 # Under this gap, most of which no plan could close, someone who is waiting is not kept for better plans.
 _GAP_NOT_WORTH_WAITING = 4e-3
 
@@ -136,25 +139,34 @@ class _LineSearch:
     def _improve(self) -> Iterator[bool]:
         """Take turns at improving the plan and the bound."""
         incumbent = self._incumbent
-        patient = self._stop.patient
-        if not patient and incumbent.gap <= _GAP_NOT_WORTH_WAITING * incumbent.bound:
+        if not self._stop.patient and incumbent.gap <= _GAP_NOT_WORTH_WAITING * incumbent.bound:
             return
         fine = TableCache(self._data, self._errors.fine, self._pool, _FINE_BYTES * self._share.of_memory)
         rounds = Rounds(incumbent, self._market, self._market.cache if self._is_small else fine, fine, self._pool)
-        while patient or not rounds.stalled:
-            for _ in range(2 if patient else 1):
-                if not rounds.exhausted:
-                    before = incumbent.cost
-                    rounds.run()
-                    if incumbent.cost < before:
-                        self._show_prices()
-                    yield True
-            worth = (_WORTH_REFINING_AT_LAST if rounds.exhausted else _WORTH_REFINING) * incumbent.gap
-            if patient and self._bound_error > _FINEST_BOUND and self._grid_loss() > worth:
+        if not self._stop.patient:
+            steps = rounds.until_stalled()
+        elif self._data.mean.size <= _MOST_CELLS_TO_BRANCH:
+            steps = search_and_branch(incumbent, rounds, Prover(incumbent, self._market, rounds, self._pool))
+        else:
+            steps = self._search_and_refine(rounds)
+        cost = incumbent.cost
+        for _ in steps:
+            if incumbent.cost < cost:
+                cost = incumbent.cost
+                self._show_prices()
+            yield True
+
+    def _search_and_refine(self, rounds: Rounds) -> Iterator[None]:
+        """Rounds of local search, and a finer bound whenever that is worth its time."""
+        while True:
+            worth = (_WORTH_REFINING_AT_LAST if rounds.exhausted else _WORTH_REFINING) * self._incumbent.gap
+            if rounds.count and self._bound_error > _FINEST_BOUND and self._grid_loss() > worth:
                 self._prove(self._bound_error / _REFINEMENT)
-                yield True
             elif rounds.exhausted:
                 return
+            else:
+                rounds.run()
+            yield
 
     def _packs(self) -> Floats:
         return to_packs(self._data, self._market.products, self._incumbent.quantities)

@@ -87,7 +87,8 @@ class Market:
             return None
         generation = self._generation_for(self.supply.opened(weeks, scale * capacity), self._room + capacity * weeks)
         guess = self.generation.price + self._neighbours_price(weeks) * weeks
-        rounds = generation.rounds([guess], _OPENING_ACCURACY, known=self.generation.mixed_plans())
+        known = self.generation.best_columns(2 * (self.data.products + self.data.weeks))[0]
+        rounds = generation.rounds([guess], _OPENING_ACCURACY, known=known)
         list(islice(rounds, _OPENING_ROUNDS))
         return max(self.generation.mixture_cost - generation.mixture_cost, 0.0) if generation.has_mixture else None
 

@@ -1,9 +1,10 @@
 """Weekly capacity prices by column generation: price every product, mix the plans, and try the mixture's prices."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.methods.optimize.column_generation.master import Master, add_plans, judge_trial, mix
 from solvers.methods.optimize.pricing.dynamic_program import PricedPlans
@@ -11,7 +12,7 @@ from solvers.methods.optimize.pricing.stages import Product, product_loads
 from solvers.methods.optimize.records import Records
 from solvers.methods.optimize.supply import Supply
 from solvers.methods.optimize.thread_pool import ThreadPool
-from solvers.model.arrays import Floats, Ints
+from solvers.model.arrays import Bools, Floats, Ints
 
 _MOST_ROUNDS = 150
 # The first size of the box around a single guess, which is trusted, and around the best of several.
@@ -28,8 +29,11 @@ class Columns(NamedTuple):
     """Plans of the products `owners`."""
 
     owners: Ints
-    packs: Floats
+    packs: NDArray[np.float32]
     costs: Floats
+
+    def take(self, chosen: Bools) -> Self:
+        return self._make(field[chosen] for field in self)
 
 
 class ColumnGeneration:
@@ -49,8 +53,9 @@ class ColumnGeneration:
         self._pool = pool
         self._master = Master.empty(products, supply, step)
         self._everyone = np.arange(len(products))
-        # Each product's cheapest plan at `price`; NaN for products that there was no time for.
+        # Each product's cheapest plan at `price`, and its cost there; NaN for products that there was no time for.
         self.packs = np.full((len(products), len(supply.limit)), np.nan)
+        self.priced_costs = np.zeros(len(products))
 
     @property
     def price(self) -> Floats:
@@ -70,7 +75,12 @@ class ColumnGeneration:
         return bool(self._master.state["steps"][0] >= 0)
 
     def rounds(
-        self, guesses: list[Floats], good_enough: float, deadline: float = np.inf, known: Columns | None = None
+        self,
+        guesses: list[Floats],
+        good_enough: float,
+        deadline: float = np.inf,
+        known: Columns | None = None,
+        trusting: bool = True,
     ) -> Iterator[int]:
         """Count the rounds until the value is within the share `good_enough` of the best, or up to `deadline`.
 
@@ -78,9 +88,10 @@ class ColumnGeneration:
         """
         master = self._master
         is_open = self._supply.limit > 0
-        master.begin(guesses[0] * is_open, _TRUSTING_BOX if len(guesses) == 1 and guesses[0].any() else _DOUBTING_BOX)
+        is_trusted = trusting and len(guesses) == 1 and guesses[0].any()
+        master.begin(guesses[0] * is_open, _TRUSTING_BOX if is_trusted else _DOUBTING_BOX)
         if known:
-            add_plans(master, *known)
+            add_plans(master, known.owners, known.packs.astype(float), known.costs)
         began = self._pool.search.seconds
         promise = 0.0
         for number in range(1, _MOST_ROUNDS):
@@ -98,13 +109,17 @@ class ColumnGeneration:
             if self._pool.is_past(deadline - seconds_a_round):
                 return
 
-    def mixed_plans(self) -> Columns:
-        owners, slots = np.divmod(
-            np.flatnonzero(self._master.weights[: len(self._products)]), self._master.packs.shape[1]
-        )
-        return Columns(
-            owners, self._master.packs[owners, slots].astype(float), self._master.program.cost[owners, slots]
-        )
+    def best_columns(self, most: int) -> tuple[Columns, Floats]:
+        """The mixture's plans from the heaviest down, then the cheapest others at `price`; and their weights."""
+        master = self._master
+        count = len(self._products)
+        costs = master.program.cost[:count]
+        weights = master.weights[:count]
+        priced = costs + master.program.load[:count] @ self.price
+        rank = np.where(weights > 0, -weights, priced - priced.min(axis=1, keepdims=True))
+        chosen = np.argsort(rank, axis=None, kind="stable")[: min(most, np.count_nonzero(costs < np.inf))]
+        owners, slots = np.divmod(chosen, costs.shape[1])
+        return Columns(owners, master.packs[owners, slots], costs[owners, slots]), weights[owners, slots]
 
     def rounded(self) -> tuple[Floats, Floats]:
         """Each product's heaviest plan in the mixture, and its load in the whole mixture."""
@@ -133,9 +148,11 @@ class ColumnGeneration:
                 self.packs[known] = plans.packs[known]
             return False
         add_plans(master, self._everyone, plans.packs, plans.cost)
-        judge_trial(master, plans.cost + product_loads(self._products, plans.packs) @ master.trial_price)
+        priced_costs = plans.cost + product_loads(self._products, plans.packs) @ master.trial_price
+        judge_trial(master, priced_costs)
         if self.value > before:
-            self.packs = plans.packs
+            self.packs[:] = plans.packs
+            self.priced_costs = priced_costs
         return True
 
     def _mix(self, tolerance: float) -> float:

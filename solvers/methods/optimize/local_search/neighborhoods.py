@@ -82,6 +82,10 @@ class Neighborhoods:
         anneal(tables, self._schedule(tables, self.pool.wind_up), self.supply.limit, packs, heat, trials, self.seed)
         return packs
 
+    def cost(self, tables: Tables, packs: Floats) -> float:
+        """The cost of these set-ups with their best quantities."""
+        return anneal(tables, self._schedule(tables, self.pool.wind_up), self.supply.limit, packs.copy(), 0.0, 0, 0)
+
     def balanced(self, tables: Tables, packs: Floats) -> Floats:
         """The best quantities for these set-ups, rounded to whole packs. They nearly always fit."""
         plan = self._schedule(tables, self.pool.halt)

@@ -1,5 +1,6 @@
 """Rounds of improvement on one line. Each is of one kind, and kinds that have paid are chosen more often."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -44,6 +45,11 @@ _MOST_MATCHES = 12
 _MATCHING_EFFORT = 2.0
 # The first temperature varies by a random factor in this range of logarithms.
 _HEAT_VARIATION = (-1.5, 1.3)
+# Set-ups from elsewhere are annealed briefly and coolly, and dropped unless they then cost at most this share more than
+# the best plan, which is what the quick tables may overstate.
+_TRIALS_OF_A_POLISH = 300
+_HEAT_OF_A_POLISH = 0.1
+_NEAR_MISS = 2e-3
 
 
 @dataclass(frozen=True)
@@ -74,7 +80,7 @@ class Rounds:
         self._work = 0
         self._idle = 0
         self._cost_to_beat = incumbent.cost
-        self._costs = [incumbent.cost]
+        self.count = 0
 
     @property
     def exhausted(self) -> bool:
@@ -82,14 +88,17 @@ class Rounds:
         patience = _LEAST_PATIENCE + min(self._incumbent.data.mean.size, _MOST_EXTRA_PATIENCE)
         return self._idle > max(patience, 2 * (self._work - self._idle))
 
-    @property
-    def stalled(self) -> bool:
-        """Whether the last few rounds have gained too little for someone who is waiting."""
+    def until_stalled(self) -> Iterator[None]:
+        """Do rounds until the last few have gained too little for someone who is waiting."""
         rounds = int(np.clip(_CELLS_WAITED_FOR // self._incumbent.data.mean.size, *_ROUNDS_WAITED_FOR))
-        costs = self._costs
-        return len(costs) > rounds and costs[-1 - rounds] - costs[-1] <= _WORTH_WAITING_FOR * abs(costs[-1])
+        costs = [self._incumbent.cost]
+        while len(costs) <= rounds or costs[-1 - rounds] - costs[-1] > _WORTH_WAITING_FOR * abs(costs[-1]):
+            self.run()
+            costs.append(self._incumbent.cost)
+            yield
 
-    def run(self) -> None:
+    def run(self) -> int:
+        """Do one round, and return its effort."""
         incumbent = self._incumbent
         kind = self._next_kind()
         effort = min(1 + self._idle // _IDLE_FOR_MORE_EFFORT, _MOST_EFFORT)
@@ -99,13 +108,30 @@ class Rounds:
                 incumbent.offer(*result)
         gain = (before - incumbent.cost) / effort
         self._gains[kind] = gain if self._gains[kind] == np.inf else (gain + self._gains[kind]) / 2
-        self._costs.append(incumbent.cost)
+        self.count += 1
         self._work += effort
         self._idle += effort
         matters = max(_MATTERS_OF_GAP * incumbent.gap, _MATTERS_OF_COST * abs(incumbent.cost))
         if self._cost_to_beat - incumbent.cost > matters:
             self._cost_to_beat = incumbent.cost
             self._idle = 0
+        return effort
+
+    def try_setups(self, packs: Floats) -> None:
+        """Give the set-ups of all products' `packs` their best quantities, and a little annealing."""
+        heat = _HEAT_OF_A_POLISH * self._duality_gap / self._incumbent.data.weeks
+        neighborhoods = replace(self._whole_line, seed=int(self._random.integers(2**31)))
+
+        def polish(rows: Ints) -> tuple[Ints, Floats, Floats] | None:
+            found = neighborhoods.annealed(self._quick.tables(rows), packs, heat, _TRIALS_OF_A_POLISH)
+            if neighborhoods.cost(self._quick.tables(rows), found) > self._incumbent.cost * (1 + _NEAR_MISS):
+                return None
+            fine = self._fine.tables(rows)
+            return self._judged(rows, neighborhoods.replanned(fine, neighborhoods.balanced(fine, found)))
+
+        (result,) = self._pool.attempt(polish, [np.arange(len(packs))])
+        if result:
+            self._incumbent.offer(*result)
 
     def _next_kind(self) -> str:
         kinds = list(self._gains)
@@ -158,11 +184,12 @@ class Rounds:
         else:
             packs = neighborhoods.balanced(fine, self._rematched(job, quick))
         packs = neighborhoods.replanned(fine, packs)
-        if (packs == job.packs).all():
-            return None
-        data = self._incumbent.data.take(job.rows)
-        quantities = to_units(data, self._market.products[job.rows], packs)
-        return job.rows, quantities, exact_costs(data, quantities)
+        return None if (packs == job.packs).all() else self._judged(job.rows, packs)
+
+    def _judged(self, rows: Ints, packs: Floats) -> tuple[Ints, Floats, Floats]:
+        data = self._incumbent.data.take(rows)
+        quantities = to_units(data, self._market.products[rows], packs)
+        return rows, quantities, exact_costs(data, quantities)
 
     def _rematched(self, job: _Job, tables: Tables) -> Floats:
         neighborhoods = job.neighborhoods

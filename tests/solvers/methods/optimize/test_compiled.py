@@ -3,6 +3,7 @@
 import os
 import sys
 import tempfile
+from pathlib import Path
 
 import numba
 import pytest
@@ -18,6 +19,17 @@ def test_no_run_compiles_what_the_warm_up_has_not():
     modules = [module for name, module in sys.modules.items() if name.startswith("solvers.methods.optimize.")]
     kernels = {value for module in modules for value in vars(module).values() if numba.extending.is_jitted(value)}
     assert {len(kernel.signatures) for kernel in kernels} == {1}
+
+
+def test_a_change_in_another_folder_gives_a_kernel_a_new_cache_key(monkeypatch):
+    package = Path(compiled.__file__).parent
+    annealing = package / "local_search" / "annealing.py"
+    simplex = package / "column_generation" / "simplex.py"
+    before = {module: compiled.edition(module) for module in (annealing, simplex)}
+    read_bytes = Path.read_bytes
+    monkeypatch.setattr(Path, "read_bytes", lambda path: read_bytes(path) + b"#" * (path.name == "grid.py"))
+    assert compiled.edition(annealing) != before[annealing]
+    assert compiled.edition(simplex) == before[simplex]
 
 
 @pytest.mark.parametrize(("mode", "used"), [(None, True), (0o700, True), (0o777, False)])

@@ -6,9 +6,14 @@ import pytest
 from benchmarks import cycle_milp
 from benchmarks.make_problem import make_problem
 from solvers import Problem, Stop, evaluate, solve
+from solvers.methods import optimize
+from solvers.methods.optimize import line
 from solvers.methods.optimize.local_search import rounds
+from solvers.methods.search import Search
 from solvers.model.arrays import to_arrays
+from solvers.model.evaluation import evaluate_arrays
 from tests.solvers.brute_force import brute_force, plan_cost, wagner_whitin
+from tests.solvers.methods.optimize.enumeration import optimum, running_plant
 from tests.solvers.problems import FAMILIES, five_weeks, problem, product, random_problem
 
 # No test here ends by the clock.
@@ -34,6 +39,18 @@ def test_small_problems_against_brute_force(seed):
     assert sum(plan.costs.model_dump().values()) == pytest.approx(plan.expected_cost)
     assert plan.lower_bound <= best + 1e-7
     assert plan.expected_cost <= best * 1.001 + 1e-7
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_orders_firm_runs_persistence_and_charges_against_every_plan(seed):
+    data = running_plant(seed, most=6)
+    start = np.random.default_rng(seed).uniform(0, 8, data.mean.shape) if seed % 2 else None
+    outcome = optimize.plan(data, Search(PATIENT), start)
+    found = evaluate_arrays(data, outcome.quantities)
+    best = optimum(data, most=6)
+    assert not found.broken
+    assert outcome.lower_bound <= best + 1e-7
+    assert found.expected_cost == pytest.approx(best, rel=1e-3, abs=1e-7)
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -76,6 +93,16 @@ def test_larger_problems_obey_every_rule(seed):
 def test_a_line_with_many_products_is_proven_near_its_optimum():
     plan = solve(Problem.from_dict(make_problem(700, 8)), stop=Stop(time_limit=600, gap=0.005))
     assert plan.stopped_by == "gap" and 0 < plan.gap <= 0.005
+
+
+def test_a_vast_line_gets_rough_grids_that_are_not_kept_and_still_a_true_bound(monkeypatch):
+    case = Problem.from_dict(make_problem(140, 13))
+    usual = solve(case, stop=Stop(time_limit=600, gap=0.005))
+    for name in ("_VAST", "_ROUGH_BYTES", "_FINE_BYTES", "_LONG_WAIT"):
+        monkeypatch.setattr(line, name, 0)
+    vast = solve(case, stop=Stop(time_limit=600, gap=0.02))
+    assert vast.stopped_by == "gap"
+    assert vast.lower_bound <= usual.expected_cost < vast.expected_cost <= 1.01 * usual.expected_cost
 
 
 @pytest.mark.parametrize("family", FAMILIES)

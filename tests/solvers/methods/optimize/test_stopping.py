@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pytest
 
-from benchmarks.make_problem import make_problem
+from benchmarks.make_problem import make_lines, make_problem
 from solvers import Problem, Stop, evaluate, solve
 from solvers.methods import optimize
 from solvers.methods.search import Search
@@ -38,6 +38,15 @@ def test_a_run_that_ends_by_its_gap_repeats_on_one_core(near, monkeypatch):
     again = solve(PLANT, stop=NEAR)
     assert near.stopped_by == "gap"
     assert again.model_dump(exclude={"seconds"}) == near.model_dump(exclude={"seconds"})
+
+
+def test_lines_that_are_worked_on_together_repeat_on_one_core(monkeypatch):
+    case = Problem.from_dict(make_lines(5, 6, 10))
+    stop = Stop(time_limit=600, gap=0.015)
+    first = solve(case, stop=stop)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda process: {0}, raising=False)
+    assert first.stopped_by == "gap"
+    assert solve(case, stop=stop).model_dump(exclude={"seconds"}) == first.model_dump(exclude={"seconds"})
 
 
 def test_progress_only_improves_and_ends_at_the_plan():
