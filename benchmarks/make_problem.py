@@ -16,7 +16,8 @@ def make_problem(
     """Published costs depend on the order of the random draws, so it must not change."""
     rng = np.random.default_rng(seed)
     season = 1 + 0.3 * np.sin(2 * np.pi * np.arange(weeks) / weeks - np.pi / 2)
-    rows, hours = [], 0.0
+    rows = []
+    hours = 0.0
     for number in range(products):
         level = rng.lognormal(np.log(200), 0.8)
         promotion = np.where(rng.random(weeks) < 0.05, 2.0, 1.0)

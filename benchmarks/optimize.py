@@ -1,21 +1,22 @@
-"""`optimize` beside one MILP on HiGHS, which gets ten times the time, and beside the classic methods.
+"""The speed of `optimize` beside the first release, and its plans beside one MILP on HiGHS and the classic methods.
 
-    python -m benchmarks.optimize [CASE ...] [--data FOLDER] [--no-baseline] [--no-classic]
+    python -m benchmarks.optimize [CASE ...] [--data FOLDER] [--seed N] [--load SHARE] [--no-baseline] [--no-classic]
 
+The case `speed` stands for all rows of the first table. The MILP gets ten times the time.
 Every run has a process of its own, so that its peak memory can be told. Exits 1 if a target is missed.
 """
 
 import argparse
 import multiprocessing
 import os
-import resource
 import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks import cycle_milp
+from benchmarks import cycle_milp, optimize_speed
 from benchmarks.optimize_cases import CASES, Case
+from benchmarks.optimize_once import peak_megabytes
 from benchmarks.plants import milp as plant_milp
 from solvers import InputError, Stop, evaluate, solve
 from solvers.methods import METHODS
@@ -37,7 +38,8 @@ class Result:
 
 def run(case: Case, method: str, folder: Path | None) -> Result | str:
     """A result, or the reason for having none."""
-    problem, gap = case.problem(folder), None
+    problem = case.problem(folder)
+    gap = None
     if method == BASELINE:
         if len(problem.products) * problem.weeks > cycle_milp.MOST_CELLS:
             return "too large"
@@ -58,8 +60,10 @@ def run(case: Case, method: str, folder: Path | None) -> Result | str:
         except InputError:
             return "refuses"
         plan = sorted(plans, key=lambda plan: plan.seconds)[repeats // 2]
-        quantities, gap, seconds = plan.route_quantities, plan.gap, plan.seconds
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        quantities = plan.route_quantities
+        gap = plan.gap
+        seconds = plan.seconds
+    peak = peak_megabytes()
     evaluation = evaluate(problem, quantities)
     return "breaks a rule" if evaluation.broken else Result(evaluation.expected_cost, gap, seconds, peak)
 
@@ -112,8 +116,38 @@ def measure(case: Case, rivals: list[str], folder: Path | None) -> bool:
     return not missed
 
 
+def print_header(*cells: str) -> None:
+    print_row(*cells)
+    print_row("---", *["--:"] * (len(cells) - 2), "---")
+
+
+def speed_table(names: list[str], options: argparse.Namespace) -> bool:
+    """Print the rows, and return whether all meet their targets."""
+    bench = optimize_speed.prepare(options.data, options.seed, options.load)
+    print_header(*optimize_speed.HEADER)
+    all_met = True
+    for name in names:
+        row = optimize_speed.ROWS[name](bench)
+        if row is None:
+            print_row(name, "skipped: --data does not name the folder of public data")
+        else:
+            print_row(*row.cells, "met" if row.is_met else "MISSED")
+            all_met &= row.is_met
+    print()
+    return all_met
+
+
+def quality_table(cases: list[Case], options: argparse.Namespace) -> bool:
+    classic = [method for method in METHODS if method != "optimize"]
+    rivals = [BASELINE] * (not options.no_baseline) + classic * (not options.no_classic)
+    figures = ["Limit (s)", "Cost", "To reference", "Proven gap", "Time (s)", "Memory (MB)"]
+    print_header("Problem", *figures, *rivals, "Targets")
+    met = [measure(case, rivals, options.data) for case in cases]
+    return all(met)
+
+
 def main() -> int:
-    names = sorted({case.name.split()[0] for case in CASES})
+    names = ["speed", *optimize_speed.ROWS, *sorted({case.name.split()[0] for case in CASES})]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(names)}; default: all")
     parser.add_argument(
@@ -122,30 +156,20 @@ def main() -> int:
         default=os.environ.get("LOTWISE_PUBLIC_DATA") or None,
         help="the folder of public data; default: LOTWISE_PUBLIC_DATA",
     )
+    parser.add_argument("--seed", type=int, default=1, help="of the speed table's generated problems; default: 1")
+    parser.add_argument("--load", type=float, default=0.85, help="of their lines; default: 0.85")
     parser.add_argument("--no-baseline", action="store_true", help="leave out the MILP, which takes most of the time")
     parser.add_argument("--no-classic", action="store_true", help="leave out the classic methods")
     options = parser.parse_args()
     if unknown := set(options.cases) - set(names):
         parser.error(f"unknown case: {', '.join(sorted(unknown))}")
 
-    classic = [method for method in METHODS if method != "optimize"]
-    rivals = [BASELINE] * (not options.no_baseline) + classic * (not options.no_classic)
-    header = [
-        "Problem",
-        "Limit (s)",
-        "Cost",
-        "To reference",
-        "Proven gap",
-        "Time (s)",
-        "Memory (MB)",
-        *rivals,
-        "Targets",
-    ]
-    print_row(*header)
-    print_row("---", *["--:"] * (len(header) - 2), "---")
-    chosen = [case for case in CASES if case.name.split()[0] in (options.cases or names)]
-    met = [measure(case, rivals, options.data) for case in chosen]
-    return 0 if all(met) else 1
+    chosen = options.cases or names
+    rows = [name for name in optimize_speed.ROWS if name in chosen or "speed" in chosen]
+    cases = [case for case in CASES if case.name.split()[0] in chosen]
+    is_fast = not rows or speed_table(rows, options)
+    is_good = not cases or quality_table(cases, options)
+    return 0 if is_fast and is_good else 1
 
 
 if __name__ == "__main__":

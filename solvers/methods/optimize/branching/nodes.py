@@ -12,7 +12,7 @@ from solvers.methods.optimize.pricing.tables import Tables
 from solvers.methods.optimize.records import RecordTable
 from solvers.methods.optimize.supply import Supply
 from solvers.methods.optimize.thread_pool import ThreadPool
-from solvers.model.arrays import Bools, Floats
+from solvers.model.arrays import Bools, Floats, Ints
 
 # A node hands this many plans for each week down to its children, beside one for each product.
 _PLANS_KEPT_A_WEEK = 2
@@ -48,18 +48,42 @@ class Branch(NamedTuple):
         return obeys | (columns.owners != self.product)
 
 
-class Node(NamedTuple):
-    """No plan that obeys the `branches` costs less than `bound`. Every such plan obeys one of the `choices` too.
+class MixedSetups(NamedTuple):
+    """Set-ups that only some plans of a mixture have, with those plans' weights. The highest stakes come first."""
 
-    `columns` start with those of the mixture, heaviest first. `mixed_setups` is how far that is from a single plan.
+    products: Ints
+    weeks: Ints
+    weights: Floats
+
+
+NO_COLUMNS = Columns(np.zeros(0, int), np.zeros((0, 0), np.float32), np.zeros(0))
+_NONE_MIXED = MixedSetups(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
+
+
+class Node(NamedTuple):
+    """No plan that obeys the `branches` costs less than `bound`.
+
+    `columns` start with those of the mixture, heaviest first. Where no set-up is `mixed`, a level may be.
     """
 
     bound: float
     branches: tuple[Branch, ...]
     price: Floats
     columns: Columns
-    choices: tuple[Branch, ...] = ()
-    mixed_setups: float = np.inf
+    mixed: MixedSetups = _NONE_MIXED
+    level_split: tuple[Branch, ...] = ()
+
+    @property
+    def is_leaf(self) -> bool:
+        return not len(self.mixed.products) and not self.level_split
+
+    @property
+    def has_mixture(self) -> bool:
+        return len(self.columns.owners) > 0
+
+    @property
+    def distance_from_a_plan(self) -> float:
+        return float(np.minimum(self.mixed.weights, 1 - self.mixed.weights).sum())
 
     def rounded(self) -> Floats:
         """Each product's heaviest plan."""
@@ -80,7 +104,7 @@ class NodeSolver:
         self._generation = ColumnGeneration(self._price, tables.products, supply, step, pool)
 
     def solve(self, parent: Node, branch: Branch | None, accuracy: float, cutoff: float) -> Node:
-        """The child of `parent` on `branch`, or with None the parent itself. At `cutoff` it gets no choices."""
+        """The child of `parent` on `branch`, or with None the parent itself. At `cutoff` it becomes a leaf."""
         branches = (*parent.branches, branch) if branch else parent.branches
         self._tables = self._tables._replace(stages=self._root_stages.copy())
         for each in branches:
@@ -92,21 +116,20 @@ class NodeSolver:
                 break
         self._pool.check()
         if self._plans.optimum.max() == np.inf:
-            return parent._replace(bound=np.inf, choices=())
+            return Node(np.inf, branches, parent.price, NO_COLUMNS)
         bound = max(generation.value - float(rounding_error(self._tables, generation.priced_costs).sum()), parent.bound)
         if generation.value >= cutoff:
-            return parent._replace(bound=bound, choices=())
+            return Node(bound, branches, parent.price, NO_COLUMNS)
         columns, weights = generation.best_columns(len(self._plans.cost) + _PLANS_KEPT_A_WEEK * len(parent.price))
-        choices, mixed_setups = self._choose_branches(columns, weights)
-        return Node(bound, branches, generation.price.copy(), columns, choices, mixed_setups)
+        return Node(bound, branches, generation.price.copy(), columns, *self._what_is_mixed(columns, weights))
 
     def _price(self, price: Floats) -> PricedPlans:
         self._pool.check()
         price_products(self._tables, price, self._supply.limit, True, self._work, self._plans)
         return self._plans
 
-    def _choose_branches(self, columns: Columns, weights: Floats) -> tuple[tuple[Branch, ...], float]:
-        """Branch on the set-up whose run varies most in the mixture, in money; once none is mixed, on such a level."""
+    def _what_is_mixed(self, columns: Columns, weights: Floats) -> tuple[MixedSetups, tuple[Branch, ...]]:
+        """The stakes of a set-up or a level are how much its load varies in the mixture, in money."""
         products = self._tables.products
         mixing = (columns.owners == np.arange(len(products))[:, None]) * weights
         price = self._generation.price
@@ -116,21 +139,21 @@ class NodeSolver:
         def spread(figures: Floats) -> Floats:
             return mixing @ np.abs(figures - (mixing @ figures)[columns.owners])
 
-        setups = spread(1.0 * (packs > 0))
-        if setups.max() > _LEAST_WEIGHT:
-            setup_worth = products["setup_time"][:, None] * price + 1e-12
-            stakes = (worth * spread(packs) + setup_worth * setups) * (setups > _LEAST_WEIGHT)
-            i, week = divmod(int(stakes.argmax()), len(price))
-            return (Branch(i, week, up=False), Branch(i, week, up=True)), float(setups.sum())
+        setups = mixing @ (packs > 0)
+        rows, weeks = np.nonzero((setups > _LEAST_WEIGHT) & (setups < 1 - _LEAST_WEIGHT))
+        if len(rows):
+            stakes = worth * spread(packs) + products["setup_time"][:, None] * price * spread(1.0 * (packs > 0))
+            order = np.argsort(-stakes[rows, weeks], kind="stable")
+            return MixedSetups(rows[order], weeks[order], setups[rows, weeks][order]), ()
 
         levels = packs.cumsum(axis=1)
         stakes = worth * spread(levels)
         for cell in np.argsort(-stakes, axis=None)[: np.count_nonzero(stakes)].tolist():
             i, week = divmod(cell, len(price))
             used = mixing[i] > _LEAST_WEIGHT
-            if choices := self._split_level(i, week, levels[used, week], float(mixing[i] @ levels[:, week])):
-                return choices, 0.0
-        return (), 0.0
+            if split := self._split_level(i, week, levels[used, week], float(mixing[i] @ levels[:, week])):
+                return _NONE_MIXED, split
+        return _NONE_MIXED, ()
 
     def _split_level(self, i: int, week: int, levels: Floats, mean: float) -> tuple[Branch, ...]:
         """Branches near the `mean` that each rule out one of the mixed `levels`; none if the grid is too rough.

@@ -37,13 +37,15 @@ class Prover:
         tree = self._tree
         return tree is not None and (tree.is_full or (tree.is_stuck and tree.error <= _ERRORS[0]))
 
-    def run(self) -> None:
+    def run(self) -> float:
+        """Take one step, and return its effort, in rounds of local search."""
         incumbent = self._incumbent
         tree = self._current_tree()
-        suggested = tree.step(incumbent.cost, incumbent.gap)
+        effort, suggested = (1.0, None) if tree.is_stuck else tree.step(incumbent.cost, incumbent.gap)
         if suggested is not None:
             self._rounds.try_setups(suggested)
         incumbent.bound = max(incumbent.bound, min(tree.bound, incumbent.cost))
+        return effort
 
     def _current_tree(self) -> Tree:
         gap = self._incumbent.gap / (abs(self._incumbent.cost) + 1e-300)
@@ -55,7 +57,8 @@ class Prover:
             if tree.error <= _ERRORS[0] or not (is_rough or tree.is_stuck):
                 return tree
             error = min(error, tree.error / _LEAST_REFINEMENT)
-        self._tree = Tree(self._market, float(np.clip(error, *_ERRORS)), self._pool)
+        error = float(np.clip(error, *_ERRORS))
+        self._tree = Tree(self._market, error, self._incumbent.cost, self._incumbent.gap, self._pool)
         return self._tree
 
 
@@ -70,11 +73,7 @@ def search_and_branch(incumbent: Incumbent, rounds: Rounds, prover: Prover) -> I
         side = work.argmin() if work.min() <= _LEAST_SHARE * work.sum() else rates.argmax()
         branches = may_branch and (side == 1 or rounds.exhausted)
         gap = incumbent.gap
-        effort = 1
-        if branches:
-            prover.run()
-        else:
-            effort = rounds.run()
+        effort = prover.run() if branches else rounds.run()
         side = np.intp(branches)
         work[side] += effort
         rates[side] += _WEIGHT_OF_LATEST * ((gap - incumbent.gap) / effort - rates[side])

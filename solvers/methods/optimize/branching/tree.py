@@ -6,9 +6,9 @@ from queue import Empty, SimpleQueue
 
 import numpy as np
 
-from solvers.methods.optimize.branching.nodes import Branch, Node, NodeSolver
+from solvers.methods.optimize.branching.nodes import NO_COLUMNS, Branch, Node, NodeSolver
+from solvers.methods.optimize.branching.pseudocosts import Pseudocosts, Split
 from solvers.methods.optimize.column_generation.market import Market
-from solvers.methods.optimize.column_generation.prices import Columns
 from solvers.methods.optimize.pricing.dynamic_program import cheapest_plans
 from solvers.methods.optimize.pricing.risk import tabulate
 from solvers.methods.optimize.pricing.tables import Tables
@@ -17,8 +17,9 @@ from solvers.model.arrays import Floats
 
 # A step splits nodes with this many product-weeks in all, for each thread; about as long as a round of local search.
 _CELLS_A_STEP = 300
+_MOST_NODES_A_STEP = 8
 # A node's prices are sought to this share of the line's gap.
-_ACCURACY_OF_GAP = 0.03
+_ACCURACY_OF_GAP = 0.02
 _LEAST_ACCURACY = 1e-6
 # A node takes up to 30 kB.
 _MOST_OPEN_NODES = 10_000
@@ -26,9 +27,9 @@ _LONG_MEMORY = 4
 
 
 class Tree:
-    """Bounds are proven on a grid with this `error`."""
+    """Bounds are proven on a grid with this `error`. `cost` is that of the best plan, and `gap` its gap in money."""
 
-    def __init__(self, market: Market, error: float, pool: ThreadPool) -> None:
+    def __init__(self, market: Market, error: float, cost: float, gap: float, pool: ThreadPool) -> None:
         self.error = error
         self._market = market
         self._pool = pool
@@ -38,9 +39,10 @@ class Tree:
         self._open: list[tuple[float, int, Node]] = []
         # The least bound of the nodes that cannot be split, or need not be.
         self._least_leaf = np.inf
-        weeks = market.data.weeks
-        nothing = Columns(np.zeros(0, int), np.zeros((0, weeks), np.float32), np.zeros(0))
-        self._push(Node(-np.inf, (), market.generation.price, nothing))
+        self._pseudocosts = Pseudocosts(market.data.products, market.data.weeks)
+        unsolved = Node(-np.inf, (), market.generation.price, NO_COLUMNS)
+        (root,) = pool.map(lambda node: self._solve(node, None, _accuracy(cost, gap), cost), [unsolved])
+        self._add(root)
 
     @property
     def bound(self) -> float:
@@ -55,30 +57,53 @@ class Tree:
     def is_full(self) -> bool:
         return len(self._open) > _MOST_OPEN_NODES
 
-    def step(self, cost: float, gap: float) -> Floats | None:
-        """Split a few nodes, given the `cost` of the best plan and its `gap` in money.
+    def step(self, cost: float, gap: float) -> tuple[float, Floats | None]:
+        """Split a few nodes.
 
-        Return, in packs, the rounded mixture of the new node that is nearest to a single plan.
+        Return the effort, and in packs the rounded mixture of the new node that is nearest to a single plan.
         """
         threads = 1 if self._pool.is_inside_job else 2
-        count = min(max(threads * _CELLS_A_STEP // self._market.data.mean.size, 1), len(self._open))
+        cells = self._market.data.mean.size
+        count = min(max(threads * _CELLS_A_STEP // cells, 1), _MOST_NODES_A_STEP)
+        # The least `count` entries of a heap lie in its first `count` tiers.
         parents = [node for _, _, node in heapq.nsmallest(count, self._open[: 2**count])]
-        accuracy = max(_ACCURACY_OF_GAP * gap / (abs(cost) + 1e-300), _LEAST_ACCURACY)
-        jobs = [(parent, branch) for parent in parents for branch in parent.choices or [None]]
-        children = self._pool.map(lambda job: self._solve(*job, accuracy, cost), jobs)
+        accuracy = _accuracy(cost, gap)
+        splits = [self._pseudocosts.splits(parent, gap) for parent in parents]
+        jobs = [
+            (parent, branch)
+            for parent, tried in zip(parents, splits, strict=True)
+            for split in tried
+            for branch in split
+        ]
+        solved = self._pool.map(lambda job: self._solve(*job, accuracy, cost), jobs)
         # Only now, for a halt must leave the tree whole.
         for _ in parents:
             heapq.heappop(self._open)
-        for child in children:
-            if child.choices:
-                self._push(child)
-            else:
-                self._least_leaf = min(self._least_leaf, child.bound)
-        hopeful = [child for child in children if child.bound < cost and len(child.columns.owners)]
-        return min(hopeful, key=lambda child: child.mixed_setups).rounded() if hopeful else None
+        results = iter(solved)
+        for parent, tried in zip(parents, splits, strict=True):
+            families = [[next(results) for _ in split] for split in tried]
+            self._keep_best(parent, tried, families, cost, gap)
+        hopeful = [node for node in solved if node.has_mixture]
+        effort = len(jobs) * cells / (2 * threads * _CELLS_A_STEP)
+        return effort, min(hopeful, key=lambda node: node.distance_from_a_plan).rounded() if hopeful else None
 
-    def _push(self, node: Node) -> None:
-        heapq.heappush(self._open, (node.bound, next(self._numbers), node))
+    def _keep_best(
+        self, parent: Node, splits: list[Split], families: list[list[Node]], cost: float, gap: float
+    ) -> None:
+        """Of the children of several splits, keep those of the best. Every split proves a bound for all of them."""
+        proven = max(min(child.bound for child in children) for children in families)
+        scores = [
+            self._pseudocosts.learn(parent, split, [min(child.bound, cost) - parent.bound for child in children], gap)
+            for split, children in zip(splits, families, strict=True)
+        ]
+        for child in families[int(np.argmax(scores))]:
+            self._add(child._replace(bound=max(child.bound, proven)))
+
+    def _add(self, node: Node) -> None:
+        if node.is_leaf:
+            self._least_leaf = min(self._least_leaf, node.bound)
+        else:
+            heapq.heappush(self._open, (node.bound, next(self._numbers), node))
 
     def _solve(self, parent: Node, branch: Branch | None, accuracy: float, cutoff: float) -> Node:
         try:
@@ -96,3 +121,7 @@ class Tree:
         if cheapest_plans(tables, market.generation.price, market.supply.limit, lower=True).forgot.any():
             return tabulate(market.data, error, self._pool.check, lower=True, memory=_LONG_MEMORY)
         return tables
+
+
+def _accuracy(cost: float, gap: float) -> float:
+    return max(_ACCURACY_OF_GAP * gap / (abs(cost) + 1e-300), _LEAST_ACCURACY)

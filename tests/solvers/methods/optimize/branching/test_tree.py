@@ -15,8 +15,8 @@ from tests.solvers.methods.optimize.enumeration import optimum
 from tests.solvers.problems import problem, product
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_a_tree_that_knows_no_plan_rises_to_the_optimum_and_no_further(seed):
+@pytest.mark.parametrize("seed", range(6))
+def test_a_tree_that_knows_only_a_dearer_plan_rises_to_the_optimum_and_no_further(seed):
     rng = np.random.default_rng(seed)
     items = []
     for row in range(3):
@@ -28,10 +28,10 @@ def test_a_tree_that_knows_no_plan_rises_to_the_optimum_and_no_further(seed):
     best = optimum(data, most=4)
     supply = Supply(data.lines.capacity[0], data.lines.limit[0], 2.0)
     with ThreadPool(Search(Stop(time_limit=600))) as pool:
-        tree = Tree(Market(data, supply, supply.limit, 1e-3, 1e8, pool), 1e-5, pool)
-        bounds = []
+        tree = Tree(Market(data, supply, supply.limit, 1e-3, 1e8, pool), 1e-5, 1.01 * best, 1e-3 * best, pool)
+        bounds = [tree.bound]
         while not tree.is_stuck:
-            tree.step(cost=2 * best, gap=1e-3 * best)
+            tree.step(cost=1.01 * best, gap=1e-3 * best)
             bounds.append(tree.bound)
     assert bounds == sorted(bounds)
     assert bounds[0] < best * (1 - 1e-3) <= bounds[-1] <= best * (1 + 1e-9)

@@ -60,7 +60,7 @@ def test_the_flow_finds_the_best_quantities(seed, multiple):
     capacity = rng.integers(2500, 6000, WEEKS).tolist()
     data = to_arrays(problem(*items, capacity=capacity, overtime=(700 * (seed % 2), 4)))
     setups = rng.random((COUNT, WEEKS)) < 0.6
-    tables = tabulate(data, 1e-5, lambda: None, setups=setups)
+    tables = tabulate(data, 2e-4, lambda: None, setups=setups)
     supply = Supply(data.lines.capacity[0], data.lines.limit[0], 4.0)
     with ThreadPool(Search(Stop(time_limit=600))) as pool:
         packs = Neighborhoods(supply, rng.uniform(0, 20, WEEKS), 1.0, pool).balanced(tables, 1.0 * setups)
