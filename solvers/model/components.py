@@ -24,4 +24,6 @@ def components_lacking(data: Arrays, quantities: Floats) -> Floats:
         this_week = np.s_[:, week : week + 1]
         lacking[this_week] = used[this_week] - shelves.available(inflow[this_week])
         shelves.pass_week(inflow[this_week], used[this_week], data.mean[this_week])
+    # Receipts under 0 may leave less than nothing on hand, which harms no parent that takes nothing.
+    lacking = np.minimum(lacking, used)
     return np.where(lacking > _ROUNDING * np.maximum(np.cumsum(used, axis=1), 1), lacking, 0.0)

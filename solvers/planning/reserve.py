@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from solvers.formats.errors import InputError
 from solvers.formats.fields import LARGEST
 from solvers.methods.search import Outcome, Progress, Search
 from solvers.model.arrays import Arrays, Floats
@@ -85,7 +86,11 @@ class _Trials:
                 self.cut_short = True
                 break
             start = tried[best].outcome
-            tried[step] = self.run(reserves[step], _TRIAL_SHARE, start.quantities, start.prices)
+            try:
+                tried[step] = self.run(reserves[step], _TRIAL_SHARE, start.quantities, start.prices)
+            except InputError:
+                # This reserve leaves no room for the components of locked runs.
+                break
             if tried[step].path_costs.mean() < tried[best].path_costs.mean():
                 best = step
             untried = [near for near in (best + 1, best - 1) if 0 < near < len(reserves) and near not in tried]

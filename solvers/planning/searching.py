@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solvers.formats.errors import InputError
 from solvers.methods.group_plans import GroupPlans
 from solvers.methods.search import Outcome, Search
 from solvers.model.arrays import Arrays, Bools, Floats
@@ -52,14 +53,18 @@ class Groups(GroupPlans):
     def replan(self, chosen: Bools, data: Arrays, search: Search, start: Outcome) -> Outcome:
         """Search on from `start` in the chosen groups, until that no longer pays.
 
-        `data` may differ from the problem in its costs and locks, so the result has no bound.
+        `data` may differ from the problem in its costs and locks, so the result has no bound. Where those locks leave
+        runs without components, the result is `start`, which then breaks a rule.
         """
         if not chosen.any():
             return Outcome(start.quantities, "done", prices=start.prices)
         part = take_group(data, np.flatnonzero(chosen[self.of_product]))
         prices = np.zeros(data.lines.capacity.shape) if start.prices is None else start.prices.copy()
         impatient = replace(search, stop=replace(search.stop, patient=False))
-        found = optimize(part.data, impatient, start.quantities[part.routes], prices[part.lines])
+        try:
+            found = optimize(part.data, impatient, start.quantities[part.routes], prices[part.lines])
+        except InputError:
+            return Outcome(start.quantities, "done", prices=start.prices)
         quantities = start.quantities.copy()
         quantities[part.routes] = found.quantities
         if found.prices is not None:

@@ -85,7 +85,7 @@ class Judge:
             return plan
         if plan := self.repaired(self._annealer.for_locked_runs()) or self.repaired(network.kept):
             return plan
-        self._refuse_if_too_late()
+        self._refuse_if_hopeless()
         prices = np.zeros(network.data.lines.limit.shape)
         for seed, effort in enumerate(_RESCUE_EFFORTS):
             moves = min(max(effort * network.data.mean.size, _FEWEST_RESCUE_MOVES), _MOST_RESCUE_MOVES)
@@ -94,12 +94,14 @@ class Judge:
                 return plan
         raise _no_plan(broken_rules(network.data, self._tidy(self.in_packs(found[-1])))[0])
 
-    def _refuse_if_too_late(self) -> None:
-        """No search helps where locked runs lack a component before any run of it can arrive."""
+    def _refuse_if_hopeless(self) -> None:
+        """A search can only make a lacking component in time, or split a locked total over other routes."""
         network = self._network
         can_have_arrived = np.cumsum(arrivals(network.data, network.free.astype(float)), axis=1) > 0
+        can_split = ~np.isnan(network.totals).all(axis=0)
         for broken in broken_rules(network.data, network.kept):
-            if broken.rule == "components" and not can_have_arrived[broken.product, broken.week]:
+            is_lack = broken.rule == "components"
+            if not (can_have_arrived[broken.product, broken.week] if is_lack else can_split[broken.week]):
                 raise _no_plan(broken)
 
 

@@ -72,3 +72,15 @@ def test_plans_obey_every_rule_with_losses_targets_and_a_previous_plan(seed):
     second = solve_from(problem, first, stop=QUICK)
     assert not evaluate(problem, first).broken
     assert not evaluate(problem, second).broken
+
+
+def test_a_previous_plan_whose_components_are_gone_is_changed_and_not_refused():
+    def kit(opening):
+        record = _kit(mean=[5, 5, 5]).to_dict()
+        record["products"][1]["initial_stock"] = opening
+        return Problem.from_dict(record)
+
+    before = solve(kit(10), stop=QUICK)
+    after = solve_from(kit(4), before, stop=QUICK)
+    assert (before.quantities[0, 0], after.quantities[0, 0]) == (5, 2)
+    assert not evaluate(kit(4), after).broken
