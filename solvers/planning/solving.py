@@ -116,7 +116,7 @@ def manual_plan(problem: Problem, quantities: ArrayLike, parent: Plan | None = N
 def _prepared(problem: Problem, data: Arrays, parent: Plan | None, passed: int) -> tuple[Arrays, Setting]:
     """An automatic reserve stays the parent's where it can, so that two plans differ by their news alone."""
     automatic = problem.capacity_reserve == "auto"
-    if parent is None or parent.lower_bound is None:
+    if parent is None or parent.method not in ("optimize", "manual"):
         return data, Setting(problem.start, choose_reserve=automatic, rework=automatic)
     if automatic:
         reserves = [reserve for reserve in reserves_that_fit(data) if reserve <= parent.capacity_reserve]

@@ -20,8 +20,11 @@ from solvers.planning.searching import Groups, share_of
 # The shop floor is already at work on these weeks.
 NEAR_WEEKS = 4
 # The shares and thresholds below are those of steadiness 1, and grow with it.
-# Moving a run costs this share of its set-up cost, at each of its two weeks. The charge fades out after the near weeks.
-_CHARGE = 0.12
+# Moving a run is charged at each of its two weeks. That fades out after the near weeks. Most of the charge follows the
+# plant's mean set-up cost and not the run's own: a small run is as much trouble to move, and far cheaper to hold.
+_OWN_CHARGE = 0.01
+_PLANT_CHARGE = 0.035
+_LARGEST_CHARGE = 0.3
 _CHARGED_WEEKS = 8
 # A kept run must still cost something, or it would be kept as a token.
 _LARGEST_REBATE = 0.9
@@ -55,10 +58,11 @@ def with_setup_charges(data: Arrays) -> Arrays:
     routes = data.routes
     previous = routes.totals(previous_quantities(data))
     fading = np.clip((_CHARGED_WEEKS - np.arange(data.weeks)) / (_CHARGED_WEEKS - NEAR_WEEKS + 1), 0, 1)
-    share = data.steadiness * _CHARGE * fading
-    share = np.select([previous > 0, previous == 0], [-np.minimum(share, _LARGEST_REBATE), share], 0.0)
-    cheapest_setup = np.minimum.reduceat(routes.setup_cost, routes.first)
-    return replace(data, setup_charge=share * cheapest_setup[:, None])
+    setup_cost = np.minimum.reduceat(routes.setup_cost, routes.first)[:, None]
+    charge = np.minimum(_OWN_CHARGE * setup_cost + _PLANT_CHARGE * setup_cost.mean(), _LARGEST_CHARGE * setup_cost)
+    charge = data.steadiness * charge * fading
+    rebate = np.minimum(charge, _LARGEST_REBATE * setup_cost)
+    return replace(data, setup_charge=np.select([previous > 0, previous == 0], [-rebate, charge], 0.0))
 
 
 class Keeper:
