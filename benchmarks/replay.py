@@ -81,7 +81,7 @@ def main() -> int:
         terms["setup_cost"] = 0
     began = time.perf_counter()
     result = replay(made_up_past(sales, arguments.weeks, arguments.load, terms, arguments.lead_time))
-    print(f"{summary(result)}; {time.perf_counter() - began:.0f} s")
+    print(f"{summary(result)}; {time.perf_counter() - began:.0f} s, {time.process_time():.0f} s of CPU")
     honest = abs(result.lotwise.fill_rate - result.promise.fill_rate) <= PROMISE_TOLERANCE
     return 0 if honest and result.lotwise.total("cost") <= result.rule.total("cost") else 1
 

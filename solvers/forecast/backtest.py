@@ -1,5 +1,6 @@
 """Cut the history at earlier dates, forecast from each cut, and compare with what was then sold."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -38,15 +39,43 @@ class Backtest:
 
 
 @dataclass(frozen=True)
-class Prediction:
-    """Each product's own mean, its way to the common rate, and the seasonal index of past and coming periods."""
+class _Means:
+    """Each product's own mean, and its way to the common rate (see `shrinkage`)."""
 
     mean: Floats
     to_common_rate: Floats
-    index: Floats
 
     def shrunk(self, shrinkage: float) -> Floats:
         return self.mean + shrinkage * self.to_common_rate
+
+
+@dataclass(frozen=True)
+class Prediction(_Means):
+    """`index` is the seasonal index of past and coming periods."""
+
+    index: Floats
+
+
+@dataclass(frozen=True)
+class _Outlook(_Means):
+    steepness: Floats
+
+
+class Memory:
+    """The forecasts from earlier cuts, for a caller who forecasts one growing history again and again."""
+
+    def __init__(self) -> None:
+        self._by_cut: dict[int, tuple[bytes, _Outlook]] = {}
+
+    def outlook(self, history: Floats, leap: Flags, rhythm: Rhythm) -> _Outlook:
+        cut = history.shape[1]
+        digest = hashlib.sha1(history.tobytes() + leap.tobytes(), usedforsecurity=False).digest()
+        if cut not in self._by_cut or self._by_cut[cut][0] != digest:
+            self._by_cut[cut] = (digest, _outlook(history, leap, rhythm))
+        return self._by_cut[cut][1]
+
+    def forget_before(self, cut: int) -> None:
+        self._by_cut = {later: kept for later, kept in self._by_cut.items() if later >= cut}
 
 
 def predict(history: Floats, leap: Flags, rhythm: Rhythm, index: Floats | None = None) -> Prediction:
@@ -58,7 +87,9 @@ def predict(history: Floats, leap: Flags, rhythm: Rhythm, index: Floats | None =
     return Prediction(mean, to_common_rate(history, mean, index), index)
 
 
-def backtest(history: Floats, leap: Flags, rhythm: Rhythm, checkpoint: Callable[[float], None]) -> Backtest:
+def backtest(
+    history: Floats, leap: Flags, rhythm: Rhythm, checkpoint: Callable[[float], None], memory: Memory | None = None
+) -> Backtest:
     """Forecast up to half a year ahead from each cut. `checkpoint` hears the share done."""
     periods = history.shape[1]
     life = since_launch(history, rhythm)
@@ -72,19 +103,21 @@ def backtest(history: Floats, leap: Flags, rhythm: Rhythm, checkpoint: Callable[
     one_year = rhythm.year <= periods < rhythm.year + rhythm.quarter
     borrowed = borrowed_index(life, leap, rhythm) if one_year else None
     shape = (len(history), len(target))
-    blind = Prediction(*np.zeros((3, *shape)))
-    helped = Prediction(*np.zeros((3, *shape)))
-    steep = np.zeros(shape)
+    blind = _Outlook(*np.zeros((3, *shape)))
+    helped = _Outlook(*np.zeros((3, *shape)))
     sale = np.zeros(shape)
-    for done, (cut, end) in enumerate(zip(cuts, ends, strict=True)):
+    memory = memory or Memory()
+    memory.forget_before(min(cuts, default=0))
+    for done, cut in enumerate(cuts):
         checkpoint(done / len(cuts))
         columns = origin == cut
-        made = predict(history[:, :cut], leap[:end], rhythm)
+        # One period more, for the last one's neighbor.
+        reach = leap[: cut + 2 * rhythm.quarter + 1]
+        made = memory.outlook(history[:, :cut], reach, rhythm)
         _copy(made, blind, columns)
         if borrowed is not None and cut < rhythm.year:
-            made = predict(history[:, :cut], leap[:end], rhythm, borrowed[:, :end])
+            made = _outlook(history[:, :cut], reach, rhythm, borrowed[:, : len(reach)])
         _copy(made, helped, columns)
-        steep[:, columns] = steepness(made.index)[:, cut:]
         sale[:, columns] = usual_sale(history[:, :cut])
 
     known = ~np.isnan(life)
@@ -97,7 +130,7 @@ def backtest(history: Floats, leap: Flags, rhythm: Rhythm, checkpoint: Callable[
         return ratio((weight * np.abs(actual - guess)).sum(axis=1), weight.sum(axis=1), np.nan)
 
     return Backtest(
-        trials=Trials(helped.shrunk(shrinkage), actual, weight, target - origin + 1.0, steep),
+        trials=Trials(helped.shrunk(shrinkage), actual, weight, target - origin + 1.0, helped.steepness),
         origin=origin,
         error=mean_error(blind.shrunk(shrinkage)),
         naive_error=mean_error(_naive(life, leap, origin, target, rhythm)),
@@ -105,9 +138,14 @@ def backtest(history: Floats, leap: Flags, rhythm: Rhythm, checkpoint: Callable[
     )
 
 
-def _copy(made: Prediction, trials: Prediction, columns: Flags) -> None:
-    trials.mean[:, columns] = made.mean
-    trials.to_common_rate[:, columns] = made.to_common_rate
+def _outlook(history: Floats, leap: Flags, rhythm: Rhythm, index: Floats | None = None) -> _Outlook:
+    made = predict(history, leap, rhythm, index)
+    return _Outlook(made.mean, made.to_common_rate, steepness(made.index)[:, history.shape[1] :].copy())
+
+
+def _copy(made: _Outlook, trials: _Outlook, columns: Flags) -> None:
+    for name, table in vars(made).items():
+        getattr(trials, name)[:, columns] = table[:, : columns.sum()]
 
 
 def _cuts(history: Floats, rhythm: Rhythm) -> Ints:

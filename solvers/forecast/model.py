@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from solvers.forecast.backtest import backtest, predict
+from solvers.forecast.backtest import Memory, backtest, predict
 from solvers.forecast.base_demand import base_demand
 from solvers.forecast.calibration import Names, calibrate, distributions, room_for_unseen_peaks
 from solvers.forecast.errors import fit_errors
@@ -65,12 +65,14 @@ def forecast(
     first: date | None = None,
     *,
     events: Events = NO_EVENTS,
+    memory: Memory | None = None,
     progress: Callable[[float], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> Forecast:
     """Forecast the `horizon` periods after `history`, which is products by periods with NaN where missing.
 
     `first` is a day of the first period; it places week 53. `events` tells what the sales do not show.
+    A `memory` that is passed again saves time and changes nothing.
     `progress` hears the share done, and `Cancelled` is raised once `cancelled()` is true.
     """
     history = checked(history)
@@ -91,7 +93,7 @@ def forecast(
 
     events = events.since(dropped)
     base = base_demand(history, events, leap, rhythm)
-    test = backtest(base.history, leap, rhythm, lambda done: checkpoint(_BACKTEST_SHARE * done))
+    test = backtest(base.history, leap, rhythm, lambda done: checkpoint(_BACKTEST_SHARE * done), memory)
     made = predict(base.history, leap, rhythm)
     past_index = made.index[:, :periods]
     mean = np.clip(made.shrunk(test.shrinkage)[:, :horizon], 0, LARGEST)

@@ -73,10 +73,12 @@ def solve_from(
     stop: Stop = _DEFAULT_STOP,
     progress: Callable[[Progress], None] | None = None,
     seed: int = 0,
+    simulated_paths: int = _SIMULATED_PATHS,
 ) -> Plan:
     """`solve`, starting from the quantities, prices and reserve of a `parent` that began `passed` weeks earlier.
 
-    The parent becomes the problem's `previous`, which holds as hard as the problem's `steadiness` says.
+    The parent becomes the problem's `previous`, which holds as hard as the problem's `steadiness` says. A caller
+    who has no use for the simulated cost can save time with fewer `simulated_paths`.
     """
     check_whole("seed", seed, 0, LARGEST_SEED)
     classic = method_named(method)
@@ -86,7 +88,7 @@ def solve_from(
         warm_up(data)
     clock = Search(stop, progress, seed)
     data = with_shortage_costs(data, clock)
-    search = _search_within(clock, data)
+    search = _search_within(clock, data, simulated_paths)
     if method == "optimize":
         data, setting = _prepared(problem, data, parent, passed)
         result = optimized(data, search, setting)
@@ -94,7 +96,7 @@ def solve_from(
         result = Optimized(data, classic(data, search))
     if broken := broken_rules(result.data, result.outcome.quantities):
         raise RuntimeError(f"The method {method} broke a rule. {broken[0].message}")
-    plan = _plan(result, method, clock, problem)
+    plan = _plan(result, method, clock, problem, simulated_paths)
     clock.report(plan.expected_cost, plan.lower_bound)
     return plan
 
@@ -129,20 +131,20 @@ def _prepared(problem: Problem, data: Arrays, parent: Plan | None, passed: int) 
     return data, Setting(problem.start, rework=automatic, prices=prices)
 
 
-def _search_within(clock: Search, data: Arrays) -> Search:
+def _search_within(clock: Search, data: Arrays, most_paths: int) -> Search:
     """The search ends early enough for its plan to be judged within the time limit."""
-    paths = paths_for(data, _SIMULATED_CELLS, _SIMULATED_PATHS)
+    paths = paths_for(data, _SIMULATED_CELLS, most_paths)
     judging = _SECONDS_TO_JUDGE + data.mean.size * (_SECONDS_A_CELL + _SECONDS_A_SIMULATED_CELL * paths)
     limit = clock.stop.time_limit
     end = max(limit - judging, _LEAST_SEARCH * limit, clock.seconds + _LEAST_SEARCH_AFTER_PRICING * limit)
     return replace(clock, stop=replace(clock.stop, time_limit=end))
 
 
-def _plan(result: Optimized, method: str, clock: Search, problem: Problem) -> Plan:
+def _plan(result: Optimized, method: str, clock: Search, problem: Problem, most_paths: int = _SIMULATED_PATHS) -> Plan:
     data = result.data
     outcome = result.outcome
     evaluation = evaluate_arrays(data, outcome.quantities)
-    paths = paths_for(data, _SIMULATED_CELLS, _SIMULATED_PATHS)
+    paths = paths_for(data, _SIMULATED_CELLS, most_paths)
     simulation = simulate_arrays(data, evaluation.route_quantities, paths, start=problem.start)
     notices = [*screen(problem), *plan_notices(data, evaluation, simulation, result.capacity_needed)]
     cost = evaluation.expected_cost

@@ -110,14 +110,16 @@ def forecast_mondays(past: Past, horizon: int | None, checkpoint: Callable[[floa
     Promotions count as known in advance, since they are planned.
     """
     # Imported here, so that the web process never loads the smoothing library.
+    from solvers.forecast.backtest import Memory
     from solvers.forecast.model import forecast
 
     longest_lead_time = max(product.lead_time for product in past.plant.products)
     horizon = horizon or max(USUAL_HORIZON, longest_lead_time + _LEAST_SIGHT)
     mondays = []
+    memory = Memory()
     for week in range(past.weeks):
         checkpoint(week / past.weeks)
         known_sales = past.sales[:, : past.first + week]
-        made = forecast(known_sales, horizon, "week", past.history_start, events=past.events)
+        made = forecast(known_sales, horizon, "week", past.history_start, events=past.events, memory=memory)
         mondays.append((*rounded_forecast(made.mean, made.sd), made.persistence, made.distribution))
     return Forecasts(*map(np.array, zip(*mondays, strict=True)))

@@ -1,5 +1,6 @@
 """Play the past weeks once with Lotwise, once for each setting of the rule, and once as they really went."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -18,10 +19,12 @@ from solvers.replay.stock import Stock, booked
 
 # A week's search stops this near its bound, or after this long; both are far inside the noise of real sales.
 _GAP = 0.005
-_LEAST_SECONDS = 0.6
-_SECONDS_A_PRODUCT = 0.006
+_LEAST_SECONDS = 0.75
+_SECONDS_A_PRODUCT = 0.0075
+# On a busy machine the time limit stretches by up to this much, so that the verdict is not about the machine.
+_MOST_STRETCH = 5
 # About the shares of a replay's time that go to the forecasts, and then of the rest that go to the plans.
-_FORECAST_SHARE = 0.2
+_FORECAST_SHARE = 0.1
 _PLAN_SHARE = 0.9
 
 
@@ -96,10 +99,18 @@ def _play_lotwise(
 ) -> tuple[Floats, Tally, Promise]:
     stock = Stock(setting.data)
     plan = None
+    began = time.monotonic()
+    computed_before = time.process_time()
+    # The first search has no plan to start from.
+    stretch = float(_MOST_STRETCH)
     weeks, runs_ahead, promised = [], [], []
     for week in range(setting.weeks):
         checkpoint(week / setting.weeks)
-        plan = solve_from(setting.problem(week, _states(setting, stock)), plan, passed=1, stop=stop)
+        problem = setting.problem(week, _states(setting, stock))
+        stretched = replace(stop, time_limit=stretch * stop.time_limit)
+        plan = solve_from(problem, plan, passed=1, stop=stretched, simulated_paths=2)
+        computed = max(time.process_time() - computed_before, 1e-6)
+        stretch = float(np.clip((time.monotonic() - began) / computed, 1, _MOST_STRETCH))
         runs_ahead.append(plan.route_quantities[:, : CHURN_WEEKS + 1])
         weeks.append(stock.pass_week(plan.quantities[:, 0], demand[:, week]))
         if week <= max(setting.weeks - setting.forecasts.horizon, 0):

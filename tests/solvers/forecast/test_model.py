@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from solvers.forecast.backtest import Memory
 from solvers.forecast.model import Cancelled, forecast
 from solvers.formats.errors import InputError
 
@@ -191,3 +192,10 @@ def test_progress_rises_to_the_end_and_cancelling_stops_it():
 def test_bad_input_is_named(sales, horizon, cause):
     with pytest.raises(InputError, match=cause):
         forecast(np.array(sales), horizon)
+
+
+def test_a_memory_of_earlier_cuts_changes_nothing():
+    sales, memory = noisy(SIZES[:4] * CHRISTMAS), Memory()
+    for weeks in (68, 69, 70):
+        sales[0, 40] += 500 * (weeks == 70)
+        assert (forecast(sales[:, :weeks], 26, memory=memory).sd == forecast(sales[:, :weeks], 26).sd).all()
