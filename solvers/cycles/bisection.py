@@ -22,7 +22,8 @@ def narrow(
             break
         middle = (low + high) / 2
         enough = holds(middle)
-        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+        low = np.where(enough, low, middle)
+        high = np.where(enough, middle, high)
     return low, high
 
 

@@ -33,12 +33,14 @@ def choose(load: Floats, cost: Floats, capacity: float, max_states: int) -> Choi
     start = _priced_choice(load, cost, capacity)
     if load[rows, start].sum() <= capacity:
         best = start
-    extra_load, extra_cost = load - load[rows, start, None], cost - cost[rows, start, None]
+    extra_load = load - load[rows, start, None]
+    extra_cost = cost - cost[rows, start, None]
     order, gain, loss = _closest_calls(extra_load, extra_cost)
 
     least = float(extra_cost[rows, best].sum())
     noise = _SLACK * float(np.abs(cost[rows, start]).sum())
-    room, spent = np.array([capacity - load[rows, start].sum()]), np.zeros(1)
+    room = np.array([capacity - load[rows, start].sum()])
+    spent = np.zeros(1)
     trail: list[tuple[Ints, Ints]] = []
     proven = True
     for step, row in enumerate(order):
@@ -47,26 +49,31 @@ def choose(load: Floats, cost: Floats, capacity: float, max_states: int) -> Choi
         spent = (spent[:, None] + extra_cost[row, options]).ravel()
         fitting = np.where(room >= 0, spent, np.inf)
         if fitting.min() < least - noise:
-            least, best = float(fitting.min()), start.copy()
+            least = float(fitting.min())
+            best = start.copy()
             state, option = divmod(int(fitting.argmin()), len(options))
             best[row] = options[option]
             for earlier, (parents, taken) in zip(order[:step][::-1], trail[::-1], strict=True):
-                best[earlier], state = taken[state], int(parents[state])
+                best[earlier] = taken[state]
+                state = int(parents[state])
         bound = spent - room * np.where(room >= 0, gain[step + 1], loss[step + 1])
         kept = _undominated(np.flatnonzero(bound < least - noise), room, spent)
         if len(kept) > max_states:
-            kept, proven = kept[np.argpartition(bound[kept], max_states)[:max_states]], False
+            kept = kept[np.argpartition(bound[kept], max_states)[:max_states]]
+            proven = False
         if not len(kept):
             break
         trail.append((kept // len(options), options[kept % len(options)]))
-        room, spent = room[kept], spent[kept]
+        room = room[kept]
+        spent = spent[kept]
     return Choice(best, proven)
 
 
 def _priced_choice(load: Floats, cost: Floats, capacity: float) -> Ints:
     """Each row's cheapest option when capacity has the lowest price at which they fit together."""
     rows = np.arange(len(load))
-    low, high = -100.0, 100.0  # the logarithm of the price
+    low = -100.0
+    high = 100.0
     for _ in range(32):
         middle = (low + high) / 2
         if load[rows, (cost + np.exp(middle) * load).argmin(axis=1)].sum() <= capacity:

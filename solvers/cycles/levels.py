@@ -75,7 +75,8 @@ class Cycles:
         self._shift = self._demand.mean - self._need
         self._exposure = np.maximum(alive - np.roll(alive, -1), 0)
         self._exposure[self._last] = alive[self._last]
-        self.mean, self.sd = self._need[self._last], self._demand.sd[self._last]
+        self.mean = self._need[self._last]
+        self.sd = self._demand.sd[self._last]
         self._width = precision * np.where(self.sd > 0, self.sd, 1e-6)
 
     def cost(self, level: ArrayLike, shortage_cost: Floats | float) -> Floats:

@@ -56,7 +56,8 @@ class Claims:
             return self.load(self.quantities(price), lines) <= capacity
 
         too_low, price = narrow(fits, np.zeros(lines), high, high * precision**2, precision)
-        quantities, order = self.quantities(price), np.argsort(-worth, kind="stable")
+        quantities = self.quantities(price)
+        order = np.argsort(-worth, kind="stable")
         # A quantity can jump as the price moves. The room that this leaves is worth most to the product that jumped.
         for target in (self.quantities(too_low), self.wanted):
             self._fill_up(quantities, target, capacity, order)
@@ -73,11 +74,14 @@ class Claims:
         """Raise `quantities` towards `target`, in `order`, while their lines have room."""
         room = capacity - self.load(quantities, len(capacity))
         for row in order[(quantities < target)[order]].tolist():
-            line, use, before = self.line[row], self.capacity_use[row], quantities[row]
+            line = self.line[row]
+            use = self.capacity_use[row]
+            before = quantities[row]
             free = room[line] - (before == 0) * self.setup_time[row]
             if free < 0 or free < use * self.lots.multiple[row] * (1 - 1e-9):
                 continue
             enough = free >= use * (target[row] - before)
             after = target[row] if enough else self.lots.take(row).within(before + free / use)
             if after > before:
-                quantities[row], room[line] = after, free - use * (after - before)
+                quantities[row] = after
+                room[line] = free - use * (after - before)

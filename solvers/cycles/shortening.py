@@ -25,7 +25,8 @@ def shorten(
 
     `quantities` has a row for each product and a column for each length of cycle.
     """
-    rows, lengths = np.arange(len(quantities)), np.arange(1, quantities.shape[1] + 1)
+    rows = np.arange(len(quantities))
+    lengths = np.arange(1, quantities.shape[1] + 1)
     fitting = np.where((quantities <= capacity[:, None]) & (lengths <= best_weeks[:, None]), lengths, 0).max(axis=1)
     weeks = np.maximum(fitting, 1)
     quantity = np.minimum(quantities[rows, weeks - 1], capacity)

@@ -59,7 +59,8 @@ def survey_cycles(
     survey = Survey(outlook, stock, floor, *np.full((3, *floor.shape), np.nan))
     reach = np.minimum(data.weeks - outlook.start, longest)
     carrying = outlook.holding.cumsum(axis=1)
-    rows, seen = np.arange(data.products), 0
+    rows = np.arange(data.products)
+    seen = 0
     while len(rows):
         lengths = np.arange(seen + 1, min(seen + 3 + seen // 3, longest) + 1)
         for batch in np.array_split(rows, min(len(rows), 1 + len(rows) * lengths.sum() // _WEEKS_A_BATCH)):
@@ -84,7 +85,8 @@ def _reaches(stock: Floats, level: Floats) -> NDArray[np.bool_]:
 
 def _look_ahead(data: Arrays, week: int, net: Floats, longest: int) -> tuple[CycleOutlook, Floats, Floats]:
     """The outlook from the week of arrival, the stock before that week's demand, and the level that floors ask."""
-    rows, start = np.arange(data.products), week + data.lead_time
+    rows = np.arange(data.products)
+    start = week + data.lead_time
     ahead = rows[:, None], np.minimum(start[:, None] + np.arange(longest), data.weeks - 1)
     stock = net[rows, start] + data.mean[rows, start]
     drawn = stock[:, None] - net[ahead]
@@ -109,9 +111,11 @@ def _look_ahead(data: Arrays, week: int, net: Floats, longest: int) -> tuple[Cyc
 
 
 def _fill(survey: Survey, data: Arrays, rows: Ints, lengths: Ints, carrying: Floats, precision: float) -> None:
-    outlook, at = survey.outlook, (rows, lengths - 1)
+    outlook = survey.outlook
+    at = (rows, lengths - 1)
     cycles = Cycles(outlook, rows, lengths, precision)
-    shortage_cost, level = data.shortage_cost[rows], np.full(len(rows), np.inf)
+    shortage_cost = data.shortage_cost[rows]
+    level = np.full(len(rows), np.inf)
     contract = ~np.isnan(data.allowed_shortage[rows])
     if contract.any():
         level[contract], shortage_cost[contract] = _contracts(
@@ -140,7 +144,8 @@ def _contracts(
     holding = np.where(data.holding_cost > 0, data.holding_cost, 1.0)
     plain = replace(outlook, holding=np.broadcast_to(holding[:, None], outlook.need.shape))
     cycles = Cycles(plain, rows, lengths, precision)
-    basis, allowed = data.shortage_basis[rows], data.allowed_shortage[rows]
+    basis = data.shortage_basis[rows]
+    allowed = data.allowed_shortage[rows]
     allowed = np.where(basis == "expected", np.maximum(allowed, 0.1 * LEAST_RISK * cycles.sd), allowed)
     level = contract_level(cycles, allowed, basis)
     return level, np.maximum(penalty_at(cycles, level, 0.0, LEAST_RISK), LEAST_PENALTY * holding[rows])

@@ -19,10 +19,13 @@ from solvers.model.load import line_load, run_load
 from solvers.model.run_sizes import SLACK, run_limits
 from solvers.model.stock import net_stock
 
-POPULATION, MUTATION_CHANCE, NEAR_UNITS = 700, 0.2, 3
+POPULATION = 700
+MUTATION_CHANCE = 0.2
+NEAR_UNITS = 3
 MAX_CELLS = 20_000
 # The search has stalled after this many generations that gain less than `_GAIN` in all.
-_PATIENCE, _GAIN = 60, 1e-4
+_PATIENCE = 60
+_GAIN = 1e-4
 _BATCH = 100_000
 
 
@@ -31,7 +34,8 @@ def plan(data: Arrays, search: Search) -> Outcome:
     if data.mean.size > MAX_CELLS:
         template = _("Genetic search takes at most {most} products times weeks; this problem has {size}. Use optimize.")
         raise InputError(Fault(Message(template, most=MAX_CELLS, size=data.mean.size), ("method",)))
-    rng, genome = np.random.default_rng(search.seed), _Genome(data)
+    rng = np.random.default_rng(search.seed)
+    genome = _Genome(data)
     batch = max(_BATCH // data.mean.size, 1)
     # Making only what is locked is always allowed, so there is a plan from the start.
     genes = np.zeros((POPULATION, *data.mean.shape))
@@ -39,7 +43,8 @@ def plan(data: Arrays, search: Search) -> Outcome:
     costs[0] = genome.costs(genes[:1])[0]
     history: list[float] = []
     stopped_by: StoppedBy | None = None
-    survivors, newcomers = np.arange(1), np.arange(1, POPULATION)
+    survivors = np.arange(1)
+    newcomers = np.arange(1, POPULATION)
     while not stopped_by:
         for places in np.array_split(newcomers, -(-len(newcomers) // batch)):
             count = len(places)
@@ -76,7 +81,8 @@ class _Genome:
     def founders(self, rng: np.random.Generator, count: int) -> Floats:
         """Each product runs in cycles of random length, with a random safety stock."""
         data = self._data
-        shape, week = (count, data.products, data.weeks), np.arange(data.weeks)
+        shape = (count, data.products, data.weeks)
+        week = np.arange(data.weeks)
         runs = rng.random(shape) < rng.uniform(0.1, 1, (count, data.products, 1))
         runs[:, :, 0] = True
         later = np.where(np.roll(runs, -1, axis=2), week + 1, data.weeks)
@@ -95,16 +101,20 @@ class _Genome:
         return children
 
     def costs(self, genes: Floats) -> Floats:
-        data, (made, load) = self._data, self.production(genes)
+        data = self._data
+        (made, load) = self.production(genes)
         copies = data.take(np.tile(np.arange(data.products), len(genes)))
         costs = evaluate_arrays(copies, made.reshape(-1, data.weeks)).product_costs.reshape(len(genes), -1)
         return costs.sum(axis=1) + np.maximum(load - data.lines.capacity, 0).sum(axis=2) @ data.lines.overtime_cost
 
     def production(self, genes: Floats) -> tuple[Floats, Floats]:
         """Each individual's quantities and load. Runs that overfill a line all shrink in proportion."""
-        data, pack = self._data, self._pack
-        made, load = np.empty(genes.shape), np.empty((len(genes), *self._locked_load.shape))
-        so_far, room = np.zeros(genes.shape[:2]), np.maximum(data.lines.limit - self._locked_load, 0)
+        data = self._data
+        pack = self._pack
+        made = np.empty(genes.shape)
+        load = np.empty((len(genes), *self._locked_load.shape))
+        so_far = np.zeros(genes.shape[:2])
+        room = np.maximum(data.lines.limit - self._locked_load, 0)
         for week in range(data.weeks):
             level = genes[:, :, week]
             wanted = np.rint((level - self._base_stock[:, week] - so_far) / pack) * pack

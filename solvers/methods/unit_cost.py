@@ -44,14 +44,16 @@ def _decide(alone: NDArray[np.bool_], starts: Starts) -> _Runs:
         else:
             crowded[rows] = True
     if crowded.any():
-        quantities[crowded], weeks[crowded] = starts.share(crowded), 1
+        quantities[crowded] = starts.share(crowded)
+        weeks[crowded] = 1
     in_stock = starts.survey.weeks_in_stock
     return quantities, np.where(in_stock > 0, in_stock, weeks)
 
 
 def _follow_policy(starts: Starts, rows: Ints, largest: Floats) -> _Runs:
     """Keep each run within `largest`: by a shorter cycle, or for the policy "cost" by `shortage_or_setup`."""
-    data, best = starts.data, starts.survey.best_weeks[rows]
+    data = starts.data
+    best = starts.survey.best_weeks[rows]
     shortage_cost = starts.survey.shortage_cost[rows, best - 1]
     shorter = shorten(starts.runs[rows], best, largest, data.holding_cost[rows], shortage_cost)
     accept = (data.capacity_policy[rows] == "cost") & (shorter.shortage > 0) & (largest > 0)
@@ -65,12 +67,14 @@ def _fit_line(starts: Starts, line: int, rows: Ints, weeks: Ints, alone: bool) -
     def fit(room: float) -> _Runs | None:
         return _fit_alone(starts, rows, room) if alone else _fit_together(starts, rows, weeks, room)
 
-    regular, limit = starts.regular[line], starts.limit[line]
+    regular = starts.regular[line]
+    limit = starts.limit[line]
     plain = fit(regular)
     extended = fit(limit) if limit > regular else None
     if extended is None:
         return plain
-    data, volume = starts.data, extended[0]
+    data = starts.data
+    volume = extended[0]
 
     def cost(quantities: Floats, lengths: Ints) -> float:
         load = run_load(quantities, data.capacity_use[rows], data.setup_time[rows]).sum()
@@ -82,7 +86,8 @@ def _fit_line(starts: Starts, line: int, rows: Ints, weeks: Ints, alone: bool) -
 
 
 def _fit_alone(starts: Starts, rows: Ints, room: float) -> _Runs | None:
-    use, free = starts.data.capacity_use[rows], room - starts.data.setup_time[rows]
+    use = starts.data.capacity_use[rows]
+    free = room - starts.data.setup_time[rows]
     if free[0] < 0:
         return None
     largest = starts.lots.take(rows).within(np.divide(free, use, out=np.full(1, np.inf), where=use > 0))

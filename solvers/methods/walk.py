@@ -28,7 +28,9 @@ class Starts:
     """
 
     def __init__(self, data: Arrays, week: int, survey: Survey, locked_load: Floats) -> None:
-        self.data, self.survey, self.lots = data, survey, Lots.of(data)
+        self.data = data
+        self.survey = survey
+        self.lots = Lots.of(data)
         needs = (survey.level - survey.stock[:, None]).T
         self.runs = np.where(np.isnan(needs), np.nan, self.lots.cover(needs)).T
         self.runs[survey.weeks_in_stock > 0] = 0
@@ -45,8 +47,11 @@ class Starts:
     def share(self, chosen: NDArray[np.bool_]) -> Floats:
         """One week's runs for the chosen products, by `shared_capacity`. Overtime is used as far as it pays."""
         rows = np.flatnonzero(chosen)
-        data, outlook, lots = self.data.take(rows), self.survey.outlook, self.lots.take(rows)
-        stock, shortage_cost = self.survey.stock[rows], self.survey.shortage_cost[rows, 0]
+        data = self.data.take(rows)
+        outlook = self.survey.outlook
+        lots = self.lots.take(rows)
+        stock = self.survey.stock[rows]
+        shortage_cost = self.survey.shortage_cost[rows, 0]
         wanted = np.minimum(self.runs[rows, 0], lots.largest)
         week = Cycles(outlook, rows, 1)
         saving = week.cost(stock, shortage_cost) - week.cost(
@@ -55,7 +60,8 @@ class Starts:
         takes_part = (saving > data.setup_cost) | (stock < self.survey.floor[rows, 0])
         can_fit = data.setup_time + lots.smallest * data.capacity_use <= self.limit[data.line] * (1 + 1e-12)
         demand = Demand.of(data, np.arange(len(rows)), outlook.error_from[rows], outlook.start[rows])
-        shift, margin = demand.mean - week.mean, shortage_cost * outlook.alive[rows, 0]
+        shift = demand.mean - week.mean
+        margin = shortage_cost * outlook.alive[rows, 0]
         claims = Claims(
             demand=demand,
             stock=stock + shift,
@@ -80,8 +86,11 @@ def walk(
     A walk that is stopped makes only the locked quantities from then on, which breaks no rule.
     """
     refuse_other_keys(data)
-    quantities, free = np.nan_to_num(data.locked), np.isnan(data.locked)
-    net, locked_load, lots = net_stock(data, quantities), line_load(data, quantities), Lots.of(data)
+    quantities = np.nan_to_num(data.locked)
+    free = np.isnan(data.locked)
+    net = net_stock(data, quantities)
+    locked_load = line_load(data, quantities)
+    lots = Lots.of(data)
     due = np.where(lots.within(lots.largest) > 0, 0, data.weeks)
     stopped_by = None
     for week in range(data.weeks):

@@ -29,7 +29,9 @@ class Shape(IntEnum):
 def shape_of(family: ArrayLike, mean: Floats, sd: Floats) -> NDArray[np.int8]:
     """A family that cannot be negative is certain at a mean of 0, and all but Poisson are certain at an sd of 0."""
     family = np.asarray(family)
-    poisson, binomial, auto = family == "poisson", family == "negative_binomial", family == "auto"
+    poisson = family == "poisson"
+    binomial = family == "negative_binomial"
+    auto = family == "auto"
     gamma = ((family == "gamma") & (sd > 1e-4 * mean)) | (auto & (3 * sd > mean * (1 + 1e-9)))
     cases = {
         Shape.CERTAIN: np.where(poisson, mean <= 0, sd <= 1e-12) | ((gamma | binomial) & (mean <= 1e-12 * sd)),
@@ -202,7 +204,8 @@ class Demand:
             case Shape.UNIFORM:
                 return self._sums.excess(spread, level - mean)
             case Shape.GAMMA:
-                k, x = (mean / spread) ** 2, np.maximum(level, 0) * mean / spread**2
+                k = (mean / spread) ** 2
+                x = np.maximum(level, 0) * mean / spread**2
                 step = np.exp(special.xlogy(k, x) - x - special.gammaln(k + 1))
                 return (mean - level) * (1 - special.gammainc(k, x)) + mean * step
         whole = np.floor(level)
@@ -235,7 +238,8 @@ class Demand:
 
     def _uniform_quantile(self, sums: Ints, chance: Floats) -> Floats:
         support = self._sums.support[sums]
-        level, step = np.zeros(len(sums)), support
+        level = np.zeros(len(sums))
+        step = support
         for _ in range(42):
             step = step / 2
             level += step * np.sign(self._sums.tail(sums, level) - (1 - chance))
@@ -257,9 +261,11 @@ def _count_quantile(shape: Shape, mean: Floats, sd: Floats, chance: Floats) -> F
     sd = np.maximum(sd, np.sqrt(mean))
     # Cantelli's inequality brackets the answer.
     odds = np.sqrt(np.clip(chance, 1e-300, 1) / np.maximum(1 - chance, 1e-16))
-    low, high = np.maximum(np.floor(mean - sd / odds), 0) - 1, np.ceil(mean + sd * odds)
+    low = np.maximum(np.floor(mean - sd / odds), 0) - 1
+    high = np.ceil(mean + sd * odds)
     for _ in range(int(np.log2(np.max(high - low, initial=1))) + 1):
         middle = np.ceil((low + high) / 2)
         enough = _count_tail(shape, mean, sd, middle) <= 1 - chance
-        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+        low = np.where(enough, low, middle)
+        high = np.where(enough, middle, high)
     return np.where(chance >= 1, np.inf, high)

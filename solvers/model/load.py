@@ -34,7 +34,7 @@ class FamilySetups:
 
     def runs(self, route_quantities: Floats) -> Floats:
         """How many routes run in each place. The first axis of the argument is routes, and of the result places."""
-        return sum_by(self.place, 1.0 * (route_quantities > 0), len(self.family))
+        return sum_by(self.place, (route_quantities > 0).astype(float), len(self.family))
 
 
 def family_setups(data: Arrays) -> FamilySetups:

@@ -24,10 +24,11 @@ def on_time_chances(
     """
     rows = np.asarray(products, dtype=np.int64)
     due = np.asarray(weeks, dtype=np.int64)
+    asked = np.asarray(units, dtype=float)
     needed = np.zeros(len(rows))
     queued: dict[tuple[int, int], float] = defaultdict(float)
     for order, cell in enumerate(zip(rows.tolist(), due.tolist(), strict=True)):
-        queued[cell] += np.asarray(units)[order]
+        queued[cell] += asked[order]
         needed[order] = queued[cell]
     chances = np.where(due < 0, 0.0, np.nan)
     planned = (due >= 0) & (due < data.weeks)

@@ -55,7 +55,7 @@ def broken_cells(data: Arrays, quantities: Floats) -> dict[str, Bools]:
     """For each rule on a run, the products and weeks that break it on any route."""
     routes = data.routes
     made = routes.split(quantities)
-    cells = {rule: routes.totals(1.0 * broken) > 0 for rule, broken in _broken_route_cells(data, made).items()}
+    cells = {rule: routes.totals(broken.astype(float)) > 0 for rule, broken in _broken_route_cells(data, made).items()}
     cells["locked"] |= _differs(routes.totals(made), data.locked)
     return cells
 

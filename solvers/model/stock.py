@@ -140,13 +140,13 @@ def net_stock(data: Arrays, quantities: Floats) -> Floats:
 def top_ups(data: Arrays, quantities: Floats) -> Bools:
     """The weeks in which a product has a run that is resized on the day."""
     resized = (data.routes.split(quantities) > 0) & ~data.routes.firm
-    return (data.routes.totals(1.0 * resized) > 0) & ~data.firm & data.top_up
+    return (data.routes.totals(resized.astype(float)) > 0) & ~data.firm & data.top_up
 
 
 def error_start(data: Arrays, quantities: Floats) -> Ints:
     """For each week, the first week whose forecast error has not been cancelled by a top-up."""
     made_in = np.arange(data.weeks) - data.lead_time[:, None]
-    topped_up = arrivals(data, 1.0 * top_ups(data, quantities)) > 0
+    topped_up = arrivals(data, top_ups(data, quantities).astype(float)) > 0
     return np.maximum.accumulate(np.where(topped_up, made_in, 0), axis=1)
 
 

@@ -23,7 +23,10 @@ class UniformSums:
     """Sum `i` adds the half-widths `half_width[row[i], first[i] : last[i] + 1]`, of which one at least is above 0."""
 
     def __init__(self, half_width: Floats, row: Ints, first: Ints, last: Ints) -> None:
-        self._half_width, self._row, self._first, self._length = half_width, row, first, last - first + 1
+        self._half_width = half_width
+        self._row = row
+        self._first = first
+        self._length = last - first + 1
         count, total, squares, widest = np.zeros((4, len(row)))
         for at, width in self._widths(np.arange(len(row))):
             count[at] += width > 0
@@ -32,7 +35,9 @@ class UniformSums:
             widest[at] = np.maximum(widest[at], width)
         self.support = total
         self._radius = np.minimum(total, _REACH * np.sqrt(squares / 3))
-        self._widest, self._variance, self._closed = widest, squares / 3, count <= 2
+        self._widest = widest
+        self._variance = squares / 3
+        self._closed = count <= 2
         self._blocks = list(self._coefficients())
 
     def tail(self, sums: Ints, level: Floats) -> Floats:
@@ -58,7 +63,8 @@ class UniformSums:
             if not len(sums):
                 return
             terms = np.arange(start, start + _BLOCK)
-            block, step = np.ones((len(sums), _BLOCK)), np.pi / self._radius[sums]
+            block = np.ones((len(sums), _BLOCK))
+            step = np.pi / self._radius[sums]
             for at, width in self._widths(sums):
                 angle = np.maximum(width * step[at], 1e-30)[:, None] * terms
                 block[at] *= np.sin(angle) / angle
@@ -68,7 +74,8 @@ class UniformSums:
     def _integral(self, sums: Ints, level: Floats, order: int) -> Floats:
         """The density integrated `order` times from the right, at levels of 0 or more."""
         result = np.zeros(len(sums))
-        inside, closed = level < self._radius[sums], self._closed[sums]
+        inside = level < self._radius[sums]
+        closed = self._closed[sums]
         for part, formula in ((inside & closed, self._trapezoid), (inside & ~closed, self._series)):
             result[part] = formula(sums[part], level[part], order)
         return np.maximum(result, 0)
@@ -85,11 +92,14 @@ class UniformSums:
 
     def _series(self, sums: Ints, level: Floats, order: int) -> Floats:
         radius = self._radius[sums]
-        angle, total, at = np.pi * level / radius, np.zeros(len(sums)), np.arange(len(sums))
+        angle = np.pi * level / radius
+        total = np.zeros(len(sums))
+        at = np.arange(len(sums))
         for number, (owners, block) in enumerate(self._blocks):
             slot = np.minimum(np.searchsorted(owners, sums[at]), len(owners) - 1)
             alive = owners[slot] == sums[at]
-            at, slot = at[alive], slot[alive]
+            at = at[alive]
+            slot = slot[alive]
             terms = np.arange(1, _BLOCK + 1) + number * _BLOCK
             waves = (np.sin if order == 1 else np.cos)(angle[at, None] * terms)
             total[at] += (waves * block[slot]) @ (np.pi * terms) ** -order

@@ -32,9 +32,8 @@ class ShopFloor:
         self._data = data
         self._flows = flows
         facts = RouteFacts.of(data)
-        self._runs = {
-            week: WeekRuns(data, facts, week, quantities[:, week]) for week in np.flatnonzero(quantities.any(axis=0))
-        }
+        running_weeks = np.flatnonzero(quantities.any(axis=0)).tolist()
+        self._runs = {week: WeekRuns(data, facts, week, quantities[:, week]) for week in running_weeks}
         # Only the stock of these products has a say in what is made, so only theirs is followed week by week.
         followed = data.loses_units
         if data.bill is not None:

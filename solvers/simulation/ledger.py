@@ -147,7 +147,7 @@ class Ledger:
 def _lines_counted(data: Arrays, counted: Bools) -> Bools:
     """The lines that a counted product can use, week by week."""
     routes = data.routes
-    weeks = 1.0 * counted[routes.product]
+    weeks = counted[routes.product].astype(float)
     users = sum_by(routes.line, weeks, len(data.lines.names))
     if routes.also_uses is not None:
         users += routes.also_uses.T @ weeks

@@ -142,18 +142,23 @@ def _split(position: Floats) -> tuple[Ints, Floats]:
 
 
 def _poisson(mean: Floats, chance: Floats) -> Floats:
-    count, large = np.zeros(chance.shape), mean > _COUNTED_MEAN
-    z, root = special.ndtri(chance[large]), np.sqrt(mean[large])
+    count = np.zeros(chance.shape)
+    large = mean > _COUNTED_MEAN
+    z = special.ndtri(chance[large])
+    root = np.sqrt(mean[large])
     count[large] = np.maximum(np.floor(root * (root + z) + (z * z + 2) / 6 - z * (z * z + 2) / (72 * root)), 0)
     at = np.flatnonzero(~large)
-    rate, left = mean[~large], chance[~large]
+    rate = mean[~large]
+    left = chance[~large]
     mass = np.exp(-rate)
     for units in range(1, 8 * _COUNTED_MEAN):
         left = left - mass
         more = np.flatnonzero(left > 0)
         if not len(more):
             break
-        at, rate, left = at[more], rate[more], left[more]
+        at = at[more]
+        rate = rate[more]
+        left = left[more]
         mass = mass[more] * rate / units
         count.reshape(-1)[at] = units
     return count

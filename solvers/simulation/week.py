@@ -120,9 +120,13 @@ class WeekRuns:
 
 def _line_claims(data: Arrays, rows: Ints) -> Claims:
     routes = data.routes
-    columns = [np.arange(len(rows)), routes.line[rows], routes.capacity_use[rows], routes.setup_time[rows]]
-    if routes.also_uses is not None:
-        others = routes.also_uses[rows].tocoo()
-        more = (others.row, others.col, others.data, np.zeros(others.nnz))
-        columns = [np.concatenate(pair) for pair in zip(columns, more, strict=True)]
-    return Claims(*columns)
+    runs = np.arange(len(rows))
+    if routes.also_uses is None:
+        return Claims(runs, routes.line[rows], routes.capacity_use[rows], routes.setup_time[rows])
+    others = routes.also_uses[rows].tocoo()
+    return Claims(
+        np.append(runs, others.row).astype(np.int64),
+        np.append(routes.line[rows], others.col).astype(np.int64),
+        np.append(routes.capacity_use[rows], others.data),
+        np.append(routes.setup_time[rows], np.zeros(others.nnz)),
+    )

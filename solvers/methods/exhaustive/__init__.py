@@ -13,7 +13,8 @@ from solvers.model.arrays import Arrays
 from solvers.model.evaluation import evaluate_arrays
 from solvers.model.load import line_load
 
-MAX_PRODUCTS, MAX_ON_A_LINE = 20, 4
+MAX_PRODUCTS = 20
+MAX_ON_A_LINE = 4
 _MAX_STATES = 10_000_000
 
 
@@ -27,7 +28,7 @@ def plan(data: Arrays, search: Search) -> Outcome:
     try:
         for rows in groups + list(np.flatnonzero(data.line < 0)[:, None]):
             line = FreeCapacity.of(data, data.line[rows[0]], locked_load)
-            products = [Alone(data.take([row]), sizes[row], line, search) for row in rows]
+            products = [Alone(data.take([int(row)]), sizes[row], line, search) for row in rows]
             for quantities in better_plans(products, line, search):
                 best[rows] = quantities
                 search.report(evaluate_arrays(data, best).expected_cost)

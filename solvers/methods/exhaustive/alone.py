@@ -66,7 +66,10 @@ class Alone:
     """
 
     def __init__(self, one: Arrays, size: int, line: FreeCapacity, search: Search) -> None:
-        self.one, self.size, self.pack, self._line = one, size, one.multiple[0], line
+        self.one = one
+        self.size = size
+        self.pack = one.multiple[0]
+        self._line = line
         self._rates = cost_rates(one)
         self._idle_stock = net_stock(one, np.zeros(one.mean.shape))[0]
         self.setup_cost = self._rates.setup[0]
@@ -103,14 +106,17 @@ class Alone:
 
     def best_load(self, prices: Floats) -> Floats:
         """The weekly load of the best plan at the prices last solved for."""
-        loads, latest, made = [], 0, 0
+        loads = []
+        latest = 0
+        made = 0
         for week, choices in enumerate(self.choices):
             packs = choices[made + choices < self.size]
             load = self.load(week, packs)
             run_week = self.error_start(week, packs, latest)
             charge = self.setup_cost[week] * (packs > 0) + self._line.overtime(week, load) + prices[week] * load
             best = np.argmin(charge + self.after[week][run_week, made + packs])
-            latest, made = run_week[best], made + packs[best]
+            latest = run_week[best]
+            made = made + packs[best]
             loads.append(load[best])
         return np.array(loads)
 
@@ -148,10 +154,12 @@ class Alone:
         """The least cost with a run this week. Its charge is linear up to overtime and beyond: two sliding minimums."""
         runs = self.choices[week][self.choices[week] > 0]
         load = self.load(week, runs)
-        overtime, best = self._line.overtime(week, load), np.full(self.size, np.inf)
+        overtime = self._line.overtime(week, load)
+        best = np.full(self.size, np.inf)
         for part in (overtime == 0, overtime > 0):
             if count := int(part.sum()):
-                first, charge = runs[part][0], (overtime + price * load)[part]
+                first = runs[part][0]
+                charge = (overtime + price * load)[part]
                 ramp = np.arange(self.size) * (charge[-1] - charge[0]) / max(count - 1, 1)
                 costs = self.after[week][-1] + ramp
                 least = minimum_filter1d(costs, count, mode="constant", cval=np.inf, origin=-(count // 2))

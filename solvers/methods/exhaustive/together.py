@@ -15,9 +15,12 @@ from solvers.methods.search import Search
 from solvers.model.arrays import Floats, Ints
 
 # Limits on the partial plans kept in one step of the search, and tried in all of it.
-_MAX_KEPT, _MAX_TRIED = 1_000_000, 40_000_000
-_BEAM, _BATCH = 500, 500_000
-_PRICE_ROUNDS, _PRICED_STATES = 60, 3e7
+_MAX_KEPT = 1_000_000
+_MAX_TRIED = 40_000_000
+_BEAM = 500
+_BATCH = 500_000
+_PRICE_ROUNDS = 60
+_PRICED_STATES = 3e7
 
 
 class CrowdedError(Exception):
@@ -47,11 +50,15 @@ def better_plans(products: list[Alone], line: FreeCapacity, search: Search) -> I
 
 class _Tree:
     def __init__(self, products: list[Alone], line: FreeCapacity, search: Search) -> None:
-        self._products, self._line, self._search = products, line, search
+        self._products = products
+        self._line = line
+        self._search = search
         self._ceiling = np.inf
 
     def set_prices(self, prices: Floats) -> None:
-        self._prices, self._bound, start = prices, -float(prices @ self._line.room), np.zeros(1, dtype=np.int64)
+        self._prices = prices
+        self._bound = -float(prices @ self._line.room)
+        start = np.zeros(1, dtype=np.int64)
         for product in self._products:
             check_time(self._search)
             product.solve(prices)
@@ -60,7 +67,9 @@ class _Tree:
     def tune_prices(self) -> None:
         """Subgradient steps toward the prices with the highest bound."""
         states = sum(table.size for product in self._products for table in product.after.values())
-        best_bound, best_prices, pace = self._bound, self._prices, 1.0
+        best_bound = self._bound
+        best_prices = self._prices
+        pace = 1.0
         for _ in range(min(_PRICE_ROUNDS, int(_PRICED_STATES / states))):
             excess = sum(product.best_load(self._prices) for product in self._products) - self._line.room
             excess *= (self._prices > 0) | (excess > 0)
@@ -69,16 +78,20 @@ class _Tree:
             step = pace * (self._ceiling - self._bound) / (excess @ excess)
             self.set_prices(np.maximum(self._prices + step * excess, 0))
             if self._bound > best_bound:
-                best_bound, best_prices = self._bound, self._prices
+                best_bound = self._bound
+                best_prices = self._prices
             else:
                 pace *= 0.9
         self.set_prices(best_prices)
 
     def walk(self, beam: int | None) -> Iterator[Floats]:
         """The best plan, if it beats the best so far. With a `beam`, only so many go on, and nothing is proven."""
-        products, weeks = self._products, len(self._line.room)
+        products = self._products
+        weeks = len(self._line.room)
         start = np.zeros((1, len(products)), dtype=np.int64)
-        plans, trail, tried = _Plans(np.array([self._bound]), np.zeros(1), start, start), [], 0
+        plans = _Plans(np.array([self._bound]), np.zeros(1), start, start)
+        trail = []
+        tried = 0
         for week in range(weeks):
             for column, product in enumerate(products):
                 tried += len(plans.cost) * len(product.choices[week])
@@ -87,29 +100,39 @@ class _Tree:
                 parent, packs, cost = self._extend(plans, column, week, beam)
                 if not len(cost):
                     return
-                latest, made = plans.latest[parent], plans.made[parent]
+                latest = plans.latest[parent]
+                made = plans.made[parent]
                 latest[:, column] = product.error_start(week, packs, latest[:, column])
                 made[:, column] += packs
                 load = (plans.load[parent] + product.load(week, packs)) * (product is not products[-1])
                 keep = _cheapest_by_state(cost, np.vstack([latest.T, made.T, np.round(load, 9)]))[:beam]
                 plans = _Plans(cost[keep], load[keep], latest[keep], made[keep])
                 trail.append((column, week, parent[keep], packs[keep]))
-        quantities, at = np.zeros((len(products), weeks)), 0
+        quantities = np.zeros((len(products), weeks))
+        at = 0
         for column, week, parent, packs in reversed(trail):
-            quantities[column, week], at = round(packs[at] * products[column].pack, 9), parent[at]
+            quantities[column, week] = round(packs[at] * products[column].pack, 9)
+            at = parent[at]
         self._ceiling = float(plans.cost[0])
         yield quantities
 
     def _extend(self, plans: _Plans, column: int, week: int, beam: int | None) -> tuple[Ints, Ints, Floats]:
         """Every choice of one product after every partial plan, where it fits and can still win."""
-        product, line, price = self._products[column], self._line, self._prices[week]
-        packs, found, kept = product.choices[week], [], 0
-        added, ceiling = product.load(week, packs), self._ceiling - 1e-11 * min(abs(self._ceiling), 1e300)
+        product = self._products[column]
+        line = self._line
+        price = self._prices[week]
+        packs = product.choices[week]
+        found = []
+        kept = 0
+        added = product.load(week, packs)
+        ceiling = self._ceiling - 1e-11 * min(abs(self._ceiling), 1e300)
         for parents in np.array_split(np.arange(len(plans.cost)), len(plans.cost) * len(packs) // _BATCH + 1):
             check_time(self._search)
-            latest, made = plans.latest[parents, column, None], plans.made[parents, column, None]
+            latest = plans.latest[parents, column, None]
+            made = plans.made[parents, column, None]
             load = plans.load[parents, None]
-            new_made, new_load = made + packs, load + added
+            new_made = made + packs
+            new_load = load + added
             state = product.error_start(week, packs, latest), np.minimum(new_made, product.size - 1)
             cost = plans.cost[parents, None] - product.before(week, latest, made) + product.after[week][state]
             cost += product.setup_cost[week] * (packs > 0) + line.overtime(week, new_load) - line.overtime(week, load)

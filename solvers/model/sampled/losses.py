@@ -1,6 +1,8 @@
 """Expected stock, lost sales and waste of the products that lose units."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
+from functools import lru_cache
+from hashlib import blake2b
 
 import numpy as np
 
@@ -10,6 +12,11 @@ from solvers.model.sampled.following import Schedule, follow, in_batches
 
 # Less than this is a rounding error, not a shortage.
 _DUST = 1e-7
+# The steps of planning judge the same few plans again and again, so the latest answers are kept unless they are large.
+_KEPT_ANSWERS = 6
+_LARGEST_KEPT = 20_000
+# Those steps vary these arrays, which have no say in how stock moves.
+_NO_SAY = ("sku", "shortage_cost", "setup_charge", "locked", "firm", "previous")
 
 
 @dataclass(frozen=True)
@@ -26,12 +33,37 @@ class Losses:
     run_chance: Floats
 
 
+@dataclass(frozen=True)
+class _Question:
+    """Two questions are equal if their digests are."""
+
+    digest: bytes
+    data: Arrays = field(compare=False)
+    schedule: Schedule = field(compare=False)
+    inflow: Floats = field(compare=False)
+
+
 def expected_losses(data: Arrays, schedule: Schedule, inflow: Floats) -> Losses:
     """By closed form where every cycle starts from a known level, and otherwise as averages over the lattice.
 
     `inflow` is the receipts and planned arrivals. Top-ups are exact, as they are for other products, unless stock can
-    expire: units that have aged cannot be taken back.
+    expire: units that have aged cannot be taken back. The answer may be shared, and must not be changed.
     """
+    if data.mean.size > _LARGEST_KEPT:
+        return _work_out(data, schedule, inflow)
+    digest = blake2b(inflow.tobytes())
+    for name, value in (*vars(data).items(), *vars(schedule).items()):
+        if isinstance(value, np.ndarray) and name not in _NO_SAY:
+            digest.update(repr(value.shape).encode() + value.tobytes())
+    return _kept_answer(_Question(digest.digest(), data, schedule, inflow))
+
+
+@lru_cache(maxsize=_KEPT_ANSWERS)
+def _kept_answer(question: _Question) -> Losses:
+    return _work_out(question.data, question.schedule, question.inflow)
+
+
+def _work_out(data: Arrays, schedule: Schedule, inflow: Floats) -> Losses:
     losses = Losses(*np.zeros((len(fields(Losses)), *data.mean.shape)))
     restarts = schedule.resized & (data.lead_time == 0)[:, None]
     restarts[:, 0] = True
@@ -60,14 +92,11 @@ def _from_known_levels(losses: Losses, data: Arrays, rows: Ints, restarts: Bools
         losses.before_demand[rows, week] = before_demand
         losses.on_hand[rows, week] = on_hand
         losses.lost[rows, week] = lost_so_far - lost_before
-        losses.shortage_chance[rows, week] = (1 - demand.cdf(level)) * _chance_of_demand(data, week)
+        # An empty shelf loses nothing in a week in which nobody comes.
+        in_demand = (data.mean[:, week] > 0) | (data.sd[:, week] > 0)
+        losses.shortage_chance[rows, week] = (1 - demand.cdf(level)) * in_demand
     losses.newly_short[rows] = losses.lost[rows]
     losses.run_chance[rows] = 1
-
-
-def _chance_of_demand(data: Arrays, week: int) -> Floats:
-    """An empty shelf loses nothing in a week in which nobody comes."""
-    return 1.0 * ((data.mean[:, week] > 0) | (data.sd[:, week] > 0))
 
 
 def _from_paths(losses: Losses, data: Arrays, rows: Ints, schedule: Schedule) -> None:

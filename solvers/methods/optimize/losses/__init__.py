@@ -10,10 +10,10 @@ from functools import cache
 
 import numpy as np
 
-from solvers.formats.plan import StoppedBy
 from solvers.formats.problem import Problem
 from solvers.methods import optimize
 from solvers.methods.optimize.compiled import announcing
+from solvers.methods.optimize.losses.negotiation import negotiating
 from solvers.methods.optimize.losses.passes import Draft, search_alone
 from solvers.methods.optimize.losses.rounds import Rounds
 from solvers.methods.optimize.losses.stand_in import lot_for_lot
@@ -61,7 +61,7 @@ def plan_alone(data: Arrays, search: Search, rough: bool = False) -> Floats | No
     if not losing.any():
         return quantities
     with ThreadPool(replace(search, progress=None)) as pool:
-        draft = search_alone(data, quantities, np.full(data.products, rough), pool)
+        draft = search_alone(data, quantities, losing, np.full(data.products, rough), pool)
     return draft.quantities if draft.searched[losing].all() else None
 
 
@@ -77,14 +77,13 @@ def warm_up() -> None:
 
 def _plan_losing(data: Arrays, search: Search, start: Floats | None, prices: Floats | None) -> Outcome:
     """A product that shares nothing is finished once it is planned alone."""
-    linked = networked(data)
     first = lot_for_lot(data, bill_levels(data).max() + 1)
     if start is not None:
         first = np.where(np.isnan(data.locked)[data.routes.product] & np.isnan(data.routes.locked), start, first)
-    sharing = linked | (data.line >= 0)
+    sharing = networked(data) | (data.line >= 0)
     share = _ALONE_SHARE if sharing.any() else 1.0
     with ThreadPool(search.until(search.seconds + share * search.remaining)) as pool:
-        draft = search_alone(data, first, sharing, pool)
+        draft = search_alone(data, first, data.loses_units & ~negotiating(data), sharing, pool)
     cut_short = pool.halted_by if not draft.searched[~sharing].all() else None
     whole = Outcome(draft.quantities, cut_short or "done", prices=np.zeros(data.lines.capacity.shape))
     unfinished = sharing | ~draft.searched
@@ -105,6 +104,6 @@ def _with_part(whole: Outcome, group: Group, part: Outcome) -> Outcome:
     whole.quantities[group.routes] = group.data.routes.split(part.quantities)
     if whole.prices is not None and part.prices is not None:
         whole.prices[group.lines] = part.prices
-    reasons: tuple[StoppedBy, ...] = ("cancelled", "time_limit")
-    stopped_by = next((reason for reason in reasons if reason in (whole.stopped_by, part.stopped_by)), "done")
-    return replace(whole, stopped_by=stopped_by)
+    if whole.stopped_by == "cancelled" or part.stopped_by in ("done", "gap"):
+        return whole
+    return replace(whole, stopped_by=part.stopped_by)

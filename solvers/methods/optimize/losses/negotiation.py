@@ -5,13 +5,16 @@ each pass a week's price moves by its overload, and the rise gets steeper. Two p
 then give a lawful plan. The next attempt starts from the same prices, shaken a little, and in another order.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from solvers.methods.optimize.losses.offers import Tariff
 from solvers.methods.optimize.losses.passes import Draft, Step, search_in_turn
 from solvers.methods.optimize.losses.product import ProductSearch
 from solvers.methods.optimize.thread_pool import ThreadPool
-from solvers.model.arrays import Arrays, Floats, Ints
+from solvers.model.arrays import Arrays, Bools, Floats, Ints
+from solvers.model.groups import networked
 from solvers.model.load import line_load
 from solvers.model.tables import sum_by
 
@@ -23,9 +26,17 @@ _MOST_PASSES = 12
 _SETTLED = 0.004
 # An attempt after the first shakes each price by about this share of what a unit of load is worth.
 _SHAKE = 0.3
-# The passes may take this share of the time that is left.
-_SHARE_OF_TIME = 0.5
+# They also end when the time left is only that of so many passes, which is what the last two take.
+_PASSES_TO_FINISH = 3.5
+# Up to this many product-weeks, the pass that makes the plan lawful is quick, and is finished even when time is up.
+_QUICK_CELLS = 6_000
 _TINY = 1e-9
+
+
+def negotiating(data: Arrays) -> Bools:
+    """The products of each plain line on which at least half lose units."""
+    majority = sum_by(data.line, np.where(data.loses_units, 1.0, -1.0), len(data.lines.names)) >= 0
+    return np.append(majority, False)[data.line] & ~networked(data)
 
 
 class Negotiation:
@@ -55,17 +66,23 @@ class Negotiation:
             shake = self._random.normal(0, _SHAKE, limit.shape) * (self._worth * self._lines)[:, None]
             self.prices = np.maximum(self.prices + shake, 0)
         self._attempts += 1
-        deadline = pool.search.seconds + _SHARE_OF_TIME * pool.search.remaining
+        search = pool.search
         for _ in range(_MOST_PASSES):
+            began = search.seconds
             tariff = Tariff(self.prices, limited=False, slope=slope)
             quantities = self._pass(quantities, tariff, ProductSearch.sketch, pool).quantities
             excess = (line_load(data, quantities) - limit) * self._lines[:, None]
             self.prices = np.maximum(self.prices + slope[:, None] * excess, 0)
             slope = slope * _STEEPENING
-            if (np.maximum(excess, 0).sum(axis=1) <= _SETTLED * limit.sum(axis=1)).all() or pool.is_past(deadline):
+            settled = np.maximum(excess, 0).sum(axis=1) <= _SETTLED * limit.sum(axis=1)
+            if settled.all() or pool.is_past(search.stop.time_limit - _PASSES_TO_FINISH * (search.seconds - began)):
                 break
         within = Tariff(self.prices, limited=True, slope=slope)
-        quantities = self._pass(quantities, within, ProductSearch.sketch, pool).quantities
+        quick = len(self._products) * data.weeks <= _QUICK_CELLS
+        with ThreadPool(
+            replace(search, stop=replace(search.stop, time_limit=np.inf)) if quick else search
+        ) as last_pool:
+            quantities = self._pass(quantities, within, ProductSearch.sketch, last_pool).quantities
         return self._pass(quantities, Tariff(0 * self.prices, limited=True), ProductSearch.refine, pool)
 
     def _pass(self, quantities: Floats, tariff: Tariff, step: Step, pool: ThreadPool) -> Draft:

@@ -63,8 +63,8 @@ class _Job:
         return cls(products, part, *describe(part))
 
 
-def search_alone(data: Arrays, quantities: Floats, rough: Bools, pool: ThreadPool) -> Draft:
-    """Each product's best runs if nothing limited it, parents first. `rough` products are only sketched."""
+def search_alone(data: Arrays, quantities: Floats, chosen: Bools, rough: Bools, pool: ThreadPool) -> Draft:
+    """Each chosen product's best runs if nothing limited it, parents first. `rough` products are only sketched."""
     offers = Offers(data, quantities, Tariff(np.zeros(data.lines.capacity.shape), limited=False))
     draft = Draft.of(data, quantities)
     levels = bill_levels(data)
@@ -77,7 +77,7 @@ def search_alone(data: Arrays, quantities: Floats, rough: Bools, pool: ThreadPoo
         return True
 
     for level in np.unique(levels):
-        batches = _batches(data, np.flatnonzero(data.loses_units & (levels == level)))
+        batches = _batches(data, np.flatnonzero(chosen & (levels == level)))
         for first in range(0, len(batches), _JOBS_AT_ONCE):
             if pool.halt[0]:
                 return draft

@@ -14,7 +14,7 @@ from solvers.formats.plan import StoppedBy
 from solvers.formats.text import gettext_noop as _
 from solvers.methods import optimize
 from solvers.methods.group_plans import GroupPlans
-from solvers.methods.optimize.losses.negotiation import Negotiation
+from solvers.methods.optimize.losses.negotiation import Negotiation, negotiating
 from solvers.methods.optimize.losses.offers import Tariff
 from solvers.methods.optimize.losses.passes import Draft, search_in_turn
 from solvers.methods.optimize.losses.product import ProductSearch
@@ -23,7 +23,7 @@ from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.methods.search import Outcome, Search
 from solvers.model.arrays import Arrays, Floats, Ints
 from solvers.model.evaluation import evaluate_arrays
-from solvers.model.groups import networked, take_group
+from solvers.model.groups import take_group
 from solvers.model.rules import kept_quantities
 
 _MOST_ROUNDS = 60
@@ -55,25 +55,23 @@ class Rounds:
         groups = self._groups
         if start is not None:
             self._offer(start, prices)
-        mostly_losing = groups.total(2.0 * data.loses_units - 1) >= 0
-        negotiating = mostly_losing[groups.of_product] & ~networked(data) & (data.line >= 0)
-        negotiation = Negotiation(data, np.flatnonzero(negotiating), prices, self._search.seed)
+        negotiators = negotiating(data)
+        negotiation = Negotiation(data, np.flatnonzero(negotiators), prices, self._search.seed)
         patience = _PATIENCE * max(_FEW_PRODUCTS // data.products, 1) if self._search.stop.patient else 0
         in_vain = 0
         for number in range(_MOST_ROUNDS):
             before = self._costs.sum()
             # A stand-in gives much the same plan each time, so a round of its kind that has not paid is the last.
-            by_stand_in = ~negotiating & (in_vain == 0)
-            if negotiating.any():
+            by_stand_in = ~negotiators & (in_vain == 0)
+            if negotiators.any():
                 draft = self._negotiate(negotiation, draft)
                 by_stand_in |= np.isinf(self._costs)[groups.of_product]
             if by_stand_in.any():
-                draft = self._by_stand_in(
-                    np.flatnonzero(by_stand_in), draft, negotiation.prices, number > 0 or start is not None
-                )
+                warm = number > 0 or start is not None
+                draft = self._by_stand_in(np.flatnonzero(by_stand_in), draft, negotiation.prices, warm)
             cost = self._costs.sum()
             in_vain = in_vain + 1 if cost < np.inf and cost >= before - _WORTH_A_ROUND * abs(cost) else 0
-            finished = in_vain >= (patience if negotiating.any() else 1) and cost < np.inf
+            finished = in_vain >= (patience if negotiators.any() else 1) and cost < np.inf
             if finished or self._search.reason_to_stop():
                 break
         if np.isinf(self._costs).any():
