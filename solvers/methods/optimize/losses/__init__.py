@@ -1,4 +1,4 @@
-"""The optimizer for any problem, lost sales and shelf lives included. `docs/optimizer.md` explains it.
+"""The optimizer for any problem, lost sales and shelf lives included. `docs/losses.md` explains it.
 
 Groups in which nothing is lost or expires go straight to the optimizer for backlog. For the others there is no proof,
 so a plan that has any gets no bound.
@@ -14,7 +14,7 @@ from solvers.formats.problem import Problem
 from solvers.methods import optimize
 from solvers.methods.optimize.compiled import announcing
 from solvers.methods.optimize.losses.negotiation import negotiating
-from solvers.methods.optimize.losses.passes import Draft, search_alone
+from solvers.methods.optimize.losses.passes import Draft, search_alone, to_the_end
 from solvers.methods.optimize.losses.rounds import Rounds
 from solvers.methods.optimize.losses.stand_in import lot_for_lot
 from solvers.methods.optimize.thread_pool import ThreadPool
@@ -82,7 +82,8 @@ def _plan_losing(data: Arrays, search: Search, start: Floats | None, prices: Flo
         first = np.where(np.isnan(data.locked)[data.routes.product] & np.isnan(data.routes.locked), start, first)
     sharing = networked(data) | (data.line >= 0)
     share = _ALONE_SHARE if sharing.any() else 1.0
-    with ThreadPool(search.until(search.seconds + share * search.remaining)) as pool:
+    clock = search.until(search.seconds + share * search.remaining)
+    with ThreadPool(to_the_end(clock, data.mean.size) if search.remaining else clock) as pool:
         draft = search_alone(data, first, data.loses_units & ~negotiating(data), sharing, pool)
     cut_short = pool.halted_by if not draft.searched[~sharing].all() else None
     whole = Outcome(draft.quantities, cut_short or "done", prices=np.zeros(data.lines.capacity.shape))

@@ -5,12 +5,10 @@ each pass a week's price moves by its overload, and the rise gets steeper. Two p
 then give a lawful plan. The next attempt starts from the same prices, shaken a little, and in another order.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from solvers.methods.optimize.losses.offers import Tariff
-from solvers.methods.optimize.losses.passes import Draft, Step, search_in_turn
+from solvers.methods.optimize.losses.passes import Draft, Step, search_in_turn, to_the_end
 from solvers.methods.optimize.losses.product import ProductSearch
 from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.model.arrays import Arrays, Bools, Floats, Ints
@@ -28,8 +26,6 @@ _SETTLED = 0.004
 _SHAKE = 0.3
 # They also end when the time left is only that of so many passes, which is what the last two take.
 _PASSES_TO_FINISH = 3.5
-# Up to this many product-weeks, the pass that makes the plan lawful is quick, and is finished even when time is up.
-_QUICK_CELLS = 6_000
 _TINY = 1e-9
 
 
@@ -78,10 +74,7 @@ class Negotiation:
             if settled.all() or pool.is_past(search.stop.time_limit - _PASSES_TO_FINISH * (search.seconds - began)):
                 break
         within = Tariff(self.prices, limited=True, slope=slope)
-        quick = len(self._products) * data.weeks <= _QUICK_CELLS
-        with ThreadPool(
-            replace(search, stop=replace(search.stop, time_limit=np.inf)) if quick else search
-        ) as last_pool:
+        with ThreadPool(to_the_end(search, len(self._products) * data.weeks)) as last_pool:
             quantities = self._pass(quantities, within, ProductSearch.sketch, last_pool).quantities
         return self._pass(quantities, Tariff(0 * self.prices, limited=True), ProductSearch.refine, pool)
 

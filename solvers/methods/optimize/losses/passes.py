@@ -1,7 +1,7 @@
 """Passes over the products that lose units: each by itself, or each within what the others leave of the plant."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,12 +10,15 @@ from solvers.methods.optimize.losses.product import ProductSearch, describe
 from solvers.methods.optimize.losses.weeks import Item, Week
 from solvers.methods.optimize.records import Records, RecordTable
 from solvers.methods.optimize.thread_pool import ThreadPool
+from solvers.methods.search import Search
 from solvers.model.arrays import Arrays, Bools, Floats, Ints
 from solvers.model.groups import bill_levels
 
 # A thread takes about this many product-weeks at a time, and the records of this many such jobs exist at once.
 _CELLS_A_JOB = 260
 _JOBS_AT_ONCE = 64
+# A pass over this many product-weeks takes a few tenths of a second at most.
+_QUICK_CELLS = 3_000
 
 Step = Callable[[ProductSearch], None]
 
@@ -61,6 +64,11 @@ class _Job:
     def of(cls, data: Arrays, products: Ints) -> "_Job":
         part = data.take(products)
         return cls(products, part, *describe(part))
+
+
+def to_the_end(search: Search, cells: int) -> Search:
+    """`search` without its time limit if a pass over so many product-weeks is quick. Half a pass is of little use."""
+    return replace(search, stop=replace(search.stop, time_limit=np.inf)) if cells <= _QUICK_CELLS else search
 
 
 def search_alone(data: Arrays, quantities: Floats, chosen: Bools, rough: Bools, pool: ThreadPool) -> Draft:

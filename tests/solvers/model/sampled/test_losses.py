@@ -6,6 +6,7 @@ from solvers import evaluate, simulate
 from solvers.model.arrays import to_arrays
 from solvers.model.distributions import Demand
 from solvers.model.sampled.lattice import demand_paths
+from solvers.model.targets import counted_fill_rates
 from solvers.simulation.sampling import Sampler
 from tests.solvers.problems import FAMILIES, problem, product
 
@@ -100,3 +101,9 @@ def test_lost_sales_cost_what_a_simulation_finds(lead_time):
     assert expected.expected_cost == pytest.approx(simulated.mean_cost, rel=0.01)
     assert expected.fill_rate == pytest.approx(simulated.fill_rate, abs=0.003)
     assert expected.shortage_chance == pytest.approx(simulated.shortage_chance, abs=0.03)
+
+
+def test_weeks_after_the_opening_stock_has_expired_count_towards_a_target():
+    case = problem(product(sd=[0] * 5, shelf_life=2, initial_stock=500))
+    newly_short = evaluate(case, [[0, 0, 39, 0, 0]]).newly_short
+    assert counted_fill_rates(to_arrays(case), newly_short) == pytest.approx([39 / 49])
