@@ -12,12 +12,15 @@ from planner.jobs import faults, queue
 from planner.jobs.models import Job
 from planner.replays.past import Gathered, gather, weeks_with_sales
 from solvers.formats.errors import Fault, InputError
+from solvers.formats.text import Message
 from solvers.replay.past import usual_weeks
 from solvers.replay.report import Report, report_of
 
 if TYPE_CHECKING:
     from planner.jobs.attempt import Attempt
 
+# In one plant. Each can keep a worker from the week's planning for minutes.
+MOST_ACTIVE = 3
 # A week of one product takes about a hundredth of a second; this leaves room for a slow or busy worker.
 _LONGEST_SECONDS_A_PRODUCT_WEEK = 0.1
 _LONGEST_EXTRA_SECONDS = 1800
@@ -98,6 +101,9 @@ def start_replay(history: History, weeks: int | None) -> Replay:
     with transaction.atomic():
         history.plant.take_turn()
         replay = Replay.objects.filter(history=history, weeks=weeks, status__in=Job.ACTIVE).first()
+        if replay is None and Replay.objects.filter(plant=history.plant, status__in=Job.ACTIVE).count() >= MOST_ACTIVE:
+            template = gettext_noop("{count} replays are under way already. Wait for one to end, or cancel it.")
+            raise InputError(Message(template, count=MOST_ACTIVE))
         if replay is None:
             replay = Replay(plant=history.plant, history=history, name=history.name, weeks=weeks, products=products)
             queue.enqueue(replay)

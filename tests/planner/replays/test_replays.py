@@ -104,6 +104,10 @@ def test_what_cannot_be_replayed_is_refused_with_its_cause(as_owner, history):
     assert not Replay.objects.exists()
 
 
+def test_a_plant_cannot_fill_the_queue_with_replays(as_owner, history):
+    assert [start(as_owner, history, weeks).status_code for weeks in "1234"] == [302, 302, 302, 200]
+
+
 def test_the_api_starts_polls_and_fetches_one(owner, outsider, other_plant, history):
     api = Api(owner)
     assert "weeks" in api.faults("POST", "replays", {"weeks": 50})
