@@ -86,3 +86,13 @@ class StoredSimulation(models.Model):
 
     def __str__(self) -> str:
         return self.run.name
+
+
+class Snapshot(models.Model):
+    """A large plan's problem as NumPy arrays; see `snapshots`."""
+
+    run = models.OneToOneField(Run, primary_key=True, on_delete=models.CASCADE, related_name="+")
+    arrays = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.run.name

@@ -24,6 +24,9 @@ from solvers.formats.errors import InputError
 from solvers.methods import METHODS
 from solvers.planning.screening import screen
 
+# Product-weeks.
+_BUILT_AT_ONCE = 20_000
+
 
 def table(request: Request) -> HttpResponse:
     scenarios = Scenario.objects.filter(matching(request, "name"), plant=request.plant)
@@ -35,26 +38,32 @@ def table(request: Request) -> HttpResponse:
 def detail(request: Request, pk: int) -> HttpResponse:
     scenario = owned(Scenario, request, pk)
     context: dict[str, Any] = {"scenario": scenario, "runs": scenario.runs.all()[:10]}
-    built = None
-    try:
-        built = build(scenario)
-        weeks = weeks_from(built.problem.start, built.problem.weeks)
-        context |= {
-            "built": built,
-            "odd_figures": screen(built.problem),
-            "first_week": weeks[0],
-            "last_week": weeks[-1],
-            "demand": sum(sum(product.mean) for product in built.problem.products),
-            "method": METHODS[built.method],
-        }
-    except InputError as error:
-        context["faults"] = error.faults[:10]
+    # A large scenario's page comes without its inputs, and then asks for them through htmx.
+    is_later = not request.htmx and scenario.forecast.rows.count() * scenario.forecast.weeks > _BUILT_AT_ONCE
+    context |= {"is_later": True} if is_later else _inputs(scenario)
+    built = context.get("built")
     context |= {
         "changes": _changes(scenario, built, request.plant.currency),
         "kinds": kinds_for(scenario.plant_id),
         "execution": CHOICE_LABELS[scenario.execution],
     }
     return render(request, "scenarios/detail.html", context)
+
+
+def _inputs(scenario: Scenario) -> dict[str, object]:
+    try:
+        built = build(scenario)
+    except InputError as error:
+        return {"faults": error.faults[:10]}
+    weeks = weeks_from(built.problem.start, built.problem.weeks)
+    return {
+        "built": built,
+        "odd_figures": screen(built.problem),
+        "first_week": weeks[0],
+        "last_week": weeks[-1],
+        "demand": sum(sum(product.mean) for product in built.problem.products),
+        "method": METHODS[built.method],
+    }
 
 
 def _changes(scenario: Scenario, built: Built | None, currency: str) -> list[dict[str, Any]]:

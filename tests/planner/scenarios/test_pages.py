@@ -102,3 +102,10 @@ def test_a_figure_that_cannot_be_meant_is_named_before_planning(as_owner, scenar
     product.values |= {"min_quantity": 10**7}
     product.save()
     assert f"{product.sku}: its smallest run" in as_owner.get(scenario.get_absolute_url()).content.decode()
+
+
+def test_a_large_scenario_shows_its_inputs_after_its_page_has_come(plant, as_owner, monkeypatch):
+    monkeypatch.setattr("planner.scenarios.views._BUILT_AT_ONCE", 7)
+    address = small_scenario(plant).get_absolute_url()
+    pages = [as_owner.get(address, headers=headers).text for headers in ({}, {"HX-Request": "true"})]
+    assert [("hx-select-oob" in page, "Total demand" in page) for page in pages] == [(True, False), (False, True)]
