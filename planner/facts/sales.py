@@ -58,8 +58,8 @@ def set_sale(history: History, product: Product, day: date, units: float | None)
         history.periods += 1
         history.save()
         rows = list(history.rows.all())
-        for row in rows:
-            row.sales.append(None)
+        for each in rows:
+            each.sales.append(None)
         save_all(rows, ["sales"])
     row = history.rows.filter(product=product).first()
     row = row or HistoryRow(history=history, product=product, sales=[None] * history.periods)

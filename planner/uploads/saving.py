@@ -39,6 +39,9 @@ def save_upload(
         return shown
     shown.plan.save()
     check()
+    if not shown.plan.asks_what_it_replaces:
+        # A layout that has held the whole book is no longer one that only a customer's call-offs come in.
+        upload.entries.pop("replaces", None)
     remember(upload, outcome.layout)
     upload.result = _onward(shown)
     Upload.objects.filter(pk=upload.pk).update(content=b"", last_read=b"", result=upload.result)

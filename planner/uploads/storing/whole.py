@@ -204,7 +204,7 @@ class Import:
         self.record = record = self._own(model).get(pk=wishes.into.pk) if wishes.into else record
         # A record that is still to be made will have a higher id than any that there is.
         ids = {"pk": record.pk} if record.pk else {"pk__gt": model.objects.aggregate(pk=Max("pk", default=0))["pk"]}
-        written = model.objects.filter(plant=self.plant, **ids)
+        written: Rows = model.objects.filter(plant=self.plant, **ids)
         if isinstance(reading, results.Forecast):
             self.fact = Fact.FORECAST if record.working else None
             self.scope += [written, ForecastRow.objects.filter(forecast__in=written)]

@@ -42,10 +42,10 @@ def drop(request: Request) -> HttpResponse:
     finally:
         importing(", ".join(upload.name for upload in uploads if upload.result)[:200])
     waiting = []
-    for each in dropped:
-        if each.is_stored:
-            messages.success(request, _stored(each))
-        elif each.upload.kind in allowed:
+    if told := [_stored(each) for each in dropped if each.is_stored]:
+        messages.success(request, " ".join(told))
+    for each in (each for each in dropped if not each.is_stored):
+        if each.upload.kind in allowed:
             waiting.append(each.upload)
         else:
             text = _("“{name}” was not saved: only a planner may bring this kind of file ({kind}).")

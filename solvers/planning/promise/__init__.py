@@ -26,23 +26,8 @@ class Promise:
 def promise(data: Arrays, quantities: Floats, request: Request) -> Promise:
     """`quantities` is products by weeks, and `data` has its shortage costs."""
     own = quantities[request.row]
-    trials = (Trial(data, quantities, request.in_week(week)) for week in range(data.weeks))
-    safe_week = next((trial.request.week for trial in trials if trial.is_safe(own)), None)
-    chance, endangered = Trial(data, quantities, request).outlook(own)
-    return Promise(chance, endangered, safe_week, _earliest_replan(data, quantities, request))
-
-
-def _earliest_replan(data: Arrays, quantities: Floats, request: Request) -> Replan | None:
-    """What can be made by one week can be made by any later one, so the first is found by halving."""
-    if found := replan(data, quantities, request):
-        return found
-    failing = request.week
-    meeting = data.weeks
-    while meeting - failing > 1:
-        week = (failing + meeting) // 2
-        if later := replan(data, quantities, request.in_week(week)):
-            found = later
-            meeting = week
-        else:
-            failing = week
-    return found
+    trial = Trial(data, quantities, request)
+    safe_week = next((week for week in range(data.weeks) if trial.in_week(week).is_safe(own)), None)
+    chance, endangered = trial.outlook(own)
+    replans = (replan(data, quantities, trial.in_week(week)) for week in range(request.week, data.weeks))
+    return Promise(chance, endangered, safe_week, next(filter(None, replans), None))

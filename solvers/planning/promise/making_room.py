@@ -61,7 +61,7 @@ class _Line:
         if not moves:
             return False
         freed = np.array([self._freed(move, week) for move in moves])
-        moved = set()
+        moved: set[int] = set()
         for index in np.argsort(self._costs(moves, week) / np.minimum(freed, excess), kind="stable").tolist():
             move = moves[index]
             # Once a move would free more than is still needed, the moves are sized anew.
@@ -97,7 +97,8 @@ class _Line:
         asked, places = np.unique(rows, return_inverse=True)
         now = evaluate_arrays(self.data.take(asked), self.table[asked]).product_costs[places]
         overtime = np.array([self._overtime(move) for move in moves]) * self.data.lines.overtime_cost[self.index]
-        return evaluate_arrays(self.data.take(rows), tables).product_costs - now + overtime
+        # A move that pays by itself is no reason to disturb more runs than the order needs.
+        return np.maximum(evaluate_arrays(self.data.take(rows), tables).product_costs - now, 0) + overtime
 
     def _overtime(self, move: _Move) -> float:
         if move.target is None:
@@ -123,6 +124,8 @@ class _Line:
         return self._time(move.row, self.table[move.row, week]) - self._time(move.row, move.left)
 
     def _taken(self, move: _Move) -> float:
+        if move.target is None:
+            return 0.0
         return self._time(move.row, move.grown) - self._time(move.row, self.table[move.row, move.target])
 
     def _time(self, row: int, quantity: float) -> float:

@@ -11,14 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.model.arrays import Arrays, Floats
-from solvers.model.evaluation import evaluate_arrays
+from solvers.model.evaluation import Evaluation, evaluate_arrays
 from solvers.model.load import line_load
-from solvers.model.rules import broken_rules
 from solvers.model.run_sizes import SLACK, nearest_run, run_limits, run_within
 from solvers.planning.promise.making_room import make_room
 from solvers.planning.promise.request import (
     Endangered,
-    Request,
     Trial,
     alone,
     booked_chances,
@@ -27,10 +25,12 @@ from solvers.planning.promise.request import (
 )
 
 # The order is made in one of this many free weeks before it is due, and in earlier ones only if it does not fit there.
-_WEEKS_TRIED = 4
-# An amount is found to within about a thousandth of the most that could be needed.
-_HALVINGS = 10
-# Stock that covers this many standard deviations of all demand leaves no chance of a shortage worth counting.
+_WEEKS_TRIED = 3
+# Making room is the slow step, so it is tried only for the few cheapest choices of runs.
+_MOST_FITTED = 4
+# An amount is found to within a hundredth of the most that could be needed.
+_HALVINGS = 7
+# Stock that covers this many standard deviations of the demand until then leaves no chance of a shortage worth counting.
 _AMPLE = 5
 
 
@@ -56,30 +56,44 @@ class Replan:
     endangered: list[Endangered]
 
 
-def replan(data: Arrays, quantities: Floats, request: Request) -> Replan | None:
+def replan(data: Arrays, quantities: Floats, trial: Trial) -> Replan | None:
     """The cheapest that was found, or None if the order cannot be made safe in its week."""
-    trial = Trial(data, quantities, request)
-    ordered = with_order(data, request)
-    broken_before = len(broken_rules(data, quantities))
-    fitted = []
-    for own in _Runs(data, quantities, trial).choices():
-        table = make_room(ordered, quantities, request.row, own)
-        if table is not None and len(broken_rules(ordered, table)) <= broken_before:
-            fitted.append((evaluate_arrays(ordered, table).expected_cost, table))
-    if not fitted:
+    request = trial.request
+    choices = _Runs(data, quantities, trial).choices()
+    if not choices:
         return None
-    cost, table = min(fitted, key=lambda pair: pair[0])
+    ordered = with_order(data, request)
+    before = evaluate_arrays(data, quantities)
+    cost = np.inf
+    table = None
+    for own_cost, own in choices[:_MOST_FITTED]:
+        # Making room saves nothing, so runs that cost more by themselves cannot win.
+        if own_cost - before.product_costs[request.row] >= cost:
+            break
+        fitted = make_room(ordered, quantities, request.row, own)
+        after = None if fitted is None else evaluate_arrays(ordered, fitted)
+        if after and len(after.broken) <= len(before.broken) and (rise := _rise(before, after, request.row)) < cost:
+            cost = rise
+            table = fitted
+    if table is None:
+        return None
     cells = np.argwhere(np.abs(table - quantities) > SLACK).tolist()
     changes = [Change(row, week, float(quantities[row, week]), float(table[row, week])) for row, week in cells]
     pushed = sorted({change.row for change in changes} - {request.row})
     return Replan(
         week=request.week,
         chance=trial.outlook(table[request.row])[0],
-        cost=cost - evaluate_arrays(data, quantities).expected_cost,
+        cost=cost,
         quantities=table,
         changes=changes,
         endangered=[each for row in pushed for each in _endangered(data, quantities, table, row)],
     )
+
+
+def _rise(before: Evaluation, after: Evaluation, row: int) -> float:
+    """What another product saves by being pushed aside it could have saved anyway, so the order gets no credit."""
+    savings = np.maximum(before.product_costs - after.product_costs, 0)
+    return after.expected_cost - before.expected_cost + float(savings.sum() - savings[row])
 
 
 def _endangered(data: Arrays, before: Floats, after: Floats, row: int) -> list[Endangered]:
@@ -115,19 +129,27 @@ class _Runs:
             room = np.clip(units, 0, room)
         return np.maximum(run_within(room, np.array(self.pack), self.smallest), self.planned)
 
-    def choices(self) -> list[Floats]:
-        """The cheapest safe runs for each week in which the order could be made, and the plan itself if it is safe."""
-        groups = [self._with_next_run(self.planned, self.last_week)]
-        for week in [week for week in self.free if week <= self.last_week][-_WEEKS_TRIED:]:
-            groups += [self._made_by(week, ceiling) for ceiling in self.ceilings]
+    def choices(self) -> list[tuple[float, Floats]]:
+        """Safe runs with their own cost, cheapest first: the best for each week in which the order could be made."""
+        if self.trial.is_safe(self.planned):
+            groups = [list(self._with_next_run(self.planned, self.last_week))]
+        else:
+            weeks = [week for week in self.free if week <= self.last_week][-_WEEKS_TRIED:]
+            groups = [group for week in reversed(weeks) for group in self._groups(week)]
         cheapest = {}
         for group in groups:
-            by_cost = sorted(group, key=self.trial.cost)
-            if (own := next(filter(self.trial.is_safe, by_cost), None)) is not None:
-                cheapest[own.tobytes()] = own
-        if self.trial.is_safe(self.planned):
-            cheapest[self.planned.tobytes()] = self.planned
-        return list(cheapest.values())
+            priced = sorted(zip(self.trial.costs(group), group, strict=True), key=lambda pair: pair[0])
+            if best := next((pair for pair in priced if self.trial.is_safe(pair[1])), None):
+                cheapest[best[1].tobytes()] = best
+        return sorted(cheapest.values(), key=lambda pair: pair[0])
+
+    def _groups(self, week: int) -> Iterator[list[Floats]]:
+        """Runs that may push others aside, and if they do, also runs that only fill what is free."""
+        free, pushing = self.ceilings
+        if group := list(self._made_by(week, pushing)):
+            yield group
+            if any((own > free).any() for own in group) and (modest := list(self._made_by(week, free))):
+                yield modest
 
     def _made_by(self, week: int, ceiling: Floats) -> Iterator[Floats]:
         """Just enough more, or all that the order adds, or that and the next run too."""
@@ -155,8 +177,10 @@ class _Runs:
 
     def _least_safe(self, week: int, ceiling: Floats) -> float | None:
         single = self.trial.single
+        until = slice(self.trial.request.week + 1)
+        backlog = max(-single.initial_stock[0], 0.0)
         too_little = 0.0
-        enough = single.mean.sum() + _AMPLE * single.sd.sum() + max(-single.initial_stock[0], 0.0)
+        enough = backlog + self.trial.request.quantity + (single.mean + _AMPLE * single.sd)[0, until].sum()
         if not self.trial.is_safe(self._added(enough, week, ceiling)):
             return None
         for _halving in range(_HALVINGS):

@@ -1,5 +1,6 @@
 """A new order, and its chance of shipping on time."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -62,15 +63,16 @@ def alone(data: Arrays, quantities: Floats, row: int) -> Arrays:
 
 
 def booked_chances(single: Arrays, own: Floats) -> Floats:
-    """For each week, the chance that all its orders ship, when `own` is made of the one product in `single`."""
-    weeks = np.arange(single.weeks)
-    return on_time_chances(single, own[None], np.zeros(single.weeks), weeks, single.orders[0])
+    """For each week that has orders, the chance that they all ship if `own` is made of the one product in `single`."""
+    weeks = np.flatnonzero(single.orders[0])
+    return on_time_chances(single, own[None], np.zeros(len(weeks)), weeks, single.orders[0, weeks])
 
 
 def endangered_orders(row: int, orders: Floats, before: Floats, after: Floats) -> list[Endangered]:
     """The weeks whose orders have become unsafe, or less safe still."""
-    worse = (orders > 0) & (after < SAFE_CHANCE) & (after < before - _NOTICEABLE)
-    return [Endangered(row, week, float(before[week]), float(after[week])) for week in np.flatnonzero(worse).tolist()]
+    worse = (after < SAFE_CHANCE) & (after < before - _NOTICEABLE)
+    weeks = np.flatnonzero(orders)[worse].tolist()
+    return [Endangered(row, *each) for each in zip(weeks, before[worse].tolist(), after[worse].tolist(), strict=True)]
 
 
 class Trial:
@@ -81,7 +83,13 @@ class Trial:
         self.without = alone(data, quantities, request.row)
         self.single = with_order(self.without, replace(request, row=0))
         self._booked = self.without.orders[0]
-        self._before = booked_chances(self.without, quantities[request.row]) if self._booked.any() else self._booked
+        self._before = booked_chances(self.without, quantities[request.row])
+
+    def in_week(self, week: int) -> Self:
+        other = copy(self)
+        other.request = self.request.in_week(week)
+        other.single = with_order(self.without, replace(other.request, row=0))
+        return other
 
     @property
     def added_demand(self) -> float:
@@ -90,8 +98,9 @@ class Trial:
 
     def outlook(self, own: Floats) -> tuple[float, list[Endangered]]:
         """The order's chance, and what it endangers. It ships last in its week, as it was promised last."""
-        weeks = np.append(np.arange(self.single.weeks), self.request.week)
-        units = np.append(self._booked, self.request.quantity)
+        booked = np.flatnonzero(self._booked)
+        weeks = np.append(booked, self.request.week)
+        units = np.append(self._booked[booked], self.request.quantity)
         chances = on_time_chances(self.single, own[None], np.zeros(len(weeks)), weeks, units)
         return float(chances[-1]), endangered_orders(self.request.row, self._booked, self._before, chances[:-1])
 
@@ -99,5 +108,6 @@ class Trial:
         chance, endangered = self.outlook(own)
         return chance >= SAFE_CHANCE and not endangered
 
-    def cost(self, own: Floats) -> float:
-        return float(evaluate_arrays(self.single, own[None]).product_costs[0])
+    def costs(self, choices: list[Floats]) -> list[float]:
+        copies = self.single.take(np.zeros(len(choices), dtype=np.int64))
+        return evaluate_arrays(copies, np.array(choices)).product_costs.tolist()

@@ -116,6 +116,8 @@ def test_one_customers_file_asks_once_whether_it_is_the_whole_book(as_planner, r
     assert book() == [("Acme", "B", 8), ("Bolt", "B", 5)]
     assert not is_preview(drop(as_planner, orders=f"{ORDERS}7,Acme,B,{running.day(3)},9\n"))
     assert book() == [("Acme", "B", 9), ("Bolt", "B", 5)]
+    drop(as_planner, orders=mondays_files(running)["orders"])
+    assert is_preview(drop(as_planner, orders=f"{ORDERS}7,Acme,B,{running.day(3)},9\n"))
 
 
 @pytest.mark.parametrize("text", ["SKU,Stock\nX,1\nY,2\nA,3\n", "SKU,Stock\nA,many\nB,4\n"])

@@ -105,6 +105,6 @@ def test_a_replan_obeys_every_rule_and_costs_what_it_says(seed):
     replan = promise(data, plan, request).replan
     ordered = with_order(data, request.in_week(replan.week))
     assert not broken_rules(ordered, replan.quantities)
-    costs = [evaluate_arrays(ordered, replan.quantities).expected_cost, evaluate_arrays(data, plan).expected_cost]
-    assert replan.cost == pytest.approx(costs[0] - costs[1])
+    rises = evaluate_arrays(ordered, replan.quantities).product_costs - evaluate_arrays(data, plan).product_costs
+    assert replan.cost == pytest.approx(rises[0] + np.maximum(rises[1:], 0).sum())
     assert replan.chance >= SAFE_CHANCE
