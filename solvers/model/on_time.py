@@ -1,6 +1,7 @@
 """The chance that a customer order ships in the week in which it is due."""
 
 from collections import defaultdict
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,18 +35,18 @@ def on_time_chances(
     planned = (due >= 0) & (due < data.weeks)
     schedule = schedule_of(data, quantities)
     for batch in in_batches(np.unique(rows[planned]), data.weeks):
-        stock = _stock_for_orders(data.take(batch), schedule.take(batch))
         orders = np.flatnonzero(planned & np.isin(rows, batch))
+        stock = _stock_for_orders(data.take(batch), schedule.take(batch), int(due[orders].max()) + 1)
         offered = stock[np.searchsorted(batch, rows[orders]), due[orders]]
         chances[orders] = (offered >= needed[orders, None] - SLACK).mean(axis=1)
     return chances
 
 
-def _stock_for_orders(data: Arrays, schedule: Schedule) -> Floats:
-    """Products by weeks by paths: what is there for a week's own orders."""
-    stock = np.zeros((data.products, data.weeks, PATHS))
+def _stock_for_orders(data: Arrays, schedule: Schedule, weeks: int) -> Floats:
+    """Products by the first `weeks` by paths: what is there for a week's own orders."""
+    stock = np.zeros((data.products, weeks, PATHS))
     waiting = np.maximum(-data.initial_stock, 0)[:, None]
-    for step in follow(data, schedule, exact=np.zeros(data.products, dtype=bool)):
+    for step in islice(follow(data, schedule, exact=np.zeros(data.products, dtype=bool)), weeks):
         week = step.week
         stock[:, week] = np.maximum(step.opening, 0) + step.arriving - schedule.used[:, week, None] - waiting
         waiting = np.maximum(data.orders[:, week, None] - stock[:, week], 0) * ~data.lost_sales[:, None]

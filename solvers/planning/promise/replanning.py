@@ -30,7 +30,7 @@ _WEEKS_TRIED = 3
 _MOST_FITTED = 4
 # An amount is found to within a hundredth of the most that could be needed.
 _HALVINGS = 7
-# Stock that covers this many standard deviations of the demand until then leaves no chance of a shortage worth counting.
+# Stock of this many standard deviations of the demand until then leaves no chance of a shortage worth counting.
 _AMPLE = 5
 
 
