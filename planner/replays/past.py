@@ -87,10 +87,11 @@ def _production(plant_id: int, start: date) -> dict[str, dict[int, float]]:
 
 
 def _made(production: Mapping[str, Mapping[int, float]], skus: list[str], sales: Floats) -> Floats:
-    """A product that sold and has no report at all was made off the record."""
+    """A product that sold, or is only a component, and has no report at all was made off the record."""
     made = np.array([[production.get(sku, {}).get(week, 0.0) for week in range(sales.shape[1])] for sku in skus])
     unreported = np.array([sku not in production for sku in skus])
-    made[unreported & (np.nansum(sales, axis=1) > 0)] = np.nan
+    needed = (np.nansum(sales, axis=1) > 0) | np.isnan(sales).all(axis=1)
+    made[unreported & needed] = np.nan
     return made
 
 

@@ -83,23 +83,32 @@ def build(scenario: Scenario, only: Collection[int] | None = None) -> Built:
 
 
 def plant_problem(plant: Plant, skus: Collection[str], start: date, count: int) -> Problem:
-    """The lasting terms of those of `skus` that have their costs, and their lines in `count` weeks from `start`.
+    """The lasting terms of the sold `skus` and their components, and their lines in `count` weeks from `start`.
 
-    It has no demand and no stock. Components that are not among them are taken to be at hand.
+    It has no demand and no stock. A product without its costs is left out, and as a component is taken to be at hand.
     Raises `InputError` if none of them can be planned.
     """
     lines = {line.pk: line for line in Line.objects.filter(plant=plant)}
-    stored = Product.objects.filter(plant=plant).select_related("source").order_by("sku")
-    products = _draft_products(plant, [product for product in stored if product.sku in skus], lines, {}, count)
-    for product in products.values():
+    stored = list(Product.objects.filter(plant=plant).select_related("source").order_by("sku"))
+    products = _draft_products(plant, stored, lines, bill_of(plant.pk), count)
+    for sku, product in products.items():
         product.values.pop("initial_stock", None)
         product.receipts = {}
         product.last_week = None
-    complete = {sku: product for sku, product in products.items() if not product.lacking}
-    for sku, parts in bill_of(plant.pk).items():
-        if sku in complete:
-            complete[sku].components = {part: units for part, units in parts.items() if part in complete}
-    draft = _with_lines(plant, complete or products, lines, start, count, "optimize")
+        product.is_component = sku not in skus
+    sold = {sku: product for sku, product in products.items() if sku in skus}
+    complete = {}
+    waiting = list(sold)
+    while waiting:
+        sku = waiting.pop()
+        product = products[sku]
+        if sku not in complete and not product.lacking:
+            complete[sku] = product
+            product.components = {
+                part: units for part, units in product.components.items() if not products[part].lacking
+            }
+            waiting += product.components
+    draft = _with_lines(plant, dict(sorted(complete.items())) or sold, lines, start, count, "optimize")
     _require_complete(draft)
     return problem_of(draft, {"start": start})
 

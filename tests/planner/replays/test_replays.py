@@ -5,7 +5,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from planner.catalog.models import Line, Product
+from planner.catalog.models import Component, Line, Product
 from planner.demand.models import History
 from planner.facts.models import ProductionOrder, StockCount
 from planner.jobs.attempt import Attempt, work_off
@@ -76,6 +76,15 @@ def test_the_past_has_its_own_capacity_stock_and_runs_under_way(plant, history):
     assert (box.initial_stock, box.receipts[:4], list(past.counted)) == (7, [0, 22, 0, 0], ["BOX"])
     assert past.plant.resources[0].capacity[:3] == [100, 0, 100]
     assert past.made[row].tolist() == [0, 33, 0, 0]
+
+
+def test_components_with_costs_are_replayed_too(plant, history):
+    box = Product.objects.get(sku="BOX")
+    for sku, values in (("CARD", {"setup_cost": 5.0, "holding_cost": 0.1}), ("GLUE", {})):
+        part = Product.objects.create(plant=plant, sku=sku, values=values)
+        Component.objects.create(plant=plant, product=box, part=part, quantity=2)
+    products = {product.sku: product.components for product in gather(history, 4).past.plant.products}
+    assert products == {"<b>LID</b>": {}, "BOX": {"CARD": 2}, "CARD": {}}
 
 
 def test_production_that_begins_late_is_not_compared(plant, history):
