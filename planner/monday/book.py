@@ -82,12 +82,13 @@ class Book:
 
     @cached_property
     def orders(self) -> dict[Slot, list[ProductionOrder]]:
-        """Closed ones too. An order that names no line is on its product's first route."""
+        """Closed ones too. An order that names no line is on the route without one, or else on the first."""
         found = ProductionOrder.objects.filter(plant_id=self.run.plant_id, week__gte=self.first, week__lt=self.end)
         orders = defaultdict(list)
         for order in found:
             sku = self.skus[order.product_id]
-            line = self.line_names.get(order.line_id) or (self.lines_of(sku)[0] if sku in self.rows else "")
+            lines = self.lines_of(sku) if sku in self.rows else [""]
+            line = self.line_names.get(order.line_id) or ("" if "" in lines else lines[0])
             orders[Slot(sku, line, order.week)].append(order)
         return dict(orders)
 

@@ -58,14 +58,19 @@ def save_table(plant: Plant, plan: int, form: FirmingForm, *, plan_again: bool) 
     standing.require_plan(plan)
     book = Book(standing.plan, standing.week)
     changed = form.quantities != book.reading.evaluation.quantities
+    split = form.route_quantities
     released = 0
     for row, week in np.argwhere(changed | (form.locked != form.was_firm)).tolist():
+        monday = book.start + WEEK * week
+        if monday < book.first:
+            continue
         sku = book.reading.data.sku[row]
-        slot = Slot(sku, book.lines_of(sku)[0], book.start + WEEK * week)
-        if slot.week >= book.first:
-            released += _apply(
-                book, slot, float(form.quantities[row, week]), form.locked[row, week], changed[row, week]
-            )
+        for place, (route, line) in enumerate(zip(book.reading.routes_of(row), book.lines_of(sku), strict=True)):
+            quantity = float(split[route, week])
+            # A week that is to stay empty needs only one order that says so.
+            is_firm = form.locked[row, week] and (quantity > 0 or (place == 0 and not form.quantities[row, week]))
+            is_changed = quantity != book.reading.evaluation.route_quantities[route, week]
+            released += _apply(book, Slot(sku, line, monday), quantity, is_firm, is_changed)
     book.save()
     if plan_again:
         plan_the_week(plant)

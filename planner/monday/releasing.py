@@ -2,13 +2,14 @@
 
 from collections import Counter
 from datetime import date
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 from django.db import transaction
 from django.db.models import F, Q
 from django.utils import timezone
 from django.utils.translation import gettext_noop as _
 
+from planner.catalog.models import Route
 from planner.common.models import save_all
 from planner.common.text import some
 from planner.decisions.in_force.record import put_in_force
@@ -39,6 +40,7 @@ class Entry(TypedDict):
     week: str
     week_start: str
     quantity: float
+    supplier: NotRequired[str]
 
 
 def usual_weeks(plant: Plant) -> int:
@@ -83,6 +85,7 @@ def untold(plant: Plant, week: date) -> list[tuple[ProductionOrder, Entry]]:
     """The orders, from the week before `week` on, that are not as the ERP knows them."""
     known = Q(status=Status.RELEASED) | Q(status=Status.CANCELLED, sent__isnull=False)
     orders = ProductionOrder.objects.filter(known, plant=plant, week__gte=week - WEEK)
+    suppliers = dict(Route.objects.filter(plant=plant).exclude(supplier="").values_list("product", "supplier"))
     found: list[tuple[ProductionOrder, Entry]] = []
     for order in orders.annotate(sku=F("product__sku"), name=F("product__name"), line_name=F("line__name")):
         is_cancelled = order.status == Status.CANCELLED
@@ -96,6 +99,8 @@ def untold(plant: Plant, week: date) -> list[tuple[ProductionOrder, Entry]]:
             week_start=order.week.isoformat(),
             quantity=0.0 if is_cancelled else order.quantity,
         )
+        if order.line_id is None and order.product_id in suppliers:
+            entry["supplier"] = suppliers[order.product_id]
         if _as_sent(entry) != order.sent:
             found.append((order, entry))
     return found
@@ -133,5 +138,6 @@ def _tell(plant: Plant, week: date, weeks: int) -> Release | None:
 
 def erp_table(release: Release) -> Table:
     """Programs read this, so its header is never translated."""
-    header = list(Entry.__annotations__)
-    return Table("Orders", header, ([entry[column] for column in header] for entry in release.entries))
+    buys = any("supplier" in entry for entry in release.entries)
+    header = [column for column in Entry.__annotations__ if column != "supplier" or buys]
+    return Table("Orders", header, ([entry.get(column) for column in header] for entry in release.entries))

@@ -31,13 +31,14 @@ class Entry:
 
 @dataclass(frozen=True)
 class LineList:
-    """`name` is empty for what is made on no line. Load and capacity are the plan's, over the listed weeks."""
+    """`name` is a line or a supplier, or else empty. Load and capacity are the plan's, over the listed weeks."""
 
     name: str
     entries: list[Entry]
     load: float
     capacity: float
     unit: str
+    is_supplier: bool = False
 
 
 def line_lists(book: Book, weeks: int, *, released_only: bool = False) -> list[LineList]:
@@ -52,7 +53,14 @@ def line_lists(book: Book, weeks: int, *, released_only: bool = False) -> list[L
                 entries[slot.line].append(Entry(slot, names[slot.sku], order.quantity, order.status, order.number))
     for slot, quantity in book.proposed(0 if released_only else weeks).items():
         entries[slot.line].append(Entry(slot, book.reading.names[book.rows[slot.sku]], quantity, PROPOSED))
-    return [_list(book, line, entries[line], weeks) for line in sorted(entries, key=lambda line: (not line, line))]
+    bought = defaultdict[str, list[Entry]](list)
+    for entry in sorted(entries.pop("", []), key=_place):
+        bought[book.reading.supplier(entry.slot.sku)].append(entry)
+    lists = [_list(book, line, entries[line], weeks) for line in sorted(entries)]
+    suppliers = sorted(bought, key=lambda supplier: (not supplier, supplier))
+    return lists + [
+        LineList(supplier, bought[supplier], 0, 0, "", is_supplier=bool(supplier)) for supplier in suppliers
+    ]
 
 
 def _list(book: Book, name: str, entries: list[Entry], weeks: int) -> LineList:

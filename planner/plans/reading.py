@@ -1,7 +1,7 @@
 """A stored run, unpacked and evaluated. A plan never changes, so each process keeps the latest few."""
 
 from collections import OrderedDict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -22,6 +22,7 @@ from solvers.formats.plan import Plan
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.evaluation import Evaluation, evaluate_arrays, planned_quantities
 from solvers.model.on_time import on_time_chances
+from solvers.model.stock import parents_use
 from solvers.planning.explanation import abc_classes
 from solvers.planning.service import plan_arrays
 
@@ -88,6 +89,51 @@ class Reading:
         made = self.evaluation.route_quantities
         chances = on_time_chances(self.data, made, rows, weeks, self.data.orders[rows, weeks])
         return dict(zip(zip(rows.tolist(), weeks.tolist(), strict=True), map(float, chances), strict=True))
+
+    @cached_property
+    def is_component(self) -> NDArray[np.bool_]:
+        bill = self.data.bill
+        return np.zeros(self.data.products, dtype=bool) if bill is None else bill.sum(axis=0) > 0
+
+    @cached_property
+    def used(self) -> Floats:
+        """What parents take of each component."""
+        return parents_use(self.data, self.evaluation.quantities)
+
+    @cached_property
+    def is_purchase(self) -> NDArray[np.bool_]:
+        """For each route. One without a line is merely unlimited, unless it has a supplier, a rival or a parent."""
+        routes = self.data.routes
+        supplied = np.isin(self.data.sku, list(self.labels.get("suppliers", ())))
+        return (routes.line < 0) & (supplied | self.is_component | (routes.counts > 1))[routes.product]
+
+    @property
+    def has_structure(self) -> bool:
+        """Whether there is more to it than products that each have one line."""
+        return not self.data.routes.plain or self.data.bill is not None or bool(self.is_purchase.any())
+
+    def supplier(self, sku: str) -> str:
+        return str(self.labels.get("suppliers", {}).get(sku, ""))
+
+    def place(self, route: int) -> str:
+        """A route's line or supplier."""
+        routes = self.data.routes
+        if routes.line[route] >= 0:
+            return self.data.lines.names[routes.line[route]]
+        return self.supplier(self.data.sku[routes.product[route]]) or _("No line")
+
+    def routes_of(self, row: int) -> list[int]:
+        return list(self.data.routes.rows_of(np.array([row])).tolist())
+
+    def users_of(self, line: int) -> NDArray[np.intp]:
+        """The products that can take time of a line or crew."""
+        return np.unique(self.data.routes.product[self.data.routes.uses(line)])
+
+    def lines_of(self, rows: Sequence[int]) -> list[int]:
+        """The lines and crews that these products can take time of."""
+        routes = self.data.routes.take(np.array(rows, dtype=np.int64))
+        crews = [] if routes.also_uses is None else routes.also_uses.indices.tolist()
+        return sorted({*routes.line.tolist(), *crews} - {-1})
 
     def unit(self, line: int) -> str:
         return self.labels.get("units", {}).get(self.data.lines.names[line]) or _("units")

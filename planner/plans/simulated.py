@@ -51,12 +51,12 @@ class Simulated:
 
     @property
     def costs(self) -> dict[str, float]:
-        return dict(zip(Costs.model_fields, self.kinds.tolist(), strict=False))
+        return dict.fromkeys(Costs.model_fields, 0.0) | dict(zip(Costs.model_fields, self.kinds.tolist(), strict=False))
 
 
 def simulate(reading: Reading, counted: NDArray[np.bool_] | None = None) -> Simulated:
     """Always with one seed, so that any two plans meet the same luck."""
-    data, quantities = reading.data, reading.evaluation.quantities
+    data, quantities = reading.data, reading.evaluation.route_quantities
     result = simulate_arrays(data, quantities, paths_for(data), start=reading.start, counted=counted)
     return Simulated(
         total_costs=result.total_costs,

@@ -1,12 +1,14 @@
 from django.urls import path
 
-from planner.plans.views import alerts, download, edit, listing, plan, product
+from planner.plans.views import alerts, download, edit, listing, places, plan, product
 
 app_name = "plans"
 urlpatterns = [
     path("", listing.plan_list, name="list"),
     path("<int:pk>/", plan.detail, name="detail"),
     path("<int:pk>/table/", plan.table, name="table"),
+    path("<int:pk>/lines/", places.lines, name="lines"),
+    path("<int:pk>/purchases/", places.purchases, name="purchases"),
     path("<int:pk>/outdated/", plan.outdated, name="outdated"),
     path("<int:pk>/dismiss/", alerts.dismiss_alert, name="dismiss"),
     # By row and not by SKU, which may hold any character.

@@ -23,6 +23,7 @@ COST_LABELS = {
     "write_off": _("Write-off"),
     "leftover": _("Leftover"),
     "below_floor": _("Below minimum stock"),
+    "extra_unit": _("Dearer routes"),
 }
 STOPPED_BY = {
     "gap": _("Stopped when close enough to the best possible."),
@@ -35,7 +36,7 @@ STOPPED_BY = {
 def kinds_in(*costs: dict[str, float]) -> list[str]:
     """The three kinds that every plan has, and any other that occurs."""
     usual = ("setup", "holding", "shortage")
-    return [kind for kind in COST_LABELS if kind in usual or any(each[kind] >= 0.005 for each in costs)]
+    return [kind for kind in COST_LABELS if kind in usual or any(each.get(kind, 0) >= 0.005 for each in costs)]
 
 
 def units(quantity: float) -> str:

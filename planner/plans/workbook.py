@@ -9,10 +9,14 @@ from django.utils.translation import gettext as _
 
 from planner.plans.reading import Reading
 from planner.plans.simulated import Simulated
+from planner.plans.summary.places import purchases_of
 from planner.plans.wording import COST_LABELS, gap_words, kinds_in, method_label, warnings_of
 from planner.runs.models import Run
 from planner.scenarios.changes import describe
+from planner.sheets.records.routes import ROUTE_FIGURES
+from planner.sheets.structure_tables import components_table, families_table, routes_table
 from planner.sheets.values.dates import iso_week, period_labels
+from planner.sheets.ways import Way
 from planner.sheets.writing import MONEY, PERCENT, QUIET_WHOLE, WHOLE, Table
 from solvers.formats.problem import Problem
 from solvers.formats.terms import Terms
@@ -26,12 +30,43 @@ def orders(reading: Reading) -> Table:
 
 
 def _orders(reading: Reading) -> Iterator[list[Any]]:
-    data, made, lines = reading.data, reading.evaluation.quantities, [*reading.data.lines.names, None]
-    for row, index in np.argwhere(made > 0).tolist():
+    data, made, lines = reading.data, reading.evaluation.route_quantities, [*reading.data.lines.names, None]
+    for route, index in np.argwhere(made > 0).tolist():
+        row = data.routes.product[route]
         week, lead = reading.weeks[index], int(data.lead_time[row])
         arrival = iso_week(week.monday + timedelta(weeks=lead)) if week.monday else str(index + 1 + lead)
-        product = [data.sku[row], reading.names[row], lines[data.line[row]]]
-        yield [*product, week.label, week.monday, float(made[row, index]), arrival]
+        product = [data.sku[row], reading.names[row], lines[data.routes.line[route]]]
+        yield [*product, week.label, week.monday, float(made[route, index]), arrival]
+
+
+def purchases(reading: Reading) -> Table:
+    """One row for each order to place. Programs read this too."""
+    header = ["supplier", "sku", "name", "order_week", "order_date", "quantity", "arrival_week", "value"]
+    rows = (
+        [each.supplier, each.sku, each.name, each.week.label, each.week.monday, each.quantity, each.arrival, each.value]
+        for each in purchases_of(reading)
+    )
+    return Table(_("Purchases"), header, rows)
+
+
+def _where_used(reading: Reading) -> Iterator[Table]:
+    """The sheets that only some plants need."""
+    data = reading.data
+    evaluation = reading.evaluation
+    if reading.has_structure:
+        made = evaluation.route_quantities
+        rows = [
+            [reading.place(route), data.sku[row], reading.names[row], *made[route].tolist()]
+            for route, row in enumerate(data.routes.product.tolist())
+        ]
+        header = [_("Made by"), _("SKU"), _("Name"), *_weeks(reading)]
+        yield Table(_("By line"), header, sorted(rows), quantity_format(made), frozen_columns=2)
+    if reading.is_purchase.any():
+        yield purchases(reading)
+    if data.lost_sales.any():
+        yield by_week(_("Lost units"), reading, evaluation.lost, "#,##0.0;;")
+    if np.isfinite(data.shelf_life).any():
+        yield by_week(_("Waste"), reading, evaluation.waste, "#,##0.0;;")
 
 
 def plan_tables(run: Run, reading: Reading, simulated: Simulated) -> list[Table]:
@@ -41,6 +76,7 @@ def plan_tables(run: Run, reading: Reading, simulated: Simulated) -> list[Table]
         by_week(_("Stock"), reading, evaluation.net_stock, WHOLE),
         by_week(_("Shortage risk"), reading, simulated.shortage_chance, "0%;;"),
         Table(_("Load"), [_("Line"), _("Figure"), *_weeks(reading)], load_rows(reading), "#,##0.0", frozen_columns=2),
+        *_where_used(reading),
         _costs(reading, run.currency),
         _summary(run, reading, simulated),
         *_inputs(run.load_problem(), reading),
@@ -90,7 +126,12 @@ def _costs(reading: Reading, currency: str) -> Table:
             rows.append([name, None, None, cost, *(cost if kind == "overtime" else None for kind in kinds)])
     rows.append([_("Total"), evaluation.fill_rate, None, evaluation.expected_cost, *(totals[kind] for kind in kinds)])
     # No title is that of an input, or an upload of this workbook would take results for inputs.
-    titles = [_("Charge for a unit short a week"), _("Expected cost")]
+    charge = (
+        _("Charge for a unit short a week, or lost")
+        if reading.data.lost_sales.any()
+        else _("Charge for a unit short a week")
+    )
+    titles = [charge, _("Expected cost")]
     titles += [_("Of which: %(kind)s") % {"kind": COST_LABELS[kind]} for kind in kinds]
     header = [_("SKU"), _("Expected fill rate"), *(f"{title} ({currency})" for title in titles)]
     return Table(_("Costs"), header, rows, MONEY, {1: PERCENT, 2: "#,##0.00##"})
@@ -127,12 +168,18 @@ def _inputs(problem: Problem, reading: Reading) -> Iterator[Table]:
     ]
     yield Table(
         "Products",
-        ["SKU", "Name", "Line", *("lead_time (weeks)" if field == "lead_time" else field for field in fields)],
+        [
+            "SKU",
+            "Name",
+            "Line",
+            *(f"{field} (weeks)" if field in ("lead_time", "shelf_life") else field for field in fields),
+        ],
         (
             [product.sku, name, product.resource, *(getattr(product, field) for field in fields)]
             for product, name in zip(products, reading.names, strict=True)
         ),
     )
+    yield from _structure(problem, reading)
     if lines.names:
         weekly = {"capacity": lines.capacity, "overtime_limit": lines.overtime_limit}
         yield Table(
@@ -144,3 +191,23 @@ def _inputs(problem: Problem, reading: Reading) -> Iterator[Table]:
                 for measure, table in weekly.items()
             ),
         )
+
+
+def _structure(problem: Problem, reading: Reading) -> Iterator[Table]:
+    ways = []
+    for product in problem.products:
+        supplier = reading.supplier(product.sku)
+        for route in product.routes or ():
+            figures = route.model_dump(include=set(ROUTE_FIGURES), exclude_none=True)
+            ways.append(
+                (product.sku, Way(route.resource, "" if route.resource else supplier, figures, route.also_uses))
+            )
+        if not product.routes and (supplier or product.also_uses):
+            ways.append((product.sku, Way(product.resource, supplier, also_uses=product.also_uses)))
+    if ways:
+        yield routes_table(ways)
+    if parts := [(product.sku, *part) for product in problem.products for part in product.components.items()]:
+        yield components_table(parts)
+    families = {family.name: (family.setup_cost, family.setup_time) for family in problem.families}
+    if members := [(each.family, each.sku, *families[each.family]) for each in problem.products if each.family]:
+        yield families_table(members)

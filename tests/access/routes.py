@@ -30,7 +30,7 @@ def _fillings(held):
         "/sheets/<kind>": [f"/sheets/{kind}" for kind in Kind.values],
         "/changes/new/<kind>": [f"/changes/new/{kind}" for kind in KINDS],
         "/compare/download/<kind>": ["/compare/download/xlsx", "/compare/download/csv"],
-        "/download/<kind>": [f"/download/{kind}" for kind in ("xlsx", "csv", "problem", "plan")],
+        "/download/<kind>": [f"/download/{kind}" for kind in ("xlsx", "csv", "purchases", "problem", "plan")],
         "/calculators/<model>": ["/calculators/newsvendor"],
         "/calculators/<name>": ["/calculators/newsvendor"],
         "/products/<row>": ["/products/0"],

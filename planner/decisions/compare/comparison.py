@@ -53,7 +53,7 @@ class Side:
     def lines(self) -> dict[str, int]:
         """The lines that make a shared product. Their load and overtime count in full."""
         data = self.reading.data
-        return {data.lines.names[line]: line for line in np.unique(data.line[self.rows]).tolist() if line >= 0}
+        return {data.lines.names[line]: line for line in self.reading.lines_of(np.asarray(self.rows).tolist())}
 
     @cached_property
     def weekly_costs(self) -> dict[str, Floats]:

@@ -112,7 +112,8 @@ def _of_products(comparison: Comparison) -> Iterator[Input]:
 def _column(side: Side, field: str) -> NDArray[Any]:
     data = side.reading.data
     if field == "resource":
-        return np.array([*data.lines.names, "–"], dtype=object)[data.line[side.rows]]
+        names = np.array([*data.lines.names, "–"], dtype=object)[data.routes.line]
+        return np.array([", ".join(own) for own in np.split(names, data.routes.first[1:])], dtype=object)[side.rows]
     values = np.where(data.lost_sales, "lost", "backlog") if field == "unmet" else getattr(data, field)
     if values.dtype.kind == "U":
         return np.array([str(CHOICE_LABELS.get(value, value)) for value in values[side.rows].tolist()], dtype=object)

@@ -3,7 +3,7 @@ from typing import Literal
 
 from django.utils.translation import gettext_lazy as _
 
-Kind = Literal["orders", "shortage", "capacity", "overtime", "low_stock", "target", "surplus"]
+Kind = Literal["orders", "shortage", "capacity", "overtime", "low_stock", "expiry", "target", "surplus"]
 
 KIND_LABELS = {
     "orders": _("Late order"),
@@ -11,6 +11,7 @@ KIND_LABELS = {
     "capacity": _("Capacity"),
     "overtime": _("Overtime"),
     "low_stock": _("Low stock"),
+    "expiry": _("Expiry"),
     "target": _("Target"),
     "surplus": _("Surplus"),
 }

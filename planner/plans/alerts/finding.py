@@ -23,6 +23,8 @@ _LEAST_OVERTIME = 0.02
 # Stock is low under this share of its minimum, within this many weeks.
 _LOW_SHARE = 0.5
 _LOW_STOCK_WEEKS = 4
+# Expiry is worth a warning from this share of a week's demand.
+_WASTED_SHARE = 0.2
 # A fill rate has missed its target when it is a whole point under it.
 _MISSED_BY = 0.01
 # Stock is in surplus when it exceeds what uncertainty calls for, at this many standard deviations.
@@ -38,6 +40,7 @@ def alerts_of(reading: Reading) -> list[Alert]:
     found = [
         *_late_orders(reading, supply),
         *shortage_alerts(reading, supply),
+        *_expiry(reading),
         *_low_stock(reading, supply),
         *_targets(reading),
         *_surplus(reading),
@@ -79,10 +82,32 @@ def _overtime(reading: Reading) -> Iterator[Alert]:
             len(weeks),
         ) % {"load": units(load), "unit": reading.unit(line), "weeks": reading.span(weeks)}
         action = _("Arrange the overtime, or lower the line’s overtime limit and plan again.")
-        made = reading.evaluation.quantities[:, weeks].any(axis=1) & (reading.data.line == line)
-        rows = tuple(np.flatnonzero(made).tolist())
+        routes = reading.data.routes
+        made = reading.evaluation.route_quantities[:, weeks].any(axis=1) & routes.uses(line)
+        rows = tuple(np.unique(routes.product[made]).tolist())
         cost = load * float(lines.overtime_cost[line])
         yield Alert("overtime", lines.names[line], rows, weeks[0], weeks[-1], weeks[0], load, cost, text, action)
+
+
+def _expiry(reading: Reading) -> Iterator[Alert]:
+    """Stock that is there or on order already. What the plan's own runs waste, it has weighed against lost sales."""
+    data = reading.data
+    evaluation = reading.evaluation
+    first_free = np.isnan(data.locked).argmax(axis=1)
+    is_given = np.arange(data.weeks) < (first_free + data.lead_time + data.shelf_life)[:, None]
+    waste = evaluation.waste * is_given
+    noticeable = np.maximum(_WASTED_SHARE * (data.mean + reading.used).mean(axis=1), 1)
+    for row in np.flatnonzero((waste >= noticeable[:, None]).any(axis=1)).tolist():
+        weeks = np.flatnonzero(waste[row] >= noticeable[row]).tolist()
+        wasted = float(waste[row, weeks].sum())
+        text = ngettext(
+            "About %(units)s units will expire at the end of week %(weeks)s.",
+            "About %(units)s units will expire in weeks %(weeks)s.",
+            len(weeks),
+        ) % {"units": units(wasted), "weeks": reading.span(weeks)}
+        action = _("Sell or use them before then.")
+        cost = float(evaluation.cell_costs["write_off"][row, weeks].sum())
+        yield Alert("expiry", data.sku[row], (row,), weeks[0], weeks[-1], weeks[0] - 1, wasted, cost, text, action)
 
 
 def _low_stock(reading: Reading, supply: Supply) -> Iterator[Alert]:
@@ -121,7 +146,9 @@ def _surplus(reading: Reading) -> Iterator[Alert]:
     """Stock that is left at the end although it will then be lost, and that no safety stock or floor accounts for."""
     data = reading.data
     evaluation = reading.evaluation
-    loss = (evaluation.cell_costs["write_off"] + evaluation.cell_costs["leftover"]).sum(axis=1)
+    # What expires is written off too, but is not left at the end.
+    at_risk = evaluation.cell_costs["write_off"] * ~np.isnan(data.run_out_week)[:, None]
+    loss = (at_risk + evaluation.cell_costs["leftover"]).sum(axis=1)
     floor = np.maximum(np.maximum(data.min_stock, data.closing_stock), 0)
     left = evaluation.net_stock[:, -1]
     surplus = left - floor - _SAFETY_FACTOR * evaluation.stock_sd[:, -1]

@@ -11,6 +11,7 @@ from django.utils.translation import ngettext
 from planner.common.numbers import percent
 from planner.common.text import some
 from planner.plans.alerts.alert import Alert
+from planner.plans.alerts.tracing import causes_of, in_words
 from planner.plans.reading import Reading
 from planner.plans.wording import units
 from solvers.model.arrays import Floats
@@ -44,6 +45,13 @@ class Supply:
         self._smallest, self._largest = run_limits(reading.data)
         lines = reading.data.with_reserve(reading.plan.capacity_reserve).lines
         self._room = lines.limit - reading.evaluation.load
+        # More than one line may stand in the way of these products.
+        data = reading.data
+        self.is_linked = data.routes.counts > 1
+        if data.routes.also_uses is not None:
+            self.is_linked |= data.routes.totals(data.routes.also_uses.sum(axis=1)) > 0
+        if data.bill is not None:
+            self.is_linked |= data.bill.sum(axis=1) > 0
 
     def load_of(self, row: int, quantity: float) -> Floats:
         """What making this much more would take of the line, in each week."""
@@ -67,6 +75,12 @@ class Supply:
         """The week in which to act, and how, to have `quantity` more by the end of `week`."""
         reading = self._reading
         lead = int(reading.data.lead_time[row])
+        if self.is_linked[row] and week >= lead:
+            causes = causes_of(reading, row, week)
+            if causes[0].obstacle == "cost":
+                values = {"units": units(quantity), "week": reading.span([week - lead])}
+                return week - lead, _("Make %(units)s more in week %(week)s.") % values
+            return max(min(cause.week for cause in causes), 0), in_words(reading, causes)
         values = {"units": units(quantity)}
         if week < lead:
             if lead >= reading.data.weeks:
@@ -94,7 +108,8 @@ def shortage_alerts(reading: Reading, supply: Supply) -> Iterator[Alert]:
     starved = defaultdict[int, list[Spell]](list)
     alerted = set()
     for spell in _spells(reading):
-        if spell.made_in >= 0 and supply.lacking(spell.row, spell.units)[spell.made_in] > SLACK:
+        is_plain = spell.made_in >= 0 and not supply.is_linked[spell.row]
+        if is_plain and supply.lacking(spell.row, spell.units)[spell.made_in] > SLACK:
             if _is_worth_a_run(reading, spell):
                 starved[int(reading.data.line[spell.row])].append(spell)
         elif spell.row not in alerted and (_is_forced(reading, spell) or _is_worth_a_run(reading, spell)):
@@ -137,6 +152,16 @@ def _of_product(reading: Reading, supply: Supply, spell: Spell) -> Alert:
         "chance": percent(reading.evaluation.shortage_chance[spell.row, weeks].max(), 0),
         "units": units(spell.units),
     }
+    if reading.data.lost_sales[spell.row]:
+        lost = {"units": units(reading.evaluation.lost[spell.row, weeks].sum()), "weeks": reading.span(weeks)}
+        text = (
+            ngettext(
+                "Sales of about %(units)s units will be lost in week %(weeks)s.",
+                "Sales of about %(units)s units will be lost in weeks %(weeks)s.",
+                len(weeks),
+            )
+            % lost
+        )
     act_by, action = supply.remedy(spell.row, spell.units, spell.first)
     sku = reading.data.sku[spell.row]
     return Alert("shortage", sku, (spell.row,), spell.first, spell.last, act_by, spell.units, spell.cost, text, action)

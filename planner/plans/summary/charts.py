@@ -77,11 +77,16 @@ def product_stock(reading: Reading, row: int) -> Chart:
     stock, weeks = reading.evaluation.net_stock[row], week_axis(reading)
     demand = demand_between(data, error_start(data, made), np.arange(data.weeks))
     low, high = ((stock + demand.mean - demand.quantile(share))[0].tolist() for share in (0.95, 0.05))
+    if data.lost_sales[0]:
+        low = np.maximum(low, 0).tolist()
     chart = Chart(_("Stock and production"), _("Week"), _("units"))
     chart.bars(_("Production"), weeks, made[0].tolist(), SERIES[1], opacity=0.75)
     chart.band(_("Stock in 9 of 10 cases"), weeks, low, high)
     chart.line(_("Planned stock"), weeks, stock.tolist(), ACCENT)
-    chart.line(_("Forecast"), weeks, data.mean[0].tolist(), MUTED, "dot")
+    if data.mean.any() or not reading.is_component[row]:
+        chart.line(_("Forecast"), weeks, data.mean[0].tolist(), MUTED, "dot")
+    if reading.is_component[row]:
+        chart.line(_("Used by other products"), weeks, reading.used[row].tolist(), INK, "dot")
     if np.isfinite(data.min_stock[0]):
         chart.steps(_("Minimum stock"), weeks, [data.min_stock[0]] * data.weeks, ALERT, "dash")
     chart.layout["bargap"] = 0.55

@@ -28,6 +28,8 @@ class Headline:
     setups: int
     average_stock: float
     peak: Peak | None
+    lost: float
+    waste: float
 
 
 def headline_of(reading: Reading, evaluation: Evaluation | None = None) -> Headline:
@@ -40,7 +42,15 @@ def headline_of(reading: Reading, evaluation: Evaluation | None = None) -> Headl
         with_overtime = evaluation.overtime[line, week] > 1e-6 and lines.overtime_limit[line, week] > 0
         peak = Peak(float(shares[line, week]), lines.names[line], reading.span([week]), bool(with_overtime))
     stock = float(evaluation.on_hand.sum(axis=0).mean())
-    return Headline(evaluation.expected_cost, evaluation.fill_rate, int((evaluation.quantities > 0).sum()), stock, peak)
+    return Headline(
+        evaluation.expected_cost,
+        evaluation.fill_rate,
+        int((evaluation.route_quantities > 0).sum()),
+        stock,
+        peak,
+        float(evaluation.lost.sum()),
+        float(evaluation.waste.sum()),
+    )
 
 
 def is_outdated(run: Run) -> bool:

@@ -39,7 +39,7 @@ class Side:
 def both_sides(reading: Reading, row: int | None, seed: int) -> tuple[Side, Side]:
     """Expected and sampled, for one product or all. The whole plant is simulated, as products share capacity."""
     evaluation, rows = reading.evaluation, slice(None) if row is None else [row]
-    path = simulate_arrays(reading.data, evaluation.quantities, 1, seed, reading.start).path
+    path = simulate_arrays(reading.data, evaluation.route_quantities, 1, seed, reading.start).path
     expected = (reading.data.mean, evaluation.quantities, evaluation.on_hand, evaluation.newly_short)
     sampled = (path.demand, path.made, path.on_hand, path.newly_short)
     if row is None:

@@ -28,7 +28,7 @@ def reasons_for(reading: Reading, row: int) -> list[Why]:
             reading.span(range(run.arrives, min(run.covers_until + 1, data.weeks))),
             _remarks(reading, row, run),
         )
-        for run in explain_runs(data, reading.evaluation.quantities, row)
+        for run in explain_runs(data, reading.evaluation.route_quantities, row)
     ]
 
 
@@ -70,6 +70,16 @@ def _remarks(reading: Reading, row: int, run: RunReason) -> list[str]:
         remarks.append(text % values)
     elif run.surplus >= _noticeable(reading, row, run):
         remarks.append(_("%(units)s more units carry over to later weeks.") % {"units": units(run.surplus)})
-    if run.short >= 0.5:
+    if len(routes := reading.routes_of(row)) > 1:
+        made = reading.evaluation.route_quantities[:, run.week]
+        remarks.append(
+            ", ".join(f"{reading.place(route)}: {units(made[route])}" for route in routes if made[route]) + "."
+        )
+    weeks = slice(run.arrives, run.covers_until + 1)
+    if (lost := reading.evaluation.lost[row, weeks].sum()) >= _noticeable(reading, row, run):
+        remarks.append(_("Sales of about %(units)s units are lost in these weeks.") % {"units": units(lost)})
+    if (waste := reading.evaluation.waste[row, weeks].sum()) >= _noticeable(reading, row, run):
+        remarks.append(_("About %(units)s units expire in these weeks.") % {"units": units(waste)})
+    if run.short >= 0.5 and not reading.data.lost_sales[row]:
         remarks.append(_("%(units)s units of demand still wait at the end.") % {"units": units(run.short)})
     return remarks

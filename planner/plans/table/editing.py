@@ -16,7 +16,7 @@ from planner.plans.reading import Reading
 from planner.plans.wording import MANUAL, dated
 from planner.runs.models import Run
 from planner.runs.submit import submit
-from solvers.formats.problem import Problem
+from solvers.formats.problem import Problem, Route
 from solvers.model.arrays import Floats
 from solvers.model.rules import broken_rules
 from solvers.planning.solving import manual_plan
@@ -50,6 +50,10 @@ class EditsForm(forms.Form):
         self.unreadable: dict[str, str] = {}
         self.typed_rows: set[int] = set()
 
+    @property
+    def route_quantities(self) -> Floats:
+        return self.reading.data.routes.resized(self.reading.evaluation.route_quantities, self.quantities)
+
     def clean_edits(self) -> None:
         quantity = NumberField(least=0, required=False)
         for cell, text in self._collection("edits", dict).items():
@@ -78,7 +82,9 @@ class EditsForm(forms.Form):
 
     def check_locks(self) -> bool:
         """No plan exists if the locked cells break a rule by themselves."""
-        broken = broken_rules(self.reading.unlocked, self.quantities * self.locked)
+        kept = self.route_quantities * self.locked[self.reading.data.routes.product]
+        # Components are the search's to provide.
+        broken = [rule for rule in broken_rules(self.reading.unlocked, kept) if rule.rule != "components"]
         for rule in broken[:10]:
             words = dated(rule.message, self.reading)
             self.add_error(None, gettext("Locked cells must obey the rules. %(broken)s") % {"broken": words})
@@ -105,7 +111,8 @@ def save_edited(run: Run, reading: Reading, quantities: Floats, name: str, *, lo
     locked = reading.data.locked == quantities
     if lock_edits:
         locked |= quantities != reading.evaluation.quantities
-    problem = _with_locks(run.load_problem(), quantities, locked)
+    problem = _with_locks(run.load_problem(), reading, quantities, locked)
+    split = reading.data.routes.resized(reading.evaluation.route_quantities, quantities)
     parent = reading.plan.model_copy(update={"capacity_reserve": reading.data.lines.reserve})
     edited = Run(
         plant=run.plant,
@@ -120,7 +127,7 @@ def save_edited(run: Run, reading: Reading, quantities: Floats, name: str, *, lo
         finished_at=timezone.now(),
     )
     edited.set_problem(problem)
-    edited.set_plan(manual_plan(problem, quantities, parent))
+    edited.set_plan(manual_plan(problem, split, parent))
     edited.save()
     return edited
 
@@ -129,7 +136,7 @@ def save_edited(run: Run, reading: Reading, quantities: Floats, name: str, *, lo
 def optimize_rest(run: Run, reading: Reading, quantities: Floats, locked: NDArray[np.bool_], name: str) -> Run:
     return submit(
         run.plant,
-        _with_locks(run.load_problem(), quantities, locked),
+        _with_locks(run.load_problem(), reading, quantities, locked),
         name=name,
         method="optimize",
         time_limit=run.time_limit,
@@ -139,13 +146,25 @@ def optimize_rest(run: Run, reading: Reading, quantities: Floats, locked: NDArra
     )
 
 
-def _with_locks(problem: Problem, quantities: Floats, locked: NDArray[np.bool_]) -> Problem:
+def _with_locks(problem: Problem, reading: Reading, quantities: Floats, locked: NDArray[np.bool_]) -> Problem:
     """A firm quantity that is still locked stays firm."""
     products = []
-    for product, made, kept in zip(problem.products, quantities, locked, strict=True):
+    changed = quantities != reading.evaluation.quantities
+    for product, made, kept, is_changed in zip(problem.products, quantities, locked, changed, strict=True):
         firm = kept & (np.array(product.firm or np.nan, dtype=float) == made)
-        products.append(product.model_copy(update={"locked": _only(made, kept & ~firm), "firm": _only(made, firm)}))
+        routes = product.routes and [_still_kept(route, firm, ~is_changed) for route in product.routes]
+        weeks = {"locked": _only(made, kept & ~firm), "firm": _only(made, firm)}
+        products.append(product.model_copy(update=weeks | {"routes": routes}))
     return problem.model_copy(update={"products": products})
+
+
+def _still_kept(route: Route, firm: NDArray[np.bool_], unchanged: NDArray[np.bool_]) -> Route:
+    """A route's share stays firm with its product's total. Its own locks, as when it is closed, yield to an edit."""
+    update = {}
+    for key, weeks in (("firm", firm), ("locked", unchanged)):
+        quantities = np.array(getattr(route, key) or np.nan, dtype=float)
+        update[key] = _only(quantities, weeks & ~np.isnan(quantities))
+    return route.model_copy(update=update)
 
 
 def _only(made: Floats, weeks: NDArray[np.bool_]) -> list[float | None] | None:

@@ -27,6 +27,8 @@ from solvers.model.evaluation import Evaluation
 _EMPTY = "<td></td>"
 _NO_SUMS = '<td class="sum"></td>' * 3
 _BACKLOG = ' class="risk-high"'
+# Fewer units than this, lost or expired in a week, would only be noise.
+_LEAST_LOSS = 0.5
 _RISK_SHOWN = 0.02
 _RISK_CLASSES = ((0.5, "risk-high"), (0.25, "risk-likely"), (0.1, "risk-some"), (0.0, "muted"))
 
@@ -78,11 +80,12 @@ class Grid:
     def layout(self, selection: Selection, *, editable: bool = False) -> dict[str, object]:
         """Load rows stand in view at the foot; or, for several lines in their order, under each line."""
         rows = list(selection.page)
+        routes = self.reading.data.routes
         line_of = self.reading.data.line.tolist()
         shown = {line_of[row] for row in rows}
         table: dict[str, object] = {"thousands": number_marks()[1]}
-        if selection.view == "together" or selection.order != "line" or len(shown) == 1:
-            lines = sorted(shown - {-1})
+        if selection.view == "together" or selection.order != "line" or len(shown) == 1 or not routes.plain:
+            lines = [int(selection.line)] if selection.line else self.reading.lines_of(rows) if rows else []
             body = "".join(self._product(row, selection.view, editable) for row in rows)
             prices = self._price_row(lines[0]) if len(lines) == 1 and selection.view != "together" else ""
             foot = mark_safe("".join(map(self.load_row, lines)) + prices)
@@ -164,11 +167,21 @@ class Grid:
         """The product's name runs down beside its figures: the SKU, then its name, then its alert."""
         data = self.reading.data
         parts = [("", _("Demand"), self._given(data.mean[row]))]
-        for label, weekly in ((_("of it ordered"), data.orders[row]), (_("Receipts"), data.receipts[row])):
+        for label, weekly in (
+            (_("of it ordered"), data.orders[row]),
+            (_("Used by others"), self.reading.used[row]),
+            (_("Receipts"), data.receipts[row]),
+        ):
             if weekly.any():
                 parts.append(("", label, self._given(weekly)))
         parts.append((f' data-row="{row}"', _("Production"), production))
+        if len(routes := self.reading.routes_of(row)) > 1:
+            made = self.evaluation.route_quantities
+            parts += [(' class="share"', self.reading.place(route), self._given(made[route])) for route in routes]
         parts.append((f' data-stock="{row}"', _("Stock"), self._opening(row) + self.stock_cells(row)))
+        for label, weekly in ((_("Lost sales"), self.evaluation.lost[row]), (_("Expires"), self.evaluation.waste[row])):
+            if weekly.max() >= _LEAST_LOSS:
+                parts.append((' class="share"', label, self._given(np.where(weekly >= _LEAST_LOSS, weekly, 0))))
         name = f'<span class="muted">{escape(self.reading.names[row])}</span>'
         beside = [self._link(row), name, self._alert(row), *[""] * len(parts)]
         return "".join(

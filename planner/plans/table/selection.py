@@ -63,7 +63,7 @@ class Selection:
         if abc:
             rows = rows[reading.abc[rows] == abc]
         if line:
-            rows = rows[reading.data.line[rows] == int(line)]
+            rows = rows[np.isin(rows, reading.users_of(int(line)))]
         if alert:
             rows = rows[np.isin(rows, [row for each in alerts if alert in ("any", each.kind) for row in each.rows])]
         found = rows.tolist()

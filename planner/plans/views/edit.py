@@ -59,7 +59,7 @@ def preview(request: Request, pk: int) -> HttpResponse:
     form = EditsForm(request.POST, run, reading)
     if form.has_error("edits"):
         return JsonResponse({"errors": form.errors["edits"]}, status=400)
-    evaluation = evaluate_arrays(reading.unlocked, form.quantities)
+    evaluation = evaluate_arrays(reading.unlocked, form.route_quantities)
     grid = Grid(run, reading, evaluation=evaluation)
     outcome = outcome_of(run, reading, evaluation, list(form.unreadable.values()))
     return JsonResponse(

@@ -98,4 +98,4 @@ def _may_edit(request: Request, run: Run) -> bool:
 def _costs(reading: Reading, simulated: Simulated | None) -> list[tuple[Any, float, float | None]]:
     expected, seen = reading.evaluation.costs.model_dump(), simulated.costs if simulated else None
     kinds = kinds_in(expected, seen or expected)
-    return [(COST_LABELS[kind], expected[kind], seen[kind] if seen else None) for kind in kinds]
+    return [(COST_LABELS[kind], expected.get(kind, 0.0), seen[kind] if seen else None) for kind in kinds]

@@ -12,6 +12,7 @@ from planner.common.fields import label_of
 from planner.common.http import Request
 from planner.facts.opening import opening_in
 from planner.plans.access import readable_run
+from planner.plans.alerts.tracing import causes_of, in_words
 from planner.plans.reading import Reading, read
 from planner.plans.simulated import simulation_for_page
 from planner.plans.summary import charts
@@ -24,7 +25,7 @@ from solvers.formats.terms import Terms
 
 _SHOWN_TERMS = (
     *("setup_cost", "holding_cost", "shortage_cost", "fill_rate", "allowed_shortage", "initial_stock", "min_stock"),
-    *("closing_stock", "lead_time", "min_quantity", "max_quantity", "multiple"),
+    *("closing_stock", "lead_time", "min_quantity", "max_quantity", "multiple", "shelf_life"),
 )
 
 
@@ -35,19 +36,31 @@ def product(request: Request, pk: int, row: int) -> HttpResponse:
     context = {"run": run, "reading": reading} | _named(reading, row)
     data, evaluation, simulated = reading.data, reading.evaluation, simulation_for_page(request, run)
     costs = {kind: float(cells[row].sum()) for kind, cells in evaluation.cell_costs.items()} | {"overtime": 0.0}
+    routes = reading.routes_of(row)
     weekly = [
         (_("Forecast"), data.mean[row], False),
         *([(_("Receipts"), data.receipts[row], False)] if data.receipts[row].any() else []),
+        *([(_("Used by other products"), reading.used[row], False)] if reading.is_component[row] else []),
         (_("Production"), evaluation.quantities[row], False),
+        *((f"– {reading.place(route)}", evaluation.route_quantities[route], False) for route in routes if routes[1:]),
         (_("Planned stock"), evaluation.net_stock[row], False),
-        (_("Expected backlog"), evaluation.backlog[row], False),
+        (_("Expected lost sales"), evaluation.lost[row], False)
+        if data.lost_sales[row]
+        else (_("Expected backlog"), evaluation.backlog[row], False),
+        *([(_("Expected waste"), evaluation.waste[row], False)] if np.isfinite(data.shelf_life[row]) else []),
         (_("Chance of shortage, expected"), evaluation.shortage_chance[row], True),
         *([(_("Chance of shortage, simulated"), simulated.shortage_chance[row], True)] if simulated else []),
     ]
-    reasons, decimals = reasons_for(reading, row), 0 if data.mean[row].mean() >= 10 else 1
+    reasons, decimals = reasons_for(reading, row), 0 if (data.mean + reading.used)[row].mean() >= 10 else 1
     context |= {
         "abc": reading.abc[row],
-        "line": data.lines.names[data.line[row]] if data.line[row] >= 0 else "",
+        "line": ", ".join(map(reading.place, routes))
+        if data.line[row] >= 0 or reading.is_purchase[routes].any()
+        else "",
+        "is_lost": data.lost_sales[row],
+        "made_from": _linked(reading, row, parents=False),
+        "used_in": _linked(reading, row, parents=True),
+        "shortage": _shortage(reading, row),
         "previous": row - 1 if row else None,
         "next": row + 1 if row + 1 < data.products else None,
         "cost": float(evaluation.product_costs[row]),
@@ -58,7 +71,7 @@ def product(request: Request, pk: int, row: int) -> HttpResponse:
         "costs": [(COST_LABELS[kind], costs[kind]) for kind in kinds_in(costs)],
         "terms": _terms(reading, row, run.currency),
         "opening": opening_in(reading.labels, data.sku[row]),
-        "covered": evaluation.net_stock[row].min() >= 0,
+        "covered": evaluation.net_stock[row].min() >= 0 and evaluation.lost[row].sum() < 1,
         "decimals": decimals,
         "reasons": reasons,
         "early": early_summary(reading, row, reasons),
@@ -102,11 +115,34 @@ def _named(reading: Reading, row: int) -> dict[str, object]:
     return {"row": row, "sku": reading.data.sku[row], "name": reading.names[row]}
 
 
+def _linked(reading: Reading, row: int, *, parents: bool) -> list[dict[str, object]]:
+    """Its components or its parents, with what a unit of the parent takes."""
+    bill = reading.data.bill
+    if bill is None:
+        return []
+    amounts = (bill[:, [row]] if parents else bill[[row]]).toarray().ravel()
+    return [
+        {"row": other, "sku": reading.data.sku[other], "name": reading.names[other], "units": float(amounts[other])}
+        for other in np.flatnonzero(amounts).tolist()
+    ]
+
+
+def _shortage(reading: Reading, row: int) -> dict[str, str] | None:
+    """The first week that more likely than not ends short, and what is behind it."""
+    short = np.flatnonzero(reading.evaluation.shortage_chance[row] > 0.5).tolist()
+    if not short or not reading.has_structure:
+        return None
+    return {"week": reading.span(short[:1]), "cause": in_words(reading, causes_of(reading, row, short[0]))}
+
+
 def _terms(reading: Reading, row: int, currency: str) -> list[tuple[str, float]]:
     """Those that differ from their default. A service target shows the shortage cost that it came to."""
     terms = []
     for name in _SHOWN_TERMS:
         declared, value = Terms.model_fields[name], float(getattr(reading.data, name)[row])
         if np.isfinite(value) and value != declared.default:
-            terms.append((label_of(declared, currency), value * (100 if unit_of(declared) == "%" else 1)))
+            label = label_of(declared, currency)
+            if name == "shortage_cost" and reading.data.lost_sales[row]:
+                label = _("Cost of a lost sale (%(currency)s a unit)") % {"currency": currency}
+            terms.append((label, value * (100 if unit_of(declared) == "%" else 1)))
     return terms
