@@ -12,6 +12,7 @@ from planner.decisions.in_force.record import plan_in_force
 from planner.demand.models import Forecast
 from planner.home.example import load_example
 from planner.home.example_files import has_example_files, next_mondays_files
+from planner.home.example_stages import load_staged_example
 from planner.home.first_plan import FirstPlanForm
 from planner.home.quick_plan import MOST_PRODUCTS, MOST_WEEKS, QuickPlanForm
 from planner.monday.standing import standing_of
@@ -76,7 +77,7 @@ def example_news(request: Request) -> HttpResponse:
 
 @require_POST
 def example(request: Request) -> HttpResponse:
-    scenario = load_example(request.plant)
+    scenario = (load_staged_example if "stages" in request.POST else load_example)(request.plant)
     try:
         return redirect(submit_scenario(scenario))
     except InputError:

@@ -14,11 +14,12 @@ from django.utils.translation import gettext_lazy
 from planner.common.fields import CHOICE_LABELS
 from planner.common.numbers import number, percent
 from planner.common.text import say
-from planner.demand.hidden import Event
-from planner.facts.models import ProductionOrder
+from planner.facts.models import Fact, ProductionOrder
 from planner.sheets import results
 from planner.sheets.reader import ROLES_FOR
 from planner.sheets.records.kinds import RECORD_KINDS
+from planner.sheets.records.routes import ROUTE_FIGURES
+from planner.sheets.records.structure import ROUTES
 from planner.sheets.values.dates import iso_week, period_labels
 from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, ROLES, TERM_ROLES
 from planner.uploads.storing.demand import whole_periods
@@ -31,6 +32,11 @@ _RECORD_TITLES = {
     "customer": gettext_lazy("Customer"),
     "sku": gettext_lazy("SKU"),
     "line": gettext_lazy("Line"),
+    "supplier": gettext_lazy("Supplier"),
+    "family": gettext_lazy("Family"),
+    "component": gettext_lazy("Component"),
+    **{name: gettext_lazy(ROUTES.roles[name].title) for name in ROUTE_FIGURES},
+    "also_uses": gettext_lazy("Also uses"),
     "date": gettext_lazy("Date"),
     "due": gettext_lazy("Due date"),
     "quantity": gettext_lazy("Quantity"),
@@ -81,7 +87,7 @@ def figures(reading: results.Reading, start: date | None) -> list[tuple[str, str
     if isinstance(reading, results.Records):
         products = {record.sku for record in reading.records if record.sku}
         counts = [(_("Records"), len(reading.records), ""), (_("Products"), len(products), "")]
-        if reading.kind not in Event.Kind.values:
+        if reading.kind in Fact.values:
             counts.append((_("Total"), sum(record.quantity or 0 for record in reading.records), _("units")))
         return [(title, number(count), unit) for title, count, unit in counts]
     if isinstance(reading, results.Lines):
@@ -125,15 +131,19 @@ def sample(reading: results.Reading, start: date | None) -> Sample:
 
 
 def _sample_of_records(reading: results.Records[Any]) -> Sample:
-    def cell(name: str, value: object) -> str:
+    def cell(name: str, record: Any) -> str:
+        value = getattr(record, name)
+        unit = f" {_('hours')}" if name in getattr(record, "in_hours", ()) else ""
+        if isinstance(value, dict):
+            return "; ".join(f"{crew}: {number(use)}{unit}" for crew, use in value.items())
         if name == "lift" and isinstance(value, float):
             return percent(value, None)
         if name == "status" and value:
             return str(ProductionOrder.Status(str(value)).label)
-        return date_format(value) if isinstance(value, date) else text(value)
+        return date_format(value) if isinstance(value, date) else text(value) + unit
 
     names = [name for name in _RECORD_TITLES if reading.records and name in reading.records[0]._fields]
-    rows = [[cell(name, getattr(record, name)) for name in names] for record in reading.records[:_SAMPLE_ROWS]]
+    rows = [[cell(name, record) for name in names] for record in reading.records[:_SAMPLE_ROWS]]
     return Sample([str(_RECORD_TITLES[name]) for name in names], rows, len(reading.records))
 
 

@@ -1,16 +1,19 @@
-"""Counts, orders and events as tables that the reader takes back."""
+"""Counts, orders, events and the plant's structure as tables that the reader takes back."""
 
 from datetime import date
 
 from django.utils.translation import gettext as _
 
-from planner.catalog.models import Product
+from planner.catalog.models import Component, Family, Product
+from planner.catalog.structure import all_ways
 from planner.demand.hidden import Event
 from planner.facts.models import CustomerOrder, ProductionOrder
 from planner.facts.stock import newest_counts
 from planner.plants.models import Plant
+from planner.sheets.structure_tables import components_table, families_table, routes_table
 from planner.sheets.values.dates import iso_week
 from planner.sheets.writing import TEXT, Table
+from planner.uploads.models import Kind
 
 # The headers and statuses are English in every language: these files go to and fro between programs.
 _STOCK = ["SKU", "Name", "Stock", "Count date"]
@@ -54,3 +57,14 @@ def events_table(plant: Plant, kind: Event.Kind) -> Table:
         return Table(str(kind.label), _EVENTS, (row[:-1] for row in rows), formats={0: TEXT})
     in_percent = ([*row, None if lift is None else round(100 * lift, 9)] for *row, lift in rows)
     return Table(str(kind.label), [*_EVENTS, "Lift (%)"], in_percent, formats={0: TEXT})
+
+
+def structure_table(plant: Plant, kind: str) -> Table:
+    """Its routes, each product's own line among them; its bill of material; or its families."""
+    if kind == Kind.ROUTES:
+        return routes_table((product.sku, way) for product, way in all_ways(plant.pk))
+    if kind == Kind.COMPONENTS:
+        parts = Component.objects.filter(plant=plant).order_by("product__sku", "pk")
+        return components_table(parts.values_list("product__sku", "part__sku", "quantity"))
+    families = Family.objects.filter(plant=plant).order_by("name", "products__sku")
+    return families_table(families.values_list("name", "products__sku", "setup_cost", "setup_time"))

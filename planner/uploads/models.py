@@ -16,6 +16,9 @@ class Kind(models.TextChoices):
     PRODUCTION = "production", _("Production orders")
     PROMOTIONS = "promotions", _("Promotions")
     STOCKOUTS = "stockouts", _("Stock-outs")
+    ROUTES = "routes", _("Routes")
+    COMPONENTS = "components", _("A bill of material")
+    FAMILIES = "families", _("Set-up families")
 
 
 class Upload(Owned):

@@ -14,6 +14,9 @@ from planner.uploads.reading import Outcome
 
 _LISTS = {
     Kind.LINES: "catalog:lines",
+    Kind.ROUTES: "catalog:routes",
+    Kind.COMPONENTS: "catalog:components",
+    Kind.FAMILIES: "catalog:families",
     Kind.STOCK: "facts:stock",
     Kind.ORDERS: "facts:orders",
     Kind.PRODUCTION: "facts:production",

@@ -67,22 +67,6 @@ class Routes:
         spread[self.first] = table
         return spread
 
-    def resized(self, table: Floats, totals: Floats) -> Floats:
-        """`table`, which has a row for each route, with the products' new `totals` and the split that can stay.
-
-        More goes to the route that makes the most in that week, or else in all weeks. Less comes off the smallest runs.
-        """
-        if len(self) == len(self.first):
-            return totals
-        resized = table.copy()
-        for product, week in np.argwhere(totals != self.totals(table)).tolist():
-            rows = self.rows_of(np.array([product]))
-            largest_first = rows[np.lexsort((-table[rows].sum(axis=1), -table[rows, week]))]
-            held = np.minimum(np.cumsum(table[largest_first, week]), totals[product, week])
-            resized[largest_first, week] = np.diff(held, prepend=0)
-            resized[largest_first[0], week] += totals[product, week] - held[-1]
-        return resized
-
     def uses(self, line: int) -> Bools:
         """The routes that take time of a line, as their own or besides it."""
         own = self.line == line

@@ -29,6 +29,7 @@ from planner.api.v1 import (
     replays,
     runs,
     scenarios,
+    structure,
     team,
 )
 from planner.api.v1.bodies import StrictParser, refuse
@@ -112,6 +113,7 @@ def mounted() -> tuple[list[Any], str, str]:
     for module in (
         lines,
         products,
+        structure,
         forecasts,
         scenarios,
         runs,

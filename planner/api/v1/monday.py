@@ -111,6 +111,7 @@ class ReleasedOrder(BaseModel):
     week: str
     week_start: date
     quantity: float
+    supplier: str | None = Field(None, description="Only for an order that goes to one.")
 
 
 class ReleaseHead(BaseModel):

@@ -83,7 +83,7 @@ def costs(comparison: Comparison) -> list[Figure]:
             remarks=shares,
         ),
         *(
-            Figure(str(COST_LABELS[kind]), [each[kind] for each in by_kind], decimals, better=LOWER)
+            Figure(str(COST_LABELS[kind]), [each.get(kind, 0.0) for each in by_kind], decimals, better=LOWER)
             for kind in kinds_in(*by_kind)
         ),
     ]

@@ -13,7 +13,14 @@ from solvers.model.stock import demand_between, error_start
 
 CHARTED_LINES = 12
 _PALE = "#a9c6e8"
-_COST_COLORS = {"setup": ACCENT, "holding": _PALE, "shortage": ALERT, "overtime": SERIES[1], "write_off": SERIES[4]}
+_COST_COLORS = {
+    "setup": ACCENT,
+    "holding": _PALE,
+    "shortage": ALERT,
+    "overtime": SERIES[1],
+    "write_off": SERIES[4],
+    "extra_unit": SERIES[3],
+}
 
 
 def week_axis(reading: Reading) -> list[str]:
@@ -25,7 +32,8 @@ def week_axis(reading: Reading) -> list[str]:
 def weekly_cost(reading: Reading, currency: str) -> Chart:
     chart = Chart(_("Cost by week"), _("Week"), currency, stacked=True)
     for kind, label in COST_LABELS.items():
-        if (weekly := reading.evaluation.weekly_costs[kind]).sum() >= 0.005:
+        weekly = reading.evaluation.weekly_costs.get(kind)
+        if weekly is not None and weekly.sum() >= 0.005:
             color = _COST_COLORS.get(kind, SERIES[2] if kind == "leftover" else MUTED)
             chart.bars(str(label), week_axis(reading), weekly.tolist(), color)
     return chart

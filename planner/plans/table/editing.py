@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from planner.common.fields import NumberField
 from planner.plans.reading import Reading
+from planner.plans.table.splitting import split_like_the_plan
 from planner.plans.wording import MANUAL, dated
 from planner.runs.models import Run
 from planner.runs.submit import submit
@@ -52,7 +53,7 @@ class EditsForm(forms.Form):
 
     @property
     def route_quantities(self) -> Floats:
-        return self.reading.data.routes.resized(self.reading.evaluation.route_quantities, self.quantities)
+        return split_like_the_plan(self.reading, self.quantities)
 
     def clean_edits(self) -> None:
         quantity = NumberField(least=0, required=False)
@@ -112,7 +113,7 @@ def save_edited(run: Run, reading: Reading, quantities: Floats, name: str, *, lo
     if lock_edits:
         locked |= quantities != reading.evaluation.quantities
     problem = _with_locks(run.load_problem(), reading, quantities, locked)
-    split = reading.data.routes.resized(reading.evaluation.route_quantities, quantities)
+    split = split_like_the_plan(reading, quantities)
     parent = reading.plan.model_copy(update={"capacity_reserve": reading.data.lines.reserve})
     edited = Run(
         plant=run.plant,

@@ -1,14 +1,15 @@
 """Everything that one file brings: lines, products, and a forecast, a history or a list of records."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any, Protocol
 
 import numpy as np
 from django.db.models import Max
+from django.utils.translation import gettext
 
-from planner.catalog.models import Catalog, Line, Product
+from planner.catalog.models import Catalog, Family, Line, Product
 from planner.demand.hidden import Event
 from planner.demand.models import Forecast, ForecastRow, History, HistoryRow
 from planner.demand.working import running_history, working_forecast
@@ -21,6 +22,7 @@ from planner.plants.models import Plant
 from planner.sheets import results
 from planner.sheets.options import listed
 from planner.sheets.records.settling import CustomerOrder, Spell, StockCount
+from planner.sheets.records.structure import STRUCTURE_KINDS
 from planner.sheets.values.dates import add_months, period_labels
 from planner.uploads.storing.counts import CountImport, counts_in_stock_column
 from planner.uploads.storing.demand import ForecastImport, HistoryImport
@@ -30,6 +32,7 @@ from planner.uploads.storing.orders import OrderImport, sole_customer
 from planner.uploads.storing.production import ProductionImport
 from planner.uploads.storing.products import CatalogImport, ProductImport
 from planner.uploads.storing.report import Report
+from planner.uploads.storing.structure import ComponentImport, FamilyImport, RouteImport, Setting
 from solvers.formats.terms import MAX_PRODUCTS
 from solvers.formats.text import gettext_noop as _
 
@@ -46,6 +49,7 @@ class Wishes:
 
     `start` is for weeks without dates, `day` for counts without one, and `capacity_of` for a line without figures.
     `whole_book` says whether orders replace all that are open; if None, those of one customer replace only theirs.
+    It also has routes, components or families replace all that are stored.
     With `customer`, they replace that customer's, even if there are none. `besides` are the events that a history's
     file holds too.
     """
@@ -76,9 +80,10 @@ class Import:
         self.parts: list[_Part] = []
         self.record: Forecast | History | None = None
         self.fact: Fact | None = None
-        self.scope: list[Rows] = [Line.objects.filter(plant=self.plant), Product.objects.filter(plant=self.plant)]
+        self.scope: list[Rows] = [model.objects.filter(plant=self.plant) for model in (Line, Family, Product)]
         self.asks_uncertainty = self.asks_what_it_replaces = False
         self.count_day: date | None = None
+        self._known: dict[str, Product] = {}
         if isinstance(reading, results.Lines):
             self.fact = Fact.LINES
             self._lines().take(reading, reading.start or wishes.start)
@@ -111,24 +116,31 @@ class Import:
         records = model.objects.filter(plant=self.plant)
         return records.select_for_update(of=["self"], no_key=True) if self.locking else records
 
-    def _add(self, part: CountImport | EventImport | OrderImport | ProductionImport) -> None:
+    def _add(
+        self, part: CountImport | EventImport | OrderImport | ProductionImport | RouteImport | ComponentImport
+    ) -> None:
         self.parts.append(part)
         self.scope.append(part.scope)
 
     def _records(self, reading: results.Records[Any]) -> None:
-        self.fact = None if reading.kind in Event.Kind.values else Fact(reading.kind)
+        is_structure = any(kind.name == reading.kind for kind in STRUCTURE_KINDS)
+        self.fact = Fact.PRODUCTS if is_structure else None if reading.kind in Event.Kind.values else Fact(reading.kind)
         records, lines = reading.records, self._lines()
         given: results.Values = {record.sku: {} for record in records if record.sku}
         if len(records) > MAX_RECORDS or len(given) > MAX_PRODUCTS:
             template = _("A file may hold {records:,} records of {products:,} products at most.")
             self.report.fault(template, records=MAX_RECORDS, products=MAX_PRODUCTS)
             return
-        products = self._products(given, lines, {})
+        # A misspelt component would be a product that nobody has stock of, so a bill brings no new ones.
+        products = self._products({} if reading.kind == "components" else given, lines, {})
         # A list may name a new product, but its wording does not rename one that is stored.
         for sku, name in reading.names.items():
             if sku in products and products[sku].pk is None:
                 products[sku].name = name
-        if self.fact is None:
+        if is_structure:
+            lists: dict[str, Any] = {reading.kind: records}
+            self._structure(results.Structure(**lists), lists, lines)
+        elif self.fact is None:
             listed_products = {sku: products[sku] for sku in given}
             self._add(EventImport(self.plant, reading.kind, records, listed_products, self.report))
         elif self.fact == Fact.STOCK:
@@ -138,6 +150,27 @@ class Import:
         else:
             week = planning_week(self.plant)
             self._add(ProductionImport(self.plant, records, products, lines.find, week, self.report))
+
+    def _structure(self, structure: results.Structure, kinds: Collection[str], lines: LineImport) -> None:
+        setting = Setting(self.plant, structure, self._known, self.report, whole=bool(self.wishes.whole_book))
+        if "routes" in kinds:
+            named = (name for route in structure.routes for name in (route.line, *route.also_uses) if name)
+            is_timed = any(route.in_hours for route in structure.routes)
+            self._ask_for_lines(named, lines, {"unit": gettext("hours")} if is_timed else {})
+            self._add(RouteImport(setting, lines.find))
+        if "components" in kinds:
+            self._add(ComponentImport(setting))
+        if "families" in kinds:
+            self.parts.append(FamilyImport(setting))
+
+    def _ask_for_lines(self, names: Iterable[str], lines: LineImport, details: dict[str, str]) -> list[str]:
+        """Adds those that are new and have been given a capacity, and returns the other new ones."""
+        spellings = {name.casefold(): name for name in reversed(list(names))}
+        unknown = sorted(name for name in spellings.values() if lines.find(name) is None)
+        for name in unknown[:_MOST_ASKED_LINES]:
+            if (capacity := self.wishes.capacity_of(name)) is not None:
+                lines.take_one(name, {"capacity": capacity, **details}, {}, None)
+        return [name for name in unknown if lines.find(name) is None]
 
     def _counts(
         self, records: Sequence[StockCount], products: dict[str, Product], *, with_product: bool = False
@@ -171,12 +204,7 @@ class Import:
 
     def _products(self, given: results.Values, lines: LineImport, receipts: dict[str, Any]) -> dict[str, Product]:
         named = {sku: record["resource"] for sku, record in given.items() if "resource" in record}
-        spellings = {name.casefold(): name for name in reversed(named.values())}
-        unknown = sorted(name for name in spellings.values() if lines.find(name) is None)
-        for name in unknown[:_MOST_ASKED_LINES]:
-            if (capacity := self.wishes.capacity_of(name)) is not None:
-                lines.take_one(name, {"capacity": capacity}, {}, None)
-        if unknown := [name for name in unknown if lines.find(name) is None]:
+        if unknown := self._ask_for_lines(named.values(), lines, {}):
             template = _("Without a capacity these lines are not added, and no product is put on them: {names}.")
             self.report.warn(template, names=listed(unknown))
         found = {name: line for name in set(named.values()) if (line := lines.find(name))}
@@ -185,20 +213,32 @@ class Import:
         products = ProductImport(stored, self.plant.pk, self.report)
         products.take(given, {sku: found[name] for sku, name in named.items() if name in found}, receipts)
         self.parts.append(products)
+        self._known = products.stored | products.by_sku
         if counts:
             self._counts(counts, products.by_sku, with_product=True)
         return products.by_sku
 
     def _demand(self, reading: results.Demand) -> None:
         wishes, given, lines = self.wishes, reading.products, self._lines()
+        structure = reading.structure if isinstance(reading, results.Forecast) else results.Structure()
         start = reading.start or wishes.start
         assert start is not None
         if beside := reading.lines:
             first_week = start.isocalendar().week if reading.start else reading.first_week
             lines.take(beside, beside.start or start + timedelta(weeks=beside.first_week - first_week))
-            if len(beside.lines) == 1 and not any("resource" in record for record in given.values()):
+            if (
+                len(beside.lines) == 1
+                and not structure.routes
+                and not any("resource" in record for record in given.values())
+            ):
                 given = {sku: record | {"resource": next(iter(beside.lines))} for sku, record in given.items()}
-        products = self._products(given, lines, _receipts(reading, start))
+        products = self._products(given | structure.materials, lines, _receipts(reading, start))
+        if left_out := sorted({route.sku for route in structure.routes} - self._known.keys()):
+            self.report.warn(_("Routes of unknown products are left out: {names}."), names=listed(left_out))
+        routes = [route for route in structure.routes if route.sku in self._known]
+        families = [member for member in structure.families if member.sku in self._known]
+        self._structure(replace(structure, routes=routes, families=families), structure.sheets, lines)
+        products = {sku: products[sku] for sku in given}
         model = Forecast if isinstance(reading, results.Forecast) else History
         record: Any = model(plant=self.plant, name=wishes.name)
         self.record = record = self._own(model).get(pk=wishes.into.pk) if wishes.into else record

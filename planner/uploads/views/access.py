@@ -4,7 +4,7 @@ from django.core.exceptions import PermissionDenied
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
-from planner.catalog.models import Catalog, Line, Product
+from planner.catalog.models import Catalog, Component, Family, Line, Product, Route
 from planner.common.http import Request, owned
 from planner.facts.models import FORECASTERS_FACTS
 from planner.plants.access import RoleTooWeak, may, require
@@ -42,7 +42,8 @@ def require_for_what_is_written(request: Request) -> None:
         return
     for difference in request.journal.differences():
         is_named_only = not difference.before and not any(map((difference.after or {}).get, _PLANNERS_COLUMNS))
-        if difference.logged is Line.logged or (difference.logged is Product.logged and not is_named_only):
+        is_plants = any(difference.logged is model.logged for model in (Line, Route, Component, Family))
+        if is_plants or (difference.logged is Product.logged and not is_named_only):
             raise RoleTooWeak(
                 _(
                     "Nothing was saved, because the file also changes products or lines, which only a planner may. "

@@ -37,6 +37,9 @@ def download(request: Request, kind: str) -> HttpResponse:
     if kind == Kind.PRODUCTION:
         table = fact_tables.production_table(request.plant, this_monday() - _CLOSED_ORDERS)
         return _file(request, _("Production orders"), [table])
+    if kind in (Kind.ROUTES, Kind.COMPONENTS, Kind.FAMILIES):
+        table = fact_tables.structure_table(request.plant, kind)
+        return _file(request, table.name, [table])
     if kind in Event.Kind.values:
         table = fact_tables.events_table(request.plant, Event.Kind(kind))
         return _file(request, table.name, [table])

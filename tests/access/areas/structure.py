@@ -15,3 +15,7 @@ def fillings(held):
         "/components/<pk>": [f"/components/{held.component.pk}"],
         "/families/<pk>": [f"/families/{held.family.pk}"],
     }
+
+
+def bodies(held):
+    return {name: {"items": []} for name in ("routes", "components", "families")}
