@@ -214,15 +214,13 @@ class FamilyImport:
         # A list of families alone says nothing of their members.
         regrouped = named.keys() if setting.whole else set(members.values())
         names = {family.pk: name for name, family in self.stored.items()}
-        self.moved = []
+        self.moved: list[tuple[Product, Family | None]] = []
         for sku, product in setting.products.items():
             old = names.get(product.family_id or 0)
             new = members.get(sku, None if old in regrouped else old)
             if new != old:
                 setting.report.edit(sku, _("Family"), old, new)
-                product.family = named[new] if new else None
-                product.version += 1
-                self.moved.append(product)
+                self.moved.append((product, named[new] if new else None))
 
     def _family(self, record: FamilyRecord) -> Family:
         family = self.stored.get(record.family) or Family(plant=self.setting.plant, name=record.family, version=0)
@@ -242,5 +240,9 @@ class FamilyImport:
 
     def save(self) -> None:
         save_all(self.written, ["setup_cost", "setup_time", "version"])
-        save_all(self.moved, ["family", "version"])
+        # Only now, as a new product is saved before its new family is.
+        for product, family in self.moved:
+            product.family = family
+            product.version += 1
+        save_all([product for product, _family in self.moved], ["family", "version"])
         delete_all(self.dropped)
