@@ -25,8 +25,8 @@ from planner.hosting.startup import migrate
 from solvers.formats.errors import InputError
 
 FORMAT = "lotwise-backup-1"
-# Signs of life of processes that a restored portal does not have.
-_LEFT_OUT = {"jobs.Worker"}
+# Signs of life and unfinished work of processes that a restored portal does not have.
+_LEFT_OUT = {"jobs.Worker", "jobs.Part"}
 _BATCH = 200
 _DAMAGE = (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError)
 

@@ -12,7 +12,7 @@ from django.db.models.functions import Now
 from django.utils.translation import gettext_noop
 
 from planner.jobs.logs import working_on
-from planner.jobs.models import Job
+from planner.jobs.models import Job, Part
 from planner.jobs.outages import is_outage
 from planner.jobs.queue import Status, claim_next, ended
 from solvers.formats.errors import Fault, InputError
@@ -28,7 +28,8 @@ _HUNG = gettext_noop("It ran far past its time limit and was stopped.")
 class Attempt:
     def __init__(self, job: Job, leaving: threading.Event | None = None) -> None:
         self.job = job
-        self._leaving = leaving or threading.Event()
+        self.leaving = leaving or threading.Event()
+        self.at_each_beat: Callable[[], None] | None = None
         self._unwanted = job.cancel_requested
         self._interrupted = False
         self._progress: dict[str, Any] = {}
@@ -36,17 +37,25 @@ class Attempt:
 
     def should_stop(self) -> bool:
         """Whether the job was cancelled, deleted or handed on, or this worker is shutting down. Costs no query."""
-        self._interrupted = self._leaving.is_set()
+        self._interrupted = self.leaving.is_set()
         return self._interrupted or self._unwanted
 
     def report(self, **fields: Any) -> None:
         """Fields of the job's row that show its progress. The next heartbeat writes them."""
         self._progress = self._progress | fields
 
+    def keep(self, **fields: object) -> bool:
+        """Write these now. It locks the row, so nobody can requeue, cancel or delete the job until the commit.
+
+        False if this attempt no longer holds the job.
+        """
+        return bool(self._held().update(heartbeat_at=Now(), **fields))
+
     def beat(self) -> None:
-        held = self._held()
-        if not held.update(heartbeat_at=Now(), **self._progress) or held.filter(cancel_requested=True).exists():
+        if not self.keep(**self._progress) or self._held().filter(cancel_requested=True).exists():
             self._unwanted = True
+        if also := self.at_each_beat:
+            also()
 
     def give_up_if_hung(self) -> bool:
         if time.monotonic() < self._deadline:
@@ -85,7 +94,7 @@ class Attempt:
                 log.warning("waiting for the database: %s", error)
             connection.close()
             self._deadline = time.monotonic() + self.job.longest_seconds
-            if self._leaving.wait(_RETRY_SECONDS):
+            if self.leaving.wait(_RETRY_SECONDS):
                 return
 
     def _held(self) -> QuerySet[Any]:
@@ -102,8 +111,7 @@ class Attempt:
         if self._interrupted and self._hand_back():
             return
         with transaction.atomic():
-            # This write locks the row, so nobody can requeue, cancel or delete the job until the commit.
-            if not self._held().update(heartbeat_at=Now(), **self._progress):
+            if not self.keep(**self._progress):
                 log.warning("result dropped: the job was deleted, cancelled or handed to another worker")
                 return
             cancelled = self._held().filter(cancel_requested=True).exists()
@@ -111,6 +119,7 @@ class Attempt:
                 self.job.store(result)
             status = Status.CANCELLED if cancelled else Status.DONE
             self.job.row.update(**ended(status))
+            Part.of(self.job).delete()
         log.info("finished: %s", status)
 
     def _fail(self, faults: list[Fault]) -> None:

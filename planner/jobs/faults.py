@@ -17,8 +17,12 @@ def to_json(faults: Sequence[Fault]) -> list[dict[str, Any]]:
     return [{"message": _packed(fault.message), "place": _packed(fault.place)} for fault in faults[:_MOST_KEPT]]
 
 
+def from_json(stored: list[dict[str, Any]]) -> list[Fault]:
+    return [Fault(_unpacked(fault["message"]), place=_unpacked(fault["place"])) for fault in stored]
+
+
 def sentences(stored: list[dict[str, Any]]) -> list[str]:
-    return [capfirst(say(Fault(_unpacked(fault["message"]), place=_unpacked(fault["place"])))) for fault in stored]
+    return [capfirst(say(fault)) for fault in from_json(stored)]
 
 
 def _packed(value: Any) -> Any:

@@ -1,17 +1,25 @@
+import math
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 from django.apps import apps
 from django.conf import settings
 from django.db import models
 from django.db.models.functions import Now
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from planner.common.models import Owned
+from planner.common.sealing import sealed, unsealed
 from planner.jobs.faults import sentences
+from solvers.formats.errors import InputError
 
 if TYPE_CHECKING:
     from planner.jobs.attempt import Attempt
+    from solvers.planning.parts.crew import Figures, Task
+
+UNREADABLE = gettext_noop("Workers differ in their version or secret key. Tell your administrator.")
 
 
 def stale_before() -> models.Expression:
@@ -104,3 +112,94 @@ class Worker(models.Model):
     @classmethod
     def alive(cls) -> models.QuerySet["Worker"]:
         return cls.objects.filter(seen_at__gte=stale_before())
+
+
+class Part(Job):
+    """A piece of another job, as `planner.jobs.parts` explains. It goes when that job ends."""
+
+    keeps_partial_result = True
+
+    whole_kind = models.CharField(max_length=100)
+    whole_id = models.BigIntegerField()
+    weight = models.PositiveIntegerField()
+    # The time that all the parts share, when it ends, and how long the whole may take before it is taken to hang.
+    seconds = models.FloatField()
+    due_at = models.DateTimeField()
+    longest = models.FloatField()
+    figures = models.JSONField(default=list)
+    task = models.BinaryField()
+    result = models.BinaryField(default=b"")
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.log_name
+
+    @staticmethod
+    def key_of(whole: Job) -> tuple[str, int]:
+        return whole._meta.label, whole.pk
+
+    @classmethod
+    def of(cls, whole: Job) -> models.QuerySet[Self]:
+        kind, pk = cls.key_of(whole)
+        return cls.objects.filter(whole_kind=kind, whole_id=pk)
+
+    @classmethod
+    def for_task(cls, whole: Job, task: "Task[object]") -> Self:
+        part = cls(plant_id=whole.plant_id, weight=task.weight, longest=whole.longest_seconds)
+        part.whole_kind, part.whole_id = cls.key_of(whole)
+        part.task = sealed(task, "part")
+        return part
+
+    @classmethod
+    def clear_away(cls) -> None:
+        """Delete the parts of jobs that have ended or gone, which also stops those that run."""
+        for kind, pk in set(cls.objects.values_list("whole_kind", "whole_id")):
+            if not apps.get_model(kind)._default_manager.filter(pk=pk, status__in=Job.ACTIVE).exists():
+                cls.objects.filter(whole_kind=kind, whole_id=pk).delete()
+
+    @property
+    def longest_seconds(self) -> float:
+        return self.longest
+
+    def load_task(self) -> "Task[object] | None":
+        return cast("Task[object] | None", unsealed(self.task, "part"))
+
+    def load_result(self) -> object:
+        return unsealed(self.result, "part's result")
+
+    def compute(self, attempt: "Attempt") -> bytes:
+        # Imported here and below, so that the web process does not load SciPy for it.
+        from solvers.planning.parts.crew import Turn
+
+        def report(figures: "Figures") -> None:
+            attempt.report(figures=[each if each is not None and math.isfinite(each) else None for each in figures])
+
+        if (task := self.load_task()) is None:
+            raise InputError(UNREADABLE)
+        return sealed(task.do(Turn(self._seconds_to_take(), attempt.should_stop, report)), "part's result")
+
+    def store(self, result: bytes) -> None:
+        self.row.update(result=result)
+
+    def _seconds_to_take(self) -> float:
+        """Its share of the time left. One that starts late still gets what a single worker would have given it."""
+        from solvers.planning.parts.crew import share_of_first
+
+        parts = Part.objects.filter(whole_kind=self.whole_kind, whole_id=self.whole_id)
+        others = list(parts.exclude(pk=self.pk).values_list("status", "weight"))
+        waiting = [weight for status, weight in others if status == Job.Status.QUEUED]
+        share = share_of_first([self.weight, *waiting], free_workers(self.whole_kind, self.whole_id))
+        least = self.seconds * self.weight / (self.weight + sum(weight for _status, weight in others))
+        return max(share * (self.due_at - timezone.now()).total_seconds(), least)
+
+
+def free_workers(whole_kind: str, whole_id: int) -> int:
+    """The workers that other jobs, running or waiting, leave to this one. Its own always counts."""
+    ready = Worker.alive().filter(state=Worker.State.READY).count()
+    if ready < 2:
+        return 1
+    jobs = sum(kind._default_manager.filter(status__in=Job.ACTIVE).count() for kind in job_kinds() if kind is not Part)
+    others_parts = Part.objects.filter(status=Job.Status.RUNNING).exclude(whole_kind=whole_kind, whole_id=whole_id)
+    return max(ready - (jobs - 1) - others_parts.count(), 1)

@@ -56,13 +56,18 @@ def has_waiting() -> bool:
 def claim_next() -> Job | None:
     """Take the waiting job whose turn it is."""
     while (job := _next_in_turn()) is not None:
-        claim = uuid.uuid4()
-        job.row.filter(status=Status.QUEUED).update(
-            status=Status.RUNNING, claim=claim, attempts=F("attempts") + 1, started_at=Now(), heartbeat_at=Now()
-        )
-        if claimed := job.row.filter(claim=claim).first():
+        if claimed := claim(job):
             return claimed
     return None
+
+
+def claim(job: Job) -> Job | None:
+    """None if it no longer waits."""
+    own = uuid.uuid4()
+    job.row.filter(status=Status.QUEUED).update(
+        status=Status.RUNNING, claim=own, attempts=F("attempts") + 1, started_at=Now(), heartbeat_at=Now()
+    )
+    return job.row.filter(claim=own).first()
 
 
 def _next_in_turn() -> Job | None:

@@ -19,7 +19,7 @@ from planner.celery import app
 from planner.common.schema import refuse_newer_database
 from planner.jobs import broker, queue
 from planner.jobs.attempt import Attempt
-from planner.jobs.models import Worker, job_kinds, stale_before
+from planner.jobs.models import Part, Worker, job_kinds, stale_before
 from planner.jobs.outages import Contact, is_outage
 from solvers.formats.errors import InputError
 
@@ -80,6 +80,7 @@ class Keeper:
             Worker.objects.filter(seen_at__lt=stale_before()).delete()
             Worker.objects.create(id=self.id, host=socket.gethostname(), **sign)
         queue.requeue_abandoned(self._contact.is_settled)
+        Part.clear_away()
         if self.state != Worker.State.STARTING and self.attempt is None and queue.has_waiting():
             # A job may be claimed during the wait for the broker, and must not miss its heartbeats meanwhile.
             threading.Thread(target=self._ring_again, daemon=True).start()

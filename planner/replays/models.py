@@ -73,6 +73,7 @@ class Replay(Job):
 
     def compute(self, attempt: "Attempt") -> tuple[Gathered, Report]:
         # Imported here, so that the web process never loads the optimizer for it.
+        from planner.jobs.parts import Workers
         from solvers.replay.playing import replay
 
         def report(share: float) -> None:
@@ -81,7 +82,7 @@ class Replay(Job):
         if self.history is None:
             raise InputError(gettext_noop("The sales history was deleted."))
         gathered = gather(self.history, self.weeks)
-        result = replay(gathered.past, progress=report, cancelled=attempt.should_stop)
+        result = replay(gathered.past, progress=report, cancelled=attempt.should_stop, crew=Workers(attempt))
         return gathered, report_of(result, gathered.past)
 
     def store(self, result: tuple[Gathered, Report]) -> None:

@@ -7,7 +7,6 @@ from django.db import models, transaction
 from django.urls import reverse
 from django.utils.translation import gettext_noop
 
-import solvers
 from planner.common.journal import LoggedManager
 from planner.common.logged import Logged
 from planner.jobs.attempt import Attempt
@@ -42,6 +41,8 @@ class Run(Job):
     """A frozen problem and, once a worker has finished, its plan. Later edits to the inputs change neither."""
 
     keeps_partial_result = True
+    # A search ends once its plan is proven to be this near the best possible.
+    gap: ClassVar[float] = Stop().gap
 
     name = models.CharField(max_length=200)
     # The submitter's idempotency key, if any.
@@ -110,14 +111,18 @@ class Run(Job):
         warm_up()
 
     def compute(self, attempt: Attempt) -> Plan:
+        from planner.jobs.parts import Workers
+        from solvers.planning.solving import solve_from
+
         def record(progress: Progress) -> None:
             self.trace = extended(self.trace, progress)
             attempt.report(trace=self.trace)
 
         self.trace = []
         attempt.report(trace=self.trace)
-        stop = Stop(time_limit=self.time_limit, cancelled=attempt.should_stop)
-        plan = solvers.solve(self.load_problem(), self.method, stop, record)
+        stop = Stop(time_limit=self.time_limit, gap=self.gap, cancelled=attempt.should_stop)
+        problem = self.load_problem()
+        plan = solve_from(problem, None, method=self.method, stop=stop, progress=record, crew=Workers(attempt))
         record(Progress(plan.seconds, plan.expected_cost, plan.lower_bound))
         return plan
 

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 from planner.common.http import Request, owned
 from planner.common.text import say
 from planner.jobs import queue
+from planner.jobs.models import Part
 from planner.jobs.waiting import wait_of
 from planner.runs.models import Run
 from planner.runs.submit import submit_scenario
@@ -55,7 +56,10 @@ def _progress(run: Run) -> dict[str, Any]:
         return {}
     _seconds, cost, bound = run.trace[-1] if run.trace else (0, None, None)
     seconds = max((timezone.now() - run.started_at).total_seconds(), 0)
+    parts = list(Part.of(run).values_list("status", flat=True))
     return {
+        "parts": len(parts),
+        "parts_done": parts.count(Run.Status.DONE),
         "seconds": seconds,
         "percent": min(round(100 * seconds / run.time_limit), 100),
         "cost": cost,

@@ -1,36 +1,24 @@
-"""A reading as bytes. Loading a pickle runs code, so only one that this portal and this reader signed is loaded."""
+"""A reading as bytes, which only the reader that made it takes back."""
 
 import hashlib
-import hmac
-import pickle
 from functools import cache
 from pathlib import Path
 
-from django.utils.crypto import salted_hmac
-
 from planner import sheets
-
-_SEAL_BYTES = 32
+from planner.common import sealing
 
 
 def sealed(value: object, request: str) -> bytes:
-    content = pickle.dumps(value)
-    return _seal(content, request) + content
+    return sealing.sealed(value, _purpose(request))
 
 
 def unsealed(kept: bytes, request: str) -> object:
     """None unless it was sealed for the same request, and still loads."""
-    seal, content = kept[:_SEAL_BYTES], kept[_SEAL_BYTES:]
-    if not hmac.compare_digest(seal, _seal(content, request)):
-        return None
-    try:
-        return pickle.loads(content)
-    except Exception:  # an upgrade can move or change any class in it
-        return None
+    return sealing.unsealed(kept, _purpose(request))
 
 
-def _seal(content: bytes, request: str) -> bytes:
-    return salted_hmac(f"reading {_reader_digest()} {request}", content, algorithm="sha256").digest()
+def _purpose(request: str) -> str:
+    return f"reading {_reader_digest()} {request}"
 
 
 @cache

@@ -16,6 +16,8 @@ from solvers.model.evaluation import Evaluation, as_quantities, evaluate_arrays
 from solvers.model.rules import broken_rules, check_locked
 from solvers.planning.notices import plan_notices
 from solvers.planning.optimizing import Optimized, Setting, optimized
+from solvers.planning.parts.crew import Crew
+from solvers.planning.parts.plans import optimized_by
 from solvers.planning.reserve import reserves_that_fit
 from solvers.planning.rolling import with_previous
 from solvers.planning.screening import screen
@@ -74,11 +76,13 @@ def solve_from(
     progress: Callable[[Progress], None] | None = None,
     seed: int = 0,
     simulated_paths: int = _SIMULATED_PATHS,
+    crew: Crew | None = None,
 ) -> Plan:
     """`solve`, starting from the quantities, prices and reserve of a `parent` that began `passed` weeks earlier.
 
     The parent becomes the problem's `previous`, which holds as hard as the problem's `steadiness` says. A caller
-    who has no use for the simulated cost can save time with fewer `simulated_paths`.
+    who has no use for the simulated cost can save time with fewer `simulated_paths`. A `crew` plans the independent
+    groups of a large problem side by side.
     """
     check_whole("seed", seed, 0, LARGEST_SEED)
     classic = method_named(method)
@@ -91,7 +95,7 @@ def solve_from(
     search = _search_within(clock, data, simulated_paths)
     if method == "optimize":
         data, setting = _prepared(problem, data, parent, passed)
-        result = optimized(data, search, setting)
+        result = optimized_by(crew, data, search, setting) if crew else optimized(data, search, setting)
     else:
         result = Optimized(data, classic(data, search))
     if broken := broken_rules(result.data, result.outcome.quantities):

@@ -2,18 +2,19 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solvers.formats.errors import InputError
 from solvers.formats.text import gettext_noop as _
 from solvers.methods.search import Stop
-from solvers.model.arrays import Bools, Floats, Ints
+from solvers.model.arrays import Bools, Floats, Ints, to_arrays
+from solvers.planning.parts.crew import Crew, Figures, Turn, part_count, split_products
 from solvers.planning.solving import solve_from
 from solvers.replay.cover import SAFETY_WEEKS, CoverRule, gross_demand
 from solvers.replay.past import Forecasts, Past, forecast_mondays
-from solvers.replay.results import CHURN_WEEKS, Promise, Replay, Tally, churn_tables
+from solvers.replay.results import CHURN_WEEKS, Promise, Replay, Tally, churn_tables, join
 from solvers.replay.setting import Keys, Setting, setting_of
 from solvers.replay.stock import Stock, booked
 
@@ -26,6 +27,8 @@ _MOST_STRETCH = 5
 # About the shares of a replay's time that go to the forecasts, and then of the rest that go to the plans.
 _FORECAST_SHARE = 0.1
 _PLAN_SHARE = 0.9
+# A smaller part would search each week for as long as a larger one, and gain little.
+LEAST_PRODUCTS_A_PART = 50
 
 
 class CancelledError(InputError):
@@ -44,31 +47,69 @@ def replay(
     time_limit: float | None = None,
     progress: Callable[[float], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
+    crew: Crew | None = None,
 ) -> Replay:
     """Replay all products. Each plan has `horizon` weeks and is searched for `time_limit` seconds at most.
 
     `progress` hears the share done. Raises `CancelledError` once `cancelled()` is true, and `InputError` if the
-    plant cannot be planned.
+    plant cannot be planned. A `crew` replays the independent groups of a large plant side by side.
     """
     products = len(past.plant.products)
-    stop = Stop(
-        time_limit=seconds_a_week(products) if time_limit is None else time_limit,
-        gap=_GAP,
-        cancelled=cancelled,
-        patient=False,
-    )
+    stop = _weekly_stop(seconds_a_week(products) if time_limit is None else time_limit, cancelled)
+    tell = progress or (lambda _done: None)
 
+    def tell_after_forecasts(done: float) -> None:
+        tell(_FORECAST_SHARE + (1 - _FORECAST_SHARE) * done)
+
+    def foresee() -> Forecasts:
+        return forecast_mondays(past, horizon, _checkpoint(cancelled, lambda done: tell(_FORECAST_SHARE * done)))
+
+    count = part_count(crew.size, products // LEAST_PRODUCTS_A_PART) if crew else 1
+    parts = split_products(to_arrays(past.plant), count) if count > 1 else []
+    if crew is None or len(parts) < 2:
+        return replay_products(past, np.arange(products), foresee(), stop, _checkpoint(cancelled, tell_after_forecasts))
+
+    def tasks() -> list[_Part]:
+        forecasts = foresee()
+        return [_Part(past, rows, forecasts.take(rows), time_limit or seconds_a_week(len(rows))) for rows in parts]
+
+    def hear(figures: list[Figures]) -> None:
+        tell_after_forecasts(sum(each[0] or 0.0 for each in figures if each) / len(figures))
+
+    # Each Monday's search has its own limit, so there is no time to share.
+    return join(crew.share_out(tasks, time.monotonic(), hear))
+
+
+@dataclass(frozen=True)
+class _Part:
+    """`forecasts` are those of its `rows` alone."""
+
+    past: Past
+    rows: Ints
+    forecasts: Forecasts
+    time_limit: float
+
+    @property
+    def weight(self) -> int:
+        return len(self.rows)
+
+    def do(self, turn: Turn) -> Replay:
+        stop = _weekly_stop(self.time_limit, turn.cancelled)
+        checkpoint = _checkpoint(turn.cancelled, lambda done: turn.report([done]))
+        return _replay_rows(self.past, self.rows, self.forecasts, stop, checkpoint)
+
+
+def _weekly_stop(time_limit: float, cancelled: Callable[[], bool] | None) -> Stop:
+    return Stop(time_limit=time_limit, gap=_GAP, cancelled=cancelled, patient=False)
+
+
+def _checkpoint(cancelled: Callable[[], bool] | None, tell: Callable[[float], None]) -> Callable[[float], None]:
     def checkpoint(done: float) -> None:
         if cancelled and cancelled():
             raise CancelledError(_("The replay was cancelled."))
-        if progress:
-            progress(done)
+        tell(done)
 
-    def after_forecasts(done: float) -> None:
-        checkpoint(_FORECAST_SHARE + (1 - _FORECAST_SHARE) * done)
-
-    forecasts = forecast_mondays(past, horizon, lambda done: checkpoint(_FORECAST_SHARE * done))
-    return replay_products(past, np.arange(products), forecasts, stop, after_forecasts)
+    return checkpoint
 
 
 def replay_products(
@@ -79,7 +120,11 @@ def replay_products(
     `forecasts` is for all products, since each one's forecast learns from the others. `stop` ends each Monday's
     search, and `checkpoint` hears the share done.
     """
-    setting = setting_of(past, rows, forecasts.take(rows), stop)
+    return _replay_rows(past, rows, forecasts.take(rows), stop, checkpoint)
+
+
+def _replay_rows(past: Past, rows: Ints, own: Forecasts, stop: Stop, checkpoint: Callable[[float], None]) -> Replay:
+    setting = setting_of(past, rows, own, stop)
     demand = past.demand[rows]
     quantities, lotwise, promise = _play_lotwise(setting, demand, stop, lambda done: checkpoint(_PLAN_SHARE * done))
     rules = {}

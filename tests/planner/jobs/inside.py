@@ -8,10 +8,12 @@ from django.db import connection
 from django.test import Client
 from django.utils import timezone
 
+from benchmarks.workers import many_lines
 from planner.accounts.models import User
 from planner.celery import app
 from planner.home.example import load_example
 from planner.jobs import broker
+from planner.jobs.models import Part, Worker
 from planner.plants.members import plant_of
 from planner.runs.models import Run
 from planner.runs.submit import submit
@@ -39,6 +41,24 @@ def new_long_run():
     """A real search that goes on until it is stopped."""
     plant = plant_of(_user())
     return submit(plant, build(load_example(plant)).problem, name="Long", method="genetic", time_limit=600).pk
+
+
+def new_run_in_parts():
+    return submit(plant_of(_user()), many_lines(4, 3, 5), name="Parts", time_limit=600).pk
+
+
+def count_parts():
+    return Part.objects.count()
+
+
+def let_parts_go_stale():
+    Part.objects.update(heartbeat_at=timezone.now() - timedelta(hours=1))
+
+
+def ready_workers(count):
+    """Whether that many are ready, once those that a test has killed are forgotten."""
+    Worker.objects.filter(seen_at__lt=timezone.now() - timedelta(seconds=2)).delete()
+    return Worker.objects.filter(state=Worker.State.READY).count() == count
 
 
 def new_scenario(method="lot_for_lot"):

@@ -28,6 +28,15 @@ def compute(run, attempt):
     return plan
 
 
+def compute_part(part, attempt):
+    result = real_compute_part(part, attempt)
+    log.info("computed in %d", os.getpid())
+    gate, own_key = settings.DATA_DIR / "hold-parts", settings.DATA_DIR / f"release-parts-{os.getpid()}"
+    while gate.exists() and not own_key.exists() and not attempt.should_stop():
+        time.sleep(0.02)
+    return result
+
+
 def claim_next():
     log.info("looking")
     if (job := real_claim_next()) is None:
@@ -38,12 +47,17 @@ def claim_next():
 if __name__ == "__main__":
     start_django(None)
     from planner.jobs import outages, queue, worker
+    from planner.jobs.models import Part
     from planner.runs.models import Run
     from planner.runs.signals import plan_stored
+    from solvers.planning.parts import plans
 
     worker.BEAT_SECONDS, worker.ROUND_SECONDS = 0.1, 0.3
     outages.RECONNECT_SECONDS = 1.0
     real_compute, Run.compute = Run.compute, compute
+    real_compute_part, Part.compute = Part.compute, compute_part
+    plans.LEAST_CELLS = 1
+    Run.gap = 0.05
     real_claim_next, queue.claim_next = queue.claim_next, claim_next
     # Loading the optimizer and simulating plans would only slow these tests.
     Run.warm_up = classmethod(lambda cls: None)

@@ -1,6 +1,7 @@
 """The reading that is kept on an upload's row is a short cut, and never more."""
 
 import pickle
+import zlib
 
 import pytest
 
@@ -36,9 +37,9 @@ def test_saving_does_not_read_the_file_again(visit, readings):
 
 def test_a_reading_that_the_portal_did_not_write_is_not_loaded(visit, readings):
     kept = bytes(Upload.objects.get().last_read)
-    seal, outcome = kept[:32], pickle.loads(kept[32:])
+    seal, outcome = kept[:32], pickle.loads(zlib.decompress(kept[32:]))
     outcome.reading.quantity[:] = 999
-    Upload.objects.update(last_read=seal + pickle.dumps(outcome))
+    Upload.objects.update(last_read=seal + zlib.compress(pickle.dumps(outcome)))
     visit.save()
     assert (readings, figures()) == ([FILE], {"A": [5]})
 
