@@ -23,11 +23,12 @@ from solvers.planning.searching import Groups, optimize, share_of
 from solvers.planning.small_runs import rework_small_runs
 from solvers.planning.steadiness import Keeper, locking, previous_quantities, with_setup_charges
 
-# The parts of the time limit, for the steps that are taken.
+# The parts of the time limit, for the steps that are taken. The cheapest plan comes first: a stale plan costs far more
+# than an unsteady one. With a previous plan it seldom needs all of its part.
 _CHEAPEST_PARTS = 7.0
 _TARGET_PARTS = 10.0
-_STEERING_PARTS = 6.0
-_KEEPING_PARTS = 6.0
+_STEERING_PARTS = 2.0
+_KEEPING_PARTS = 1.0
 _SMALL_RUN_PARTS = 1.0
 
 

@@ -29,12 +29,14 @@ _CHARGED_WEEKS = 8
 # A kept run must still cost something, or it would be kept as a token.
 _LARGEST_REBATE = 0.9
 # What a change to kept weeks must save, as a share of its group's cost.
-_THRESHOLD = 0.0025
+_THRESHOLD = 0.0015
 # On a line, two searches differ by luck. A saving under this share of the proven gap may be only that.
 _LUCK = 0.5
 _WIDEST_GAP = 0.04
 # A product has news of its own if keeping it costs this share more. It is then replanned among the others' kept runs.
 _OWN_NEWS = 0.03
+# Where more products than this share have news, as on an ordinary Monday, all quantities follow the stock.
+_FEW_WITH_NEWS = 0.05
 # However small a product is, it is not left short by this share of its cost for the sake of the others.
 _MOST_SHORTAGE = 0.1
 # Nor may it miss its fill-rate target by this much more.
@@ -122,6 +124,8 @@ class Keeper:
         news = ((regret > enough) | self._is_harmed(judged)) & self._by_product(cells)
         # Where the other products alone lose too much, the group will change anyway.
         hopeful = tried & groups.holding(news) & (groups.total(regret * ~news) <= self._allowance)
+        sizes = groups.total(np.ones(self._data.products))
+        hopeful &= groups.total(1.0 * news) <= np.ceil(_FEW_WITH_NEWS * sizes)
         if not hopeful.any():
             return held.quantities, cells
         fewer = cells & ~news[self._data.routes.product, None]
