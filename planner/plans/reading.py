@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from planner.common.text import some
 from planner.common.weeks import Week, weeks_from
+from planner.plans.snapshots import Unpacked, keep_snapshot, load_snapshot
 from planner.runs.models import Run
 from planner.sheets.values.dates import monday_of
 from solvers.formats.plan import Plan
@@ -31,6 +32,8 @@ _KEPT_CELLS, _KEPT_PLANS = 400_000, 200
 # An order is in doubt above this chance of a shortage. Beyond these weeks, later plans have time to provide for it.
 _ORDER_IN_DOUBT = 0.2
 _ORDER_WEEKS = 6
+# Each takes a simulation, so only those with the most money at stake are looked into.
+_MOST_ORDERS_IN_DOUBT = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +89,10 @@ class Reading:
         rows, weeks = np.nonzero(doubtful[:, :_ORDER_WEEKS])
         if not len(rows):
             return {}
+        at_stake = self.evaluation.cell_costs["shortage"][rows, weeks]
+        chosen = np.sort(np.argsort(-at_stake, kind="stable")[:_MOST_ORDERS_IN_DOUBT])
+        rows = rows[chosen]
+        weeks = weeks[chosen]
         made = self.evaluation.route_quantities
         chances = on_time_chances(self.data, made, rows, weeks, self.data.orders[rows, weeks])
         return dict(zip(zip(rows.tolist(), weeks.tolist(), strict=True), map(float, chances), strict=True))
@@ -138,9 +145,13 @@ class Reading:
     def unit(self, line: int) -> str:
         return self.labels.get("units", {}).get(self.data.lines.names[line]) or _("units")
 
+    @cached_property
+    def _week_names(self) -> list[str]:
+        return [week.label if len(self.weeks) > 52 else week.short for week in self.weeks]
+
     def span(self, indexes: Iterable[int], most: int = 6) -> str:
         """Weeks as a planner writes them: neighbours join into a range."""
-        name = [week.label if len(self.weeks) > 52 else week.short for week in self.weeks]
+        name = self._week_names
         runs = [[week for _, week in run] for _, run in groupby(enumerate(indexes), lambda pair: pair[1] - pair[0])]
         parts = [f"{name[run[0]]}–{name[run[-1]]}" if len(run) > 1 else name[run[0]] for run in runs]
         return some(parts, most)
@@ -180,11 +191,16 @@ def forget() -> None:
 
 
 def _unpack(run: Run) -> Reading:
-    run.refresh_from_db(fields=["problem_file", "plan_file", "labels"])
-    problem, plan = run.load_problem(), run.load_plan()
-    data = plan_arrays(problem, plan)
-    if problem.capacity_reserve == "auto":
-        # The optimizer chose this reserve, so it is no rule for a planner's own edits.
-        data = data.with_reserve(0.0)
-    weeks = weeks_from(problem.start, problem.weeks)
+    run.refresh_from_db(fields=["plan_file", "labels"])
+    plan = run.load_plan()
+    unpacked = load_snapshot(run)
+    if unpacked is None:
+        run.refresh_from_db(fields=["problem_file"])
+        problem = run.load_problem()
+        data = plan_arrays(problem, plan)
+        # A reserve that the optimizer chose is no rule for a planner's own edits.
+        unpacked = Unpacked(data.with_reserve(0.0) if problem.capacity_reserve == "auto" else data, problem.start)
+        keep_snapshot(run, unpacked)
+    data = unpacked.data
+    weeks = weeks_from(unpacked.start, data.weeks)
     return Reading(data, plan, evaluate_arrays(data, planned_quantities(data, plan)), weeks, run.labels)

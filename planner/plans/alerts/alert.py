@@ -15,6 +15,8 @@ KIND_LABELS = {
     "target": _("Target"),
     "surplus": _("Surplus"),
 }
+# The subject of an alert that sums up products.
+MANY = "…"
 _OF_LINES = ("capacity", "overtime")
 
 
@@ -43,8 +45,13 @@ class Alert:
         return str(KIND_LABELS[self.kind])
 
     @property
-    def is_of_line(self) -> bool:
-        return self.kind in _OF_LINES
+    def is_of_product(self) -> bool:
+        return self.kind not in _OF_LINES and self.subject != MANY
+
+    @property
+    def search(self) -> str:
+        """What finds its products in the weekly table, among those with this kind of alert."""
+        return "" if self.subject == MANY else self.subject
 
     @property
     def is_urgent(self) -> bool:

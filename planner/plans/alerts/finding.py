@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
+from django.utils.translation import get_language, ngettext
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 
 from planner.common.numbers import percent
 from planner.plans.alerts.alert import Alert
@@ -30,12 +31,21 @@ _MISSED_BY = 0.01
 # Stock is in surplus when it exceeds what uncertainty calls for, at this many standard deviations.
 _SAFETY_FACTOR = 3
 
+_found: WeakKeyDictionary[Reading, dict[str | None, list[Alert]]] = WeakKeyDictionary()
+
 
 def alerts_of(reading: Reading) -> list[Alert]:
     """Those that need action in the first week come first, and then those with the most money at stake.
 
     A product has one alert at most: the first of these kinds that it has.
     """
+    by_language = _found.setdefault(reading, {})
+    if get_language() not in by_language:
+        by_language[get_language()] = _ranked(reading)
+    return by_language[get_language()]
+
+
+def _ranked(reading: Reading) -> list[Alert]:
     supply = Supply(reading)
     found = [
         *_late_orders(reading, supply),
@@ -48,8 +58,8 @@ def alerts_of(reading: Reading) -> list[Alert]:
     alerts = list(_overtime(reading))
     covered: set[int] = set()
     for alert in found:
-        if alert.is_of_line or alert.rows[0] not in covered:
-            alerts.append(alert if alert.is_of_line else replace(alert, name=reading.names[alert.rows[0]]))
+        if not alert.is_of_product or alert.rows[0] not in covered:
+            alerts.append(replace(alert, name=reading.names[alert.rows[0]]) if alert.is_of_product else alert)
             covered.update(alert.rows)
     return sorted(alerts, key=lambda alert: (not alert.is_urgent, -alert.amount))
 

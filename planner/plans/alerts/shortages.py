@@ -8,9 +8,9 @@ import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from planner.common.numbers import percent
+from planner.common.numbers import number, percent
 from planner.common.text import some
-from planner.plans.alerts.alert import Alert
+from planner.plans.alerts.alert import MANY, Alert
 from planner.plans.alerts.tracing import causes_of, in_words
 from planner.plans.reading import Reading
 from planner.plans.wording import units
@@ -23,6 +23,8 @@ from solvers.model.run_sizes import run_limits
 _LIKELY = 0.5
 _SHARE_OF_A_WEEK = 0.2
 _FEWEST_UNITS = 0.5
+# Nobody acts on more shortages than this one by one.
+_MOST_NAMED = 100
 
 
 @dataclass(frozen=True)
@@ -106,15 +108,20 @@ class Supply:
 def shortage_alerts(reading: Reading, supply: Supply) -> Iterator[Alert]:
     """One for each line that lacks capacity, and one for each product that is short for another reason."""
     starved = defaultdict[int, list[Spell]](list)
-    alerted = set()
+    others: dict[int, Spell] = {}
     for spell in _spells(reading):
+        is_worth_a_run = _is_worth_a_run(reading, spell)
+        if not (is_worth_a_run or _is_forced(reading, spell)):
+            continue
         is_plain = spell.made_in >= 0 and not supply.is_linked[spell.row]
-        if is_plain and supply.lacking(spell.row, spell.units)[spell.made_in] > SLACK:
-            if _is_worth_a_run(reading, spell):
-                starved[int(reading.data.line[spell.row])].append(spell)
-        elif spell.row not in alerted and (_is_forced(reading, spell) or _is_worth_a_run(reading, spell)):
-            alerted.add(spell.row)
-            yield _of_product(reading, supply, spell)
+        if not (is_plain and supply.lacking(spell.row, spell.units)[spell.made_in] > SLACK):
+            others.setdefault(spell.row, spell)
+        elif is_worth_a_run:
+            starved[int(reading.data.line[spell.row])].append(spell)
+    ranked = sorted(others.values(), key=lambda spell: (spell.made_in > 0, -spell.cost))
+    yield from (_of_product(reading, supply, spell) for spell in ranked[:_MOST_NAMED])
+    if unnamed := ranked[_MOST_NAMED:]:
+        yield _of_many(reading, unnamed)
     for line, spells in starved.items():
         yield _of_line(reading, supply, line, spells)
 
@@ -165,6 +172,21 @@ def _of_product(reading: Reading, supply: Supply, spell: Spell) -> Alert:
     act_by, action = supply.remedy(spell.row, spell.units, spell.first)
     sku = reading.data.sku[spell.row]
     return Alert("shortage", sku, (spell.row,), spell.first, spell.last, act_by, spell.units, spell.cost, text, action)
+
+
+def _of_many(reading: Reading, spells: list[Spell]) -> Alert:
+    first = min(spell.first for spell in spells)
+    last = max(spell.last for spell in spells)
+    text = ngettext(
+        "%(count)s more product runs short, from week %(week)s.",
+        "%(count)s more products run short, from week %(week)s.",
+        len(spells),
+    ) % {"count": number(len(spells)), "week": reading.span([first])}
+    action = _("See them in the weekly table. If the search ended at its time limit, give it longer.")
+    act_by = min(spell.made_in for spell in spells)
+    rows = tuple(spell.row for spell in spells)
+    cost = sum(spell.cost for spell in spells)
+    return Alert("shortage", MANY, rows, first, last, act_by, len(spells), cost, text, action)
 
 
 def _of_line(reading: Reading, supply: Supply, line: int, spells: list[Spell]) -> Alert:

@@ -43,6 +43,14 @@ def test_a_line_that_lacks_capacity_is_one_alert_and_what_it_asks_for_ends_it(pl
     assert said(stored(plant, products, [[10, 20, 70, 0]] * 50, line={"capacity": [550, 150 + 900, 5000, 0]})) == []
 
 
+def test_a_flood_of_shortages_is_summed_up_and_none_is_lost(plant):
+    products = [product(f"P{row}", resource=None, shortage_cost=20 + row) for row in range(130)]
+    alerts = alerts_of(read(stored(plant, products, [[60, 0, 0, 10]] * 130)))
+    (summary,) = [alert for alert in alerts if not alert.is_of_product]
+    assert (summary.text, sorted(summary.rows)) == ("30 more products run short, from week W02.", list(range(30)))
+    assert sorted(row for alert in alerts for row in alert.rows) == list(range(130))
+
+
 @pytest.mark.parametrize(
     ("terms", "made", "line", "wanted"),
     [
