@@ -11,6 +11,7 @@ from django.utils.translation import gettext_noop
 from planner.catalog.values import FIELDS, overlay
 from planner.common.logged import Keyed, Logged
 from planner.common.models import Editable
+from planner.sheets.values.vocabulary import PER_HOUR, time_unit
 from solvers.formats import problem
 
 LONGEST_UNIT = 30
@@ -201,6 +202,13 @@ class Route(Editable):
 
     def get_absolute_url(self) -> str:
         return reverse("catalog:route", args=[self.pk])
+
+    @property
+    def hourly_rate(self) -> float | None:
+        """Units an hour, where its line counts time."""
+        per_hour = PER_HOUR.get(time_unit(self.line.unit) or "") if self.line else None
+        use = self.figures.get("capacity_use")
+        return per_hour / use if per_hour and use else None
 
     @property
     def crews(self) -> list[tuple[str, float]]:

@@ -21,7 +21,6 @@ _PEAK_WEEK = 10
 _PEAK = 0.5
 _OVERHAUL_WEEK = 6
 _UNCERTAINTY = 0.12
-_TIME_LIMIT = 5
 
 
 class _Recipe(NamedTuple):
@@ -115,6 +114,7 @@ def load_staged_example(plant: Plant) -> Scenario:
         setup_cost=180,
         lead_time=3,
         initial_stock=60_000,
+        min_stock=4000,
         multiple=5000,
     )
     make.route(foil, None, supplier=_("Example foil supplier"))
@@ -149,7 +149,8 @@ def load_staged_example(plant: Plant) -> Scenario:
             capacity_use=0.018,
             lead_time=1,
             multiple=10,
-            initial_stock=round(1.6 * thousands, -1),
+            initial_stock=round(1.8 * thousands, -1),
+            min_stock=round(0.2 * thousands, -1),
         )
         make.component(tablets, powder, recipe.kg_a_thousand)
         for size, (count, speed, weekly) in enumerate(zip(_TABLETS_A_PACK, _PACKS_AN_HOUR, recipe.weekly, strict=True)):
@@ -180,6 +181,4 @@ def load_staged_example(plant: Plant) -> Scenario:
             mean = np.round(weekly * season * noise.lognormal(0, 0.05, FORECAST_WEEKS))
             sd = np.round(mean * _UNCERTAINTY)
             ForecastRow.objects.create(forecast=forecast, product=pack, mean=mean.tolist(), sd=sd.tolist())
-    return Scenario.objects.create(
-        plant=plant, name=_("Example tablet plant"), forecast=forecast, weeks=PLANNED_WEEKS, time_limit=_TIME_LIMIT
-    )
+    return Scenario.objects.create(plant=plant, name=_("Example tablet plant"), forecast=forecast, weeks=PLANNED_WEEKS)

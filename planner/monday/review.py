@@ -66,7 +66,9 @@ def review_of(weekly: WeeklyPlan) -> Review | None:
     old = read(weekly.based_on)
     start = first_monday(weekly.run, new)
     passed = (start - first_monday(weekly.based_on, old)).days // 7
-    changes = run_changes(old.data, old.evaluation.quantities, new.data, new.evaluation.quantities, max(passed, 0))
+    changes = run_changes(
+        old.data, old.evaluation.route_quantities, new.data, new.evaluation.route_quantities, max(passed, 0)
+    )
     if 0 < passed <= old.data.weeks:
         review = Review(start, changes, *_last_week(weekly.plant, old, passed - 1, start - WEEK))
     else:

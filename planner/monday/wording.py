@@ -22,6 +22,7 @@ KINDS = {
     "dropped": gettext_lazy("Dropped"),
     "moved": gettext_lazy("Moved"),
     "resized": gettext_lazy("Resized"),
+    "rerouted": gettext_lazy("On another line"),
 }
 
 
@@ -112,6 +113,10 @@ def _sentence(reason: str, is_more: bool) -> str:
             return _("Forecast %(units)s higher up to %(week)s")
         case "forecast":
             return _("Forecast %(units)s lower up to %(week)s")
+        case "parents" if is_more:
+            return _("Other products use %(units)s more up to %(week)s")
+        case "parents":
+            return _("Other products use %(units)s less up to %(week)s")
         case "uncertainty":
             return _("Demand is less certain") if is_more else _("Demand is more certain")
         case "capacity":

@@ -135,6 +135,7 @@ class ChangeForm(forms.Form):
                 _("A figure that is left empty is that of the product's first route.") if "setup_cost" in names else ""
             )
             self.fields["line"] = forms.ChoiceField(label=_("Line"), help_text=hint, choices=choices, required=False)
+            self.initial["line"] = choices[0][0]
 
     def _fields(self, lines: list[Line]) -> dict[str, forms.Field]:
         return {

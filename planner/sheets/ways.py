@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from planner.sheets.records.routes import PER_HOUR, ROUTE_FIGURES, RouteRecord
-from planner.sheets.values.vocabulary import time_unit
+from planner.sheets.records.routes import ROUTE_FIGURES, RouteRecord
+from planner.sheets.values.vocabulary import PER_HOUR, time_unit
 from solvers.formats.errors import InputError
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _

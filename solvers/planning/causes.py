@@ -9,7 +9,7 @@ from solvers.formats.terms import Terms
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.load import line_load, run_load
 from solvers.model.rules import SLACK
-from solvers.model.stock import stock_outlook
+from solvers.model.stock import parents_use, stock_outlook
 
 Reason = Literal[
     "new_product",
@@ -21,6 +21,7 @@ Reason = Literal[
     "orders",
     "forecast",
     "uncertainty",
+    "parents",
     "capacity",
     "full_line",
     "room_on_line",
@@ -54,7 +55,10 @@ class Cause:
 
 
 class News:
-    """What differs between two problems, of which the newer starts `passed` weeks later. Weeks are the newer one's."""
+    """What differs between two problems, of which the newer starts `passed` weeks later. Weeks are the newer one's.
+
+    The plans have a row for each route, or for each product.
+    """
 
     def __init__(self, old: Arrays, old_made: Floats, new: Arrays, new_made: Floats, passed: int) -> None:
         self.old = old
@@ -63,8 +67,14 @@ class News:
         self.new_rows = {sku: row for row, sku in enumerate(new.sku)}
         self._passed = passed
         self._shared = min(old.weeks - passed, new.weeks)
-        self._old_made = old_made
-        self._new_made = new_made
+        self._old_split = old.routes.split(old_made)
+        self._new_split = new.routes.split(new_made)
+        self._old_made = old.routes.totals(self._old_split)
+        self._new_made = new.routes.totals(self._new_split)
+        self._old_use = parents_use(old, self._old_made)
+        self._new_use = parents_use(new, self._new_made)
+        # Of each product's routes, the one whose line is asked for a cause.
+        self._route = new.routes.first.copy()
         self._old_load = line_load(old, old_made)
         self._new_load = line_load(new, new_made)
         self._old_limit = _free_limit(old)
@@ -86,11 +96,13 @@ class News:
             return Cause("removed_product")
         old_row = self.old_rows[sku]
         row = self.new_rows[sku]
+        if self.new.routes.counts[row] > 1:
+            self._route[row] = self.new.routes.first[row] + self.gains(sku)[:, weeks].min(axis=1).argmin()
         if certain := self._fixed(old_row, row, weeks) or self._closed(row, weeks) or self._changed_term(old_row, row):
             return certain
         last = self._last_week_served(old_row, row, max(weeks))
         own = self._own_news(old_row, row, last)
-        noticeable = _TELLING_SHARE * float(self.new.mean[row, : last + 1].mean())
+        noticeable = _TELLING_SHARE * float((self.new.mean[row] + self._new_use[row])[: last + 1].mean())
         telling = _TELLING_SHARE * resized_by or noticeable
         for need, cause in own:
             # Orders also shift demand in time, so they can pull a run either way.
@@ -105,6 +117,18 @@ class News:
         other = others[0] if others else self._fixed(old_row, row, list(range(self._shared)))
         return replace(other, is_indirect=True) if other else Cause("cheaper")
 
+    def gains(self, sku: str) -> Floats:
+        """By week, how much more each of its routes in the newer plan makes than the older plan did on that line."""
+        rows = self.new.routes.rows_of(np.array([self.new_rows[sku]])).tolist()
+        old_rows = self.old.routes.rows_of(np.array([self.old_rows[sku]])).tolist()
+        before = {_line_name(self.old, route): self._then(self._old_split, route) for route in old_rows}
+        return np.array(
+            [self._new_split[route, : self._shared] - before.get(_line_name(self.new, route), 0) for route in rows]
+        )
+
+    def _line(self, row: int) -> int:
+        return int(self.new.routes.line[self._route[row]])
+
     def _then(self, table: Floats, old_row: int) -> Floats:
         return table[old_row, self._passed : self._passed + self._shared]
 
@@ -117,7 +141,7 @@ class News:
 
     def _capacity_gain(self, row: int) -> Floats:
         """Of the product's line, week by week."""
-        line = self.new.line[row]
+        line = self._line(row)
         if line < 0 or self.new.lines.names[line] not in self.old.lines.names:
             return np.zeros(self._shared)
         old_line = self.old.lines.names.index(self.new.lines.names[line])
@@ -126,13 +150,13 @@ class News:
         return now[: self._shared] - then
 
     def _capacity_cause(self, row: int, week: int) -> Cause:
-        name = self.new.lines.names[self.new.line[row]]
+        name = self.new.lines.names[self._line(row)]
         return Cause("capacity", float(self._capacity_gain(row)[week]), name, week)
 
     def _closed(self, row: int, weeks: list[int]) -> Cause | None:
         gain = self._capacity_gain(row)
         for week in weeks:
-            if gain[week] < -SLACK and self.new.lines.capacity[self.new.line[row], week] == 0:
+            if gain[week] < -SLACK and self.new.lines.capacity[self._line(row), week] == 0:
                 return self._capacity_cause(row, week)
         return None
 
@@ -142,7 +166,7 @@ class News:
         if not len(changed):
             return None
         week = int(changed[0])
-        line = self.new.line[row]
+        line = self._line(row)
         between = slice(last + 1, week)
         reaches_back = (self._new_load[line, between] >= _FULL_SHARE * self._new_limit[line, between]).all()
         return self._capacity_cause(row, week) if reaches_back else None
@@ -172,6 +196,8 @@ class News:
         stock = float(self.new.initial_stock[row] - self._planned_opening[old_row])
         receipts = float(self.new.receipts[row, : last + 1].sum()) - self._was_under_way(old_row, last)
         found = [(-stock, Cause("stock", stock)), (-receipts, Cause("receipts", receipts))]
+        used = float((self._new_use[row, : self._shared] - self._then(self._old_use, old_row))[: last + 1].sum())
+        found.append((used, Cause("parents", used, week=last)))
         found += self._demand_news(old_row, row, last)
         return sorted(((need, cause) for need, cause in found if abs(need) > 1e-3), key=lambda news: -abs(news[0]))
 
@@ -212,13 +238,16 @@ class News:
 
     def _crowding(self, row: int, weeks: list[int], last: int, is_more: bool) -> Cause | None:
         """Other products have taken the room that this one had, or left the room that it lacked."""
-        line = self.new.line[row]
+        line = self._line(row)
         if line < 0 or self.new.lines.names[line] not in self.old.lines.names:
             return None
         name = self.new.lines.names[line]
         old_line = self.old.lines.names.index(name)
         old_made = self._then(self._old_made, self.old_rows[self.new.sku[row]])
-        more_load = self._load(row, self._new_made[row, : self._shared]) - self._load(row, old_made)
+        made = self._new_split[self._route[row], : self._shared]
+        if self.new.routes.counts[row] > 1:
+            old_made = made - self.gains(self.new.sku[row])[self._route[row] - self.new.routes.first[row]]
+        more_load = self._load(row, made) - self._load(row, old_made)
         limit = self._new_limit[line, : self._shared]
         old_limit = self._then(self._old_limit, old_line)
         load = self._new_load[line, : self._shared]
@@ -237,7 +266,14 @@ class News:
         return None
 
     def _load(self, row: int, made: Floats) -> Floats:
-        return run_load(made, self.new.capacity_use[row], self.new.setup_time[row])
+        return run_load(
+            made, self.new.routes.capacity_use[self._route[row]], self.new.routes.setup_time[self._route[row]]
+        )
+
+
+def _line_name(data: Arrays, route: int) -> str:
+    line = data.routes.line[route]
+    return data.lines.names[line] if line >= 0 else ""
 
 
 def _free_limit(data: Arrays) -> Floats:

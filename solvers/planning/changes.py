@@ -7,9 +7,10 @@ import numpy as np
 
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.rules import SLACK
+from solvers.model.stock import product_totals
 from solvers.planning.causes import Cause, News
 
-Kind = Literal["added", "dropped", "moved", "resized"]
+Kind = Literal["added", "dropped", "moved", "resized", "rerouted"]
 
 COMING_WEEKS = 4
 # A run that turns up further away than this is another run.
@@ -18,7 +19,10 @@ _FURTHEST_MOVE = 3
 
 @dataclass(frozen=True)
 class RunChange:
-    """Weeks count from 0 in the newer plan. An added run has no old week, and a dropped one no new week."""
+    """Weeks count from 0 in the newer plan. An added run has no old week, and a dropped one no new week.
+
+    A rerouted one keeps its week and its total, but is shared otherwise among its lines.
+    """
 
     sku: str
     kind: Kind
@@ -45,6 +49,8 @@ def run_changes(
     if shared <= 0:
         return []
     news = News(old, old_made, new, new_made, passed)
+    old_made = product_totals(old, old_made)
+    new_made = product_totals(new, new_made)
     coming = min(weeks, shared)
     changes = []
     for sku in dict.fromkeys([*new.sku, *old.sku]):
@@ -52,6 +58,11 @@ def run_changes(
         after = new_made[news.new_rows[sku], :shared] if sku in news.new_rows else np.zeros(shared)
         if (np.abs(before - after)[:coming] > SLACK).any():
             changes += _of_product(sku, before.tolist(), after.tolist(), coming, news)
+        if sku in news.old_rows and sku in news.new_rows and new.routes.counts[news.new_rows[sku]] > 1:
+            is_rerouted = (np.abs(news.gains(sku)).max(axis=0) > SLACK) & (np.abs(before - after) <= SLACK)
+            for week in np.flatnonzero(is_rerouted[:coming]).tolist():
+                units = float(after[week])
+                changes.append(RunChange(sku, "rerouted", week, week, units, units, news.cause(sku, [week], False, 0)))
     return sorted(changes, key=lambda change: change.week)
 
 

@@ -19,7 +19,7 @@ _COST_COLORS = {
     "shortage": ALERT,
     "overtime": SERIES[1],
     "write_off": SERIES[4],
-    "extra_unit": SERIES[3],
+    "extra_unit": SERIES[6],
 }
 
 

@@ -18,7 +18,7 @@ from planner.sheets.values import words
 from planner.sheets.values.dates import monday_of
 from planner.sheets.values.numbers import is_blank, number_of
 from planner.sheets.values.periods import Label, meanings_of
-from planner.sheets.values.vocabulary import LINE_ROLES, TERM_ROLES, time_unit, title_of
+from planner.sheets.values.vocabulary import LINE_ROLES, PER_HOUR, TERM_ROLES, time_unit, title_of
 from solvers.formats.errors import faults_of
 from solvers.formats.fields import Amount
 from solvers.formats.terms import MAX_SHELF_LIFE, MAX_WEEKS, RISK_HORIZONS, SERVICE_FIELDS, Terms
@@ -30,7 +30,7 @@ TEXT_ROLES = (*_LABEL_ROLES, "last_week", "distribution", "shortage_basis", "cap
 NUMBER_ROLES = tuple(role for role in (*TERM_ROLES, *LINE_ROLES, "sd", "uncertainty") if role not in TEXT_ROLES)
 _SHARES = ("fill_rate", "interest_rate", "uncertainty")
 _WEEKS_IN = {"days": 1 / 7, "weeks": 1.0, "months": 52 / 12, "years": 52.0}
-_HOURS_IN = {"hours": 1.0, "minutes": 1 / 60, "seconds": 1 / 3600}
+_HOURS_IN = {unit: 1 / count for unit, count in PER_HOUR.items()}
 _PER_WEEK = ("holding_cost", "storage_cost", "shortage_cost")
 
 

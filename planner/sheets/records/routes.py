@@ -11,11 +11,10 @@ from planner.sheets.records.fields import Row
 from planner.sheets.records.settling import check_signs
 from planner.sheets.values import words
 from planner.sheets.values.numbers import is_blank, number_of
-from planner.sheets.values.vocabulary import guess_role, mentions, time_unit
+from planner.sheets.values.vocabulary import PER_HOUR, guess_role, mentions, time_unit
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
-PER_HOUR = {"hours": 1.0, "minutes": 60.0, "seconds": 3600.0}
 ROUTE_FIGURES = ("capacity_use", "setup_time", "setup_cost", "min_quantity", "max_quantity", "extra_unit_cost")
 # What the cells of a table of products by machines may be, and what its question is about.
 _CELLS = "cells"

@@ -44,6 +44,8 @@ ROLES = (
     | {"unit": _("Unit")}
 )
 
+PER_HOUR = {"hours": 1.0, "minutes": 60.0, "seconds": 3600.0}
+
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 _PATH = re.compile(r"(?:[\w' ]*[\w'])?\[([^\[\]]+)\]|\w{4}[\w ]*[/.](\w{3}[\w ]*)")
 _COUNTS = words.QUANTITY - words.UNITS

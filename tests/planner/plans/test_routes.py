@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from planner.catalog.models import Product
+from planner.catalog.models import Line, Product
 from planner.common.weeks import this_monday
 from planner.decisions.in_force.record import put_in_force
 from planner.facts.models import Policy, ProductionOrder, StockCount
@@ -197,3 +197,14 @@ def test_the_ages_of_stock_follow_from_what_was_made(plant):
         )
     StockCount.objects.create(plant=plant, product=product, date=start, quantity=12)
     assert build(scenario).problem.products[0].initial_ages == [0, 5, 0, 7]
+
+
+def test_what_changed_names_a_run_that_has_moved_to_another_line(as_owner, run):
+    put_in_force(run)
+    Line.objects.filter(name="North").update(weekly_capacity={iso_week(this_monday() + WEEK): 0})
+    Line.objects.exclude(name="North").update(capacity=20)
+    as_owner.post("/monday/plan/", {"plan": run.pk})
+    work_off()
+    (change,) = as_owner.get("/monday/changes/").context["changes"]
+    assert (change.sku, change.label, change.new_week) == ("A", "On another line", this_monday() + WEEK)
+    assert change.why.startswith("North is down")
