@@ -12,6 +12,9 @@ from solvers.model.arrays import Floats
 # The share of cost that the grid may miss while prices are sought, and at the least in the proof.
 _ROUGH_ERROR = 5e-3
 _FINEST_ERROR = 1e-5
+# With more product-weeks than this, prices are sought on a grid that is so many times rougher still.
+_MANY_CELLS = 20_000
+_ROUGHER = 4
 # The proof's grid may miss this share of the gap.
 _SHARE_OF_GAP = 0.03
 # Tables for more product-weeks than this are made anew at each step, to save memory.
@@ -30,6 +33,7 @@ class Prover:
         self._first_prices = prices
         self._check = check
         self._dual: Dual | None = None
+        self._error = _ROUGH_ERROR * (_ROUGHER if network.data.mean.size > _MANY_CELLS else 1)
         self._kept: list[Tables] = []
         # A set-up charge is not money, so nobody asks for a bound with it.
         self.is_done = bool(network.data.setup_charge.any())
@@ -51,13 +55,13 @@ class Prover:
             dual.step(self._rough_tables(dual), _LAST_STEP**done, self._check)
             done = hurry(done + 1 / min(steps, _MOST_STEPS))
         gap = 1 - dual.bound / cost if cost else 0.0
-        if (error := float(np.maximum(_SHARE_OF_GAP * gap, _FINEST_ERROR))) < _ROUGH_ERROR / 2:
+        if (error := float(np.maximum(_SHARE_OF_GAP * gap, _FINEST_ERROR))) < self._error / 2:
             dual.step(dual.tables(error, self._check), 0.0, self._check)
         has_paid = dual.bound - before > _PAYING_SHARE * (cost - before)
         self.is_done = steps >= _MOST_STEPS or (steps >= _LONG_ROUND and not has_paid)
 
     def _rough_tables(self, dual: Dual) -> Iterable[Tables]:
         if self._network.data.mean.size > _MOST_CELLS_KEPT:
-            return dual.tables(_ROUGH_ERROR, self._check)
-        self._kept = self._kept or list(dual.tables(_ROUGH_ERROR, self._check))
+            return dual.tables(self._error, self._check)
+        self._kept = self._kept or list(dual.tables(self._error, self._check))
         return self._kept

@@ -22,6 +22,7 @@ _FIRST_EFFORT = 40
 _LONGEST_EFFORT = 40_000
 _GROWTH = 4
 _FEWEST_MOVES = 5000
+_MOST_FIRST_MOVES = 1_000_000
 # A step for the bound takes about as long as this many moves for each product-week, and the second figure on top.
 _EFFORT_OF_A_STEP = 5
 _MOVES_OF_A_STEP = 300
@@ -77,7 +78,7 @@ class NetworkSolver:
         search = pool.search
         self._rng = np.random.default_rng(search.seed)
         longest = _LONGEST_EFFORT * self._cells
-        moves = max(_FIRST_EFFORT * self._cells, _FEWEST_MOVES)
+        moves = min(max(_FIRST_EFFORT * self._cells, _FEWEST_MOVES), _MOST_FIRST_MOVES)
         fruitless = 0.0
         expected_seconds = 0.0
         begins = [_REHEAT, 0.0] if self._is_warm else [0.0, 0.0]

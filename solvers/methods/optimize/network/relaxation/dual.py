@@ -23,11 +23,14 @@ _SPEED_UP = 1.3
 _SLOW_DOWN = 0.5
 _FASTEST = 1e4
 _MOMENTUM = 0.6
-# A step of full length: for capacity in units of its stiffness, for stock in a run's cost a unit, and for a share in
+# A step of full length: for capacity in its stiffness for each user, for stock in a run's cost a unit, and for a share in
 # the logarithm of its weight.
-_PRICE_STEP = 0.06
+_PRICE_STEP = 3.0
 _STOCK_STEP = 0.3
 _SHARE_STEP = 0.6
+_FEWEST_USERS = 8
+# Load moves between weeks with the difference of their prices, so a step spreads and fades over so many weeks.
+_SPREAD_WEEKS = 1.0
 # Weights only grow, so they are scaled back after this many steps. None stays under the second figure.
 _STEPS_BETWEEN_SCALINGS = 20
 _LEAST_WEIGHT = 1e-7
@@ -69,6 +72,11 @@ class Dual:
         self._capacity_direction = _Direction(prices.shape)
         self._stock_direction = _Direction(data.mean.shape)
         self._steps = 0
+        week = np.arange(data.weeks)
+        self._spread = np.exp(-np.abs(week[:, None] - week) / _SPREAD_WEEKS)
+        # The more routes use a resource, the more load a change of its price moves.
+        users = np.bincount(network.uses.indices, minlength=len(prices))
+        self._price_for_load = (network.stiffness / np.maximum(users, _FEWEST_USERS))[:, None]
 
     def tables(self, error: float, check: Callable[[], None]) -> Iterator[Tables]:
         """The buyers' lower tables, batch by batch."""
@@ -169,7 +177,9 @@ class Dual:
         least = np.select([self._prices > overtime_cost, self._prices > 0], [lines.limit, regular], -np.inf)
         most = np.where(self._prices >= overtime_cost, lines.limit, regular)
         excess, speed = self._capacity_direction.following(load - np.clip(load, least, most))
-        prices = np.maximum(self._prices + _PRICE_STEP * length * speed * network.stiffness[:, None] * excess, 0)
+        prices = np.maximum(
+            self._prices + _PRICE_STEP * length * speed * self._price_for_load * (excess @ self._spread), 0
+        )
         crosses = np.sign(prices - overtime_cost) * np.sign(self._prices - overtime_cost) < 0
         self._prices = np.where(crosses, overtime_cost, prices)
 
