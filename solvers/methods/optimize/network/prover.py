@@ -25,6 +25,8 @@ _LAST_STEP = 0.03
 _LONG_ROUND = 100
 _PAYING_SHARE = 0.02
 _MOST_STEPS = 2500
+# A round may be the only one, so it is never shorter than this, except with many product-weeks.
+_FEWEST_STEPS = 30
 
 
 class Prover:
@@ -50,6 +52,8 @@ class Prover:
         """Take so many steps, or fewer if `hurry` says so, and then prove the result on a grid fit for the gap."""
         self._dual = dual = self._dual or Dual(self._network, self._first_prices)
         before = dual.bound
+        if self._network.data.mean.size <= _MANY_CELLS:
+            steps = max(steps, _FEWEST_STEPS)
         done = 0.0
         while done < 1:
             dual.step(self._rough_tables(dual), _LAST_STEP**done, self._check)

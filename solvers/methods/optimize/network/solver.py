@@ -13,7 +13,7 @@ from solvers.methods.optimize.network.improver import Found, Improver
 from solvers.methods.optimize.network.plans import Judge, Judged, cheapest
 from solvers.methods.optimize.network.prover import Prover
 from solvers.methods.optimize.network.structure import network_of
-from solvers.methods.optimize.network.windows import blocks, window_of
+from solvers.methods.optimize.network.windows import blocks, suits_windows, window_of
 from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.model.arrays import Arrays, Bools, Floats
 
@@ -79,6 +79,7 @@ class NetworkSolver:
         self._rng = np.random.default_rng(search.seed)
         longest = _LONGEST_EFFORT * self._cells
         moves = min(max(_FIRST_EFFORT * self._cells, _FEWEST_MOVES), _MOST_FIRST_MOVES)
+        window = _FIRST_WINDOW
         fruitless = 0.0
         expected_seconds = 0.0
         begins = [_REHEAT, 0.0] if self._is_warm else [0.0, 0.0]
@@ -97,7 +98,8 @@ class NetworkSolver:
                 self._round(_MOVES_BEFORE_WINDOWS, [], _TIME_BEFORE_WINDOWS * seconds, is_stuck=False)
                 begins = [_REHEAT, 0.0]
             if needs_highs or (is_newly_stuck and self._network.data.mean.size <= _FEW_CELLS):
-                yield from self._fix_and_optimize()
+                yield from self._fix_and_optimize(window)
+                window = min(window + _FIRST_WINDOW // 3, _WIDEST_WINDOW)
 
             gain = 1 - self.incumbent.cost / cost if cost else 0.0
             fruitless = 0.0 if gain > 1e-7 else fruitless + len(begins) * moves
@@ -116,11 +118,8 @@ class NetworkSolver:
         jobs: list[Callable[[], Found | None]] = []
         if not self._prover.is_done:
             steps = -(-moves // (_EFFORT_OF_A_STEP * self._network.data.mean.size + _MOVES_OF_A_STEP))
-            jobs.append(
-                partial(
-                    self._prover.improve, steps, self.incumbent.cost, Deadline(pool, now + _TIME_TO_PROVE * seconds)
-                )
-            )
+            deadline = Deadline(pool, now + _TIME_TO_PROVE * seconds)
+            jobs.append(partial(self._prover.improve, steps, self.incumbent.cost, deadline))
         for number, begin in enumerate(begins):
             extra_heat = (_MOST_EXTRA_HEAT ** self._rng.random() if is_stuck else _EXTRA_HEAT) ** number
             effort = Effort(moves, begin, Deadline(pool, now + _TIME_TO_ANNEAL * seconds), extra_heat)
@@ -131,25 +130,20 @@ class NetworkSolver:
         self.incumbent.prices = self._prover.prices
         return any(result.needs_highs for result in found)
 
-    def _fix_and_optimize(self) -> Iterator[bool]:
-        """Windows go round the weeks, and widen after each lap that does not pay."""
-        network = self._network
-        weeks = network.data.weeks
-        setups = _FIRST_WINDOW
-        while setups <= _WIDEST_WINDOW:
+    def _fix_and_optimize(self, setups: int) -> Iterator[bool]:
+        """Windows of so many set-ups go round the weeks, until a lap does not pay."""
+        weeks = self._network.data.weeks
+        while True:
             cost = self.incumbent.cost
-            span = weeks
-            for block in blocks(network, self._rng):
+            for block in blocks(self._network, self._rng):
                 week = 0
                 # Two windows move at once, half of the weeks apart.
-                while week < weeks / 2:
+                while week < weeks / 2 and suits_windows(self._network, block, setups):
                     span = self._solve_windows(block, week, setups)
                     week += weeks if span == weeks else int(self._rng.integers(-(-span // 3), span * 2 // 3 + 2))
                     yield True
             if self.incumbent.cost >= (1 - _PAYING_GAIN) * cost:
-                if span == weeks or not self._pool.search.stop.patient:
-                    return
-                setups += _FIRST_WINDOW // 3
+                return
 
     def _solve_windows(self, block: Bools, week: int, setups: int) -> int:
         """Returns the weeks that the first window spans."""

@@ -23,8 +23,8 @@ _SPEED_UP = 1.3
 _SLOW_DOWN = 0.5
 _FASTEST = 1e4
 _MOMENTUM = 0.6
-# A step of full length: for capacity in its stiffness for each user, for stock in a run's cost a unit, and for a share in
-# the logarithm of its weight.
+# A step of full length: for capacity in its stiffness for each user, for stock in a run's cost a unit, and for a
+# share in the logarithm of its weight.
 _PRICE_STEP = 3.0
 _STOCK_STEP = 0.3
 _SHARE_STEP = 0.6
