@@ -22,6 +22,12 @@ _PACE = 0.05
 # A temperature of its own gives each product the whole schedule to settle in. A common one lets the large settle first
 # and the small fit in around them. This power of its own stake lies between the two.
 _HEAT_POWER = 0.7
+# Prices on an overloaded plant must rise to the cost of shortage, far above what is at stake in a run. A resource
+# stiffens by a factor at each call while it is over its limits by more than this share, and eases again afterwards.
+_TOLERATED_OVERLOAD = 0.015
+_BOOST = 2.0
+_EASING = 0.7
+_MOST_BOOST = 1e4
 # A kernel call takes about 20 ms, and there are never fewer calls than this.
 _MOVES_IN_A_CALL = 20_000
 _FEWEST_CALLS = 40
@@ -97,16 +103,18 @@ class Annealer:
         in_a_call = min(_MOVES_IN_A_CALL, effort.moves / _FEWEST_CALLS)
         moves = int(np.clip(in_a_call / products, 1, weeks))
         sweeps = max(round(in_a_call / products / moves), 1)
+        boost = np.ones(len(ledger.resources))
         done = 0.0
         while done < 1:
             done = min(effort.hurry(done + sweeps * moves * products / effort.moves), 1.0)
             way = effort.begin + (1 - effort.begin) * done
             extra = effort.extra_heat ** max(1 - way / _WAY[1], 0)
             temperature = extra * _geometric(way, _TEMPERATURE)
-            ledger.resources["stiffness"] = self._network.stiffness * extra * _geometric(way, _STIFFNESS)
+            ledger.resources["stiffness"] = self._network.stiffness * boost * extra * _geometric(way, _STIFFNESS)
             resizing = float(np.interp(way, _WAY, _RESIZING))
             sweep(ledger, sweeps, moves, temperature, resizing, _PACE * moves / weeks, best)
             enter(ledger, _plan_of(ledger))
+            boost = np.clip(boost * np.where(_is_underpriced(ledger), _BOOST, _EASING), 1, _MOST_BOOST)
         plans = [_plan_of(ledger), best]
         return plans if ledger.move["best_cost"] < np.inf else plans[:1]
 
@@ -118,6 +126,13 @@ class Annealer:
 
 def _plan_of(ledger: Ledger) -> Floats:
     return np.array(ledger.runs["quantity"], dtype=float)
+
+
+def _is_underpriced(ledger: Ledger) -> Bools:
+    """The resources whose busy weeks are overloaded on the whole, and not just some over and some under."""
+    excess = ledger.loads["load"] - ledger.loads["limit"]
+    is_busy = (excess > 0) | (ledger.loads["price"] > 0)
+    return np.asarray((excess * is_busy).sum(axis=1) > _TOLERATED_OVERLOAD * ledger.loads["limit"].sum(axis=1))
 
 
 def _geometric(way: float, values: list[float]) -> float:
