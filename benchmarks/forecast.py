@@ -82,9 +82,11 @@ def fill_rate(history: History) -> bool:
         made = forecast_weeks(history.quantity[:, :origin], "month", history.start, actual.shape[1])
         assert made.start == monday_of(month.replace(day=7))
         for setup, shortage in COSTS:
-            terms = {"setup_cost": setup, "holding_cost": 1, "shortage_cost": shortage, "distribution": "auto"}
+            terms = {"setup_cost": setup, "holding_cost": 1, "shortage_cost": shortage}
             products = [
-                {"sku": str(row), "mean": made.mean[row].tolist(), "sd": made.sd[row].tolist()} | terms
+                {"sku": str(row), "mean": made.mean[row].tolist(), "sd": made.sd[row].tolist()}
+                | {"persistence": float(made.persistence[row]), "distribution": made.distribution[row]}
+                | terms
                 for row in np.flatnonzero(rows)
             ]
             problem = Problem.from_dict({"products": products})
