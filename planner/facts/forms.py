@@ -15,6 +15,7 @@ from planner.facts.models import (
     LONGEST_NUMBER,
     MOST_FROZEN_WEEKS,
     MOST_WEEKS_CONSUMED,
+    STEADINESS_LABELS,
     CustomerOrder,
     Policy,
     ProductionOrder,
@@ -161,6 +162,13 @@ def unmet_field() -> forms.Field:
 
 
 class PolicyForm(forms.Form):
+    steadiness = forms.TypedChoiceField(
+        label=_("Steadiness"),
+        help_text=_("How hard each week's plan holds on to the one before. The plan says what that cost."),
+        choices=[(key, _(label)) for key, label in STEADINESS_LABELS.items()],
+        required=False,
+        empty_value="steady",
+    )
     frozen_weeks = NumberField(
         label=_("Frozen weeks"),
         help_text=_("In these first weeks, planning again leaves the plan in force as it is."),

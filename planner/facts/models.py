@@ -175,6 +175,15 @@ class ProductionOrder(Editable):
         return reverse("facts:production_order", args=[self.pk])
 
 
+# The problem's `steadiness` for each choice.
+STEADINESS = {"afresh": 0.0, "steady": 1.0, "very_steady": 3.0}
+STEADINESS_LABELS = {
+    "afresh": gettext_noop("Always take the cheapest plan"),
+    "steady": gettext_noop("Move runs only where that pays"),
+    "very_steady": gettext_noop("Move runs only where that pays a lot"),
+}
+
+
 class Policy(LoggedModel):
     """How a plant plans from week to week."""
 
@@ -183,6 +192,7 @@ class Policy(LoggedModel):
     consume_back = models.PositiveSmallIntegerField(default=2)
     consume_ahead = models.PositiveSmallIntegerField(default=2)
     frozen_weeks = models.PositiveSmallIntegerField(default=0)
+    steadiness = models.CharField(max_length=11, default="steady")
     # For the products that do not say whether their customers wait.
     unmet = models.CharField(max_length=7, default="backlog")
 
@@ -192,6 +202,7 @@ class Policy(LoggedModel):
             "consume_back": gettext_noop("Weeks consumed before an order"),
             "consume_ahead": gettext_noop("Weeks consumed after an order"),
             "frozen_weeks": gettext_noop("Frozen weeks"),
+            "steadiness": Choice(gettext_noop("Steadiness"), STEADINESS_LABELS),
             "unmet": Choice(gettext_noop("Unmet demand"), CHOICE_LABELS),
         },
     )

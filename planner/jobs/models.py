@@ -77,6 +77,11 @@ class Job(Owned):
         return type(self)._default_manager.filter(pk=self.pk)
 
     @classmethod
+    def ready(cls) -> models.QuerySet[Any]:
+        """The waiting jobs that a worker may take now."""
+        return cls._default_manager.filter(status=cls.Status.QUEUED)
+
+    @classmethod
     def warm_up(cls) -> None:
         """Load what is slow to load. A worker calls this once, before it takes any job."""
 

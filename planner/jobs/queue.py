@@ -50,7 +50,7 @@ def ended(status: Status, faults: list[Fault] | None = None) -> dict[str, Any]:
 
 
 def has_waiting() -> bool:
-    return any(kind._default_manager.filter(status=Status.QUEUED).exists() for kind in job_kinds())
+    return any(kind.ready().exists() for kind in job_kinds())
 
 
 def claim_next() -> Job | None:
@@ -75,7 +75,7 @@ def _next_in_turn() -> Job | None:
     oldest: list[Job] = []
     for kind in job_kinds():
         jobs = kind._default_manager
-        firsts = jobs.filter(status=Status.QUEUED).values("plant").annotate(first=Min("pk")).values("first")
+        firsts = kind.ready().values("plant").annotate(first=Min("pk")).values("first")
         oldest += jobs.filter(pk__in=firsts).only("plant", "created_at")
     if not oldest:
         return None

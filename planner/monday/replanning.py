@@ -9,11 +9,10 @@ from django.db.models import Q
 from django.utils.translation import gettext_noop as _
 
 from planner.catalog.models import Product
-from planner.decisions.sweeps.sweeping import SWEPT
 from planner.demand.models import Foreseen
 from planner.demand.working import foresee, make_working, renew, working_forecast
 from planner.facts.calendar import WEEK
-from planner.facts.models import ProductionOrder, policy_of
+from planner.facts.models import STEADINESS, ProductionOrder, policy_of
 from planner.facts.stock import newest_counts
 from planner.jobs.attempt import Attempt
 from planner.jobs.faults import to_json
@@ -24,7 +23,7 @@ from planner.plans.reading import first_monday, read
 from planner.plans.wording import MANUAL
 from planner.plants.models import Plant
 from planner.runs.models import Run, digest_of
-from planner.runs.submit import check_room, submit
+from planner.runs.submit import SWEPT, check_room, submit
 from planner.scenarios.build import Built, build
 from planner.scenarios.copying import copy_of
 from planner.scenarios.models import Scenario
@@ -85,11 +84,13 @@ def start_search(weekly: WeeklyPlan, foreseen: Foreseen | None) -> None:
     built = _moved_on(scenario, weekly.week, basis, foreseen) if scenario else _rolled(basis, weekly.week)
     start = built.problem.start or weekly.week
     reading = read(basis)
-    problem = with_previous(built.problem, reading.plan, (start - first_monday(basis, reading)).days // 7)
+    passed = (start - first_monday(basis, reading)).days // 7
+    problem = with_previous(built.problem, reading.plan, passed, STEADINESS[policy_of(plant).steadiness])
     weekly.run = submit(
         plant,
         _with_frozen_weeks(plant, problem, start),
         name=f"{_stem((scenario or basis).name)} · {iso_week(start)}",
+        parent=basis if basis.first_week() else None,
         method=built.method,
         time_limit=(scenario or basis).time_limit,
         scenario=scenario,

@@ -29,7 +29,7 @@ STOPPED_BY = {
     "gap": _("Stopped when close enough to the best possible."),
     "time_limit": _("Stopped at its time limit."),
     "cancelled": _("Cancelled; this is the best plan found until then."),
-    "done": _("Ran to its end."),
+    "done": _("Stopped when more search no longer paid."),
 }
 
 

@@ -1,6 +1,7 @@
 import hashlib
 import json
 import zlib
+from datetime import date
 from typing import Any, ClassVar
 
 from django.db import models, transaction
@@ -50,6 +51,11 @@ class Run(Job):
     scenario = models.ForeignKey(Scenario, null=True, on_delete=models.SET_NULL, related_name="runs")
     method = models.CharField(max_length=30, default="optimize")
     time_limit = models.FloatField(default=10)
+    # Whether the search goes on after it has stopped paying, until its time is up.
+    patient = models.BooleanField(default=True)
+    # The plan that the search starts from. A what-if opens beside it.
+    parent = models.ForeignKey("self", null=True, on_delete=models.SET_NULL, related_name="+")
+    is_what_if = models.BooleanField(default=False)
     currency = models.CharField(max_length=8)
     # What the problem file has no place for: "products" (SKU to name), "units" (line to unit), "changes".
     labels = models.JSONField(default=dict)
@@ -89,6 +95,10 @@ class Run(Job):
     def load_problem(self) -> Problem:
         return Problem.from_dict(json.loads(zlib.decompress(self.problem_file)))
 
+    def first_week(self) -> date | None:
+        start = json.loads(zlib.decompress(self.problem_file)).get("start")
+        return date.fromisoformat(start) if start else None
+
     def load_plan(self) -> Plan:
         return Plan.from_dict(json.loads(zlib.decompress(self.plan_file or b"")))
 
@@ -103,6 +113,10 @@ class Run(Job):
     def longest_seconds(self) -> float:
         # Generous, because preparing a very large problem and costing its plan come on top of the search.
         return 2 * self.time_limit + 600
+
+    @classmethod
+    def ready(cls) -> models.QuerySet["Run"]:
+        return super().ready().exclude(parent__status__in=cls.ACTIVE)
 
     @classmethod
     def warm_up(cls) -> None:
@@ -120,11 +134,22 @@ class Run(Job):
 
         self.trace = []
         attempt.report(trace=self.trace)
-        stop = Stop(time_limit=self.time_limit, gap=self.gap, cancelled=attempt.should_stop)
+        stop = Stop(time_limit=self.time_limit, gap=self.gap, cancelled=attempt.should_stop, patient=self.patient)
         problem = self.load_problem()
-        plan = solve_from(problem, None, method=self.method, stop=stop, progress=record, crew=Workers(attempt))
+        parent, passed = self._parents_plan(problem)
+        plan = solve_from(
+            problem, parent, passed, method=self.method, stop=stop, progress=record, crew=Workers(attempt)
+        )
         record(Progress(plan.seconds, plan.expected_cost, plan.lower_bound))
         return plan
+
+    def _parents_plan(self, problem: Problem) -> tuple[Plan | None, int]:
+        """The plan to start from, and how many weeks before this problem it begins."""
+        parent = Run.objects.filter(pk=self.parent_id or 0).first()
+        if parent is None or not parent.has_plan:
+            return None, 0
+        start = parent.first_week()
+        return parent.load_plan(), (problem.start - start).days // 7 if start and problem.start else 0
 
     def store(self, result: Plan) -> None:
         self.set_plan(result)

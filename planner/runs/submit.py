@@ -18,6 +18,10 @@ from solvers.formats.text import Message
 from solvers.methods import METHODS
 
 LONGEST_KEY = 200
+# The key, in a run's labels, of a sweep's change, which the run's scenario does not hold.
+SWEPT = "swept"
+# A variant of a plan holds on to it just enough that they differ by the change, and not by the luck of two searches.
+VARIANT_STEADINESS = 0.2
 
 
 class QueueFull(InputError):
@@ -39,15 +43,23 @@ def submit(
     labels: dict[str, Any] | None = None,
     inputs_digest: str | None = None,
     key: str = "",
+    parent: Run | None = None,
+    patient: bool = False,
+    is_what_if: bool = False,
 ) -> Run:
     """Freeze the problem and queue it. Raises `InputError`.
 
     The same `key` gives the same run again. `inputs_digest` is for a problem that is not the scenario's own.
+    The search starts from the plan of `parent`, and waits for it if need be.
     """
     if faults := list(_faults(method, time_limit, key)):
         raise InputError(faults)
     run = Run(plant=plant, name=name[:200], scenario=scenario, method=method, time_limit=time_limit, key=key)
-    run.currency, run.labels = plant.currency, labels or {}
+    run.currency = plant.currency
+    run.labels = labels or {}
+    run.parent = parent
+    run.patient = patient
+    run.is_what_if = is_what_if
     run.inputs_digest = (digest_of(problem) if scenario else "") if inputs_digest is None else inputs_digest
     run.set_problem(problem)
     with transaction.atomic():
@@ -61,8 +73,38 @@ def submit(
     return run
 
 
-def submit_scenario(scenario: Scenario, *, key: str = "") -> Run:
-    """Without a key, a second click on Make plan gives the run that is already under way."""
+def as_variant(problem: Problem) -> Problem:
+    return problem.model_copy(update={"steadiness": VARIANT_STEADINESS})
+
+
+def newest_plan(scenario: Scenario | None) -> Run | None:
+    """A step of a sweep has a change that its scenario lacks, so it does not count."""
+    if scenario is None:
+        return None
+    return scenario.runs.filter(expected_cost__isnull=False).exclude(labels__has_key=SWEPT).first()
+
+
+def search_on(run: Run) -> Run:
+    """The same problem again, from this plan and for the whole time limit, or longer if that was reached."""
+    seconds = max(run.time_limit, 3 * run.load_plan().seconds)
+    return submit(
+        run.plant,
+        run.load_problem().model_copy(update={"steadiness": 0.0}),
+        name=run.name,
+        time_limit=min(seconds, settings.MAX_TIME_LIMIT),
+        scenario=run.scenario,
+        labels=run.labels,
+        inputs_digest=run.inputs_digest,
+        parent=run,
+        patient=True,
+    )
+
+
+def submit_scenario(scenario: Scenario, *, key: str = "", patient: bool = False, what_if_of: Run | None = None) -> Run:
+    """Without a key, a second click on Make plan gives the run that is already under way.
+
+    A copy of a scenario starts from the plan `what_if_of`, or else from its original's newest.
+    """
     plant = scenario.plant
     if key and (earlier := Run.objects.filter(plant=plant, key=key, scenario=scenario).first()):
         return earlier
@@ -79,7 +121,10 @@ def submit_scenario(scenario: Scenario, *, key: str = "") -> Run:
         under_way = Run.objects.filter(status__in=Run.ACTIVE, cancel_requested=False, **request).first()
         if under_way and not key:
             return under_way
-        return submit(plant, built.problem, labels=built.labels, key=key, **request)
+        parent = what_if_of or (newest_plan(scenario.parent) if built.method == "optimize" else None)
+        problem = as_variant(built.problem) if parent else built.problem
+        request |= {"parent": parent, "patient": patient, "is_what_if": what_if_of is not None}
+        return submit(plant, problem, labels=built.labels, key=key, **request)
 
 
 def check_room(plant: Plant, count: int = 1) -> None:

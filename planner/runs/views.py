@@ -3,6 +3,7 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.text import capfirst
 from django.views.decorators.http import require_POST, require_safe
@@ -13,7 +14,7 @@ from planner.jobs import queue
 from planner.jobs.models import Part
 from planner.jobs.waiting import wait_of
 from planner.runs.models import Run
-from planner.runs.submit import submit_scenario
+from planner.runs.submit import search_on, submit_scenario
 from planner.runs.trace import trace_chart
 from planner.scenarios.models import Scenario
 from solvers.formats.errors import InputError
@@ -29,16 +30,31 @@ def start(request: Request, pk: int) -> HttpResponse:
     try:
         run = submit_scenario(scenario)
     except InputError as error:
-        for fault in error.faults[:_SHOWN_FAULTS]:
-            messages.error(request, capfirst(say(fault)))
-        return redirect(scenario)
+        return _refused(request, error, scenario)
     return redirect("runs:detail", run.pk)
+
+
+@require_POST
+def go_on(request: Request, pk: int) -> HttpResponse:
+    run = owned(Run, request, pk)
+    try:
+        return redirect("runs:detail", search_on(run).pk if run.has_plan else run.pk)
+    except InputError as error:
+        return _refused(request, error, run)
+
+
+def _refused(request: Request, error: InputError, back: Scenario | Run) -> HttpResponse:
+    for fault in error.faults[:_SHOWN_FAULTS]:
+        messages.error(request, capfirst(say(fault)))
+    return redirect(back)
 
 
 @require_safe
 def detail(request: Request, pk: int) -> HttpResponse:
     """The page asks for itself again and again, and so is redirected to the plan once there is one."""
     run = owned(Run, request, pk)
+    if run.has_plan and run.is_what_if and run.parent_id:
+        return redirect(reverse("decisions:compare", query={"plan": [run.parent_id, run.pk]}))
     if run.has_plan:
         return redirect(run)
     context = {"run": run, "wait": wait_of(run), "method": say(METHODS.get(run.method, "")), **_progress(run)}

@@ -129,7 +129,11 @@ def add_change(request: Request, pk: int, kind: str) -> HttpResponse:
                 set_changes(scenario, [*scenario.changes, form.change.model_dump()])
                 return redirect(scenario)
         form.add_error(None, _("A scenario can hold %d changes. Remove one first.") % MAX_CHANGES)
-    context = {"form": form, "scenario": scenario, "title": KINDS[kind][0]}
+    return change_page(request, form, scenario, kind)
+
+
+def change_page(request: Request, form: ChangeForm, scenario: Scenario, kind: str, **more: object) -> HttpResponse:
+    context = {"form": form, "scenario": scenario, "title": KINDS[kind][0], **more}
     try:
         weeks = weeks_from(*horizon(scenario))
     except InputError:

@@ -35,18 +35,13 @@ def test_shut_a_line_compare_edit_and_put_in_force(signed_in, portal, account):
     wait_for_plan(page)
     portal.call(hurry, account.plant_id)
 
-    press(page, "What if…")
+    page.get_by_text("What if…").click()
     press(page, "A line is down", "link")
     page.get_by_label("Line", exact=True).select_option(LINE)
     page.get_by_label("First week").fill(down[0])
     page.get_by_label("Last week").fill(down[1])
-    press(page, "Add this change")
-    press(page, "Make plan")
-    wait_for_plan(page)
-
-    press(page, "Compare", "link")
-    page.get_by_label("Example plant", exact=True).check()
-    press(page, "Compare")
+    press(page, "Plan it and compare")
+    page.wait_for_url(re.compile("/plans/compare/"), timeout=180_000)
     outage = f"{LINE} is down from {down[0]} to {down[1]} (Example plant)"
     expect(page.locator(".sides h2")).to_have_text(["A Example plant", f"B {outage}"])
     expect(page.locator("#inputs")).to_contain_text(f"{LINE} is down from {down[0]} to {down[1]}")

@@ -52,6 +52,7 @@ class Undo(Record):
 
 class PlanningSettings(Record):
     unmet: Unmet = Field("backlog", description="For products that do not say whether their customers wait.")
+    steadiness: Literal["afresh", "steady", "very_steady"] = "steady"
     frozen_weeks: int = Field(0, ge=0, le=MOST_FROZEN_WEEKS)
     consume_back: int = Field(2, ge=0, le=MOST_WEEKS_CONSUMED)
     consume_ahead: int = Field(2, ge=0, le=MOST_WEEKS_CONSUMED)

@@ -81,7 +81,7 @@ class RunPlan(Plan):
 @router.post("scenarios/{int:id}/runs", response={202: RunState}, url_name="scenario_runs")
 def run_scenario(request: Request, id: int, key: str | None = _KEY) -> HttpResponse:
     """Freeze the scenario as it is now, and queue it. Without a key, a repeat gives the run that is under way."""
-    return _accepted(submit_scenario(owned(Scenario, request, id), key=key or ""))
+    return _accepted(submit_scenario(owned(Scenario, request, id), key=key or "", patient=True))
 
 
 @router.get("runs", response=page_schema(RunState), url_name="runs")
@@ -106,7 +106,9 @@ def run_problem(
     key: str | None = _KEY,
 ) -> HttpResponse:
     """Queue a problem file. It changes none of your products, lines or forecasts."""
-    return _accepted(submit(request.plant, problem, name=name, method=method, time_limit=time_limit, key=key or ""))
+    return _accepted(
+        submit(request.plant, problem, name=name, method=method, time_limit=time_limit, key=key or "", patient=True)
+    )
 
 
 @router.get("runs/{int:id}", response=RunState, url_name="run")

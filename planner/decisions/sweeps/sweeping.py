@@ -16,7 +16,7 @@ from planner.common.numbers import number, percent
 from planner.decisions.models import Sweep, SweepPoint
 from planner.plans.differences import signed
 from planner.runs.models import digest_of
-from planner.runs.submit import check_room, submit
+from planner.runs.submit import SWEPT, as_variant, check_room, newest_plan, submit
 from planner.scenarios.build import build
 from planner.scenarios.change_forms import SkusField
 from planner.scenarios.changes import Change, read_change
@@ -27,8 +27,6 @@ from solvers.formats.errors import InputError
 MOST_STEPS = 15
 # Users take turns run by run, so this is the longest search that a sweep can make someone else wait for.
 LONGEST_SECONDS = 30
-# The key, in a run's labels, of the change that its scenario does not hold.
-SWEPT = "swept"
 
 
 @dataclass(frozen=True)
@@ -129,12 +127,14 @@ def _start(sweep: Sweep, scenario: Scenario, values: list[float], time_limit: fl
     builds = [build(copy_of(scenario, extra_changes=[change])) for change in changes]
     if builds[0].problem == builds[-1].problem:
         raise InputError(gettext_noop("This scenario has no such value to vary, so every plan would be the same."))
+    parent = newest_plan(scenario)
     with transaction.atomic():
         sweep.save()
         for value, change, built in zip(values, changes, builds, strict=True):
             run = submit(
                 sweep.plant,
-                built.problem,
+                as_variant(built.problem),
+                parent=parent,
                 name=f"{scenario.name[:150]}: {setting.title} {setting.words(value)}",
                 method=built.method,
                 time_limit=time_limit,
@@ -143,4 +143,6 @@ def _start(sweep: Sweep, scenario: Scenario, values: list[float], time_limit: fl
                 inputs_digest=digest,
             )
             SweepPoint.objects.create(sweep=sweep, run=run, value=value)
+            # Each plan still fits the next, larger line. So cost cannot rise if each step starts from the one before.
+            parent = run if setting.of_line else parent
     return sweep

@@ -16,7 +16,7 @@ from planner.plans.reading import Reading
 from planner.plans.table.splitting import split_like_the_plan
 from planner.plans.wording import MANUAL, dated
 from planner.runs.models import Run
-from planner.runs.submit import submit
+from planner.runs.submit import as_variant, submit
 from solvers.formats.problem import Problem, Route
 from solvers.model.arrays import Floats
 from solvers.model.rules import broken_rules
@@ -137,7 +137,8 @@ def save_edited(run: Run, reading: Reading, quantities: Floats, name: str, *, lo
 def optimize_rest(run: Run, reading: Reading, quantities: Floats, locked: NDArray[np.bool_], name: str) -> Run:
     return submit(
         run.plant,
-        _with_locks(run.load_problem(), reading, quantities, locked),
+        as_variant(_with_locks(run.load_problem(), reading, quantities, locked)),
+        parent=run,
         name=name,
         method="optimize",
         time_limit=run.time_limit,

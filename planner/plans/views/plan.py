@@ -26,6 +26,7 @@ from planner.plants.access import may
 from planner.plants.models import Role
 from planner.runs.models import Run
 from planner.runs.trace import trace_chart
+from planner.scenarios.change_forms import kinds_for
 from planner.scenarios.changes import describe
 
 # Up to this many product-weeks, the page checks its inputs at once; beyond, after it has loaded.
@@ -51,6 +52,8 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "gap": gap_words(reading.plan),
         "method": method_label(reading.plan.method),
         "stopped_by": STOPPED_BY[reading.plan.stopped_by],
+        "what_ifs": kinds_for(run.plant_id) if _may_edit(request, run) else {},
+        "may_search_on": _may_edit(request, run) and _can_gain(run, reading),
         "changes": [describe(change, run.currency) for change in reading.labels.get("changes", [])],
         "warnings": warnings[:3],
         "more_warnings": warnings[3:],
@@ -93,6 +96,12 @@ def _alerts(request: Request, run: Run, reading: Reading) -> tuple[list[Alert], 
 
 def _may_edit(request: Request, run: Run) -> bool:
     return run.plant_id == request.plant.pk and may(request.user, request.plant, Role.PLANNER)
+
+
+def _can_gain(run: Run, reading: Reading) -> bool:
+    """A week's plan is left out: searching on would trade its steadiness for cost."""
+    plan = reading.plan
+    return plan.method == "optimize" and plan.stopped_by != "gap" and not hasattr(run, "weekly")
 
 
 def _costs(reading: Reading, simulated: Simulated | None) -> list[tuple[Any, float, float | None]]:

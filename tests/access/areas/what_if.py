@@ -1,0 +1,2 @@
+def fillings(held):
+    return {"/what-if/<kind>": ["/what-if/demand"]}
