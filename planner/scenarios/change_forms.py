@@ -73,9 +73,9 @@ def _lines_for(kind: str, scenario: Scenario) -> list[Line]:
         return lines
     skus = products_in(scenario)
     ways = [way for product, way in all_ways(scenario.plant_id) if product.sku in skus]
-    making = {way.line for way in ways}
+    making = {way.line for way in ways if way.line}
     crews = {crew for way in ways for crew in way.also_uses}
-    wanted = {"crew_short": crews, "route_closed": making}.get(kind, making | crews)
+    wanted = crews if kind == "crew_short" else making if kind == "route_closed" else making | crews
     return [line for line in lines if line.name in wanted]
 
 

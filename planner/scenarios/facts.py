@@ -172,7 +172,7 @@ class Facts:
             planned = {iso_week(week): units for week, units in supply.planned.items() if week >= self.horizon.start}
         for run in runs:
             column = self.horizon.column(run.week)
-            line = lines[run.line_id].name if run.line_id in lines else None
+            line = lines[run.line_id].name if run.line_id and run.line_id in lines else None
             way = next((way for way in product.ways if way.line == line), None if line else product.ways[0])
             if way is None:
                 arriving += self.horizon.weekly({run.week + WEEK * lead_time: run.quantity})

@@ -16,7 +16,8 @@ def routes_table(ways: Iterable[tuple[str, Way]]) -> Table:
 
     def rows() -> Iterator[list[object]]:
         for sku, way in ways:
-            for crew in [*way.also_uses.items()] or [(None, None)]:
+            crews: list[tuple[str | None, float | None]] = [*way.also_uses.items()]
+            for crew in crews or [(None, None)]:
                 yield [sku, way.line, way.supplier or None, *map(way.figures.get, ROUTE_FIGURES), *crew]
 
     header = [ROUTES.roles[role].title for role in ("sku", "resource", "supplier", *ROUTE_FIGURES, "crew", "crew_use")]

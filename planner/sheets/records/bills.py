@@ -42,9 +42,9 @@ class FamilyRecord(NamedTuple):
 def find_components(table: Table) -> None:
     """Of two columns of products the second holds the components, and so does the only one of an indented list."""
     for role in ("sku", "component"):
-        described = [column for column in table.having(role) if mentions(column.header, words.NAME)]
-        for column in described if len(described) < len(table.having(role)) else ():
-            column.role = "ignore"
+        described = [each for each in table.having(role) if mentions(each.header, words.NAME)]
+        for description in described if len(described) < len(table.having(role)) else ():
+            description.role = "ignore"
     products = table.having("sku")
     if products and not table.having("component"):
         is_indented = table.having("level") or any(_indents(products[-1]))

@@ -159,6 +159,5 @@ _LEFT = Field("stock", _("Quantity in stock"), "number", like=("initial_stock", 
 PROMOTIONS = _spells("promotions", _("Promotions"), _("On promotion"), _PROMOTION, _LIFT)
 STOCKOUTS = _spells("stockouts", _("Stock-outs"), _("Out of stock"), _STOCKOUT, _LEFT)
 
-RECORD_KINDS: dict[str, RecordKind[NamedTuple]] = {
-    kind.name: kind for kind in (STOCK, ORDERS, PRODUCTION, PROMOTIONS, STOCKOUTS, *STRUCTURE_KINDS)
-}
+_DATED: tuple[RecordKind[NamedTuple], ...] = (STOCK, ORDERS, PRODUCTION, PROMOTIONS, STOCKOUTS)
+RECORD_KINDS = {kind.name: kind for kind in _DATED + STRUCTURE_KINDS}

@@ -1,30 +1,26 @@
-"""Routes, components and families. A list replaces those of the products or families that it names."""
+"""Components and families. A list replaces those of the parents or families that it names."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from planner.catalog.models import Component, Family, Line, Product, Route
-from planner.catalog.structure import bill_fault, stored_routes, way_faults, ways_of
+from planner.catalog.models import Component, Family, Product
+from planner.catalog.structure import bill_fault
 from planner.common.models import delete_all, save_all
 from planner.plants.models import Plant
-from planner.sheets.options import listed
 from planner.sheets.records.bills import ComponentRecord, FamilyRecord
-from planner.sheets.records.routes import RouteRecord
 from planner.sheets.records.structure import ROUTES
 from planner.sheets.results import Structure
 from planner.sheets.structure import place_of
-from planner.sheets.ways import Way, way_of
 from planner.uploads.storing.report import MOST_EDITS, Report, same
-from solvers.formats.errors import Fault, InputError
+from solvers.formats.errors import Fault
 from solvers.formats.fields import LARGEST
 from solvers.formats.problem import MAX_FAMILIES
-from solvers.formats.product import MAX_ROUTES
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
 _NO_PRODUCT = _("there is no product named {name}")
-_TWICE = _("{name} is listed twice")
+TWICE = _("{name} is listed twice")
 
 
 @dataclass(frozen=True)
@@ -48,101 +44,6 @@ class Setting:
         return not unknown
 
 
-class RouteImport:
-    def __init__(self, setting: Setting, find_line: Callable[[str], Line | None]) -> None:
-        self.setting = setting
-        self.find_line = find_line
-        self.scope = Route.objects.filter(plant=setting.plant)
-        self.tally = setting.report.tally(_("Routes"))
-        self.written: list[Route] = []
-        self.dropped: list[Route] = []
-        self.moved: list[Product] = []
-        self._unitless: set[str] = set()
-        wanted: dict[str, dict[str | None, Way]] = defaultdict(dict)
-        for record in setting.structure.routes:
-            if setting.knows("routes", record.row, sku=record.sku) and (way := self._way(record)):
-                ways = wanted[record.sku]
-                if ways.setdefault(way.line, way) is not way:
-                    setting.fault("routes", record.row, "line", Message(_TWICE, name=way.line or record.sku))
-                if len(ways) > MAX_ROUTES:
-                    setting.fault(
-                        "routes", record.row, "sku", Message(_("a product may have {most} routes"), most=MAX_ROUTES)
-                    )
-        if self._unitless:
-            template = _("These lines name no unit, so their capacity is taken to be hours: {names}.")
-            setting.report.warn(template, names=listed(sorted(self._unitless)))
-        stored = stored_routes(setting.plant.pk)
-        for sku, product in setting.products.items():
-            routes = stored.get(product.pk, [])
-            if sku in wanted:
-                self._replace(product, routes, wanted[sku])
-            elif setting.whole:
-                self.dropped += routes
-
-    def _way(self, record: RouteRecord) -> Way | None:
-        lines = {}
-        for name in filter(None, [record.line, *record.also_uses]):
-            if (line := self.find_line(name)) is None:
-                key = "line" if name == record.line else "also_uses"
-                self.setting.fault("routes", record.row, key, Message(_("there is no line named {name}"), name=name))
-                return None
-            lines[name] = line
-        units = {line.name: line.unit for line in lines.values()}
-        crews = {lines[crew].name: use for crew, use in record.also_uses.items()}
-        if record.in_hours:
-            self._unitless.update(name for name, unit in units.items() if not unit)
-        try:
-            way = way_of(
-                record._replace(line=record.line and lines[record.line].name, also_uses=crews), units.__getitem__
-            )
-        except InputError as error:
-            self.setting.fault("routes", record.row, "line", error.faults[0].message)
-            return None
-        for fault in way_faults(way):
-            self.setting.fault("routes", record.row, str(fault.path[0]), fault.message)
-        return way
-
-    def _replace(self, product: Product, routes: list[Route], wanted: dict[str | None, Way]) -> None:
-        own_line = product.line.name if product.line else None
-        before = {way.line: way for way in ways_of(own_line, routes)} if own_line or routes else {}
-        records = {route.line.name if route.line else None: route for route in routes}
-        for line in before.keys() - wanted.keys():
-            self.setting.report.edit(product.sku, _("Route"), line or before[line].supplier, None)
-            self.dropped += [records[line]] if line in records else []
-        for line, way in wanted.items():
-            edits = _differences(before[line], way) if line in before else []
-            self.tally.count(new=line not in before, changed=bool(edits))
-            for edit in edits:
-                self.setting.report.edit(f"{product.sku} · {line or way.supplier}", *edit)
-            if edits or line not in before:
-                route = records.get(line) or Route(plant=self.setting.plant, product=product, version=0)
-                route.line = self.find_line(line) if line else None
-                route.supplier = way.supplier
-                route.figures = way.figures
-                route.also_uses = way.also_uses
-                route.version += 1
-                self.written.append(route)
-        first = next(iter(wanted))
-        if before.keys() != wanted.keys() and (own_line is None or own_line not in wanted) and first != own_line:
-            product.line = self.find_line(first) if first else None
-            product.version += 1
-            self.moved.append(product)
-
-    def save(self) -> None:
-        delete_all(self.dropped)
-        save_all(self.written, ["supplier", "figures", "also_uses", "version"])
-        save_all(self.moved, ["line", "version"])
-
-
-def _differences(old: Way, new: Way) -> list[tuple[str, object, object]]:
-    pairs: list[tuple[str, object, object]] = [(_("Supplier"), old.supplier, new.supplier)]
-    for name in old.figures | new.figures:
-        pairs.append((ROUTES.roles[name].title, old.figures.get(name), new.figures.get(name)))
-    for crew in old.also_uses | new.also_uses:
-        pairs.append((Message("{name}", name=crew), old.also_uses.get(crew), new.also_uses.get(crew)))
-    return [pair for pair in pairs if not same(*pair[1:])]
-
-
 class ComponentImport:
     def __init__(self, setting: Setting) -> None:
         self.scope = Component.objects.filter(plant=setting.plant)
@@ -155,7 +56,7 @@ class ComponentImport:
                 setting.fault("components", record.row, "quantity", _("is too large"))
             known = setting.knows("components", record.row, sku=record.sku, component=record.component)
             if known and wanted.setdefault((record.sku, record.component), record) is not record:
-                setting.fault("components", record.row, "component", Message(_TWICE, name=record.component))
+                setting.fault("components", record.row, "component", Message(TWICE, name=record.component))
         parents = {sku for sku, _part in wanted}
         gone = [key for key in stored if key not in wanted and (setting.whole or key[0] in parents)]
         for sku, part in gone:
@@ -210,7 +111,7 @@ class FamilyImport:
         for record in records:
             known = record.sku and setting.knows("families", record.row, skus=record.sku)
             if known and members.setdefault(record.sku, record.family) != record.family:
-                setting.fault("families", record.row, "skus", Message(_TWICE, name=record.sku))
+                setting.fault("families", record.row, "skus", Message(TWICE, name=record.sku))
         # A list of families alone says nothing of their members.
         regrouped = named.keys() if setting.whole else set(members.values())
         names = {family.pk: name for name, family in self.stored.items()}

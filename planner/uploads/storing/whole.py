@@ -32,7 +32,8 @@ from planner.uploads.storing.orders import OrderImport, sole_customer
 from planner.uploads.storing.production import ProductionImport
 from planner.uploads.storing.products import CatalogImport, ProductImport
 from planner.uploads.storing.report import Report
-from planner.uploads.storing.structure import ComponentImport, FamilyImport, RouteImport, Setting
+from planner.uploads.storing.routes import RouteImport
+from planner.uploads.storing.structure import ComponentImport, FamilyImport, Setting
 from solvers.formats.terms import MAX_PRODUCTS
 from solvers.formats.text import gettext_noop as _
 
