@@ -1,6 +1,7 @@
 """The products of one line: price its capacity, turn the priced plans into one that fits, and prove a bound."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -40,22 +41,24 @@ _ROUGH_BYTES = 1.3e9
 _FINE_BYTES = 3e8
 # Prices get this share of the line's time. They are sought to this share of the gap asked for, within this range.
 _TIME_FOR_PRICES = 0.5
-_PRICE_ACCURACY_OF_GAP = 0.05
-_PRICE_ACCURACY = (1e-4, 3e-4)
+_PRICE_ACCURACY_OF_GAP = 0.1
+_PRICE_ACCURACY = (1e-4, 4e-4)
 # A first plan and bound take about this long for each product-week, on a busy machine. Where that is much of the time
 # limit, or long to wait, rougher ones are shown on the way.
 _SECONDS_A_CELL = 1e-4
 _LONG_WAIT = 10
 _ROUGHEST_BOUND = 4e-2
 # The first bound's error is this share of the gap asked for. A gap under the least takes several bounds anyway.
-_BOUND_ERROR_OF_GAP = 0.6
+_BOUND_ERROR_OF_GAP = 0.55
 _LEAST_GAP_IN_ONE_BOUND = 8e-4
 _USUAL_BOUND = 4e-3
 # Each later bound is this many times finer.
 _REFINEMENT = 6
 _FINEST_BOUND = 2e-5
-# A grid lowers the bound by about this share of its error, and raises the Lagrangian value by about the second.
+# A grid lowers the bound by between these shares of its error.
+_LEAST_LOSS_OF_ERROR = 0.45
 _LOSS_OF_ERROR = 0.7
+# It raises the Lagrangian value of ordinary tables by about this share.
 _EXCESS_OF_ERROR = 1 / 3
 # A finer bound is worth its time once the grid accounts for this share of the gap, or the second if nothing else helps.
 _WORTH_REFINING = 0.3
@@ -110,16 +113,26 @@ class _LineSearch:
             self._offer(generation.packs)
             return
 
-        # A small line is soon refined anyway, and one short of time needs any plan that fits.
-        error = None if self._pool.hurried or self._is_small else self._errors.fine
-        for packs in first_plans(self._market, start_packs, error, self._pool):
-            self._offer(packs)
-        self._price_closed_weeks()
+        if self._data.products <= FITTED_AT_ONCE:
+            # One group is fitted by one thread, which leaves the other for the bound.
+            self._pool.attempt(lambda task: task(), [partial(self._fit, start_packs), self._first_proof])
+        else:
+            self._fit(start_packs)
+            yield False
+            self._first_proof()
         self._show_prices()
-        yield False
-        self._prove(self._first_bound_error())
         yield True
         yield from self._improve()
+
+    def _fit(self, start: Floats | None) -> None:
+        # A small line is soon refined anyway, and one short of time needs any plan that fits.
+        error = None if self._pool.hurried or self._is_small else self._errors.fine
+        for packs in first_plans(self._market, start, error, self._pool):
+            self._offer(packs)
+
+    def _first_proof(self) -> None:
+        self._price_closed_weeks()
+        self._prove(self._first_bound_error())
 
     def _find_prices(self, start: Floats | None) -> Iterator[bool]:
         accuracy = float(np.clip(_PRICE_ACCURACY_OF_GAP * self._stop.gap, *_PRICE_ACCURACY))
@@ -160,7 +173,10 @@ class _LineSearch:
         """Rounds of local search, and a finer bound whenever that is worth its time."""
         while True:
             worth = (_WORTH_REFINING_AT_LAST if rounds.exhausted else _WORTH_REFINING) * self._incumbent.gap
-            if rounds.count and self._bound_error > _FINEST_BOUND and self._grid_loss() > worth:
+            closing_error = self._error_that_closes_the_gap()
+            if closing_error >= max(self._bound_error / _REFINEMENT, _FINEST_BOUND):
+                self._prove(closing_error)
+            elif rounds.count and self._bound_error > _FINEST_BOUND and self._grid_loss() > worth:
                 self._prove(self._bound_error / _REFINEMENT)
             elif rounds.exhausted:
                 return
@@ -185,6 +201,7 @@ class _LineSearch:
             mean_load = line_load(data, data.mean).mean()
             usual = np.median(limit[limit > 0]) if limit.any() else mean_load + 1e-9
             self._opening_prices = self._market.opening_prices(closed, float(usual), self._deadline)
+            self._incumbent.prices[0] = self._market.generation.price + self._opening_prices
 
     def _show_prices(self) -> None:
         """A run never exceeds the line, so the price of a week that one run fills misses what more room would save."""
@@ -216,6 +233,14 @@ class _LineSearch:
         incumbent.lagrangian_bound = max(incumbent.lagrangian_bound, bound)
         incumbent.bound = max(incumbent.bound, bound)
         self._bound_error = error
+
+    def _error_that_closes_the_gap(self) -> float:
+        """The error of a grid whose bound should prove the gap asked for; 0 or less if none can, or none need."""
+        incumbent = self._incumbent
+        missing = incumbent.gap - self._stop.gap * incumbent.bound
+        if missing <= 0 or not incumbent.cost:
+            return 0.0
+        return min(self._bound_error - missing / (_LEAST_LOSS_OF_ERROR * abs(incumbent.cost)), self._bound_error / 2)
 
     def _grid_loss(self) -> float:
         """About how much the Lagrangian bound would rise on an endlessly fine grid."""

@@ -134,7 +134,7 @@ class NodeSolver:
         mixing = (columns.owners == np.arange(len(products))[:, None]) * weights
         price = self._generation.price
         worth = products["use"][:, None] * (price + _SHARE_OF_MEAN_PRICE * price.mean() + 1e-3 * self._step)
-        packs = columns.packs.astype(float)
+        packs: Floats = columns.packs.astype(float)
 
         def spread(figures: Floats) -> Floats:
             return mixing @ np.abs(figures - (mixing @ figures)[columns.owners])
@@ -142,7 +142,7 @@ class NodeSolver:
         setups = mixing @ (packs > 0)
         rows, weeks = np.nonzero((setups > _LEAST_WEIGHT) & (setups < 1 - _LEAST_WEIGHT))
         if len(rows):
-            stakes = worth * spread(packs) + products["setup_time"][:, None] * price * spread(1.0 * (packs > 0))
+            stakes = worth * spread(packs) + products["setup_time"][:, None] * price * spread(np.sign(packs))
             order = np.argsort(-stakes[rows, weeks], kind="stable")
             return MixedSetups(rows[order], weeks[order], setups[rows, weeks][order]), ()
 

@@ -23,10 +23,10 @@ _SAMPLE_ACCURACY = 1e-3
 # With fewer product-weeks, the rounds that the fluid model saves take less time than it does.
 _LEAST_CELLS_FOR_FLUID = 600
 # The fluid model overstates prices, since it cannot save set-up time.
-_SHARES_OF_FLUID_PRICES = (1.0, 0.3)
+_SHARES_OF_FLUID_PRICES = (1.0, 0.25)
 # Closed weeks are valued in this many sets, each in a few rounds. A set's weeks lie far apart, and open together.
 _SETS_OF_CLOSED_WEEKS = 3
-_OPENING_ROUNDS = 4
+_OPENING_ROUNDS = 3
 _OPENING_ACCURACY = 5e-4
 
 
@@ -45,11 +45,8 @@ class Market:
         self._error = error
         self._most_bytes = most_bytes
         self._pool = pool
+        self.cache = TableCache(data, error, pool, most_bytes)
         self.generation = self._generation_for(supply, room)
-
-    @cached_property
-    def cache(self) -> TableCache:
-        return TableCache(self.data, self._error, self._pool, self._most_bytes)
 
     def rounds(self, start: Floats | None, good_enough: float, deadline: float) -> Iterator[int]:
         """`ColumnGeneration.rounds`, from the prices `start` or else from a guess."""
@@ -115,7 +112,7 @@ class Market:
         if self.data.mean.size < _LEAST_CELLS_FOR_FLUID:
             return [free]
         fluid = fluid_prices(self.products, self._stages, self.supply)
-        return [share * fluid for share in _SHARES_OF_FLUID_PRICES] + [free] if fluid.any() else [free]
+        return [share * fluid for share in _SHARES_OF_FLUID_PRICES] if fluid.any() else [free]
 
     @cached_property
     def _sample(self) -> tuple[Self, float]:

@@ -33,7 +33,7 @@ class Columns(NamedTuple):
     costs: Floats
 
     def take(self, chosen: Bools) -> Self:
-        return self._make(field[chosen] for field in self)
+        return type(self)(self.owners[chosen], self.packs[chosen], self.costs[chosen])
 
 
 class ColumnGeneration:

@@ -16,7 +16,8 @@ from solvers.model.arrays import Floats, Ints
 
 # More products than this are fitted in groups, since the flow's time grows faster than their number.
 FITTED_AT_ONCE = 128
-_MATCHING_EFFORT = 1.0
+# Later rounds match harder, if the gap asks for it.
+_MATCHING_EFFORT = 1.2
 
 
 def first_plans(market: Market, start: Floats | None, error: float | None, pool: ThreadPool) -> list[Floats]:
@@ -54,11 +55,8 @@ def first_plans(market: Market, start: Floats | None, error: float | None, pool:
             jobs.append(partial(fit, packs, rows, neighborhoods, is_off[rows].any()))
         plans.append(packs)
 
-    add_plan(rounded.copy(), mixed)
+    add_plan(rounded, mixed)
     if start is not None:
         add_plan(start.copy(), product_loads(market.products, start))
-    elif len(jobs) == 1 and not pool.is_inside_job:
-        # The second thread has nothing better to do than try its luck too.
-        add_plan(rounded.copy(), mixed)
     pool.attempt(lambda job: job(), jobs)
     return plans

@@ -99,6 +99,7 @@ class Rounds:
 
     def run(self) -> int:
         """Do one round, and return its effort."""
+        self._fine.prepare()
         incumbent = self._incumbent
         kind = self._next_kind()
         effort = min(1 + self._idle // _IDLE_FOR_MORE_EFFORT, _MOST_EFFORT)

@@ -35,11 +35,18 @@ class TableCache:
         self._error = error
         self._pool = pool
         self._batches = batches(data.products, data.weeks, error)
+        self._fits = _bytes_needed(data, error) <= most_bytes
         self._kept: Tables | None = None
-        if _bytes_needed(data, error) <= most_bytes:
-            (kept,) = pool.map(lambda _: blank_tables(data, error, lower=False, memory=1, setups=None), [None])
-            pool.map(lambda batch: fill_risk(data, kept, batch, lower=False, check=pool.check), self._batches)
-            self._kept = kept
+
+    def prepare(self) -> None:
+        """Build the tables to keep, if that is still to do. Until then, each use builds its own."""
+        if self._kept is not None or not self._fits:
+            return
+        data = self._data
+        pool = self._pool
+        (kept,) = pool.map(lambda error: blank_tables(data, error, lower=False, memory=1, setups=None), [self._error])
+        pool.map(lambda batch: fill_risk(data, kept, batch, lower=False, check=pool.check), self._batches)
+        self._kept = kept
 
     def tables(self, rows: Ints | slice) -> Tables:
         if self._kept is not None:
@@ -49,6 +56,7 @@ class TableCache:
 
     def plans(self, price: Floats, room: Floats) -> PricedPlans:
         """Every product's cheapest plan. Those that a halt cut off have no packs and an infinite cost."""
+        self.prepare()
         plans = PricedPlans.unknown(*self._data.mean.shape)
 
         def price_batch(batch: slice) -> None:
