@@ -159,7 +159,8 @@ class _LineSearch:
         if not self._stop.patient:
             steps = rounds.until_stalled()
         elif self._data.mean.size <= _MOST_CELLS_TO_BRANCH:
-            steps = search_and_branch(incumbent, rounds, Prover(incumbent, self._market, rounds, self._pool))
+            prover = Prover(incumbent, self._market, rounds, self._pool)
+            steps = search_and_branch(incumbent, rounds, prover, self._stop.gap)
         else:
             steps = self._search_and_refine(rounds)
         cost = incumbent.cost

@@ -2,7 +2,9 @@
 
 import heapq
 import itertools
+from copy import copy
 from queue import Empty, SimpleQueue
+from typing import Self
 
 import numpy as np
 
@@ -15,9 +17,12 @@ from solvers.methods.optimize.pricing.tables import Tables
 from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.model.arrays import Floats
 
-# A step splits nodes with this many product-weeks in all, for each thread; about as long as a round of local search.
+# A step splits nodes with this many product-weeks in all, for each thread.
 _CELLS_A_STEP = 300
 _MOST_NODES_A_STEP = 8
+# Solving a node takes this share of a round of local search, and this much more for each level and week of its grids.
+_LEAST_EFFORT = 0.08
+_EFFORT_AN_ENTRY = 4e-6
 # A node's prices are sought to this share of the line's gap.
 _ACCURACY_OF_GAP = 0.02
 _LEAST_ACCURACY = 1e-6
@@ -36,12 +41,22 @@ class Tree:
         (self._tables,) = pool.map(self._tabulate, [error])
         self._solvers: SimpleQueue[NodeSolver] = SimpleQueue()
         self._numbers = itertools.count()
-        self._open: list[tuple[float, int, Node]] = []
-        # The least bound of the nodes that cannot be split, or need not be.
-        self._least_leaf = np.inf
         self._pseudocosts = Pseudocosts(market.data.products, market.data.weeks)
-        unsolved = Node(-np.inf, (), market.generation.price, NO_COLUMNS)
-        (root,) = pool.map(lambda node: self._solve(node, None, _accuracy(cost, gap), cost), [unsolved])
+        self._plant((), cost, gap)
+
+    def within(self, branches: tuple[Branch, ...], cost: float, gap: float) -> Self:
+        """A new tree for the plans that obey the `branches`. It shares this one's tables and pseudocosts."""
+        tree = copy(self)
+        tree._plant(branches, cost, gap)
+        return tree
+
+    def _plant(self, branches: tuple[Branch, ...], cost: float, gap: float) -> None:
+        self._open: list[tuple[float, int, Node]] = []
+        # The least bound of the nodes that cannot be split, or need not be; and that node's plan, if it has one.
+        self._least_leaf = np.inf
+        self.best_leaf: Floats | None = None
+        unsolved = Node(-np.inf, branches, self._market.generation.price, NO_COLUMNS)
+        (root,) = self._pool.map(lambda node: self._solve(node, None, _accuracy(cost, gap), cost), [unsolved])
         self._add(root)
 
     @property
@@ -84,7 +99,8 @@ class Tree:
             families = [[next(results) for _ in split] for split in tried]
             self._keep_best(parent, tried, families, cost, gap)
         hopeful = [node for node in solved if node.has_mixture]
-        effort = len(jobs) * cells / (2 * threads * _CELLS_A_STEP)
+        entries = self._tables.products["nodes"].sum() * self._market.data.weeks
+        effort = len(jobs) * (_LEAST_EFFORT + _EFFORT_AN_ENTRY * float(entries)) / threads
         return effort, min(hopeful, key=lambda node: node.distance_from_a_plan).rounded() if hopeful else None
 
     def _keep_best(
@@ -100,10 +116,11 @@ class Tree:
             self._add(child._replace(bound=max(child.bound, proven)))
 
     def _add(self, node: Node) -> None:
-        if node.is_leaf:
-            self._least_leaf = min(self._least_leaf, node.bound)
-        else:
+        if not node.is_leaf:
             heapq.heappush(self._open, (node.bound, next(self._numbers), node))
+        elif node.bound < self._least_leaf:
+            self._least_leaf = node.bound
+            self.best_leaf = node.rounded() if node.has_mixture else None
 
     def _solve(self, parent: Node, branch: Branch | None, accuracy: float, cutoff: float) -> Node:
         try:

@@ -83,7 +83,7 @@ class PricedPlans(NamedTuple):
 
     def part(self, products: slice) -> Self:
         """A view of some products' plans."""
-        return self._make(field[products] for field in self)
+        return type(self)(self.packs[products], self.cost[products], self.optimum[products], self.forgot[products])
 
 
 def cheapest_plans(tables: Tables, price: Floats, room: Floats, lower: bool = False) -> PricedPlans:

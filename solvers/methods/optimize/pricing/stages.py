@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.methods.optimize.compiled import inner
 from solvers.methods.optimize.records import Record, Records, RecordTable
-from solvers.model.arrays import Arrays, Bools, Floats, Ints
+from solvers.model.arrays import Arrays, Floats, Ints
 from solvers.model.costs import cost_rates, economic_cycle
 from solvers.model.evaluation import evaluate_arrays
 from solvers.model.load import run_load
@@ -207,7 +207,7 @@ def _products(data: Arrays) -> Records[Product]:
 
 def _kinds(data: Arrays) -> Ints:
     family = data.distribution
-    narrow: Bools = (3 * data.sd <= data.mean - data.orders).all(axis=1)
+    narrow = (3 * data.sd <= data.mean - data.orders).all(axis=1)
     kinds = np.full(data.products, NORMAL)
     kinds[(family == "poisson") | (family == "negative_binomial")] = COUNTED
     kinds[(family == "auto") & ~narrow] = AUTO
