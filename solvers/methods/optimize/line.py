@@ -1,6 +1,6 @@
 """The products of one line: price its capacity, turn the priced plans into one that fits, and prove a bound."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -115,7 +115,8 @@ class _LineSearch:
 
         if self._data.products <= FITTED_AT_ONCE:
             # One group is fitted by one thread, which leaves the other for the bound.
-            self._pool.attempt(lambda task: task(), [partial(self._fit, start_packs), self._first_proof])
+            tasks: list[Callable[[], None]] = [partial(self._fit, start_packs), self._first_proof]
+            self._pool.attempt(lambda task: task(), tasks)
         else:
             self._fit(start_packs)
             yield False
