@@ -153,7 +153,7 @@ class _LineSearch:
     def _improve(self) -> Iterator[bool]:
         """Take turns at improving the plan and the bound."""
         incumbent = self._incumbent
-        if not self._stop.patient and incumbent.gap <= _GAP_NOT_WORTH_WAITING * incumbent.bound:
+        if self._is_not_worth_waiting():
             return
         fine = TableCache(self._data, self._errors.fine, self._pool, _FINE_BYTES * self._share.of_memory)
         rounds = Rounds(incumbent, self._market, self._market.cache if self._is_small else fine, fine, self._pool)
@@ -170,6 +170,11 @@ class _LineSearch:
                 cost = incumbent.cost
                 self._show_prices()
             yield True
+            if self._is_not_worth_waiting():
+                return
+
+    def _is_not_worth_waiting(self) -> bool:
+        return not self._stop.patient and self._incumbent.gap <= _GAP_NOT_WORTH_WAITING * self._incumbent.bound
 
     def _search_and_refine(self, rounds: Rounds) -> Iterator[None]:
         """Rounds of local search, and a finer bound whenever that is worth its time."""

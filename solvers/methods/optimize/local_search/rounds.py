@@ -34,7 +34,7 @@ _MOST_EFFORT = 8
 # second, which is this number over the product-weeks, within this range.
 _WORTH_WAITING_FOR = 5e-4
 _CELLS_WAITED_FOR = 1500
-_ROUNDS_WAITED_FOR = (2, 8)
+_ROUNDS_WAITED_FOR = (1, 8)
 # The size of a job at an effort of 1: annealing trials, table cells for replanning, and product-weeks to match.
 _TRIALS_A_CELL = 30
 _MOST_TRIALS = 3000
@@ -42,6 +42,8 @@ _REPLANNED_CELLS = 5e6
 _REPLANS = (20, 30)  # at least, and at most for each product
 _MATCHED_CELLS = 4000
 _MOST_MATCHES = 12
+# Lines that are worked on side by side match less at a time, so that the work can go to the one that gains most.
+_MATCHED_CELLS_SIDE_BY_SIDE = 1100
 _MATCHING_EFFORT = 2.0
 # The first temperature varies by a random factor in this range of logarithms.
 _HEAT_VARIATION = (-1.5, 1.3)
@@ -60,6 +62,7 @@ class _Job:
     packs: Floats
     neighborhoods: Neighborhoods
     heat: float
+    matched_cells: int
 
 
 class Rounds:
@@ -155,12 +158,13 @@ class Rounds:
             loads = product_loads(self._market.products, packs)
             halves = np.array_split(order[: 2 * _KINDS[kind]], 2)
             shares = [(rows, supply.share(loads[rows].sum(axis=0), loads.sum(axis=0), 0.5)) for rows in halves]
+        matched_cells = _MATCHED_CELLS_SIDE_BY_SIDE if self._pool.is_inside_job else _MATCHED_CELLS
         jobs = []
         for rows, share in shares:
             neighborhoods = replace(self._whole_line, supply=share, seed=int(self._random.integers(2**31)))
             # The gap is about the sum of one awkward choice a week.
             heat = self._duality_gap / incumbent.data.weeks * float(np.exp(self._random.uniform(*_HEAT_VARIATION)))
-            jobs.append(_Job(kind, effort, rows, packs[rows], neighborhoods, heat))
+            jobs.append(_Job(kind, effort, rows, packs[rows], neighborhoods, heat, matched_cells))
         return jobs
 
     @property
@@ -199,6 +203,6 @@ class Rounds:
         if job.kind == "restart":
             slots = np.random.default_rng(neighborhoods.seed).integers(others.shape[1], size=len(packs))
             packs = others[np.arange(len(packs)), slots]
-        times = job.effort * int(np.clip(_MATCHED_CELLS // packs.size, 1, _MOST_MATCHES))
+        times = job.effort * int(np.clip(job.matched_cells // packs.size, 1, _MOST_MATCHES))
         gap = self._duality_gap / (abs(self._incumbent.cost) + 1e-300)
         return neighborhoods.rematched(tables, packs, others, _MATCHING_EFFORT, times, gap)
