@@ -1,6 +1,7 @@
 """Install Lotwise in a clean environment outside the checkout, and use it there.
 
-With no argument it checks a wheel built here; with `git` it checks `pip install` from this repository's last commit.
+With no argument it checks a wheel built here, on the tested versions of its dependencies. `lowest` checks the wheel on
+the lowest version of each that pyproject.toml allows, and `git` checks `pip install` from this repository's last commit.
 """
 
 import json
@@ -9,14 +10,20 @@ import re
 import subprocess
 import sys
 import tempfile
+import time
+import tomllib
 import venv
+from collections.abc import Callable
 from pathlib import Path
-from urllib.parse import urljoin
-from urllib.request import ProxyHandler, Request, build_opener
+from urllib.parse import urlencode, urljoin
+from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
 ROOT = Path(__file__).resolve().parent.parent
 OURS = ("LOTWISE_", "DATABASE_URL", "REDIS_URL", "DJANGO_", "PYTHONPATH")
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith(OURS)}
+PASSWORD = "a made-up phrase"
+# The first plan waits for the optimizer to compile.
+PATIENCE_SECONDS = 600
 
 
 def require(holds: object, what: str) -> None:
@@ -31,9 +38,14 @@ def wheel(folder: Path) -> str:
     return str(next(folder.glob("*.whl")))
 
 
-def install(source: str, folder: Path) -> Path:
+def lowest_versions() -> list[str]:
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    return [dependency.split(",<")[0].replace(">=", "==") for dependency in declared]
+
+
+def install(source: str, versions: list[str], folder: Path) -> Path:
     venv.create(folder, with_pip=True)
-    options = ["--quiet", "--disable-pip-version-check", "--constraint", str(ROOT / "requirements.txt")]
+    options = ["--quiet", "--disable-pip-version-check", *versions]
     subprocess.run([folder / "bin/python", "-m", "pip", "install", *options, source], check=True)
     require(list(folder.glob("lib/*/site-packages/solvers/py.typed")), "py.typed is shipped")
     return folder / "bin/lotwise"
@@ -45,10 +57,52 @@ def check_plan(lotwise: Path, folder: Path) -> None:
     require(0 < plan["lower_bound"] <= plan["expected_cost"], "lotwise plan proves a plan")
 
 
-def fetch(url: str) -> str:
-    request = Request(url, headers={"Accept-Language": "hu"})
-    with build_opener(ProxyHandler({})).open(request, timeout=120) as response:
-        return str(response.read().decode())
+class Browser:
+    """It keeps cookies, follows redirects, and sends the forms of the page that it is on."""
+
+    def __init__(self) -> None:
+        self._opener = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+        self.address = ""
+        self.page = ""
+
+    def fetch(self, path: str, language: str = "en") -> str:
+        with self._opener.open(Request(urljoin(self.address, path), headers={"Accept-Language": language})) as answer:
+            return str(answer.read().decode())
+
+    def go(self, path: str, fields: dict[str, str] | None = None) -> None:
+        body = None if fields is None else urlencode(fields).encode()
+        with self._opener.open(urljoin(self.address, path), body, timeout=PATIENCE_SECONDS) as answer:
+            self.address = answer.url
+            self.page = answer.read().decode()
+
+    def send(self, action: str, **fields: str) -> None:
+        """An empty `action` is the page's own form."""
+        opening = f'<form[^>]* action="{re.escape(action)}"' if action else '<form(?![^>]*action=)[^>]* method="post"'
+        form = re.search(f"{opening}.*?</form>", self.page, re.DOTALL)
+        if form is None:
+            sys.exit(f"The installed package fails: {self.address} has no form for {action!r}")
+        hidden = re.findall(r'<input type="hidden" name="(\w+)" value="([^"]*)"', form[0])
+        self.go(action, dict(hidden) | fields)
+
+    def reload_until(self, reached: Callable[[], bool], what: str) -> None:
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not reached() and time.monotonic() < deadline:
+            time.sleep(0.5)
+            self.go(self.address)
+        require(reached(), what)
+
+
+def check_monday(browser: Browser) -> None:
+    browser.send("", username="planner", password1=PASSWORD, password2=PASSWORD)
+    browser.send("/example/")
+    browser.reload_until(lambda: "/plans/" in browser.address and "EX-101" in browser.page, "the example is planned")
+    browser.go("adopt/")
+    browser.send("")
+    browser.send("/example/news/")
+    browser.send("/monday/plan/")
+    browser.reload_until(lambda: "Put in force and release" in browser.page, "its next Monday is planned")
+    browser.send("/monday/release/")
+    require("LW-0" in browser.fetch("/monday/lists/"), "the week's orders are released")
 
 
 def check_serve(lotwise: Path, folder: Path) -> None:
@@ -57,10 +111,13 @@ def check_serve(lotwise: Path, folder: Path) -> None:
         try:
             link = next((line.split()[-1] for line in server.stdout or () if "one-time link" in line), "")
             require(link, "lotwise serve migrates and prints its one-time link")
-            page = fetch(link)
+            browser = Browser()
+            browser.go(link)
+            page = browser.fetch(link, "hu")
             require("Ugrás a tartalomra" in page, "the link opens a page in Hungarian")
             assets = set(re.findall(r'"(/static/[^"]+)"', page))
-            require(len(assets) > 3 and all(fetch(urljoin(link, path)) for path in assets), "static files are served")
+            require(len(assets) > 3 and all(map(browser.fetch, assets)), "static files are served")
+            check_monday(browser)
         finally:
             server.terminate()
     require(server.returncode == 0, "SIGTERM stops it cleanly")
@@ -70,7 +127,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         source = f"git+{ROOT.as_uri()}" if sys.argv[1:] == ["git"] else wheel(folder / "dist")
-        lotwise = install(source, folder / "environment")
+        tested = ["--constraint", str(ROOT / "requirements.txt")]
+        lotwise = install(source, lowest_versions() if sys.argv[1:] == ["lowest"] else tested, folder / "environment")
         check_plan(lotwise, folder)
         check_serve(lotwise, folder)
 
