@@ -1,7 +1,7 @@
 """Install Lotwise in a clean environment outside the checkout, and use it there.
 
 With no argument it checks a wheel built here, on the tested versions of its dependencies. `lowest` checks the wheel on
-the lowest version of each that pyproject.toml allows, and `git` checks `pip install` from this repository's last commit.
+the lowest version of each that pyproject.toml allows, and `git` checks `pip install` from the last commit.
 """
 
 import json
