@@ -1,90 +1,101 @@
-"""The load benchmark's side inside the portal: its made-up planners, and how their runs ended."""
+"""The load benchmark's side inside the portal: its made-up plants, and what they hold in the end."""
 
-from typing import NamedTuple
+from collections import Counter
+from dataclasses import dataclass
 
-import numpy as np
 from django.db import transaction
+from django.db.models import Count
 from django.test import Client
 
-import solvers
+from benchmarks.mondays import first_week
+from benchmarks.running_plant import Made
 from planner.accounts.models import User
-from planner.catalog.models import Line, Product
-from planner.common.weeks import this_monday
-from planner.demand.models import Forecast, ForecastRow
+from planner.activity.models import Entry
+from planner.demand.models import HistoryRow
+from planner.facts.models import CustomerOrder, ProductionOrder, StockCount
+from planner.jobs.models import Job, job_kinds
+from planner.monday.models import Release, WeeklyPlan
+from planner.plans.models import Adoption
 from planner.plants.members import plant_of
-from planner.plants.models import Plant
+from planner.plants.models import Membership, Plant, Role
 from planner.runs.models import Run
-from planner.scenarios.build import build
-from planner.scenarios.models import Scenario
-from solvers.formats.plan import Plan
-
-_LINES = 2
-_first_plan: list[Plan] = []
+from planner.uploads.dropping import drop
+from planner.uploads.models import Mapping
 
 
-class Desk(NamedTuple):
-    session: str
-    scenario: int
-    plan: int
+@dataclass(frozen=True)
+class Team:
+    """`files` are this Monday's, and `sold` is what the sales history must add up to once they are stored."""
+
+    plant: int
+    sessions: list[str]
+    files: dict[str, bytes]
+    sold: float
 
 
-class Ending(NamedTuple):
-    has_plan: bool
-    attempts: int
-    seconds: float
+def new_team(name: str, planners: int, products: int, weeks: int, time_limit: float) -> Team:
+    """A plant that released last week's plan, with its planners signed in."""
+    erp = first_week(products, weeks, time_limit, name)
+    plant = plant_of(User.objects.get(username=name))
+    orders = ProductionOrder.objects.filter(plant=plant).values_list("number", "product__sku", "quantity")
+    files = erp.next_monday([Made(*order) for order in orders])
+    sold = _learn_layouts(plant, files)
+    sessions = []
+    for number in range(planners):
+        user = User.objects.create(username=f"{name}-{number}")
+        Membership.objects.create(plant=plant, user=user, role=Role.PLANNER)
+        client = Client()
+        client.force_login(user)
+        sessions.append(str(client.session.session_key))
+    return Team(plant.pk, sessions, files, sold)
 
 
-@transaction.atomic
-def new_desk(name: str, products: int, weeks: int, method: str, time_limit: float) -> Desk:
-    """A signed-in planner with a plant and a plan. Each has the same figures, so one solve serves them all."""
-    user, client = User.objects.create(username=name), Client()
-    client.force_login(user)
-    plant = plant_of(user)
-    forecast = _fill(plant, products, weeks)
-    scenario = Scenario.objects.create(
-        plant=plant, name="Base", forecast=forecast, method=method, time_limit=time_limit
-    )
-    built = build(scenario)
-    if not _first_plan:
-        _first_plan.append(solvers.solve(built.problem, method, solvers.Stop(time_limit=time_limit)))
-    run = Run(plant=plant, name="First", scenario=scenario, status=Run.Status.DONE, currency="EUR", labels=built.labels)
-    run.set_problem(built.problem)
-    run.save()
-    run.store(_first_plan[0])
-    return Desk(str(client.session.session_key), scenario.pk, run.pk)
+def _learn_layouts(plant: Plant, files: dict[str, bytes]) -> float:
+    """As after earlier Mondays, the portal knows these files by their look. Returns the sales with them."""
+    with transaction.atomic():
+        drop(plant, list(files.items()), trusted=True)
+        mappings = list(Mapping.objects.filter(plant=plant))
+        sold = _sold(plant.pk)
+        transaction.set_rollback(True)
+    Mapping.objects.bulk_create(mappings)
+    return sold
 
 
-def _fill(plant: Plant, count: int, weeks: int) -> Forecast:
-    """Its lines are about 85% loaded, and overloaded at the seasonal peak."""
-    rng = np.random.default_rng(1)
-    season = 1 + 0.3 * np.sin(np.linspace(-np.pi, np.pi, weeks))
-    mean = np.round(rng.lognormal(5, 0.8, (count, 1)) * season * rng.lognormal(0, 0.1, (count, weeks)))
-    capacity = round(mean.sum() / weeks / _LINES / 0.85)
-    lines = [Line.objects.create(plant=plant, name=f"Line {n + 1}", capacity=capacity) for n in range(_LINES)]
-    costs = {"setup_cost": 200, "holding_cost": 0.3, "shortage_cost": 5}
-    products = Product.objects.bulk_create(
-        Product(plant=plant, sku=f"P{n:04}", line=lines[n % _LINES], values=costs | {"initial_stock": 2 * row[0]})
-        for n, row in enumerate(mean.tolist())
-    )
-    forecast = Forecast.objects.create(plant=plant, name="Budget", start=this_monday(), weeks=weeks, uncertainty=0.25)
-    ForecastRow.objects.bulk_create(
-        ForecastRow(forecast=forecast, product=product, mean=row)
-        for product, row in zip(products, mean.tolist(), strict=True)
-    )
-    return forecast
+def _sold(plant: int) -> float:
+    rows = HistoryRow.objects.filter(history__plant=plant).values_list("sales", flat=True)
+    return sum(figure or 0 for row in rows for figure in row)
 
 
-def endings() -> dict[int, Ending]:
-    """Of every run that a planner submitted."""
-    return {
-        run.pk: Ending(
-            run.status == Run.Status.DONE and bool(run.load_plan().products),
-            run.attempts,
-            (run.finished_at - run.started_at).total_seconds() if run.finished_at and run.started_at else 0,
-        )
-        for run in Run.objects.exclude(name="First")
+def audit(team: Team, rounds: int) -> list[str]:
+    """What is missing or there twice, after so many rounds of the routine."""
+    own = {"plant": team.plant}
+    rows = {name: len(content.splitlines()) - 1 for name, content in team.files.items()}
+    open_orders = ProductionOrder.objects.filter(status__in=ProductionOrder.OPEN, **own)
+    releases = Release.objects.filter(**own).values_list("entries", flat=True)
+    told = Counter(entry["order"] for entries in releases for entry in entries if entry["change"] == "new")
+    failed = sum(kind._default_manager.filter(**own).exclude(status=Job.Status.DONE).count() for kind in job_kinds())
+    checks = {
+        "units sold": (_sold(team.plant), team.sold),
+        "stock counts": (StockCount.objects.filter(**own).count(), rows["stock.csv"]),
+        "customer orders": (CustomerOrder.objects.filter(**own).count(), rows["orders.csv"]),
+        "orders reported done": (ProductionOrder.objects.filter(status="done", **own).count(), rows["production.csv"]),
+        "logged imports": (Entry.objects.filter(source=Entry.Source.UPLOAD, **own).count(), rounds),
+        "weekly plans": (WeeklyPlan.objects.filter(**own).count(), rounds),
+        "plans put in force": (Adoption.objects.filter(**own).count(), 1 + rounds),
+        "jobs that are not done": (failed, 0),
+        "orders that the ERP was told twice": (sum(count > 1 for count in told.values()), 0),
+        "released orders that it was not told": (sum(order.number not in told for order in open_orders), 0),
+        "runs ordered twice": (
+            open_orders.values("product", "week").annotate(n=Count("pk")).filter(n__gt=1).count(),
+            0,
+        ),
     }
+    return [f"plant {team.plant}: {name}: {has}, not {due}" for name, (has, due) in checks.items() if has != due]
 
 
-def has_unfinished() -> bool:
-    return Run.objects.filter(status__in=Run.ACTIVE).exists()
+def searches() -> tuple[int, float]:
+    """How many jobs were taken up again, and the mean seconds for which a weekly search held its worker."""
+    again = sum(kind._default_manager.filter(attempts__gt=1).count() for kind in job_kinds())
+    runs = Run.objects.filter(weekly__isnull=False)
+    seconds = [(run.finished_at - run.started_at).total_seconds() for run in runs if run.finished_at and run.started_at]
+    return again, sum(seconds) / max(len(seconds), 1)

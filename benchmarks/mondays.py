@@ -18,7 +18,7 @@ STORED_MONDAYS = 52
 _ORDERED = 0.3
 
 
-def first_week(products: int, weeks: int, time_limit: float) -> Erp:
+def first_week(products: int, weeks: int, time_limit: float, user: str = "planner") -> Erp:
     """A plan in force whose first week is released."""
     from planner.accounts.models import User
     from planner.common.weeks import this_monday
@@ -30,11 +30,11 @@ def first_week(products: int, weeks: int, time_limit: float) -> Erp:
     from planner.runs.submit import submit_scenario
     from planner.scenarios.models import Scenario
 
-    plant = plant_of(User.objects.create_user("planner"))
+    plant = plant_of(User.objects.create_user(user))
     erp = Erp(products, this_monday())
     submit_scenario(Scenario.objects.get(pk=store_plant(plant.pk, erp, weeks, time_limit)))
     work_off()
-    put_in_force(Run.objects.get())
+    put_in_force(Run.objects.get(plant=plant))
     release(plant, 1)
     for row in range(int(_ORDERED * products)):
         due = erp.monday + WEEK * (1 + row % 6)

@@ -45,6 +45,7 @@ INSTALLED_APPS = [
     "planner.accounts",
     "planner.activity",
     "planner.jobs",
+    "planner.errands",
     "planner.catalog",
     "planner.demand",
     "planner.facts",

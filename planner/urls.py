@@ -21,6 +21,7 @@ urlpatterns = [
     path("plant/", include("planner.members.urls")),
     path("activity/", include("planner.activity.urls")),
     path("scenarios/", include("planner.scenarios.urls")),
+    path("errands/", include("planner.errands.urls")),
     path("runs/", include("planner.runs.urls")),
     path("plans/", include("planner.plans.urls")),
     path("", include("planner.decisions.urls")),

@@ -26,7 +26,7 @@ from solvers.formats.errors import InputError
 
 FORMAT = "lotwise-backup-1"
 # Signs of life and unfinished work of processes that a restored portal does not have.
-_LEFT_OUT = {"jobs.Worker", "jobs.Part"}
+_LEFT_OUT = {"jobs.Worker", "jobs.Part", "errands.Errand"}
 _BATCH = 200
 _DAMAGE = (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError)
 

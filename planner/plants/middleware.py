@@ -27,7 +27,7 @@ class PlantMiddleware:
     def process_view(self, request: Request, view: View, *_arguments: object) -> None:
         if not request.user.is_authenticated:
             return
-        _enter(request)
+        enter(request)
         # Public pages hold nothing of a plant, the API goes by its token, and the administration by permissions.
         is_administration = request.resolver_match and request.resolver_match.namespace == "admin"
         if getattr(view, "login_required", True) and not is_administration:
@@ -44,7 +44,7 @@ class PlantMiddleware:
         return None
 
 
-def _enter(request: Request) -> None:
+def enter(request: Request) -> None:
     """One query serves the plant, every check of a role and the switcher."""
     memberships = Membership.objects.select_related("plant").annotate(team_size=Count("plant__memberships"))
     user = request.user

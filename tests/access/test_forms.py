@@ -13,7 +13,7 @@ from tests.access.visitor import THEIR_ID, Visitor
 # What is typed into an empty field of this name, so that the form has something to save.
 TYPED = {"name": "Typed", "sku": "Typed", "skus": "Typed", "by": "20", "capacity": "5", "currency": "EUR"}
 # These are not the plant's data, but a file on its way, how such files are read, that one came, and the log itself.
-UNLOGGED = {"Upload", "Mapping", "Filing", "Entry", "Part"}
+UNLOGGED = {"Upload", "Mapping", "Filing", "Entry", "Part", "Errand"}
 
 
 def submissions(visitor, held):

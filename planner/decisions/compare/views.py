@@ -16,6 +16,7 @@ from planner.decisions.compare.addresses import address_of, named_plans
 from planner.decisions.compare.comparison import MOST_PLANS, Comparison
 from planner.decisions.compare.moves import Moves
 from planner.decisions.in_force.record import plan_in_force
+from planner.errands.handing import LARGE_CELLS, here_or_in_worker
 from planner.plans.access import of_today, readable_runs
 from planner.runs.models import Run
 from planner.sheets.writing import CSV_TYPE, XLSX_TYPE, to_csv, to_xlsx
@@ -53,6 +54,11 @@ def simulation(request: Request) -> HttpResponse:
 
 @require_safe
 def download(request: Request, kind: str) -> HttpResponse:
+    is_large = kind == "xlsx" and sum(side.reading.cells for side in _comparison(request).sides) > LARGE_CELLS
+    return here_or_in_worker(request, _file, kind, is_large=is_large, title=_("Comparison"))
+
+
+def _file(request: Request, kind: str) -> HttpResponse:
     comparison = _comparison(request)
     name = _("Comparison of %(plans)s") % {"plans": " - ".join(side.run.name for side in comparison.sides)}
     if kind == "xlsx":

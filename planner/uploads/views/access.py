@@ -1,4 +1,4 @@
-"""Who may reach an upload or a catalog's spreadsheet."""
+"""Who may reach an upload or a catalog's spreadsheet, and where it is worked on."""
 
 from django.core.exceptions import PermissionDenied
 from django.shortcuts import get_object_or_404
@@ -13,6 +13,9 @@ from planner.uploads.models import Kind, Upload
 
 FORECASTERS_KINDS = (*FORECASTERS_FACTS, Kind.PROMOTIONS, Kind.STOCKOUTS)
 IMPORTING = ["catalog.add_catalogitem", "catalog.change_catalogitem"]
+# Up to these, an import takes about a second. A week's sales are a small file, but rewrite every product's history.
+_LARGE_BYTES = 150_000
+_LARGE_PLANT = 1500
 _PLANNERS_COLUMNS = ("values", "receipts", "line__name", "last_week")
 
 
@@ -29,6 +32,11 @@ def own_upload(request: Request, pk: int) -> Upload:
     else:
         require_to_import(request, upload.kind)
     return upload
+
+
+def is_large(request: Request, size: int) -> bool:
+    """Whether files of so many bytes are left to a worker."""
+    return size > _LARGE_BYTES or Product.objects.filter(plant=request.plant).count() > _LARGE_PLANT
 
 
 def require_to_import(request: Request, kind: str) -> None:

@@ -9,6 +9,7 @@ from planner.common.http import Request, owned
 from planner.common.weeks import this_monday
 from planner.demand.hidden import Event
 from planner.demand.models import Forecast, History
+from planner.errands.handing import LARGE_CELLS, here_or_in_worker
 from planner.sheets.writing import CSV_TYPE, XLSX_TYPE, Table, to_csv, to_xlsx
 from planner.uploads import fact_tables, tables
 from planner.uploads.models import Kind
@@ -16,9 +17,18 @@ from planner.uploads.views.access import kept_catalog
 
 # How far back a download has the production orders that are done or cancelled.
 _CLOSED_ORDERS = timedelta(weeks=13)
+_USUAL_COLUMNS = 20
 
 
 def download(request: Request, kind: str) -> HttpResponse:
+    if kind not in Kind.values:
+        raise Http404
+    is_large = Product.objects.filter(plant=request.plant).count() * _USUAL_COLUMNS > LARGE_CELLS
+    title = str(Kind(kind).label)
+    return here_or_in_worker(request, _all, kind, is_large=is_large and not _wants_csv(request), title=title)
+
+
+def _all(request: Request, kind: str) -> HttpResponse:
     """All products, lines, counts, orders or events, or a blank forecast or history for the user's products."""
     products = Product.objects.filter(plant=request.plant).select_related("source", "line")
     if kind == Kind.PRODUCTS:
@@ -47,6 +57,14 @@ def download(request: Request, kind: str) -> HttpResponse:
 
 
 def download_one(request: Request, kind: str, pk: int) -> HttpResponse:
+    if kind not in (Kind.FORECAST, Kind.HISTORY):
+        return _one(request, kind, pk)
+    record = owned(Forecast, request, pk) if kind == Kind.FORECAST else owned(History, request, pk)
+    is_large = record.rows.count() * len(record.labels) > LARGE_CELLS and not _wants_csv(request)
+    return here_or_in_worker(request, _one, kind, pk, is_large=is_large, title=record.name)
+
+
+def _one(request: Request, kind: str, pk: int) -> HttpResponse:
     if kind == Kind.FORECAST:
         forecast = owned(Forecast, request, pk)
         return _file(request, forecast.name, tables.forecast_tables(forecast, one_sheet=_wants_csv(request)))

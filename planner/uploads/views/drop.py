@@ -6,13 +6,14 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from planner.common.http import Request, local_address
+from planner.common.http import Request, local_address, owned
 from planner.common.journal import importing
+from planner.errands.handing import announce, here_or_in_worker
 from planner.plants.access import RoleTooWeak, may, needs
 from planner.plants.models import Role
 from planner.uploads.dropping import MAX_FILES, Dropped, receive, store_all
 from planner.uploads.models import Kind, Upload
-from planner.uploads.views.access import FORECASTERS_KINDS, require_for_what_is_written
+from planner.uploads.views.access import FORECASTERS_KINDS, is_large, require_for_what_is_written
 from planner.uploads.views.new import size_error
 
 
@@ -30,6 +31,14 @@ def drop(request: Request) -> HttpResponse:
         receive(Upload(plant=request.plant, back=back), file.name or "", file.read())
         for file in request.FILES.getlist("file")
     ]
+    large = is_large(request, sum(len(upload.content) for upload in uploads))
+    title = ", ".join(upload.name for upload in uploads)
+    return here_or_in_worker(request, _store, [upload.pk for upload in uploads], back, is_large=large, title=title)
+
+
+def _store(request: Request, ids: list[int], back: str) -> HttpResponse:
+    uploads = [owned(Upload, request, pk) for pk in ids]
+    announce(request, _("Reading and saving the files…"))
     allowed = Kind.values if may(request.user, request.plant, Role.PLANNER) else FORECASTERS_KINDS
     try:
         dropped = store_all(uploads, allowed=allowed, check=lambda: require_for_what_is_written(request))

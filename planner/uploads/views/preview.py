@@ -10,6 +10,7 @@ from planner.activity.overwriting import WouldOverwrite, latest_entry, refuse_to
 from planner.common.http import Request
 from planner.common.journal import importing
 from planner.common.text import say
+from planner.errands.handing import announce, here_or_in_worker
 from planner.plants.access import RoleTooWeak, needs
 from planner.plants.models import Role
 from planner.sheets.files.cells import letter_of
@@ -21,7 +22,7 @@ from planner.uploads.models import Kind, Upload
 from planner.uploads.preview import Preview
 from planner.uploads.reading import PLAIN
 from planner.uploads.saving import save_upload
-from planner.uploads.views.access import own_upload, require_for_what_is_written, require_to_import
+from planner.uploads.views.access import is_large, own_upload, require_for_what_is_written, require_to_import
 
 
 @needs(Role.VIEWER)
@@ -34,8 +35,7 @@ def preview(request: Request, pk: int) -> HttpResponse:
         headers = {"Content-Disposition": 'attachment; filename="answers.json"'}
         return HttpResponse(content, content_type="application/json", headers=headers)
     if request.method != "POST":
-        seen = latest_entry(request.plant)
-        return _show(request, Preview(upload, read_upload(upload)), seen)
+        return here_or_in_worker(request, _read, pk, is_large=is_large(request, len(upload.content)), title=upload.name)
     if not upload.kind:
         return redirect(upload)
     if "forget" in request.POST:
@@ -45,10 +45,8 @@ def preview(request: Request, pk: int) -> HttpResponse:
     if upload.catalog_id is None:
         require_to_import(request, upload.kind)
     upload.save(update_fields=["kind", "fingerprint", "entries", "columns", "recalled"])
-    if "save" in request.POST and request.POST.get("shown") != digest(upload):
-        messages.warning(request, _("Your last change is now in the preview. Check it, then save."))
-    elif "save" in request.POST:
-        return _save(request, upload)
+    if "save" in request.POST:
+        return here_or_in_worker(request, _save, pk, is_large=is_large(request, len(upload.content)), title=upload.name)
     if opened := request.POST.get("open"):
         return redirect(reverse("uploads:preview", args=[pk], query={"open": opened[:4]}, fragment="columns"))
     return redirect(upload)
@@ -63,7 +61,26 @@ def cancel(request: Request, pk: int) -> HttpResponse:
     return redirect(again)
 
 
-def _save(request: Request, upload: Upload) -> HttpResponse:
+def _read(request: Request, pk: int) -> HttpResponse:
+    upload = own_upload(request, pk)
+    if upload.result:
+        return redirect(upload)
+    seen = latest_entry(request.plant)
+    announce(request, _("Reading the file…"))
+    outcome = read_upload(upload)
+    announce(request, _("Comparing it with what is stored…"))
+    return _show(request, Preview(upload, outcome), seen)
+
+
+def _save(request: Request, pk: int) -> HttpResponse:
+    upload = own_upload(request, pk)
+    if upload.result:
+        return redirect(upload)
+    if request.POST.get("shown") != digest(upload):
+        messages.warning(request, _("Your last change is now in the preview. Check it, then save."))
+        return redirect(upload)
+    announce(request, _("Saving…"))
+
     def check() -> None:
         importing(upload.name)
         refuse_to_overwrite(request, request.POST.get("seen", ""))

@@ -1,0 +1,86 @@
+"""On a real SQLite file, where another thread writes in the middle of the work."""
+
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import pytest
+from django.core.management import call_command
+from django.db import connection
+
+from benchmarks.servers import Installation, running
+from planner.activity.models import Entry
+from planner.catalog.models import Line
+from planner.errands.rehearsal import write_briefly
+from planner.plants.models import Plant
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    with running(Installation(tmp_path_factory.mktemp("rehearsal"))) as installation:
+        installation.call(call_command, "migrate", verbosity=0, skip_checks=True)
+        yield installation
+
+
+def elsewhere(write):
+    def impatiently():
+        connection.cursor().execute("PRAGMA busy_timeout = 0")
+        write()
+
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(impatiently).result()
+
+
+def add_in_another_plant(_plant):
+    Line.objects.create(plant=Plant.objects.create(name="Other"), name="New", capacity=1)
+
+
+def change_the_same_row(plant):
+    Line.objects.filter(plant=plant, name="Kept").update(capacity=50)
+
+
+def take_the_same_name(plant):
+    Line.objects.create(plant=plant, name="New", capacity=3)
+
+
+def log_a_change(plant):
+    Entry.objects.create(plant=plant, person="colleague", source="page", counts=[])
+
+
+def play(meanwhile, fails=False):
+    """How often the work was done, and the lines that it left."""
+    plant = Plant.objects.create(name="Works")
+    Line.objects.bulk_create(Line(plant=plant, name=name, capacity=10) for name in ("Kept", "Gone"))
+    lines = Line.objects.filter(plant=plant)
+    calls = []
+
+    def work():
+        lines.filter(name="Kept").update(capacity=2 * lines.get(name="Kept").capacity)
+        lines.filter(name="Gone").delete()
+        lines.get_or_create(plant=plant, name="New", defaults={"capacity": 7})
+        if not calls:
+            elsewhere(partial(meanwhile, plant))
+        calls.append(1)
+
+    if fails:
+        with pytest.raises(ZeroDivisionError):
+            write_briefly(plant, work, lambda _result: 1 / 0)
+    else:
+        write_briefly(plant, work)
+    return len(calls), dict(lines.values_list("name", "capacity"))
+
+
+@pytest.mark.parametrize(
+    ("meanwhile", "calls", "lines"),
+    [
+        (add_in_another_plant, 1, {"Kept": 20, "New": 7}),
+        (change_the_same_row, 2, {"Kept": 100, "New": 7}),
+        (take_the_same_name, 2, {"Kept": 20, "New": 3}),
+        (log_a_change, 2, {"Kept": 20, "New": 7}),
+    ],
+)
+def test_nobody_waits_and_it_ends_as_if_the_work_came_last(site, meanwhile, calls, lines):
+    assert site.call(play, meanwhile) == (calls, lines)
+
+
+def test_a_refusal_at_the_commit_takes_all_back(site):
+    assert site.call(play, add_in_another_plant, fails=True) == (1, {"Kept": 10, "Gone": 10})
