@@ -28,7 +28,8 @@ def digest_of(problem: Problem) -> str:
     """Without firm quantities, or a plan would be outdated by releasing its own runs."""
     document = problem.to_dict()
     for product in document["products"]:
-        product.pop("firm", None)
+        for way in (product, *product.get("routes", ())):
+            way.pop("firm", None)
     return hashlib.sha256(_text(document)).hexdigest()
 
 

@@ -5,9 +5,10 @@ import pytest
 from planner.catalog.models import Product
 from planner.jobs import queue
 from planner.jobs.attempt import work_off
-from planner.runs.models import Run
+from planner.runs.models import Run, digest_of
 from planner.runs.signals import plan_stored
 from planner.runs.submit import KeyReused, QueueFull, submit, submit_scenario
+from solvers import Problem
 from solvers.formats.errors import InputError
 from tests.planner.runs.problems import small_problem
 from tests.plant import COSTS, small_scenario
@@ -88,3 +89,14 @@ def test_a_failing_receiver_does_not_touch_the_run(scenario, django_capture_on_c
         work_off()
     plan_stored.disconnect(receive)
     assert (told, run.row.get().status) == ([True], "done")
+
+
+def test_firm_quantities_on_a_route_leave_the_digest_as_it_is():
+    def digest(**route):
+        routes = [{"extra_unit_cost": 1} | route, {"extra_unit_cost": 2}]
+        costs = {"setup_cost": 1, "holding_cost": 1, "shortage_cost": 9}
+        return digest_of(
+            Problem.from_dict({"products": [{"sku": "A", "mean": [5], "sd": [1], "routes": routes} | costs]})
+        )
+
+    assert digest() == digest(firm=[5]) != digest(locked=[5])
