@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Count
 from django.test import Client
 
@@ -68,6 +68,8 @@ def _sold(plant: int) -> float:
 
 def audit(team: Team, rounds: int) -> list[str]:
     """What is missing or there twice, after so many rounds of the routine."""
+    # The connection of the set-up has not outlived the restart.
+    connection.close()
     own = {"plant": team.plant}
     rows = {name: len(content.splitlines()) - 1 for name, content in team.files.items()}
     open_orders = ProductionOrder.objects.filter(status__in=ProductionOrder.OPEN, **own)

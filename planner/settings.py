@@ -37,7 +37,8 @@ MAX_TIME_LIMIT = env.whole("LOTWISE_MAX_TIME_LIMIT", 600, 30, 86_400)
 STALE_SECONDS = env.whole("LOTWISE_STALE_SECONDS", 20, 1, 3600)
 DATA_UPLOAD_MAX_MEMORY_SIZE = MAX_REQUEST_MB * 2**20
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
-DATA_UPLOAD_MAX_NUMBER_FILES = 5
+# More than a drop takes, so that its own refusal is the one that is seen.
+DATA_UPLOAD_MAX_NUMBER_FILES = 20
 
 INSTALLED_APPS = [
     "planner.common",

@@ -11,9 +11,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django_htmx.http import HttpResponseClientRedirect
 
+from planner.activity.recording import record
 from planner.common.http import Request
+from planner.common.journal import Journal
 from planner.errands.models import Errand
 from planner.errands.order import Order
+from planner.errands.rehearsal import write_briefly
 from planner.jobs.queue import enqueue
 
 MOST_A_PERSON = 10
@@ -51,6 +54,23 @@ def here_or_in_worker(
         errand.set_order(Order.of(request, work, arguments))
         enqueue(errand)
     return HttpResponseClientRedirect(errand.get_absolute_url()) if request.htmx else redirect(errand)
+
+
+def in_one_transaction(request: Request, work: Callable[[], HttpResponse], *, is_large: bool) -> HttpResponse:
+    """For a caller who waits for the answer. Large work is done here too, but keeps nobody else from writing."""
+    if not is_large:
+        with transaction.atomic():
+            return work()
+
+    def work_and_log() -> HttpResponse:
+        try:
+            response = work()
+            record(request)
+            return response
+        finally:
+            request.journal = Journal()
+
+    return write_briefly(request.plant, work_and_log)
 
 
 def announce(request: Request, step: str) -> None:

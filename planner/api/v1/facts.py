@@ -15,6 +15,7 @@ from planner.api.v1.storing import writing
 from planner.catalog.models import Product
 from planner.common.http import Request
 from planner.common.journal import importing
+from planner.errands.handing import in_one_transaction
 from planner.facts import filing
 from planner.facts.calendar import planning_week
 from planner.facts.checklist import checklist
@@ -24,6 +25,7 @@ from planner.plants.access import needs, require
 from planner.plants.models import Role
 from planner.sheets.values.dates import iso_week
 from planner.uploads.dropping import drop
+from planner.uploads.views.access import is_large
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.fields import LARGEST, Record
 from solvers.formats.problem import Name
@@ -86,7 +88,9 @@ def import_file(request: Request, kind: Kind, name: Name = "file", answers: str 
 
     `answers` is the JSON of a file of answers, as the preview of an upload saves it.
     """
-    with writing(request.plant):
+
+    def store() -> HttpResponse:
+        request.plant.take_turn()
         [dropped] = drop(request.plant, [(name, request.body)], trusted=True, kind=kind, answers=answers)
         preview = dropped.preview
         assert preview is not None
@@ -94,6 +98,8 @@ def import_file(request: Request, kind: Kind, name: Name = "file", answers: str 
             raise InputError([*preview.faults, *(Fault(ask.text, place=ask.place) for ask in preview.asks)])
         importing(dropped.upload.name)
         return stored(preview.plan.report)
+
+    return in_one_transaction(request, store, is_large=is_large(request, len(request.body)))
 
 
 @router.post("facts/undo", response={204: None}, url_name="undo")

@@ -6,11 +6,16 @@ from functools import partial
 import pytest
 from django.core.management import call_command
 from django.db import connection
+from django.test import Client
 
 from benchmarks.servers import Installation, running
+from planner.accounts.models import User
 from planner.activity.models import Entry
+from planner.api.models import Token
 from planner.catalog.models import Line
+from planner.demand.models import ForecastRow
 from planner.errands.rehearsal import write_briefly
+from planner.plants.members import plant_of
 from planner.plants.models import Plant
 
 
@@ -84,3 +89,18 @@ def test_nobody_waits_and_it_ends_as_if_the_work_came_last(site, meanwhile, call
 
 def test_a_refusal_at_the_commit_takes_all_back(site):
     assert site.call(play, add_in_another_plant, fails=True) == (1, {"Kept": 10, "Gone": 10})
+
+
+def import_by_api(products):
+    user = User.objects.create_user("script")
+    plant = plant_of(user)
+    secret = Token(membership=user.memberships.get(), name="ERP").issue()
+    client = Client(SERVER_NAME="localhost", headers={"Authorization": f"Bearer {secret}"})
+    rows = "".join(f"{'Product ' * 10}{number},5,6\n" for number in range(products))
+    answer = client.post("/api/v1/facts/files?kind=forecast", f"SKU,2027-W01,2027-W02\n{rows}", content_type="text/csv")
+    entries = list(Entry.objects.filter(plant=plant).values_list("person", "source"))
+    return answer.status_code, ForecastRow.objects.filter(forecast__plant=plant).count(), entries
+
+
+def test_a_large_file_through_the_api_is_stored_and_logged_once(site):
+    assert site.call(import_by_api, 2000) == (200, 2000, [("script", "api")])
