@@ -97,7 +97,7 @@ class Postgres:
         self._start()
 
     def _start(self) -> None:
-        self.process = self._launch()
+        self.process: subprocess.Popen[Any] = self._launch()
         wait_for(lambda: psycopg.connect(self.url("postgres")), "PostgreSQL").close()
 
     @contextmanager

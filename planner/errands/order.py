@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from django.contrib import messages
-from django.contrib.messages.storage.base import BaseStorage
+from django.contrib.messages.storage.base import BaseStorage, Message
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.middleware.csrf import get_token
@@ -54,7 +54,7 @@ class Answer:
 
 
 class _Notes(BaseStorage):
-    def _get(self, *_arguments: object) -> tuple[list[messages.Message], bool]:
+    def _get(self, *_arguments: object) -> tuple[list[Message], bool]:
         return [], True
 
 

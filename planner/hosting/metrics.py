@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterator
 from datetime import timedelta
 from hmac import compare_digest
 from math import inf
+from typing import Any
 
 from django.conf import settings
 from django.db import Error
+from django.db.models import F, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Histogram, generate_latest
@@ -87,14 +89,14 @@ def _job_metrics() -> Iterator[Metric]:
         running.add_metric(label, jobs.filter(status=Job.Status.RUNNING).count())
         ended = jobs.filter(finished_at__gte=now - WINDOW, started_at__isnull=False)
         failed.add_metric(label, ended.filter(status=Job.Status.FAILED).count())
-        moments = list(ended.values_list("created_at", "started_at", "finished_at"))
-        _add(waits, label, [started - created for created, started, _ in moments])
-        _add(times, label, [finished - started for _, started, finished in moments])
+        _add(waits, label, ended.annotate(span=F("started_at") - F("created_at")))
+        _add(times, label, ended.annotate(span=F("finished_at") - F("started_at")))
     yield from (queued, oldest, running, failed, waits, times)
     yield GaugeMetricFamily("lotwise_workers", "Workers that are alive.", value=Worker.alive().count())
 
 
-def _add(histogram: GaugeHistogramMetricFamily, label: list[str], spans: list[timedelta]) -> None:
+def _add(histogram: GaugeHistogramMetricFamily, label: list[str], jobs: QuerySet[Any]) -> None:
+    spans = jobs.values_list("span", flat=True)
     seconds = [max(span.total_seconds(), 0) for span in spans]
     buckets = [(floatToGoString(edge), sum(value <= edge for value in seconds)) for edge in _JOB_BUCKETS]
     histogram.add_metric(label, buckets, sum(seconds))

@@ -28,7 +28,7 @@ class WebServer(BaseApplication):
             "timeout": 120,
             "graceful_timeout": GRACE_SECONDS // 2,
             "limit_request_line": 8190,
-            "logconfig_dict": settings.LOGGING | {"loggers": settings.LOGGING["loggers"] | _OWN_LOGGERS},
+            "logconfig_dict": settings.LOGGING | {"loggers": _OWN_LOGGERS},
             # Whether to believe a proxy's headers is decided once, in the settings.
             "forwarded_allow_ips": "",
         }

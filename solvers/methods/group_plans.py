@@ -1,5 +1,7 @@
 """Plans compared and put together group by group."""
 
+from typing import TypeVar
+
 import numpy as np
 
 from solvers.model.arrays import Arrays, Bools, Floats
@@ -8,6 +10,9 @@ from solvers.model.evaluation import Evaluation
 from solvers.model.groups import group_labels, lines_used
 from solvers.model.load import line_load
 from solvers.model.rules import broken_cells, overloaded
+from solvers.model.tables import in_any_week
+
+Table = TypeVar("Table", Floats, Bools)
 
 
 class GroupPlans:
@@ -21,12 +26,12 @@ class GroupPlans:
         self._of_line = np.zeros(len(data.lines.names), dtype=np.int64)
         self._of_line[lines] = self.of_product[users]
 
-    def total(self, by_product: Floats) -> Floats:
-        return np.bincount(self.of_product, by_product, self.count)
+    def total(self, by_product: Floats | Bools) -> Floats:
+        return np.bincount(self.of_product, by_product, self.count).astype(float)
 
     def holding(self, products: Bools) -> Bools:
         """The groups that hold one of these products."""
-        return self.total(1.0 * products) > 0
+        return self.total(products) > 0
 
     def using(self, lines: Bools) -> Bools:
         """The groups that use one of these lines."""
@@ -41,9 +46,12 @@ class GroupPlans:
         overtime = self._data.lines.overtime_cost * evaluation.overtime.sum(axis=1)
         return self.total(evaluation.product_costs) + np.bincount(self._of_line, overtime, self.count)
 
-    def spliced(self, chosen: Bools, these: Floats, others: Floats) -> Floats:
-        """The quantities `these` for the chosen groups, and `others` for the rest."""
-        return np.where(chosen[self.of_product[self._data.routes.product], None], these, others)
+    def spliced(self, chosen: Bools, these: Table, others: Table) -> Table:
+        """By route and week: `these` for the chosen groups, and `others` for the rest."""
+        rows = chosen[self.of_product[self._data.routes.product]]
+        spliced = others.copy()
+        spliced[rows] = these[rows]
+        return spliced
 
     def fitting(self, quantities: Floats) -> Bools:
         """The groups in which `quantities` break no rule."""
@@ -51,5 +59,5 @@ class GroupPlans:
         broken = np.any(list(broken_cells(data, quantities).values()), axis=(0, 2))
         if data.bill is not None:
             broken |= components_lacking(data, quantities).any(axis=1)
-        full = overloaded(line_load(data, quantities), data.lines.limit).any(axis=1)
+        full = in_any_week(overloaded(line_load(data, quantities), data.lines.limit))
         return ~self.holding(broken) & ~self.using(full)

@@ -59,6 +59,10 @@ class Routes:
         """A table with a row for each route, added up by product."""
         return table if len(self) == len(self.first) else np.add.reduceat(table, self.first, axis=0)
 
+    def on_any(self, marked: Bools) -> Bools:
+        """A table with a row for each route, by product: whether any of its routes is marked."""
+        return np.logical_or.reduceat(marked, self.first, axis=0)
+
     def split(self, table: Floats) -> Floats:
         """A table of quantities with a row for each route. One with a row for each product goes on the first routes."""
         if len(table) == len(self):

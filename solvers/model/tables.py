@@ -21,6 +21,11 @@ def weekly_table(records: Sequence[object], key: str, weeks: int, absent: float 
     return table
 
 
+def in_any_week(cells: Bools) -> Bools:
+    """The rows in which some week is marked."""
+    return np.asarray(cells.any(axis=1))
+
+
 def sum_by(owner: Ints, table: Floats, owners: int) -> Floats:
     """The rows of `table` added up by their owner. Rows whose owner is -1 are left out."""
     total = np.zeros((owners + 1, *table.shape[1:]))

@@ -86,7 +86,7 @@ def _lacks_room(data: Arrays, evaluation: Evaluation, units: Floats) -> Bools:
     needed = run_load(made + np.maximum(units[routes.product], step), use, setup_time) - run_load(made, use, setup_time)
     room = (data.lines.limit - evaluation.load)[routes.line]
     has_room = (routes.line < 0)[:, None] | (needed <= room + SLACK)
-    return routes.totals(1.0 * has_room) == 0
+    return ~routes.on_any(has_room)
 
 
 def _has_components(data: Arrays) -> Bools:

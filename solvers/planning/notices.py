@@ -64,7 +64,7 @@ def _capacity(data: Arrays, starved: Floats) -> Iterator[Message]:
 
 def _never_made(data: Arrays, evaluation: Evaluation) -> Iterator[Message]:
     smallest, largest = route_limits(data)
-    usable_routes = data.routes.totals(1.0 * ((smallest <= largest) & (largest > 0)))
+    usable_routes = data.routes.on_any((smallest <= largest) & (largest > 0))
     short = (evaluation.net_stock < -SLACK) | (data.lost_sales[:, None] & (evaluation.shortage_chance > 0.5))
     for row in np.flatnonzero(short.any(axis=1)):
         if data.lead_time[row] >= data.weeks:

@@ -16,6 +16,7 @@ from solvers.methods.search import Outcome, Search
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.evaluation import evaluate_arrays
 from solvers.model.groups import networked
+from solvers.model.tables import in_any_week
 from solvers.model.targets import fill_rate_misses
 from solvers.planning.fill_rates import FillRates
 from solvers.planning.reserve import with_best_reserve
@@ -106,7 +107,7 @@ class _Steps:
         """The quantities, and how much more they cost than `free`."""
         charged = with_setup_charges(self._data)
         search = self._next(_STEERING_PARTS)
-        steered = self._groups.holding(charged.setup_charge.any(axis=1))
+        steered = self._groups.holding(in_any_week(charged.setup_charge != 0))
         first = share_of(search, 0.5) if self._has_targets else search
         changed = self._noted(self._groups.replan(steered, targets.steered(charged), first, free))
         if self._has_targets:
@@ -136,7 +137,7 @@ class _Steps:
         previous = np.nan_to_num(self._previous)
         old = evaluate_arrays(data, previous)
         new = evaluate_arrays(data, quantities)
-        unplanned = data.routes.totals(1.0 * np.isnan(self._previous)).any(axis=1)
+        unplanned = in_any_week(data.routes.on_any(np.isnan(self._previous)))
         serves_worse = fill_rate_misses(data, old.newly_short) > fill_rate_misses(data, new.newly_short)
         back = groups.fitting(previous) & ~groups.holding(unplanned | serves_worse)
         return groups.spliced(back & (groups.costs(old) <= groups.costs(new)), previous, quantities)

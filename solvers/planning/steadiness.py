@@ -13,6 +13,7 @@ from solvers.model.arrays import Arrays, Bools, Floats
 from solvers.model.evaluation import Evaluation, evaluate_arrays
 from solvers.model.load import run_load
 from solvers.model.rules import broken_cells, kept_quantities
+from solvers.model.tables import in_any_week
 from solvers.model.targets import fill_rate_misses
 from solvers.planning.fill_rates import FillRates
 from solvers.planning.searching import Groups, share_of
@@ -100,7 +101,7 @@ class Keeper:
             held, cells = self._hold(tried, cells, share_of(search, share))
             accepted = tried & self._is_cheap_enough(evaluate_arrays(self._data, held))
             quantities = self._groups.spliced(accepted, held, quantities)
-            self.kept = self._groups.spliced(accepted, cells, self.kept).astype(bool)
+            self.kept = self._groups.spliced(accepted, cells, self.kept)
             undecided &= ~accepted
         return quantities
 
@@ -108,7 +109,7 @@ class Keeper:
         """The cells of the first `weeks` that were planned, are not locked, and whose product's rules allow them."""
         data = self._data
         product = data.routes.product
-        locked = ~np.isnan(data.locked) | (data.routes.totals(1.0 * ~np.isnan(data.routes.locked)) > 0)
+        locked = ~np.isnan(data.locked) | data.routes.on_any(~np.isnan(data.routes.locked))
         cells = ~np.isnan(self._previous) & ~locked[product] & (np.arange(data.weeks) < weeks)
         broken = broken_cells(data.without_locks(), np.where(cells, self._previous, 0.0))
         return cells & ~np.any(list(broken.values()), axis=(0, 2))[product, None]
@@ -125,20 +126,20 @@ class Keeper:
         # Where the other products alone lose too much, the group will change anyway.
         hopeful = tried & groups.holding(news) & (groups.total(regret * ~news) <= self._allowance)
         sizes = groups.total(np.ones(self._data.products))
-        hopeful &= groups.total(1.0 * news) <= np.ceil(_FEW_WITH_NEWS * sizes)
+        hopeful &= groups.total(news) <= np.ceil(_FEW_WITH_NEWS * sizes)
         if not hopeful.any():
             return held.quantities, cells
         fewer = cells & ~news[self._data.routes.product, None]
         freed = self._replan(hopeful, fewer, search, held).quantities
         saving = groups.costs(judged) - groups.costs(evaluate_arrays(self._data, freed))
         pays = hopeful & ((saving > groups.total(enough * news) / 2) | groups.holding(self._is_harmed(judged)))
-        return groups.spliced(pays, freed, held.quantities), groups.spliced(pays, fewer, cells).astype(bool)
+        return groups.spliced(pays, freed, held.quantities), groups.spliced(pays, fewer, cells)
 
     def _replan(self, chosen: Bools, cells: Bools, search: Search, start: Outcome) -> Outcome:
         """Groups in which every cell is kept or locked have nothing to search for."""
         locking = self._locking(cells)
-        free = np.isnan(locking.locked) & (self._data.routes.totals(1.0 * np.isnan(locking.routes.locked)) > 0)
-        chosen = chosen & self._groups.holding(free.any(axis=1))
+        free = np.isnan(locking.locked) & self._data.routes.on_any(np.isnan(locking.routes.locked))
+        chosen = chosen & self._groups.holding(in_any_week(free))
         found = self._groups.replan(chosen, self._targets.steered(locking), search, start)
         self.hurried |= found.stopped_by == "time_limit"
         return found
@@ -169,14 +170,14 @@ class Keeper:
         return evaluation.product_costs + routes.totals(prices * load).sum(axis=1)
 
     def _charges(self, evaluation: Evaluation) -> Floats:
-        runs = self._data.routes.totals(1.0 * (evaluation.route_quantities > 0))
+        runs = self._data.routes.totals(np.sign(evaluation.route_quantities))
         return (self._data.setup_charge * runs).sum(axis=1)
 
     def _money(self, evaluation: Evaluation, groups: Groups) -> Floats:
         return groups.costs(evaluation) - groups.total(self._charges(evaluation))
 
     def _by_product(self, cells: Bools) -> Bools:
-        return self._data.routes.totals(1.0 * cells).any(axis=1)
+        return in_any_week(self._data.routes.on_any(cells))
 
     def _locking(self, cells: Bools) -> Arrays:
         return locking(self._data, cells, self._previous)

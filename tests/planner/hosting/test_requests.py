@@ -25,7 +25,7 @@ def test_every_answer_allows_scripts_from_our_own_files_only(as_owner, path):
 
 def test_no_template_needs_what_the_policy_forbids(settings):
     inline = r"<script(?![^>]*\b(src=|type=.application/json))|\son[a-z]+=[\"']|\shx-on|javascript:"
-    templates = list(Path(settings.PACKAGE_DIR).glob("*/templates/**/*.html"))
+    templates = list(Path(settings.ASSETS_DIR).glob("templates/**/*.html"))
     assert templates
     assert [path for path in templates if re.search(inline, path.read_text())] == []
 

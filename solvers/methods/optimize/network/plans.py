@@ -98,7 +98,7 @@ class Judge:
         """A search can only make a lacking component in time, or split a locked total over other routes."""
         network = self._network
         can_have_arrived = np.cumsum(arrivals(network.data, network.free.astype(float)), axis=1) > 0
-        can_split = ~np.isnan(network.totals).all(axis=0)
+        can_split = np.count_nonzero(~np.isnan(network.totals), axis=0) > 0
         for broken in broken_rules(network.data, network.kept):
             is_lack = broken.rule == "components"
             if not (can_have_arrived[broken.product, broken.week] if is_lack else can_split[broken.week]):
