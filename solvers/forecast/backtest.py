@@ -129,8 +129,9 @@ def backtest(
     def mean_error(guess: Floats) -> Floats:
         return ratio((weight * np.abs(actual - guess)).sum(axis=1), weight.sum(axis=1), np.nan)
 
+    age = (periods - 1 - target) / rhythm.year
     return Backtest(
-        trials=Trials(helped.shrunk(shrinkage), actual, weight, target - origin + 1.0, helped.steepness),
+        trials=Trials(helped.shrunk(shrinkage), actual, weight, target - origin + 1.0, helped.steepness, age),
         origin=origin,
         error=mean_error(blind.shrunk(shrinkage)),
         naive_error=mean_error(_naive(life, leap, origin, target, rhythm)),

@@ -163,7 +163,7 @@ def _variance_left(test: Backtest, errors: ErrorModel, origin: Ints, periods: in
     """
     target = test.origin + test.trials.ahead - 1
     unseen = (target[:, None] < origin) | (target[:, None] >= origin + periods)
-    weight = test.trials.weight * errors.sd_of(test.trials) ** 2
+    weight = test.trials.relevance * errors.sd_of(test.trials) ** 2
     own_share = errors.scale_shares.sum(axis=1, keepdims=True)
     share_kept = ratio(weight @ unseen, weight.sum(axis=1, keepdims=True))
     left = 1 - own_share + ratio(errors.scale_shares @ unseen, share_kept)

@@ -4,6 +4,7 @@
 
 `power` (1 for counts, 2 for errors in proportion), `slip` (peaks come early or late) and `growth` are fitted to
 all products together. `scale` is each product's own, helped by products of its size where it has few errors.
+It rests most on recent errors and on those made a short way ahead, and a one-off surge counts for little in it.
 """
 
 from dataclasses import dataclass
@@ -29,6 +30,11 @@ _NEIGHBORS = 101
 # Similar products may move a product's scale by this many of its standard errors, once it has this many errors.
 _MOST_STANDARD_ERRORS = 3
 _LEAST_OWN_ERRORS = 3
+# An error counts half after this many years.
+_HALF_LIFE = 0.5
+# An error counts as at most this many sds. The sd falls with each round of capping, and has about settled after these.
+_CAP_IN_SDS = 2.0
+_CAPPING_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -36,7 +42,7 @@ class Trials:
     """Forecasts beside what was then sold. `forecast`, `actual` and `weight` are products by trials.
 
     `ahead` is each trial's distance in periods, from 1. A trial without a result has weight 0, and the weights
-    of the trials of one period sum to at most 1, as they all saw the same sale.
+    of the trials of one period sum to at most 1, as they all saw the same sale. `age` is the years since that sale.
     """
 
     forecast: Floats
@@ -44,6 +50,12 @@ class Trials:
     weight: Floats
     ahead: Floats
     steepness: Floats | float = 0.0
+    age: Floats | float = 0.0
+
+    @property
+    def relevance(self) -> Floats:
+        """The weights for a product's scale. Stock covers the next few periods, so near errors say most about it."""
+        return self.weight * 0.5 ** (self.age / _HALF_LIFE) / self.ahead
 
 
 @dataclass(frozen=True)
@@ -99,18 +111,45 @@ def fit_errors(trials: Trials, usual_mean: Floats) -> ErrorModel:
     base, slope = _growth(squared, shape, weight, trials.ahead)
     shape *= base + slope * trials.ahead
 
-    own_parts = ratio(weight * squared, (weight * shape).sum(axis=1, keepdims=True))
-    own = own_parts.sum(axis=1)
     evidence = (weight * (trials.actual > 0)).sum(axis=1)
+    share_selling = ratio(evidence, weight.sum(axis=1))
+    own_parts = _scale_parts(squared, shape, trials.relevance, share_selling)
+    own = own_parts.sum(axis=1)
     own_periods = np.where(tested, np.maximum(evidence, 1), 0)
     belief = own_periods / (own_periods + _SHARED_PERIODS)
     scale = belief * own + (1 - belief) * _scale_of_similar(own, size, evidence, tested)
     scale_shares = ratio(belief[:, None] * own_parts, scale[:, None])
     # Surprises that hit all products at once last for months, so a year shows only about four of them. A variance
     # estimated from four cases predicts the next with twice its size (Student's t), so that part counts twice.
-    standardized = ratio(errors, np.sqrt(shape * own[:, None]))
+    standardized = ratio(errors, np.sqrt(shape * _plain_scale(squared, shape, weight)))
     scale *= 1 + _common_share(standardized, weight * (own > 0)[:, None])
     return ErrorModel(size, scale, scale_shares, power, slip, base, slope)
+
+
+def _plain_scale(squared: Floats, shape: Floats, weight: Floats) -> Floats:
+    """Each product's scale with every error in full, as a column."""
+    return ratio((weight * squared).sum(axis=1), (weight * shape).sum(axis=1))[:, None]
+
+
+def _scale_parts(squared: Floats, shape: Floats, weight: Floats, share_selling: Floats) -> Floats:
+    """Products by trials: what each error adds to its product's own scale.
+
+    Large errors are capped (winsorized), and each product gets back the share that this takes from the median one,
+    but no more than it lost. So peaks that are usual among the products stay in the scale, and one surge does not.
+    """
+    whole = _plain_scale(squared, shape, weight)
+    if not whole.any():
+        return np.zeros(squared.shape)
+    # Every sale of a slow mover is a large error and no surge, so its cap is higher.
+    cap = ratio(_CAP_IN_SDS, share_selling[:, None], _CAP_IN_SDS) ** 2 * shape
+    capped = squared
+    scale = whole
+    for _ in range(_CAPPING_ROUNDS):
+        capped = np.minimum(squared, cap * scale)
+        scale = _plain_scale(capped, shape, weight)
+    share_kept = ratio(scale, whole, 1.0)
+    divisor = np.maximum(np.median(share_kept[whole > 0]), share_kept)
+    return ratio(weight * capped, divisor * (weight * shape).sum(axis=1, keepdims=True))
 
 
 def _misfit(squared: Floats, shape: Floats, weight: Floats) -> float:
@@ -122,7 +161,7 @@ def _misfit(squared: Floats, shape: Floats, weight: Floats) -> float:
 
 def _growth(squared: Floats, shape: Floats, weight: Floats, ahead: Floats) -> tuple[float, float]:
     """A straight line through the variance by distance, as a wandering level gives. It never falls."""
-    scale = ratio((weight * squared).sum(axis=1), (weight * shape).sum(axis=1))[:, None]
+    scale = _plain_scale(squared, shape, weight)
     expected = (weight * shape * (scale > 0)).sum(axis=0)
     found = ratio(weight * squared, scale).sum(axis=0)
     if not expected.any():

@@ -47,3 +47,19 @@ def test_only_few_whole_units_that_scatter_like_counts_get_the_negative_binomial
     counts = np.random.default_rng(3).poisson(2, 40)
     made = forecast(np.array([counts, counts / 3, counts * 100, np.full(40, 3)], dtype=float), 1)
     assert made.distribution.tolist() == ["negative_binomial", "auto", "auto", "auto"]
+
+
+def test_a_one_off_surge_leaves_the_sd_near_that_of_ordinary_weeks():
+    sales = np.random.default_rng(4).normal(100, 10, (100, 60))
+    sales[:5, 35] += 300
+    assert sales[:5, -52:].std() > 40
+    assert forecast(sales, 1).sd[:5].mean() < 20
+
+
+def test_recent_scatter_counts_for_more_than_earlier_scatter():
+    noise = np.random.default_rng(5).normal(0, 5, (100, 130))
+    noise[:50, -52:-26] *= 3
+    noise[50:, -26:] *= 3
+    calmed, stirred = forecast(100 + noise, 1).sd.reshape(2, -1).mean(axis=1)
+    # Equal weights would give 1. Weights of two to one give sqrt(11 / 19) = 0.76, before products borrow from others.
+    assert calmed / stirred == pytest.approx(0.8, abs=0.08)
