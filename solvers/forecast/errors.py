@@ -141,7 +141,7 @@ def _scale_parts(squared: Floats, shape: Floats, weight: Floats, share_selling: 
     if not whole.any():
         return np.zeros(squared.shape)
     # Every sale of a slow mover is a large error and no surge, so its cap is higher.
-    cap = ratio(_CAP_IN_SDS, share_selling[:, None], _CAP_IN_SDS) ** 2 * shape
+    cap = (_CAP_IN_SDS / np.where(share_selling > 0, share_selling, 1))[:, None] ** 2 * shape
     capped = squared
     scale = whole
     for _ in range(_CAPPING_ROUNDS):
