@@ -14,7 +14,7 @@ from planner.cli.sheet_options import add_sheet_options, content_of, load_proble
 from solvers import Progress, Stop, solve
 from solvers.formats.arguments import LARGEST_SEED
 from solvers.methods import METHODS
-from solvers.planning.screening import screen
+from solvers.planning.explaining.screening import screen
 
 _DEFAULT = Stop()
 

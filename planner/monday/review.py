@@ -12,8 +12,8 @@ from planner.monday.models import WeeklyPlan
 from planner.monday.standing import Standing
 from planner.plans.reading import Reading, first_monday, read
 from planner.plants.models import Plant
-from solvers.planning.causes import Cause
-from solvers.planning.changes import RunChange, run_changes
+from solvers.planning.explaining.causes import Cause
+from solvers.planning.explaining.changes import RunChange, run_changes
 
 _LISTED_GAPS = 5
 

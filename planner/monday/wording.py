@@ -14,8 +14,8 @@ from planner.plans.reading import Reading
 from planner.plans.wording import units
 from planner.sheets.values.dates import iso_week
 from solvers.formats.problem import Product
-from solvers.planning.causes import Cause
-from solvers.planning.changes import Kind, RunChange
+from solvers.planning.explaining.causes import Cause
+from solvers.planning.explaining.changes import Kind, RunChange
 
 KINDS = {
     "added": gettext_lazy("Added"),

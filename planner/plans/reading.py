@@ -24,7 +24,7 @@ from solvers.model.arrays import Arrays, Floats
 from solvers.model.evaluation import Evaluation, evaluate_arrays, planned_quantities
 from solvers.model.on_time import on_time_chances
 from solvers.model.stock import parents_use
-from solvers.planning.explanation import abc_classes
+from solvers.planning.explaining.explanation import abc_classes
 from solvers.planning.service import plan_arrays
 
 # A product-week takes about 250 bytes.

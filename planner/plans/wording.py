@@ -12,7 +12,7 @@ from planner.plans.simulated import Simulated
 from solvers.formats.plan import Notice, Plan
 from solvers.formats.text import Message
 from solvers.methods import METHODS
-from solvers.planning.notices import SIMULATED_ABOVE, SIMULATED_BELOW, parted
+from solvers.planning.explaining.notices import SIMULATED_ABOVE, SIMULATED_BELOW, parted
 
 MANUAL = "manual"
 COST_LABELS = {

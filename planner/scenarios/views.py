@@ -22,7 +22,7 @@ from planner.scenarios.forms import ScenarioForm
 from planner.scenarios.models import MAX_CHANGES, Scenario
 from solvers.formats.errors import InputError
 from solvers.methods import METHODS
-from solvers.planning.screening import screen
+from solvers.planning.explaining.screening import screen
 
 # Product-weeks.
 _BUILT_AT_ONCE = 20_000

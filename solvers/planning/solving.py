@@ -14,13 +14,13 @@ from solvers.methods.search import Outcome, Progress, Search, Stop
 from solvers.model.arrays import Arrays, to_arrays
 from solvers.model.evaluation import Evaluation, as_quantities, evaluate_arrays
 from solvers.model.rules import broken_rules, check_locked
-from solvers.planning.notices import plan_notices
+from solvers.planning.explaining.notices import plan_notices
+from solvers.planning.explaining.screening import screen
 from solvers.planning.optimizing import Optimized, Setting, optimized
 from solvers.planning.parts.crew import Crew
 from solvers.planning.parts.plans import optimized_by
 from solvers.planning.reserve import reserves_that_fit
 from solvers.planning.rolling import with_previous
-from solvers.planning.screening import screen
 from solvers.planning.searching import warm_up
 from solvers.planning.service import plan_arrays, priced_arrays, with_shortage_costs
 from solvers.simulation.paths import paths_for, simulate_arrays

@@ -16,7 +16,9 @@ from ninja.security import HttpBearer
 from pydantic.json_schema import models_json_schema
 
 from planner.api.models import Token
-from planner.api.v1 import (
+from planner.api.v1.bodies import StrictParser, refuse
+from planner.api.v1.errors import Errors, answer_errors, refusal
+from planner.api.v1.routes import (
     calculators,
     demand,
     events,
@@ -32,8 +34,6 @@ from planner.api.v1 import (
     structure,
     team,
 )
-from planner.api.v1.bodies import StrictParser, refuse
-from planner.api.v1.errors import Errors, answer_errors, refusal
 from planner.common.http import Request
 from planner.plants.access import require, role_needed
 from planner.plants.models import Role

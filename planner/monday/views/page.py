@@ -38,7 +38,7 @@ from planner.plans.views.alerts import alert_list
 from planner.plans.wording import dated
 from planner.runs.models import Run
 from solvers.formats.errors import InputError
-from solvers.planning.changes import COMING_WEEKS
+from solvers.planning.explaining.changes import COMING_WEEKS
 
 _SHOWN_CHANGES = 8
 _SHOWN_RUNS_A_LINE = 40

@@ -1,7 +1,7 @@
 import pytest
 
 from solvers import Problem, solve
-from solvers.planning.screening import screen
+from solvers.planning.explaining.screening import screen
 
 PRODUCT = {"sku": "A", "mean": [10] * 4, "sd": [2] * 4, "setup_cost": 50, "holding_cost": 0.2, "shortage_cost": 3}
 

@@ -10,8 +10,8 @@ from solvers.model.arrays import Arrays, Floats
 from solvers.model.evaluation import Evaluation
 from solvers.model.rules import SLACK, route_limits
 from solvers.model.targets import counted_fill_rates, fill_rate_misses
-from solvers.planning.capacity import short_for_capacity
-from solvers.planning.expiry import expiry_notices
+from solvers.planning.explaining.capacity import short_for_capacity
+from solvers.planning.explaining.expiry import expiry_notices
 from solvers.planning.service import at_highest_cost
 from solvers.simulation.paths import Simulation, paired_difference
 

@@ -5,7 +5,7 @@ import pytest
 
 from solvers import Stop, solve
 from solvers.model.arrays import to_arrays
-from solvers.planning.changes import run_changes
+from solvers.planning.explaining.changes import run_changes
 from solvers.planning.rolling import roll_forward
 from tests.solvers.problems import problem, product
 

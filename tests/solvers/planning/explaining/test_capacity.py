@@ -4,8 +4,8 @@ import numpy as np
 
 from solvers import Problem, evaluate, solve
 from solvers.model.arrays import to_arrays
-from solvers.planning.capacity import short_for_capacity
-from solvers.planning.explanation import explain_runs
+from solvers.planning.explaining.capacity import short_for_capacity
+from solvers.planning.explaining.explanation import explain_runs
 from tests.solvers.problems import problem, product, random_problem
 
 SEEDS = range(16)

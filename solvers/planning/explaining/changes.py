@@ -8,7 +8,7 @@ import numpy as np
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.rules import SLACK
 from solvers.model.stock import product_totals
-from solvers.planning.causes import Cause, News
+from solvers.planning.explaining.causes import Cause, News
 
 Kind = Literal["added", "dropped", "moved", "resized", "rerouted"]
 

@@ -5,7 +5,7 @@ import pytest
 
 from solvers import Problem, Stop, evaluate, solve
 from solvers.model.arrays import to_arrays
-from solvers.planning.tracing import trace_shortage
+from solvers.planning.explaining.tracing import trace_shortage
 
 COSTS = {"setup_cost": 5, "holding_cost": 1}
 PLANT = {

@@ -30,7 +30,7 @@ from planner.plans.alerts.dismissing import sorted_alerts
 from planner.sheets.values.dates import iso_week
 from solvers.formats.fields import Record
 from solvers.formats.problem import Name
-from solvers.planning.changes import Kind
+from solvers.planning.explaining.changes import Kind
 
 router = Router(tags=["Monday"])
 

@@ -12,8 +12,8 @@ from pydantic import BaseModel, Field, model_validator
 
 from planner.api.v1.bodies import distinct, refuse
 from planner.api.v1.errors import Absent
-from planner.api.v1.forecasts import ProductForecast
 from planner.api.v1.importing import Day, Stored, Text, store, stored
+from planner.api.v1.routes.forecasts import ProductForecast
 from planner.api.v1.storing import Saved, writing
 from planner.common.http import Request
 from planner.demand.models import Forecast, ForecastRow

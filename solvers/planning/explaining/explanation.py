@@ -10,7 +10,7 @@ from solvers.model.costs import economic_cycle
 from solvers.model.load import line_load, run_load
 from solvers.model.rules import SLACK, route_limits
 from solvers.model.stock import demand_between, error_start, parents_use, product_totals, stock_floor, stock_outlook
-from solvers.planning.capacity import apart, pays_to_make
+from solvers.planning.explaining.capacity import apart, pays_to_make
 
 # Classes A and B end at these shares of the value of all demand.
 _CLASS_ENDS = (0.8, 0.95)

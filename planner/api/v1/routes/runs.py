@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field, ValidationError, WrapValidator
 from planner.api.v1.bodies import Id
 from planner.api.v1.errors import KEY_HEADER, MAX_FAULTS, Absent
 from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
-from planner.api.v1.scenarios import Method, TimeLimit
+from planner.api.v1.routes.scenarios import Method, TimeLimit
 from planner.common.http import Request, owned
 from planner.decisions.in_force.record import plan_in_force
 from planner.jobs import queue

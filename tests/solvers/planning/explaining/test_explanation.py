@@ -4,7 +4,7 @@ from scipy import stats
 
 from solvers import solve
 from solvers.model.arrays import to_arrays
-from solvers.planning.explanation import abc_classes, explain_runs
+from solvers.planning.explaining.explanation import abc_classes, explain_runs
 from tests.solvers.problems import five_weeks, problem, product, random_problem
 
 
