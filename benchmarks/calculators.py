@@ -37,11 +37,13 @@ def main() -> int:
     for name, calculator in calculators().items():
         content = json.dumps(dict(calculator.example)).encode()
         command = partial(subprocess.run, [*LOTWISE, "calc", name, "-"], input=content, capture_output=True, check=True)
-        example, whole = seconds(partial(calculator.run, calculator.example)), seconds(command, 3)
+        example = seconds(partial(calculator.run, calculator.example))
+        whole = seconds(command, 3)
         met &= example < 0.1 and whole < 1.5
         print(f"{name:<20}  {1000 * example:10.2f}  {whole:9.2f}")
     solve_year = partial(calculator_named("dynamic_policy").run, YEAR)
-    cost, took = solve_year()["expected_cost"], seconds(solve_year)
+    cost = solve_year()["expected_cost"]
+    took = seconds(solve_year)
     speedup = STOCKPYL_SECONDS / took
     print(f"dynamic_policy, 52 weeks: cost {cost:,.2f} in {1000 * took:.1f} ms, {speedup:,.0f} times stockpyl's speed")
     return 0 if met and speedup >= 500 and abs(cost - YEAR_COST) < 0.01 else 1

@@ -44,7 +44,8 @@ class Program:
 
 def plan(data: Arrays, seconds: float) -> Floats | None:
     """The quantities, or None if HiGHS finds no plan in time."""
-    program, weeks = Program(), data.weeks
+    program = Program()
+    weeks = data.weeks
     capacity = data.lines.limit[0] if data.lines.names else np.full(weeks, np.inf)
     made = np.array([[program.column(0) for _ in range(weeks)] for _ in range(data.products)])
     load: list[list[tuple[int, float]]] = [[] for _ in range(weeks)]
@@ -59,13 +60,15 @@ def plan(data: Arrays, seconds: float) -> Floats | None:
 
 def _add_product(program: Program, data: Arrays, i: int, made: list[int], capacity: Floats) -> list[list[int]]:
     """Return the binaries of the cycles that begin with a run in each week."""
-    weeks, top = data.weeks, data.mean[i].sum() + 4 * np.linalg.norm(data.sd[i]) + abs(data.initial_stock[i])
+    weeks = data.weeks
+    top = data.mean[i].sum() + 4 * np.linalg.norm(data.sd[i]) + abs(data.initial_stock[i])
     setups: list[list[int]] = [[] for _ in range(weeks)]
     flow: list[list[tuple[int, float]]] = [[] for _ in range(weeks + 1)]
     growth: list[list[tuple[int, float]]] = [[] for _ in range(weeks + 1)]
     for start, end, runs in _cycles(weeks):
         chosen = program.column(data.setup_cost[i] * runs, 1, whole=True)
-        level, cost = program.column(0), program.column(1)
+        level = program.column(0)
+        cost = program.column(1)
         program.row([(level, 1), (chosen, -top * runs)], most=0)
         for height, slope in _tangents(data, i, start, end):
             program.row([(cost, 1), (chosen, -height), (level, -slope)], least=0)
@@ -97,7 +100,8 @@ def _tangents(data: Arrays, i: int, start: int, end: int) -> set[tuple[float, fl
     sd = np.sqrt(np.cumsum(data.sd[i, first:end] ** 2))[start - first :] + 1e-6
     levels = np.concatenate([need[-1] + _TOUCH * max(sd[-1], 0.01), [0, need[0] - 2 * sd[0] - 0.01]])
     z = (levels[:, None] - need) / sd
-    holding, both = data.holding_cost[i], data.holding_cost[i] + data.shortage_cost[i]
+    holding = data.holding_cost[i]
+    both = data.holding_cost[i] + data.shortage_cost[i]
     cost = (sd * (holding * z + both * (np.exp(-z * z / 2) / np.sqrt(2 * np.pi) - z * ndtr(-z)))).sum(axis=1)
     slope = (holding - both * ndtr(-z)).sum(axis=1)
     return set(zip((cost - slope * levels).round(4).tolist(), slope.round(8).tolist(), strict=True))

@@ -48,9 +48,11 @@ def accuracy(history: History) -> bool:
         began = time.perf_counter()
         made = forecast_weeks(sales[:, :origin], "week", history.start, AHEAD)
         seconds = time.perf_counter() - began
-        actual, naive = sales[:, origin : origin + AHEAD], last_year[:, origin : origin + AHEAD]
+        actual = sales[:, origin : origin + AHEAD]
+        naive = last_year[:, origin : origin + AHEAD]
         known = ~np.isnan(actual + naive)
-        miss, naive_miss = np.abs(actual - made.mean)[known], np.abs(actual - naive)[known]
+        miss = np.abs(actual - made.mean)[known]
+        naive_miss = np.abs(actual - naive)[known]
         covered = np.mean(miss <= 1.28 * made.sd[known])
         results.append((miss.sum(), naive_miss.sum(), covered, seconds))
         relative = miss.sum() / naive_miss.sum()
@@ -68,7 +70,8 @@ def fill_rate(history: History) -> bool:
     The days are not on record, so the other extreme is shown too: a product's whole month sold on one random day.
     """
     assert history.start
-    rng, met = np.random.default_rng(0), True
+    rng = np.random.default_rng(0)
+    met = True
     months = history.quantity.shape[1]
     print("history  set-up  shortage  predicted  achieved  if on one day")
     for origin in range(months - 3 * HELD_OUT_MONTHS, months, HELD_OUT_MONTHS):
@@ -76,8 +79,10 @@ def fill_rate(history: History) -> bool:
         rows = ~np.isnan(held_out).any(axis=1)
         month = add_months(history.start, origin)
         days = days_in_weeks(month, HELD_OUT_MONTHS)
-        units, chances = held_out[rows].round().astype(int), days / days.sum(axis=1, keepdims=True)
-        spread, lumped = rng.multinomial(units, chances), units[..., None] * rng.multinomial(np.sign(units), chances)
+        units = held_out[rows].round().astype(int)
+        chances = days / days.sum(axis=1, keepdims=True)
+        spread = rng.multinomial(units, chances)
+        lumped = units[..., None] * rng.multinomial(np.sign(units), chances)
         actual, at_once = (sales.sum(axis=1)[:, days.sum(axis=0) == 7].astype(float) for sales in (spread, lumped))
         made = forecast_weeks(history.quantity[:, :origin], "month", history.start, actual.shape[1])
         assert made.start == monday_of(month.replace(day=7))
@@ -103,7 +108,8 @@ def fill_rate(history: History) -> bool:
 def _achieved(quantities: Floats, mean: Floats, actual: Floats) -> float:
     """The share shipped in its own week, when each run tops the stock up to its planned level in whole units."""
     levels = np.cumsum(quantities - mean, axis=1) + mean
-    stock, shipped = np.zeros(len(actual)), 0.0
+    stock = np.zeros(len(actual))
+    shipped = 0.0
     for week, demand in enumerate(actual.T):
         stock += (quantities[:, week] > 0) * np.maximum(np.round(levels[:, week] - stock), 0)
         shipped += np.clip(stock, 0, demand).sum()

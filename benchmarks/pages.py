@@ -15,7 +15,9 @@ import numpy as np
 
 from benchmarks.servers import Installation, running
 
-PAGE_TARGET_MS, EDIT_TARGET_MS, EDITED_PRODUCTS = 500, 300, 100
+PAGE_TARGET_MS = 500
+EDIT_TARGET_MS = 300
+EDITED_PRODUCTS = 100
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,8 @@ def timed(page: str, target_ms: int, ask: Callable[[], Any], repeats: int) -> Ti
     from planner.plans.reading import forget
 
     def once() -> tuple[float, float]:
-        wall, cpu = time.perf_counter(), time.process_time()
+        wall = time.perf_counter()
+        cpu = time.process_time()
         if (status := ask().status_code) != 200:
             raise RuntimeError(f"{page} answered with status {status}")
         return 1000 * (time.perf_counter() - wall), 1000 * (time.process_time() - cpu)
@@ -100,7 +103,8 @@ def timed(page: str, target_ms: int, ask: Callable[[], Any], repeats: int) -> Ti
     forget()
     with CaptureQueriesContext(connection) as captured:
         once()
-    queries, samples = len(captured), []
+    queries = len(captured)
+    samples = []
     for _ in range(repeats):
         forget()
         samples.append((*once(), once()[0]))

@@ -82,7 +82,8 @@ class Postgres:
         initdb = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
         if initdb is None:
             raise Absent("the PostgreSQL server is not installed")
-        programs, self.folder = Path(initdb).resolve().parent, tempfile.mkdtemp(prefix="lotwise-postgres-")
+        programs = Path(initdb).resolve().parent
+        self.folder = tempfile.mkdtemp(prefix="lotwise-postgres-")
         options: dict[str, Any] = {"cwd": self.folder, "stdout": subprocess.DEVNULL}
         if os.geteuid() == 0:  # PostgreSQL refuses to run as root
             shutil.chown(self.folder, "nobody")
@@ -130,7 +131,8 @@ class Installation:
         ours = ("LOTWISE_", "DATABASE_URL", "REDIS_URL", "DJANGO_", "CELERY_")
         self.environment = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
         self.environment |= {"LOTWISE_DATA_DIR": str(folder / "data"), **environment}
-        self.data, self.url = Path(self.environment["LOTWISE_DATA_DIR"]), ""
+        self.data = Path(self.environment["LOTWISE_DATA_DIR"])
+        self.url = ""
         self._log = folder / "log.txt"
         folder.mkdir(parents=True, exist_ok=True)
         self._log.touch()

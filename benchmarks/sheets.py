@@ -25,7 +25,8 @@ _BYSTANDERS_PAUSE = 0.2
 def files(products: int, weeks: int) -> tuple[dict[str, bytes], float]:
     """The same demand in three forms, and its total."""
     demand = np.random.default_rng(1).integers(0, 2000, (products, weeks))
-    labels, rows = period_labels(monday_of(date.today()), weeks), demand.tolist()
+    labels = period_labels(monday_of(date.today()), weeks)
+    rows = demand.tolist()
     across = Table("Forecast", ["SKU", *labels], [[f"P{index:05d}", *row] for index, row in enumerate(rows)])
     entries = ([sku, week, units] for sku, *row in across.rows for week, units in zip(labels, row, strict=True))
     long = Table("Forecast", ["SKU", "Week", "Quantity"], entries)

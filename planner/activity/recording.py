@@ -51,7 +51,9 @@ def changes_so_far(request: Request) -> dict[object, list[Change]]:
 
 def _change(difference: Difference, name: str, sku: str) -> Change | None:
     """None if nothing differs that the log shows."""
-    logged, before, after = difference.logged, difference.before, difference.after
+    logged = difference.logged
+    before = difference.before
+    after = difference.after
     whole = before is None or after is None
     old = logged.cells(before, whole=whole) if before else {}
     new = logged.cells(after, whole=whole) if after else {}

@@ -43,7 +43,8 @@ class Token(LoggedModel):
     def issue(self) -> str:
         """Save the token and return its secret, which cannot be shown again."""
         secret = f"lotwise_{secrets.token_urlsafe(32)}"
-        self.secret_hash, self.ending = _hashed(secret), secret[-4:]
+        self.secret_hash = _hashed(secret)
+        self.ending = secret[-4:]
         self.save()
         return secret
 

@@ -54,7 +54,8 @@ class InputsForm(forms.Form):
 
     def __init__(self, record: type[BaseModel], typed: Mapping[str, Any], currency: str, prefix: str = "") -> None:
         super().__init__(typed, prefix=prefix or None)
-        self.record, self.currency = record, currency
+        self.record = record
+        self.currency = currency
         self.places: dict[str, tuple[Path, FieldInfo]] = {}
         self.row_counts = {name: min(self._typed_rows(name, rows), most_rows(rows)) for name, rows in _lists(record)}
         for path, declared in _paths(record, self.row_counts):
@@ -62,7 +63,8 @@ class InputsForm(forms.Form):
             self.places[_name(path)] = path, declared
             if len(path) > 1:
                 noun = say(unit_of(record.model_fields[str(path[0])]))
-                field.label, field.help_text = f"{noun} {int(path[1]) + 1}, {field.label}", ""
+                field.label = f"{noun} {int(path[1]) + 1}, {field.label}"
+                field.help_text = ""
                 field.widget.attrs["aria-label"] = field.label
 
     @classmethod
@@ -70,7 +72,8 @@ class InputsForm(forms.Form):
         """The form as if `data` had been typed into it."""
         typed = {}
         for path, declared in _paths(record, {name: len(data.get(name, [])) or 1 for name, _list in _lists(record)}):
-            field, value = input_field(declared, currency), value_at(data, path)
+            field = input_field(declared, currency)
+            value = value_at(data, path)
             if value is None and isinstance(field, forms.ChoiceField) and not declared.is_required():
                 value = declared.default
             typed[_name((prefix, *path) if prefix else path)] = "" if value is None else str(field.prepare_value(value))

@@ -32,7 +32,8 @@ class Prefill:
 
 
 def prefill(product: Product, model: str) -> Prefill:
-    terms, notes = to_terms(product.effective_values), list[str]()
+    terms = to_terms(product.effective_values)
+    notes = list[str]()
     weeks = _demand(product, terms["distribution"], notes)
     cycle = _economic_weeks(terms, weeks)
     offered = {name: terms[name] for name in _AS_STORED if name in terms} | {

@@ -11,7 +11,8 @@ Path = tuple[str | int, ...]
 
 def entry_type(annotation: Any) -> Any:
     """What a list holds, or None if this is no list."""
-    origin, parts = get_origin(annotation), get_args(annotation)
+    origin = get_origin(annotation)
+    parts = get_args(annotation)
     if origin is list:
         return parts[0]
     return next(filter(None, map(entry_type, parts[:1] if origin is Annotated else parts)), None)
@@ -49,7 +50,8 @@ def put(data: dict[str, Any], path: Path, value: Any) -> None:
     """Make the lists and records on the way as needed. None makes them and puts nothing."""
     name, *below = path
     if below:
-        rows, index = data.setdefault(str(name), []), int(below[0])
+        rows = data.setdefault(str(name), [])
+        index = int(below[0])
         rows.extend({} for _missing in range(index + 1 - len(rows)))
         put(rows[index], tuple(below[1:]), value)
     elif value is not None:

@@ -77,7 +77,8 @@ def overlay(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
 def to_terms(values: Mapping[str, Any]) -> dict[str, Any]:
     """The keys of a problem file's product. Demand is `auto` unless stated, which suits slow movers."""
     terms = {"distribution": "auto", **values}
-    interest, storage = terms.pop("interest_rate", None), terms.pop("storage_cost", None)
+    interest = terms.pop("interest_rate", None)
+    storage = terms.pop("storage_cost", None)
     if storage is not None or (interest is not None and "unit_cost" in terms):
         terms["holding_cost"] = terms.get("unit_cost", 0) * (interest or 0) / WEEKS_A_YEAR + (storage or 0)
     return terms

@@ -225,7 +225,8 @@ def _naming_options() -> Iterator[None]:
 
 
 def _with_hint(question: Question) -> Fault:
-    flag, suffix = _flag(question.option), f"={question.role}" if question.role else ""
+    flag = _flag(question.option)
+    suffix = f"={question.role}" if question.role else ""
     prefix = f"{question.about}=" if question.about else ""
     hints = [f"  {flag} {shlex.quote(prefix + value + suffix)}  ({label})" for value, label in question.choices.items()]
     example = {"uncertainty": "25% (0 for certain demand)", "year": "YYYY"}.get(question.option, "N")

@@ -56,7 +56,8 @@ class Chart:
         return self._add(name, x, y, {"mode": "markers", "marker": marker} | trace)
 
     def band(self, name: str, x: Iterable[Any], low: Iterable[Any], high: Iterable[Any]) -> Self:
-        edge, x = {"mode": "lines", "line": {"width": 0}, "legendgroup": "band"}, list(x)
+        edge = {"mode": "lines", "line": {"width": 0}, "legendgroup": "band"}
+        x = list(x)
         self._add(name, x, low, edge | {"showlegend": False})
         return self._add(name, x, high, edge | {"fill": "tonexty", "fillcolor": "rgba(31, 95, 168, 0.16)"})
 

@@ -64,7 +64,10 @@ class NumberField(forms.Field):
             "widget", forms.TextInput({"inputmode": "decimal", "class": "number", "autocomplete": "off"})
         )
         super().__init__(**options)
-        self.least, self.most, self.whole, self.scale = least, most, whole, 100 if share else 1
+        self.least = least
+        self.most = most
+        self.whole = whole
+        self.scale = 100 if share else 1
 
     def prepare_value(self, value: Any) -> Any:
         return typed(value * self.scale) if isinstance(value, int | float) else value
@@ -141,7 +144,8 @@ def form_field(declared: FieldInfo, currency: str, *, required: bool | None = No
 
 def _kinds(annotation: Any) -> Iterator[Any]:
     """The plain types and literal values that an annotation admits."""
-    origin, parts = get_origin(annotation), get_args(annotation)
+    origin = get_origin(annotation)
+    parts = get_args(annotation)
     if origin is Literal:
         yield from parts
     elif origin is None:

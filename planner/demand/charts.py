@@ -18,7 +18,8 @@ from solvers.model.arrays import Floats
 def product_chart(row: ForecastRow, sd: list[float], history: History | None, sales: list[float | None]) -> Chart:
     forecast = row.forecast
     chart = _chart(_("Demand by week"), history, np.array(sales, dtype=float), forecast)
-    weeks, mean = forecast.labels, np.array(row.mean, dtype=float)
+    weeks = forecast.labels
+    mean = np.array(row.mean, dtype=float)
     if sd:
         chart.band(_("8 weeks in 10 fall here"), weeks, *band(mean, np.array(sd), skewed=bool(row.pattern)))
     chart.line(_("Forecast"), weeks, mean, ACCENT)
@@ -29,7 +30,8 @@ def product_chart(row: ForecastRow, sd: list[float], history: History | None, sa
 
 def total_chart(forecast: Forecast) -> Chart:
     """With the past sales of just the forecast's products. It has no band, as their errors are not independent."""
-    history, sales = forecast.history, np.zeros(0)
+    history = forecast.history
+    sales = np.zeros(0)
     if history:
         sales = totals_of(history.rows.filter(product__forecast_rows__forecast=forecast), "sales", history.periods)
     chart = _chart(_("Demand of all products"), history, sales, forecast)
@@ -62,10 +64,12 @@ def _chart(title: str, history: History | None, sales: Floats, forecast: Forecas
     chart.layout["yaxis"]["rangemode"] = "tozero"
     if history is None or not len(sales):
         return chart
-    start, name = monday_of(history.start), _("Sales")
+    start = monday_of(history.start)
+    name = _("Sales")
     if history.period == "month":
         days = days_in_weeks(history.start, history.periods).sum(axis=0)
-        sales, name = spread_months(history.start, sales[None])[1][0] * 7 / days, _("Sales, monthly average")
+        sales = spread_months(history.start, sales[None])[1][0] * 7 / days
+        name = _("Sales, monthly average")
     first = min(start, forecast.start)
     last = max(start + timedelta(weeks=len(sales)), forecast.start + timedelta(weeks=forecast.weeks))
     chart.layout["xaxis"] |= {"categoryorder": "array", "categoryarray": period_labels(first, (last - first).days // 7)}

@@ -85,7 +85,8 @@ class Grid:
 
     def _set_sd(self, row: ForecastRow, edits: Mapping[int, float | None]) -> None:
         """An empty cell takes the forecast's percentage; without one, only a week without demand may be empty."""
-        share, sd = self.forecast.uncertainty, []
+        share = self.forecast.uncertainty
+        sd = []
         for index, mean in enumerate(row.mean):
             value = edits.get(index, row.sd[index] if row.sd else None)
             if value is None and share is None and mean:

@@ -34,7 +34,8 @@ def measure_sd(forecast: Forecast, past: Iterable[Forecast], history: History) -
 
 
 def _table(rows: Iterable[tuple[int, list[float | None]]], products: Sequence[int], periods: int) -> Floats:
-    by_product, nothing = dict(rows), [None] * periods
+    by_product = dict(rows)
+    nothing = [None] * periods
     return np.array([by_product.get(product, nothing) for product in products], dtype=float)
 
 

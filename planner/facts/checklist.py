@@ -73,7 +73,8 @@ def news(plant: Plant, week: date | None = None) -> dict[str, object]:
 
 class _Checker:
     def __init__(self, plant: Plant, week: date) -> None:
-        self.plant, self.week = plant, week
+        self.plant = plant
+        self.week = week
         self.baseline = baseline_of(plant)
         filings = Filing.objects.filter(plant=plant)
         newest = filings.order_by().values("kind").annotate(last=Max("pk")).values("last")

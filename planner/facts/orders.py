@@ -33,7 +33,8 @@ def open_orders(plant: Plant, before: date, ids: Collection[int] | None = None) 
 
 def by_week(orders: Iterable[OpenOrder], start: date, weeks: int) -> tuple[float, Floats]:
     """The units that were due before `start`, and those due in each week from it."""
-    overdue, weekly = 0.0, np.zeros(weeks)
+    overdue = 0.0
+    weekly = np.zeros(weeks)
     for order in orders:
         if order.due < start:
             overdue += order.quantity

@@ -37,7 +37,8 @@ class Horizon:
     def demand(self, opening: Opening, mean: Floats, sd: Floats, book: Sequence[OpenOrder]) -> Demand:
         """With a count from within the first week, only the rest of that week's forecast is left."""
         if (share := share_left(opening.day_in(self.start))) < 1:
-            mean, sd = mean.copy(), sd.copy()
+            mean = mean.copy()
+            sd = sd.copy()
             mean[0] *= share
             sd[0] *= np.sqrt(share)
         overdue, orders = by_week(book, self.start, self.weeks)

@@ -56,7 +56,8 @@ class Position:
     def __init__(
         self, plant: Plant, products: Sequence[Product], start: date, baseline: Baseline | None, *, follows: bool
     ) -> None:
-        self.start, self.follows = start, follows
+        self.start = start
+        self.follows = follows
         self.baseline = baseline if baseline and baseline.start <= start else None
         ids = [product.pk for product in products]
         self._usual_unmet = policy_of(plant).unmet
@@ -157,7 +158,8 @@ class Position:
         baseline = self.baseline
         if baseline is None or product.sku not in baseline.rows:
             return None
-        first, last = baseline.column(weeks[0]), baseline.column(weeks[-1])
+        first = baseline.column(weeks[0])
+        last = baseline.column(weeks[-1])
         if first is None or last is None:
             return None
         return baseline.data.mean[baseline.rows[product.sku], first : last + 1].tolist()

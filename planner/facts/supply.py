@@ -117,7 +117,8 @@ def lead_time_of(product: Product) -> int:
 
 
 def _unordered(baseline: Baseline, sku: str, start: date, ordered_weeks: set[date]) -> ByWeek:
-    arrivals, row = _by_week(), baseline.rows[sku]
+    arrivals = _by_week()
+    row = baseline.rows[sku]
     for week, units in baseline.under_way.get(sku, {}).items():
         arrivals[parse_week(week)] += units
     for monday, units in zip(mondays(baseline.start, start), baseline.quantities[row].tolist(), strict=False):
@@ -128,7 +129,8 @@ def _unordered(baseline: Baseline, sku: str, start: date, ordered_weeks: set[dat
 
 def still_to_make(orders: Iterable[Order], opened: date, lead_time: int) -> tuple[list[FirmRun], ByWeek]:
     """What the orders of the planned weeks have yet to make from the day `opened`, and what they have under way."""
-    runs, under_way = [], _by_week()
+    runs = []
+    under_way = _by_week()
     for order in orders:
         done = _made_before(order, opened)
         if done and lead_time:

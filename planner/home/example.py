@@ -19,7 +19,8 @@ from planner.sheets.values.dates import iso_week
 PLANNED_WEEKS = 26
 # The forecast reaches further, so that the plan can be rolled forward.
 FORECAST_WEEKS = 39
-PEAK_WEEK, SHUTDOWN_WEEK = 17, 8
+PEAK_WEEK = 17
+SHUTDOWN_WEEK = 8
 # A running plant: each product is at another point between two runs, and some are due now.
 _WEEKS_IN_STOCK = (0.5, 1.6, 2.6, 0.4, 1.5, 0.5, 2.5)
 # Under this many cases a week, a product is made seldom and so has more weeks in stock.
@@ -82,7 +83,8 @@ _RULES: dict[str, dict[str, Any]] = {
 @transaction.atomic
 def load_example(plant: Plant) -> Scenario:
     """Add the example beside the plant's own data. Its products and lines, if there already, stay as they are."""
-    start, rng = this_monday(), np.random.default_rng(1)
+    start = this_monday()
+    rng = np.random.default_rng(1)
     forecast = Forecast.objects.create(plant=plant, name=_("Example forecast"), start=start, weeks=FORECAST_WEEKS)
     season = np.exp(-0.5 * ((np.arange(FORECAST_WEEKS) - PEAK_WEEK) / 3.2) ** 2)
     for name, hours, items in ((_("Example bottling"), 80, _BOTTLED), (_("Example jar filling"), 56, _JARRED)):

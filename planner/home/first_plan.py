@@ -35,7 +35,8 @@ def new_line(plant_id: int, capacity: float) -> Line:
 class FirstPlanForm(forms.Form):
     def __init__(self, data: Any, *, scenario: Scenario, currency: str) -> None:
         super().__init__(data)
-        self.scenario, forecast = scenario, scenario.forecast
+        self.scenario = scenario
+        forecast = scenario.forecast
         rows = list(ForecastRow.objects.filter(forecast=forecast).select_related("product__source"))
         self.lacking = {row.product: names for row in rows if (names := missing(row.product.effective_values))}
         sold = {row.product.sku for row in rows}
@@ -112,7 +113,8 @@ class FirstPlanForm(forms.Form):
 
     def save(self) -> Scenario:
         """Call inside a transaction."""
-        entered, forecast = self.cleaned_data, self.scenario.forecast
+        entered = self.cleaned_data
+        forecast = self.scenario.forecast
         for product, values in self._new_values().items():
             Product.objects.filter(pk=product.pk).update(values=product.values | values, version=F("version") + 1)
         line = (

@@ -21,8 +21,10 @@ from planner.plants.models import Plant
 from planner.scenarios.models import Scenario
 from solvers.formats.problem import Problem
 
-MOST_PRODUCTS, MOST_WEEKS = 100, 104
-_EMPTY_PRODUCTS, _EMPTY_WEEKS = 4, 8
+MOST_PRODUCTS = 100
+MOST_WEEKS = 104
+_EMPTY_PRODUCTS = 4
+_EMPTY_WEEKS = 8
 
 
 @dataclass
@@ -52,7 +54,8 @@ def grid_of(data: QueryDict | None) -> list[list[Cell]]:
 class QuickPlanForm(forms.Form):
     def __init__(self, data: QueryDict | None, *, plant: Plant) -> None:
         super().__init__(data)
-        self.plant, self.grid = plant, grid_of(data)
+        self.plant = plant
+        self.grid = grid_of(data)
         self.own_skus = set(Product.objects.filter(plant=plant).values_list("sku", flat=True))
         self.usual_unmet = self.initial["unmet"] = policy_of(plant).unmet
         self.fields |= {
@@ -81,7 +84,8 @@ class QuickPlanForm(forms.Form):
 
     def clean(self) -> None:
         self.costs = cleaned_costs(self)
-        limit, capacity = self.cleaned_data.get("limit"), self.cleaned_data.get("capacity")
+        limit = self.cleaned_data.get("limit")
+        capacity = self.cleaned_data.get("capacity")
         if limit == "none" and capacity is not None:
             self.add_error("limit", _("Say whether this capacity is for each product or shared."))
         elif limit != "none" and capacity is None and "capacity" not in self.errors:
@@ -138,7 +142,8 @@ class QuickPlanForm(forms.Form):
 
     def save(self, name: str) -> Scenario:
         """Call inside a transaction."""
-        entered, plant = self.cleaned_data, self.plant
+        entered = self.cleaned_data
+        plant = self.plant
         line = new_line(plant.pk, entered["capacity"]) if entered["limit"] == "shared" else None
         forecast = Forecast.objects.create(
             plant=plant,

@@ -118,7 +118,8 @@ def _inspect(file: IO[bytes]) -> tuple[list[Migration], int]:
     """Read the whole file before the database is touched."""
     try:
         sections = [(head, sum(1 for _ in rows)) for head, rows in _sections(file)]
-        header, count = sections[0][0], sum(rows for _, rows in sections)
+        header = sections[0][0]
+        count = sum(rows for _, rows in sections)
         if header["format"] == FORMAT and sections[-1][0]["rows"] == count:
             return [(app, name) for app, name in header["migrations"]], count
     except _DAMAGE:
@@ -145,8 +146,10 @@ def _migrate_to(applied: list[Migration]) -> None:
 def _insert(table: Table, columns: list[str], rows: Iterator[list[Any]]) -> None:
     """Plain SQL, because saving a model would stamp it with the present time."""
     by_name = {field.attname: field for field in table._meta.local_concrete_fields}
-    fields, quote = [by_name[name] for name in columns], connection.ops.quote_name
-    names, marks = ", ".join(quote(str(field.column)) for field in fields), ", ".join(["%s"] * len(fields))
+    fields = [by_name[name] for name in columns]
+    quote = connection.ops.quote_name
+    names = ", ".join(quote(str(field.column)) for field in fields)
+    marks = ", ".join(["%s"] * len(fields))
     while batch := list(islice(rows, _BATCH)):
         values = [[_stored(field, value) for field, value in zip(fields, row, strict=True)] for row in batch]
         with connection.cursor() as cursor:

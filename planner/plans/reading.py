@@ -28,7 +28,8 @@ from solvers.planning.explaining.explanation import abc_classes
 from solvers.planning.service import plan_arrays
 
 # A product-week takes about 250 bytes.
-_KEPT_CELLS, _KEPT_PLANS = 400_000, 200
+_KEPT_CELLS = 400_000
+_KEPT_PLANS = 200
 # An order is in doubt above this chance of a shortage. Beyond these weeks, later plans have time to provide for it.
 _ORDER_IN_DOUBT = 0.2
 _ORDER_WEEKS = 6

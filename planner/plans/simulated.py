@@ -56,7 +56,8 @@ class Simulated:
 
 def simulate(reading: Reading, counted: NDArray[np.bool_] | None = None) -> Simulated:
     """Always with one seed, so that any two plans meet the same luck."""
-    data, quantities = reading.data, reading.evaluation.route_quantities
+    data = reading.data
+    quantities = reading.evaluation.route_quantities
     result = simulate_arrays(data, quantities, paths_for(data), start=reading.start, counted=counted)
     return Simulated(
         total_costs=result.total_costs,
@@ -77,7 +78,8 @@ def stored_simulation(run: Run) -> Simulated | None:
 def simulation_of(run: Run) -> Simulated:
     if stored := stored_simulation(run):
         return stored
-    simulated, content = simulate(read(run)), io.BytesIO()
+    simulated = simulate(read(run))
+    content = io.BytesIO()
     np.savez_compressed(content, **asdict(simulated))
     record = StoredSimulation(run=run, layout=_LAYOUT, arrays=content.getvalue())
     # The plan may have been deleted meanwhile, or another process may have been quicker.

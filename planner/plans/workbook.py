@@ -30,10 +30,13 @@ def orders(reading: Reading) -> Table:
 
 
 def _orders(reading: Reading) -> Iterator[list[Any]]:
-    data, made, lines = reading.data, reading.evaluation.route_quantities, [*reading.data.lines.names, None]
+    data = reading.data
+    made = reading.evaluation.route_quantities
+    lines = [*reading.data.lines.names, None]
     for route, index in np.argwhere(made > 0).tolist():
         row = data.routes.product[route]
-        week, lead = reading.weeks[index], int(data.lead_time[row])
+        week = reading.weeks[index]
+        lead = int(data.lead_time[row])
         arrival = iso_week(week.monday + timedelta(weeks=lead)) if week.monday else str(index + 1 + lead)
         product = [data.sku[row], reading.names[row], lines[data.routes.line[route]]]
         yield [*product, week.label, week.monday, float(made[route, index]), arrival]
@@ -94,7 +97,8 @@ def by_week(name: str, reading: Reading, table: Floats, number_format: str) -> T
 
 
 def load_rows(reading: Reading) -> Iterator[list[Any]]:
-    lines, evaluation = reading.data.lines, reading.evaluation
+    lines = reading.data.lines
+    evaluation = reading.evaluation
     figures = {
         _("Load"): evaluation.load,
         _("Capacity"): lines.capacity,
@@ -112,7 +116,8 @@ def _weeks(reading: Reading) -> list[str]:
 
 def _costs(reading: Reading, currency: str) -> Table:
     """By product. Overtime belongs to the lines, which have a row each."""
-    evaluation, lines = reading.evaluation, reading.data.lines
+    evaluation = reading.evaluation
+    lines = reading.data.lines
     totals = evaluation.costs.model_dump()
     kinds = kinds_in(totals)
     sums = {kind: cells.sum(axis=1).tolist() for kind, cells in evaluation.cell_costs.items()}
@@ -157,7 +162,9 @@ def _summary(run: Run, reading: Reading, simulated: Simulated) -> Table:
 
 def _inputs(problem: Problem, reading: Reading) -> Iterator[Table]:
     """Named and headed as an upload expects them."""
-    weeks, products, lines = _weeks(reading), problem.products, reading.data.lines
+    weeks = _weeks(reading)
+    products = problem.products
+    lines = reading.data.lines
     for name, field in (("Forecast", "mean"), ("SD", "sd"), ("Receipts", "receipts"), ("Locked", "locked")):
         if rows := [[product.sku, *figures] for product in products if (figures := getattr(product, field))]:
             yield Table(name, ["SKU", *weeks], rows)

@@ -108,7 +108,8 @@ class Run(Job):
 
     def set_plan(self, plan: Plan) -> None:
         self.plan_file = zlib.compress(_text(plan.to_dict()), 1)
-        self.expected_cost, self.fill_rate = plan.expected_cost, plan.fill_rate
+        self.expected_cost = plan.expected_cost
+        self.fill_rate = plan.fill_rate
 
     @property
     def longest_seconds(self) -> float:

@@ -35,7 +35,8 @@ def trace_chart(trace: Trace, currency: str, until: float) -> Chart | None:
     if known := [bound for bound in bounds if bound is not None]:
         chart.line(_("No plan can cost less"), seconds, bounds, line={"color": MUTED, "dash": "dash", "shape": "hv"})
     # A rough first plan or bound would flatten the part that matters.
-    low, high = min(costs), min(max(costs), 1.25 * costs[-1])
+    low = min(costs)
+    high = min(max(costs), 1.25 * costs[-1])
     if known:
         low = min(low, known[-1], max(min(known), 0.9 * known[-1]))
     margin = max(0.06 * (high - low), 0.002 * high, 0.01)

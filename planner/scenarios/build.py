@@ -131,7 +131,8 @@ def horizon(scenario: Scenario) -> tuple[date, int]:
 
 def _draft(scenario: Scenario, rows: list[ForecastRow], lines: dict[int, Line], bill: Bill, facts: Facts) -> Draft:
     forecast = scenario.forecast
-    start, count = facts.horizon.start, facts.horizon.weeks
+    start = facts.horizon.start
+    count = facts.horizon.weeks
     skipped = (start - forecast.start).days // 7
     span = slice(skipped, skipped + count)
     uncertainty = np.nan if forecast.uncertainty is None else forecast.uncertainty

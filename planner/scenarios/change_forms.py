@@ -105,7 +105,8 @@ class ChangeForm(forms.Form):
 
     def __init__(self, data: Any = None, *, scenario: Scenario, kind: str, currency: str) -> None:
         super().__init__(data)
-        self.kind, names = kind, KINDS[kind][1]
+        self.kind = kind
+        names = KINDS[kind][1]
         self.products = products_in(scenario) if "skus" in names else {}
         lines = _lines_for(kind, scenario) if "line" in names else []
         self.product_choices = list(self.products.items())

@@ -15,7 +15,9 @@ _LONGEST_NAME = 200
 def copy_of(scenario: Scenario, name: str = "", extra_changes: Iterable[Change] = ()) -> Scenario:
     """An unsaved copy, with the same settings and changes."""
     twin = copy(scenario)
-    twin.pk, twin._state.adding, twin.version = None, True, 1
+    twin.pk = None
+    twin._state.adding = True
+    twin.version = 1
     twin.parent = scenario
     twin.author_id = acting_user_id()
     twin.name = name[:_LONGEST_NAME] or _name_of_copy(scenario, [])

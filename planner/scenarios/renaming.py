@@ -15,7 +15,8 @@ def follow_rename(sender: type[Product | Line], instance: Product | Line, raw: b
     if raw or instance.pk is None:
         return
     key = "sku" if sender is Product else "name"
-    old, new = sender.objects.filter(pk=instance.pk).values_list(key, flat=True).first(), getattr(instance, key)
+    old = sender.objects.filter(pk=instance.pk).values_list(key, flat=True).first()
+    new = getattr(instance, key)
     if old in (None, new):
         return
     rename = _rename_product if sender is Product else _rename_line

@@ -38,10 +38,13 @@ def _resource(name: str, line: DraftLine) -> dict[str, Any]:
 
 
 def _product(sku: str, product: DraftProduct, draft: Draft) -> dict[str, Any]:
-    terms, mean, sd = to_terms(product.values), product.mean, product.sd
+    terms = to_terms(product.values)
+    mean = product.mean
+    sd = product.sd
     if product.last_week and product.last_week <= draft.weeks[-1]:
         selling = draft.during(None, product.last_week)
-        mean, sd = mean * selling, sd * selling
+        mean = mean * selling
+        sd = sd * selling
         # What is left then is lost, and there is no demand left for a floor to protect.
         terms.setdefault("leftover_cost", terms.get("write_off_cost", terms.get("unit_cost", 0.0)))
         terms |= {"min_stock": None, "closing_stock": None}

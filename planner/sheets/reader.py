@@ -139,7 +139,8 @@ def _keep_useful_columns(table: Table, kind: str, findings: Findings) -> None:
         # Without a line to belong to, a capacity beside a product could mean several things.
         lineless = column.role in LINE_ROLES and table.shape != "down" and not table.having("resource")
         if column.role not in ROLES_FOR[kind] or (lineless and kind != "lines"):
-            column.role, column.meanings = "ignore", {}
+            column.role = "ignore"
+            column.meanings = {}
     if kind == "products":
         table.shape = "list"
     show_layout(table, findings)

@@ -72,7 +72,8 @@ def _csv_cell(value: Any) -> Any:
 
 def _sheet_name(wish: str, taken: set[str]) -> str:
     stem = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", str(wish))[:31].strip("' ") or "Sheet"
-    name, copy = stem, 1
+    name = stem
+    copy = 1
     while name.lower() in taken:
         copy += 1
         name = f"{stem[:26]} {copy}"
@@ -101,7 +102,8 @@ def _write_sheet(book: Any, sheet: Any, table: Table) -> None:
                 sheet.write_string(row, column, str(value))
                 width = len(str(value))
             widths[column] = max(widths.get(column, 0), width)
-    left, right = book.add_format(_HEADER), book.add_format(_HEADER | {"align": "right"})
+    left = book.add_format(_HEADER)
+    right = book.add_format(_HEADER | {"align": "right"})
     for column, title in enumerate(table.header):
         sheet.write_string(0, column, str(title), right if column in numeric else left)
     for column, width in widths.items():

@@ -37,7 +37,8 @@ def correct(upload: Upload, posted: QueryDict) -> None:
         if {kind, upload.kind} != set(TARGETS):
             start_over(upload)
         upload.entries = {name: text for name, text in upload.entries.items() if name not in ("into", "start", "weeks")}
-        upload.kind, upload.fingerprint = kind, ""
+        upload.kind = kind
+        upload.fingerprint = ""
     elif "sheet" in entered:
         start_over(upload)
         upload.entries["sheet"] = entered["sheet"]
@@ -54,7 +55,8 @@ def correct(upload: Upload, posted: QueryDict) -> None:
 
 def start_over(upload: Upload) -> None:
     upload.entries = {name: text for name, text in upload.entries.items() if name in (*_LASTING, "into")}
-    upload.columns, upload.recalled = {}, False
+    upload.columns = {}
+    upload.recalled = False
 
 
 def digest(upload: Upload) -> str:

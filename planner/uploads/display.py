@@ -106,14 +106,20 @@ def figures(reading: results.Reading, start: date | None) -> list[tuple[str, str
 def sample(reading: results.Reading, start: date | None) -> Sample:
     if isinstance(reading, results.Records):
         return _sample_of_records(reading)
-    weekly, period, totals = None, "week", None
+    weekly = None
+    period = "week"
+    totals = None
     if isinstance(reading, results.Lines):
-        records, key, weekly = reading.lines, "resource", reading.weekly.get("capacity")
+        records = reading.lines
+        key = "resource"
+        weekly = reading.weekly.get("capacity")
     else:
         assert isinstance(reading, results.Products)
-        records, key = reading.products, "sku"
+        records = reading.products
+        key = "sku"
     if isinstance(reading, results.Demand):
-        weekly, period = whole_periods(reading), reading.period
+        weekly = whole_periods(reading)
+        period = reading.period
     given = set().union(*records.values())
     roles = [role for role in ROLES if role in given]
     header = [say(ROLES[role]) for role in (key, *roles)]

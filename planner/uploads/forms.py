@@ -25,7 +25,8 @@ VALUE_PREFIX = "value:"
 # The entry that holds a whole file of answers, which then stands in for all others.
 ANSWERS_FILE = "answers_file"
 POINTING = ("figures", "names", "periods")
-ONE_CUSTOMER, WHOLE_BOOK = "customer", "book"
+ONE_CUSTOMER = "customer"
+WHOLE_BOOK = "book"
 _LABELS = {
     "decimal": gettext_lazy("Numbers"),
     "date_order": gettext_lazy("Dates"),

@@ -34,7 +34,9 @@ class Preview:
     REFRESHING = ("into", "start", "weeks", "day", "replaces")
 
     def __init__(self, upload: Upload, outcome: Outcome, *, locking: bool = False) -> None:
-        self.upload, self.reading, self.layout = upload, outcome.reading, outcome.layout
+        self.upload = upload
+        self.reading = outcome.reading
+        self.layout = outcome.layout
         self.form = form = PreviewForm(upload)
         self.faults = list(outcome.faults)
         self.asks = [self._ask(question, number) for number, question in enumerate(outcome.questions)]
@@ -94,7 +96,8 @@ class Preview:
     @property
     def reading_fields(self) -> list[forms.BoundField]:
         """The sheet and the header row show what the reader found, unless the user has said otherwise."""
-        form, layout = self.form, self.layout
+        form = self.form
+        layout = self.layout
         if not layout.columns and not layout.sheets and not form.data.get("header_row"):
             return self._fields({"encoding": form.data.get("encoding")})
         form.fields["sheet"].widget.choices = [(name, name) for name in layout.sheets]

@@ -52,7 +52,8 @@ def save_upload(
 
 
 def _onward(shown: Preview) -> str:
-    upload, record = shown.upload, shown.plan and shown.plan.record
+    upload = shown.upload
+    record = shown.plan and shown.plan.record
     if upload.catalog_id is not None:
         return reverse("admin:catalog_catalogitem_changelist", query={"catalog__id__exact": upload.catalog_id})
     describes_products = upload.kind in (Kind.PRODUCTS, Kind.STOCK)

@@ -68,7 +68,8 @@ def blank_table(name: str, start: date, weeks: int, products: Iterable[Product])
 
 def forecast_tables(forecast: Forecast, *, one_sheet: bool) -> list[Table]:
     """Demand, and any sds and receipts: on sheets of their own, or in rows that a column tells apart."""
-    stored, weeks = list(forecast.rows.select_related("product").order_by("product__sku")), forecast.labels
+    stored = list(forecast.rows.select_related("product").order_by("product__sku"))
+    weeks = forecast.labels
     shared = forecast.uncertainty is not None and any(row.sd is None for row in stored)
     kinds: dict[str, Callable[[Any], list[Any] | None]] = {
         gettext("Forecast"): lambda row: row.mean,

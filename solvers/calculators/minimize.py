@@ -23,15 +23,21 @@ def first_cheapest(options: Iterable[Option], cost: Callable[[Option], float]) -
 
 def golden_section(cost: Callable[[float], float], low: float, high: float) -> float:
     """Where a function with one dip is least, to about 1e-11 of the range. The ends are never evaluated."""
-    left, right = high - _GOLDEN * (high - low), low + _GOLDEN * (high - low)
-    at_left, at_right = cost(left), cost(right)
+    left = high - _GOLDEN * (high - low)
+    right = low + _GOLDEN * (high - low)
+    at_left = cost(left)
+    at_right = cost(right)
     for _step in range(_STEPS):
         if at_left <= at_right:
-            high, right, at_right = right, left, at_left
+            high = right
+            right = left
+            at_right = at_left
             left = high - _GOLDEN * (high - low)
             at_left = cost(left)
         else:
-            low, left, at_left = left, right, at_right
+            low = left
+            left = right
+            at_left = at_right
             right = low + _GOLDEN * (high - low)
             at_right = cost(right)
     return left if at_left <= at_right else right

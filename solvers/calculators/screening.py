@@ -46,7 +46,8 @@ class ScreeningInputs(Record):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        current, highest = self.current_screening_rate, self.max_screening_rate
+        current = self.current_screening_rate
+        highest = self.max_screening_rate
         faults = []
         if current < self.demand_rate:
             faults.append(Fault(_("must not be less than the demand"), ("current_screening_rate",)))
@@ -81,9 +82,11 @@ def screening_speed(inputs: ScreeningInputs) -> ScreeningResult:
     any higher one. Connected cycles average cost / length over f; independent ones divide mean cost by mean length.
     The cost can dip more than once in z, so the range is scanned. The current speed wins a tie.
     """
-    demand, rate = inputs.demand_rate, inputs.screening_rate
+    demand = inputs.demand_rate
+    rate = inputs.screening_rate
     if rate is None:
-        current, highest = inputs.current_screening_rate, inputs.max_screening_rate
+        current = inputs.current_screening_rate
+        highest = inputs.max_screening_rate
         grid = evenly(demand / highest, demand / current, 1000)
         inner = demand / scan_and_refine(lambda z: _lot_and_cost(inputs, z, paid=True)[1], grid)
         rate = first_cheapest((current, highest, min(max(inner, current), highest)), lambda x: _at(inputs, x)[1])
@@ -97,7 +100,9 @@ def _at(inputs: ScreeningInputs, rate: float) -> tuple[float, float]:
 
 def _lot_and_cost(inputs: ScreeningInputs, z: float, *, paid: bool) -> tuple[float, float]:
     """The expectations over f in closed form: lots with f up to c have no backlog, and t is the rest of the range."""
-    a, h, b = inputs.max_defect_fraction, inputs.holding_cost, inputs.backlog_cost
+    a = inputs.max_defect_fraction
+    h = inputs.holding_cost
+    b = inputs.backlog_cost
     c = min(a, 1 - z)
     t = a - c
     uninspected = h * z if inputs.lot_arrival == "instant" else 0.0
@@ -131,7 +136,8 @@ def _answer(inputs: ScreeningInputs, result: ScreeningResult) -> str:
 
 
 def _cost_curve(inputs: ScreeningInputs, result: ScreeningResult) -> Chart:
-    current, chosen = inputs.current_screening_rate, result.screening_rate
+    current = inputs.current_screening_rate
+    chosen = result.screening_rate
     last = min(inputs.max_screening_rate, 4 * chosen)
     rates = sorted({chosen, *(current * (last / current) ** power for power in evenly(0, 1, 200))})
     marks = [Mark(BEST if inputs.screening_rate is None else _("Your speed"), chosen, result.cost)]
@@ -142,7 +148,9 @@ def _cost_curve(inputs: ScreeningInputs, result: ScreeningResult) -> Chart:
 
 
 def _stock(inputs: ScreeningInputs, result: ScreeningResult) -> Chart:
-    lot, z, f = result.lot_size, result.demand_to_speed_ratio, inputs.max_defect_fraction / 2
+    lot = result.lot_size
+    z = result.demand_to_speed_ratio
+    f = inputs.max_defect_fraction / 2
     opening = lot if inputs.lot_arrival == "instant" else 0.0
     inspected = lot / result.screening_rate
     good_left = lot * (1 - f - z)

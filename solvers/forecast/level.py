@@ -26,7 +26,8 @@ def project(history: Floats, index: Floats, rhythm: Rhythm) -> Floats:
     trust = known / np.maximum(index[:, :periods], 1) ** 2
     # And the zeros of a season without sales say nothing about the next one.
     trust *= np.clip((index[:, :periods] - 0.2) / 0.3, 1e-15, 1)
-    sales, exposure = trust * np.nan_to_num(history), trust * index[:, :periods]
+    sales = trust * np.nan_to_num(history)
+    exposure = trust * index[:, :periods]
     span = max(min(rhythm.quarter * 2 // 3, periods // 6), 1)
     trials = np.arange(periods - span - 1, max(periods - 2 * rhythm.year, 0), -max(span // 3, 1))
     then_sold = window_sums(sales, span)[:, trials + 1]
@@ -35,7 +36,8 @@ def project(history: Floats, index: Floats, rhythm: Rhythm) -> Floats:
     recency = counted * 0.5 ** ((periods - trials) / rhythm.year)
     reach = np.cumsum(rhythm.damping ** np.arange(1, max(index.shape[1] - periods, span) + 1))
 
-    paths, losses = [], []
+    paths = []
+    losses = []
     for level, slope in _models(sales, exposure, np.append(trials, periods - 1), rhythm):
         foreseen = np.maximum(level[:, :-1] + slope[:, :-1] * reach[:span].mean(), 0) * then_exposed
         losses.append((recency * ratio((then_sold - foreseen) ** 2, then_exposed)).sum(axis=1))

@@ -33,7 +33,8 @@ def has_ended(history: Floats, rhythm: Rhythm) -> Flags:
 
 def _leading_zeros(history: Floats, chance: float) -> tuple[Ints, Flags]:
     """The periods before the first sale, and whether the later sales make that many zeros implausible."""
-    sold, zero = history > 0, history == 0
+    sold = history > 0
+    zero = history == 0
     before = sold.argmax(axis=1)
     zeros_so_far = np.cumsum(zero, axis=1)
     leading = zeros_so_far[np.arange(len(history)), before]

@@ -64,13 +64,16 @@ def _pattern(history: Floats, rhythm: Rhythm) -> Floats:
 
 def _baseline(history: Floats, rhythm: Rhythm) -> Floats:
     """Each period's centered yearly average, extended to both ends by its growth; missing without a full year."""
-    year, known = rhythm.year, ~np.isnan(history)
-    rows, columns = np.arange(len(history))[:, None], np.arange(history.shape[1])
+    year = rhythm.year
+    known = ~np.isnan(history)
+    rows = np.arange(len(history))[:, None]
+    columns = np.arange(history.shape[1])
     first = known.argmax(axis=1)[:, None]
     last = history.shape[1] - year - known[:, ::-1].argmax(axis=1)[:, None]
     averages = ratio(window_sums(np.nan_to_num(history), year), window_sums(known.astype(float), year), np.nan)
     mature = last >= first
-    first, last = np.where(mature, first, 0), np.where(mature, last, 0)
+    first = np.where(mature, first, 0)
+    last = np.where(mature, last, 0)
 
     def growth(start: Ints, end: Ints) -> Floats:
         change = np.clip(ratio(averages[rows, end], averages[rows, start], 1.0), 0.5, 2.0)
@@ -146,7 +149,8 @@ def _own(swing: Floats, rhythm: Rhythm) -> Floats:
     if swing.shape[1] <= rhythm.year:
         return own
     for band, part in zip(_bands(swing, rhythm), (1 / rhythm.swell, 1 - 1 / rhythm.swell), strict=True):
-        now, before = band[:, rhythm.year :], band[:, : -rhythm.year]
+        now = band[:, rhythm.year :]
+        before = band[:, : -rhythm.year]
         pairs = (~np.isnan(now + before)).sum(axis=1) * part
         correlation = ratio(np.nansum(2 * now * before, axis=1), np.nansum(now**2 + before**2, axis=1))
         # Fisher's z is near normal, with a variance of one over the independent pairs.

@@ -66,7 +66,8 @@ def roll_forward(problem: Problem, plan: Plan, actual_stock: Mapping[str, float]
     if problem.weeks == 1:
         raise InputError(_("the plan has only one week, so none is left to plan"))
     check_whole("weeks", weeks, 1, problem.weeks - 1)
-    data, quantities = plan_arrays(problem, plan), plan.quantities
+    data = plan_arrays(problem, plan)
+    quantities = plan.quantities
     if unknown := sorted(set(actual_stock) - set(data.sku)):
         template = _("there is no product {sku} in the plan")
         raise InputError(Fault(Message(template, sku=sku), ("actual_stock", sku)) for sku in unknown)

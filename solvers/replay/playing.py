@@ -148,7 +148,9 @@ def _play_lotwise(
     computed_before = time.process_time()
     # The first search has no plan to start from.
     stretch = float(_MOST_STRETCH)
-    weeks, runs_ahead, promised = [], [], []
+    weeks = []
+    runs_ahead = []
+    promised = []
     for week in range(setting.weeks):
         checkpoint(week / setting.weeks)
         problem = setting.problem(week, _states(setting, stock))
@@ -183,7 +185,8 @@ def play_rule(setting: Setting, demand: Floats, safety_weeks: float) -> Tally:
     data = setting.data
     rule = CoverRule(data)
     stock = Stock(data)
-    weeks, runs_ahead = [], []
+    weeks = []
+    runs_ahead = []
     for week, mean in enumerate(setting.forecasts.mean):
         gross = gross_demand(data, mean)
         # What the rule would do if the forecast came true is its plan for the coming weeks.

@@ -25,7 +25,8 @@ from planner.plants.models import Role
 def invite(request: Request) -> HttpResponse:
     _require_administrator(request)
     form = InvitationForm(request.POST or None, instance=Invitation(invited_by=request.user))
-    link, mailed = None, False
+    link = None
+    mailed = False
     if form.is_valid():
         with transaction.atomic():
             link = absolute(request, invitations.issue(form.save(commit=False)))

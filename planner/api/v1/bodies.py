@@ -62,7 +62,8 @@ def distinct(key: str, most: int, blamed: str = "") -> WrapValidator:
             return handler(entries)
         if len(entries) > most:
             raise InputError(Message(_("may have at most {max_length} entries"), max_length=most))
-        records, faults = [], []
+        records = []
+        faults = []
         for first in range(0, len(entries), _BATCH):
             try:
                 records += handler(entries[first : first + _BATCH])

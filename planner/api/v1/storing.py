@@ -71,7 +71,10 @@ def save_by_key(
         for first in range(0, len(keys), _BATCH)
         for record in locked.filter(plant=plant, **{f"{key}__in": keys[first : first + _BATCH]})
     }
-    created, changed, names, faults = [], [], {"version"}, []
+    created = []
+    changed = []
+    names = {"version"}
+    faults = []
     for row, entry in enumerate(entries):
         record = stored.get(keys[row]) or model(plant=plant)
         try:

@@ -36,7 +36,8 @@ def calculator(request: Request, model: str) -> HttpResponse:
     """Opens with the worked example, or with the plain numbers in the address, such as ?demand_rate=1000."""
     if model not in MODELS:
         raise Http404
-    declared, given = calculator_named(model), {}
+    declared = calculator_named(model)
+    given = {}
     for name in request.GET.keys() & declared.inputs.model_fields.keys():
         with suppress(ValueError):
             if not entry_type(declared.inputs.model_fields[name].annotation):
@@ -84,7 +85,8 @@ def apply_penalty(request: Request, pk: int) -> HttpResponse:
 
 
 def _page(request: Request, calculation: Calculation, opening: Mapping[str, Any], **context: Any) -> HttpResponse:
-    declared, currency = calculator_named(calculation.model), request.plant.currency
+    declared = calculator_named(calculation.model)
+    currency = request.plant.currency
     if request.method == "POST":
         form = InputsForm(declared.inputs, request.POST, currency)
     else:
@@ -120,7 +122,8 @@ def _page(request: Request, calculation: Calculation, opening: Mapping[str, Any]
 def _save(naming: NameForm, calculation: Calculation, inputs: dict[str, Any]) -> bool:
     if not naming.claim():
         return False
-    calculation.name, calculation.inputs = naming.cleaned_data["name"], inputs
+    calculation.name = naming.cleaned_data["name"]
+    calculation.inputs = inputs
     calculation.save()
     return True
 

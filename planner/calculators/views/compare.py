@@ -34,7 +34,10 @@ def compare(request: Request) -> HttpResponse:
         messages.warning(request, _("Tick two to five saved calculations to compare them."))
         return redirect("calculators:index")
     currency = request.plant.currency
-    columns, inputs, outputs, curves = [], [], [], []
+    columns = []
+    inputs = []
+    outputs = []
+    curves = []
     for calculation in [owned(Calculation, request, pk) for pk in sorted(ids)]:
         calculator = calculator_named(calculation.model)
         form = InputsForm.holding(calculator.inputs, calculation.inputs, currency)

@@ -42,7 +42,8 @@ def side_by_side(request: Request) -> HttpResponse:
 
 
 def _row(model: str, data: RecoveryData) -> dict[str, Any]:
-    calculator, inputs = calculator_named(model), inputs_for(model, data)
+    calculator = calculator_named(model)
+    inputs = inputs_for(model, data)
     row: dict[str, Any] = {
         "calculator": calculator,
         "url": f"{reverse('calculators:calculator', args=[model])}?{urlencode(inputs)}",

@@ -22,7 +22,8 @@ _ROWS_A_PAGE = 30
 def table(request: Request) -> HttpResponse:
     products = Product.objects.filter(plant=request.plant).select_related("source")
     page = page_of(request, products.filter(matching(request, "sku", "name")), _ROWS_A_PAGE)
-    lines, currency = list(Line.objects.filter(plant=request.plant)), request.plant.currency
+    lines = list(Line.objects.filter(plant=request.plant))
+    currency = request.plant.currency
     edited: dict[int, ProductRowForm] = {}
     shown = list(page)
     if request.method == "POST":

@@ -38,7 +38,8 @@ def _load(comparison: Comparison, name: str) -> Chart:
 
 
 def _chart(comparison: Comparison, title: str, unit: str, weekly: Callable[[Side], Floats]) -> Chart:
-    chart, weeks = Chart(title, _("Week"), unit), week_axis(comparison.baseline.reading)[comparison.baseline.weeks]
+    chart = Chart(title, _("Week"), unit)
+    weeks = week_axis(comparison.baseline.reading)[comparison.baseline.weeks]
     mode = "lines" if len(weeks) > 1 else "markers"
     for side, color, dash in zip(comparison.sides, SERIES, DASHES, strict=False):
         chart.line(Truncator(side.title).chars(30), weeks, weekly(side).tolist(), color, dash, mode=mode)

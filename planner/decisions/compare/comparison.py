@@ -57,7 +57,8 @@ class Side:
 
     @cached_property
     def weekly_costs(self) -> dict[str, Floats]:
-        evaluation, lines = self.reading.evaluation, list(self.lines.values())
+        evaluation = self.reading.evaluation
+        lines = list(self.lines.values())
         overtime = self.reading.data.lines.overtime_cost[lines] @ evaluation.overtime[lines, self.weeks]
         costs = {kind: self.cut(cells).sum(axis=0) for kind, cells in evaluation.cell_costs.items()}
         return costs | {"overtime": overtime}

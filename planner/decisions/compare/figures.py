@@ -15,7 +15,8 @@ from planner.plans.wording import COST_LABELS, kinds_in
 from solvers.model.stock import share_shipped
 from solvers.simulation.paths import paired_difference
 
-LOWER, HIGHER = -1, 1
+LOWER = -1
+HIGHER = 1
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ class Figure:
     @property
     def cells(self) -> Iterator[Cell]:
         for place, value in enumerate(self.values):
-            shown, change = self._shown(value), value - self.values[0]
+            shown = self._shown(value)
+            change = value - self.values[0]
             if place == 0 or not isfinite(change):
                 yield Cell(shown, remark=self.remarks.get(place, ""))
                 continue
@@ -65,7 +67,8 @@ def _money_decimals(comparison: Comparison) -> int:
 
 
 def costs(comparison: Comparison) -> list[Figure]:
-    by_kind, decimals = [side.costs for side in comparison.sides], _money_decimals(comparison)
+    by_kind = [side.costs for side in comparison.sides]
+    decimals = _money_decimals(comparison)
     totals = [sum(each.values()) for each in by_kind]
     shares = {
         place: f"{signed(100 * (total / totals[0] - 1), 1)}%"
@@ -110,7 +113,8 @@ def load(comparison: Comparison) -> list[Figure]:
     for name in comparison.lines:
         used = np.array([side.on_line(name, side.reading.evaluation.load) for side in comparison.sides])
         room = np.array([side.on_line(name, side.reading.data.lines.capacity) for side in comparison.sides])
-        average, peak = load_shares(used.sum(axis=1), room.sum(axis=1)), np.fmax.reduce(load_shares(used, room), axis=1)
+        average = load_shares(used.sum(axis=1), room.sum(axis=1))
+        peak = np.fmax.reduce(load_shares(used, room), axis=1)
         figures += [
             Figure(_("Average load"), average.tolist(), 1, is_share=True, detail=name),
             Figure(_("Peak load"), peak.tolist(), 1, is_share=True, detail=name),
@@ -120,7 +124,8 @@ def load(comparison: Comparison) -> list[Figure]:
 
 def simulated(comparison: Comparison) -> list[Figure]:
     # A larger plan is simulated on fewer paths, which are the first of a smaller one's.
-    paths, decimals = min(each.paths for each in comparison.simulations), _money_decimals(comparison)
+    paths = min(each.paths for each in comparison.simulations)
+    decimals = _money_decimals(comparison)
     totals = np.array([each.total_costs[:paths] for each in comparison.simulations])
     fill_rates = np.array([each.path_fill_rates[:paths] for each in comparison.simulations])
     figures = []

@@ -88,7 +88,8 @@ def differing_inputs(comparison: Comparison) -> list[Input]:
 
 
 def _of_lines(comparison: Comparison) -> Iterator[Input]:
-    sides, names = comparison.sides, comparison.lines
+    sides = comparison.sides
+    names = comparison.lines
     if not names:
         return
     for field in ("capacity", "overtime_limit"):
@@ -153,5 +154,6 @@ def _total(values: NDArray[Any]) -> str:
 def _range(values: NDArray[Any]) -> str:
     if values.dtype.kind != "f":
         return some(sorted(set(values.tolist())), _NAMED)
-    low, high = number(float(np.fmin.reduce(values))), number(float(np.fmax.reduce(values)))
+    low = number(float(np.fmin.reduce(values)))
+    high = number(float(np.fmax.reduce(values)))
     return low if low == high else f"{low} – {high}"

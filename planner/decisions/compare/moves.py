@@ -21,18 +21,23 @@ class Moves:
 
     @property
     def products(self) -> list[Figure]:
-        made, moved = self._made.sum(axis=2), self._moved.sum(axis=2)
-        skus, names = self._comparison.skus, self._comparison.names
+        made = self._made.sum(axis=2)
+        moved = self._moved.sum(axis=2)
+        skus = self._comparison.skus
+        names = self._comparison.names
         return [_summed(skus[row], names[row], made[:, row], moved[:, row]) for row in _largest(moved)]
 
     @property
     def weeks(self) -> list[Figure]:
-        made, moved, weeks = self._made.sum(axis=1), self._moved.sum(axis=1), self._comparison.weeks
+        made = self._made.sum(axis=1)
+        moved = self._moved.sum(axis=1)
+        weeks = self._comparison.weeks
         return [_summed(weeks[week].label, "", made[:, week], moved[:, week]) for week in _largest(moved)]
 
     @property
     def runs(self) -> list[Figure]:
-        skus, weeks = self._comparison.skus, self._comparison.weeks
+        skus = self._comparison.skus
+        weeks = self._comparison.weeks
         cells = [divmod(cell, len(weeks)) for cell in _largest(self._moved.reshape(len(self._moved), -1))]
         return [
             Figure(skus[row], self._made[:, row, week].tolist(), None, detail=weeks[week].label) for row, week in cells

@@ -87,7 +87,8 @@ def _heading(request: Request, comparison: Comparison) -> dict[str, Any]:
     costs: Iterable[figures.Cell] = []
     fill_rates: Iterable[figures.Cell] = []
     if not comparison.is_empty:
-        costs, fill_rates = figures.costs(comparison)[0].cells, figures.service(comparison)[0].cells
+        costs = figures.costs(comparison)[0].cells
+        fill_rates = figures.service(comparison)[0].cells
     as_baseline = [address_of(dict.fromkeys([run, *runs])) for run in runs]
     return {
         "comparison": comparison,

@@ -25,7 +25,8 @@ def tidy(comparison: Comparison) -> Table:
 def _tidy_rows(comparison: Comparison) -> Rows:
     weeks = [(week.label, week.monday) for week in comparison.weeks]
     for side in comparison.sides:
-        evaluation, change = side.reading.evaluation, side.quantities - comparison.baseline.quantities
+        evaluation = side.reading.evaluation
+        change = side.quantities - comparison.baseline.quantities
         tables = [
             side.quantities,
             change,
@@ -40,7 +41,8 @@ def _tidy_rows(comparison: Comparison) -> Rows:
 
 
 def sheets(comparison: Comparison) -> list[Table]:
-    titles, weeks = [side.title for side in comparison.sides], [week.label for week in comparison.weeks]
+    titles = [side.title for side in comparison.sides]
+    weeks = [week.label for week in comparison.weeks]
     changes = [f"{side.letter} \N{MINUS SIGN} A" for side in comparison.sides[1:]]
     by_week = [_("SKU"), _("Name"), _("Plan"), *weeks]
     production = _by_product(comparison, lambda side: side.quantities)

@@ -22,7 +22,8 @@ _LISTED_RULES = 3
 
 @needs(Role.PLANNER)
 def put_in_force(request: Request, pk: int) -> HttpResponse:
-    run, present = own_plan(request, pk), record.plan_in_force(request.plant)
+    run = own_plan(request, pk)
+    present = record.plan_in_force(request.plant)
     if request.method == "POST":
         record.put_in_force(run)
         messages.success(request, _("“%(name)s” is now the plan in force.") % {"name": run.name})

@@ -77,7 +77,9 @@ class SweepForm(forms.Form):
     line = forms.ChoiceField(label=_("Line"), help_text=_("The lines of this scenario's products."))
 
     def __init__(self, data: Any, scenario: Scenario, key: str) -> None:
-        self.scenario, self.key, self.setting = scenario, key, SETTINGS[key]
+        self.scenario = scenario
+        self.key = key
+        self.setting = SETTINGS[key]
         low, high = self.setting.usual
         initial = {"low": low / 100, "high": high / 100, "steps": 5, "time_limit": min(scenario.time_limit, 10)}
         super().__init__(data, initial=initial)
@@ -98,7 +100,8 @@ class SweepForm(forms.Form):
             return
         given = self.cleaned_data
         self.sweep = Sweep(plant=self.scenario.plant, scenario=self.scenario, name=self.scenario.name, setting=self.key)
-        self.sweep.line, self.sweep.skus = given.get("line", ""), given.get("skus", [])
+        self.sweep.line = given.get("line", "")
+        self.sweep.skus = given.get("skus", [])
         self.values = np.linspace(given["low"], given["high"], given["steps"]).round(4).tolist()
         if given["high"] <= given["low"]:
             raise forms.ValidationError({"high": gettext("Enter more than %s.") % number(100 * given["low"])})
@@ -121,7 +124,8 @@ class SweepForm(forms.Form):
 
 def _start(sweep: Sweep, scenario: Scenario, values: list[float], time_limit: float) -> Sweep:
     check_room(sweep.plant, len(values))
-    setting, digest = SETTINGS[sweep.setting], digest_of(build(scenario).problem)
+    setting = SETTINGS[sweep.setting]
+    digest = digest_of(build(scenario).problem)
     changes = [setting.at(value, sweep) for value in values]
     # Built before the transaction, which would otherwise hold the database for seconds.
     builds = [build(copy_of(scenario, extra_changes=[change])) for change in changes]

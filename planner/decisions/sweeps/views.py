@@ -47,7 +47,8 @@ class Point:
 
 @needs(Role.PLANNER)
 def new(request: Request, pk: int) -> HttpResponse:
-    scenario, key = owned(Scenario, request, pk), request.GET.get("setting", "demand")
+    scenario = owned(Scenario, request, pk)
+    key = request.GET.get("setting", "demand")
     if key not in SETTINGS:
         raise Http404
     form = SweepForm(request.POST if request.method == "POST" else None, scenario, key)
@@ -61,7 +62,8 @@ def listing(request: Request) -> HttpResponse:
     sweeps = Sweep.objects.filter(plant=request.plant).order_by("-pk")
     done = Count("points", filter=Q(points__run__expected_cost__isnull=False))
     counted = sweeps.annotate(total=Count("points"), done=done, low=Min("points__value"), high=Max("points__value"))
-    page, rows = page_of(request, counted), []
+    page = page_of(request, counted)
+    rows = []
     for sweep in page:
         setting = SETTINGS[sweep.setting]
         rows.append((sweep, setting.title, [setting.words(end) for end in (sweep.low, sweep.high) if end is not None]))
@@ -72,7 +74,8 @@ def listing(request: Request) -> HttpResponse:
 def detail(request: Request, pk: int) -> HttpResponse:
     """While runs are under way the page asks again, naming the state that it shows."""
     sweep = owned(Sweep, request, pk)
-    setting, stored = SETTINGS[sweep.setting], sweep.points.prefetch_related(Prefetch("run", Run.objects.all()))
+    setting = SETTINGS[sweep.setting]
+    stored = sweep.points.prefetch_related(Prefetch("run", Run.objects.all()))
     active = [point.run for point in stored if point.run.is_active]
     wait = wait_of(active[0]) if active else None
     state = "-".join([*(point.run.status for point in stored), wait.text if wait else ""])

@@ -118,7 +118,8 @@ def settings(request: Request, pk: int) -> HttpResponse:
     if form.is_valid():
         with transaction.atomic():
             if form.claim():
-                forecast.name, forecast.uncertainty = form.cleaned_data["name"], form.cleaned_data["uncertainty"]
+                forecast.name = form.cleaned_data["name"]
+                forecast.uncertainty = form.cleaned_data["uncertainty"]
                 forecast.save(update_fields=["name", "uncertainty"])
                 if form.cleaned_data["for_all"]:
                     forecast.rows.update(sd=None)

@@ -37,7 +37,8 @@ def detail(request: Request, pk: int) -> HttpResponse:
     totals = totals_of(history.rows.all(), "sales", history.periods)
     rows = history.rows.filter(matching(request, "product__sku", "product__name"))
     rows = rows.select_related("product").order_by("product__sku")
-    page, write = page_of(request, rows, _PAGE_ROWS), formatter(None)
+    page = page_of(request, rows, _PAGE_ROWS)
+    write = formatter(None)
     job = history.jobs.order_by("pk").last()
     context = {
         "history": history,

@@ -41,13 +41,16 @@ def weekly_cost(reading: Reading, currency: str) -> Chart:
 
 def loads(reading: Reading) -> list[Chart]:
     """One for each line; of very many lines, the busiest."""
-    lines, load = reading.data.lines, reading.evaluation.load
+    lines = reading.data.lines
+    load = reading.evaluation.load
     busiest = np.argsort(-load.sum(axis=1) / np.maximum(lines.capacity.sum(axis=1), 1e-9), kind="stable")
     return [_load(reading, line) for line in sorted(busiest[:CHARTED_LINES].tolist())]
 
 
 def _load(reading: Reading, line: int) -> Chart:
-    lines, weeks, overtime = reading.data.lines, week_axis(reading), reading.evaluation.overtime[line]
+    lines = reading.data.lines
+    weeks = week_axis(reading)
+    overtime = reading.evaluation.overtime[line]
     title = _("Load against capacity: %(line)s") % {"line": lines.names[line]}
     chart = Chart(title, _("Week"), reading.unit(line), stacked=True)
     chart.bars(_("Load"), weeks, (reading.evaluation.load[line] - overtime).tolist(), ACCENT)
@@ -70,7 +73,8 @@ def histogram(costs: Floats, low: float, high: float) -> tuple[list[float], list
 def cost_distribution(reading: Reading, simulated: Simulated, currency: str) -> Chart:
     title = _("Total cost in %(paths)s simulated futures") % {"paths": number(simulated.paths)}
     chart = Chart(title, _("Total cost (%(currency)s)") % {"currency": currency}, _("Share of futures")).as_percent()
-    costs, expected = simulated.total_costs, reading.evaluation.expected_cost
+    costs = simulated.total_costs
+    expected = reading.evaluation.expected_cost
     middles, shares = histogram(costs, costs.min(), costs.max())
     chart.bars(_("Simulated"), middles, shares, _PALE)
     chart.line(_("Expected"), [expected] * 2, [0, max(shares) * 1.05], INK, "dash", hoverinfo="x+name")
@@ -81,8 +85,10 @@ def cost_distribution(reading: Reading, simulated: Simulated, currency: str) -> 
 
 
 def product_stock(reading: Reading, row: int) -> Chart:
-    data, made = reading.data.take([row]), reading.evaluation.quantities[[row]]
-    stock, weeks = reading.evaluation.net_stock[row], week_axis(reading)
+    data = reading.data.take([row])
+    made = reading.evaluation.quantities[[row]]
+    stock = reading.evaluation.net_stock[row]
+    weeks = week_axis(reading)
     demand = demand_between(data, error_start(data, made), np.arange(data.weeks))
     low, high = ((stock + demand.mean - demand.quantile(share))[0].tolist() for share in (0.95, 0.05))
     if data.lost_sales[0]:

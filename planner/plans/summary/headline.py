@@ -35,7 +35,8 @@ class Headline:
 def headline_of(reading: Reading, evaluation: Evaluation | None = None) -> Headline:
     """Of the plan itself, or of another `evaluation` of its problem."""
     evaluation = evaluation or reading.evaluation
-    shares, peak = load_shares(evaluation.load, reading.data.lines.capacity), None
+    shares = load_shares(evaluation.load, reading.data.lines.capacity)
+    peak = None
     if not np.isnan(shares).all():
         line, week = divmod(int(np.nanargmax(shares)), reading.data.weeks)
         lines = reading.data.lines

@@ -38,7 +38,8 @@ class Side:
 
 def both_sides(reading: Reading, row: int | None, seed: int) -> tuple[Side, Side]:
     """Expected and sampled, for one product or all. The whole plant is simulated, as products share capacity."""
-    evaluation, rows = reading.evaluation, slice(None) if row is None else [row]
+    evaluation = reading.evaluation
+    rows = slice(None) if row is None else [row]
     path = simulate_arrays(reading.data, evaluation.route_quantities, 1, seed, reading.start).path
     expected = (reading.data.mean, evaluation.quantities, evaluation.on_hand, evaluation.newly_short)
     sampled = (path.demand, path.made, path.on_hand, path.newly_short)
@@ -55,7 +56,8 @@ def both_sides(reading: Reading, row: int | None, seed: int) -> tuple[Side, Side
 
 
 def charts_of(reading: Reading, expected: Side, actual: Side) -> list[Chart]:
-    weeks, charts = week_axis(reading), []
+    weeks = week_axis(reading)
+    charts = []
     for title, name in ((_("Demand"), "demand"), (_("Stock at the end of the week"), "stock")):
         chart = Chart(title, _("Week"), _("units"))
         chart.line(_("Expected"), weeks, getattr(expected, name).tolist(), MUTED, "dash")

@@ -29,7 +29,8 @@ def has_target(reading: Reading) -> NDArray[np.bool_]:
 
 def targets_of(reading: Reading, most: int = 50) -> tuple[list[Target], int]:
     """The `most` that lie furthest under their target, and how many there are in all."""
-    data, rows = reading.data, np.flatnonzero(has_target(reading))
+    data = reading.data
+    rows = np.flatnonzero(has_target(reading))
     if not len(rows):
         return [], 0
     rates = counted_fill_rates(data, reading.evaluation.newly_short)

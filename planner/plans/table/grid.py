@@ -68,7 +68,9 @@ class Grid:
         self._marks = marks
         self._currency = run.currency
         self._product_url = reverse("plans:product", args=[run.pk, 0]).removesuffix("0/")
-        self._number, self._whole, self._tenths = formatter(None), formatter(0), formatter(1)
+        self._number = formatter(None)
+        self._whole = formatter(0)
+        self._tenths = formatter(1)
         self._broken_cells: dict[tuple[int, int], str] = {}
         self._overloads: dict[tuple[int, int], str] = {}
         for broken in self.evaluation.broken:
@@ -107,7 +109,8 @@ class Grid:
     def sums(self, row: int) -> list[str]:
         """A product's total quantity, fill rate and cost."""
         evaluation = self.evaluation
-        made, fill_rate = float(evaluation.quantities[row].sum()), float(evaluation.fill_rates[row])
+        made = float(evaluation.quantities[row].sum())
+        fill_rate = float(evaluation.fill_rates[row])
         return [
             self._number(made),
             f"{self._tenths(100 * fill_rate)}%",
@@ -115,8 +118,10 @@ class Grid:
         ]
 
     def load_row(self, line: int) -> str:
-        lines, load = self.reading.data.lines, self.evaluation.load[line]
-        shares, cells = load_shares(load, lines.capacity[line]).tolist(), []
+        lines = self.reading.data.lines
+        load = self.evaluation.load[line]
+        shares = load_shares(load, lines.capacity[line]).tolist()
+        cells = []
         for week, (used, share) in enumerate(zip(load.tolist(), shares, strict=True)):
             text = _("closed") if np.isnan(share) else f"{self._whole(100 * share)}%"
             text += f"<small>{self._units(used) if used else '&nbsp;'}</small>"
@@ -143,7 +148,8 @@ class Grid:
         decimals = max(2 - int(np.floor(np.log10(prices.max()))), 0)
         write = formatter(decimals)
         cells = "".join(f"<td>{write(price)}</td>" if price else _EMPTY for price in prices.round(decimals).tolist())
-        title, unit = escape(_("Worth of more capacity")), escape(f"{self._currency} / {self.reading.unit(line)}")
+        title = escape(_("Worth of more capacity"))
+        unit = escape(f"{self._currency} / {self.reading.unit(line)}")
         return f'<tr class="total worth"><th scope="row">{title}<small>{unit}</small></th>{_NO_SUMS}{cells}</tr>'
 
     def stock_cells(self, row: int) -> str:

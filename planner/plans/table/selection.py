@@ -93,7 +93,8 @@ def _searched(reading: Reading) -> list[str]:
 
 
 def _ordered(reading: Reading, order: str) -> np.ndarray:
-    data, evaluation = reading.data, reading.evaluation
+    data = reading.data
+    evaluation = reading.evaluation
     match order:
         case "sku":
             # Padded, so that P9 comes before P10.

@@ -33,7 +33,8 @@ def plan_list(request: Request) -> HttpResponse:
             is_shared=Exists(SharedRun.objects.filter(run=OuterRef("pk"))),
         )
     )
-    page, chosen = page_of(request, runs), request.GET.getlist("plan")[:5]
+    page = page_of(request, runs)
+    chosen = request.GET.getlist("plan")[:5]
     rows = [(run, method_label(run.method), str(run.pk) in chosen) for run in page]
     # A plan ticked on another page stays chosen.
     elsewhere = [pk for pk in chosen if pk.isdecimal() and pk not in {str(run.pk) for run in page}]

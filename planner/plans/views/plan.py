@@ -38,11 +38,13 @@ def detail(request: Request, pk: int) -> HttpResponse:
     if Run.objects.filter(pk=pk, plant=request.plant, expected_cost=None).exists():
         return redirect("runs:detail", pk)
     run = readable_run(request, pk)
-    reading, is_own = read(run), run.plant_id == request.plant.pk
+    reading = read(run)
+    is_own = run.plant_id == request.plant.pk
     simulated = simulation_for_page(request, run)
     alerts, dismissed = _alerts(request, run, reading)
     targets, target_count = targets_of(reading)
-    warnings, checks_now = warnings_of(reading, simulated), reading.cells <= _CHECKED_AT_ONCE
+    warnings = warnings_of(reading, simulated)
+    checks_now = reading.cells <= _CHECKED_AT_ONCE
     context = {
         "is_own": is_own,
         "adoption": Adoption.objects.filter(valid_run=run).first(),
@@ -105,6 +107,7 @@ def _can_gain(run: Run, reading: Reading) -> bool:
 
 
 def _costs(reading: Reading, simulated: Simulated | None) -> list[tuple[Any, float, float | None]]:
-    expected, seen = reading.evaluation.costs.model_dump(), simulated.costs if simulated else None
+    expected = reading.evaluation.costs.model_dump()
+    seen = simulated.costs if simulated else None
     kinds = kinds_in(expected, seen or expected)
     return [(COST_LABELS[kind], expected.get(kind, 0.0), seen[kind] if seen else None) for kind in kinds]

@@ -34,7 +34,9 @@ def product(request: Request, pk: int, row: int) -> HttpResponse:
     run = readable_run(request, pk)
     reading = read(run)
     context = {"run": run, "reading": reading} | _named(reading, row)
-    data, evaluation, simulated = reading.data, reading.evaluation, simulation_for_page(request, run)
+    data = reading.data
+    evaluation = reading.evaluation
+    simulated = simulation_for_page(request, run)
     costs = {kind: float(cells[row].sum()) for kind, cells in evaluation.cell_costs.items()} | {"overtime": 0.0}
     routes = reading.routes_of(row)
     weekly = [
@@ -51,7 +53,8 @@ def product(request: Request, pk: int, row: int) -> HttpResponse:
         (_("Chance of shortage, expected"), evaluation.shortage_chance[row], True),
         *([(_("Chance of shortage, simulated"), simulated.shortage_chance[row], True)] if simulated else []),
     ]
-    reasons, decimals = reasons_for(reading, row), 0 if (data.mean + reading.used)[row].mean() >= 10 else 1
+    reasons = reasons_for(reading, row)
+    decimals = 0 if (data.mean + reading.used)[row].mean() >= 10 else 1
     context |= {
         "abc": reading.abc[row],
         "line": ", ".join(map(reading.place, routes))
@@ -139,7 +142,8 @@ def _terms(reading: Reading, row: int, currency: str) -> list[tuple[str, float]]
     """Those that differ from their default. A service target shows the shortage cost that it came to."""
     terms = []
     for name in _SHOWN_TERMS:
-        declared, value = Terms.model_fields[name], float(getattr(reading.data, name)[row])
+        declared = Terms.model_fields[name]
+        value = float(getattr(reading.data, name)[row])
         if np.isfinite(value) and value != declared.default:
             label = label_of(declared, currency)
             if name == "shortage_cost" and reading.data.lost_sales[row]:

@@ -57,11 +57,9 @@ def add_up(series: Series, entries: list[Entries], names: list[str], findings: F
     main = next(
         (t for e, t in zip(entries, timelines, strict=True) if e.role in ("quantity", "capacity")), timelines[0]
     )
-    series.period, series.dated, series.first = (
-        main.period,
-        main.dated,
-        min([*main.serials, *chain(*main.spread.values())]),
-    )
+    series.period = main.period
+    series.dated = main.dated
+    series.first = min([*main.serials, *chain(*main.spread.values())])
     count = max(main.serials) - series.first + 1
     if count > 5300:
         raise findings.refusal(table.place(), _("the periods span more than a century; look for a mistyped year"))

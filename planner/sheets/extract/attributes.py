@@ -66,7 +66,8 @@ def settle_terms(products: Values, findings: Findings) -> None:
     """Replace the figures that stand for a field of `Terms` by that field."""
     for sku, record in products.items():
         place = Message(_("product {name}"), name=sku)
-        rate, storage = record.pop("interest_rate", None), record.pop("storage_cost", None)
+        rate = record.pop("interest_rate", None)
+        storage = record.pop("storage_cost", None)
         if (rate is not None or storage is not None) and "holding_cost" in record:
             findings.note(_("Where a holding cost is given, the interest rate and storage cost are not used."))
         elif findings.options.holding_parts:
@@ -94,7 +95,8 @@ def settle_terms(products: Values, findings: Findings) -> None:
 
 def _in_capacity_unit(time: float, role: str, findings: Findings) -> float:
     """Times are converted where the headers name both their unit and that of the capacity."""
-    own, unit = findings.clocks.get(role, "hours" if role == "rate" else None), findings.clocks.get("capacity")
+    own = findings.clocks.get(role, "hours" if role == "rate" else None)
+    unit = findings.clocks.get("capacity")
     if own is None or own == unit:
         return time
     if unit is None:
@@ -138,7 +140,8 @@ def _column_values(
         try:
             values[row] = _validator(column.role).validate_python(value)
         except ValidationError as error:
-            template, problem = _('{name}, {header}: "{value}" {problem}'), faults_of(error)[0].message
+            template = _('{name}, {header}: "{value}" {problem}')
+            problem = faults_of(error)[0].message
             details = {
                 "header": column.title,
                 "value": shown(column.cells[row]),

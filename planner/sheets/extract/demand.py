@@ -49,7 +49,8 @@ def as_history(series: Series, lines: Lines | None, findings: Findings) -> Histo
 
 
 def as_forecast(series: Series, lines: Lines | None, findings: Findings) -> Forecast:
-    figures, common = series.figures, _common(series, lines)
+    figures = series.figures
+    common = _common(series, lines)
     blank = np.all(np.isnan(figures["quantity"]), axis=1)
     if blank.any():
         names = listed(name for name, is_blank in zip(series.records, blank, strict=True) if is_blank)
@@ -68,7 +69,8 @@ def as_forecast(series: Series, lines: Lines | None, findings: Findings) -> Fore
     part = {position: _label(series, index) for position, index in enumerate(kept) if index in series.part}
     if series.period == "month":
         figures, part = _spread(figures, common, findings)
-    weeks, wanted = figures["quantity"].shape[1], findings.options.weeks
+    weeks = figures["quantity"].shape[1]
+    wanted = findings.options.weeks
     if wanted and wanted > weeks:
         findings.fault(
             "", _("{wanted} weeks were asked for, but the file has only {weeks}"), wanted=wanted, weeks=weeks

@@ -73,7 +73,8 @@ def long_entries(table: Table, measures: Measures, findings: Findings) -> tuple[
         if timeline and timeline.period == "week":
             _check_spans(table, periods[-1], findings)
     numbers = {label: number for number, label in enumerate(meanings)}
-    rows, stamp_numbers = np.ones(len(labels), bool), np.array([numbers[label] for label in labels])
+    rows = np.ones(len(labels), bool)
+    stamp_numbers = np.array([numbers[label] for label in labels])
     entries = [Entries(column.role, [column], rows, timeline, stamp_numbers) for column in table.having(*SERIES_ROLES)]
     return [each for entry in entries for each in _by_measure(entry, measures)], labels
 

@@ -24,7 +24,8 @@ def full_keys(table: Table, names: list[str], slots: Sequence[Hashable], finding
             longer = [KEY_JOINT.join(filter(None, pair)) for pair in zip(names, parts, strict=True)]
             variant = mentions(column.header, words.VARIANT) and len(set(longer)) > len(set(names))
             if variant or len(set(zip(longer, slots, strict=True))) > len(set(zip(names, slots, strict=True))):
-                names, column.role = longer, table.key
+                names = longer
+                column.role = table.key
                 findings.note(
                     _('Column "{header}" tells products apart, so it is part of the SKU.'), header=column.title
                 )
@@ -57,7 +58,9 @@ def _without_stray_blanks(
     texts = texts_of(column)
     if "" not in texts:
         return texts
-    variants, filled, blanks = defaultdict(set), set(), defaultdict(list)
+    variants = defaultdict(set)
+    filled = set()
+    blanks = defaultdict(list)
     for name, text, slot in zip(names, texts, slots, strict=True):
         if text:
             variants[name].add(text)
@@ -104,7 +107,8 @@ def _settle_repeats(table: Table, names: list[str], slots: Sequence[Hashable], f
         return
     for row, first in clashes:
         earlier = table.place(first) if table.flipped else Message(_("row {row}"), row=table.rows[first] + 1)
-        place, values = table.place(row, table.first(table.key)), {"name": names[row], "first": earlier}
+        place = table.place(row, table.first(table.key))
+        values = {"name": names[row], "first": earlier}
         if addable and repeats is None:
             separable = any(part.cells[row] != part.cells[first] for part in _key_parts(table, any_text=True))
             message = Message(_("{name} appears more than once, first at {first}. What should happen?"), **values)

@@ -36,7 +36,8 @@ def lines_beside_products(series: Series, findings: Findings) -> Lines | None:
     lines: Values = {}
     for record in series.records.values():
         for field in [field for field in LINE_ROLES if field in record]:
-            value, name = record.pop(field), record.get("resource")
+            value = record.pop(field)
+            name = record.get("resource")
             if name and lines.setdefault(name, {}).setdefault(field, value) != value:
                 template = _("{name} has two different values for {header}")
                 findings.fault(series.table.place(), template, name=name, header=title_of(field))

@@ -26,7 +26,8 @@ _NET = words.words("net, netto")
 
 def wanted_rows(table: Table, names: list[str], kind: str, findings: Findings) -> list[int]:
     """The rows to read. Where adding up all of them would count demand twice, the user chooses."""
-    everything, wish = list(range(len(names))), findings.options.only
+    everything = list(range(len(names)))
+    wish = findings.options.only
     for column in table.having("measure", "ignore") if table.shape != "list" and wish != ALL else ():
         if len(rivals := _rivals(table, column, names, kind, findings.options)) < 2:
             continue
@@ -46,7 +47,8 @@ def wanted_rows(table: Table, names: list[str], kind: str, findings: Findings) -
 
 
 def _without_bounds(table: Table, names: list[str], findings: Findings) -> list[int]:
-    rows, wish = list(range(len(names))), findings.options.only
+    rows = list(range(len(names)))
+    wish = findings.options.only
     if len(names) > MOST_FORECAST_SERIES or wish == ALL or table.key != "sku" or findings.known.issuperset(names):
         return rows
     series = np.array([amounts_of(column) for column in table.having("quantity")]).T

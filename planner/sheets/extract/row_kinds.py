@@ -54,7 +54,8 @@ def counted_rows(table: Table, names: list[str], kind: str, findings: Findings) 
 
 def adjusted(values: Figures, names: list[str], reader: FigureReader) -> Figures:
     """Quantities less what was delivered, times the units in each, with the sign of their kind of row."""
-    table, amounts = reader.table, values
+    table = reader.table
+    amounts = values
     for column in table.having("delivered") + table.having("factor"):
         own = reader.read([column])
         for row in np.flatnonzero(own == WRONG).tolist():

@@ -49,7 +49,8 @@ def read_series(table: Table, kind: str, findings: Findings) -> Series:
     if measures is not None:
         kept = [row for row, measure in enumerate(measures) if measure]
         table.keep_rows(kept)
-        names, measures = [names[row] for row in kept], [measures[row] for row in kept]
+        names = [names[row] for row in kept]
+        measures = [measures[row] for row in kept]
     if not names:
         raise findings.error() if findings.faults else findings.refusal(table.place(), _("there are no rows of data"))
     entries, slots = _entries(table, measures, findings)
@@ -85,7 +86,8 @@ def _keep(table: Table, names: list[str], rows: list[int]) -> list[str]:
 
 def _overdue(table: Table, names: list[str], reader: FigureReader) -> tuple[dict[str, float], list[int]]:
     """By name, the quantities with "Past due" in place of a date, and the other rows."""
-    period, quantity = table.first(*PERIOD_ROLES), table.first("quantity")
+    period = table.first(*PERIOD_ROLES)
+    quantity = table.first("quantity")
     labels = set(period.cells) if period and quantity else set()
     late = {cell for cell in labels if not meanings_of(cell) and is_past_due(text_of(cell))}
     overdue: dict[str, float] = defaultdict(float)

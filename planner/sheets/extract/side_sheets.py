@@ -35,7 +35,8 @@ def add_side_sheets(
     main: Series, sheets: list[Sheet], kind: str, findings: Findings
 ) -> tuple[Lines | None, list[Sheet]]:
     """Returns the lines, and the sheets that had nothing to add."""
-    lines, unread = None, []
+    lines = None
+    unread = []
     for sheet in sheets:
         figure = sheet.holds in FIGURE_ROLES and sheet.holds != "quantity" and kind == "forecast"
         useful = figure or sheet.holds == "products" or (sheet.holds == "lines" and lines is None)
@@ -164,7 +165,8 @@ def _merge(main: Series, other: Series, findings: Findings) -> None:
 def _matches(skus: list[str], names: list[str]) -> dict[str, str]:
     """For each SKU the name on the other sheet: the same, or but for case and zeros, or the first part of its key."""
     counts = Counter(map(loose, names))
-    exact, taken = set(names), set(skus)
+    exact = set(names)
+    taken = set(skus)
     similar = {loose(name): name for name in names if counts[loose(name)] == 1 and name not in taken}
     found = {
         sku: sku if sku in exact else similar.get(loose(sku)) or similar.get(loose(sku.split(KEY_JOINT)[0]))

@@ -25,7 +25,8 @@ def read_delimited(text: str) -> Grid:
     if "```" in text or "---" in text:
         text = _DECORATION.sub("", text)
     if (declared := _DECLARED.match(text)) and declared[1] not in '"\r':
-        separator, text = declared[1], text[declared.end() :]
+        separator = declared[1]
+        text = text[declared.end() :]
     else:
         text = _tabs_for_spaces(text)
         separator = max(_SEPARATORS, key=lambda candidate: _regularity(text[: 2**20], candidate))

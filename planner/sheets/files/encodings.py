@@ -40,7 +40,8 @@ def decode(content: bytes, findings: Findings) -> str:
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
-    even, odd = content[0:400:2].count(0), content[1:400:2].count(0)
+    even = content[0:400:2].count(0)
+    odd = content[1:400:2].count(0)
     if max(even, odd) > len(content[:400]) / 4 > 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None

@@ -11,22 +11,28 @@ from solvers.formats.text import gettext_noop as _
 MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|head|meta|style|body|div|workbook)", re.IGNORECASE)
 _TAG = re.compile(r"<(/?)(?:\w+:)?(\w*)([^<>]*)>")
 _ATTRIBUTE = re.compile(r"""\b(\w{1,20})\s*=\s*(?:"([^"]*)"|'([^']*)'|(\w+))""")
-_CELLS, _ROWS = ("td", "th", "cell"), ("tr", "row")
+_CELLS = ("td", "th", "cell")
+_ROWS = ("tr", "row")
 
 
 def read_markup(text: str) -> list[Grid]:
     check_size(0, text.count("<") // 4)
     grids: list[Grid] = []
-    table, name, position = _Table(), "", 0
+    table = _Table()
+    name = ""
+    position = 0
     for tag in _TAG.finditer(text):
         table.add_text(text[position : tag.start()])
-        position, closing, element = tag.end(), bool(tag[1]), tag[2].lower()
+        position = tag.end()
+        closing = bool(tag[1])
+        element = tag[2].lower()
         given = {found[1].lower(): found[2] or found[3] or found[4] or "" for found in _ATTRIBUTE.finditer(tag[3])}
         if element in (*_CELLS, *_ROWS, "table"):
             table.end_cell()
         if element == "table" and table.rows:
             grids.append(table.grid(name or str(len(grids) + 1)))
-            table, name = _Table(sum(len(grid.rows) * len(grid.rows[0]) for grid in grids)), ""
+            table = _Table(sum(len(grid.rows) * len(grid.rows[0]) for grid in grids))
+            name = ""
         elif element == "worksheet":
             name = unescape(given.get("name", ""))
         elif not closing:
@@ -54,7 +60,9 @@ class _Table:
             check_size(height, self.cells)
             self.rows += [[] for _row in range(height - len(self.rows))]
         elif element in _CELLS and self.rows:
-            self.parts, self.given, self.in_comment = [], given, False
+            self.parts = []
+            self.given = given
+            self.in_comment = False
         elif element == "comment":
             self.in_comment = True
         elif element == "data" and not self.in_comment:
@@ -69,7 +77,9 @@ class _Table:
     def end_cell(self) -> None:
         if self.parts is None:
             return
-        row, line, given = self.rows[-1], len(self.rows) - 1, self.given
+        row = self.rows[-1]
+        line = len(self.rows) - 1
+        given = self.given
         left = max(_count(given, "index") - 1, len(row))
         while self.covered_until.get(left, -1) >= line:
             left += 1

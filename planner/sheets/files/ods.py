@@ -36,7 +36,9 @@ def read_ods(archive: ZipFile) -> list[Grid]:
                 for merge in merges:
                     fill_merged(rows, *merge)
                 cells = sum(len(grid.rows) * len(grid.rows[0]) for grid in grids if grid.rows)
-                rows, merges, height = [], [], 0
+                rows = []
+                merges = []
+                height = 0
     return grids
 
 

@@ -14,7 +14,8 @@ def read_xls(content: bytes) -> list[Grid]:
     )
     codes = [getattr(book.format_map.get(style.format_key), "format_str", None) or "" for style in book.xf_list]
     formats = {style: code for style, code in enumerate(codes) if is_telling(code)}
-    grids, cells = [], 0
+    grids = []
+    cells = 0
     for sheet in book:
         cells += sheet.nrows * sheet.ncols
         check_size(sheet.nrows, cells)

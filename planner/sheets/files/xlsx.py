@@ -36,11 +36,13 @@ _NO_RESULT = re.compile(rb"<c(\s[^>]*)>\s*<f[^>]*>(?:[^<]*</f>)?\s*(?:<v\s*/>|<v
 
 
 def read_xlsx(content: bytes, archive: ZipFile) -> list[Grid]:
-    paths, formats = _sheet_paths(archive), _telling_formats(archive)
+    paths = _sheet_paths(archive)
+    formats = _telling_formats(archive)
     for member in set(archive.namelist()) - set(paths.values()):
         # Calamine would trust a member that understates its size; reading it checks it against its checksum.
         archive.read(member)
-    grids, cells = [], 0
+    grids = []
+    cells = 0
     with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
         for about in book.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
@@ -98,9 +100,12 @@ def _extent(xml: bytes) -> tuple[int, int]:
         if int(digits) * (_column_of(last) + 1) <= MAX_CELLS and not re.search(rb"<c(?!%b)[\s>]" % within, xml):
             return int(digits), _column_of(last) + 1
     if not _UNUSUAL_CELL.search(xml):
-        columns, lines = set(_USUAL_COLUMN.findall(xml)), set(_USUAL_ROW.findall(xml))
+        columns = set(_USUAL_COLUMN.findall(xml))
+        lines = set(_USUAL_ROW.findall(xml))
         return max(map(int, lines), default=0), max(map(_column_of, columns), default=-1) + 1
-    height, letters, unplaced = 0, set(), False
+    height = 0
+    letters = set()
+    unplaced = False
     for cell in _FILLED_CELL.finditer(xml):
         if reference := _REFERENCE.search(cell[0]):
             letters.add(reference[1])

@@ -123,7 +123,8 @@ def _is_vague(column: Column) -> bool:
 
 def _in_other_unit(table: Table, column: Column, quantity: Column, amounts: dict[Column, Figures]) -> bool:
     """Boxes and pieces stand in one ratio for each product, as units and money do; so it takes a second sign."""
-    own, other = amounts_of(quantity), amounts[column]
+    own = amounts_of(quantity)
+    other = amounts[column]
     if not np.array_equal(own != 0, other != 0):
         return False
     key = table.first(table.key)

@@ -31,7 +31,8 @@ class FigureReader:
     """Reads the figures in some columns of a table, all with the same decimal mark."""
 
     def __init__(self, table: Table, columns: Sequence[Column], findings: Findings) -> None:
-        self.table, self.findings = table, findings
+        self.table = table
+        self.findings = findings
         distinct: set[Cell] = {""}.union(*(column.cells for column in columns))
         self.numbers = {cell: number_of(cell) for cell in distinct}
         self._with_units = {cell: number.unit for cell, number in self.numbers.items() if number and number.unit}
@@ -100,7 +101,8 @@ class FigureReader:
         whole = [n.either for cell, n in self.numbers.items() if n and not n.ambiguous and isinstance(cell, str)]
         # Beside 950 and no 1500, a mark that appears only from 1,000 on separates thousands.
         grouping = not any(abs(value) >= 1000 for value in whole)
-        commas, points = any("," in text for text in texts), any("." in text for text in texts)
+        commas = any("," in text for text in texts)
+        points = any("." in text for text in texts)
         # Beside 950, 1.200 is more likely 1200 than 1.2, whatever the separator.
         beside = [n for cell in set().union(*(column.cells for column in alike)) if (n := self.numbers[cell])]
         if points and grouping and max(n.either for n in beside if n.ambiguous) < 100 <= max(n.either for n in beside):

@@ -43,7 +43,8 @@ def flipped(table: Table, kind: str, findings: Findings) -> Table:
                 _('Row {row}, "{label}", is a total and was left out.'), row=column.index + 1, label=shown(label)
             )
         elif meanings[labels[row]]:
-            column.role, column.meanings = figure, meanings[labels[row]]
+            column.role = figure
+            column.meanings = meanings[labels[row]]
         elif guess and guess.role in {*TERM_ROLES, *LINE_ROLES, "sd", "uncertainty", "resource", "name"}:
             column.role = guess.role
         elif not any(map(number_of, cells)):

@@ -74,7 +74,9 @@ def _header_row(grid: Grid, filled: list[int]) -> int:
     rows = {index: [cell for cell in grid.rows[index] if cell != ""] for index in filled[:_SEARCHED_ROWS]}
     widths = sorted(map(len, rows.values()))
     wide = max(min(2, widths[-1]), widths[len(widths) * 3 // 4] * 0.6)
-    best, best_score, first_wide = None, 0.0, None
+    best = None
+    best_score = 0.0
+    first_wide = None
     for index, cells in rows.items():
         score = _score(cells[:300], may_count=first_wide is None or grid.rows[index][0] == "")
         if len(cells) < wide:
@@ -82,7 +84,8 @@ def _header_row(grid: Grid, filled: list[int]) -> int:
         elif first_wide is None and not text_of(cells[0]).endswith(":"):
             first_wide = index
         if score > best_score:
-            best, best_score = index, score
+            best = index
+            best_score = score
         elif best_score > 2.5 and any(map(number_of, cells)) and not score:
             break
     if best is None or (first_wide is not None and best_score <= 2.5 and len(rows[best]) < wide):

@@ -27,7 +27,8 @@ def pointed_cells(grid: Grid, findings: Findings) -> tuple[range, range]:
     found = _RANGE.fullmatch((findings.options.figures or "").strip().upper())
     if not found:
         raise findings.refusal("", _("write the cells with the figures as a range, such as C4:N20"))
-    height, width = len(grid.rows), len(grid.rows[0])
+    height = len(grid.rows)
+    width = len(grid.rows[0])
     rows = range(int(found[2]) - 1, min(int(found[4] or height), height))
     columns = range(index_of(found[1]), min(index_of(found[3]) + 1, width) if found[3] else width)
     if not any(grid.rows[row][column] != "" for row in rows for column in columns):

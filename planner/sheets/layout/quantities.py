@@ -101,7 +101,8 @@ def _is_coded(column: Column) -> bool:
 
 def _is_log(table: Table, numbers: list[Column]) -> bool:
     """Whether rows are single sales: a product comes again within days, and every number is a receipt's."""
-    key, period = table.first(table.key), table.first(*PERIOD_ROLES)
+    key = table.first(table.key)
+    period = table.first(*PERIOD_ROLES)
     if key is None or period is None:
         return False
     days = [days_of(cell) for cell in period.cells[:2000]]

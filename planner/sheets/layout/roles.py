@@ -98,7 +98,9 @@ def _guess(column: Column, kind: str, figure: str, counted: bool) -> None:
         if any(mentions(text, words.MONEY) for text in texts) or any(g and g.role in TERM_ROLES for g in kinds):
             named = [guess for guess in named if guess.role != "quantity"] or [Guess("quantity", 5)]
         guess = max(named, key=lambda guess: (guess.role != "quantity", guess.rank)) if named else Guess("quantity", 1)
-        column.role, column.rank, column.known = figure if guess.role == "quantity" else guess.role, guess.rank, True
+        column.role = figure if guess.role == "quantity" else guess.role
+        column.rank = guess.rank
+        column.known = True
         return
     found = next(filter(None, [guess_role(column.header, kind), *reversed(guesses[-2:])]), None)
     if len(texts) > 1 and lowest and not is_unit(texts[-1]) and (not found or found.role in ("ignore", "name")):
@@ -106,9 +108,12 @@ def _guess(column: Column, kind: str, figure: str, counted: bool) -> None:
     elif len(texts) > 1 and not is_unit(texts[-1]) and not lowest and not guess_role(column.header, kind):
         found = None
     if found:
-        column.role, column.rank, column.known = found.role, found.rank, True
+        column.role = found.role
+        column.rank = found.rank
+        column.known = True
         if kind == "lines" and found.role in ("sku", "name", "quantity"):
-            column.role, column.rank = "capacity" if found.role == "quantity" else "resource", found.rank + 1
+            column.role = "capacity" if found.role == "quantity" else "resource"
+            column.rank = found.rank + 1
 
 
 def apply_choices(table: Table, roles: Collection[str], findings: Findings) -> None:
@@ -123,7 +128,10 @@ def apply_choices(table: Table, roles: Collection[str], findings: Findings) -> N
             findings.fault(table.place(), _("there is no column {name}"), name=name)
         else:
             for column in _with_twins(table, columns):
-                column.role, column.rank, column.known, column.chosen = role, -1, True, True
+                column.role = role
+                column.rank = -1
+                column.known = True
+                column.chosen = True
                 column.meanings = column.meanings or column.above
                 if role not in SERIES_ROLES:
                     column.meanings = {}
@@ -170,7 +178,8 @@ def _find_key(table: Table, findings: Findings) -> None:
         names[0].role = table.key
     elif len(texts) == 1 or len(distinct) == 1:
         column = (distinct or texts)[0]
-        column.role, table.guessed = table.key, True
+        column.role = table.key
+        table.guessed = True
         findings.note(_('Column "{header}" was taken for the names.'), header=column.title)
     elif table.shape != "long" or _has_several_products(table, texts, unknown):
         message = _("Which column names the line?") if table.key == "resource" else _("Which column names the product?")
@@ -197,7 +206,8 @@ def _sort_out_keys(table: Table, findings: Findings) -> None:
         if named.rank == 1 and plain(code.header) in words.CODE - {"id"} and not numbers_rows(code):
             repeats = len(set(zip(code.cells, named.cells, strict=True))) == len(set(named.cells))
             if "" not in code.cells and repeats:
-                code.rank, named.role = 1, "name"
+                code.rank = 1
+                named.role = "name"
     # Among order lines, "Line" numbers the lines of an order.
     if table.shape == "long" and any(mentions(column.header, words.ORDER) for column in table.columns):
         for column in table.having("resource") if table.key == "sku" else ():

@@ -78,7 +78,8 @@ def _meanings(cells: dict[str, Cell]) -> Meanings:
         if year is None:
             return {}
     parts = {role: _as_unit(meanings_of(cell), role) for role, cell in cells.items()}
-    day, month = parts.get("day", {}).get(""), parts.get("month", {}).get("")
+    day = parts.get("day", {}).get("")
+    month = parts.get("month", {}).get("")
     if day and month and day.unit == "number":
         return {"": Label("day", day.number, year or month.year, month.number)}
     finest = next((role for role in ("period", "week", "day", "month") if role in parts), None)

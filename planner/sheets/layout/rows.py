@@ -102,7 +102,9 @@ def data_rows(table: Table, figures: Figures, findings: Findings) -> tuple[list[
     amounts[list(asides)] = 0
     totals = total_rows(table, names, amounts, empty, findings) - asides
     cancelled = _cancelled(table, findings)
-    kept, idle, above = [], [], ""
+    kept = []
+    idle = []
+    above = ""
     stored = findings.known if table.shape != "long" else frozenset()
     left_out = totals | cancelled | asides
     for row, (name, blank) in enumerate(zip(names, empty.tolist(), strict=True)):

@@ -32,7 +32,8 @@ def find_periods_down(table: Table, kind: str) -> None:
         holds = any(map(year_of, column.sample())) or column.role == "year" or holds_periods(column, bare=True)
         if not column.chosen and not holds and column.sample():
             # "Week" in the corner of a table names the row of headers, not the column below it.
-            column.role, column.known = "ignore", False
+            column.role = "ignore"
+            column.known = False
     if any(column.rank < 2 and has_years(column) for column in table.having("period", "week", "month")):
         for column in table.having("period"):
             column.role = "ignore" if column.rank == 2 else column.role
@@ -43,7 +44,8 @@ def find_periods_down(table: Table, kind: str) -> None:
     if not table.having("period", "week", "month", "day") and not dated:
         for column in table.columns:
             if not column.known and holds_periods(column, bare=False) and (has_years(column) or len(across) < 2):
-                column.role, table.guessed = "period", True
+                column.role = "period"
+                table.guessed = True
     # Codes such as 45001 or 202001 look like dates too, but then nothing would name the products.
     nameless = not table.having(table.key, "name") and not any(
         column.role == "ignore" and column.sample(1) and not is_numeric(column) for column in table.columns
@@ -84,7 +86,8 @@ def settle_across(table: Table, figure: str, findings: Findings) -> None:
         if column.rank > max(best, 1) or (replaced and not column.chosen):
             column.role = "ignore"
     periods = [column for column in table.columns if column.meanings]
-    first, last = periods[0].index, periods[-1].index
+    first = periods[0].index
+    last = periods[-1].index
     repeated = Counter(text_of(column.stack[-1]) for column in table.columns if column.stack)
     repeated = Counter({text: count for text, count in repeated.items() if not is_unit(text)})
     for column in table.columns:

@@ -18,7 +18,9 @@ from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
 # Ranks of a match. Those of the reader of demand are added to the last.
-_NAMED, _MARKED, _LIKE = 0, 1, 2
+_NAMED = 0
+_MARKED = 1
+_LIKE = 2
 
 
 def match_headers(table: Table, kind: RecordKind[object]) -> None:

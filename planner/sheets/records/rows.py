@@ -72,7 +72,8 @@ def read_rows(table: Table, kind: RecordKind[object], findings: Findings) -> lis
 
 
 def _add_texts(rows: list[Row], columns: list[Column], findings: Findings) -> None:
-    role, texts = columns[0].role, names_in(columns, findings)
+    role = columns[0].role
+    texts = names_in(columns, findings)
     for row in rows:
         if text := row.text(role) or texts[row.index]:
             row.texts[role] = text

@@ -87,7 +87,8 @@ def with_iso_years(labels: list[Label], findings: Findings) -> list[Label]:
         if label.unit != "week" or label.number not in (1, 52, 53) or not label.year:
             continue
         other = replace(label, year=label.year + (1 if label.number == 1 else -1))
-        own, instead = mondays[index], _monday(other)
+        own = mondays[index]
+        instead = _monday(other)
         if instead is None or label.year not in (instead.year, (instead + timedelta(days=6)).year):
             continue
         # A label that stands twice is told by its place in the file, any other by the weeks that the file has.

@@ -109,7 +109,8 @@ def _rhythm(labels: list[Label]) -> str | None:
     """The unit in which the labels follow each other without a gap, if they do."""
     if len({label.unit for label in labels}) > 1 or len(set(labels)) < 2:
         return None
-    unit, turns = labels[0].unit, turns_of(labels)
+    unit = labels[0].unit
+    turns = turns_of(labels)
     years = [label.year or 2003 + turn for label, turn in zip(labels, turns, strict=True)]
     if unit != "day":
         serials = sorted({year * _CYCLES[unit] + label.number for label, year in zip(labels, years, strict=True)})

@@ -77,7 +77,8 @@ def _spelled(cell: str) -> Number | None:
     parts = _PARTS.fullmatch(re.sub(r"[.,]-+$", "", text))
     if not parts or (parts["sign"] == "(") != bool(parts["close"]):
         return None
-    before, after = parts["before"], parts["after"].strip()
+    before = parts["before"]
+    after = parts["after"].strip()
     if before and not re.fullmatch(r"(US|R|C|A)?[$€£¥]|EUR|USD|GBP|CHF|HUF", before):
         return None
     # A lone M may mean millions.

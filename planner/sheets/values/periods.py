@@ -119,7 +119,8 @@ def _twice(first: Meanings, second: Meanings) -> Meanings:
         first = {"day": first["day"]} if "day" in first else first
     elif "day" in first and "" in second and second[""].unit == "day":
         first = {"": first["day"]}
-    one, other = next(iter(first.values())), next(iter(second.values()))
+    one = next(iter(first.values()))
+    other = next(iter(second.values()))
     if one.unit == other.unit == "day":
         return {
             key: replace(label, year=label.year or _year_before(label, second.get(key, other)))
@@ -234,7 +235,9 @@ def _named_month(month: int, numbers: list[str], text: str, is_day: bool) -> Mea
 
 def _numeric_date(numbers: list[str], dotted: bool) -> Meanings:
     first, second, third = numbers
-    a, b, c = int(first), int(second), int(third)
+    a = int(first)
+    b = int(second)
+    c = int(third)
     if len(first) == 4:
         return _days({"": (a, b, c)})
     if len(third) not in (2, 4):
@@ -254,7 +257,8 @@ def _numeric_pair(numbers: list[str], text: str) -> Meanings:
         return _week_or_month(int(number), int(year)) if int(year) in YEARS and len(number) <= 3 else {}
     if max(len(first), len(second)) > 2 or not re.search(r"[/-]|\.\d+\.|^\d\d\.\d\d$", text):
         return {}
-    a, b = int(first), int(second)
+    a = int(first)
+    b = int(second)
     days = _days({"dmy": (None, b, a)} | ({} if "." in text else {"mdy": (None, a, b)}))
     return days | (_week_or_month(a, _full_year(second)) if len(second) == 2 and b >= 13 else {})
 

@@ -32,11 +32,13 @@ class _Frame:
     def __init__(
         self, reading: results.Demand, start: date, rows: Mapping[str, Any], old_start: date, old_count: int
     ) -> None:
-        self.rows, self.given = rows, len(reading.products)
+        self.rows = rows
+        self.given = len(reading.products)
         self.skus = [*reading.products, *(sku for sku in rows if sku not in reading.products)]
         self.start = min(start, old_start)
         new, old = (periods_between(self.start, day, reading.period) for day in (start, old_start))
-        self.new, self.old = slice(new, new + reading.quantity.shape[1]), slice(old, old + old_count)
+        self.new = slice(new, new + reading.quantity.shape[1])
+        self.old = slice(old, old + old_count)
         self.count = max(self.new.stop, self.old.stop)
         self.grown = self.count > old_count
         self.labels = period_labels(self.start, self.count, reading.period)
@@ -96,7 +98,9 @@ class ForecastImport:
         report: Report,
         file: str = "",
     ) -> None:
-        self.record, self.products, self.file = forecast, products, file
+        self.record = forecast
+        self.products = products
+        self.file = file
         old = (forecast.start, forecast.weeks) if forecast.pk else (start, 0)
         self.frame = frame = _Frame(reading, start, _rows_of(forecast), *old)
         if frame.count > min(old[1] + reading.quantity.shape[1], max(MAX_WEEKS, old[1])):
@@ -104,7 +108,8 @@ class ForecastImport:
                 "The weeks of the file and of {name} do not join up to {limit} weeks or fewer; save a new forecast."
             )
             report.fault(template, name=forecast.name, limit=MAX_WEEKS)
-        old_mean, given = np.nan_to_num(frame.stored("mean", 0)), frame.placed(reading.quantity)
+        old_mean = np.nan_to_num(frame.stored("mean", 0))
+        given = frame.placed(reading.quantity)
         given_sd = frame.placed(reading.sd)
         self.overrides = Overrides([frame.rows.get(sku) for sku in frame.skus], frame.labels)
         if forecast.working:
@@ -113,7 +118,8 @@ class ForecastImport:
         weeks_given = (~np.isnan(given)).sum(axis=1)
         moved = frame.compare(old_mean, self.mean, _("Demand in {period}"), report)
 
-        old_sd, given = frame.stored("sd", 0), given_sd
+        old_sd = frame.stored("sd", 0)
+        given = given_sd
         # A stored sd is as good as the figure that it goes with.
         self.sd = np.where(np.isnan(given) & ~moved, old_sd, given)
         self.sd[np.isnan(self.sd) & (self.mean == 0) & ~np.isnan(self.sd).all(axis=1, keepdims=True)] = 0
@@ -129,7 +135,8 @@ class ForecastImport:
         # An sd that only follows its figure is no change of its own.
         restated[self.plain] = old_sd[self.plain]
         scattered = frame.compare(old_sd, restated, _("Standard deviation in {period}"), report)
-        self.edited, self.before = moved | scattered, (old_mean, old_sd)
+        self.edited = moved | scattered
+        self.before = (old_mean, old_sd)
         self.few_edits = 2 * self.edited.sum(axis=1) <= weeks_given
         self.changed = self.edited.any(axis=1)
         if hidden := list(self.overrides.hidden):
@@ -144,7 +151,8 @@ class ForecastImport:
 
     def _settle_sd(self, had_none: Any, report: Report) -> None:
         """`plain` marks the rows that need no sd of their own, since the forecast's uncertainty gives it."""
-        implied, lacking = self.mean * _or_nan(self.uncertainty), np.isnan(self.sd)
+        implied = self.mean * _or_nan(self.uncertainty)
+        lacking = np.isnan(self.sd)
         self.sd = np.where(lacking, implied, self.sd)
         self.plain = lacking.all(axis=1) | (had_none & np.isclose(self.sd, implied, TOLERANCE, 0).all(axis=1))
         if partly := np.flatnonzero(np.isnan(self.sd).any(axis=1) & ~self.plain).tolist():
@@ -152,17 +160,22 @@ class ForecastImport:
             report.fault(template, names=listed(self.frame.skus[index] for index in partly))
 
     def save(self) -> None:
-        forecast, frame, rows = self.record, self.frame, []
+        forecast = self.record
+        frame = self.frame
+        rows = []
         if frame.is_as_stored(self.changed) and forecast.uncertainty == self.uncertainty:
             return
-        forecast.start, forecast.weeks, forecast.uncertainty = frame.start, frame.count, self.uncertainty
+        forecast.start = frame.start
+        forecast.weeks = frame.count
+        forecast.uncertainty = self.uncertainty
         _save_edited(forecast)
         for index, sku in enumerate(frame.skus):
             row = frame.rows.get(sku) or ForecastRow(forecast=forecast, product=self.products[sku])
             if self.changed[index]:
                 self._take_over(index, row)
             if self.changed[index] or frame.grown or row.pk is None:
-                row.mean, row.sd = self.mean[index].tolist(), None if self.plain[index] else self.sd[index].tolist()
+                row.mean = self.mean[index].tolist()
+                row.sd = None if self.plain[index] else self.sd[index].tolist()
                 rows.append(row)
         save_all(rows, ["mean", "sd", "pattern", "error", "naive_error", "originals", "reasons"])
 
@@ -172,9 +185,12 @@ class ForecastImport:
             mean, sd = self.before
             self.overrides.note_edits(row, self.edited[index], mean[index], sd[index], self.file)
             return
-        row.pattern, row.error, row.naive_error = "", None, None
+        row.pattern = ""
+        row.error = None
+        row.naive_error = None
         if not self.record.working:
-            row.originals, row.reasons = {}, {}
+            row.originals = {}
+            row.reasons = {}
 
 
 class HistoryImport:
@@ -192,7 +208,9 @@ class HistoryImport:
         *,
         whole: bool = False,
     ) -> None:
-        self.record, self.products, self.period = history, products, reading.period
+        self.record = history
+        self.products = products
+        self.period = reading.period
         fits = history.pk and history.period == reading.period
         if history.pk and not fits:
             report.fault(_("One of the file and {name} is by week and one by month; save a new history."), name=history)
@@ -200,7 +218,8 @@ class HistoryImport:
         self.frame = frame = _Frame(reading, start, _rows_of(history) if fits else {}, *old)
         if fits and frame.count > max(LONGEST_HISTORY, old[1], reading.quantity.shape[1]):
             report.fault(_("The file and {name} lie too far apart in time; save a new history."), name=history)
-        before, given = frame.stored("sales", np.nan), frame.placed(whole_periods(reading))
+        before = frame.stored("sales", np.nan)
+        given = frame.placed(whole_periods(reading))
         if np.isnan(given).all():
             report.fault(_("The file has no sales figure for any whole week."))
         self.sales = np.where(np.isnan(given), before, given)
@@ -216,10 +235,14 @@ class HistoryImport:
             report.warn(template, units=float(np.nansum(reading.quantity[:, reading.part_periods])))
 
     def save(self) -> None:
-        history, frame, rows = self.record, self.frame, []
+        history = self.record
+        frame = self.frame
+        rows = []
         if frame.is_as_stored(self.changed):
             return
-        history.start, history.periods, history.period = frame.start, frame.count, self.period
+        history.start = frame.start
+        history.periods = frame.count
+        history.period = self.period
         _save_edited(history)
         sales = np.where(np.isnan(self.sales), np.array(None), self.sales)
         for index, sku in enumerate(frame.skus):

@@ -21,7 +21,8 @@ _FIELDS = ["capacity", "overtime_limit", "overtime_cost", "unit"]
 
 class LineImport:
     def __init__(self, stored: list[Line], plant_id: int, report: Report) -> None:
-        self.plant_id, self.report = plant_id, report
+        self.plant_id = plant_id
+        self.report = report
         self.by_name = {line.name: line for line in stored}
         self.written: list[Line] = []
         self.tally = report.tally(_("Lines"))
@@ -93,7 +94,8 @@ def _set_weeks(
     line: Line, capacities: Figures, start: date | None, old_usual: float, old_weekly: dict[str, float]
 ) -> list[tuple[str, Any, Any]]:
     """Within the file's weeks, a blank means the usual capacity. Returns the weeks that change."""
-    line.weekly_capacity, edits = dict(old_weekly), []
+    line.weekly_capacity = dict(old_weekly)
+    edits = []
     for week, figure in zip(period_labels(start, len(capacities)), capacities.tolist(), strict=True):
         if same(old_weekly.get(week), figure):
             continue

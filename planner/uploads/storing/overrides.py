@@ -15,7 +15,8 @@ class Overrides:
     """`rows` are the stored rows in the order of the import's tables, and None for a product that is new."""
 
     def __init__(self, rows: Sequence[ForecastRow | None], weeks: list[str]) -> None:
-        self.rows, self.weeks = rows, weeks
+        self.rows = rows
+        self.weeks = weeks
         # By row and week: the file's new figure, which an override hides.
         self.hidden: dict[int, dict[str, float]] = {}
 

@@ -36,8 +36,11 @@ class ProductionImport:
         week: date,
         report: Report,
     ) -> None:
-        self.plant, self.products, self.report = plant, products, report
-        self.find_line, self.week = find_line, week
+        self.plant = plant
+        self.products = products
+        self.report = report
+        self.find_line = find_line
+        self.week = week
         records = self._numbered(records)
         self.scope = ProductionOrder.objects.filter(plant=plant)
         if len(records) <= _MOST_NAMED:

@@ -23,7 +23,8 @@ class ProductImport:
 
     def __init__(self, stored: Sequence[Product], plant_id: int, report: Report) -> None:
         self.stored = {product.sku: product for product in stored}
-        self.plant_id, self.report = plant_id, report
+        self.plant_id = plant_id
+        self.report = report
         self.by_sku: dict[str, Product] = {}
         self.written: list[Product] = []
 
@@ -50,7 +51,8 @@ class ProductImport:
 
 class CatalogImport:
     def __init__(self, catalog: Catalog, given: Values, report: Report) -> None:
-        stored, tally = {item.sku: item for item in catalog.items.all()}, report.tally(_("Products"))
+        stored = {item.sku: item for item in catalog.items.all()}
+        tally = report.tally(_("Products"))
         self.written = []
         for sku, record in given.items():
             item = stored.get(sku) or CatalogItem(catalog=catalog, sku=sku)
@@ -127,7 +129,8 @@ def _schedule(product: Product, record: dict[str, Any], line: Line | None, recei
         edits.append((_("Line"), product.line and product.line.name, line.name))
         product.line = line
     if record.get("last_week", product.last_week) != product.last_week:
-        before, product.last_week = product.last_week, record["last_week"]
+        before = product.last_week
+        product.last_week = record["last_week"]
         edits.append((_("Last week of demand"), before and iso_week(before), iso_week(record["last_week"])))
     for week, amount in receipts.items():
         if not same(stored := product.receipts.get(week, 0), amount):

@@ -76,7 +76,9 @@ class Import:
     """
 
     def __init__(self, reading: results.Reading, wishes: Wishes, *, locking: bool = False) -> None:
-        self.report, self.wishes, self.locking = Report(), wishes, locking
+        self.report = Report()
+        self.wishes = wishes
+        self.locking = locking
         self.plant = wishes.plant
         self.parts: list[_Part] = []
         self.record: Forecast | History | None = None
@@ -126,7 +128,8 @@ class Import:
     def _records(self, reading: results.Records[Any]) -> None:
         is_structure = any(kind.name == reading.kind for kind in STRUCTURE_KINDS)
         self.fact = Fact.PRODUCTS if is_structure else None if reading.kind in Event.Kind.values else Fact(reading.kind)
-        records, lines = reading.records, self._lines()
+        records = reading.records
+        lines = self._lines()
         given: results.Values = {record.sku: {} for record in records if record.sku}
         if len(records) > MAX_RECORDS or len(given) > MAX_PRODUCTS:
             template = _("A file may hold {records:,} records of {products:,} products at most.")
@@ -220,7 +223,9 @@ class Import:
         return products.by_sku
 
     def _demand(self, reading: results.Demand) -> None:
-        wishes, given, lines = self.wishes, reading.products, self._lines()
+        wishes = self.wishes
+        given = reading.products
+        lines = self._lines()
         structure = reading.structure if isinstance(reading, results.Forecast) else results.Structure()
         start = reading.start or wishes.start
         assert start is not None

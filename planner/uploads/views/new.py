@@ -26,7 +26,8 @@ def new(request: Request, kind: str) -> HttpResponse:
     """With the kind "any", the file decides. `?into=` names the forecast or history to update."""
     if kind not in (*Kind.values, _ANY):
         raise Http404
-    upload, into = Upload(plant=request.plant, kind="" if kind == _ANY else kind), None
+    upload = Upload(plant=request.plant, kind="" if kind == _ANY else kind)
+    into = None
     require_to_import(request, upload.kind)
     if kind in TARGETS and (wished := ids_in(request.GET.getlist("into"))):
         into = TARGETS[kind].objects.filter(plant=request.plant, pk=wished[-1]).first()

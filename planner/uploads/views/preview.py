@@ -114,7 +114,9 @@ def _again(upload: Upload) -> str:
 
 
 def _show(request: Request, shown: Preview, seen: int) -> HttpResponse:
-    upload, reading, plan = shown.upload, shown.reading, shown.plan
+    upload = shown.upload
+    reading = shown.reading
+    plan = shown.plan
     context = {
         "upload": upload,
         "preview": shown,

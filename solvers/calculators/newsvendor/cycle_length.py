@@ -56,7 +56,8 @@ def cycle_length(inputs: NewsvendorInputs) -> CycleLengthResult:
 
 
 def _answer(inputs: NewsvendorInputs, result: CycleLengthResult) -> str:
-    level, cost = result.stock_levels[result.best_weeks - 1], result.unit_costs[result.best_weeks - 1]
+    level = result.stock_levels[result.best_weeks - 1]
+    cost = result.unit_costs[result.best_weeks - 1]
     if result.quantity < level - inputs.initial_stock:
         template = _("A {weeks}-week cycle is best, but needs a stock of {level:,.1f}: more than capacity allows.")
     elif result.best_weeks == len(inputs.demand):

@@ -83,7 +83,8 @@ def cycle_reduction(inputs: CycleReductionInputs) -> CycleReductionResult:
 
 def _tables(inputs: CycleReductionInputs) -> tuple[Floats, Floats]:
     shape = len(inputs.products), max(len(product.quantities) for product in inputs.products)
-    load, cost = np.zeros(shape), np.full(shape, np.inf)
+    load = np.zeros(shape)
+    cost = np.full(shape, np.inf)
     for row, product in enumerate(inputs.products):
         runs = np.array(product.quantities)
         load[row, : len(runs)] = runs * product.capacity_use + (runs > 0) * product.setup_time
@@ -104,7 +105,8 @@ def _answer(inputs: CycleReductionInputs, result: CycleReductionResult) -> str:
 
 def _cost_curve(inputs: CycleReductionInputs, result: CycleReductionResult) -> Chart:
     load, cost = _tables(inputs)
-    rows, rise = np.arange(len(load)), cost - cost.min(axis=1, keepdims=True)
+    rows = np.arange(len(load))
+    rise = cost - cost.min(axis=1, keepdims=True)
     points = {inputs.capacity: result.unit_cost_rise}
     for capacity in np.linspace(load[:, 0].sum(), load[rows, cost.argmin(axis=1)].sum(), 31).tolist():
         # A narrow search keeps the chart quick, and is off by less than a line's width.

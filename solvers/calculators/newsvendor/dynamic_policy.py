@@ -68,10 +68,12 @@ def dynamic_policy(inputs: DynamicPolicyInputs) -> DynamicPolicyResult:
 
 def _solve(inputs: DynamicPolicyInputs) -> _Solution:
     ends = shared.weekly_demand(inputs.demand).quantile(np.array([[_TAIL], [1 - _TAIL]]))
-    least, most = np.maximum(np.floor(ends[0]), 0), np.maximum(np.ceil(ends[1]), 0)
+    least = np.maximum(np.floor(ends[0]), 0)
+    most = np.maximum(np.ceil(ends[1]), 0)
     levels = _levels(inputs, most)
     future = cost = np.zeros(len(levels))
-    reorder, target = [], []
+    reorder = []
+    target = []
     for week, low, high in zip(inputs.demand[::-1], least[::-1], most[::-1], strict=True):
         cost = _cost_to_go(inputs, levels, future, _chances(week, int(low), int(high)))
         noise = 1e-13 * (future.max() + cost.min())
@@ -121,7 +123,8 @@ def _cost_to_go(inputs: DynamicPolicyInputs, levels: np.ndarray, future: Floats,
 
 
 def _answer(inputs: DynamicPolicyInputs, result: DynamicPolicyResult) -> str:
-    reorder, level = result.reorder_levels[0], result.stock_levels[0]
+    reorder = result.reorder_levels[0]
+    level = result.stock_levels[0]
     template = (
         _("Make {quantity:,} units now, to bring stock to {level:,}. The rule is expected to cost {cost:,.2f} in all.")
         if inputs.initial_stock <= reorder
@@ -133,7 +136,8 @@ def _answer(inputs: DynamicPolicyInputs, result: DynamicPolicyResult) -> str:
 
 def _cost_curve(inputs: DynamicPolicyInputs, result: DynamicPolicyResult) -> Chart:
     solution = _solve(inputs)
-    reorder, level = result.reorder_levels[0], result.stock_levels[0]
+    reorder = result.reorder_levels[0]
+    level = result.stock_levels[0]
     reach = max(level - reorder, inputs.demand[0].moments[1], 4)
     span = np.linspace(reorder - reach / 4, level + reach, 200).round()
     levels = np.unique(np.clip([*span, reorder, level], solution.levels[0], solution.levels[-1])).astype(int)
@@ -178,7 +182,8 @@ def _simulate(inputs: DynamicPolicyInputs, result: DynamicPolicyResult, settings
         return result.stock_levels[week] - stock if stock <= result.reorder_levels[week] else 0.0
 
     path = Path(inputs.demand, settings, inputs.initial_stock, rule, whole_units=True)
-    holding, shortage = inputs.holding_cost * path.on_hand.sum(), inputs.shortage_cost * path.backlog.sum()
+    holding = inputs.holding_cost * path.on_hand.sum()
+    shortage = inputs.shortage_cost * path.backlog.sum()
     return path.report(inputs.setup_cost * path.runs + holding + shortage)
 
 

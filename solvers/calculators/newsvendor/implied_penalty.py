@@ -74,7 +74,8 @@ def _answer(inputs: ImpliedPenaltyInputs, result: ImpliedPenaltyResult) -> str:
 
 
 def _cost_curve(inputs: ImpliedPenaltyInputs, result: ImpliedPenaltyResult) -> Chart:
-    cycle, level = _cycle(inputs), result.stock_level
+    cycle = _cycle(inputs)
+    level = result.stock_level
     reach = cycle.sd[0] or inputs.allowed_shortage
     levels = np.linspace(level - reach, level + 2 * reach, 121)
     costs = inputs.unit_cost * levels + cycle.cost(levels[:, None], result.shortage_cost)[:, 0]

@@ -84,10 +84,13 @@ class Week(Record):
     def _check(self) -> Self:
         given = [name for name in ("mean", "sd", "low", "high") if getattr(self, name) is not None]
         if self.distribution == "uniform" and ("low" in given or "high" in given or not given):
-            needed, barred, why = ["low", "high"], ["mean", "sd"], _("must be empty when a range is given")
+            needed = ["low", "high"]
+            barred = ["mean", "sd"]
+            why = _("must be empty when a range is given")
         else:
             needed = ["mean"] if self.distribution == "poisson" else ["mean", "sd"]
-            barred, why = ["low", "high"], _("is only for uniform demand")
+            barred = ["low", "high"]
+            why = _("is only for uniform demand")
         faults = [Fault(_("is required"), (name,)) for name in needed if name not in given]
         faults += [Fault(why, (name,)) for name in barred if name in given]
         if not faults and self.low is not None and self.high is not None and self.high < self.low:
@@ -157,7 +160,8 @@ class NewsvendorInputs(Record):
 
     def outlook(self) -> CycleOutlook:
         """The weeks with their run-out weights."""
-        week, count = self.run_out_week, len(self.demand)
+        week = self.run_out_week
+        count = len(self.demand)
         if week is None:
             return outlook_of(self.demand, self.holding_cost)
         expected_end = RISK_HORIZONS[week] * count if isinstance(week, str) else week

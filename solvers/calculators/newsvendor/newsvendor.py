@@ -43,7 +43,8 @@ def newsvendor(inputs: NewsvendorInputs) -> NewsvendorResult:
     cycle = _cycle(inputs)
     best = cycle.best_level(inputs.shortage_cost, inputs.unit_cost)
     pays = bool(np.isfinite(best[0]))
-    level, critical = inputs.initial_stock, None
+    level = inputs.initial_stock
+    critical = None
     if pays:
         level = tidy(best[0])
         critical = tidy(cycle.critical_stock(best, inputs.setup_cost, inputs.shortage_cost, inputs.unit_cost)[0])
@@ -85,7 +86,8 @@ def _answer(inputs: NewsvendorInputs, result: NewsvendorResult) -> str:
 
 
 def _cost_curve(inputs: NewsvendorInputs, result: NewsvendorResult) -> Chart:
-    cycle, level = _cycle(inputs), result.stock_level
+    cycle = _cycle(inputs)
+    level = result.stock_level
     critical = level if result.critical_stock is None else result.critical_stock
     reach = max(1.5 * (level - critical), 3 * cycle.sd[0], abs(level - cycle.mean[0]), 0.1 * abs(level)) or 1.0
     levels = np.unique([*np.linspace(level - reach, level + reach, 121), level, critical])
@@ -114,7 +116,8 @@ def _simulate(inputs: NewsvendorInputs, result: NewsvendorResult, settings: Path
 
     path = Path(inputs.demand, settings, inputs.initial_stock, rule)
     making = inputs.setup_cost * path.runs + inputs.unit_cost * path.made.sum()
-    holding, shortage = inputs.holding_cost * path.on_hand.sum(), inputs.shortage_cost * path.newly_short.sum()
+    holding = inputs.holding_cost * path.on_hand.sum()
+    shortage = inputs.shortage_cost * path.newly_short.sum()
     return path.report(making + holding + shortage)
 
 

@@ -77,9 +77,13 @@ class _Line:
 
         count = len(inputs.products)
         self.demand = shared.weekly_demand([product.demand[0] for product in inputs.products])
-        self.stock, self.setup_cost, self.unit_cost = column("initial_stock"), column("setup_cost"), column("unit_cost")
-        self.holding_cost, self.shortage_cost = column("holding_cost"), column("shortage_cost")
-        margin, stakes = self.shortage_cost - self.unit_cost, self.shortage_cost + self.holding_cost
+        self.stock = column("initial_stock")
+        self.setup_cost = column("setup_cost")
+        self.unit_cost = column("unit_cost")
+        self.holding_cost = column("holding_cost")
+        self.shortage_cost = column("shortage_cost")
+        margin = self.shortage_cost - self.unit_cost
+        stakes = self.shortage_cost + self.holding_cost
         share = np.clip(np.divide(margin, stakes, out=np.zeros(count), where=margin > 0), NEVER, 1 - NEVER)
         wanted = np.maximum(self.demand.quantile(share) - self.stock, 0)
         # Stock is below the critical level just when the best run costs less than no run.

@@ -83,7 +83,8 @@ def _answer(inputs: ShortageOrSetupInputs, result: ShortageOrSetupResult) -> str
 
 
 def _cost_curve(inputs: ShortageOrSetupInputs, result: ShortageOrSetupResult) -> Chart:
-    low, high = 0.8 * min(inputs.quantities[0], inputs.capacity), 1.1 * max(inputs.quantities[-1], inputs.capacity)
+    low = 0.8 * min(inputs.quantities[0], inputs.capacity)
+    high = 1.1 * max(inputs.quantities[-1], inputs.capacity)
     capacities = np.unique([*np.linspace(low, high, 161), inputs.capacity])
     costs = shorten(
         np.tile(inputs.quantities, (len(capacities), 1)),

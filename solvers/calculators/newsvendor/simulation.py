@@ -53,7 +53,8 @@ class Path:
         self.runs = int(np.count_nonzero(self.made))
 
     def report(self, total_cost: float) -> Simulation:
-        count, demand = len(self.demand), self.demand.sum()
+        count = len(self.demand)
+        demand = self.demand.sum()
         figures = PathFigures(
             weekly_cost=total_cost / count,
             runs=self.runs,

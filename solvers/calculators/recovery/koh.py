@@ -42,8 +42,10 @@ def koh(inputs: KohInputs) -> KohResult:
     Assumptions: we derived these from a description of the model. Runs are evenly spaced, orders are equal and
     arrive as ready stock runs out, and recovery is faster than demand.
     """
-    a, g = inputs.return_fraction, fields.busy_share(inputs.demand_rate, inputs.recovery_rate)
-    hs, hr = inputs.serviceable_holding_cost, inputs.returns_holding_cost
+    a = inputs.return_fraction
+    g = fields.busy_share(inputs.demand_rate, inputs.recovery_rate)
+    hs = inputs.serviceable_holding_cost
+    hr = inputs.returns_holding_cost
     many_runs = Cycle(
         demand=inputs.demand_rate,
         share=a,
@@ -69,10 +71,13 @@ def _answer(_inputs: KohInputs, result: KohResult) -> str:
 
 
 def _stock(inputs: KohInputs, result: KohResult) -> Chart | None:
-    m, n, x = result.recovery_setups, result.new_setups, result.cycle_quantity
+    m = result.recovery_setups
+    n = result.new_setups
+    x = result.cycle_quantity
     if not drawable(m, n):
         return None
-    a, g = inputs.return_fraction, fields.busy_share(inputs.demand_rate, inputs.recovery_rate)
+    a = inputs.return_fraction
+    g = fields.busy_share(inputs.demand_rate, inputs.recovery_rate)
     recovery = runs(m, result.recovery_lot, every=1 / m, duration=g * a / m)
     orders = runs(n, result.new_lot, start=a / m, every=(1 - a) / n)
     stores = {

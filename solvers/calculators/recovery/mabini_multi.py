@@ -91,11 +91,16 @@ class _Shop:
         def column(name: str) -> Floats:
             return np.array([getattr(item, name) for item in inputs.items])
 
-        self.capacity, self.demand = inputs.recovery_capacity, column("demand_rate")
-        self.kr, self.kn = column("recovery_setup_cost"), column("new_setup_cost")
-        self.hs, self.hr = column("serviceable_holding_cost"), column("returns_holding_cost")
-        self.t, self.ts = column("recovery_unit_time"), column("recovery_setup_time")
-        self.cr, self.net_new = column("recovery_unit_cost"), column("new_unit_cost") - column("salvage_value")
+        self.capacity = inputs.recovery_capacity
+        self.demand = column("demand_rate")
+        self.kr = column("recovery_setup_cost")
+        self.kn = column("new_setup_cost")
+        self.hs = column("serviceable_holding_cost")
+        self.hr = column("returns_holding_cost")
+        self.t = column("recovery_unit_time")
+        self.ts = column("recovery_setup_time")
+        self.cr = column("recovery_unit_cost")
+        self.net_new = column("new_unit_cost") - column("salvage_value")
         self.y0 = np.exp(np.log(self.kr / self.ts).mean())
 
     def lots(self, slack: Any) -> Floats:
@@ -107,7 +112,8 @@ class _Shop:
         return self.demand * (self.t + self.ts / self.lots(slack))
 
     def cost(self, shares: Floats, slack: Any) -> Any:
-        lots, rest = self.lots(slack), 1 - shares
+        lots = self.lots(slack)
+        rest = 1 - shares
         repair = self.demand * (self.kr / lots + self.cr) + (self.hs + self.hr) * lots / 2
         purchases = np.sqrt(2 * self.kn * self.demand * rest * (self.hs * rest + self.hr * shares))
         return (shares * repair + purchases + rest * self.demand * self.net_new).sum(axis=-1)
@@ -117,12 +123,14 @@ class _Shop:
 
     def slack_for(self, shares: Floats) -> Floats:
         """The most slack at which each row of shares fits the shop, by bisection of its logarithm."""
-        low, high = np.full(len(shares), _LEAST_SLACK), np.ones(len(shares))
+        low = np.full(len(shares), _LEAST_SLACK)
+        high = np.ones(len(shares))
         ample = self._fits(shares, high)
         for _step in range(60):
             middle = np.sqrt(low * high)
             fits = self._fits(shares, middle)
-            low, high = np.where(fits, middle, low), np.where(fits, high, middle)
+            low = np.where(fits, middle, low)
+            high = np.where(fits, high, middle)
         return np.where(ample, 1.0, low)
 
     def filled(self, shares: Floats, split: Any, slack: Any) -> Floats:
@@ -141,9 +149,13 @@ def _splits(shop: _Shop, whole: Floats, slack: Floats) -> list[tuple[Floats, flo
     Scanning the slack, between its values without and with that item, gives the item's share in closed form.
     """
     row, item = np.nonzero((whole == 0) & (slack > _LEAST_SLACK)[:, None])
-    low, high = slack[row + 2**item], slack[row]
+    low = slack[row + 2**item]
+    high = slack[row]
     full = low < 1
-    shares, split, low, high = whole[row[full]], np.eye(whole.shape[1], dtype=bool)[item[full]], low[full], high[full]
+    shares = whole[row[full]]
+    split = np.eye(whole.shape[1], dtype=bool)[item[full]]
+    low = low[full]
+    high = high[full]
 
     def slack_at(which: Any, step: float) -> Any:
         return low[which] + step * (high[which] - low[which])
@@ -168,7 +180,8 @@ def _split_item(result: MabiniMultiResult) -> int | None:
 
 
 def _answer(inputs: MabiniMultiInputs, result: MabiniMultiResult) -> str:
-    shares, split = result.recovery_fractions, _split_item(result)
+    shares = result.recovery_fractions
+    split = _split_item(result)
     values = {"whole": shares.count(1), "count": len(inputs.items), "cost": rounded(result.total_cost)}
     if split is None:
         template = _("Repair {whole} of the {count} items in full and buy any others, for {cost:,} a period.")
@@ -181,7 +194,8 @@ def _answer(inputs: MabiniMultiInputs, result: MabiniMultiResult) -> str:
 
 
 def _cost_curve(inputs: MabiniMultiInputs, result: MabiniMultiResult) -> Chart:
-    shop, item = _Shop(inputs), _split_item(result) or 0
+    shop = _Shop(inputs)
+    item = _split_item(result) or 0
     best = result.recovery_fractions[item]
     shares = np.tile(result.recovery_fractions, (102, 1))
     shares[:, item] = np.sort(np.append(np.linspace(0, 1, 101), best))

@@ -40,7 +40,8 @@ def mabini_single(inputs: MabiniSingleInputs) -> MabiniSingleResult:
 
     Assumption: the published limit counts unit-months a year, so it is 12 M.
     """
-    a, demand = inputs.return_fraction, inputs.demand_rate
+    a = inputs.return_fraction
+    demand = inputs.demand_rate
     # No single term of the best cost is above a trial's whole cost. That bounds each lot, often loosely, so the
     # searches run over logarithms.
     trial = _cost(inputs, classic_new_lot(inputs, a), classic_recovery_lot(inputs))
@@ -73,7 +74,8 @@ def _backlog(inputs: MabiniSingleInputs, new: float, recovery: float) -> float:
 
 
 def _cost(inputs: MabiniSingleInputs, new: float, recovery: float) -> float:
-    a, backlog = inputs.return_fraction, _backlog(inputs, new, recovery)
+    a = inputs.return_fraction
+    backlog = _backlog(inputs, new, recovery)
     setups = inputs.demand_rate * (inputs.new_setup_cost * (1 - a) / new + inputs.recovery_setup_cost * a / recovery)
     ready = ((1 - a) * (new - backlog) ** 2 / new + a * (recovery - backlog) ** 2 / recovery) / 2
     return setups + inputs.serviceable_holding_cost * ready + inputs.returns_holding_cost * a * (new + recovery) / 2

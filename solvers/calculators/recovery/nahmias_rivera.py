@@ -33,7 +33,8 @@ def nahmias_rivera(inputs: NahmiasRiveraInputs) -> OnePurchaseResult:
 
 
 def _stock(inputs: NahmiasRiveraInputs, result: OnePurchaseResult) -> Chart | None:
-    a, g = inputs.return_fraction, fields.busy_share(inputs.demand_rate, inputs.recovery_rate)
+    a = inputs.return_fraction
+    g = fields.busy_share(inputs.demand_rate, inputs.recovery_rate)
     return Store.of(inputs, a=a, u=a, g=g).stock(result)
 
 

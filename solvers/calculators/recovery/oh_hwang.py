@@ -51,8 +51,10 @@ def oh_hwang(inputs: OhHwangInputs) -> OhHwangResult:
         n runs, one order:  V = hm (1 - a) + (1 - p) (hs + hm (2 a - 1 - a p) / (1 - a p)) / n
         one run, o orders:  V = hs (1 - p) + hm (a (1 - p)^2 + p (1 - a)^2 / o) / (1 - a p)
     """
-    a, p = inputs.return_fraction, inputs.demand_rate / inputs.production_rate
-    hs, hm = inputs.serviceable_holding_cost, inputs.material_holding_cost
+    a = inputs.return_fraction
+    p = inputs.demand_rate / inputs.production_rate
+    hs = inputs.serviceable_holding_cost
+    hm = inputs.material_holding_cost
     # The common cycle, with runs in the place of recovery lots and orders in the place of new lots.
     many_runs = Cycle(
         demand=inputs.demand_rate,
@@ -92,10 +94,13 @@ def _answer(_inputs: OhHwangInputs, result: OhHwangResult) -> str:
 
 
 def _stock(inputs: OhHwangInputs, result: OhHwangResult) -> Chart | None:
-    n, o = result.production_setups, result.material_orders
+    n = result.production_setups
+    o = result.material_orders
     if not drawable(n, o):
         return None
-    a, p, x = inputs.return_fraction, inputs.demand_rate / inputs.production_rate, n * result.production_lot
+    a = inputs.return_fraction
+    p = inputs.demand_rate / inputs.production_rate
+    x = n * result.production_lot
     production = runs(n, result.production_lot, every=1 / n, duration=p / n)
     # A run drains the store at this rate, and starts on the returns that came while the line stood still.
     drain = 1 / p - a

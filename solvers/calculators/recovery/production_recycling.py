@@ -147,7 +147,8 @@ def _best_fractions(inputs: ProductionRecyclingInputs, best: Fractions) -> Fract
 
 
 def _better_between(result: ProductionRecyclingResult) -> Fractions | None:
-    a, d = result.best_buyback_fraction, result.best_use_fraction
+    a = result.best_buyback_fraction
+    d = result.best_use_fraction
     return None if a is None or d is None or (a, d) == (result.buyback_fraction, result.use_fraction) else (a, d)
 
 

@@ -86,7 +86,8 @@ def repair_disposal(inputs: RepairDisposalInputs) -> RepairDisposalResult:
     if w is None:
         w = first_cheapest((1.0, 0.0), lambda share: _total_cost(inputs, share))
     cycle = _cycle(inputs, w)
-    m, n = inputs.recovery_setups, inputs.new_setups
+    m = inputs.recovery_setups
+    n = inputs.new_setups
     outputs = cycle.outputs(*((m, n) if m and n else cycle.full_search()))
     return RepairDisposalResult(
         **outputs,
@@ -97,7 +98,9 @@ def repair_disposal(inputs: RepairDisposalInputs) -> RepairDisposalResult:
 
 
 def _cycle(inputs: RepairDisposalInputs, w: float) -> Cycle:
-    u, hs, hr = 1 - w, inputs.serviceable_holding_cost, inputs.returns_holding_cost
+    u = 1 - w
+    hs = inputs.serviceable_holding_cost
+    hr = inputs.returns_holding_cost
     return Cycle(
         demand=inputs.demand_rate,
         share=u,
@@ -141,7 +144,8 @@ def _thresholds(inputs: RepairDisposalInputs) -> tuple[float, float]:
 
     Divided by u^2, each is a quadratic in r = w / u, since 1 / u = 1 + r.
     """
-    hs, hr = inputs.serviceable_holding_cost, inputs.returns_holding_cost
+    hs = inputs.serviceable_holding_cost
+    hr = inputs.returns_holding_cost
     ratio = inputs.new_setup_cost / inputs.recovery_setup_cost
     # hs r^2 + hr r = excess
     excess = max(ratio * (hs - hr) - 2 * hr, 0)

@@ -40,7 +40,8 @@ class RecoveryData(fields.BaseInputs):
 
 def inputs_for(model: str, data: RecoveryData) -> dict[str, Any]:
     """The part of `data` that the model takes, under the model's names. The model may still refuse it."""
-    a, holding = data.return_fraction, data.serviceable_holding_cost
+    a = data.return_fraction
+    holding = data.serviceable_holding_cost
     offered = data.model_dump(exclude_none=True) | {
         "disposal_fraction": 1 - a,
         "reuse_fraction": a,

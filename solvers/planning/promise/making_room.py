@@ -43,7 +43,8 @@ class _Line:
     """Changes `table` in place."""
 
     def __init__(self, data: Arrays, before: Floats, table: Floats, row: int) -> None:
-        self.data, self.table = data, table
+        self.data = data
+        self.table = table
         self.index = data.line[row]
         # An overload that was there before is not the order's doing.
         self.limit = np.maximum(data.lines.limit[self.index], line_load(data, before)[self.index])

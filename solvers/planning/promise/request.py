@@ -44,7 +44,9 @@ class Endangered(NamedTuple):
 def with_order(data: Arrays, request: Request) -> Arrays:
     """The same problem once the order is taken."""
     row = request.row
-    mean, sd, orders = data.mean.copy(), data.sd.copy(), data.orders.copy()
+    mean = data.mean.copy()
+    sd = data.sd.copy()
+    orders = data.orders.copy()
     orders[row, request.week] += request.quantity
     consumed = consume(mean[row], orders[row], request.back, request.ahead, only=request.week)
     mean[row] = np.maximum(consumed, orders[row])

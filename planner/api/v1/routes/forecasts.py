@@ -54,7 +54,8 @@ class WholeForecast(Document):
     def _check(self) -> Self:
         if not self.products:
             refuse([Fault(_("must not be empty"), ("products",))])
-        weeks, template = self.weeks, _("has {count} weeks, but the forecast has {weeks}")
+        weeks = self.weeks
+        template = _("has {count} weeks, but the forecast has {weeks}")
         refuse(
             Fault(Message(template, count=len(figures), weeks=weeks), ("products", row, key))
             for row, product in enumerate(self.products)
@@ -129,8 +130,11 @@ def _product(
 
 def _save(forecast: Forecast, body: WholeForecast) -> dict[str, Any]:
     claim(forecast, body)
-    forecast.name, forecast.start, forecast.uncertainty = body.name, body.start, body.uncertainty
-    forecast.weeks, forecast.history = body.weeks, None
+    forecast.name = body.name
+    forecast.start = body.start
+    forecast.uncertainty = body.uncertainty
+    forecast.weeks = body.weeks
+    forecast.history = None
     forecast.save()
     products = Product.objects.filter(plant_id=forecast.plant_id)
     ids = dict(products.values_list("sku", "pk"))

@@ -73,7 +73,8 @@ def outer_rows(rows: list[int], figures: Figures) -> list[Summary]:
     """The last or first rows, where each is a statistic of all the rest."""
     for ordered in (rows, rows[::-1]):
         for count in range(min(_MOST_CLOSING_ROWS, len(rows) - 2), 0, -1):
-            body, outer = ordered[:-count], ordered[-count:]
+            body = ordered[:-count]
+            outer = ordered[-count:]
             members = figures[body]
             total = members.sum(axis=0)
             sums = [row for row in outer if same(total, figures[row])]
@@ -112,7 +113,8 @@ def groups(
 def whole_tree(rows: list[int], figures: Figures) -> list[Summary]:
     """Groups to which every other row belongs, with their sums above or below, and perhaps a total at the far end."""
     for ordered in (rows[::-1], rows):
-        total, first = figures[ordered[1:]].sum(axis=0), figures[ordered[0]]
+        total = figures[ordered[1:]].sum(axis=0)
+        first = figures[ordered[0]]
         has_total = any(same(total / levels, first) for levels in range(2, _MOST_LEVELS + 1))
         for body in [ordered[1:]] * has_total + [ordered]:
             # A group of one looks like two products with the same demand, so it is the second choice.

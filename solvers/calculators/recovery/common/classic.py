@@ -38,7 +38,8 @@ def one_purchase(inputs: BaseInputs, a: float, g: float = 0.0) -> OnePurchaseRes
     cycle = Store.of(inputs, a=a, u=a, g=g).cycle
     outputs = cycle.outputs(*cycle.one_new_lot())
     if cycle.mixed:
-        new, recovery = classic_new_lot(inputs, a), classic_recovery_lot(inputs, g)
+        new = classic_new_lot(inputs, a)
+        recovery = classic_recovery_lot(inputs, g)
         # At these lots holding costs as much as the set-ups do.
         setups = inputs.demand_rate * (
             inputs.new_setup_cost * (1 - a) / new + inputs.recovery_setup_cost * a / recovery

@@ -150,7 +150,8 @@ class Cycle:
 
     def _bound_from(self, k: int) -> float:
         """No pair with both counts at least k has a lower K V, by the Cauchy-Schwarz inequality."""
-        recovery, new = self.kr * self.vm, self.kn * self.vn
+        recovery = self.kr * self.vm
+        new = self.kn * self.vn
         root = math.sqrt((self.k0 + k * self.kr) * self.v0 + recovery) + math.sqrt(new)
         if recovery > 0:
             root = max(root, math.sqrt((self.k0 + k * self.kn) * self.v0 + new) + math.sqrt(recovery))

@@ -83,7 +83,8 @@ def simulate_lots(store: Store, lots: CycleResult, settings: Randomness, unit_co
     """Cost and shortage over ten long runs, beside the deterministic cost."""
     trial = _Trial(store, lots, settings, unit_costs)
     random = np.random.default_rng(settings.seed)
-    measures, charts = [], list[Chart]()
+    measures = []
+    charts = list[Chart]()
     for _run in range(_RUNS):
         demand = trial.flow(random, store.demand, settings.demand_variation)
         orders = trial.order(demand, trial.flow(random, store.a * store.demand, settings.returns_variation))
@@ -111,7 +112,10 @@ class _Trial:
     """The steps of one run."""
 
     def __init__(self, store: Store, lots: CycleResult, settings: Randomness, unit_costs: UnitCosts) -> None:
-        self.store, self.lots, self.settings, self.unit_costs = store, lots, settings, unit_costs
+        self.store = store
+        self.lots = lots
+        self.settings = settings
+        self.unit_costs = unit_costs
         count = lots.recovery_setups + lots.new_setups
         if count > MAX_LOTS_A_CYCLE:
             template = _("A cycle of more than {limit} lots cannot be simulated.")
@@ -140,7 +144,8 @@ class _Trial:
         return _Flow(times * self.horizon, shares * rate * self.horizon)
 
     def order(self, demand: _Flow, returns: _Flow) -> _Orders:
-        lot, m = self.lots.recovery_lot, self.lots.recovery_setups
+        lot = self.lots.recovery_lot
+        m = self.lots.recovery_setups
         orders = _Orders()
         in_store = self.store.opening_returns(lot, m)
         now = ordered = scrap_until = 0.0
@@ -173,7 +178,8 @@ class _Trial:
         late = np.clip(np.interp(arrivals, demand.times, demand.totals) - first_unit, 0, sizes)
         waiting = late * (arrivals - _mean_time(demand, first_unit, late))
         held = (sizes - late) * (_mean_time(demand, first_unit + late, sizes - late) - arrivals)
-        store, prices = self.store, self.unit_costs
+        store = self.store
+        prices = self.unit_costs
         if_recovered = store.kr + store.h1 * held + prices.recovery * sizes
         if_new = store.kn + store.h2 * held + prices.new * sizes
         times, levels = np.array(orders.store).T

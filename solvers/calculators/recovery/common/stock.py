@@ -35,7 +35,8 @@ def runs(count: int, lot: float, *, start: float = 0.0, every: float, duration: 
 
 def back_to_back(result: CycleResult, g: float = 0.0, p: float = 0.0) -> tuple[list[Move], list[Move]]:
     """The recovery lots and then the new lots, each starting as ready stock runs out."""
-    recovery, new = result.recovery_lot / result.cycle_quantity, result.new_lot / result.cycle_quantity
+    recovery = result.recovery_lot / result.cycle_quantity
+    new = result.new_lot / result.cycle_quantity
     switch = recovery * result.recovery_setups
     return (
         runs(result.recovery_setups, result.recovery_lot, every=recovery, duration=g * recovery),

@@ -92,5 +92,6 @@ class UnitCosts(NamedTuple):
     buyback: float = 0.0
 
     def per_period(self, store: Store) -> float:
-        a, u = store.a, store.u
+        a = store.a
+        u = store.u
         return store.demand * ((1 - u) * self.new + u * self.recovery + (a - u) * self.disposal + a * self.buyback)

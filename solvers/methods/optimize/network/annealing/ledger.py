@@ -10,7 +10,9 @@ from solvers.methods.optimize.network.annealing.curves import expected_shortage
 from solvers.methods.optimize.network.annealing.records import NONE, Ledger, Load, Product, Resource
 
 # How a product's runs are to be resized once a move has changed it.
-SETTLED, FOLLOW, RELEVEL = 0, 1, 2
+SETTLED = 0
+FOLLOW = 1
+RELEVEL = 2
 # Differences under this share of a week's flow are rounding errors.
 ROUNDING = 1e-10
 
