@@ -112,7 +112,6 @@ def test_a_plan_of_another_problem_is_refused():
 
 def test_the_public_names_load_without_the_optimizer():
     assert all(callable(getattr(solvers, name)) for name in solvers.__all__)
-    script = (
-        "import sys, solvers.planning.explaining.explanation; from solvers import *; sys.exit('numba' in sys.modules)"
-    )
+    script = "import sys, solvers.planning.explaining.explanation; from solvers import *"
+    script += "; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
