@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Annotated, ClassVar, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.fields import Amount, Record, about, left_out
@@ -26,10 +26,22 @@ def _storable(name: str) -> str:
     return name
 
 
+def _counted_first(most: int) -> BeforeValidator:
+    """Pydantic reads every entry of a mapping before it counts them, which makes a huge one slow to refuse."""
+
+    def check(entries: object) -> object:
+        if isinstance(entries, dict) and len(entries) > most:
+            raise InputError(Message(_("may have at most {max_length} entries"), max_length=most))
+        return entries
+
+    return BeforeValidator(check)
+
+
 Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_storable)]
 Weekly = Annotated[list[Amount], Field(min_length=1, max_length=MAX_WEEKS)]
 SomeWeeks = Annotated[list[Amount | None], Field(max_length=MAX_WEEKS)]
-OtherUses = Annotated[dict[Name, Amount], Field(max_length=MAX_ALSO_USES)]
+OtherUses = Annotated[dict[Name, Amount], Field(max_length=MAX_ALSO_USES), _counted_first(MAX_ALSO_USES)]
+Components = Annotated[dict[Name, Amount], Field(max_length=MAX_COMPONENTS), _counted_first(MAX_COMPONENTS)]
 
 _LOCKED = (_("Locked quantities"), _("A quantity to keep, or nothing where the week is free."), _("units"))
 _FIRM = (_("Firm quantities"), _("A quantity to keep that is not resized on the day either."), _("units"))
@@ -91,7 +103,7 @@ class Product(Terms):
     )
     also_uses: OtherUses = about(*_ALSO_USES, **left_out({}))
     family: Name | None = about(_("Family"), _("The products with which it shares a set-up."), **left_out(None))
-    components: Annotated[dict[Name, Amount], Field(max_length=MAX_COMPONENTS)] = about(
+    components: Components = about(
         _("Components"), _("What one unit takes of other products."), _("units"), **left_out({})
     )
 

@@ -129,9 +129,10 @@ def _in_other_unit(table: Table, column: Column, quantity: Column, amounts: dict
         return False
     key = table.first(table.key)
     given = np.flatnonzero(own).tolist()
-    ratios = np.round(other[given] / own[given], 6)
+    with np.errstate(over="ignore"):
+        ratios = np.round(other[given] / own[given], 6)
     # Only the larger figure can be the pieces.
-    if (ratios < 1).any() or (ratios % 1).any() or (ratios == 1).all():
+    if np.isinf(ratios).any() or (ratios < 1).any() or (ratios % 1).any() or (ratios == 1).all():
         return False
     unit = next((c for c in table.columns if words.plain(c.header) in words.UNIT_HEADERS), None)
     owners = [(key and key.cells[row], unit and unit.cells[row]) for row in given]

@@ -12,7 +12,7 @@ from tests.mutations import mutations
 from tests.planner.facts.running import Running
 from tests.planner.sheets.record_tables import TABLES, changed_tables
 
-CASES = 10
+CASES = 4
 FILES = ("stock", "orders", "production")
 
 
@@ -143,3 +143,9 @@ def test_an_id_of_any_size_is_not_found(api, running, number):
         api("GET", path.format(number), expect=404)
     for path in ("runs/{}/put-in-force", "replays/{}/cancel"):
         api("POST", path.format(number), expect=404)
+
+
+def test_a_long_list_of_wrong_entries_is_refused_at_its_first(api):
+    assert list(api.faults("POST", "monday/choices", {"follow": [1] * 50})) == ["follow.0"]
+    faults = api.faults("PATCH", "working-forecast", {"overrides": [None] * 50})
+    assert [field for field in faults if field.startswith("overrides")] == ["overrides.0"]

@@ -31,7 +31,23 @@ TABLES = {
     "families": ["SKU|Family|Family set-up cost|Family set-up time\nA|Red|50|1\nB|Red||"],
 }
 CELLS = ["", " ", "0", "-1", "1e308", "-1e308", "1e-320", "1e999", "9" * 400, "9" * 5000, "NaN", "inf", "#N/A", "-"]
-CELLS += ["\0", "A\0", "x" * 5000, "A", "B", "Total", "²", "٣", "5%", "1.1.1", "...", "past due", "W53", "Jan", "29.02."]
+CELLS += [
+    "\0",
+    "A\0",
+    "x" * 5000,
+    "A",
+    "B",
+    "Total",
+    "²",
+    "٣",
+    "5%",
+    "1.1.1",
+    "...",
+    "past due",
+    "W53",
+    "Jan",
+    "29.02.",
+]
 CELLS += ["SKU", "Year", "Level", "Qty", "Line", "Date", "Stock on 31.12.9999", "Dec 9999", *DATES]
 
 

@@ -29,6 +29,7 @@ def check(content, kind):
             assert not isinstance(value, str) or "\0" not in value, record
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("kind", RECORD_KINDS.values(), ids=list(RECORD_KINDS))
 def test_changed_record_lists(kind):
     for table in TABLES[kind.name]:

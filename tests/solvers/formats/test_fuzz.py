@@ -2,8 +2,11 @@
 
 import json
 
+import pytest
+
 from solvers.formats.errors import InputError
 from solvers.formats.problem import Problem
+from solvers.formats.product import MAX_ALSO_USES, MAX_COMPONENTS
 from tests.mutations import mutations
 
 CASES = 1000
@@ -44,3 +47,11 @@ def test_changed_problems():
         else:
             assert problem.weeks == 2
             assert Problem.from_json(json.dumps(problem.to_dict())) == problem
+
+
+@pytest.mark.parametrize(("key", "most"), [("components", MAX_COMPONENTS), ("also_uses", MAX_ALSO_USES)])
+def test_too_large_a_mapping_is_refused_before_its_entries_are_read(key, most):
+    entries = dict.fromkeys(map(str, range(most + 1)), "wrong")
+    with pytest.raises(InputError, match="may have at most") as raised:
+        Problem.from_dict({"products": [{"sku": "A", key: entries} | COSTS]})
+    assert [fault.path for fault in raised.value.faults] == [("products", 0, key)]

@@ -93,7 +93,9 @@ class WorkingForecast(Record):
     products: Annotated[list[ProductForecast], distinct("sku", MAX_PRODUCTS), Field(min_length=1)] = Field(
         examples=[[{"sku": "BOLT/8", "mean": [100, 120, 90, 140]}]]
     )
-    overrides: list[StoredOverride] = Field([], max_length=MAX_RECORDS, json_schema_extra={"readOnly": True})
+    overrides: list[StoredOverride] = Field(
+        [], max_length=MAX_RECORDS, fail_fast=True, json_schema_extra={"readOnly": True}
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

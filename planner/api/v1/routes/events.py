@@ -1,15 +1,15 @@
 """What sales hide. Each list is read and replaced whole."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
 from typing import Annotated, Self
 
 from django.http import HttpResponse, JsonResponse
 from django.utils.translation import gettext_noop as _
 from ninja import Router
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from planner.api.v1.bodies import distinct, refuse
+from planner.api.v1.importing import Day
 from planner.api.v1.storing import writing
 from planner.catalog.models import Product
 from planner.common.http import Request
@@ -26,19 +26,6 @@ from solvers.formats.text import Message
 router = Router(tags=["Forecasts"])
 
 _BATCH = 1000
-
-
-def _day(value: object) -> date:
-    try:
-        day = date.fromisoformat(value) if isinstance(value, str) else None
-    except ValueError:
-        day = None
-    if day is None or not 1900 <= day.year <= 9000:
-        raise ValueError(_("must be a date such as 2027-01-04"))
-    return day
-
-
-Day = Annotated[date, BeforeValidator(_day)]
 
 
 class Stockout(Record):

@@ -34,7 +34,7 @@ from solvers.planning.explaining.changes import Kind
 
 router = Router(tags=["Monday"])
 
-_Numbers = Annotated[list[Name], Field(max_length=MAX_RECORDS)]
+_Numbers = Annotated[list[Name], Field(max_length=MAX_RECORDS, fail_fast=True)]
 
 
 class MondayState(BaseModel):
