@@ -3,6 +3,7 @@
 from django.db import models
 from django.db.models import F
 from django.urls import reverse
+from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
@@ -54,7 +55,7 @@ class Event(Editable):
         indexes = [models.Index(fields=["plant", "kind", "first"])]
 
     def __str__(self) -> str:
-        return f"{self.product}, {self.first}"
+        return f"{self.product}, {date_format(self.first)}"
 
     def get_absolute_url(self) -> str:
         return reverse("demand:event", args=[self.pk])

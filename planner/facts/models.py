@@ -4,6 +4,7 @@ from typing import ClassVar, TypeVar
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
@@ -77,7 +78,7 @@ class StockCount(LoggedModel):
         indexes = [models.Index(fields=["plant", "date"])]
 
     def __str__(self) -> str:
-        return f"{self.product}, {self.date}"
+        return f"{self.product}, {date_format(self.date)}"
 
     def restate(self, quantity: float, *, with_product: bool = False) -> None:
         """Set the figure, as the newest word on its product's stock."""

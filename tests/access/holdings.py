@@ -33,7 +33,7 @@ class Holdings(SimpleNamespace):
     def __init__(self, user_id, word, first_id):
         super().__init__(user_id=user_id, word=word, first_id=first_id, _ids=itertools.count(first_id))
         self.user = User.objects.get(pk=user_id)
-        self.plant = self.make(Plant, name=f"Plant {first_id // 1000}")
+        self.plant = self.make(Plant, name=f"#{first_id // 1000}")
         self.membership = self.make(Membership, user=self.user, role=Role.OWNER)
         self.group = self.make(Group, name=word)
         self.group.user_set.add(user_id)

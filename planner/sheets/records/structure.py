@@ -29,7 +29,7 @@ ROUTES = RecordKind(
             marks=words("cycle time, unit time, seconds per"),
             like=("capacity_use",),
         ),
-        Field("rate", _("Units made an hour"), "number", marks=words("speed, throughput, run rate"), like=("rate",)),
+        Field("rate", _("Units made an hour"), "number", marks=words("speed, throughput, run rate, óránként"), like=("rate",)),
         Field("setup_time", _("Set-up time"), "number", like=("setup_time",)),
         Field("setup_cost", _("Set-up cost"), "number", like=("setup_cost",), money=True),
         Field("min_quantity", _("Smallest run"), "number", like=("min_quantity",)),
@@ -49,7 +49,7 @@ ROUTES = RecordKind(
 )
 
 _PARENTS = words("""parent, parent item, parent sku, parent part, parent product, parent material, assembly,
-    finished good, finished product, baugruppe, szülő, késztermék, composé, padre""")
+    finished good, finished product, baugruppe, szülő, szülőtermék, késztermék, composé, padre""")
 _PARTS = words("""component, components, component item, component sku, component part, child, child item, child sku,
     child part, ingredient, raw material, komponente, összetevő, alkatrész, alapanyag, composant, componente""")
 

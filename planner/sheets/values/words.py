@@ -232,7 +232,7 @@ SYNONYMS = {
         kapacitásigény, temps unitaire, tiempo unitario, tempo unitário""",
     "shelf_life": """shelflife, total shelf life, haltbarkeit, mindesthaltbarkeit, eltarthatóság, szavatossági idő,
         durée de vie, durée de conservation, vida útil, prazo de validade""",
-    "unmet": "when out of stock, if out of stock, backlog or lost",
+    "unmet": "when out of stock, if out of stock, backlog or lost, kielégítetlen kereslet",
     "setup_time": """changeover time, rüstzeit, átállási idő, temps de réglage, temps de changement,
         tiempo de preparación, tempo de setup, tempo de preparação""",
     "min_quantity": """moq, min qty, minimum quantity, minimum order quantity, min order qty, min lot, min lot size,

@@ -2,8 +2,8 @@ from planner.catalog.models import Component, Family, Product, Route
 
 
 def hold(held):
-    parent = held.make(Product, sku=f"{held.word}-parent")
-    part = held.make(Product, sku=f"{held.word}-part")
+    parent = held.make(Product, sku=f"{held.word}-1")
+    part = held.make(Product, sku=f"{held.word}-2")
     held.route = held.make(Route, product=part, supplier=held.word)
     held.component = held.make(Component, product=parent, part=part, quantity=2)
     held.family = held.make(Family, name=held.word)

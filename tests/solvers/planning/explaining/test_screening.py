@@ -40,4 +40,4 @@ def test_a_component_is_needed_as_often_as_its_parents_take_it():
 
 def test_the_plan_carries_the_warning():
     problem = problem_with(capacity=1e6, min_quantity=6000)
-    assert solve(problem, "silver_meal").warnings[0] == screen(problem)[0]
+    assert solve(problem, "lot_for_lot").warnings[0] == screen(problem)[0]
