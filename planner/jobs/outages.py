@@ -7,6 +7,8 @@ from django.db import InterfaceError, OperationalError, connection
 
 # A healthy worker sends its next heartbeat within this long of the database's return.
 RECONNECT_SECONDS = 8.0
+# PostgreSQL's codes for a lost connection, a shutdown or start, too many connections, and a deadlock.
+_PASSING_STATES = ("08", "57P", "53300", "40")
 
 
 def is_outage(error: Exception) -> bool:
@@ -15,7 +17,9 @@ def is_outage(error: Exception) -> bool:
         return False
     if connection.vendor == "sqlite":
         return "locked" in str(error)
-    return connection.connection is None or not connection.is_usable()
+    # The connection cannot tell, as Django may have replaced it already. An error without a state is the client's own.
+    state = getattr(error.__cause__, "sqlstate", None)
+    return state is None or state.startswith(_PASSING_STATES)
 
 
 class Contact:

@@ -103,6 +103,7 @@ def test_a_promise_is_asked_for_in_the_query(api, running):
     api("GET", path, expect=409)
     running.put_in_force()
     assert api("PATCH", "facts/settings", {"consume_back": 0}) == {
+        "steadiness": "steady",
         "unmet": "backlog",
         "frozen_weeks": 0,
         "consume_back": 0,

@@ -10,8 +10,9 @@ from django.core.management import call_command
 from django.db import connection, models, transaction
 
 from planner.accounts.models import User
+from planner.errands.models import Errand
 from planner.jobs.attempt import work_off
-from planner.jobs.models import Worker
+from planner.jobs.models import Part, Worker
 from planner.plants.members import plant_of
 from planner.runs.submit import submit_scenario
 from tests.plant import small_scenario
@@ -37,7 +38,7 @@ _AWKWARD = {
 
 def _tables():
     found = apps.get_models(include_auto_created=True)
-    return [model for model in found if model is not Worker and not model._meta.proxy]
+    return [model for model in found if model not in (Worker, Part, Errand) and not model._meta.proxy]
 
 
 def _new_row(model, within=()):
