@@ -4,6 +4,8 @@ from planner.demand.hidden import Borrowing, Event
 from planner.replays.models import Replay
 
 FORECASTERS = {
+    "/sheets/promotions/upload/",
+    "/sheets/stockouts/upload/",
     "/forecasts/promotions/",
     "/forecasts/stock-outs/",
     "/forecasts/events/<pk>/",
