@@ -86,7 +86,7 @@ class Keeper:
         threshold = _THRESHOLD + _LUCK * min(gap, _WIDEST_GAP) * shared
         self._allowance = data.steadiness * threshold * self._money(self._rival, groups)
         self._own_cost = self._rival.product_costs - self._charges(self._rival)
-        self.kept = np.zeros(self._previous.shape, dtype=bool)
+        self.kept: Bools = np.zeros(self._previous.shape, dtype=bool)
         self.hurried = False
 
     def keep(self, search: Search) -> Floats:

@@ -37,6 +37,7 @@ from planner.plans.summary.headline import headline_of, is_outdated
 from planner.plans.views.alerts import alert_list
 from planner.plans.wording import dated
 from planner.runs.models import Run
+from planner.scenarios.change_forms import kinds_for
 from solvers.formats.errors import InputError
 from solvers.planning.explaining.changes import COMING_WEEKS
 
@@ -66,6 +67,7 @@ def monday_context(request: Request, standing: Standing) -> dict[str, object]:
         "notes": sentences(weekly.notes) if weekly and standing.proposal else [],
         "broken": [dated(rule.message, book.reading) for rule in book.reading.evaluation.broken[:_SHOWN_FAULTS]],
         "review": review,
+        "what_ifs": kinds_for(plan.plant_id),
         "coming_weeks": COMING_WEEKS,
     }
     if review:
