@@ -2,7 +2,8 @@
 
 A plan's shortage comes from the total demand of several periods, and from that total's upper tail. So the earlier
 forecasts are asked two more things: how far one period's error goes with another's (persistence), and by what factor
-the sds must change for stock that was set from them to have run short by as much as they foretold.
+the sds must change. It is the factor at which stock that was set from them would have cost least, among those at which
+it would have run short by about as much as they foretold.
 """
 
 from dataclasses import dataclass
@@ -26,10 +27,12 @@ _LEAST_DISPERSION = 0.6
 _SHARED_QUARTERS = 8
 _GREATEST_PERSISTENCE = 0.9
 # Stock is tested over a short cycle and a longer one, in quarters, each at a usual chance of lasting.
-_TESTS = ((2 / 13, 0.95), (4 / 13, 0.85))
-_FACTORS = np.geomspace(0.75, 1.8, 6)
+_TESTS = ((2 / 13, 0.9), (4 / 13, 0.75))
+_FACTORS = np.geomspace(0.55, 1.8, 8)
+# The tested stock may miss this share of demand beyond its promise, since replanning every week makes up about as much.
+_SHORTAGE_MADE_UP = 0.01
 # How far the logarithm of the right factor differs between histories, as an sd.
-_FACTOR_SPREAD = 0.15
+_FACTOR_SPREAD = 0.3
 # The factor goes half of its way from 1 once it rests on this many periods with a sale.
 _SALES_TO_TRUST_FACTOR = 200
 # A skewed history has seldom shown its greatest peaks yet. Later sales of slow movers and of promoted goods bore out
@@ -84,22 +87,30 @@ def calibrate(test: Backtest, errors: ErrorModel, distribution: Names, rhythm: R
     persistence = _persistence(cuts, test.trials.weight.sum(axis=1) / rhythm.quarter)
     rows = np.flatnonzero(cuts.mean.any(axis=(1, 2)))
     rows = rows[:: len(rows) // _MOST_TESTED + 1]
-    excess = np.zeros((len(_FACTORS), len(cuts.origin)))
+    cost, excess, demanded = np.zeros((3, len(_FACTORS), len(cuts.origin)))
     for quarters, chance in _TESTS:
         periods = max(round(quarters * rhythm.quarter), 1)
         mean, sd, actual, weight = _totals(cuts, persistence, periods)
         sd *= np.sqrt(_variance_left(test, errors, cuts.origin, periods))
         # Shortage counts in units, as in a fill rate, but no giant product decides for all. An sd of 0 has no factor.
-        weight = ratio(weight * (sd > 0), periods**2 * (errors.size + errors.size.mean())[:, None])
+        weight = ratio(weight * (sd > 0), periods**2 * (errors.size + errors.size.mean())[:, None])[rows]
         for step, factor in enumerate(_FACTORS):
             demand = Demand(distribution[rows, None], mean[rows], factor * sd[rows])
-            excess[step] += (weight[rows] * _shortage_beyond_promise(demand, actual[rows], chance)).sum(axis=0)
+            level = demand.quantile(chance)
+            short = np.maximum(actual[rows] - level, 0)
+            # The newsvendor's cost, at the prices for which this chance is the best one.
+            cost[step] += (weight * (short + (1 - chance) * level)).sum(axis=0)
+            excess[step] += (weight * (short - demand.shortage(level))).sum(axis=0)
+            demanded[step] += (weight * demand.mean).sum(axis=0)
+    cheapest = _factor_without_excess(-np.gradient(cost, axis=0))
+    least = _factor_without_excess(excess - _SHORTAGE_MADE_UP * demanded)
+    factor = min(max(cheapest, least), _factor_without_excess(excess))
     sales = (test.trials.weight * (test.trials.actual > 0)).sum()
-    return Calibration(persistence, _factor_without_excess(excess) ** float(sales / (sales + _SALES_TO_TRUST_FACTOR)))
+    return Calibration(persistence, factor ** float(sales / (sales + _SALES_TO_TRUST_FACTOR)))
 
 
 def _factor_without_excess(excess: Floats) -> float:
-    """`excess` is the shortage beyond the promised, as `_FACTORS` by cuts. It falls as the factor rises.
+    """`excess` is a table of `_FACTORS` by cuts, of something that falls as the factor rises.
 
     The factor at which its sum is 0 is drawn towards 1 as far as the cuts disagree about it.
     """
@@ -168,8 +179,3 @@ def _variance_left(test: Backtest, errors: ErrorModel, origin: Ints, periods: in
     share_kept = ratio(weight @ unseen, weight.sum(axis=1, keepdims=True))
     left = 1 - own_share + ratio(errors.scale_shares @ unseen, share_kept)
     return np.maximum(left, _LEAST_VARIANCE_LEFT)
-
-
-def _shortage_beyond_promise(demand: Demand, actual: Floats, chance: float) -> Floats:
-    level = demand.quantile(chance)
-    return np.maximum(actual - level, 0) - demand.shortage(level)

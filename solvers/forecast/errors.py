@@ -30,6 +30,13 @@ _NEIGHBORS = 101
 # Similar products may move a product's scale by this many of its standard errors, once it has this many errors.
 _MOST_STANDARD_ERRORS = 3
 _LEAST_OWN_ERRORS = 3
+# Calm and wild spells pass, so however many errors a product has, its scale goes this share of the way to the usual
+# one for its size, in logarithms. The pull stops growing at this ratio: so far off, the product is of another kind.
+_REVERSION = 0.4
+_GREATEST_PULL = 4.0
+_LEAST_PRODUCTS_TO_REVERT = 10
+# A smaller scale is that of a standing order, which says nothing about the others.
+_STANDING_ORDER = 1e-4
 # An error counts half after this many years.
 _HALF_LIFE = 0.5
 # An error counts as at most this many sds. The sd falls with each round of capping, and has about settled after these.
@@ -119,6 +126,7 @@ def fit_errors(trials: Trials, usual_mean: Floats) -> ErrorModel:
     belief = own_periods / (own_periods + _SHARED_PERIODS)
     scale = belief * own + (1 - belief) * _scale_of_similar(own, size, evidence, tested)
     scale_shares = ratio(belief[:, None] * own_parts, scale[:, None])
+    scale *= _reversion(scale, size)
     # Surprises that hit all products at once last for months, so a year shows only about four of them. A variance
     # estimated from four cases predicts the next with twice its size (Student's t), so that part counts twice.
     standardized = ratio(errors, np.sqrt(shape * _plain_scale(squared, shape, weight)))
@@ -195,3 +203,14 @@ def _scale_of_similar(own: Floats, size: Floats, evidence: Floats, tested: Flags
     usual = (proof * usual + UNTESTED_UNCERTAINTY**2) / (proof + 1)
     slack = np.exp(_MOST_STANDARD_ERRORS * np.sqrt(2 / np.maximum(evidence, 0.5)))
     return np.where(evidence >= _LEAST_OWN_ERRORS, np.clip(usual, own / slack, own * slack), usual)
+
+
+def _reversion(scale: Floats, size: Floats) -> Floats:
+    """A factor for each product's scale, towards the power law by which the scale falls with size (Taylor's law)."""
+    factor = np.ones(len(scale))
+    known = (scale > _STANDING_ORDER) & (size > 0)
+    if known.sum() >= _LEAST_PRODUCTS_TO_REVERT:
+        terms = np.column_stack([np.ones(known.sum()), np.log(size[known])])
+        usual = np.exp(terms @ np.linalg.lstsq(terms, np.log(scale[known]), rcond=None)[0])
+        factor[known] = np.clip(usual / scale[known], 1 / _GREATEST_PULL, _GREATEST_PULL) ** _REVERSION
+    return factor

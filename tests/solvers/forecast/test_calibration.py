@@ -34,13 +34,25 @@ def test_with_a_drifting_level_a_quarters_total_is_as_uncertain_as_promised():
     assert np.std(errors / totals(made, 13).sd) == pytest.approx(1, abs=0.2)
 
 
-def test_rare_peaks_that_nobody_marked_widen_the_sd():
-    """Against the same variance in a bell curve, on which the first weeks' sd is the true one."""
+def test_a_bell_curve_keeps_its_sd():
+    sales = np.random.default_rng(2).normal(100, 20, (PRODUCTS, 91))
+    assert forecast(sales, 1).sd.mean() == pytest.approx(20, rel=0.07)
+
+
+def test_rare_peaks_that_nobody_marked_do_not_break_the_promise():
     random = np.random.default_rng(2)
-    peaked = random.normal(100, 5, (PRODUCTS, 91)) + 100 * (random.random((PRODUCTS, 91)) < 0.04)
-    bell = random.normal(peaked.mean(), peaked.std(), peaked.shape)
-    assert forecast(bell, 1).sd.mean() == pytest.approx(peaked.std(), rel=0.07)
-    assert forecast(peaked, 1).sd.mean() > 1.1 * peaked.std()
+    sales = random.normal(100, 5, (PRODUCTS, 191)) + 200 * (random.random((PRODUCTS, 191)) < 0.05)
+    demand = totals(forecast(sales[:, :91], 2), 2)
+    level = demand.quantile(0.9)
+    later = sales[:, 91:].reshape(PRODUCTS, -1, 2).sum(axis=2)
+    short = np.maximum(later - level[:, None], 0).mean()
+    assert short / later.mean() == pytest.approx(demand.shortage(level).mean() / later.mean(), abs=0.03)
+
+
+def test_a_steady_product_among_wild_ones_stays_steady():
+    sales = np.random.default_rng(6).normal(100, 30, (50, 91))
+    sales[0] = 100 + (sales[0] - 100) / 10
+    assert 3 < forecast(sales, 1).sd[0, 0] < 5
 
 
 def test_only_few_whole_units_that_scatter_like_counts_get_the_negative_binomial():
@@ -62,4 +74,4 @@ def test_recent_scatter_counts_for_more_than_earlier_scatter():
     noise[50:, -26:] *= 3
     calmed, stirred = forecast(100 + noise, 1).sd.reshape(2, -1).mean(axis=1)
     # Equal weights would give 1. Weights of two to one give sqrt(11 / 19) = 0.76, before products borrow from others.
-    assert calmed / stirred == pytest.approx(0.8, abs=0.08)
+    assert 0.76 < calmed / stirred < 0.93
