@@ -23,6 +23,8 @@ _TRIAL_SHARE = 0.14
 _LEAST_SHARE = 0.05
 # The first trial takes one step up the reserves for each of these shares that full lines add to simulated cost.
 _HARMS = (0.005, 0.015, 0.04)
+# At steadiness 1, the reserve that the previous plan kept free stays unless another simulates this share cheaper.
+_WORTH_A_CHANGE = 0.01
 # A simulation takes about a tenth of a microsecond a cell, and must stay small beside a trial.
 _CELLS_A_SECOND = 2e5
 _MOST_CELLS = 1e6
@@ -43,7 +45,9 @@ def with_best_reserve(
         return data, optimize(data, search, start)
     trials = _Trials(data, search, first_day)
     plain = trials.run(0.0, _FIRST_SHARE, start)
-    best = trials.finish(trials.best_reserve(plain, reserves_that_fit(data, start)))
+    reserves = reserves_that_fit(data, start)
+    holds_still = start is not None and data.steadiness > 0 and 1 < len(reserves) < len(RESERVES)
+    best = trials.finish(trials.best_reserve(plain, reserves, holds_still))
     return best.data, replace(best.outcome, stopped_by="time_limit" if trials.cut_short else best.outcome.stopped_by)
 
 
@@ -76,9 +80,15 @@ class _Trials:
         self.cut_short |= outcome.stopped_by == "time_limit"
         return _Trial(data, outcome, self._simulate(data, outcome.quantities))
 
-    def best_reserve(self, plain: _Trial, reserves: list[float]) -> _Trial:
-        """Start at a reserve that suits the harm done by full lines, and step on while simulated cost falls."""
-        step = min(int(np.searchsorted(_HARMS, self._harm(plain))), len(reserves) - 1)
+    def best_reserve(self, plain: _Trial, reserves: list[float], holds_still: bool) -> _Trial:
+        """Start at a reserve that suits the harm done by full lines, and step on while simulated cost falls.
+
+        A plan that `holds_still` starts at the last reserve, which is the previous plan's, and favors it.
+        """
+        last = len(reserves) - 1
+        step = last if holds_still else min(int(np.searchsorted(_HARMS, self._harm(plain))), last)
+        favor = np.ones(len(reserves))
+        favor[-1] += holds_still * self._data.steadiness * _WORTH_A_CHANGE
         tried = {0: plain}
         best = 0
         while step > 0 and not self._search.reason_to_stop():
@@ -91,7 +101,7 @@ class _Trials:
             except InputError:
                 # This reserve leaves no room for the components of locked runs.
                 break
-            if tried[step].path_costs.mean() < tried[best].path_costs.mean():
+            if tried[step].path_costs.mean() / favor[step] < tried[best].path_costs.mean() / favor[best]:
                 best = step
             untried = [near for near in (best + 1, best - 1) if 0 < near < len(reserves) and near not in tried]
             step = untried[0] if untried else 0
