@@ -1,5 +1,7 @@
 """Error pages. They need no database, which may be what has failed."""
 
+import sys
+
 from django.conf import settings
 from django.core.exceptions import TooManyFieldsSent
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -7,7 +9,10 @@ from django.template.loader import render_to_string
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from planner.jobs.outages import is_outage
 from planner.plants.access import RoleTooWeak
+
+_RETRY_SECONDS = 5
 
 
 def refusal(request: HttpRequest, status: int, title: str, text: str) -> HttpResponse:
@@ -35,6 +40,12 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    error = sys.exception()
+    if isinstance(error, Exception) and is_outage(error):
+        text = _("The database is not answering. Try again in a moment; what you saved earlier is safe.")
+        response = refusal(request, 503, _("Lotwise is briefly away"), text)
+        response["Retry-After"] = _RETRY_SECONDS
+        return response
     text = _("Try again. If it happens again, your administrator will find the cause in the log.")
     return refusal(request, 500, _("Something went wrong"), text)
 
