@@ -8,6 +8,7 @@ run: install
 	$(BIN)/lotwise serve $(ARGS)
 
 test: .venv/.dev-installed
+	$(BIN)/python -m tests.compile_first
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/.dev-installed

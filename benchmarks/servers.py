@@ -113,10 +113,11 @@ class Postgres:
     def url(self, database: str) -> str:
         return f"postgresql://lotwise@127.0.0.1:{self.port}/{database}"
 
-    def new_database(self) -> str:
+    def new_database(self, like: str = "template1") -> str:
+        """`like` is the name or address of the database to copy."""
         self._databases += 1
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE lotwise_{self._databases}")
+            connection.execute(f"CREATE DATABASE lotwise_{self._databases} TEMPLATE {like.rpartition('/')[2]}")
         return self.url(f"lotwise_{self._databases}")
 
     def stop(self) -> None:

@@ -4,12 +4,15 @@ import itertools
 import os
 import shutil
 from dataclasses import dataclass
+from functools import partial
 
 import pytest
 from django.contrib.auth import get_user_model
+from django.db import connection
 from django.test import Client
 
 from benchmarks.servers import Absent, Installation, Postgres, Redis, running
+from planner.hosting.startup import migrate
 from planner.plants.members import plant_of
 
 PASSWORD = "a long test phrase"
@@ -39,10 +42,37 @@ def postgres_server():
         yield server
 
 
+def _migrate():
+    migrate()
+    connection.close()
+
+
+@pytest.fixture(scope="session")
+def new_postgres_database(postgres_server, tmp_path_factory):
+    """Makes databases with tables and no rows. They are copies of one, since migrating takes seconds."""
+    url = postgres_server.new_database()
+    with running(Installation(tmp_path_factory.mktemp("pattern"), DATABASE_URL=url)) as pattern:
+        pattern.call(_migrate)
+    return partial(postgres_server.new_database, like=url)
+
+
 @pytest.fixture
-def postgres_url(postgres_server):
-    """An empty database."""
-    return postgres_server.new_database()
+def postgres_url(new_postgres_database):
+    return new_postgres_database()
+
+
+@pytest.fixture(scope="session")
+def migrated(tmp_path_factory):
+    """Gives an installation its tables, if it is on SQLite."""
+    with running(Installation(tmp_path_factory.mktemp("pattern"))) as pattern:
+        pattern.call(_migrate)
+
+    def copy(installation):
+        if "DATABASE_URL" not in installation.environment:
+            shutil.copytree(pattern.data, installation.data)
+        return installation
+
+    return copy
 
 
 @pytest.fixture(scope="session")
@@ -73,9 +103,9 @@ def install(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def _shared_portal(tmp_path_factory):
+def _shared_portal(tmp_path_factory, migrated):
     with running(Installation(tmp_path_factory.mktemp("portal"), LOTWISE_WEB_PROCESSES="1")) as installation:
-        installation.serve()
+        migrated(installation).serve()
         yield installation
 
 

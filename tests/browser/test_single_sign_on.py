@@ -4,7 +4,7 @@ from tests.browser.test_what_if import press
 from tests.real import PASSWORD, new_account
 
 
-def test_a_planner_signs_on_at_the_provider_and_the_administrator_locally(install, provider, browser):
+def test_a_planner_signs_on_at_the_provider_and_the_administrator_locally(install, migrated, provider, browser):
     portal = install(
         LOTWISE_OIDC_ISSUER=provider,
         LOTWISE_OIDC_CLIENT_ID="lotwise",
@@ -12,7 +12,7 @@ def test_a_planner_signs_on_at_the_provider_and_the_administrator_locally(instal
         LOTWISE_WEB_PROCESSES="1",
         AUTHLIB_INSECURE_TRANSPORT="",
     )
-    portal.serve("--workers", "0")
+    migrated(portal).serve("--workers", "0")
     administrator = new_account(portal, is_superuser=True, is_staff=True)
     page = browser.new_context(base_url=portal.url).new_page()
     page.set_default_timeout(60_000)

@@ -24,7 +24,11 @@ def test_the_released_data_folder_opens_whole(install):
 
 @pytest.mark.parametrize("database", ["sqlite", "postgresql"])
 def test_the_released_backup_opens_whole(install, request, database):
-    portal = install(DATABASE_URL=request.getfixturevalue("postgres_url")) if database == "postgresql" else install()
+    portal = (
+        install(DATABASE_URL=request.getfixturevalue("postgres_server").new_database())
+        if database == "postgresql"
+        else install()
+    )
     assert portal.call(main, ["restore", str(visiting.CASES / "backup.gz")]) == 0, portal.log
     assert_whole(portal)
 

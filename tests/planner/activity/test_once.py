@@ -2,7 +2,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.core.management import call_command
 from django.db import connection
 from django.test import Client
 
@@ -58,7 +57,6 @@ def test_an_open_page_may_make_a_choice_undo_it_and_make_it_again(as_owner, scen
 
 def _all_at_once():
     """Four clicks on one button, and four people who each edit another cell of one product."""
-    call_command("migrate", verbosity=0, skip_checks=True)
     user = User.objects.create(username="planner")
     scenario = small_scenario(plant_of(user))
     product = Product.objects.first()

@@ -1,7 +1,6 @@
 """The search box finds the same on both databases."""
 
 from django.contrib.auth import get_user_model
-from django.core.management import call_command
 from django.test import Client
 from django.urls import reverse
 
@@ -26,6 +25,5 @@ def test_letter_case_does_not_matter_and_signs_stand_for_themselves(db):
 
 def test_signs_stand_for_themselves_on_postgresql(install, postgres_url):
     portal = install(DATABASE_URL=postgres_url)
-    portal.call(call_command, "migrate", verbosity=0)
     # This server has no locale, and so knows the case of no accented letter.
     assert portal.call(_search) | {"őSZI": ["A"]} == FOUND

@@ -4,7 +4,6 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pytest
-from django.core.management import call_command
 from django.db import connection
 from django.test import Client
 
@@ -20,9 +19,9 @@ from planner.plants.models import Plant
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def site(tmp_path_factory, migrated):
     with running(Installation(tmp_path_factory.mktemp("rehearsal"))) as installation:
-        installation.call(call_command, "migrate", verbosity=0, skip_checks=True)
+        migrated(installation)
         yield installation
 
 

@@ -54,7 +54,6 @@ def _new_row(model, within=()):
 
 
 def fill():
-    call_command("migrate", verbosity=0, skip_checks=True)
     scenario = small_scenario(plant_of(User.objects.create(username="owner")))
     scenario.method = "lot_for_lot"
     submit_scenario(scenario)

@@ -11,20 +11,20 @@ from tests.planner.hosting import contents
 
 
 @pytest.fixture(scope="session")
-def source(tmp_path_factory):
+def source(tmp_path_factory, migrated):
     """A backup of an embedded portal that has rows in every table, and those rows."""
     folder = tmp_path_factory.mktemp("source")
-    with running(Installation(folder)) as portal:
+    with running(migrated(Installation(folder))) as portal:
         portal.call(contents.fill)
         assert portal.call(main, ["backup", str(folder / "backup.gz")]) == 0, portal.log
         return folder / "backup.gz", portal.call(contents.everything)
 
 
-def test_everything_comes_back_in_postgresql_and_from_there_in_sqlite(source, install, postgres_url, tmp_path):
+def test_everything_comes_back_in_postgresql_and_from_there_in_sqlite(source, install, postgres_server, tmp_path):
     file, rows = source
     assert all(rows.values())
     assert file.stat().st_mode & 0o777 == 0o600
-    postgres, embedded = install(DATABASE_URL=postgres_url), install()
+    postgres, embedded = install(DATABASE_URL=postgres_server.new_database()), install()
     assert postgres.lotwise("restore", file).stderr.startswith("Restored")
     assert postgres.call(contents.everything) == rows
     assert postgres.call(main, ["backup", str(tmp_path / "again.gz")]) == 0

@@ -13,7 +13,6 @@ import pytest
 from benchmarks.servers import wait_for
 from benchmarks.visitor import Visitor
 from planner.cli import main
-from planner.hosting.startup import migrate
 from tests.planner.jobs import inside
 from tests.real import PASSWORD
 
@@ -99,9 +98,8 @@ def test_without_a_token_there_are_no_metrics(client, db):
     assert client.get("/metrics", headers={"Authorization": "Bearer "}).status_code == 404
 
 
-def test_a_database_of_a_newer_version_is_refused(install):
-    portal = install()
-    portal.call(migrate)
+def test_a_database_of_a_newer_version_is_refused(install, migrated):
+    portal = migrated(install())
     with closing(sqlite3.connect(portal.data / "lotwise.sqlite3")) as database, database:
         database.execute("INSERT INTO django_migrations (app, name, applied) VALUES ('runs', '0999_x', '2030-01-01')")
     for command in (["serve", "--port", "0"], ["worker"]):

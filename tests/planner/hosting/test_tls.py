@@ -79,12 +79,12 @@ http {{
 }}"""
 
 
-def test_the_manuals_nginx_block_passes_the_largest_upload(install, keys, tmp_path):
+def test_the_manuals_nginx_block_passes_the_largest_upload(migrated, install, keys, tmp_path):
     authority, server = keys
     port = free_port()
     inner_port = free_port()
     site = f"https://127.0.0.1:{port}"
-    portal = install(LOTWISE_URL=site, LOTWISE_WEB_PROCESSES="1")
+    portal = migrated(install(LOTWISE_URL=site, LOTWISE_WEB_PROCESSES="1"))
     portal.start([*LOTWISE, "serve", "--port", str(inner_port), "--workers", "0"])
     location = re.search(r"```nginx\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.S)[1]
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")

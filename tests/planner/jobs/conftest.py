@@ -6,7 +6,6 @@ import sys
 from contextlib import ExitStack, closing, contextmanager
 
 import pytest
-from django.core.management import call_command
 
 from benchmarks.servers import Installation, Redis, running, stop, wait_for
 from tests.planner.jobs import inside
@@ -22,7 +21,6 @@ class Plant(Installation):
     def __init__(self, folder, redis=None, **environment):
         super().__init__(folder, LOTWISE_STALE_SECONDS="600", **environment)
         self.redis, self.workers = redis, []
-        self.call(call_command, "migrate", verbosity=0, skip_checks=True)
 
     def start_worker(self):
         self.workers.append(self.start([sys.executable, "-m", "tests.planner.jobs.scripted_worker"]))
@@ -96,13 +94,13 @@ class Plant(Installation):
 
 
 @pytest.fixture(scope="module", params=["embedded", "redis"])
-def _plant(request, tmp_path_factory):
+def _plant(request, tmp_path_factory, migrated):
     folder = tmp_path_factory.mktemp(request.param)
     if request.param == "embedded":
-        with running(Plant(folder)) as site:
+        with running(migrated(Plant(folder))) as site:
             yield site
     else:
-        database = request.getfixturevalue("postgres_server").new_database()
+        database = request.getfixturevalue("new_postgres_database")()
         with (
             started(Redis) as redis,
             running(Plant(folder, redis, DATABASE_URL=database, REDIS_URL=redis.url)) as site,

@@ -6,23 +6,18 @@ import time
 import psycopg
 import pytest
 
-from benchmarks.servers import Postgres, running, wait_for
+from benchmarks.servers import running, wait_for
+from benchmarks.visitor import Visitor
 from tests.planner.jobs import inside
 from tests.planner.jobs.conftest import Plant as Site
-from tests.real import started
+from tests.real import new_account
 
 STALE_SECONDS = 3
 
 
 @pytest.fixture(scope="module")
-def database():
-    with started(Postgres) as server:
-        yield server
-
-
-@pytest.fixture(scope="module")
-def site(database, tmp_path_factory):
-    with running(Site(tmp_path_factory.mktemp("outages"), DATABASE_URL=database.new_database())) as site:
+def site(new_postgres_database, tmp_path_factory):
+    with running(Site(tmp_path_factory.mktemp("outages"), DATABASE_URL=new_postgres_database())) as site:
         site.environment["LOTWISE_STALE_SECONDS"] = str(STALE_SECONDS)
         site.keep_workers(2)
         yield site
@@ -43,13 +38,24 @@ def test_a_stall_does_not_make_a_healthy_worker_look_dead(site):
     assert site.wait_until(run, "done")["attempts"] == 1
 
 
-def test_a_result_waits_for_the_database_to_come_back(site, database):
+def test_a_result_waits_for_the_database_to_come_back(site, postgres_server):
     run = site.call(inside.new_run, "hold")
     site.worker_of(run)
-    with database.down():
+    with postgres_server.down():
         site.release(run)
         wait_for(lambda: f"run={run} waiting for the database" in site.log, "the worker to notice")
         time.sleep(STALE_SECONDS)
     site.call(inside.reconnect)
     assert site.wait_until(run, "done")["attempts"] == 1
     assert site.log.count(f"run={run} computing") == 1
+
+
+def test_pages_ask_for_patience_while_the_database_is_away(site, postgres_server):
+    site.serve("--workers", "0")
+    visitor = Visitor(site.url, new_account(site).session)
+    with postgres_server.down():
+        answer = visitor.get("/")
+    site.call(inside.reconnect)
+    assert (answer.status, answer.headers["Retry-After"]) == (503, "5")
+    assert "The database is not answering" in answer.text
+    assert visitor.get("/").status == 200

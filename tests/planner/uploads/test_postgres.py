@@ -3,7 +3,6 @@
 from concurrent.futures import ThreadPoolExecutor
 
 from django.contrib.auth import get_user_model
-from django.core.management import call_command
 from django.test import Client
 
 from planner.demand.models import Forecast
@@ -11,7 +10,6 @@ from tests.planner.uploads.visit import Visit, figures
 
 
 def _save_twice_at_once_and_update():
-    call_command("migrate", verbosity=0)
     user = get_user_model().objects.create_user("planner")
     tabs = [Client(SERVER_NAME="localhost") for _tab in range(2)]
     for tab in tabs:
