@@ -90,8 +90,8 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "planner.activity.once.ActOnce",
-    "planner.activity.recording.keep_log",
     "planner.plants.middleware.PlantMiddleware",
+    "planner.activity.recording.KeepLog",
 ]
 ROOT_URLCONF = "planner.urls"
 TEMPLATES = [

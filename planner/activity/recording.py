@@ -1,9 +1,9 @@
 """Turns what a request has written into one entry of the log."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.http import HttpResponse
 
 from planner.activity.models import Cell, Change, Entry
@@ -13,30 +13,52 @@ from planner.common.logged import untranslated
 from planner.plants.access import READING_METHODS
 from planner.plants.models import Plant
 
-View = Callable[[Request], HttpResponse]
+View = Callable[..., HttpResponse]
+_ACCOUNTS = "planner.accounts."
 
 
-def keep_log(get_response: View) -> View:
-    def middleware(request: Request) -> HttpResponse:
+class KeepLog:
+    """The last middleware, since it may call the view itself."""
+
+    def __init__(self, get_response: View) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: Request) -> HttpResponse:
         if request.method in READING_METHODS:
-            return get_response(request)
+            return self.get_response(request)
         request.journal = Journal()
-        response = get_response(request)
+        response = self.get_response(request)
         record(request)
         return response
 
-    return middleware
+    def process_view(
+        self, request: Request, view: View, arguments: Sequence[object], named: dict[str, object]
+    ) -> HttpResponse | None:
+        """A database server may go away at any moment, so there the changes and their entry are one transaction.
+
+        On SQLite that would keep everyone from writing. And a wrong password must be counted at once, for all to see.
+        """
+        if request.method in READING_METHODS or connection.vendor == "sqlite" or view.__module__.startswith(_ACCOUNTS):
+            return None
+        try:
+            with transaction.atomic():
+                response = view(request, *arguments, **named)
+                record(request)
+        except Exception:
+            request.journal = Journal()
+            raise
+        return response
 
 
 def record(request: Request) -> None:
-    """Write an entry for each plant that the request has changed and that is still there."""
+    """Write an entry for each plant that the request has changed and that is still there, and begin afresh."""
     by_plant = changes_so_far(request)
-    request.journal.has_changes = bool(by_plant)
     if not by_plant:
         return
     with transaction.atomic():
         for plant in Plant.objects.filter(pk__in=[pk for pk in by_plant if pk]):
             _save(_entry(request, plant), by_plant[plant.pk])
+    request.journal = Journal(has_changes=True)
 
 
 def changes_so_far(request: Request) -> dict[object, list[Change]]:

@@ -29,12 +29,12 @@ class Difference:
 
 
 class Journal:
-    def __init__(self) -> None:
+    def __init__(self, *, has_changes: bool = False) -> None:
         self._before: defaultdict[type[LoggedModel], dict[object, Row | None]] = defaultdict(dict)
         # The name of the file that the request imports, if any.
         self.file = ""
-        # Known once the request has ended.
-        self.has_changes = False
+        # Whether changes of this request are in the log already.
+        self.has_changes = has_changes
 
     def note(self, model: type["LoggedModel"], ids: Iterable[object]) -> None:
         """Call before these records are written."""

@@ -4,6 +4,7 @@ import sys
 
 from django.conf import settings
 from django.core.exceptions import TooManyFieldsSent
+from django.db import IntegrityError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.translation import get_language
@@ -46,6 +47,9 @@ def server_error(request: HttpRequest) -> HttpResponse:
         response = refusal(request, 503, _("Lotwise is briefly away"), text)
         response["Retry-After"] = _RETRY_SECONDS
         return response
+    if isinstance(error, IntegrityError):
+        text = _("The data was changed elsewhere at the same moment. Send it again.")
+        return refusal(request, 409, _("Something went wrong"), text)
     text = _("Try again. If it happens again, your administrator will find the cause in the log.")
     return refusal(request, 500, _("Something went wrong"), text)
 
