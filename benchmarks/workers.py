@@ -85,7 +85,7 @@ def _measure(portal: Installation, workers: int, options: argparse.Namespace) ->
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    for name, default in {"lines": 40, "products": 250, "weeks": 52, "gap": 0.001}.items():
+    for name, default in {"lines": 40, "products": 250, "weeks": 52, "gap": 0.002}.items():
         parser.add_argument(f"--{name}", type=type(default), default=default, help="default: %(default)s")
     parser.add_argument("--work-on", type=int, help=argparse.SUPPRESS)
     options = parser.parse_args()

@@ -1,10 +1,17 @@
 import pytest
+from django.core.cache import cache
 from django.test import Client
 
 from planner.plants.members import plant_of
 from planner.plants.models import Membership, Role
 
 pytest_plugins = ["tests.real"]
+
+
+@pytest.fixture(autouse=True)
+def _nothing_remembered():
+    """Ids start again in every test."""
+    cache.clear()
 
 
 def client_of(user):

@@ -22,13 +22,16 @@ def local_marks() -> dict[int, int]:
 def formatter(decimals: int | None = 0) -> Callable[[float | None], str]:
     """For many numbers, as it looks the language up once. `decimals=None` shows as many as matter."""
     local = local_marks()
+    is_as_python_writes = marks() == _MARKS["en"]
 
     def write(value: float | None) -> str:
         if value is None or not math.isfinite(value):
             return "–"
         places = _places(value) if decimals is None else decimals
         text = f"{value:z,.{places}f}"
-        return (text.rstrip("0").rstrip(".") if decimals is None and places else text).translate(local)
+        if decimals is None and places:
+            text = text.rstrip("0").rstrip(".")
+        return text if is_as_python_writes else text.translate(local)
 
     return write
 

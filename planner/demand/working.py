@@ -8,6 +8,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from planner.common.acting import once_a_page
 from planner.common.models import save_all
 from planner.demand.models import Forecast, ForecastRow, Foreseen, History
 from planner.demand.overrides import replace_figures, underlying
@@ -21,10 +22,12 @@ _MEASURED = ["pattern", "error", "naive_error", "persistence", "distribution", "
 _ROW_FIELDS = ["mean", "sd", *_MEASURED, "originals", "reasons"]
 
 
+@once_a_page
 def working_forecast(plant: Plant) -> Forecast | None:
     return Forecast.objects.filter(plant=plant, working=True).first()
 
 
+@once_a_page
 def running_history(plant: Plant) -> History | None:
     """The one that the working forecast is made from, or else the newest."""
     histories = History.objects.filter(plant=plant)

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from django.db.models import Max
 from django.utils import timezone
 
+from planner.common.acting import once_a_page
 from planner.common.weeks import this_monday
 from planner.demand.models import History
 from planner.demand.working import running_history
@@ -18,6 +19,7 @@ WEEK = timedelta(weeks=1)
 FURTHEST_NEWS = timedelta(weeks=13)
 
 
+@once_a_page
 def planning_week(plant: Plant) -> date:
     """This Monday, or a later one if the plan in force, the newest count or the sales have already reached it."""
     baseline = baseline_of(plant)

@@ -78,7 +78,7 @@ class _Checker:
         self.baseline = baseline_of(plant)
         filings = Filing.objects.filter(plant=plant)
         newest = filings.order_by().values("kind").annotate(last=Max("pk")).values("last")
-        latest = filings.filter(pk__in=newest).annotate(undoable=Q(before__isnull=False))
+        latest = filings.filter(pk__in=newest).select_related("author").annotate(undoable=Q(before__isnull=False))
         self.filings = {filing.kind: filing for filing in latest}
         self.undoable = {filing.kind for filing in latest if filing.undoable}
 

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from planner.catalog.models import Line, Product
+from planner.common.acting import once_a_page
 from planner.common.fields import CHOICE_LABELS
 from planner.common.journal import LoggedManager, LoggedModel
 from planner.common.logged import Choice, Logged
@@ -212,6 +213,7 @@ class Policy(LoggedModel):
         return str(self.plant)
 
 
+@once_a_page
 def policy_of(plant: Plant) -> Policy:
     """Unsaved while the plant keeps the defaults."""
     return Policy.objects.filter(plant=plant).first() or Policy(plant=plant)

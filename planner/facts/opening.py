@@ -4,9 +4,11 @@ import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
 from typing import Any
 
 from django.utils.formats import date_format
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 
@@ -44,18 +46,24 @@ class Opening:
 
     @property
     def words(self) -> str:
-        sentences: dict[str, str] = {
-            Source.COUNT: _("counted on %(date)s"),
-            Source.ROLLED: _("estimate: the stock of %(date)s, with what was made and sold since"),
-            Source.PLANNED: _("estimate: as planned since %(date)s"),
-            Source.OUTDATED: _("estimate: last counted on %(date)s"),
-            Source.PRODUCT: _("as entered with the product"),
-            Source.SCENARIO: _("as stated in the scenario for %(date)s"),
-        }
-        return sentences[self.source] % {"date": date_format(_day(self.date)) if self.date else ""}
+        return _words(self.source, self.date, get_language())
 
     def to_label(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}
+
+
+@lru_cache(maxsize=1000)
+def _words(source: str, date: str | None, _language: str) -> str:
+    """Kept, since nearly all rows of a table say the same."""
+    sentences: dict[str, str] = {
+        Source.COUNT: _("counted on %(date)s"),
+        Source.ROLLED: _("estimate: the stock of %(date)s, with what was made and sold since"),
+        Source.PLANNED: _("estimate: as planned since %(date)s"),
+        Source.OUTDATED: _("estimate: last counted on %(date)s"),
+        Source.PRODUCT: _("as entered with the product"),
+        Source.SCENARIO: _("as stated in the scenario for %(date)s"),
+    }
+    return sentences[source] % {"date": date_format(_day(date)) if date else ""}
 
 
 def _day(text: str) -> datetime.date:

@@ -8,7 +8,6 @@ from planner.catalog.models import CatalogItem
 from planner.common.files import attachment
 from planner.common.forms import add_faults
 from planner.common.http import Request, owned
-from planner.decisions.in_force.record import plan_in_force
 from planner.demand.models import Forecast
 from planner.home.example import load_example
 from planner.home.example_files import has_example_files, next_mondays_files
@@ -18,6 +17,7 @@ from planner.home.quick_plan import MOST_PRODUCTS, MOST_WEEKS, QuickPlanForm
 from planner.monday.standing import standing_of
 from planner.monday.views.page import monday_context
 from planner.plans.access import of_today
+from planner.plans.baseline import plan_in_force
 from planner.plans.models import SharedRun
 from planner.plans.reading import read
 from planner.plants.access import needs

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from django.utils.translation import gettext_noop as _
 
-from planner.decisions.in_force.record import plan_in_force
 from planner.facts.calendar import planning_week
 from planner.jobs.models import Job
 from planner.monday.models import WeeklyPlan
+from planner.plans.baseline import plan_in_force
 from planner.plants.models import Plant
 from planner.runs.models import Run
 from solvers.formats.errors import InputError
@@ -37,7 +38,7 @@ class Standing:
         """The one to work on: the proposal, or else the plan in force."""
         return self.proposal.run if self.proposal and self.proposal.run else self.in_force
 
-    @property
+    @cached_property
     def weekly(self) -> WeeklyPlan | None:
         """How `plan` came about, if it was by this routine."""
         return self.proposal or WeeklyPlan.objects.filter(run=self.in_force).first()

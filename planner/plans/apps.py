@@ -12,10 +12,10 @@ class PlansConfig(AppConfig):
 
     def ready(self) -> None:
         from planner.facts.baseline import find_with
-        from planner.plans.baseline import plan_in_force
+        from planner.plans.baseline import baseline_in_force
         from planner.runs.signals import plan_stored
 
-        find_with(plan_in_force)
+        find_with(baseline_in_force)
         plan_stored.connect(_simulate)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from django.utils.translation import gettext_noop as _
 
+from planner.common.acting import once_a_page
 from planner.demand.working import working_forecast
 from planner.facts.baseline import Baseline
 from planner.plants.models import Plant
@@ -18,8 +19,14 @@ from solvers.formats.errors import InputError
 from solvers.formats.problem import Problem
 
 
-def plan_in_force(plant: Plant) -> Baseline | None:
-    run = Run.objects.filter(valid_adoption__plant=plant).first()
+@once_a_page
+def plan_in_force(plant: Plant) -> Run | None:
+    return Run.objects.filter(valid_adoption__plant=plant).first()
+
+
+@once_a_page
+def baseline_in_force(plant: Plant) -> Baseline | None:
+    run = plan_in_force(plant)
     if run is None:
         return None
     # Imported here, because SciPy would slow every command's start.
@@ -43,7 +50,7 @@ def plan_in_force(plant: Plant) -> Baseline | None:
 def _rebuilt(run: Run, start: date, weeks: int, product_ids: Collection[int]) -> tuple[Problem, Mapping[str, Any]]:
     """As next Monday's plan would see it: on the working forecast, even if that is yet to be named so."""
     scenario = copy(run.scenario) or Scenario(plant=run.plant)
-    forecast = working_forecast(run.plant) or (run.scenario and copy(run.scenario.forecast))
+    forecast = copy(working_forecast(run.plant) or (run.scenario and run.scenario.forecast))
     if not forecast:
         raise InputError(_("The plan in force has no scenario, so it cannot be set against today's facts."))
     forecast.working = True

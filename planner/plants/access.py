@@ -1,6 +1,7 @@
 """Who may do what. `may` decides; the rest is how views, API routes and templates ask it."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from django.core.exceptions import PermissionDenied
@@ -66,15 +67,15 @@ class Rights:
     def __init__(self, request: Request) -> None:
         self._request = request
 
-    @property
+    @cached_property
     def forecast(self) -> bool:
         return self._has(Role.FORECASTER)
 
-    @property
+    @cached_property
     def plan(self) -> bool:
         return self._has(Role.PLANNER)
 
-    @property
+    @cached_property
     def manage(self) -> bool:
         return self._has(Role.OWNER)
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import template
+from django.template import defaultfilters
 from django.template.defaulttags import CsrfTokenNode
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
@@ -18,6 +19,13 @@ register.filter("percent", numbers.percent)
 register.filter("money", numbers.money)
 register.filter("say", text.say)
 register.filter("iso_week", iso_week)
+
+
+@register.filter(is_safe=True)
+@defaultfilters.stringfilter
+def truncatechars(words: str, length: int) -> str:
+    """Django's own is slow even for the short texts that fill most tables."""
+    return words if len(words) <= length else defaultfilters.truncatechars(words, length)
 
 
 @register.filter

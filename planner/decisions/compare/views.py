@@ -15,9 +15,9 @@ from planner.decisions.compare import charts, figures, inputs, workbook
 from planner.decisions.compare.addresses import address_of, named_plans
 from planner.decisions.compare.comparison import MOST_PLANS, Comparison
 from planner.decisions.compare.moves import Moves
-from planner.decisions.in_force.record import plan_in_force
 from planner.errands.handing import LARGE_CELLS, here_or_in_worker
 from planner.plans.access import of_today, readable_runs
+from planner.plans.baseline import plan_in_force
 from planner.runs.models import Run
 from planner.sheets.writing import CSV_TYPE, XLSX_TYPE, to_csv, to_xlsx
 

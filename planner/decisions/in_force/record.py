@@ -10,11 +10,7 @@ from planner.runs.models import Run
 
 
 def current_adoption(plant: Plant) -> Adoption | None:
-    return Adoption.objects.filter(plant=plant, valid_run__isnull=False).first()
-
-
-def plan_in_force(plant: Plant) -> Run | None:
-    return Run.objects.filter(valid_adoption__plant=plant).first()
+    return Adoption.objects.filter(plant=plant, valid_run__isnull=False).select_related("author").first()
 
 
 @transaction.atomic

@@ -10,6 +10,7 @@ from planner.common.http import Request, page_of
 from planner.decisions.compare.addresses import address_of
 from planner.decisions.in_force import record
 from planner.plans.access import own_plan
+from planner.plans.baseline import plan_in_force
 from planner.plans.models import Adoption
 from planner.plans.reading import read
 from planner.plans.summary.headline import is_outdated
@@ -23,7 +24,7 @@ _LISTED_RULES = 3
 @needs(Role.PLANNER)
 def put_in_force(request: Request, pk: int) -> HttpResponse:
     run = own_plan(request, pk)
-    present = record.plan_in_force(request.plant)
+    present = plan_in_force(request.plant)
     if request.method == "POST":
         record.put_in_force(run)
         messages.success(request, _("“%(name)s” is now the plan in force.") % {"name": run.name})

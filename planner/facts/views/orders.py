@@ -4,6 +4,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from planner.activity.remembering import until_changed
 from planner.common.forms import add_faults
 from planner.common.http import Request, confirm_delete, in_turn, matching, owned, page_of
 from planner.facts.baseline import baseline_of
@@ -21,7 +22,8 @@ from solvers.planning.promise import SAFE_CHANCE
 def table(request: Request) -> HttpResponse:
     wanted = matching(request, "number", "customer", "product__sku", "product__name")
     page = page_of(request, CustomerOrder.objects.filter(wanted, plant=request.plant).select_related("product"))
-    chances = order_chances(request.plant, list(page))
+    question = f"chances/{hash(tuple(order.pk for order in page))}"
+    chances = until_changed(request.plant, question, lambda: order_chances(request.plant, list(page)))
     context = {
         "page": page,
         "safe": SAFE_CHANCE,

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
+from planner.activity.remembering import until_changed
 from planner.common.http import Request, ids_in, page_of
 from planner.common.text import say
 from planner.decisions.in_force.record import current_adoption, put_in_force
@@ -190,7 +191,9 @@ def outdated(request: Request, standing: Standing) -> HttpResponse:
     weekly = standing.weekly
     since = weekly.created_at if weekly else standing.plan.created_at
     new_sales = Filing.objects.filter(plant=standing.plant, kind=Fact.SALES, created_at__gt=since).exists()
-    return render(request, "monday/outdated.html", {"outdated": new_sales or is_outdated(standing.plan)})
+    question = f"outdated/{standing.plan.pk}"
+    has_news = new_sales or until_changed(standing.plant, question, lambda: is_outdated(standing.plan))
+    return render(request, "monday/outdated.html", {"outdated": has_news})
 
 
 @require_safe

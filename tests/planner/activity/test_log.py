@@ -1,10 +1,16 @@
 import csv
 import io
+import itertools
 
 import pytest
+from django.db import connection
+from django.test import Client
 
+from planner.accounts.models import User
 from planner.activity.models import Change, Entry
+from planner.activity.remembering import until_changed
 from planner.catalog.models import Product
+from planner.plants.members import plant_of
 from planner.plants.models import Role
 from tests.conftest import client_of
 from tests.planner.api.calling import Api
@@ -120,3 +126,26 @@ def test_a_forecasters_file_may_bring_figures_but_no_costs(as_forecaster, scenar
     assert Product.objects.get(sku="A").values["setup_cost"] == 100
     Visit(as_forecaster, "forecast", "SKU,2027-W01,2027-W02\nA,5,6\nNEW,1,2\n").save()
     assert Product.objects.filter(sku="NEW").exists()
+
+
+def _edit_while_the_log_is_out_of_reach():
+    user = User.objects.create(username="planner")
+    small_scenario(plant_of(user))
+    client = Client(SERVER_NAME="localhost", raise_request_exception=False)
+    client.force_login(user)
+    with connection.cursor() as cursor:
+        cursor.execute("ALTER TABLE activity_change RENAME TO elsewhere")
+    status = edit_table(client, A_setup_cost="777").status_code
+    return status, Product.objects.get(sku="A").values["setup_cost"] == 777
+
+
+def test_on_postgresql_a_change_is_not_stored_without_its_entry(install, postgres_url):
+    assert install(DATABASE_URL=postgres_url).call(_edit_while_the_log_is_out_of_reach) == (500, False)
+
+
+def test_a_kept_answer_lasts_until_a_member_changes_something(scenario, as_owner, other_plant):
+    answers = itertools.count()
+    assert [until_changed(scenario.plant, "question", answers.__next__) for _ in range(2)] == [0, 0]
+    assert until_changed(other_plant, "question", answers.__next__) == 1
+    edit_table(as_owner, A_setup_cost="777")
+    assert until_changed(scenario.plant, "question", answers.__next__) == 2

@@ -54,7 +54,7 @@ def test_a_plan_is_outdated_by_news_but_not_by_its_own_release(routine):
     routine.monday(1, A=0)
     routine.press("release")
     assert not is_outdated()
-    routine.order("A", 99, 2)
+    routine.client.post("/facts/orders/new/", {"product": "A", "quantity": "99", "due": routine.day(2).isoformat()})
     assert is_outdated()
 
 

@@ -12,10 +12,10 @@ from planner.api.v1.errors import KEY_HEADER, MAX_FAULTS, Absent
 from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
 from planner.api.v1.routes.scenarios import Method, TimeLimit
 from planner.common.http import Request, owned
-from planner.decisions.in_force.record import plan_in_force
 from planner.jobs import queue
 from planner.jobs.waiting import wait_of
 from planner.plans.access import readable_runs
+from planner.plans.baseline import plan_in_force
 from planner.runs.models import Run
 from planner.runs.submit import LONGEST_KEY, submit, submit_scenario
 from planner.scenarios.models import Scenario

@@ -4,7 +4,8 @@ import pytest
 from django.db.models import RestrictedError
 
 from planner.common.weeks import this_monday
-from planner.decisions.in_force.record import plan_in_force, put_in_force
+from planner.decisions.in_force.record import put_in_force
+from planner.plans.baseline import plan_in_force
 from planner.plans.models import Adoption
 from planner.runs.models import Run
 from planner.runs.submit import submit_scenario
