@@ -15,9 +15,11 @@ from planner.plans.alerts.tracing import causes_of, in_words
 from planner.plans.reading import Reading
 from planner.plans.wording import units
 from solvers.model.arrays import Floats
+from solvers.model.distributions import span_total
 from solvers.model.load import run_load
 from solvers.model.rules import SLACK
 from solvers.model.run_sizes import run_limits
+from solvers.planning.explaining.capacity import apart, pays_to_make
 
 # A product runs short when that is more likely than not, by this share of a week's demand and by half a unit.
 _LIKELY = 0.5
@@ -119,7 +121,8 @@ def shortage_alerts(reading: Reading, supply: Supply) -> Iterator[Alert]:
         elif is_worth_a_run:
             starved[int(reading.data.line[spell.row])].append(spell)
     ranked = sorted(others.values(), key=lambda spell: (spell.made_in > 0, -spell.cost))
-    yield from (_of_product(reading, supply, spell) for spell in ranked[:_MOST_NAMED])
+    given_up = _given_up(reading, ranked[:_MOST_NAMED])
+    yield from (_of_product(reading, supply, spell, spell in given_up) for spell in ranked[:_MOST_NAMED])
     if unnamed := ranked[_MOST_NAMED:]:
         yield _of_many(reading, unnamed)
     for line, spells in starved.items():
@@ -148,7 +151,25 @@ def _is_worth_a_run(reading: Reading, spell: Spell) -> bool:
     return bool(has_run or spell.first == 0 or spell.cost > reading.data.setup_cost[spell.row])
 
 
-def _of_product(reading: Reading, supply: Supply, spell: Spell) -> Alert:
+def _given_up(reading: Reading, spells: list[Spell]) -> set[Spell]:
+    """The lost sales that are cheaper than a new run, be it for one week, for its whole shelf life or for half."""
+    data = reading.data
+    evaluation = reading.evaluation
+    spells = [spell for spell in spells if data.lost_sales[spell.row] and not _is_forced(reading, spell)]
+    spells = [spell for spell in spells if not evaluation.quantities[spell.row, spell.made_in]]
+    if not spells:
+        return set()
+    rows, first, last, made_in = np.array([(spell.row, spell.first, spell.last, spell.made_in) for spell in spells]).T
+    kept_until = np.minimum(last, first + data.shelf_life[rows] - 1).astype(int)
+    alone = apart(data, evaluation.route_quantities)
+    pays = np.zeros(len(spells), dtype=bool)
+    for until in (first, (first + kept_until) // 2, kept_until):
+        lost = span_total(evaluation.lost, rows, first, until)
+        pays |= pays_to_make(alone, evaluation.quantities, rows, made_in, lost, instead_of=made_in)
+    return {spell for spell, is_worth_it in zip(spells, pays, strict=True) if not is_worth_it}
+
+
+def _of_product(reading: Reading, supply: Supply, spell: Spell, is_given_up: bool) -> Alert:
     weeks = range(spell.first, spell.last + 1)
     text = ngettext(
         "%(chance)s chance of running short in week %(weeks)s, by about %(units)s units.",
@@ -169,7 +190,11 @@ def _of_product(reading: Reading, supply: Supply, spell: Spell) -> Alert:
             )
             % lost
         )
-    act_by, action = supply.remedy(spell.row, spell.units, spell.first)
+    if is_given_up:
+        act_by = reading.data.weeks - 1
+        action = _("A run would cost more than these sales. If they matter more, raise the product’s shortage cost.")
+    else:
+        act_by, action = supply.remedy(spell.row, spell.units, spell.first)
     sku = reading.data.sku[spell.row]
     return Alert("shortage", sku, (spell.row,), spell.first, spell.last, act_by, spell.units, spell.cost, text, action)
 

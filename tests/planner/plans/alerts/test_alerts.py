@@ -89,3 +89,14 @@ def test_a_dismissed_alert_comes_back_only_when_it_is_worse(plant, as_owner, as_
     assert [shown(larger), shown(sooner), shown(another)] == [[1, 0]] * 3
     as_owner.post(f"/plans/{run.pk}/dismiss/", {"bring_back": "shortage A B"})
     assert shown(run) == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("shelf_life", "advice"), [(1, "A run would cost more than these sales."), (4, "Make 10 more")]
+)
+def test_lost_sales_call_for_a_run_only_if_it_keeps_long_enough_to_pay(plant, shelf_life, advice):
+    costs = {"setup_cost": 50, "holding_cost": 0.1, "shortage_cost": 3}
+    slow = product("A", mean=[10] * 4, unmet="lost", shelf_life=shelf_life, resource=None, **costs)
+    (alert,) = alerts_of(read(stored(plant, [slow], [[0] * 4])))
+    assert alert.text.startswith("Sales of about 40 units will be lost")
+    assert alert.action.startswith(advice)
