@@ -32,7 +32,7 @@ _FACTORS = np.geomspace(0.55, 1.8, 8)
 # The tested stock may miss this share of demand beyond its promise, since replanning every week makes up about as much.
 _SHORTAGE_MADE_UP = 0.01
 # How far the logarithm of the right factor differs between histories, as an sd.
-_FACTOR_SPREAD = 0.3
+_FACTOR_SPREAD = 0.15
 # The factor goes half of its way from 1 once it rests on this many periods with a sale.
 _SALES_TO_TRUST_FACTOR = 200
 # A skewed history has seldom shown its greatest peaks yet. Later sales of slow movers and of promoted goods bore out
