@@ -6,6 +6,7 @@ from typing import Any
 from django.conf import settings
 from kombu.transport import sqlalchemy as base
 from sqlalchemy import Engine, NullPool, create_engine
+from sqlalchemy.exc import IntegrityError
 
 
 def _connect() -> sqlite3.Connection:
@@ -23,6 +24,14 @@ class Channel(base.Channel):
         engine, sessions = super()._open()
         base.metadata.create_all(engine)
         return engine, sessions
+
+    def _get_or_create(self, queue: str) -> Any:
+        """Kombu guards against other threads only, and workers that start together are other processes."""
+        try:
+            return super()._get_or_create(queue)
+        except IntegrityError:
+            self.session.rollback()
+            return super()._get_or_create(queue)
 
     def _get(self, queue: str) -> Any:
         """Kombu only hides a delivered message; deleting it keeps the file small."""
