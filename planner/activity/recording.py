@@ -14,7 +14,8 @@ from planner.plants.access import READING_METHODS
 from planner.plants.models import Plant
 
 View = Callable[..., HttpResponse]
-_ACCOUNTS = "planner.accounts."
+# The modules whose views check passwords.
+_SIGN_INS = ("planner.accounts.", "django.contrib.admin.sites")
 
 
 class KeepLog:
@@ -38,7 +39,7 @@ class KeepLog:
 
         On SQLite that would keep everyone from writing. And a wrong password must be counted at once, for all to see.
         """
-        if request.method in READING_METHODS or connection.vendor == "sqlite" or view.__module__.startswith(_ACCOUNTS):
+        if request.method in READING_METHODS or connection.vendor == "sqlite" or view.__module__.startswith(_SIGN_INS):
             return None
         try:
             with transaction.atomic():
