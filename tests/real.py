@@ -63,13 +63,12 @@ def postgres_url(new_postgres_database):
 
 @pytest.fixture(scope="session")
 def migrated(tmp_path_factory):
-    """Gives an installation its tables, if it is on SQLite."""
+    """Gives an installation on SQLite its tables."""
     with running(Installation(tmp_path_factory.mktemp("pattern"))) as pattern:
         pattern.call(_migrate)
 
     def copy(installation):
-        if "DATABASE_URL" not in installation.environment:
-            shutil.copytree(pattern.data, installation.data)
+        shutil.copytree(pattern.data, installation.data)
         return installation
 
     return copy
