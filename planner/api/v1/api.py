@@ -20,17 +20,21 @@ from planner.api.v1.bodies import StrictParser, refuse
 from planner.api.v1.errors import Errors, answer_errors, refusal
 from planner.api.v1.routes import (
     calculators,
+    connectors,
     demand,
     events,
     facts,
     forecasts,
+    layouts,
     lines,
     monday,
     products,
     records,
     replays,
+    review,
     runs,
     scenarios,
+    schedule,
     structure,
     team,
 )
@@ -125,6 +129,10 @@ def mounted() -> tuple[list[Any], str, str]:
         facts,
         records,
         demand,
+        layouts,
+        schedule,
+        review,
+        connectors,
     ):
         api.add_router("", module.router)
     patterns, application, namespace = api.urls

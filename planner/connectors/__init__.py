@@ -1,0 +1,1 @@
+"""Links to an ERP, which pull its facts and push our releases."""
