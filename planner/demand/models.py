@@ -13,6 +13,7 @@ from planner.catalog.models import Product
 from planner.common.journal import LoggedModel
 from planner.common.logged import Logged, Series
 from planner.common.models import Editable
+from planner.demand.budget import Budget as Budget
 from planner.demand.events import events_of
 from planner.demand.hidden import Borrowing, happenings_of
 from planner.demand.weekly import WeeklyForecast, first_week_after, forecast_weeks
