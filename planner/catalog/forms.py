@@ -61,8 +61,8 @@ class LineForm(_RecordForm):
 
     def __init__(self, data: Any = None, *, record: Line, currency: str) -> None:
         super().__init__(data, record=record)
-        for name, declared in problem.Resource.model_fields.items():
-            self.fields[name] = field = form_field(declared, currency)
+        for name in ("name", "capacity", "overtime_limit", "overtime_cost"):
+            self.fields[name] = field = form_field(problem.Resource.model_fields[name], currency)
             if isinstance(field, NumberField):
                 field.least = 0
         self.order_fields(self.attributes)

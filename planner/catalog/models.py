@@ -1,18 +1,19 @@
-from typing import Any
+from typing import Any, cast
 
 from django.contrib.auth.models import Group
 from django.db import models
 from django.db.models.signals import pre_delete
 from django.dispatch import receiver
 from django.urls import reverse
+from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
-from planner.catalog.values import FIELDS, overlay
-from planner.common.logged import Keyed, Logged
+from planner.catalog.values import FIELDS, ROUTE_FIELDS, overlay
+from planner.common.logged import Keyed, Logged, Row, Worded
 from planner.common.models import Editable
 from planner.sheets.values.vocabulary import PER_HOUR, time_unit
-from solvers.formats import problem
+from planner.workdays import EVERY_DAY
 
 LONGEST_UNIT = 30
 
@@ -57,8 +58,45 @@ class CatalogItem(models.Model):
         return self.sku
 
 
+def every_weekday() -> list[int]:
+    return sorted(EVERY_DAY)
+
+
+def _weekday_names(row: Row) -> str:
+    return ", ".join(str(WEEKDAYS_ABBR[weekday]) for weekday in cast(list[int], row["weekdays"]))
+
+
+def _holiday_list(row: Row) -> str:
+    return ", ".join(sorted(cast(dict[str, str], row["holidays"])))
+
+
+class Calendar(Editable):
+    """When a plant works. `weekdays` count from Monday as 0, and `holidays` has each one's name by its ISO date."""
+
+    weekdays = models.JSONField(default=every_weekday)
+    holidays = models.JSONField(default=dict)
+
+    logged = Logged(
+        gettext_noop("Calendar"),
+        {
+            "weekdays": Worded(gettext_noop("Working days"), _weekday_names),
+            "holidays": Worded(gettext_noop("Holidays"), _holiday_list),
+        },
+    )
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["plant"], name="one_calendar_a_plant")]
+
+    def __str__(self) -> str:
+        return str(self.plant)
+
+
 class Line(Editable):
-    """`capacity` holds in every week but those in `weekly_capacity`, whose keys are ISO weeks."""
+    """A machine, line or crew with a weekly capacity.
+
+    `capacity` is that of a week without holidays. `weekly_capacity` overrules it, and its keys are ISO weeks.
+    `set_up_for` is the SKU that a planner said the line is running as the week of `set_up_week` begins.
+    """
 
     name = models.CharField(max_length=200)
     unit = models.CharField(max_length=LONGEST_UNIT, blank=True)
@@ -66,6 +104,9 @@ class Line(Editable):
     weekly_capacity = models.JSONField(default=dict)
     overtime_limit = models.FloatField(default=0)
     overtime_cost = models.FloatField(default=0)
+    carry_over = models.BooleanField(default=False)
+    set_up_for = models.CharField(max_length=200, blank=True)
+    set_up_week = models.DateField(null=True)
 
     logged = Logged(
         gettext_noop("Line"),
@@ -76,6 +117,8 @@ class Line(Editable):
             "weekly_capacity": gettext_noop("Capacity"),
             "overtime_limit": gettext_noop("Overtime limit"),
             "overtime_cost": gettext_noop("Overtime cost"),
+            "carry_over": gettext_noop("Keeps its set-up"),
+            "set_up_for": gettext_noop("Set up for"),
         },
         name="name",
     )
@@ -89,6 +132,30 @@ class Line(Editable):
 
     def get_absolute_url(self) -> str:
         return reverse("catalog:line", args=[self.pk])
+
+
+class Changeover(Editable):
+    """What it takes to change a line over. `from_name` and `to_name` are each a SKU or the name of a family."""
+
+    line = models.ForeignKey(Line, on_delete=models.CASCADE, related_name="changeovers")
+    from_name = models.CharField(max_length=200)
+    to_name = models.CharField(max_length=200)
+    time = models.FloatField(default=0)
+    cost = models.FloatField(default=0)
+
+    logged = Logged(
+        gettext_noop("Changeover"),
+        {"to_name": gettext_noop("To"), "time": gettext_noop("Time"), "cost": gettext_noop("Cost")},
+        name="line__name",
+        sku="from_name",
+    )
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["line", "from_name", "to_name"], name="one_changeover_a_pair")]
+
+    def __str__(self) -> str:
+        return f"{self.from_name} > {self.to_name}"
 
 
 class Family(Editable):
@@ -126,6 +193,7 @@ class Product(Editable):
     name = models.CharField(max_length=200, blank=True)
     line = models.ForeignKey(Line, null=True, on_delete=models.SET_NULL, related_name="products")
     family = models.ForeignKey(Family, null=True, on_delete=models.SET_NULL, related_name="products")
+    group = models.CharField(max_length=200, blank=True)
     source = models.ForeignKey(CatalogItem, null=True, on_delete=models.SET_NULL, related_name="products")
     values = models.JSONField(default=dict)
     receipts = models.JSONField(default=dict)
@@ -138,6 +206,7 @@ class Product(Editable):
             "name": gettext_noop("Name"),
             "line__name": gettext_noop("Line"),
             "family__name": gettext_noop("Family"),
+            "group": gettext_noop("Product group"),
             "source__catalog__name": gettext_noop("Catalog"),
             "values": Keyed({name: str(declared.title) for name, declared in FIELDS.items()}),
             "receipts": gettext_noop("Receipts (units)"),
@@ -169,12 +238,14 @@ class Product(Editable):
 class Route(Editable):
     """A way to make a product, or without a line to buy it. The product's own line is one even without a record.
 
-    `figures` holds only what differs from the product, and `also_uses` is keyed by the names of lines.
+    `figures` holds only what differs from the product, by the names in `values.ROUTE_FIELDS`, and `also_uses` is keyed
+    by the names of lines. A bought unit takes none of our components unless `we_supply` is set.
     """
 
     product = models.ForeignKey(Product, on_delete=models.CASCADE, related_name="routes")
     line = models.ForeignKey(Line, null=True, on_delete=models.CASCADE, related_name="routes")
     supplier = models.CharField(max_length=200, blank=True)
+    we_supply = models.BooleanField(default=False)
     figures = models.JSONField(default=dict)
     also_uses = models.JSONField(default=dict)
 
@@ -183,7 +254,8 @@ class Route(Editable):
         {
             "line__name": gettext_noop("Line"),
             "supplier": gettext_noop("Supplier"),
-            "figures": Keyed({name: str(declared.title) for name, declared in problem.Route.model_fields.items()}),
+            "we_supply": gettext_noop("We supply the components"),
+            "figures": Keyed({name: str(declared.title) for name, declared in ROUTE_FIELDS.items()}),
             "also_uses": gettext_noop("Also uses"),
         },
         name="line__name",
@@ -194,7 +266,9 @@ class Route(Editable):
         ordering = ["pk"]
         constraints = [
             models.UniqueConstraint(fields=["product", "line"], name="one_route_a_line"),
-            models.UniqueConstraint(fields=["product"], condition=models.Q(line=None), name="one_supplier_a_product"),
+            models.UniqueConstraint(
+                fields=["product", "supplier"], condition=models.Q(line=None), name="one_route_a_supplier"
+            ),
         ]
 
     def __str__(self) -> str:
@@ -216,14 +290,18 @@ class Route(Editable):
 
 
 class Component(Editable):
-    """One unit of `product` takes `quantity` of `part`."""
+    """One unit of `product` takes `quantity` of `part`, and the share `scrap` of that on top."""
 
     product = models.ForeignKey(Product, on_delete=models.CASCADE, related_name="components")
     part = models.ForeignKey(Product, on_delete=models.CASCADE, related_name="uses")
     quantity = models.FloatField()
+    scrap = models.FloatField(default=0)
 
     logged = Logged(
-        gettext_noop("Component"), {"quantity": gettext_noop("Quantity per unit")}, name="part__sku", sku="product__sku"
+        gettext_noop("Component"),
+        {"quantity": gettext_noop("Quantity per unit"), "scrap": gettext_noop("Scrap")},
+        name="part__sku",
+        sku="product__sku",
     )
 
     class Meta:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pydantic import ValidationError
 
 from planner.catalog.models import Component, Family, Line, Product, Route
+from planner.catalog.values import figures_model
 from planner.sheets.records.bills import MADE_FROM_ITSELF, cycle_path
 from planner.sheets.ways import Way
 from solvers.formats import problem
@@ -58,15 +59,26 @@ def all_ways(plant_id: int) -> Iterable[tuple[Product, Way]]:
 
 def way_faults(way: Way) -> list[Fault]:
     try:
-        problem.Route.model_validate(way.figures | {"also_uses": way.also_uses})
+        figures_model().model_validate(way.figures)
+        problem.Route.model_validate({"also_uses": way.also_uses})
     except ValidationError as error:
         return list(faults_of(error))
     if way.figures.get("max_quantity", float("inf")) < way.figures.get("min_quantity", 0):
         return [Fault(_("must not be less than the smallest run"), ("max_quantity",))]
+    if "price" in way.figures and way.figures.get("extra_unit_cost"):
+        return [Fault(_("give a price or an extra unit cost, not both"), ("price",))]
+    if way.line in way.also_uses:
+        return [
+            Fault(
+                Message(_("{name} is this route's own line, so it cannot be its crew too"), name=way.line),
+                ("also_uses",),
+            )
+        ]
     return []
 
 
 def bill_of(plant_id: int) -> Bill:
+    """The plant's bill of material, without scrap."""
     bill: Bill = defaultdict(dict)
     for sku, part, units in Component.objects.filter(plant_id=plant_id).values_list(
         "product__sku", "part__sku", "quantity"

@@ -1,4 +1,4 @@
-"""The values that a stored product may hold, and how they become the terms of a problem."""
+"""The values that a stored product or route may hold, and how they become the terms of a problem."""
 
 from collections.abc import Mapping
 from copy import copy
@@ -10,10 +10,13 @@ from pydantic.fields import FieldInfo
 
 from solvers.formats.errors import Fault, InputError, faults_of
 from solvers.formats.fields import Amount, Record, about
-from solvers.formats.terms import SERVICE_FIELDS, Terms
+from solvers.formats.problem import Route
+from solvers.formats.terms import MAX_WEEKS, SERVICE_FIELDS, Terms
 from solvers.formats.text import gettext_noop as _
 
 WEEKS_A_YEAR = 52
+LEAST_YIELD = 0.01
+MOST_SCRAP = 10.0
 
 
 class _HoldingParts(Record):
@@ -25,23 +28,66 @@ class _HoldingParts(Record):
     )
 
 
-FIELDS: dict[str, FieldInfo] = Terms.model_fields | _HoldingParts.model_fields
+class _PortalValues(Record):
+    """What the portal knows of a product, and a problem file does not."""
+
+    selling_price: Amount = about(
+        _("Selling price"), _("For revenue and margin; it does not change a plan."), _("{currency} a unit")
+    )
+    min_cover: float = about(
+        _("Minimum cover"),
+        _("Instead of a minimum stock: so many weeks of the plan's average demand."),
+        _("weeks"),
+        ge=0,
+        le=MAX_WEEKS,
+    )
+
+
+class _PortalFigures(Record):
+    """What the portal knows of a route, and folds into a problem file's other keys."""
+
+    price: Amount = about(
+        _("Price"), _("What a unit costs on this route; instead of an extra unit cost."), _("{currency} a unit")
+    )
+    yield_rate: float = about(
+        _("Yield"), _("The share of the units started that come out good."), "%", ge=LEAST_YIELD, le=1
+    )
+
+
+FIELDS: dict[str, FieldInfo] = Terms.model_fields | _HoldingParts.model_fields | _PortalValues.model_fields
+ROUTE_FIELDS: dict[str, FieldInfo] = {
+    **{name: Route.model_fields[name] for name in ("capacity_use", "setup_time", "setup_cost")},
+    **{name: Route.model_fields[name] for name in ("min_quantity", "max_quantity", "extra_unit_cost")},
+    **{name: Terms.model_fields[name] for name in ("lead_time", "multiple")},
+    **_PortalFigures.model_fields,
+}
 # Each set holds several ways to say one thing, so a value in one way replaces those in the others.
 _ALTERNATIVES = (
     [{name} for name in SERVICE_FIELDS],
     [{"holding_cost"}, set(_HoldingParts.model_fields)],
+    [{"min_stock"}, {"min_cover"}],
 )
 
 
 @cache
 def values_model() -> type[Record]:
     """Every field with its own range, and none required."""
+    return _all_optional("ProductValues", FIELDS)
+
+
+@cache
+def figures_model() -> type[Record]:
+    """Every figure of a route with its own range, and none required."""
+    return _all_optional("RouteFigures", ROUTE_FIELDS)
+
+
+def _all_optional(model_name: str, declarations: Mapping[str, FieldInfo]) -> type[Record]:
     fields: dict[str, Any] = {}
-    for name, declared in FIELDS.items():
+    for name, declared in declarations.items():
         optional = copy(declared)
         optional.default = None
         fields[name] = (declared.annotation, optional)
-    return create_model("ProductValues", __base__=Record, **fields)
+    return create_model(model_name, __base__=Record, **fields)
 
 
 def checked(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -58,6 +104,8 @@ def checked(values: Mapping[str, Any]) -> dict[str, Any]:
         faults.append(
             Fault(_("give a holding cost, or an interest rate and a storage cost, not both"), ("holding_cost",))
         )
+    if "min_stock" in given and "min_cover" in given:
+        faults.append(Fault(_("give a minimum stock or a minimum cover, not both"), ("min_cover",)))
     if given.get("max_quantity", float("inf")) < given.get("min_quantity", 0):
         faults.append(Fault(_("must not be less than the smallest run"), ("max_quantity",)))
     if faults:
@@ -77,6 +125,8 @@ def overlay(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
 def to_terms(values: Mapping[str, Any]) -> dict[str, Any]:
     """The keys of a problem file's product. Demand is `auto` unless stated, which suits slow movers."""
     terms = {"distribution": "auto", **values}
+    for name in _PortalValues.model_fields:
+        terms.pop(name, None)
     interest = terms.pop("interest_rate", None)
     storage = terms.pop("storage_cost", None)
     if storage is not None or (interest is not None and "unit_cost" in terms):
