@@ -14,6 +14,7 @@ from planner.facts.baseline import Baseline
 from planner.plants.models import Plant
 from planner.runs.models import Run
 from planner.scenarios.build import build
+from planner.scenarios.labels import Labels
 from planner.scenarios.models import Scenario
 from solvers.formats.errors import InputError
 from solvers.formats.problem import Problem
@@ -42,7 +43,7 @@ def baseline_in_force(plant: Plant) -> Baseline | None:
         made_at=run.created_at,
         data=reading.data,
         route_quantities=reading.evaluation.route_quantities,
-        labels=reading.labels,
+        labels=reading.labels.to_json(),
         rebuild=partial(_rebuilt, run),
     )
 
@@ -58,4 +59,4 @@ def _rebuilt(run: Run, start: date, weeks: int, product_ids: Collection[int]) ->
     scenario.start = start
     scenario.weeks = weeks
     built = build(scenario, only=product_ids)
-    return built.problem, built.labels
+    return built.problem, Labels.model_validate(built.labels).to_json()

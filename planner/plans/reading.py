@@ -18,6 +18,7 @@ from planner.common.text import some
 from planner.common.weeks import Week, weeks_from
 from planner.plans.snapshots import Unpacked, keep_snapshot, load_snapshot
 from planner.runs.models import Run
+from planner.scenarios.labels import Labels
 from planner.sheets.values.dates import monday_of
 from solvers.formats.plan import Plan
 from solvers.model.arrays import Arrays, Floats
@@ -45,7 +46,7 @@ class Reading:
     plan: Plan
     evaluation: Evaluation
     weeks: list[Week]
-    labels: dict[str, Any]
+    labels: Labels
 
     @property
     def cells(self) -> int:
@@ -67,8 +68,7 @@ class Reading:
     @cached_property
     def names(self) -> list[str]:
         """Each product's name, where it has one besides its SKU."""
-        known = self.labels.get("products", {})
-        return [known.get(sku) or "" for sku in self.data.sku]
+        return [self.labels.products.get(sku, "") for sku in self.data.sku]
 
     @cached_property
     def abc(self) -> NDArray[np.str_]:
@@ -112,7 +112,7 @@ class Reading:
     def is_purchase(self) -> NDArray[np.bool_]:
         """For each route. One without a line is merely unlimited, unless it has a supplier, a rival or a parent."""
         routes = self.data.routes
-        supplied = np.isin(self.data.sku, list(self.labels.get("suppliers", ())))
+        supplied = np.isin(self.data.sku, list(self.labels.suppliers))
         return (routes.line < 0) & (supplied | self.is_component | (routes.counts > 1))[routes.product]
 
     @property
@@ -121,7 +121,7 @@ class Reading:
         return not self.data.routes.plain or self.data.bill is not None or bool(self.is_purchase.any())
 
     def supplier(self, sku: str) -> str:
-        return str(self.labels.get("suppliers", {}).get(sku, ""))
+        return self.labels.suppliers.get(sku, "")
 
     def place(self, route: int) -> str:
         """A route's line or supplier."""
@@ -144,7 +144,7 @@ class Reading:
         return sorted({*routes.line.tolist(), *crews} - {-1})
 
     def unit(self, line: int) -> str:
-        return self.labels.get("units", {}).get(self.data.lines.names[line]) or _("units")
+        return self.labels.units.get(self.data.lines.names[line]) or _("units")
 
     @cached_property
     def _week_names(self) -> list[str]:

@@ -154,7 +154,7 @@ def _summary(run: Run, reading: Reading, simulated: Simulated) -> Table:
         [_("Simulated fill rate (%)"), 100 * simulated.fill_rate],
         [_("Method"), method_label(reading.plan.method)],
         [_("Quality"), gap_words(reading.plan)],
-        *([_("Change"), describe(change, run.currency)] for change in reading.labels.get("changes", [])),
+        *([_("Change"), describe(change, run.currency)] for change in reading.labels.changes),
         *([_("Warning"), warning] for warning in warnings_of(reading, simulated)),
     ]
     return Table(_("Summary"), [_("Plan"), run.name], rows, MONEY)

@@ -14,6 +14,7 @@ from planner.jobs.attempt import Attempt
 from planner.jobs.models import Job
 from planner.runs.signals import plan_stored
 from planner.runs.trace import extended
+from planner.scenarios.labels import Labels
 from planner.scenarios.models import Scenario
 from solvers.formats.plan import Plan
 from solvers.formats.problem import Problem
@@ -31,6 +32,28 @@ def digest_of(problem: Problem) -> str:
         for way in (product, *product.get("routes", ())):
             way.pop("firm", None)
     return hashlib.sha256(_text(document)).hexdigest()
+
+
+class LabelsField(models.JSONField):
+    """A JSON column that is read and written as `Labels`."""
+
+    def from_db_value(self, value: Any, expression: Any, connection: Any) -> Labels | None:
+        stored = super().from_db_value(value, expression, connection)
+        return None if stored is None else Labels.model_validate(stored)
+
+    def get_prep_value(self, value: Any) -> Any:
+        return super().get_prep_value(value.to_json() if isinstance(value, Labels) else value)
+
+    def value_to_string(self, obj: models.Model) -> Any:
+        return self.get_prep_value(self.value_from_object(obj))
+
+    def deconstruct(self) -> Any:
+        """Migrations see plain JSON, so that they do not depend on today's record."""
+        name, _path, args, options = super().deconstruct()
+        return name, "django.db.models.JSONField", args, options | {"default": dict}
+
+    def clone(self) -> Any:
+        return models.JSONField(default=dict)
 
 
 class RunManager(LoggedManager["Run"]):
@@ -58,8 +81,7 @@ class Run(Job):
     parent = models.ForeignKey("self", null=True, on_delete=models.SET_NULL, related_name="+")
     is_what_if = models.BooleanField(default=False)
     currency = models.CharField(max_length=8)
-    # What the problem file has no place for: "products" (SKU to name), "units" (line to unit), "changes".
-    labels = models.JSONField(default=dict)
+    labels: "models.Field[Labels, Labels]" = LabelsField(default=Labels)
     # Both files are zlib-compressed JSON.
     problem_file = models.BinaryField()
     plan_file = models.BinaryField(null=True)

@@ -11,6 +11,7 @@ from planner.jobs.queue import enqueue
 from planner.plants.models import Plant
 from planner.runs.models import Run, digest_of
 from planner.scenarios.build import build
+from planner.scenarios.labels import Labels
 from planner.scenarios.models import Scenario
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.problem import Problem
@@ -40,7 +41,7 @@ def submit(
     method: str = "optimize",
     time_limit: float = 10,
     scenario: Scenario | None = None,
-    labels: dict[str, Any] | None = None,
+    labels: Labels | None = None,
     inputs_digest: str | None = None,
     key: str = "",
     parent: Run | None = None,
@@ -56,7 +57,7 @@ def submit(
         raise InputError(faults)
     run = Run(plant=plant, name=name[:200], scenario=scenario, method=method, time_limit=time_limit, key=key)
     run.currency = plant.currency
-    run.labels = labels or {}
+    run.labels = Labels.model_validate(labels or {})
     run.parent = parent
     run.patient = patient
     run.is_what_if = is_what_if

@@ -54,8 +54,7 @@ class Input:
 def stated_changes(comparison: Comparison) -> list[Row]:
     """The what-ifs that not every plan has."""
     stated = [
-        [describe(change, side.run.currency) for change in side.reading.labels.get("changes", [])]
-        for side in comparison.sides
+        [describe(change, side.run.currency) for change in side.reading.labels.changes] for side in comparison.sides
     ]
     rows = []
     for words in dict.fromkeys(words for each in stated for words in each):

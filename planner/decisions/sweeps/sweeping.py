@@ -16,11 +16,12 @@ from planner.common.numbers import number, percent
 from planner.decisions.models import Sweep, SweepPoint
 from planner.plans.differences import signed
 from planner.runs.models import digest_of
-from planner.runs.submit import SWEPT, as_variant, check_room, newest_plan, submit
+from planner.runs.submit import as_variant, check_room, newest_plan, submit
 from planner.scenarios.build import build
 from planner.scenarios.change_forms import SkusField
 from planner.scenarios.changes import Change, read_change
 from planner.scenarios.copying import copy_of
+from planner.scenarios.labels import Labels
 from planner.scenarios.models import Scenario
 from solvers.formats.errors import InputError
 
@@ -143,7 +144,7 @@ def _start(sweep: Sweep, scenario: Scenario, values: list[float], time_limit: fl
                 method=built.method,
                 time_limit=time_limit,
                 scenario=scenario,
-                labels=built.labels | {SWEPT: change.model_dump()},
+                labels=Labels.model_validate(built.labels).model_copy(update={"swept": change.model_dump()}),
                 inputs_digest=digest,
             )
             SweepPoint.objects.create(sweep=sweep, run=run, value=value)

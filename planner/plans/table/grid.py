@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 
 from planner.common.numbers import formatter, typed
 from planner.common.numbers import marks as number_marks
-from planner.facts.opening import Source, opening_in
+from planner.facts.opening import Source
 from planner.plans.alerts.alert import Alert
 from planner.plans.reading import Reading, load_shares
 from planner.plans.simulated import Simulated
@@ -198,7 +198,7 @@ class Grid:
     def _opening(self, row: int) -> str:
         """In the place of the totals: the opening stock, whether it is an estimate, and its date."""
         stock = self._units(float(self.reading.data.initial_stock[row]))
-        opening = opening_in(self.reading.labels, self.reading.data.sku[row])
+        opening = self.reading.labels.opening.get(self.reading.data.sku[row])
         words = _("Opening stock") + (f", {opening.words}" if opening else "")
         source = day = ""
         if opening and opening.date:

@@ -56,7 +56,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "stopped_by": STOPPED_BY[reading.plan.stopped_by],
         "what_ifs": kinds_for(run.plant_id) if _may_edit(request, run) else {},
         "may_search_on": _may_edit(request, run) and _can_gain(run, reading),
-        "changes": [describe(change, run.currency) for change in reading.labels.get("changes", [])],
+        "changes": [describe(change, run.currency) for change in reading.labels.changes],
         "warnings": warnings[:3],
         "more_warnings": warnings[3:],
         "simulated": simulated,

@@ -10,7 +10,6 @@ from django.views.decorators.http import require_safe
 
 from planner.common.fields import label_of
 from planner.common.http import Request
-from planner.facts.opening import opening_in
 from planner.plans.access import readable_run
 from planner.plans.alerts.tracing import causes_of, in_words
 from planner.plans.reading import Reading, read
@@ -73,7 +72,7 @@ def product(request: Request, pk: int, row: int) -> HttpResponse:
         "simulated": simulated and {"cost": simulated.product_costs[row], "fill_rate": simulated.fill_rates[row]},
         "costs": [(COST_LABELS[kind], costs[kind]) for kind in kinds_in(costs)],
         "terms": _terms(reading, row, run.currency),
-        "opening": opening_in(reading.labels, data.sku[row]),
+        "opening": reading.labels.opening.get(data.sku[row]),
         "covered": evaluation.net_stock[row].min() >= 0 and evaluation.lost[row].sum() < 1,
         "decimals": decimals,
         "reasons": reasons,
