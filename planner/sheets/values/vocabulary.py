@@ -17,7 +17,7 @@ TERM_ROLES = {name: str(field.title) for name, field in Terms.model_fields.items
     "backlog": _("Opening backlog"),
     "rate": _("Units made an hour"),
 }
-LINE_ROLES = {name: str(field.title) for name, field in Resource.model_fields.items() if name != "name"}
+LINE_ROLES = {name: str(Resource.model_fields[name].title) for name in ("capacity", "overtime_limit", "overtime_cost")}
 PERIOD_ROLES = {
     "period": _("Date or period"),
     "year": _("Year"),
