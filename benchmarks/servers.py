@@ -125,6 +125,43 @@ class Postgres:
         shutil.rmtree(self.folder, ignore_errors=True)
 
 
+class Chromium:
+    """Headless, and driven through its debugging port. It calls nobody of its own accord."""
+
+    OPTIONS = (
+        "--headless",
+        "--hide-scrollbars",
+        "--no-first-run",
+        "--no-proxy-server",
+        "--disable-background-networking",
+        "--disable-background-timer-throttling",
+        "--disable-back-forward-cache",
+        "--disable-component-update",
+        "--disable-dev-shm-usage",
+        "--disable-gpu",
+        "--disable-quic",
+        "--disable-sync",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
+    )
+
+    def __init__(self) -> None:
+        program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+        if program is None:
+            raise Absent("Chromium is not installed")
+        self.folder = tempfile.mkdtemp(prefix="lotwise-chromium-")
+        port = free_port()
+        self.url = f"http://127.0.0.1:{port}"
+        command = [program, *self.OPTIONS, f"--remote-debugging-port={port}", f"--user-data-dir={self.folder}"]
+        if os.geteuid() == 0:  # its sandbox does not start as root
+            command.append("--no-sandbox")
+        self.process = subprocess.Popen([*command, "about:blank"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        wait_for(lambda: direct.open(f"{self.url}/json/version", timeout=60).read(), "Chromium", 120)
+
+    def stop(self) -> None:
+        stop(self.process)
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+
 class Installation:
     """A data folder and an environment, and the Lotwise processes that run on them. All write to one log."""
 

@@ -11,7 +11,7 @@ from django.contrib.auth import get_user_model
 from django.db import connection
 from django.test import Client
 
-from benchmarks.servers import Absent, Installation, Postgres, Redis, running
+from benchmarks.servers import Absent, Chromium, Installation, Postgres, Redis, running
 from planner.hosting.startup import migrate
 from planner.plants.members import plant_of
 
@@ -141,16 +141,21 @@ def account(portal):
     return new_account(portal)
 
 
+@pytest.fixture(scope="session")
+def _chromium():
+    with started(Chromium) as chromium:
+        yield chromium
+
+
 @pytest.fixture
-def browser():
-    """One for each test: Playwright's event loop, left running, would confuse Django in later tests."""
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if program is None:
-        absent("Chromium is not installed")
+def browser(_chromium):
+    """All tests share one Chromium. Each connects anew, as Playwright's event loop would confuse Django in the next."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        browser = playwright.chromium.connect_over_cdp(_chromium.url, is_local=True)
+        yield browser
+        browser.close()
 
 
 @pytest.fixture
