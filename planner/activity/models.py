@@ -76,7 +76,7 @@ class Change(models.Model):
 
 
 class Submission(models.Model):
-    """A form that is acting now or, once it has `leads_to`, has acted. Both names are hashes."""
+    """A form that was sent. Once it has `leads_to`, it has acted. Both names are hashes."""
 
     # Of the page that held the form, the address and all that was sent.
     key = models.CharField(max_length=64, unique=True)

@@ -2,12 +2,14 @@
 
 Django masks the CSRF token anew for every page, so the token names the page that a form came from, and no template
 needs more. The same data from the same page to the same address is a repeat: it is led to where the first one led.
+If the first was killed before it had stored anything, the repeat acts in its place.
 """
 
 import hashlib
 import json
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from datetime import timedelta
 
 from django.contrib import messages
@@ -21,6 +23,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django_htmx.http import HttpResponseClientRedirect
 
+from planner.activity.locks import Release, try_lock
 from planner.activity.models import Submission
 from planner.common.http import Request
 
@@ -36,12 +39,17 @@ _LOOK_SECONDS = 0.1
 class _Sending:
     """The submission that a request holds, and whether the request has written since."""
 
-    def __init__(self) -> None:
+    def __init__(self, origin: str) -> None:
+        self.origin = origin
         self.submission: Submission | None = None
         self.wrote = False
+        self.locks = ExitStack()
 
     def watch(self, execute: Callable[..., object], sql: str, *arguments: object) -> object:
-        self.wrote |= self.submission is not None and sql.startswith(("INSERT", "UPDATE", "DELETE"))
+        if self.submission and not self.wrote and sql.startswith(("INSERT", "UPDATE", "DELETE")):
+            self.wrote = True
+            # In the transaction of the first write: if the process is killed, both stay or neither does.
+            Submission.objects.filter(pk=self.submission.pk).update(leads_to=self.origin)
         return execute(sql, *arguments)
 
 
@@ -56,11 +64,12 @@ class ActOnce:
     def __call__(self, request: _Post) -> HttpResponse:
         if request.method != "POST":
             return self.get_response(request)
-        request.sending = sending = _Sending()
-        with connection.execute_wrapper(sending.watch):
-            response = self.get_response(request)
-        if sending.submission:
-            _settle(request, sending.submission, response)
+        request.sending = sending = _Sending(_origin(request))
+        with sending.locks:
+            with connection.execute_wrapper(sending.watch):
+                response = self.get_response(request)
+            if sending.submission:
+                _settle(request, sending.submission, response)
         return response
 
     def process_view(self, request: _Post, view: View, *_arguments: object) -> HttpResponse | None:
@@ -73,15 +82,26 @@ class ActOnce:
             return None
         page = _hashed([request.user.pk, token])
         key = _hashed([page, request.get_full_path(), _sent(request)])
-        deadline = time.monotonic() + _WAIT_SECONDS
-        while True:
-            submission, is_first = Submission.objects.get_or_create(key=key, defaults={"page": page})
-            if is_first:
-                request.sending.submission = submission
-                return None
-            if submission.leads_to or time.monotonic() > deadline:
-                return _repeat(request, submission)
-            time.sleep(_LOOK_SECONDS)
+        release = _wait_for_lock(key)
+        if release is None:
+            messages.warning(
+                request, _("That form had been sent already and is still at work. Look again in a minute.")
+            )
+            return _lead(request, _origin(request))
+        request.sending.locks.callback(release)
+        submission, _is_new = Submission.objects.get_or_create(key=key, defaults={"page": page})
+        if submission.leads_to:
+            messages.info(request, _("That form had been sent already, and has acted only once."))
+            return _lead(request, submission.leads_to)
+        request.sending.submission = submission
+        return None
+
+
+def _wait_for_lock(key: str) -> Release | None:
+    deadline = time.monotonic() + _WAIT_SECONDS
+    while (release := try_lock(key)) is None and time.monotonic() < deadline:
+        time.sleep(_LOOK_SECONDS)
+    return release
 
 
 def _settle(request: _Post, submission: Submission, response: HttpResponse) -> None:
@@ -97,12 +117,7 @@ def _settle(request: _Post, submission: Submission, response: HttpResponse) -> N
         Submission.objects.filter(page=submission.page).exclude(pk=submission.pk).exclude(leads_to="").delete()
 
 
-def _repeat(request: Request, submission: Submission) -> HttpResponse:
-    if submission.leads_to:
-        messages.info(request, _("That form had been sent already, and has acted only once."))
-    else:
-        messages.warning(request, _("That form had been sent already and is still at work. Look again in a minute."))
-    address = submission.leads_to or _origin(request)
+def _lead(request: Request, address: str) -> HttpResponse:
     return HttpResponseClientRedirect(address) if request.htmx else redirect(address)
 
 

@@ -2,7 +2,7 @@ import hashlib
 import secrets
 from datetime import timedelta
 
-from django.db import models
+from django.db import models, transaction
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
@@ -55,7 +55,8 @@ class Token(LoggedModel):
         token = unexpired.select_related("membership__user", "membership__plant").first()
         now = timezone.now()
         if token and (token.used_at is None or now - token.used_at > _USE_NOTED_EVERY):
-            cls.objects.filter(pk=token.pk).update(used_at=now)
+            # Inside the call's transaction this would lock the row, and the token's other calls would wait for it.
+            transaction.on_commit(lambda: cls.objects.filter(pk=token.pk).update(used_at=now), robust=True)
         return token
 
 

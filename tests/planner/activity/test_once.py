@@ -1,11 +1,15 @@
+import os
+import signal
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import patch
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.db import connection
+from django.db import connection, transaction
 from django.test import Client
 
 from planner.accounts.models import User
+from planner.api.models import Token
 from planner.catalog.models import Product
 from planner.plants.members import plant_of
 from planner.runs.models import Run
@@ -84,3 +88,53 @@ def _all_at_once():
 
 def test_at_the_very_same_moment_on_postgresql(install, postgres_url):
     assert install(DATABASE_URL=postgres_url).call(_all_at_once) == ([302] * 8, 1, [7] * 4)
+
+
+def _killed_and_sent_again():
+    """Of a form whose process is killed before it stores, and of one killed right after: the changes in the end."""
+    user = User.objects.create(username="planner")
+    scenario = small_scenario(plant_of(user))
+    tab = Client(SERVER_NAME="localhost")
+    tab.force_login(user)
+    address = f"/scenarios/{scenario.pk}/changes/new/demand/"
+    counts = []
+    for moment in ("planner.activity.recording.KeepLog.process_view", "planner.activity.once._settle"):
+        form = as_shown(tab.get(address)) | {"by": "20"}
+        connection.close()
+        if (child := os.fork()) == 0:
+            with patch(moment, lambda *_arguments: os.kill(os.getpid(), signal.SIGKILL)):
+                doomed = Client(SERVER_NAME="localhost")
+                doomed.cookies = tab.cookies
+                doomed.post(address, form)
+            os._exit(0)
+        assert os.WIFSIGNALED(os.waitpid(child, 0)[1])
+        assert "still at work" not in tab.post(address, form, follow=True).text
+        scenario.refresh_from_db()
+        counts.append(len(scenario.changes))
+    return counts
+
+
+@pytest.mark.slow
+def test_a_form_whose_process_was_killed_acts_exactly_once_when_sent_again(install, migrated, postgres_url):
+    assert migrated(install()).call(_killed_and_sent_again) == [1, 2]
+    assert install(DATABASE_URL=postgres_url).call(_killed_and_sent_again) == [1, 2]
+
+
+def _used_beside_a_long_call():
+    token = Token(membership=plant_of(User.objects.create(username="planner")).memberships.get(), name="ERP")
+    secret = token.issue()
+
+    def another_call():
+        with connection.cursor() as cursor:
+            cursor.execute("SET lock_timeout = '1s'")
+        Token.use(secret)
+        return Token.objects.get().used_at is not None
+
+    with transaction.atomic(), ThreadPoolExecutor(1) as pool:
+        Token.use(secret)
+        return pool.submit(another_call).result()
+
+
+@pytest.mark.slow
+def test_a_call_does_not_wait_for_another_with_the_same_token(install, postgres_url):
+    assert install(DATABASE_URL=postgres_url).call(_used_beside_a_long_call)

@@ -12,7 +12,7 @@ def status_with(secret):
     return Client().get("/api/v1/products", headers={"Authorization": f"Bearer {secret}"}).status_code
 
 
-def test_a_token_is_shown_once_kept_as_a_hash_and_works_until_revoked(as_owner):
+def test_a_token_is_shown_once_kept_as_a_hash_and_works_until_revoked(as_owner, django_capture_on_commit_callbacks):
     address = reverse("api:tokens")
     assert address in as_owner.get(reverse("accounts:profile")).text
     created = as_owner.post(address, {"name": "ERP"})
@@ -21,7 +21,8 @@ def test_a_token_is_shown_once_kept_as_a_hash_and_works_until_revoked(as_owner):
     assert secret not in as_owner.get(address).text
     assert secret[8:-4] not in serializers.serialize("json", Token.objects.all())
     assert Token.objects.get().used_at is None
-    assert status_with(secret) == 200
+    with django_capture_on_commit_callbacks(execute=True):
+        assert status_with(secret) == 200
     assert Token.objects.get().used_at is not None
     assert status_with(Token.objects.get().secret_hash) == 401
     as_owner.post(reverse("api:revoke", args=[Token.objects.get().pk]))
