@@ -1,6 +1,7 @@
 """Against a real provider on loopback. The whole flow in a browser is in tests/browser."""
 
-from urllib.parse import urlsplit
+from base64 import b64decode
+from urllib.parse import unquote_plus, urlsplit
 
 import pytest
 import requests
@@ -8,6 +9,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.test import Client
 
 from planner import environment
+from planner.accounts import provider as talking
 from planner.accounts.models import Identity, User
 from planner.plants.models import Role
 
@@ -88,3 +90,33 @@ def test_settings_that_cannot_work_stop_the_start(monkeypatch, issuer, fault):
     monkeypatch.setenv("LOTWISE_OIDC_ISSUER", issuer)
     with pytest.raises(ImproperlyConfigured, match=fault):
         environment.issuer("LOTWISE_OIDC_ISSUER", "LOTWISE_OIDC_CLIENT_ID")
+
+
+def test_a_secret_is_form_encoded_before_it_is_sent(settings, provider, monkeypatch):
+    settings.OIDC_CLIENT_SECRET = "a+b%41: é"
+    talking._client.cache_clear()
+    sent, send = [], requests.Session.send
+
+    def noting(session, request, **options):
+        sent.append(request.headers.get("Authorization", ""))
+        return send(session, request, **options)
+
+    monkeypatch.setattr(requests.Session, "send", noting)
+    assert sign_on("s1").context["user"].is_authenticated
+    [pair] = [b64decode(header.split()[1]).decode() for header in sent if header.startswith("Basic")]
+    assert [unquote_plus(part) for part in pair.split(":")] == ["lotwise", "a+b%41: é"]
+    talking._client.cache_clear()
+
+
+@pytest.mark.parametrize(("claims", "kept"), [({}, True), ({"xms_edov": True}, True), ({"xms_edov": False}, False)])
+def test_an_address_is_kept_unless_the_provider_doubts_it(claims, kept):
+    assert bool(sign_on("entra", email="ann@example.com", **claims).context["user"].email) == kept
+
+
+@pytest.mark.parametrize(("subject", "email"), [("s1", "ann@example.com"), ("someone else", "")])
+def test_user_info_adds_what_the_id_token_leaves_out(provider, monkeypatch, subject, email):
+    client = talking._client(provider)
+    parse, ask = client.parse_id_token, client.userinfo
+    monkeypatch.setattr(client, "parse_id_token", lambda *given, **named: {"sub": parse(*given, **named)["sub"]})
+    monkeypatch.setattr(client, "userinfo", lambda **named: ask(**named) | {"sub": subject})
+    assert sign_on("s1", email="ann@example.com").context["user"].email == email
