@@ -23,6 +23,7 @@ COMMANDS = {
     "calc": "run a calculator",
     "serve": "start the portal and its worker",
     "worker": "start a worker alone",
+    "password": "set the password of a user who is locked out",
     "backup": "save the portal's data to a file",
     "restore": "bring the portal's data back from a backup",
 }

@@ -1,5 +1,8 @@
 """Signing in, and changing or resetting a password."""
 
+import shutil
+import sys
+from pathlib import Path
 from typing import Any
 
 from django.conf import settings
@@ -71,7 +74,7 @@ class NewPassword(SuccessMessageMixin, auth.PasswordResetConfirmView):
 @login_not_required
 def forgot_password(request: HttpRequest) -> HttpResponse:
     if not settings.SENDS_MAIL:
-        return render(request, "accounts/ask_administrator.html")
+        return render(request, "accounts/ask_administrator.html", {"command": _own_command()})
     form = ResetForm(request.POST or None)
     if form.is_valid():
         try:
@@ -95,3 +98,11 @@ def _mail_reset_links(request: HttpRequest, address: str) -> None:
 
 
 change_password = needs(Role.VIEWER)(ChangePassword.as_view())
+
+
+def _own_command() -> str:
+    """How to call `lotwise` from the folder that it was started in. After `make run` it is not on the path."""
+    command = Path(sys.executable).with_name("lotwise")
+    if command.is_relative_to(Path.cwd()) and shutil.which("lotwise") != str(command):
+        return str(command.relative_to(Path.cwd()))
+    return "lotwise"

@@ -1,11 +1,18 @@
 import re
+import shutil
+import subprocess
+import sys
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import pytest
+from django.contrib.auth import get_user_model
 from django.contrib.auth.tokens import default_token_generator
 from django.test import Client
 
+from benchmarks.servers import LOTWISE, ROOT
 from planner.accounts.links import reset_link
+from tests.real import new_account
 
 NEW = {"new_password1": "a new long phrase", "new_password2": "a new long phrase"}
 LINK = r"https?://[\w.]+(/accounts/password/new/[\w/-]+)"
@@ -71,3 +78,24 @@ def test_without_mail_an_administrator_makes_the_link(client, owner, as_administ
     link = re.search(LINK, as_administrator.post("/admin/accounts/user/", action, follow=True).text)[1]
     client.post(client.get(link).url, NEW)
     assert works(NEW["new_password1"])
+
+
+def test_the_command_for_a_locked_out_administrator_is_named_as_it_can_be_called(client, db, monkeypatch):
+    monkeypatch.chdir(Path(sys.prefix).parent)
+    monkeypatch.setenv("PATH", "")
+    command = re.search(r"<code>(\S+) password NAME", client.get("/accounts/password/forgotten/").text)[1]
+    assert shutil.which(command)
+
+
+def _has_password(name, password):
+    return get_user_model().objects.get(username=name).check_password(password)
+
+
+@pytest.mark.slow
+def test_the_command_sets_a_password(install, migrated):
+    site = migrated(install())
+    name = new_account(site).name
+    options = {"env": site.environment, "cwd": ROOT, "text": True, "capture_output": True, "start_new_session": True}
+    subprocess.run([*LOTWISE, "password", name], input="another test phrase\n" * 2, check=True, **options)
+    assert site.call(_has_password, name, "another test phrase")
+    assert "does not exist" in site.lotwise("password", "nobody").stderr
