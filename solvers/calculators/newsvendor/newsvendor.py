@@ -32,7 +32,8 @@ def newsvendor(inputs: NewsvendorInputs) -> NewsvendorResult:
         K(q) = cf + cv (q - I) + h sum(i <= n) E[q - D[i]]+ + p E[D[n] - q]+
 
     is least where (p + h) F[n](q) + h sum(i < n) F[i](q) = p - cv. The critical stock s < q* solves
-    K(s) - cf = K(q*). Below it the run makes min(q* - I, capacity), and otherwise nothing.
+    K(s) - cf = K(q*). Below it the run makes q* - I. A run that capacity cuts short is made only if it still saves
+    its set-up.
 
     With run-out, w[i] = min(1, run_out_weight PoissonCdf(i, run_out_week)). Stock left in week i then costs
     (1 - w[i]) h + w[i] write_off_cost, and a unit newly short (1 - w[i]) p.
@@ -70,7 +71,10 @@ def _cost_without_setup(inputs: NewsvendorInputs, cycle: Cycles, levels: Floats)
 def _quantity(inputs: NewsvendorInputs, level: float, critical: float | None, stock: float) -> float:
     if critical is None or stock >= critical:
         return 0.0
-    return level - stock if inputs.capacity is None else min(level - stock, inputs.capacity)
+    if inputs.capacity is None or level - stock <= inputs.capacity:
+        return level - stock
+    without_run, with_run = _cost_without_setup(inputs, _cycle(inputs), np.array([stock, stock + inputs.capacity]))
+    return inputs.capacity if without_run - with_run > inputs.setup_cost else 0.0
 
 
 def _answer(inputs: NewsvendorInputs, result: NewsvendorResult) -> str:
@@ -78,6 +82,8 @@ def _answer(inputs: NewsvendorInputs, result: NewsvendorResult) -> str:
         return _("Make nothing: producing never pays, because a unit short costs no more than a unit made.")
     if inputs.initial_stock >= result.critical_stock:
         template = _("Make nothing now. Once stock is below {critical:,.1f}, bring it up to {level:,.1f}.")
+    elif not result.quantity:
+        template = _("Make nothing: the largest run that capacity allows saves less than its set-up costs.")
     elif result.quantity < result.stock_level - inputs.initial_stock:
         template = _("Make {quantity:,.1f} units, all that capacity allows. The best stock would be {level:,.1f}.")
     else:

@@ -117,3 +117,10 @@ def test_a_simulated_rule_produces_just_when_stock_is_below_the_critical_level()
     assert ((made[1:] > 0) == (stock[:-1] < critical)).all()
     assert (made.min(), made.max()) == (0, 22)
     assert simulation == simulate("newsvendor", inputs, weeks=150) != simulate("newsvendor", inputs, weeks=150, seed=2)
+
+
+@pytest.mark.parametrize(("capacity", "quantity"), [(2, 0), (3, 0), (4, 4), (100, 15)])
+def test_a_run_cut_short_by_capacity_is_made_only_if_it_saves_its_set_up(capacity, quantity):
+    """Each unit of a certain demand saves 40 less 5, so the set-up of 120 takes four."""
+    costs = {"setup_cost": 120, "unit_cost": 5, "holding_cost": 2, "shortage_cost": 40}
+    assert run("newsvendor", costs, demand=weeks(1, 15, 0), capacity=capacity)["quantity"] == quantity
