@@ -11,6 +11,8 @@ from kombu.transport import TRANSPORT_ALIASES
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "planner.settings")
 TRANSPORT_ALIASES["embedded"] = "planner.jobs.embedded:Transport"
 _NICENESS = 10
+# A connection to Redis that gives no answer for this long is replaced.
+_SILENCE_SECONDS = 3
 
 app = Celery("lotwise", include=["planner.jobs.worker"])
 app.add_defaults(
@@ -20,7 +22,12 @@ app.add_defaults(
         "broker_connection_retry_on_startup": True,
         # No message needs redelivery. And an acknowledgement that fails while Redis is down would hold the worker's
         # only prefetch slot for good.
-        "broker_transport_options": {"ack_emulation": False},
+        "broker_transport_options": {
+            "ack_emulation": False,
+            "socket_timeout": _SILENCE_SECONDS,
+            "socket_connect_timeout": _SILENCE_SECONDS,
+            "health_check_interval": _SILENCE_SECONDS,  # no socket timeout covers the wait for a message
+        },
         "task_default_queue": "lotwise",
         "task_ignore_result": True,
         # One job at a time in each process, as a run can keep several cores busy.

@@ -5,27 +5,22 @@ import time
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 from hmac import compare_digest
-from math import inf
-from typing import Any
 
 from django.conf import settings
 from django.db import Error
-from django.db.models import F, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Histogram, generate_latest
-from prometheus_client.core import GaugeHistogramMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
-from planner.jobs.models import Job, Worker, job_kinds
+from planner.jobs.models import DurationTally, Job, Worker, job_kinds
 
 View = Callable[[HttpRequest], HttpResponse]
 
-# Jobs are read from their rows, which users may delete, so their figures cover a window and are no running totals.
-WINDOW = timedelta(hours=1)
-_JOB_BUCKETS = (1, 2, 5, 10, 30, 60, 300, 1800, inf)
+_FAILURES_WITHIN = timedelta(hours=1)
 _PAGE_BUCKETS = (0.05, 0.1, 0.25, 0.5, 1, 2.5, 10)
 _PAGE_SECONDS = Histogram(
     "lotwise_page_seconds", "Time to answer a request.", ["view", "status"], buckets=_PAGE_BUCKETS, registry=None
@@ -77,8 +72,8 @@ def _job_metrics() -> Iterator[Metric]:
     oldest = GaugeMetricFamily("lotwise_queue_oldest_seconds", "Age of the oldest waiting job.", labels=["kind"])
     running = GaugeMetricFamily("lotwise_jobs_running", "Jobs on a worker.", labels=["kind"])
     failed = GaugeMetricFamily("lotwise_jobs_failed", "Jobs that failed in the last hour.", labels=["kind"])
-    waits = GaugeHistogramMetricFamily("lotwise_job_wait_seconds", "Waits of the last hour's jobs.", labels=["kind"])
-    times = GaugeHistogramMetricFamily("lotwise_job_run_seconds", "Run times of the last hour's jobs.", labels=["kind"])
+    waits = HistogramMetricFamily("lotwise_job_wait_seconds", "How long jobs waited for a worker.", labels=["kind"])
+    times = HistogramMetricFamily("lotwise_job_run_seconds", "How long jobs ran.", labels=["kind"])
     now = timezone.now()
     for kind in job_kinds():
         label = [str(kind._meta.model_name)]
@@ -87,16 +82,18 @@ def _job_metrics() -> Iterator[Metric]:
         queued.add_metric(label, len(waiting))
         oldest.add_metric(label, (now - min(waiting, default=now)).total_seconds())
         running.add_metric(label, jobs.filter(status=Job.Status.RUNNING).count())
-        ended = jobs.filter(finished_at__gte=now - WINDOW, started_at__isnull=False)
+        ended = jobs.filter(finished_at__gte=now - _FAILURES_WITHIN, started_at__isnull=False)
         failed.add_metric(label, ended.filter(status=Job.Status.FAILED).count())
-        _add(waits, label, ended.annotate(span=F("started_at") - F("created_at")))
-        _add(times, label, ended.annotate(span=F("finished_at") - F("started_at")))
+        _add(waits, label, DurationTally.Measure.WAIT)
+        _add(times, label, DurationTally.Measure.RUN)
     yield from (queued, oldest, running, failed, waits, times)
     yield GaugeMetricFamily("lotwise_workers", "Workers that are alive.", value=Worker.alive().count())
 
 
-def _add(histogram: GaugeHistogramMetricFamily, label: list[str], jobs: QuerySet[Any]) -> None:
-    spans = jobs.values_list("span", flat=True)
-    seconds = [max(span.total_seconds(), 0) for span in spans]
-    buckets = [(floatToGoString(edge), sum(value <= edge for value in seconds)) for edge in _JOB_BUCKETS]
-    histogram.add_metric(label, buckets, sum(seconds))
+def _add(histogram: HistogramMetricFamily, label: list[str], measure: str) -> None:
+    tallies = DurationTally.objects.filter(kind=label[0], measure=measure)
+    buckets = [
+        (floatToGoString(edge), sum(tally.jobs for tally in tallies if float(tally.edge) <= edge))
+        for edge in map(float, DurationTally.EDGES)
+    ]
+    histogram.add_metric(label, buckets, sum(tally.seconds for tally in tallies))

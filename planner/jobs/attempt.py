@@ -12,7 +12,7 @@ from django.db.models.functions import Now
 from django.utils.translation import gettext_noop
 
 from planner.jobs.logs import working_on
-from planner.jobs.models import Job, Part
+from planner.jobs.models import DurationTally, Job, Part
 from planner.jobs.outages import is_outage
 from planner.jobs.queue import Status, claim_next, ended
 from solvers.formats.errors import Fault, InputError
@@ -33,7 +33,8 @@ class Attempt:
         self._unwanted = job.cancel_requested
         self._interrupted = False
         self._progress: dict[str, Any] = {}
-        self._deadline = time.monotonic() + job.longest_seconds
+        self._began = time.monotonic()
+        self._deadline = self._began + job.longest_seconds
 
     def should_stop(self) -> bool:
         """Whether the job was cancelled, deleted or handed on, or this worker is shutting down. Costs no query."""
@@ -120,6 +121,7 @@ class Attempt:
             status = Status.CANCELLED if cancelled else Status.DONE
             self.job.row.update(**ended(status))
             Part.of(self.job).delete()
+            self._tally()
         log.info("finished: %s", status)
 
     def _fail(self, faults: list[Fault]) -> None:
@@ -129,6 +131,15 @@ class Attempt:
             log.info("finished: cancelled")
         elif self._held().update(**ended(Status.FAILED, faults)):
             log.warning("finished: failed: %s", faults[0])
+        else:
+            return
+        self._tally()
+
+    def _tally(self) -> None:
+        job = self.job
+        waited = (job.started_at or job.created_at) - job.created_at
+        DurationTally.add(job, DurationTally.Measure.WAIT, waited.total_seconds())
+        DurationTally.add(job, DurationTally.Measure.RUN, time.monotonic() - self._began)
 
 
 def work_off() -> None:

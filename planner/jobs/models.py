@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 from django.apps import apps
 from django.conf import settings
 from django.db import models
+from django.db.models import F
 from django.db.models.functions import Now
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -105,6 +106,7 @@ class Worker(models.Model):
         STARTING = "starting"
         READY = "ready"
         CUT_OFF = "cut_off"  # from the broker
+        STUCK = "stuck"  # the broker answers, and yet its messages do not wake this worker
 
     id = models.UUIDField(primary_key=True)
     host = models.CharField(max_length=255)
@@ -116,7 +118,38 @@ class Worker(models.Model):
 
     @classmethod
     def alive(cls) -> models.QuerySet["Worker"]:
-        return cls.objects.filter(seen_at__gte=stale_before())
+        return cls.objects.filter(seen_at__gte=stale_before()).exclude(state=cls.State.STUCK)
+
+
+class DurationTally(models.Model):
+    """How many jobs of a kind have ever waited, or run, for up to `edge` seconds and longer than the edge before.
+
+    Users may delete jobs, and the running totals of the metrics must never fall.
+    """
+
+    class Measure(models.TextChoices):
+        WAIT = "wait"
+        RUN = "run"
+
+    EDGES = ("1", "2", "5", "10", "30", "60", "300", "1800", "inf")
+
+    kind = models.CharField(max_length=100)
+    measure = models.CharField(max_length=4, choices=Measure)
+    edge = models.CharField(max_length=10)
+    jobs = models.PositiveBigIntegerField(default=0)
+    seconds = models.FloatField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["kind", "measure", "edge"], name="one_tally_an_edge")]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.measure} {self.edge}"
+
+    @classmethod
+    def add(cls, job: Job, measure: Measure, seconds: float) -> None:
+        edge = next(edge for edge in cls.EDGES if seconds <= float(edge))
+        tally, _is_new = cls.objects.get_or_create(kind=job._meta.model_name, measure=measure, edge=edge)
+        cls.objects.filter(pk=tally.pk).update(jobs=F("jobs") + 1, seconds=F("seconds") + max(seconds, 0))
 
 
 class Part(Job):

@@ -41,6 +41,8 @@ class Keeper:
         self._thread = threading.Thread(target=self._keep, name="keeper", daemon=True)
         self._next_round = 0.0
         self._contact = Contact()
+        # Since when the broker has taken this worker's own rings, and none has woken it.
+        self._unwoken_since: float | None = None
 
     def start(self) -> None:
         self.id = uuid.uuid4()  # forked processes must not share one
@@ -84,10 +86,22 @@ class Keeper:
         if self.state != Worker.State.STARTING and self.attempt is None and queue.has_waiting():
             # A job may be claimed during the wait for the broker, and must not miss its heartbeats meanwhile.
             threading.Thread(target=self._ring_again, daemon=True).start()
+        elif self.state != Worker.State.STUCK:
+            self._unwoken_since = None
 
     def _ring_again(self) -> None:
         broker.ring()
-        self.state = Worker.State.READY if broker.answers() else Worker.State.CUT_OFF
+        if not broker.answers():
+            self.state = Worker.State.CUT_OFF
+            self._unwoken_since = None
+            return
+        since = self._unwoken_since = self._unwoken_since or time.monotonic()
+        is_stuck = time.monotonic() - since > settings.STALE_SECONDS
+        self.state = Worker.State.STUCK if is_stuck else Worker.State.READY
+
+    def wake(self) -> None:
+        self._unwoken_since = None
+        self.state = Worker.State.READY
 
 
 def _leave_a_newer_database() -> None:
@@ -103,7 +117,7 @@ keeper = Keeper()
 
 @app.task(name=broker.TASK)
 def work() -> None:
-    keeper.state = Worker.State.READY
+    keeper.wake()
     while not keeper.leaving.is_set():
         close_old_connections()
         try:

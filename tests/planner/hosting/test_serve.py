@@ -85,9 +85,13 @@ def test_a_watched_portal_in_a_folder_that_everyone_can_read(install):
     assert visitor.get("/metrics").status == visitor.get("/metrics", {"Authorization": "Bearer é"}).status == 401
     report = visitor.get("/metrics", {"Authorization": f"Bearer {token}"}).text.splitlines()
     assert 'lotwise_page_seconds_count{status="2xx",view="accounts:sign_in"} 20.0' in report
-    assert 'lotwise_job_run_seconds_gcount{kind="run"} 1.0' in report
+    assert 'lotwise_job_run_seconds_count{kind="run"} 1.0' in report
     assert 'lotwise_queue_length{kind="run"} 0.0' in report
     assert "lotwise_workers 1.0" in report
+    portal.call(inside.delete_runs)
+    later = visitor.get("/metrics", {"Authorization": f"Bearer {token}"}).text
+    assert 'lotwise_job_wait_seconds_bucket{kind="run",le="+Inf"} 1.0' in later
+    assert 'lotwise_job_wait_seconds_sum{kind="run"}' in later
 
     printed = ("Lotwise is at", "Create the administrator")
     lines = [json.loads(line) for line in portal.log.splitlines() if not line.startswith(printed)]
