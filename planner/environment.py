@@ -3,6 +3,7 @@
 import difflib
 import os
 import secrets
+import sqlite3
 import ssl
 import tempfile
 from contextlib import suppress
@@ -15,6 +16,8 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 _FLAGS = {"1": True, "true": True, "yes": True, "on": True, "0": False, "false": False, "no": False, "off": False}
+# Before this version, rows that are inserted together come back without their ids.
+_OLDEST_SQLITE = (3, 35)
 _PRIVATE = 0o600
 _SHORTEST_TOKEN = 20
 _UNVERIFIED = ("none", "CERT_NONE")
@@ -99,10 +102,21 @@ def database(name: str, embedded: Path) -> dict[str, Any]:
         raise ImproperlyConfigured(f"{name} must end with the name of a database")
     options: dict[str, Any] = {"connect_timeout": 3}
     if config["ENGINE"].endswith("sqlite3"):
+        _refuse_old_sqlite()
         # Readers never wait, and a writer asks for the lock when its transaction begins, where it can wait its turn.
         options = {"init_command": "PRAGMA journal_mode=WAL", "transaction_mode": "IMMEDIATE", "timeout": 120}
         keep_private(Path(config["NAME"]))
     return {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **config, "OPTIONS": options | config.get("OPTIONS", {})}
+
+
+def _refuse_old_sqlite() -> None:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        found = ".".join(map(str, sqlite3.sqlite_version_info))
+        needed = ".".join(map(str, _OLDEST_SQLITE))
+        raise ImproperlyConfigured(
+            f"this Python has SQLite {found}, and Lotwise needs {needed} or later; "
+            "use a newer Python or system, or name a PostgreSQL database in DATABASE_URL"
+        )
 
 
 def keep_private(database: Path) -> None:

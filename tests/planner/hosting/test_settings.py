@@ -76,3 +76,10 @@ def test_the_manual_names_every_setting():
 
 def test_no_model_lacks_its_migration(db):
     call_command("makemigrations", check=True, dry_run=True, skip_checks=True)
+
+
+def test_an_sqlite_that_returns_no_ids_is_refused_at_the_start(read, monkeypatch):
+    monkeypatch.setattr("sqlite3.sqlite_version_info", (3, 34, 1))
+    with pytest.raises(ImproperlyConfigured, match=r"SQLite 3\.34\.1, and Lotwise needs 3\.35"):
+        read()
+    assert read(DATABASE_URL="postgresql://host/lotwise")["DATABASES"]["default"]["NAME"] == "lotwise"
