@@ -27,7 +27,13 @@ services:
       postgres: {condition: service_healthy}
       redis: {condition: service_healthy}
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz?only=database')"]
+      test:
+        - CMD
+        - python
+        - -c
+        - | # with no proxy, whatever .env says
+          from urllib.request import ProxyHandler, build_opener
+          build_opener(ProxyHandler({})).open("http://127.0.0.1:8000/healthz?only=database")
       interval: 10s
       timeout: 5s
       start_period: 2m

@@ -1,7 +1,7 @@
 """Install Lotwise in a clean environment outside the checkout, and use it there.
 
-With no argument it checks a wheel built here, on the tested versions of its dependencies. `lowest` checks the wheel on
-the lowest version of each that pyproject.toml allows, and `git` checks `pip install` from the last commit.
+With no argument it checks what the Dockerfile builds, on the tested versions of the dependencies. `lowest` checks a
+wheel on the lowest version of each that pyproject.toml allows, and `git` checks `pip install` from the last commit.
 """
 
 import json
@@ -18,11 +18,12 @@ from pathlib import Path
 from urllib.parse import urlencode, urljoin
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
+from image import Image
+
 ROOT = Path(__file__).resolve().parent.parent
 OURS = ("LOTWISE_", "DATABASE_URL", "REDIS_URL", "DJANGO_", "PYTHONPATH")
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith(OURS)}
 PASSWORD = "a made-up phrase"
-# The first plan waits for the optimizer to compile.
 PATIENCE_SECONDS = 600
 
 
@@ -51,9 +52,9 @@ def install(source: str, versions: list[str], folder: Path) -> Path:
     return folder / "bin/lotwise"
 
 
-def check_plan(lotwise: Path, folder: Path) -> None:
+def check_plan(lotwise: Path, folder: Path, environment: dict[str, str]) -> None:
     command = [lotwise, "plan", ROOT / "docs/examples/problem.json", "--format", "json"]
-    plan = json.loads(subprocess.check_output(command, cwd=folder, env=ENVIRONMENT))
+    plan = json.loads(subprocess.check_output(command, cwd=folder, env=environment))
     require(0 < plan["lower_bound"] <= plan["expected_cost"], "lotwise plan proves a plan")
 
 
@@ -105,9 +106,9 @@ def check_monday(browser: Browser) -> None:
     require("LW-0" in browser.fetch("/monday/lists/"), "the week's orders are released")
 
 
-def check_serve(lotwise: Path, folder: Path) -> None:
-    command = [lotwise, "serve", "--port", "0", "--data-dir", folder / "data"]
-    with subprocess.Popen(command, cwd=folder, env=ENVIRONMENT, stdout=subprocess.PIPE, text=True) as server:
+def check_serve(serve: list[str], folder: Path, environment: dict[str, str]) -> None:
+    command = [*serve, "--host", "127.0.0.1", "--port", "0"]
+    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True) as server:
         try:
             link = next((line.split()[-1] for line in server.stdout or () if "one-time link" in line), "")
             require(link, "lotwise serve migrates and prints its one-time link")
@@ -123,14 +124,31 @@ def check_serve(lotwise: Path, folder: Path) -> None:
     require(server.returncode == 0, "SIGTERM stops it cleanly")
 
 
+def check_image(folder: Path) -> None:
+    image = Image(ROOT, folder, ENVIRONMENT)
+    image.build()
+    compiled = Path(image.environment["NUMBA_CACHE_DIR"])
+    kernels = set(compiled.rglob("*.nbc"))
+    check_plan(image.python / "bin/lotwise", image.working_folder, image.environment)
+    check_serve(image.command, image.working_folder, image.environment)
+    require(kernels and set(compiled.rglob("*.nbc")) == kernels, "the image brings its kernels compiled")
+
+
+def check_install(source: str, versions: list[str], folder: Path) -> None:
+    lotwise = install(source, versions, folder / "environment")
+    check_serve([str(lotwise), "serve"], folder, ENVIRONMENT)
+    check_plan(lotwise, folder, ENVIRONMENT)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        source = f"git+{ROOT.as_uri()}" if sys.argv[1:] == ["git"] else wheel(folder / "dist")
-        tested = ["--constraint", str(ROOT / "requirements.txt")]
-        lotwise = install(source, lowest_versions() if sys.argv[1:] == ["lowest"] else tested, folder / "environment")
-        check_plan(lotwise, folder)
-        check_serve(lotwise, folder)
+        if sys.argv[1:] == ["lowest"]:
+            check_install(wheel(folder / "dist"), lowest_versions(), folder)
+        elif sys.argv[1:] == ["git"]:
+            check_install(f"git+{ROOT.as_uri()}", ["--constraint", str(ROOT / "requirements.txt")], folder)
+        else:
+            check_image(folder)
 
 
 if __name__ == "__main__":

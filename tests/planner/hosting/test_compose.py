@@ -77,7 +77,9 @@ def services(postgres_server, postgres_url, tmp_path):
 def test_a_plan_passes_through_postgresql_and_redis_behind_tls(services, install):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     assert services["web"]["environment"] == services["worker"]["environment"]
-    portal = install(PATH=path, no_proxy="127.0.0.1", **services["web"]["environment"])
+    # A company's proxy, through which nothing on this machine can be reached.
+    proxy = {"http_proxy": f"http://127.0.0.1:{free_port()}", "no_proxy": "", "NO_PROXY": ""}
+    portal = install(PATH=path, **proxy, **services["web"]["environment"])
 
     def is_healthy(name):
         _cmd, *command = services[name]["healthcheck"]["test"]
