@@ -7,11 +7,14 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from django.db.models import OuterRef, QuerySet, Subquery
+from django.utils import timezone
 
 from planner.catalog.models import Product
+from planner.common.models import save_all
 from planner.common.weeks import parse_week
 from planner.facts.baseline import Baseline
 from planner.facts.calendar import WEEK, mondays, share_left
+from planner.facts.lots import usable_units
 from planner.facts.models import StockCount, narrowed, policy_of
 from planner.facts.opening import Opening, Source, opening_in
 from planner.facts.sales import sold_in
@@ -35,6 +38,23 @@ def newest_of_each(plant: Plant, before: date = date.max, ids: Collection[int] |
     earlier = StockCount.objects.filter(product=OuterRef("pk"), date__lt=before).order_by("-date")
     newest = products.annotate(count=Subquery(earlier.values("pk")[:1])).values("count")
     return StockCount.objects.filter(pk__in=newest)
+
+
+def set_aside(plant: Plant, places: Collection[str], statuses: Collection[str]) -> None:
+    """Say which places and statuses hold stock that cannot be used, and add up the stored counts again."""
+    policy = policy_of(plant)
+    policy.unusable_places = sorted(set(places))
+    policy.unusable_statuses = sorted(set(statuses))
+    policy.save()
+    unusable = policy.set_aside
+    changed = []
+    for count in StockCount.objects.filter(plant=plant).exclude(lots=[]).iterator():
+        usable = usable_units(count.counted_lots, unusable, count.date)
+        if usable != count.quantity:
+            count.quantity = usable
+            count.stored_at = timezone.now()
+            changed.append(count)
+    save_all(changed, ["quantity", "stored_at"])
 
 
 @dataclass(frozen=True)

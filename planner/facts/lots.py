@@ -1,0 +1,49 @@
+"""Stock by lot and place, and which of it can be used."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any, NamedTuple, Self
+
+
+class Lot(NamedTuple):
+    """One row of a stock count. It can be shipped up to and on the day that it `expires`."""
+
+    quantity: float
+    lot: str = ""
+    place: str = ""
+    status: str = ""
+    expires: date | None = None
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        expires = date.fromisoformat(stored["expires"]) if "expires" in stored else None
+        return cls(**stored | {"expires": expires})
+
+    def to_json(self) -> dict[str, object]:
+        given = self._asdict() | {"expires": self.expires and self.expires.isoformat()}
+        return {name: value for name, value in given.items() if value not in (None, "")}
+
+    def has_expired(self, day: date) -> bool:
+        return self.expires is not None and self.expires < day
+
+
+class SetAside(NamedTuple):
+    """The places and statuses whose stock cannot be used, whatever their letter case."""
+
+    places: frozenset[str]
+    statuses: frozenset[str]
+
+    @classmethod
+    def of(cls, places: Iterable[str], statuses: Iterable[str]) -> Self:
+        return cls(frozenset(map(str.casefold, places)), frozenset(map(str.casefold, statuses)))
+
+    def holds(self, lot: Lot) -> bool:
+        return lot.place.casefold() in self.places or lot.status.casefold() in self.statuses
+
+
+def usable_lots(lots: Iterable[Lot], set_aside: SetAside, day: date) -> list[Lot]:
+    return [lot for lot in lots if not set_aside.holds(lot) and not lot.has_expired(day)]
+
+
+def usable_units(lots: Iterable[Lot], set_aside: SetAside, day: date) -> float:
+    return round(sum(lot.quantity for lot in usable_lots(lots, set_aside, day)), 9)
