@@ -11,6 +11,8 @@ from solvers.formats.text import gettext_noop as _
 MAX_LEVELS = 50
 _SHOWN_STEPS = 20
 
+_Path = tuple[str | int, ...]
+
 
 def find_cycle(components: Mapping[str, Collection[str]]) -> list[str]:
     """A path from a product through its components back to itself, or nothing if there is none.
@@ -27,19 +29,20 @@ def find_cycle(components: Mapping[str, Collection[str]]) -> list[str]:
 
 def bill_faults(products: Sequence[Product]) -> Iterator[Fault]:
     """What is wrong with the components of a problem's products, with paths from the top of the problem."""
-    components = {product.sku: product.components for product in products if product.components}
-    if not components:
-        return
     row_of = {product.sku: row for row, product in enumerate(products)}
-    for sku, parts in components.items():
-        for part in parts:
-            if part not in row_of:
-                message = Message(_("there is no product named {name}"), name=part)
-                yield Fault(message, ("products", row_of[sku], "components", part))
+    # For each product, its components on any route, each with the path of a bill that names it.
+    components: dict[str, dict[str, _Path]] = {}
+    for row, product in enumerate(products):
+        for path, parts, in_use in _bills(product, ("products", row)):
+            for part in parts:
+                if part not in row_of:
+                    yield Fault(Message(_("there is no product named {name}"), name=part), (*path, part))
+                if in_use:
+                    components.setdefault(product.sku, {}).setdefault(part, path)
     if cycle := find_cycle(components):
         shown = cycle if len(cycle) <= _SHOWN_STEPS else [*cycle[:_SHOWN_STEPS], "...", cycle[-1]]
         message = Message(_("is made from itself: {path}"), path=" > ".join(shown))
-        yield Fault(message, ("products", row_of[cycle[0]], "components"))
+        yield Fault(message, components[cycle[0]][cycle[1]])
         return
     levels: dict[str, int] = {}
     for sku in TopologicalSorter(components).static_order():
@@ -48,3 +51,13 @@ def bill_faults(products: Sequence[Product]) -> Iterator[Fault]:
             message = Message(_("may be at most {most} levels deep"), most=MAX_LEVELS)
             yield Fault(message, ("products", row_of[sku], "components"))
             return
+
+
+def _bills(product: Product, path: _Path) -> Iterator[tuple[_Path, Mapping[str, float], bool]]:
+    """The product's own components and those of its routes, each with whether any route takes them."""
+    routes = product.routes or ()
+    inherited = not routes or any(route.components is None for route in routes)
+    yield (*path, "components"), product.components, inherited
+    for number, route in enumerate(routes):
+        if route.components:
+            yield (*path, "routes", number, "components"), route.components, True

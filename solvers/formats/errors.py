@@ -22,6 +22,7 @@ _WORDING = {
     "int_type": gettext_noop("must be a whole number"),
     "int_parsing": gettext_noop("must be a whole number"),
     "int_from_float": gettext_noop("must be a whole number"),
+    "bool_type": gettext_noop("must be true or false"),
     "string_type": gettext_noop("must be text"),
     "string_unicode": gettext_noop("holds a character that is not valid text"),
     "string_too_short": gettext_noop("must not be empty"),

@@ -36,6 +36,8 @@ def placed(fault: Fault, data: Any) -> Fault:
             place = Message(templates[0], **values)
         case ["components" | "also_uses" as field, key, *_more]:
             place = Message(templates[1], **values, field=f"{field}, {_short(key)}")
+        case ["changeovers", int(number), *keys]:
+            place = Message(templates[1], **values, field=", ".join([f"changeovers #{number + 1}", *map(_short, keys)]))
         case [field, int(week), *_more] if field != "initial_ages":
             place = Message(templates[2], **values, field=_short(field), week=week + 1)
         case _:

@@ -13,6 +13,9 @@ from solvers.formats.text import gettext_noop as _
 
 # "done": the method ran to its natural end, with no gap to close or no way left to close it.
 StoppedBy = Literal["gap", "time_limit", "cancelled", "done"]
+# Why a plan is likely to be far from the best: the search was still finding cheaper ones, a line stands idle while its
+# products are short, or the time went on compiling the search.
+Unfinished = Literal["still_gaining", "idle_line", "compiling"]
 
 
 class _Part(BaseModel):
@@ -36,6 +39,7 @@ class RoutePlan(_Part):
     """What one route of a product makes in each week."""
 
     resource: str | None = None
+    supplier: str | None = Field(**left_out(None))
     quantity: list[float]
 
 
@@ -55,11 +59,15 @@ class ProductPlan(_Part):
 
 
 class ResourcePlan(_Part):
-    """`price` is the marginal value of one more unit of capacity in each week."""
+    """`price` is the marginal value of one more unit of capacity in each week.
+
+    A sequenced line has a `sequence`: for each week, the SKUs in the order in which they run.
+    """
 
     name: str
     load: list[float]
     price: list[float]
+    sequence: list[list[str]] | None = Field(**left_out(None))
 
 
 class Notice(_Part):
@@ -75,6 +83,7 @@ class Plan(_Part):
     version: Version = 1
     method: str
     stopped_by: StoppedBy
+    unfinished: Unfinished | None = Field(**left_out(None))
     seconds: float
     expected_cost: float
     lower_bound: float | None

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from itertools import chain
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
@@ -12,22 +12,34 @@ from solvers.formats.bill import bill_faults
 from solvers.formats.errors import Fault, InputError, faults_of
 from solvers.formats.fields import Amount, Record, Version, about, left_out
 from solvers.formats.jsontext import parse_json
+from solvers.formats.line import Changeover, Resource
 from solvers.formats.places import placed
 from solvers.formats.product import ONE_SERVICE_FIELD, Name, Product, Route, Weekly
+from solvers.formats.sequencing import sequencing_faults
+from solvers.formats.sizes import MAX_FAMILIES, MAX_RESOURCES, size_faults
 from solvers.formats.terms import MAX_PRODUCTS, either
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
-__all__ = ["Execution", "Family", "Monday", "Name", "Problem", "Product", "Reserve", "Resource", "Route", "Weekly"]
+__all__ = [
+    "MAX_FAMILIES",
+    "MAX_RESOURCES",
+    "Changeover",
+    "Execution",
+    "Family",
+    "Monday",
+    "Name",
+    "Problem",
+    "Product",
+    "Reserve",
+    "Resource",
+    "Route",
+    "Weekly",
+]
 
-MAX_RESOURCES = 500
-MAX_FAMILIES = 10_000
-MAX_ALL_ROUTES = 200_000
-MAX_ALL_COMPONENTS = 500_000
 MAX_STEADINESS = 1_000
 
 Execution = Literal["top_up", "fixed"]
-OneOrWeekly = Annotated[Amount | Weekly, either(_("must be a number of 0 or more, or a list of one for each week"))]
 Reserve = Annotated[
     Annotated[float, Field(ge=0, lt=1)] | Literal["auto"], either(_('must be a share from 0 to under 1, or "auto"'))
 ]
@@ -44,19 +56,6 @@ def _monday(value: Any) -> date:
 
 
 Monday = Annotated[date, BeforeValidator(_monday)]
-
-
-class Resource(Record):
-    """A line of limited weekly capacity."""
-
-    weekly_keys: ClassVar = ("capacity", "overtime_limit")
-
-    name: Name = about(_("Name"), _("What the plant calls this line."))
-    capacity: OneOrWeekly = about(_("Capacity"), _("What the line can do in a week, without overtime."))
-    overtime_limit: OneOrWeekly = about(_("Overtime limit"), _("Extra capacity that a week may use."), default=0.0)
-    overtime_cost: Amount = about(
-        _("Overtime cost"), _("Paid for each unit of extra capacity used."), _("{currency} a unit"), default=0.0
-    )
 
 
 class Family(Record):
@@ -108,10 +107,6 @@ class Problem(Record):
     @classmethod
     def from_dict(cls, data: Any) -> Self:
         """Read a parsed problem file. Raises `InputError` with the cause and place of every fault."""
-        products = data.get("products") if isinstance(data, dict) else None
-        if isinstance(products, list) and len(products) > MAX_PRODUCTS:
-            limit = Message(_("may have at most {max_length} entries"), max_length=MAX_PRODUCTS)
-            raise InputError(Fault(limit, ("products",)))
         try:
             return cls.model_validate(data)
         except ValidationError as error:
@@ -123,25 +118,26 @@ class Problem(Record):
         data["products"] = [{"sku": product["sku"]} | product for product in data["products"]]
         return {"version": self.version, "execution": self.execution} | data
 
+    @model_validator(mode="before")
+    @classmethod
+    def _count_first(cls, data: Any) -> Any:
+        if isinstance(data, dict) and (faults := list(size_faults(data))):
+            raise InputError(faults)
+        return data
+
     @model_validator(mode="after")
     def _check(self) -> Self:
-        faults = list(self._size_faults()) or [
+        faults = [
             *self._repeated_names(),
             *self._unknown_names(),
             *self._forecast_faults(),
             *self._length_faults(),
             *bill_faults(self.products),
+            *sequencing_faults(self.resources, self.products, {family.name for family in self.families}),
         ]
         if faults:
             raise InputError(faults)
         return self
-
-    def _size_faults(self) -> Iterator[Fault]:
-        if sum(len(product.routes or ()) for product in self.products) > MAX_ALL_ROUTES:
-            yield Fault(Message(_("may have at most {most:,} routes in all"), most=MAX_ALL_ROUTES), ("products",))
-        if sum(len(product.components) for product in self.products) > MAX_ALL_COMPONENTS:
-            message = Message(_("may have at most {most:,} components in all"), most=MAX_ALL_COMPONENTS)
-            yield Fault(message, ("products",))
 
     def _repeated_names(self) -> Iterator[Fault]:
         for table, key in (("resources", "name"), ("families", "name"), ("products", "sku")):
@@ -168,7 +164,7 @@ class Problem(Record):
 
     def _forecast_faults(self) -> Iterator[Fault]:
         """Only a component may do without demand and without a price on shortage."""
-        components = {sku for product in self.products for sku in product.components}
+        components = {sku for _path, way in self._ways_to_make() for sku in way.components or ()}
         for row, product in enumerate(self.products):
             if product.sku in components:
                 continue

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.fields import Amount, Record, about, left_out
-from solvers.formats.terms import MAX_SHELF_LIFE, MAX_WEEKS, SERVICE_FIELDS, Terms
+from solvers.formats.terms import MAX_SHELF_LIFE, MAX_WEEKS, SERVICE_FIELDS, LeadTime, Multiple, Terms
 from solvers.formats.text import Message, figure
 from solvers.formats.text import gettext_noop as _
 
@@ -50,11 +50,15 @@ _ALSO_USES = (_("Also uses"), _("What one unit takes of other lines or crews."),
 
 
 class Route(Record):
-    """One way to make a product. A set-up cost, smallest run or largest run that is not given is the product's."""
+    """One way to make or buy a product.
+
+    A set-up cost, smallest or largest run, multiple, lead time or components that are not given are the product's.
+    """
 
     weekly_keys: ClassVar = ("locked", "firm", "previous")
 
     resource: Name | None = about(_("Line"), _("The line that makes it; none means no capacity limit."), default=None)
+    supplier: Name | None = about(_("Supplier"), _("Who sells it, where no line makes it."), **left_out(None))
     capacity_use: Amount = Terms.model_fields["capacity_use"]  # type: ignore[assignment]
     setup_time: Amount = Terms.model_fields["setup_time"]  # type: ignore[assignment]
     setup_cost: Amount | None = about(
@@ -64,6 +68,15 @@ class Route(Record):
         _("Smallest run"), _("A run makes at least this much."), _("units"), default=None
     )
     max_quantity: Amount | None = about(_("Largest run"), _("A run makes at most this much."), _("units"), default=None)
+    multiple: Multiple | None = about(
+        _("Multiple"), _("Runs come in packs of this size; 0 allows fractions."), _("units"), **left_out(None)
+    )
+    lead_time: LeadTime | None = about(
+        _("Lead time"), _("Whole weeks from production to stock."), _("weeks"), **left_out(None)
+    )
+    components: Components | None = about(
+        _("Components"), _("What one unit takes of other products."), _("units"), **left_out(None)
+    )
     extra_unit_cost: Amount = about(
         _("Extra unit cost"), _("What a unit costs more on this route."), _("{currency} a unit"), default=0.0
     )
@@ -147,6 +160,7 @@ class Product(Terms):
             if largest is not None and largest < smallest:
                 yield Fault(_("must not be less than min_quantity"), ("routes", number, "max_quantity"))
             yield from _clashes(route.locked, route.firm, ("routes", number, "firm"))
+        yield from _supplier_faults(self.routes)
         if len(self.routes) == 1:
             for key in ("locked", "firm"):
                 for total in (self.locked, self.firm):
@@ -160,6 +174,18 @@ class Product(Terms):
         if not math.isclose(total, on_hand, rel_tol=1e-9, abs_tol=1e-6):
             template = _("adds up to {total:,}, but the opening stock is {stock:,}")
             yield Fault(Message(template, total=figure(total, 6), stock=figure(on_hand, 6)), ("initial_ages",))
+
+
+def _supplier_faults(routes: list[Route]) -> Iterator[Fault]:
+    seen = set()
+    for number, route in enumerate(routes):
+        if route.supplier is None:
+            continue
+        if route.resource is not None:
+            yield Fault(_("is only for a route without a line"), ("routes", number, "supplier"))
+        elif route.supplier in seen:
+            yield Fault(_("is used more than once"), ("routes", number, "supplier"))
+        seen.add(route.supplier)
 
 
 def _clashes(kept: SomeWeeks | None, also_kept: SomeWeeks | None, path: tuple[str | int, ...]) -> Iterator[Fault]:

@@ -44,6 +44,8 @@ RunOut = Annotated[
     Annotated[float, Field(gt=0, le=LARGEST)] | Risk,
     either(_("must be a week above 0, or low, medium or high")),
 ]
+LeadTime = Annotated[Whole, Field(ge=0, le=MAX_WEEKS)]
+Multiple = Annotated[Amount, AfterValidator(_countable)]
 
 
 class Terms(Record):
@@ -102,7 +104,7 @@ class Terms(Record):
     )
     min_quantity: Amount = about(_("Smallest run"), _("A run makes at least this much."), _("units"), default=0.0)
     max_quantity: Amount | None = about(_("Largest run"), _("A run makes at most this much."), _("units"), default=None)
-    multiple: Annotated[Amount, AfterValidator(_countable)] = about(
+    multiple: Multiple = about(
         _("Multiple"), _("Runs come in packs of this size; 0 allows fractions."), _("units"), default=1.0
     )
     capacity_policy: Literal["service", "cost"] = about(

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from solvers.formats.errors import InputError
 from solvers.formats.problem import Problem, Product
 from solvers.formats.terms import RISK_HORIZONS
 from solvers.model.routes import ROUTE_FIGURES, Routes, read_routes, sparse_table, unless_empty
@@ -177,6 +178,7 @@ _NUMBERS = (
 
 def to_arrays(problem: Problem) -> Arrays:
     """The arrays of a problem. An `auto` reserve starts at 0."""
+    _refuse_new_keys(problem)
     products = problem.products
     weeks = problem.weeks
     family_of = {family.name: row for row, family in enumerate(problem.families)}
@@ -206,6 +208,17 @@ def to_arrays(problem: Problem) -> Arrays:
         run_out_week=np.array([_run_out_week(product, weeks) for product in products], dtype=float),
         **columns,
     )
+
+
+def _refuse_new_keys(problem: Problem) -> None:
+    routes = [route for product in problem.products for route in product.routes or ()]
+    keys = ("supplier", "lead_time", "multiple", "components")
+    if any(line.sequenced for line in problem.resources) or any(
+        getattr(r, k) is not None for r in routes for k in keys
+    ):
+        raise InputError(
+            "sequenced lines and a route's own supplier, lead time, multiple or components: not planned yet"
+        )
 
 
 def _column(records: Sequence[object], key: str, dtype: type = float) -> NDArray[Any]:
