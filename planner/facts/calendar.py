@@ -12,9 +12,11 @@ from planner.demand.working import running_history
 from planner.facts.baseline import baseline_of
 from planner.facts.models import StockCount
 from planner.plants.models import Plant
-from planner.sheets.values.dates import monday_of
+from planner.sheets.values.dates import iso_week, monday_of
+from planner.workdays import WEEK, weeks_between
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
 
-WEEK = timedelta(weeks=1)
 # News from further ahead than this is a slip of the pen, not a reason to plan that week.
 FURTHEST_NEWS = timedelta(weeks=13)
 
@@ -33,6 +35,20 @@ def planning_week(plant: Plant) -> date:
     return max(monday for monday in reached if monday <= settled + FURTHEST_NEWS)
 
 
+def week_question(plant: Plant, day: date) -> Message | None:
+    """What to ask before news of `day` is stored, if that would move the week by other than the usual step.
+
+    The usual step is to the week after the first of the plan in force.
+    """
+    week = planning_week(plant)
+    baseline = baseline_of(plant)
+    usual = (baseline.start if baseline else this_monday()) + WEEK
+    if monday_of(day) <= max(week, usual):
+        return None
+    template = _("The date {day} moves the week being planned from {week} to {then}. Is it right?")
+    return Message(template, day=day.isoformat(), week=iso_week(week), then=iso_week(day))
+
+
 def today_in(week: date) -> date:
     """Today, for a plant that is planning `week`."""
     return max(timezone.localdate(), week)
@@ -46,4 +62,4 @@ def share_left(day: date) -> float:
 def mondays(first: date, end: date) -> list[date]:
     """Of the week of `first` and those after it, up to the Monday `end`, which is left out."""
     monday = monday_of(first)
-    return [monday + WEEK * index for index in range((end - monday).days // 7)]
+    return [monday + WEEK * index for index in range(weeks_between(monday, end))]
