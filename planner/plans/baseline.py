@@ -1,10 +1,9 @@
 """Hands the plan in force to the facts."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from copy import copy
 from datetime import date
 from functools import partial
-from typing import Any
 
 from django.utils.translation import gettext_noop as _
 
@@ -43,12 +42,12 @@ def baseline_in_force(plant: Plant) -> Baseline | None:
         made_at=run.created_at,
         data=reading.data,
         route_quantities=reading.evaluation.route_quantities,
-        labels=reading.labels.to_json(),
+        labels=reading.labels,
         rebuild=partial(_rebuilt, run),
     )
 
 
-def _rebuilt(run: Run, start: date, weeks: int, product_ids: Collection[int]) -> tuple[Problem, Mapping[str, Any]]:
+def _rebuilt(run: Run, start: date, weeks: int, product_ids: Collection[int]) -> tuple[Problem, Labels]:
     """As next Monday's plan would see it: on the working forecast, even if that is yet to be named so."""
     scenario = copy(run.scenario) or Scenario(plant=run.plant)
     forecast = copy(working_forecast(run.plant) or (run.scenario and run.scenario.forecast))
@@ -59,4 +58,4 @@ def _rebuilt(run: Run, start: date, weeks: int, product_ids: Collection[int]) ->
     scenario.start = start
     scenario.weeks = weeks
     built = build(scenario, only=product_ids)
-    return built.problem, Labels.model_validate(built.labels).to_json()
+    return built.problem, Labels.model_validate(built.labels)

@@ -2,11 +2,11 @@
 
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields, is_dataclass
 from datetime import date
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 import numpy as np
 from django.db import IntegrityError, transaction
@@ -14,8 +14,7 @@ from scipy.sparse import csr_array
 
 from planner.plans.models import Snapshot
 from planner.runs.models import Run
-from solvers.model.arrays import Arrays, Families, Lines
-from solvers.model.routes import Routes
+from solvers.model.arrays import Arrays
 
 # A smaller problem's file is read quickly enough.
 _FEWEST_CELLS = 20_000
@@ -29,7 +28,15 @@ class Unpacked:
     start: date | None
 
 
-_PARTS = {kind.__name__: kind for kind in (Unpacked, Arrays, Lines, Families, Routes)}
+def _records_in(kind: Any) -> Iterator[Any]:
+    """The dataclasses that a value of this type can hold, at any depth."""
+    if is_dataclass(kind):
+        yield kind
+    for inner in get_type_hints(kind).values() if is_dataclass(kind) else get_args(kind):
+        yield from _records_in(inner)
+
+
+_PARTS = {kind.__name__: kind for kind in _records_in(Unpacked)}
 # Raise the number when a field comes to mean something else.
 _LAYOUT = [1, *(field.name for kind in _PARTS.values() for field in fields(kind))]
 
@@ -61,6 +68,8 @@ def _split(value: object, arrays: dict[str, Any]) -> list[object]:
     """Its kind and its content as JSON. Arrays of numbers go into `arrays`, so that nothing needs pickling."""
     if is_dataclass(value):
         return [type(value).__name__, {each.name: _split(getattr(value, each.name), arrays) for each in fields(value)}]
+    if isinstance(value, Mapping):
+        return ["mapping", {key: _split(each, arrays) for key, each in value.items()}]
     if isinstance(value, csr_array):
         return ["sparse", [_split(part, arrays) for part in (value.data, value.indices, value.indptr, value.shape)]]
     if isinstance(value, np.ndarray) and value.dtype == object:
@@ -81,6 +90,8 @@ def _joined(tree: list[Any], arrays: Mapping[str, np.ndarray]) -> Any:
             return date.fromisoformat(content)
         case "array":
             return arrays[content]
+        case "mapping":
+            return {key: _joined(each, arrays) for key, each in content.items()}
         case "texts":
             return np.array(content, dtype=object)
         case "sparse":

@@ -1,27 +1,12 @@
 """What a run keeps beside its problem, because the problem file has no place for it."""
 
-from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
-from pydantic import BaseModel, ConfigDict
-
-from planner.facts.opening import Opening
+from planner.facts.labels import FactLabels
 
 
-class BookedOrder(NamedTuple):
-    """A customer order that was open when the problem was built. It is stored as a list, so add fields at the end."""
-
-    number: str
-    customer: str
-    sku: str
-    due: date
-    quantity: float
-
-
-class Labels(BaseModel):
+class Labels(FactLabels):
     """Stored as JSON without its defaults. Every field has one, so that runs from before it still open."""
-
-    model_config = ConfigDict(frozen=True)
 
     # Each product's name, by SKU.
     products: dict[str, str] = {}
@@ -31,13 +16,8 @@ class Labels(BaseModel):
     suppliers: dict[str, str] = {}
     # The share of started units that come out good, by SKU and then by line or supplier, where it is under 1.
     yields: dict[str, dict[str, float]] = {}
-    # The scenario's changes, and that of a sweep's step, which its scenario does not hold.
-    changes: list[dict[str, Any]] = []
+    # The change of a sweep's step, which its scenario does not hold.
     swept: dict[str, Any] | None = None
-    # The plant's facts. `under_way` has earlier runs without an order, by SKU and the ISO week of their arrival.
-    opening: dict[str, Opening] = {}
-    orders: list[BookedOrder] = []
-    under_way: dict[str, dict[str, float]] = {}
 
     def to_json(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_defaults=True)
