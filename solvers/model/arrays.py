@@ -9,32 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from solvers.formats.errors import InputError
 from solvers.formats.problem import Problem, Product
 from solvers.formats.terms import RISK_HORIZONS
-from solvers.model.routes import ROUTE_FIGURES, Routes, read_routes, sparse_table, unless_empty
+from solvers.model.lines import Lines, read_lines
+from solvers.model.routes import ROUTE_FIGURES, Routes, read_routes, supplier_names, unless_empty
 from solvers.model.tables import Bools, Floats, Ints, Rows, weekly_table
 
 __all__ = ["Arrays", "Bools", "Families", "Floats", "Ints", "Lines", "to_arrays"]
 
 # A component without a shortage cost pays this many times its holding cost for a unit that its buffer lacks.
 BUFFER_PENALTY = 20
-
-
-@dataclass(frozen=True)
-class Lines:
-    """`capacity` and `overtime_limit` are lines by weeks."""
-
-    names: list[str]
-    capacity: Floats
-    overtime_limit: Floats
-    overtime_cost: Floats
-    reserve: float
-
-    @property
-    def limit(self) -> Floats:
-        """The most that may be planned on each line in each week."""
-        return (self.capacity + self.overtime_limit) * (1 - self.reserve)
 
 
 @dataclass(frozen=True)
@@ -56,9 +40,9 @@ class Arrays:
     - `mean` and `sd` are those of the week's whole demand, of which `orders` is the certain part.
     - `locked` has every quantity that a plan must keep, and `firm` marks those that are not resized on the day.
     - `setup_charge` is added to a week's set-up cost. It steers a method, and is 0 where a plan is judged.
-    - `line`, `capacity_use`, `setup_time`, `setup_cost` and the limits on a run are those of the first route.
-      Read `routes` for all of them; `listed_routes` is only their store.
-    - `bill[parent, component]` is what a unit takes, or None if nothing has components.
+    - `line`, `capacity_use`, `setup_time`, `setup_cost`, `lead_time` and the limits on a run are those of the first
+      route. Read `routes` for all of them; `listed_routes` is only their store.
+    - `bill[parent, component]` is the most that a unit takes on any route, or None if nothing has components.
     - `initial_ages[row, age]` splits the opening stock on hand.
     """
 
@@ -66,6 +50,7 @@ class Arrays:
     steadiness: float
     lines: Lines
     families: Families
+    suppliers: list[str]
     listed_routes: Routes | None
     bill: csr_array | None
     sku: NDArray[np.object_]
@@ -124,6 +109,11 @@ class Arrays:
         oldest = ((self.initial_ages > 0) * np.arange(self.initial_ages.shape[1])).max(axis=1)
         return self.shelf_life <= self.weeks + oldest
 
+    @property
+    def shortest_lead_time(self) -> Ints:
+        """The lead time of each product's quickest route."""
+        return np.minimum.reduceat(self.routes.lead_time, self.routes.first)
+
     @cached_property
     def routes(self) -> Routes:
         """Every way to make every product. The first routes follow this object's own arrays."""
@@ -131,17 +121,29 @@ class Arrays:
             nothing = np.broadcast_to(np.nan, self.mean.shape)
             return Routes(
                 product=np.arange(self.products),
+                supplier=np.full(self.products, -1),
+                slot=np.full(self.products, -1),
                 extra_unit_cost=np.zeros(self.products),
                 locked=nothing,
                 firm=np.broadcast_to(False, self.mean.shape),
                 previous=nothing,
                 also_uses=None,
+                components=self.bill,
                 **{name: getattr(self, name) for name in ROUTE_FIGURES},
             )
         figures = {name: getattr(self.listed_routes, name).copy() for name in ROUTE_FIGURES}
         for name, column in figures.items():
             column[self.listed_routes.first] = getattr(self, name)
-        return replace(self.listed_routes, **figures)
+        components = None if self.bill is None else self.listed_routes.components
+        return replace(self.listed_routes, components=components, **figures)
+
+    def place_of(self, route: int) -> str | None:
+        """The name of a route's line or supplier, if it has one."""
+        if self.routes.line[route] >= 0:
+            return self.lines.names[self.routes.line[route]]
+        if self.routes.supplier[route] >= 0:
+            return self.suppliers[self.routes.supplier[route]]
+        return None
 
     def take(self, rows: Rows) -> Self:
         """The same lines and families with only some products. Links to the other products are dropped."""
@@ -159,6 +161,14 @@ class Arrays:
         """The same problem with this share of each line kept free."""
         return replace(self, lines=replace(self.lines, reserve=reserve))
 
+    def without_sequencing(self) -> Self:
+        """The same problem with ordinary weekly set-ups on every line, and no changeovers."""
+        routes = self.listed_routes
+        if routes is None or not self.lines.changeovers:
+            return self
+        routes = replace(routes, slot=np.full(len(routes), -1))
+        return replace(self, lines=replace(self.lines, changeovers={}), listed_routes=None if routes.plain else routes)
+
     def without_locks(self) -> Self:
         """The same problem with nothing locked or firm."""
         routes = self.listed_routes
@@ -172,53 +182,41 @@ _ABSENT = {"min_stock": -np.inf, "closing_stock": -np.inf, "shelf_life": np.inf}
 _NUMBERS = (
     *_ABSENT,
     *("holding_cost", "shortage_cost", "fill_rate", "allowed_shortage", "unit_cost", "initial_stock"),
-    *("multiple", "leftover_cost", "write_off_cost", "persistence"),
+    *("leftover_cost", "write_off_cost", "persistence"),
 )
 
 
 def to_arrays(problem: Problem) -> Arrays:
     """The arrays of a problem. An `auto` reserve starts at 0."""
-    _refuse_new_keys(problem)
     products = problem.products
     weeks = problem.weeks
     family_of = {family.name: row for row, family in enumerate(problem.families)}
-    routes = read_routes(products, {line.name: row for row, line in enumerate(problem.resources)}, weeks)
+    routes = read_routes(problem)
     columns = _numbers(products) | {name: getattr(routes, name)[routes.first] for name in ROUTE_FIGURES}
     columns |= _demand(products, weeks)
     columns |= _kept_quantities(products, routes, weeks)
     return Arrays(
         top_up=problem.execution == "top_up",
         steadiness=problem.steadiness,
-        lines=_lines(problem),
+        lines=read_lines(problem),
         families=Families(
             names=list(family_of),
             setup_cost=_column(problem.families, "setup_cost"),
             setup_time=_column(problem.families, "setup_time"),
         ),
         listed_routes=None if routes.plain else routes,
-        bill=sparse_table([item.components for item in products], {item.sku: row for row, item in enumerate(products)}),
+        bill=routes.bill(),
+        suppliers=supplier_names(problem),
         sku=_column(products, "sku", object),
         shortage_basis=_column(products, "shortage_basis", str),
         capacity_policy=_column(products, "capacity_policy", str),
         family=np.array([family_of.get(product.family or "", -1) for product in products], dtype=np.int64),
-        lead_time=_column(products, "lead_time", np.int64),
         receipts=weekly_table(products, "receipts", weeks, 0.0),
         setup_charge=np.zeros((len(products), weeks)),
         initial_ages=_initial_ages(products),
         run_out_week=np.array([_run_out_week(product, weeks) for product in products], dtype=float),
         **columns,
     )
-
-
-def _refuse_new_keys(problem: Problem) -> None:
-    routes = [route for product in problem.products for route in product.routes or ()]
-    keys = ("supplier", "lead_time", "multiple", "components")
-    if any(line.sequenced for line in problem.resources) or any(
-        getattr(r, k) is not None for r in routes for k in keys
-    ):
-        raise InputError(
-            "sequenced lines and a route's own supplier, lead time, multiple or components: not planned yet"
-        )
 
 
 def _column(records: Sequence[object], key: str, dtype: type = float) -> NDArray[Any]:
@@ -302,17 +300,3 @@ def _ages(product: Product) -> list[float]:
 def _run_out_week(product: Product, weeks: int) -> float | None:
     week = product.run_out_week
     return RISK_HORIZONS[week] * weeks if isinstance(week, str) else week
-
-
-def _lines(problem: Problem) -> Lines:
-    def weekly(name: str) -> Floats:
-        rows = [np.broadcast_to(getattr(resource, name), problem.weeks) for resource in problem.resources]
-        return np.array(rows, dtype=float).reshape(len(rows), problem.weeks)
-
-    return Lines(
-        names=[resource.name for resource in problem.resources],
-        capacity=weekly("capacity"),
-        overtime_limit=weekly("overtime_limit"),
-        overtime_cost=np.array([resource.overtime_cost for resource in problem.resources], dtype=float),
-        reserve=0.0 if isinstance(problem.capacity_reserve, str) else problem.capacity_reserve,
-    )

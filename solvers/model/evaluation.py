@@ -12,8 +12,11 @@ from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.costs import cost_rates
-from solvers.model.load import family_shares, line_load
+from solvers.model.load import load_with
+from solvers.model.ordering import as_runs
 from solvers.model.rules import BrokenRule, broken_rules
+from solvers.model.runs import Runs
+from solvers.model.setups import Setups, setups
 from solvers.model.stock import StockOutlook, share_shipped, stock_floor, stock_outlook
 
 _LARGEST_QUANTITY = 1e18
@@ -31,8 +34,9 @@ class Evaluation:
 
     _data: Arrays
     _stock: StockOutlook
+    runs: Runs
+    setups: Setups
     quantities: Floats
-    route_quantities: Floats
     net_stock: Floats
     stock_sd: Floats
     on_hand: Floats
@@ -43,6 +47,16 @@ class Evaluation:
     cell_costs: dict[str, Floats]
     load: Floats
     overtime: Floats
+
+    @property
+    def route_quantities(self) -> Floats:
+        """Routes by weeks."""
+        return self.runs.quantities
+
+    @cached_property
+    def sequences(self) -> dict[str, list[list[str]]]:
+        """For each sequenced line, by name, each week's SKUs in the order in which they run."""
+        return self.runs.sequences(self._data)
 
     @cached_property
     def shortage_chance(self) -> Floats:
@@ -88,22 +102,25 @@ class Evaluation:
     @cached_property
     def broken(self) -> list[BrokenRule]:
         """The rules that the quantities break."""
-        return broken_rules(self._data, self.route_quantities)
+        return broken_rules(self._data, self.runs)
 
     def __repr__(self) -> str:
         return f"Evaluation(expected_cost={self.expected_cost:.2f}, fill_rate={self.fill_rate:.4f})"
 
 
-def evaluate_arrays(data: Arrays, quantities: ArrayLike) -> Evaluation:
+def evaluate_arrays(data: Arrays, plan: Runs | ArrayLike) -> Evaluation:
     """`evaluate` for arrays whose service targets already have their shortage cost."""
-    made = data.routes.split(as_quantities(data, quantities))
+    runs = checked_runs(data, plan)
+    made = runs.quantities
+    their_setups = setups(data, runs)
     stock = stock_outlook(data, made)
-    load = line_load(data, made)
+    load = load_with(data, runs, their_setups)
     return Evaluation(
         _data=data,
         _stock=stock,
         quantities=data.routes.totals(made),
-        route_quantities=made,
+        runs=runs,
+        setups=their_setups,
         net_stock=stock.net,
         stock_sd=stock.demand.sd,
         on_hand=stock.on_hand,
@@ -111,16 +128,16 @@ def evaluate_arrays(data: Arrays, quantities: ArrayLike) -> Evaluation:
         newly_short=stock.newly_short,
         lost=stock.lost,
         waste=stock.waste,
-        cell_costs=_cell_costs(data, made, stock),
+        cell_costs=_cell_costs(data, made, their_setups, stock),
         load=load,
         overtime=np.maximum(load - data.lines.capacity, 0),
     )
 
 
-def _cell_costs(data: Arrays, made: Floats, stock: StockOutlook) -> dict[str, Floats]:
+def _cell_costs(data: Arrays, made: Floats, their_setups: Setups, stock: StockOutlook) -> dict[str, Floats]:
     rates = cost_rates(data)
-    setup = rates.route_setup * (made > 0) * stock.run_chance[data.routes.product]
-    setup += family_shares(data, made)
+    chance = np.where(made > 0, stock.run_chance[data.routes.product], 1.0)
+    setup = rates.route_setup * their_setups.own * chance + their_setups.shared_cost
     costs = {
         "setup": data.routes.totals(setup),
         "holding": rates.holding * stock.on_hand,
@@ -140,7 +157,7 @@ def planned_quantities(data: Arrays, plan: Plan) -> Floats:
     Raises `InputError` if the plan splits a product over other routes than the problem has.
     """
     routes = data.routes
-    made = routes.split(plan.quantities)
+    made = routes.on_first(plan.quantities)
     for row, product in enumerate(plan.products):
         if not product.routes:
             continue
@@ -153,8 +170,45 @@ def planned_quantities(data: Arrays, plan: Plan) -> Floats:
     return made
 
 
+def planned_runs(data: Arrays, plan: Plan) -> Runs:
+    """The runs of a plan of this problem. A sequenced line for which the plan has no sequence gets a good order.
+
+    Raises `InputError` if the plan has other routes than the problem, or a sequence that its line cannot run.
+    """
+    made = planned_quantities(data, plan)
+    given = {line.name: line.sequence for line in plan.resources if line.sequence is not None}
+    sequenced = data.lines.changeovers.keys()
+    runs = Runs.unordered(made) if sequenced <= given.keys() else as_runs(data, made)
+    for line, name in enumerate(data.lines.names):
+        if name in sequenced and name in given:
+            runs = runs.reordered(data, line, _read_sequence(data, line, given[name]))
+    return runs
+
+
+def _read_sequence(data: Arrays, line: int, sequence: list[list[str]]) -> dict[int, list[int]]:
+    name = data.lines.names[line]
+    if len(sequence) != data.weeks:
+        message = Message(_("the sequence of {line} must have {weeks} weeks"), line=name, weeks=data.weeks)
+        raise InputError(Fault(message, ("plan",)))
+    rows = np.flatnonzero(data.routes.line == line)
+    row_of = dict(zip(data.sku[data.routes.product[rows]], rows.tolist(), strict=True))
+    for week, order in enumerate(sequence):
+        if len(row_of.keys() & order) < len(order):
+            template = _("the sequence of {line} in week {week} must list only products of that line, each once")
+            raise InputError(Fault(Message(template, line=name, week=week + 1), ("plan",)))
+    return {week: [row_of[sku] for sku in order] for week, order in enumerate(sequence)}
+
+
+def checked_runs(data: Arrays, plan: Runs | ArrayLike) -> Runs:
+    """The runs as they are, or those of a caller's table as `as_quantities` reads it, in a good order."""
+    return plan if isinstance(plan, Runs) else as_runs(data, as_quantities(data, plan))
+
+
 def as_quantities(data: Arrays, quantities: ArrayLike) -> Floats:
-    """The table, with a row for each product or each route, as an array of its own. Raises `InputError` otherwise."""
+    """A caller's table as an array of its own, routes by weeks. One with a row for each product is put on first routes.
+
+    Raises `InputError` for any other table.
+    """
     try:
         table = np.array(quantities, dtype=float)
     except (TypeError, ValueError, OverflowError):
@@ -173,4 +227,4 @@ def as_quantities(data: Arrays, quantities: ArrayLike) -> Floats:
             )
             for row, week in unusable
         )
-    return table
+    return data.routes.on_first(table) if len(table) == data.products else table

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from solvers.model.arrays import Arrays, Bools, Ints, Lines
+from solvers.model.arrays import Arrays, Bools, Ints
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,11 @@ def independent_groups(data: Arrays) -> list[Ints]:
 
 
 def networked(data: Arrays) -> Bools:
-    """The products of every group that has more to it than one line: routes, a family or components."""
+    """The products of every group that has more to it than one line: routes, a family, components or an order."""
     linked = data.family >= 0
     if data.listed_routes is not None:
         routes = data.routes
-        linked |= routes.counts > 1
+        linked |= (routes.counts > 1) | routes.on_any(routes.sequenced)
         linked[routes.product[routes.extra_unit_cost > 0]] = True
         if routes.also_uses is not None:
             linked[routes.product[routes.also_uses.nonzero()[0]]] = True
@@ -70,18 +70,11 @@ def take_group(data: Arrays, products: Ints) -> Group:
     # The last entry keeps -1, which stands for no line.
     renumbered = np.full(len(data.lines.names) + 1, -1)
     renumbered[used] = np.arange(len(used))
-    lines = Lines(
-        names=[data.lines.names[line] for line in used],
-        capacity=data.lines.capacity[used],
-        overtime_limit=data.lines.overtime_limit[used],
-        overtime_cost=data.lines.overtime_cost[used],
-        reserve=data.lines.reserve,
-    )
     routes = part.listed_routes
     if routes is not None:
         also_uses = None if routes.also_uses is None else routes.also_uses[:, used]
         routes = replace(routes, line=renumbered[routes.line], also_uses=also_uses)
-    alone = replace(part, lines=lines, line=renumbered[part.line], listed_routes=routes)
+    alone = replace(part, lines=data.lines.take(used), line=renumbered[part.line], listed_routes=routes)
     return Group(alone, products, data.routes.rows_of(products), used)
 
 

@@ -18,7 +18,7 @@ def run_limits(data: Arrays) -> tuple[Floats, Floats]:
 def route_limits(data: Arrays) -> tuple[Floats, Floats]:
     """`run_limits` for each route."""
     routes = data.routes
-    return _whole_packs(routes.min_quantity, routes.max_quantity, data.multiple[routes.product])
+    return _whole_packs(routes.min_quantity, routes.max_quantity, routes.multiple)
 
 
 def nearest_run(wanted: Floats, multiple: Floats, smallest: Floats, largest: Floats) -> Floats:

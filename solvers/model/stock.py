@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from solvers.model.arrays import Arrays, Bools, Floats, Ints
 from solvers.model.distributions import Demand
+from solvers.model.flow import arrivals, parents_use
 from solvers.model.run_sizes import route_limits
 from solvers.model.sampled.following import Schedule
 from solvers.model.sampled.losses import Losses, expected_losses
@@ -92,41 +93,34 @@ def planned_flows(data: Arrays, quantities: Floats) -> PlannedFlows:
 
 
 def schedule_of(data: Arrays, quantities: Floats) -> Schedule:
-    """The plan as each product sees it. Where several routes run, their limits are taken together."""
+    """The plan as each product sees it. Where several routes top up in one week, their limits are taken together."""
     routes = data.routes
-    running = routes.split(quantities) > 0
+    made = routes.split(quantities)
+    resized = topping_up(data, made)
     smallest, largest = route_limits(data)
+    # A run that goes on from an earlier week may be planned under the smallest run.
+    smallest = np.where(routes.sequenced[:, None], np.minimum(smallest[:, None], made), smallest[:, None])
+    finest = np.minimum.reduceat(np.where(resized, routes.multiple[:, None], np.inf), routes.first)
+    coarsest = np.maximum.reduceat(resized * routes.multiple[:, None], routes.first)
     return Schedule(
-        planned=product_totals(data, quantities),
-        resized=top_ups(data, quantities),
-        smallest=routes.totals(np.where(running, smallest[:, None], 0)),
-        largest=routes.totals(np.where(running, largest[:, None], 0)),
-        used=parents_use(data, quantities),
+        arriving=arrivals(data, made),
+        used=parents_use(data, made),
+        has_fixed_run=routes.on_any((made > 0) & ~resized),
+        top_up=routes.totals(made * resized),
+        smallest=routes.totals(smallest * resized),
+        largest=routes.totals(np.where(resized, largest[:, None], 0)),
+        multiple=np.where(finest == coarsest, coarsest, 0.0),
+        lead_time=np.maximum.reduceat(resized * routes.lead_time[:, None], routes.first),
     )
 
 
 def _losses(data: Arrays, quantities: Floats, rows: Ints) -> Losses:
-    inflow = data.receipts + arrivals(data, quantities)
-    return expected_losses(data.take(rows), schedule_of(data, quantities).take(rows), inflow[rows])
+    return expected_losses(data.take(rows), schedule_of(data, quantities).take(rows))
 
 
 def product_totals(data: Arrays, quantities: Floats) -> Floats:
     """Products by weeks, from a table with a row for each route or each product."""
     return quantities if len(quantities) == data.products else data.routes.totals(quantities)
-
-
-def arrivals(data: Arrays, quantities: Floats) -> Floats:
-    """Production by the week in which it reaches stock."""
-    made_in = np.arange(data.weeks) - data.lead_time[:, None]
-    made = np.take_along_axis(product_totals(data, quantities), np.maximum(made_in, 0), axis=1)
-    return np.where(made_in >= 0, made, 0.0)
-
-
-def parents_use(data: Arrays, quantities: Floats) -> Floats:
-    """What the runs that start in each week take of each component."""
-    if data.bill is None:
-        return np.zeros(data.mean.shape)
-    return data.bill.T @ product_totals(data, quantities)
 
 
 def net_stock(data: Arrays, quantities: Floats) -> Floats:
@@ -137,17 +131,33 @@ def net_stock(data: Arrays, quantities: Floats) -> Floats:
     return data.initial_stock[:, None] + np.cumsum(change, axis=1)
 
 
+def topping_up(data: Arrays, quantities: Floats) -> Bools:
+    """Routes by weeks: the runs that are resized on the day, to make good the forecast error so far.
+
+    A firm run is not. Nor is one that is overtaken: another of these starts no earlier and arrives sooner.
+    """
+    routes = data.routes
+    resized = (routes.split(quantities) > 0) & ~routes.firm & ~data.firm[routes.product] & data.top_up
+    if (routes.lead_time == data.lead_time[routes.product]).all():
+        return resized
+    arrival = np.where(resized, np.arange(data.weeks) + routes.lead_time[:, None], np.inf)
+    soonest = np.minimum.reduceat(arrival, routes.first)
+    soonest_from_here = np.minimum.accumulate(soonest[:, ::-1], axis=1)[:, ::-1]
+    return resized & (arrival == soonest_from_here[routes.product])
+
+
 def top_ups(data: Arrays, quantities: Floats) -> Bools:
     """The weeks in which a product has a run that is resized on the day."""
-    resized = (data.routes.split(quantities) > 0) & ~data.routes.firm
-    return (data.routes.totals(resized.astype(float)) > 0) & ~data.firm & data.top_up
+    return data.routes.totals(topping_up(data, quantities).astype(float)) > 0
 
 
 def error_start(data: Arrays, quantities: Floats) -> Ints:
     """For each week, the first week whose forecast error has not been cancelled by a top-up."""
-    made_in = np.arange(data.weeks) - data.lead_time[:, None]
-    topped_up = arrivals(data, top_ups(data, quantities).astype(float)) > 0
-    return np.maximum.accumulate(np.where(topped_up, made_in, 0), axis=1)
+    routes = data.routes
+    started = routes.on_arrival(topping_up(data, quantities) * np.arange(data.weeks, dtype=float))
+    if len(routes) > data.products:
+        started = np.maximum.reduceat(started, routes.first)
+    return np.maximum.accumulate(started, axis=1).astype(np.int64)
 
 
 def demand_between(data: Arrays, first: Ints | int, last: Ints) -> Demand:

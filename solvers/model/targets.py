@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.model.arrays import Arrays, Bools, Floats
-from solvers.model.sampled.shelves import Shelves
+from solvers.model.flow import Shelves
 from solvers.model.stock import net_stock, share_shipped
 
 # Fill rates are shown to a tenth of a point.
@@ -13,7 +13,7 @@ _ROUNDING = 1e-9
 
 def counted_fill_rates(data: Arrays, newly_short: Floats) -> Floats:
     """Fill rates over the weeks that production can reach and that opening stock and receipts do not cover."""
-    reached = np.arange(data.weeks) >= data.lead_time[:, None]
+    reached = np.arange(data.weeks) >= data.shortest_lead_time[:, None]
     counted = reached & _uncovered(data)
     return share_shipped((newly_short * counted).sum(axis=1), (data.mean * counted).sum(axis=1))
 

@@ -7,11 +7,10 @@ import numpy as np
 from solvers.formats.plan import Costs
 from solvers.model.arrays import Arrays, Bools, Floats
 from solvers.model.costs import cost_rates
-from solvers.model.load import family_shares
-from solvers.model.sampled.shelves import expired_opening_stock
+from solvers.model.flow import expired_opening_stock
 from solvers.model.stock import share_shipped, stock_floor
 from solvers.model.tables import sum_by
-from solvers.simulation.execution import Executed
+from solvers.simulation.execution import Executed, runs_vary_in_cost
 from solvers.simulation.results import SamplePath, Simulation
 
 # Less than this is a rounding error, not a shortage.
@@ -35,8 +34,7 @@ class Ledger:
             "below_floor": self._cost_rates.shortage * np.maximum(stock_floor(data) - planned_stock, 0),
         }
         # With routes or families a run's cost varies by path, so its amount is in money and its rate 1.
-        self._priced_runs = data.listed_routes is not None or bool(data.families.names)
-        rates["setup"] = np.ones(counted.shape) if self._priced_runs else self._cost_rates.setup
+        rates["setup"] = np.ones(counted.shape) if runs_vary_in_cost(data) else self._cost_rates.setup
         rates["extra_unit"] = np.full(counted.shape, data.routes.extra_unit_cost.any(), dtype=float)
         self._rates = {kind: np.ascontiguousarray((rate * counted).T) for kind, rate in rates.items() if rate.any()}
         self._overtime_rate = _lines_counted(data, counted).T * data.lines.overtime_cost
@@ -53,7 +51,7 @@ class Ledger:
         """Book one batch. `alive` has a row more than there are weeks, as `Sampler.alive` gives it."""
         net, opening = self._stock(demand, done)
         living = alive[1:]
-        amounts = self._run_amounts(done) | {"below_floor": living}
+        amounts: dict[str, Floats | Bools] = {"setup": done.made > 0, "below_floor": living, **done.run_costs}
         waste = np.broadcast_to(0.0, net.shape) if done.waste is None else done.waste * living
         if "write_off" in self._rates:
             amounts["write_off"] = np.maximum(opening, 0) * (alive[:-1] & ~living) + waste
@@ -117,23 +115,11 @@ class Ledger:
             self._product_costs += costs.sum(axis=0)
         self._totals.append(totals)
 
-    def _run_amounts(self, done: Executed) -> dict[str, Floats | Bools]:
-        if not self._priced_runs:
-            return {"setup": done.made > 0}
-        routes = self._data.routes
-        made = done.by_route.transpose(2, 0, 1)
-        setup = self._cost_rates.route_setup[..., None] * (made > 0) + family_shares(self._data, made)
-        extra = self._cost_rates.extra_unit[..., None] * made
-        return {"setup": routes.totals(setup).transpose(1, 2, 0), "extra_unit": routes.totals(extra).transpose(1, 2, 0)}
-
     def _stock(self, demand: Floats, done: Executed) -> tuple[Floats, Floats]:
         """Stock less backlog at the end of each week, and before its demand."""
         data = self._data
-        change = done.made * (data.lead_time == 0) + data.receipts.T[:, None]
+        change = done.arriving + data.receipts.T[:, None]
         change[0] += data.initial_stock
-        for lead_time in set(data.lead_time.tolist()) - {0}:
-            products = np.flatnonzero(data.lead_time == lead_time)
-            change[lead_time:, :, products] += done.made[:-lead_time, :, products]
         if done.used is None or done.lost is None or done.waste is None:
             net = _running_total(change - demand)
             return net, net + demand

@@ -10,7 +10,8 @@ from solvers.formats.arguments import LARGEST_SEED, check_whole
 from solvers.formats.errors import InputError
 from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Arrays, Bools
-from solvers.model.evaluation import as_quantities
+from solvers.model.evaluation import checked_runs
+from solvers.model.runs import Runs
 from solvers.model.stock import planned_flows
 from solvers.simulation.execution import ShopFloor
 from solvers.simulation.ledger import Ledger
@@ -53,25 +54,25 @@ def paired_difference(first_costs: ArrayLike, second_costs: ArrayLike) -> Differ
 
 def simulate_arrays(
     data: Arrays,
-    quantities: ArrayLike,
+    plan: Runs | ArrayLike,
     paths: int = 1000,
     seed: int = 0,
     start: date | None = None,
     counted: Bools | None = None,
 ) -> Simulation:
-    """Carry out `quantities`, by route or by product, on `paths` paths from the week that begins on `start`.
+    """Carry out runs, or a table of quantities, on `paths` paths from the week that begins on `start`.
 
     With `counted`, a products-by-weeks mask, costs and fill rates cover only those cells and their lines. Raises
     `InputError` for a table, count or seed that cannot be used.
     """
     check_whole("paths", paths, 1, MAX_PATHS)
     check_whole("seed", seed, 0, LARGEST_SEED)
-    planned = data.routes.split(as_quantities(data, quantities))
-    flows = planned_flows(data, planned)
+    runs = checked_runs(data, plan)
+    flows = planned_flows(data, runs.quantities)
     sampler = Sampler(data, seed, start.toordinal() // 7 if start else 0)
-    shop_floor = ShopFloor(data, planned, flows)
+    shop_floor = ShopFloor(data, runs, flows)
     ledger = Ledger(data, flows.net, np.ones(data.mean.shape, dtype=bool) if counted is None else counted)
-    size = max(_BATCH // planned.size, 1)
+    size = max(_BATCH // runs.quantities.size, 1)
     for first in range(0, paths, size):
         batch = range(first, min(first + size, paths))
         demand = sampler.demand(batch)

@@ -6,9 +6,11 @@ import numpy as np
 
 from solvers.model.arrays import Arrays, Bools, Floats, Ints
 from solvers.model.groups import bill_levels
-from solvers.model.load import FamilySetups, family_setups
 from solvers.model.rules import overloaded
 from solvers.model.run_sizes import nearest_run, route_limits, run_within
+from solvers.model.runs import Runs
+from solvers.model.setups import Setups, SetupsOnTheDay
+from solvers.model.stock import topping_up
 from solvers.simulation.claims import Claims
 
 _NOTHING = 1e-300
@@ -16,31 +18,40 @@ _NOTHING = 1e-300
 
 @dataclass(frozen=True)
 class RouteFacts:
-    """What all weeks share: each route's limits, its product's level in the bill, and its family's set-up."""
+    """What all weeks share. `resized` is routes by weeks, and `level` is that of a route's product in the bill."""
 
     smallest: Floats
     largest: Floats
     level: Ints
-    families: FamilySetups
+    resized: Bools
+    setups: SetupsOnTheDay
 
     @classmethod
-    def of(cls, data: Arrays) -> "RouteFacts":
-        return cls(*route_limits(data), bill_levels(data)[data.routes.product], family_setups(data))
+    def of(cls, data: Arrays, runs: Runs) -> "RouteFacts":
+        level = bill_levels(data)[data.routes.product]
+        return cls(*route_limits(data), level, topping_up(data, runs.quantities), SetupsOnTheDay(data, runs))
 
 
 class WeekRuns:
-    """The runs of one week. `routes` and `products` have each run's row, and `planned` its quantity."""
+    """The runs of one week, with any bare set-up as a run of nothing.
 
-    def __init__(self, data: Arrays, facts: RouteFacts, week: int, quantities: Floats) -> None:
-        self.routes = np.flatnonzero(quantities)
-        self.products = data.routes.product[self.routes]
-        self.planned = quantities[self.routes]
+    `routes` and `products` have each run's row, and `planned` its quantity.
+    """
+
+    def __init__(self, data: Arrays, facts: RouteFacts, week: int, runs: Runs) -> None:
+        routes = data.routes
+        self._week = week
+        self._setups = facts.setups
+        self.routes = facts.setups.routes_of(week)
+        self.products = routes.product[self.routes]
+        self.planned = runs.quantities[self.routes, week]
         self.level = facts.level[self.routes]
-        self._firm = data.routes.firm[self.routes, week] | data.firm[self.products, week]
-        self._multiple = data.multiple[self.products]
+        self.lead_time = routes.lead_time[self.routes]
+        self._firm = routes.firm[self.routes, week] | data.firm[self.products, week]
+        self._multiple = routes.multiple[self.routes]
         self._smallest = facts.smallest[self.routes]
         self._largest = facts.largest[self.routes]
-        resized = self.planned * ~self._firm
+        resized = self.planned * facts.resized[self.routes, week]
         self._share_of_top_up = resized / np.maximum(np.bincount(self.products, resized)[self.products], _NOTHING)
         self._product_starts = np.flatnonzero(np.diff(self.products, prepend=-1))
         self.made_products = self.products[self._product_starts]
@@ -48,15 +59,10 @@ class WeekRuns:
         self._lines = _line_claims(data, self.routes)
         self.lines = self._lines.pools
         self._room = data.lines.capacity[self.lines, week] + data.lines.overtime_limit[self.lines, week]
-        runs = np.arange(len(self.routes))
-        self._families = Claims(runs, facts.families.place[self.routes], per_run=1.0)
-        places = self._families.pools
-        self._family_lines = Claims(
-            np.arange(len(places)), facts.families.line[places], per_run=facts.families.setup_time[places]
-        )
+        self._sequenced = routes.sequenced[self.routes].any()
         self.components = None
-        if data.bill is not None:
-            parts = data.bill[self.products].tocoo()
+        if routes.components is not None:
+            parts = routes.components[self.routes].tocoo()
             self.components = Claims(parts.row.astype(np.int64), parts.col.astype(np.int64), parts.data)
 
     def by_product(self, made: Floats) -> Floats:
@@ -66,26 +72,40 @@ class WeekRuns:
         return np.add.reduceat(made, self._product_starts, axis=1)
 
     def topped_up(self, behind: Floats) -> Floats:
-        """The runs that make good what each run's product is `behind`. Its runs that are not firm share that."""
+        """The runs that make good what each run's product is `behind`. Those of its runs that top up share that."""
         change = behind * self._share_of_top_up
-        resized = nearest_run(self.planned + change, self._multiple, self._smallest, self._largest)
+        resized = nearest_run(self.planned + change, self._multiple, self._least(), self._largest)
         return np.where(change == 0, self.planned, resized)
+
+    def setups(self, made: Floats) -> Setups:
+        """The set-ups that `made` needs, runs by paths."""
+        return self._setups.of_week(self._week, made.T > 0)
+
+    def finish(self, made: Floats) -> None:
+        """Leave the lines set up as `made` leaves them."""
+        if self._sequenced:
+            self._setups.end_week(self._week, made.T > 0)
 
     def load(self, made: Floats) -> Floats:
         """Paths by `lines`."""
-        return self._lines.for_units(made) + self._setting_up(made)
+        return self._lines.for_units(made, self.setups(made).time.T)
 
     def fit_lines(self, made: Floats) -> Floats:
         """Shrink in place the runs that are not firm where a line is overloaded, and return the load."""
         load = self.load(made)
-        over = overloaded(load, self._room)
-        if not over.any():
-            return load
-        movable = self._lines.for_units(made * ~self._firm)
-        left = np.maximum(self._room - (load - movable), 0)
-        shares = np.where(over, left * over / np.maximum(movable, _NOTHING), 1.0)
-        self._shrink(made, self._lines.least_share(shares, len(self.routes)), ~self._firm)
-        return self.load(made)
+        # Skipping a run can lengthen the changeovers around it, so a sequenced line is looked at again.
+        for _ in range(len(self.routes) if self._sequenced else 1):
+            over = overloaded(load, self._room)
+            if not over.any():
+                break
+            movable = self._lines.for_units(made * ~self._firm)
+            left = np.maximum(self._room - (load - movable), 0)
+            shares = np.where(over, left * over / np.maximum(movable, _NOTHING), 1.0)
+            self._shrink(made, self._lines.least_share(shares, len(self.routes)), ~self._firm)
+            before, load = load, self.load(made)
+            if np.array_equal(load, before):
+                break
+        return load
 
     def fit_components(self, made: Floats, available: Floats, level: int) -> None:
         """Shrink in place one level's runs to the components `available`, paths by `components.pools`.
@@ -107,26 +127,26 @@ class WeekRuns:
                 self._shrink(made, self.components.least_share(shares, len(self.routes)), turn)
             served = served | turn
 
-    def _setting_up(self, made: Floats) -> Floats:
-        times = self._lines.for_runs(made)
-        if len(self._family_lines.pools):
-            columns = np.searchsorted(self.lines, self._family_lines.pools)
-            times[:, columns] += self._family_lines.for_runs(self._families.for_runs(made))
-        return times
+    def _least(self) -> Floats:
+        """Each run's smallest size. One that goes on from an earlier week may be a single pack."""
+        going_on = self._setups.going_on(self._week)
+        return self._smallest if going_on is None else np.where(going_on.T, self._multiple, self._smallest)
 
     def _shrink(self, made: Floats, shares: Floats, movable: Bools) -> None:
-        np.copyto(made, run_within(made * shares, self._multiple, self._smallest), where=(shares < 1) & movable)
+        np.copyto(made, run_within(made * shares, self._multiple, self._least()), where=(shares < 1) & movable)
 
 
 def _line_claims(data: Arrays, rows: Ints) -> Claims:
     routes = data.routes
     runs = np.arange(len(rows))
+    in_family = data.family[routes.product[rows]] >= 0
+    takes_time = (routes.setup_time[rows] > 0) | routes.sequenced[rows] | in_family
     if routes.also_uses is None:
-        return Claims(runs, routes.line[rows], routes.capacity_use[rows], routes.setup_time[rows])
+        return Claims(runs, routes.line[rows], routes.capacity_use[rows], takes_time)
     others = routes.also_uses[rows].tocoo()
     return Claims(
         np.append(runs, others.row).astype(np.int64),
         np.append(routes.line[rows], others.col).astype(np.int64),
         np.append(routes.capacity_use[rows], others.data),
-        np.append(routes.setup_time[rows], np.zeros(others.nnz)),
+        np.append(takes_time, np.zeros(others.nnz, dtype=bool)),
     )

@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 
 from solvers.model.arrays import Arrays, Bools, Floats, Ints
+from solvers.model.flow import Shelves
 from solvers.model.run_sizes import nearest_run
 from solvers.model.sampled.lattice import PATHS, demand_paths
-from solvers.model.sampled.shelves import Shelves
 
 # Products are followed in batches of about this many cells, which bounds memory and stays in the processor's cache.
 _BATCH_CELLS = 500_000
@@ -19,14 +19,18 @@ _BATCH_CELLS = 500_000
 class Schedule:
     """A plan as its products see it; products by weeks.
 
-    `resized` marks the top-ups, `smallest` and `largest` limit them, and `used` is what parents take.
+    `arriving` is the planned runs by the week of their arrival, and `used` what parents take. `top_up` is the planned
+    size of the week's runs that are resized on the day; the fields after it are their limits and their lead time.
     """
 
-    planned: Floats
-    resized: Bools
+    arriving: Floats
+    used: Floats
+    has_fixed_run: Bools
+    top_up: Floats
     smallest: Floats
     largest: Floats
-    used: Floats
+    multiple: Floats
+    lead_time: Ints
 
     def take(self, rows: Ints) -> Self:
         """The schedule of some products."""
@@ -39,7 +43,7 @@ class PathWeek:
 
     week: int
     opening: Floats
-    made: Floats
+    top_up: Floats
     arriving: Floats
     demand: Floats
     lost: Floats
@@ -62,19 +66,23 @@ def follow(data: Arrays, schedule: Schedule, exact: Bools) -> Iterator[PathWeek]
     demands = demand_paths(data)
     shelves = Shelves(data, PATHS)
     rows = np.arange(data.products)
-    # The last row stays empty, and stands for the weeks before the first.
-    made = np.zeros((data.weeks + 1, data.products, PATHS))
+    # What top-ups add to the planned arrivals. The last row takes those that come after the last week.
+    extra = np.zeros((data.weeks + 1, data.products, PATHS))
     behind = np.zeros((data.products, PATHS))
     for week in range(data.weeks):
-        planned = schedule.planned[:, week, None]
-        made[week] = planned + behind * schedule.resized[:, week, None]
-        rounded = np.flatnonzero(schedule.resized[:, week] & ~exact)
-        limits = (schedule.smallest[rounded, week, None], schedule.largest[rounded, week, None])
-        made[week, rounded] = nearest_run(made[week, rounded], data.multiple[rounded, None], *limits)
-        arriving = made[np.maximum(week - data.lead_time, -1), rows] + data.receipts[:, week, None]
+        planned = schedule.top_up[:, week, None]
+        made = planned + behind * (planned > 0)
+        rounded = np.flatnonzero((planned[:, 0] > 0) & ~exact)
+        cells = (rounded, week, None)
+        made[rounded] = nearest_run(
+            made[rounded], schedule.multiple[cells], schedule.smallest[cells], schedule.largest[cells]
+        )
+        added = made - planned
+        extra[np.minimum(week + schedule.lead_time[:, week], data.weeks), rows] += added
+        arriving = extra[week] + (schedule.arriving[:, week, None] + data.receipts[:, week, None])
         opening = shelves.net
         demand = demands[:, week]
         lost, waste = shelves.pass_week(arriving, schedule.used[:, week, None], demand)
         gone = demand - lost + waste
-        behind += gone - gone.mean(axis=1, keepdims=True) - (made[week] - planned)
-        yield PathWeek(week, opening, made[week], arriving, demand, lost, waste, shelves.net)
+        behind += gone - gone.mean(axis=1, keepdims=True) - added
+        yield PathWeek(week, opening, made, arriving, demand, lost, waste, shelves.net)

@@ -40,32 +40,32 @@ class _Question:
     digest: bytes
     data: Arrays = field(compare=False)
     schedule: Schedule = field(compare=False)
-    inflow: Floats = field(compare=False)
 
 
-def expected_losses(data: Arrays, schedule: Schedule, inflow: Floats) -> Losses:
+def expected_losses(data: Arrays, schedule: Schedule) -> Losses:
     """By closed form where every cycle starts from a known level, and otherwise as averages over the lattice.
 
-    `inflow` is the receipts and planned arrivals. Top-ups are exact, as they are for other products, unless stock can
-    expire: units that have aged cannot be taken back. The answer may be shared, and must not be changed.
+    Top-ups are exact, as they are for other products, unless stock can expire: units that have aged cannot be taken
+    back. The answer may be shared, and must not be changed.
     """
     if data.mean.size > _LARGEST_KEPT:
-        return _work_out(data, schedule, inflow)
-    digest = blake2b(inflow.tobytes())
+        return _work_out(data, schedule)
+    digest = blake2b()
     for name, value in (*vars(data).items(), *vars(schedule).items()):
         if isinstance(value, np.ndarray) and name not in _NO_SAY:
             digest.update(repr(value.shape).encode() + value.tobytes())
-    return _kept_answer(_Question(digest.digest(), data, schedule, inflow))
+    return _kept_answer(_Question(digest.digest(), data, schedule))
 
 
 @lru_cache(maxsize=_KEPT_ANSWERS)
 def _kept_answer(question: _Question) -> Losses:
-    return _work_out(question.data, question.schedule, question.inflow)
+    return _work_out(question.data, question.schedule)
 
 
-def _work_out(data: Arrays, schedule: Schedule, inflow: Floats) -> Losses:
+def _work_out(data: Arrays, schedule: Schedule) -> Losses:
     losses = Losses(*np.zeros((len(fields(Losses)), *data.mean.shape)))
-    restarts = schedule.resized & (data.lead_time == 0)[:, None]
+    inflow = data.receipts + schedule.arriving
+    restarts = (schedule.top_up > 0) & (schedule.lead_time == 0)
     restarts[:, 0] = True
     known = ~data.expires & ~schedule.used.any(axis=1) & (restarts | (inflow == 0)).all(axis=1)
     if known.any():
@@ -112,4 +112,5 @@ def _from_paths(losses: Losses, data: Arrays, rows: Ints, schedule: Schedule) ->
         old_backlog = losses.before_demand[cells] - before_demand.mean(axis=1)
         losses.newly_short[cells] = losses.lost[cells] + np.maximum(losses.backlog[cells] - old_backlog, 0)
         losses.shortage_chance[cells] = (backlog + step.lost > _DUST).mean(axis=1)
-        losses.run_chance[cells] = np.where(data.expires, (step.made > 0).mean(axis=1), 1)
+        may_be_skipped = data.expires & ~schedule.has_fixed_run[:, step.week]
+        losses.run_chance[cells] = np.where(may_be_skipped, (step.top_up > 0).mean(axis=1), 1)

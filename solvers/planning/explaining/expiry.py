@@ -13,8 +13,8 @@ from solvers.model.evaluation import Evaluation
 _NOTABLE_SHARE = 0.05
 # The week named is that by which this share of the waste is expected.
 _ONSET = 0.1
-_OLD_STOCK = _("{sku}: about {units:,} units in stock or on order will expire, from week {week} on.")
-_NEW_RUNS = _("{sku}: about {units:,} units are expected to expire, which is {percent}% of its supply.")
+OLD_STOCK = _("{sku}: about {units:,} units in stock or on order will expire, from week {week} on.")
+NEW_RUNS = _("{sku}: about {units:,} units are expected to expire, which is {percent}% of its supply.")
 
 
 def expiry_notices(data: Arrays, evaluation: Evaluation) -> Iterator[Message]:
@@ -34,7 +34,7 @@ def expiry_notices(data: Arrays, evaluation: Evaluation) -> Iterator[Message]:
         old = old_waste[row].sum()
         if old >= max(1, _NOTABLE_SHARE * stock[row]):
             week = int(np.argmax(np.cumsum(old_waste[row]) >= _ONSET * old))
-            yield Message(_OLD_STOCK, sku=data.sku[row], units=figure(old, 0), week=week + 1)
+            yield Message(OLD_STOCK, sku=data.sku[row], units=figure(old, 0), week=week + 1)
         elif total[row] >= _NOTABLE_SHARE * supply[row]:
             percent = figure(100 * total[row] / supply[row], 0)
-            yield Message(_NEW_RUNS, sku=data.sku[row], units=figure(total[row], 0), percent=percent)
+            yield Message(NEW_RUNS, sku=data.sku[row], units=figure(total[row], 0), percent=percent)

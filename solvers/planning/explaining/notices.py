@@ -32,10 +32,21 @@ SIMULATED_BELOW = _("Simulated cost is {percent}% below expected cost: on the da
 
 
 def plan_notices(
-    data: Arrays, evaluation: Evaluation, simulation: Simulation, capacity_needed: Mapping[int, float]
+    data: Arrays,
+    evaluation: Evaluation,
+    simulation: Simulation,
+    capacity_needed: Mapping[int, float],
+    unfinished: bool = False,
 ) -> list[Message]:
-    """`capacity_needed` is the extra weekly capacity that would meet a line's fill-rate targets, where it is known."""
-    starved = short_for_capacity(data, evaluation)
+    """`capacity_needed` is the extra weekly capacity that would meet a line's fill-rate targets, where it is known.
+
+    An `unfinished` search may have left capacity unused, so no shortage is then blamed on capacity.
+    """
+    if unfinished:
+        starved = np.zeros(data.mean.shape)
+        capacity_needed = {}
+    else:
+        starved = short_for_capacity(data, evaluation)
     targets = [*_remedies(data, capacity_needed), *_targets(data, evaluation, starved, capacity_needed)]
     kinds = (
         ([broken.message for broken in evaluation.broken], _("Broken rules not listed here: {count}.")),
@@ -67,7 +78,7 @@ def _never_made(data: Arrays, evaluation: Evaluation) -> Iterator[Message]:
     usable_routes = data.routes.on_any((smallest <= largest) & (largest > 0))
     short = (evaluation.net_stock < -SLACK) | (data.lost_sales[:, None] & (evaluation.shortage_chance > 0.5))
     for row in np.flatnonzero(short.any(axis=1)):
-        if data.lead_time[row] >= data.weeks:
+        if data.shortest_lead_time[row] >= data.weeks:
             yield Message(_("{sku}: its lead time is so long that no run arrives in time."), sku=data.sku[row])
         elif not usable_routes[row]:
             template = _("{sku} cannot be made: no quantity fits its smallest run, largest run and multiple.")
