@@ -15,6 +15,7 @@ def refuse_other_keys(data: Arrays) -> None:
     users = {
         "routes": routes.product[several],
         "also_uses": [] if routes.also_uses is None else routes.product[routes.also_uses.nonzero()[0]],
+        "changeovers": routes.product[routes.sequenced],
         "family": np.flatnonzero(data.family >= 0),
         "components": [] if data.bill is None else data.bill.nonzero()[0],
         "unmet": np.flatnonzero(data.lost_sales),

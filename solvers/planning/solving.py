@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.formats.arguments import LARGEST_SEED, check_whole
+from solvers.formats.errors import InputError
 from solvers.formats.plan import Notice, Plan, ProductPlan, ResourcePlan, RoutePlan
 from solvers.formats.problem import Problem
 from solvers.methods import method_named
@@ -88,6 +89,8 @@ def solve_from(
     classic = method_named(method)
     data = to_arrays(with_previous(problem, parent, passed) if parent else problem)
     check_locked(data)
+    if method == "optimize" and (data.routes.differ.any() or data.routes.sequenced.any()):
+        raise InputError("The optimizer cannot plan changeovers, or routes with terms of their own.")
     if method == "optimize" or not np.isnan(data.fill_rate).all():
         warm_up(data)
     clock = Search(stop, progress, seed)
@@ -179,7 +182,11 @@ def _plan(result: Optimized, method: str, clock: Search, problem: Problem, most_
 def _product_plans(problem: Problem, data: Arrays, evaluation: Evaluation) -> Iterator[ProductPlan]:
     for row, product in enumerate(problem.products):
         routes = [
-            RoutePlan(resource=route.resource, quantity=evaluation.route_quantities[route_row].tolist())
+            RoutePlan(
+                resource=route.resource,
+                supplier=route.supplier,
+                quantity=evaluation.route_quantities[route_row].tolist(),
+            )
             for route_row, route in enumerate(product.routes or (), data.routes.first[row])
         ]
         yield ProductPlan(
