@@ -1,4 +1,4 @@
-"""Keeps what an upload replaced, so that it can be undone."""
+"""Keeps what an import replaced, so that it can be undone. An undo is true, or it is refused."""
 
 import hashlib
 import json
@@ -12,42 +12,88 @@ from django.apps import apps
 from django.db import IntegrityError, models, transaction
 from django.utils.translation import gettext_noop as _
 
+from planner.activity.models import Change
 from planner.catalog.models import Line, Product
+from planner.common.acting import acting_request
 from planner.common.models import save_all
-from planner.facts.models import Fact, Filing
+from planner.demand.models import ForecastRow
+from planner.demand.working import is_made, working_forecast
+from planner.facts.baseline import baseline_of
+from planner.facts.calendar import planning_week
+from planner.facts.models import FORECASTERS_FACTS, Fact, Filing
+from planner.plants.access import require
+from planner.plants.models import Plant, Role
+from planner.sheets.values.dates import iso_week
+from planner.workdays import weeks_between
 from solvers.formats.errors import InputError
+from solvers.formats.terms import MAX_WEEKS
 from solvers.formats.text import Message
 
 Rows = models.QuerySet[Any]
 Fields = dict[str, Any]
-# By id: the fields before the upload, and a digest of those after it. None where there was no such record.
+# By id: the fields before the import, and a digest of those after it. None where there was no such record.
 Changes = dict[int, tuple[Fields | None, str | None]]
 
+# So many imports of one kind can be undone, the newest first.
+UNDO_DEPTH = 5
+# Besides the facts that a forecaster may bring.
+_FORECASTERS_KINDS = (*FORECASTERS_FACTS, "demand", "promotions", "stockouts", "budget")
 _UNTRACKED = ("id", "author_id", "created_at")
 # Under SQLite's limit on the parameters of one query.
 _BATCH = 900
 
 
-@contextmanager
-def filed(filing: Filing, scope: Sequence[Rows]) -> Iterator[None]:
-    """Save `filing` with whatever the block changes in `scope`, which lists what is referred to before what refers.
+class Filer:
+    """Files what one file, call or connector run brings: a `Filing` for each kind, which are undone together.
 
-    Call it inside a transaction. A file that changes nothing is still news the first time that it comes in a week.
+    Use it inside a transaction, and `close` it at the end.
     """
-    before = [_snapshot(rows) for rows in scope]
-    yield
-    changed = [
-        (rows.model._meta.label, changes)
-        for rows, earlier in zip(scope, before, strict=True)
-        if (changes := _differences(earlier, _snapshot(rows)))
-    ]
-    same_kind = Filing.objects.filter(plant_id=filing.plant_id, kind=filing.kind)
-    if changed:
-        filing.before = zlib.compress(_text(changed), 1)
-    elif same_kind.filter(week=filing.week).exists():
-        return
-    same_kind.exclude(before=None).update(before=None)
-    filing.save()
+
+    def __init__(self, plant: Plant, name: str) -> None:
+        self.plant = plant
+        self.name = name[:200]
+        self._kept: list[tuple[Filing, dict[str, object]]] = []
+
+    @contextmanager
+    def filing(self, kind: str, scope: Sequence[Rows], warnings: Sequence[str]) -> Iterator[None]:
+        """File whatever the block changes in `scope`, which lists what is referred to before what refers.
+
+        A file that changes nothing is still news the first time that it comes in a week.
+        """
+        week_before = planning_week(self.plant)
+        before = [_snapshot(rows) for rows in scope]
+        yield
+        changed = [
+            (rows.model._meta.label, changes)
+            for rows, earlier in zip(scope, before, strict=True)
+            if (changes := _differences(earlier, _snapshot(rows)))
+        ]
+        week = planning_week(self.plant)
+        if not changed and Filing.objects.filter(plant=self.plant, kind=kind, week=week).exists():
+            return
+        notices = [notice_of(warning) for warning in warnings]
+        filing = Filing.objects.create(plant=self.plant, kind=kind, name=self.name, week=week, notices=notices)
+        if changed:
+            passed = passing_weeks(self.plant, week_before, week) if week > week_before else None
+            self._kept.append((filing, {"changed": changed, "passed": passed}))
+
+    def close(self) -> None:
+        step = [filing.pk for filing, _kept in self._kept]
+        for filing, kept in self._kept:
+            filing.before = zlib.compress(_text(kept | {"step": step}), 1)
+            filing.save(update_fields=["before"])
+        for kind in {filing.kind for filing, _kept in self._kept}:
+            earlier = undoable(self.plant).filter(kind=kind).exclude(pk__in=step).values_list("pk", flat=True)
+            Filing.objects.filter(pk__in=list(earlier[UNDO_DEPTH - 1 :])).update(before=None)
+
+
+def undoable(plant: Plant) -> models.QuerySet[Filing]:
+    """The filings that still keep what they replaced, the newest first."""
+    return Filing.objects.filter(plant=plant, before__isnull=False)
+
+
+def role_to_undo(kind: str) -> Role:
+    return Role.FORECASTER if kind in _FORECASTERS_KINDS else Role.PLANNER
 
 
 def notice_of(text: str) -> dict[str, object]:
@@ -59,42 +105,87 @@ def notice_of(text: str) -> dict[str, object]:
 
 
 def undo(filing: Filing) -> None:
-    """Put back what it replaced. Raises `InputError` if that would lose a later change."""
+    """Put back what it replaced, with all else that its file or call brought.
+
+    Raises `InputError` if that would lose a later change. In a request, its user needs the role for every kind.
+    """
     template = _("“{name}” cannot be undone, because what it brought has been changed or used since.")
     refusal = Message(template, name=filing.name)
     try:
         with transaction.atomic():
             filing.plant.take_turn()
-            kept = Filing.objects.filter(pk=filing.pk).values_list("before", flat=True).first()
-            if kept is None or not _restore(json.loads(zlib.decompress(kept)), filing.kind):
+            kept = _kept_by(filing.plant, filing.pk)
+            if kept is None:
                 raise InputError(refusal)
-            filing.delete()
+            for pk in reversed(kept.get("step", [filing.pk])):
+                if not _undo_one(filing.plant, pk):
+                    raise InputError(refusal)
     except IntegrityError:
         raise InputError(refusal) from None
 
 
+def _kept_by(plant: Plant, pk: int) -> dict[str, Any] | None:
+    packed = undoable(plant).filter(pk=pk).values_list("before", flat=True).first()
+    if packed is None:
+        return None
+    kept = json.loads(zlib.decompress(packed))
+    # Release 0.2 kept only the changes.
+    return {"changed": kept} if isinstance(kept, list) else kept
+
+
+def _undo_one(plant: Plant, pk: int) -> bool:
+    kept = _kept_by(plant, pk)
+    if kept is None:
+        return False
+    filing = Filing.objects.get(pk=pk)
+    if request := acting_request():
+        require(request, role_to_undo(filing.kind))
+    if later := undoable(plant).filter(kind=filing.kind, pk__gt=pk).first():
+        raise InputError(Message(_("Undo the later “{name}” first."), name=later.name))
+    if not _restore(kept["changed"], filing.kind):
+        return False
+    if kept.get("passed"):
+        bring_back(plant, kept["passed"], filing)
+    filing.delete()
+    return True
+
+
 def _restore(changed: list[tuple[str, dict[str, Any]]], kind: str) -> bool:
+    # A new product or line that only came along may stay, if it has since been given costs or put to use.
+    may_stay = () if kind in (Fact.PRODUCTS, Fact.LINES) else (Product, Line)
     added = []
     for label, changes in changed:
         model = apps.get_model(label)
-        # A product that came along with another fact may stay, if it has since been given costs or put to use.
-        may_stay = model in (Product, Line) and kind not in (Fact.PRODUCTS, Fact.LINES)
         now = _current(model, list(map(int, changes)))
-        intact = {int(pk): before for pk, (before, after) in changes.items() if _digest(now.get(int(pk))) == after}
-        if len(intact) < len(changes) and not may_stay:
+        intact = {}
+        for pk, (before, after) in changes.items():
+            if _is_as_left(now.get(int(pk)), after):
+                intact[int(pk)] = before
+            elif before is not None or model not in may_stay:
+                return False
+        if not _put_back(model, {pk: fields for pk, fields in intact.items() if fields is not None}, now):
             return False
-        _put_back(model, {pk: fields for pk, fields in intact.items() if fields is not None}, now)
         added.append((model, [pk for pk, fields in intact.items() if fields is None]))
     in_use = {model for model, ids in reversed(added) if not _remove_unused(model, ids)}
-    return in_use <= {Product, Line}
+    return in_use <= set(may_stay)
 
 
-def _put_back(model: type[models.Model], records: dict[int, Fields], now: dict[int, Fields]) -> None:
-    """A version still rises, so that a form opened in between is told of the change."""
+def _is_as_left(fields: Fields | None, digest: str | None) -> bool:
+    """Release 0.2 took its digests with the version."""
+    return digest == _digest(fields) or (fields is not None and digest == _hashed(fields))
+
+
+def _put_back(model: type[models.Model], records: dict[int, Fields], now: dict[int, Fields]) -> bool:
+    """False if what they refer to is gone. A version still rises, so that an open form is told of the change."""
+    for field in (field for field in model._meta.concrete_fields if field.related_model):
+        wanted = {fields.get(field.attname) for fields in records.values()} - {None}
+        if len(_current(field.related_model, sorted(wanted))) < len(wanted):
+            return False
     for pk, fields in records.items():
         if "version" in fields:
             fields["version"] = now.get(pk, fields)["version"] + 1
     save_all([model(pk=pk, **fields) for pk, fields in records.items()], _tracked(model))
+    return True
 
 
 def _remove_unused(model: type[models.Model], ids: list[int]) -> bool:
@@ -130,7 +221,12 @@ def _differences(before: dict[int, Fields], after: dict[int, Fields]) -> Changes
 
 
 def _digest(fields: Fields | None) -> str | None:
-    return None if fields is None else hashlib.sha256(_text(fields)).hexdigest()[:20]
+    """Without the version, which also rises when a later import is undone."""
+    return None if fields is None else _hashed({name: value for name, value in fields.items() if name != "version"})
+
+
+def _hashed(fields: Fields) -> str:
+    return hashlib.sha256(_text(fields)).hexdigest()[:20]
 
 
 def _text(value: object) -> bytes:
@@ -142,3 +238,70 @@ def _text(value: object) -> bytes:
 
 def _batches(ids: list[int]) -> Iterator[list[int]]:
     return (ids[first : first + _BATCH] for first in range(0, len(ids), _BATCH))
+
+
+_BY_WEEK = ("originals", "reasons")
+
+
+def passing_weeks(plant: Plant, old_week: date, new_week: date) -> dict[str, Any]:
+    """What the working forecast holds for the weeks before `new_week`, as JSON."""
+    kept: dict[str, Any] = {"week": old_week.isoformat(), "forecast": None}
+    forecast = working_forecast(plant)
+    if forecast is None or forecast.start >= new_week:
+        return kept
+    count = weeks_between(forecast.start, new_week)
+    weeks = forecast.labels[:count]
+    rows = {}
+    for row in forecast.rows.all():
+        rows[row.product_id] = {"mean": row.mean[:count], "sd": row.sd and row.sd[:count]}
+        for name in _BY_WEEK:
+            rows[row.product_id][name] = {week: each for week, each in getattr(row, name).items() if week in weeks}
+    return kept | {"forecast": forecast.pk, "start": forecast.start.isoformat(), "weeks": forecast.weeks, "rows": rows}
+
+
+def bring_back(plant: Plant, kept: dict[str, Any], filing: Filing) -> None:
+    """Put the kept weeks before the working forecast, if it has moved on. Raises `InputError` where it cannot."""
+    baseline = baseline_of(plant)
+    if baseline and baseline.start > date.fromisoformat(kept["week"]):
+        template = _("“{name}” cannot be undone, because the plan in force is for the week that it led to, {week}.")
+        raise InputError(Message(template, name=filing.name, week=iso_week(baseline.start)))
+    forecast = working_forecast(plant)
+    if forecast is None or forecast.pk != kept["forecast"]:
+        return
+    start = date.fromisoformat(kept["start"])
+    passed = weeks_between(start, forecast.start)
+    if passed <= 0:
+        return
+    if any(len(row["mean"]) < passed for row in kept["rows"].values()) or _was_edited(filing, forecast.start):
+        template = _("“{name}” cannot be undone, because the forecast for the weeks that it passed has changed since.")
+        raise InputError(Message(template, name=filing.name))
+    rows = list(forecast.rows.all())
+    is_remade = is_made(forecast)
+    forecast.start = start
+    forecast.weeks = min(forecast.weeks + passed, MAX_WEEKS)
+    added = set(forecast.labels[kept["weeks"] :])
+    if is_remade and not any(added & row.originals.keys() for row in rows):
+        forecast.weeks = min(forecast.weeks, kept["weeks"])
+    for row in rows:
+        _prepend(row, kept["rows"].get(str(row.product_id), {}), passed, forecast.weeks)
+    save_all(rows, ["mean", "sd", *_BY_WEEK])
+    forecast.advance()
+    forecast.save(update_fields=["start", "weeks"])
+
+
+def _prepend(row: ForecastRow, kept: dict[str, Any], passed: int, weeks: int) -> None:
+    nothing = [0.0] * passed
+    row.mean = ((kept.get("mean") or nothing)[:passed] + row.mean)[:weeks]
+    if row.sd is not None:
+        row.sd = ((kept.get("sd") or nothing)[:passed] + row.sd)[:weeks]
+    for name in _BY_WEEK:
+        setattr(row, name, kept.get(name, {}) | getattr(row, name))
+
+
+def _was_edited(filing: Filing, first_week: date) -> bool:
+    """Whether somebody changed a figure of a passed week after it was kept, and before it was dropped."""
+    assert ForecastRow.logged
+    later = Change.objects.filter(entry__plant=filing.plant_id, entry__created_at__gt=filing.created_at)
+    edits = later.filter(kind=str(ForecastRow.logged.kind), action=Change.Action.CHANGED)
+    first = iso_week(first_week)
+    return any(cell.week < first and None not in (cell.old, cell.new) for change in edits for cell in change.cells)

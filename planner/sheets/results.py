@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from planner.sheets.records.bills import ComponentRecord, FamilyRecord
-    from planner.sheets.records.routes import RouteRecord
+from planner.sheets.plain import ComponentRecord, FamilyRecord, RouteRecord
 
 Figures = NDArray[np.float64]
 Kind = Literal["forecast", "history", "products", "lines"]
@@ -63,7 +61,7 @@ class Reading:
 
 @dataclass(frozen=True, kw_only=True)
 class Products(Reading):
-    """By SKU, only what the file gives: fields of `Terms`, and "name" and "resource"."""
+    """By SKU, only what the file gives: fields of `Terms`, and "name", "resource", "group" and "last_week"."""
 
     products: Values
 
@@ -118,11 +116,12 @@ class Structure:
     `materials` has the terms of the components that have no demand of their own.
     """
 
-    routes: Sequence["RouteRecord"] = ()
-    components: Sequence["ComponentRecord"] = ()
-    families: Sequence["FamilyRecord"] = ()
+    routes: Sequence[RouteRecord] = ()
+    components: Sequence[ComponentRecord] = ()
+    families: Sequence[FamilyRecord] = ()
     materials: Values = field(default_factory=dict)
     sheets: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,6 +15,8 @@ from planner.common.fields import CHOICE_LABELS
 from planner.common.numbers import number, percent
 from planner.common.text import say
 from planner.facts.models import Fact, ProductionOrder
+from planner.imports.storing.demand import whole_periods
+from planner.imports.storing.products import Choice, Share, shown_value
 from planner.sheets import results
 from planner.sheets.reader import ROLES_FOR
 from planner.sheets.records.kinds import RECORD_KINDS
@@ -22,8 +24,6 @@ from planner.sheets.records.routes import ROUTE_FIGURES
 from planner.sheets.records.structure import ROUTES
 from planner.sheets.values.dates import iso_week, period_labels
 from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, ROLES, TERM_ROLES
-from planner.uploads.storing.demand import whole_periods
-from planner.uploads.storing.products import Choice, Share, shown_value
 
 _SAMPLE_ROWS = 8
 _LONGEST_RUN = 150

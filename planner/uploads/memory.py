@@ -8,10 +8,9 @@ from dataclasses import replace
 from django.db.models import QuerySet
 
 from planner.demand.models import Forecast, History
-from planner.demand.working import make_working, running_history, working_forecast
+from planner.demand.working import running_history
 from planner.facts.baseline import baseline_of
-from planner.plants.models import Plant
-from planner.runs.models import Run
+from planner.imports.storing.demand import forecast_to_renew
 from planner.sheets.answers import to_json
 from planner.sheets.options import Question
 from planner.sheets.results import Layout
@@ -113,14 +112,6 @@ def _usual_target(upload: Upload) -> Forecast | History | None:
     if upload.kind == Kind.FORECAST:
         return forecast
     return running_history(upload.plant) if forecast or baseline_of(upload.plant) else None
-
-
-def forecast_to_renew(plant: Plant) -> Forecast | None:
-    """The working forecast. A plant that has none yet gets that of its plan in force."""
-    if forecast := working_forecast(plant):
-        return forecast
-    run = Run.objects.filter(valid_adoption__plant=plant).first()
-    return make_working(run.scenario.forecast) if run and run.scenario else None
 
 
 def _read(upload: Upload) -> Outcome:

@@ -1,6 +1,6 @@
 """An upload as it is understood now: its reading, what stands in its way, and what it would store."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -9,13 +9,14 @@ from django.utils.translation import gettext as _
 
 from planner.common.text import say
 from planner.common.weeks import this_monday
+from planner.imports.batch import Batch
+from planner.imports.storing.whole import Import, lacks_dates
 from planner.sheets import results
 from planner.sheets.options import CHOICES, Question
 from planner.sheets.records.kinds import RECORD_KINDS
 from planner.uploads.forms import ANSWERS, ONE_CUSTOMER, POINTING, WHOLE_BOOK, PreviewForm
 from planner.uploads.models import Upload
 from planner.uploads.reading import Outcome
-from planner.uploads.storing.whole import Import, Wishes, lacks_dates
 
 
 @dataclass(frozen=True)
@@ -48,24 +49,25 @@ class Preview:
         if self.undated and self.start is None:
             self.asks.append(self._ask_start())
         elif self.reading is not None:
-            wishes = Wishes(
-                plant=upload.plant,
-                file=upload.name,
+            self.batch = Batch(
+                data=self.reading,
                 name=form.cleaned_data.get("name") or upload.name,
-                into=self.into,
-                catalog=upload.catalog,
+                into=self.into.pk if self.into else None,
+                catalog=upload.catalog_id,
                 start=self.start,
                 uncertainty=form.cleaned_data.get("uncertainty"),
-                capacity_of=self._capacity_of,
-                besides=outcome.besides,
+                events=outcome.besides,
                 day=form.cleaned_data.get("day"),
-                whole_book={ONE_CUSTOMER: False, WHOLE_BOOK: True}.get(form.cleaned_data.get("replaces", "")),
+                whole={ONE_CUSTOMER: False, WHOLE_BOOK: True}.get(form.cleaned_data.get("replaces", "")),
             )
-            self.plan = Import(self.reading, wishes, locking=locking)
+            self.plan = Import(upload.plant, self.batch, upload.name)
+            capacities = {line: c for line in self.plan.report.new_lines if (c := self._capacity_of(line)) is not None}
+            if capacities:
+                self.batch = replace(self.batch, capacities=capacities)
+                self.plan = Import(upload.plant, self.batch, upload.name)
             self.faults += self.plan.report.faults
-            self.plan.report.warnings[:0] = self.reading.warnings
-            if self.plan.count_day and not form.data.get("day"):
-                form.data = {**form.data, "day": self.plan.count_day.isoformat()}
+            if self.plan.report.count_day and not form.data.get("day"):
+                form.data = {**form.data, "day": self.plan.report.count_day.isoformat()}
 
     @property
     def ready(self) -> bool:
@@ -85,11 +87,11 @@ class Preview:
         wanted = {
             "into": into and (self.form.data.get("into") or into.queryset.exists()),
             "name": self.plan.record is not None and not self.into,
-            "uncertainty": self.plan.asks_uncertainty,
+            "uncertainty": self.plan.report.asks_uncertainty,
             "start": self.undated,
             "weeks": self.upload.kind == "forecast",
-            "day": self.plan.count_day,
-            "replaces": self.plan.asks_what_it_replaces,
+            "day": self.plan.report.count_day,
+            "replaces": self.plan.report.asks_what_it_replaces,
         }
         return self._fields(wanted) + self.capacity_fields
 

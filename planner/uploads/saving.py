@@ -6,6 +6,7 @@ from django.db import transaction
 from django.urls import reverse
 
 from planner.demand.models import Forecast
+from planner.imports.entry import store
 from planner.scenarios.models import Scenario
 from planner.uploads.memory import remember
 from planner.uploads.models import Kind, Upload
@@ -38,11 +39,17 @@ def save_upload(
     upload.plant.take_turn()
     upload.refresh_from_db(fields=["result"])
     shown = Preview(upload, outcome, locking=True)
-    if upload.result or shown.plan is None or not shown.ready or (unseen and shown.plan.report.surprising):
+    if (
+        upload.result
+        or shown.plan is None
+        or not shown.ready
+        or (unseen and (shown.plan.report.surprises or shown.plan.report.alarms))
+    ):
         return shown
-    shown.plan.save()
-    check()
-    if not shown.plan.asks_what_it_replaces:
+    [report] = store(upload.plant, [shown.batch], upload.name, check=check)
+    if shown.plan.record:
+        shown.plan.record.pk = report.record_id
+    if not shown.plan.report.asks_what_it_replaces:
         # A layout that has held the whole book is no longer one that only a customer's call-offs come in.
         upload.entries.pop("replaces", None)
     remember(upload, outcome.layout)

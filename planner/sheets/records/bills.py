@@ -4,39 +4,21 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
 
 from planner.sheets.files.cells import text_of
 from planner.sheets.layout.tables import Column, Table
 from planner.sheets.options import Findings, listed
+from planner.sheets.plain import ComponentRecord, FamilyRecord
 from planner.sheets.records.fields import Row
 from planner.sheets.records.settling import check_signs
 from planner.sheets.values import words
 from planner.sheets.values.vocabulary import mentions
 from solvers.formats.bill import find_cycle
+from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
 MADE_FROM_ITSELF = _("{name} is made from itself: {path}")
 _INDENT = re.compile(r"[\s.>|│├└─]*")
-
-
-class ComponentRecord(NamedTuple):
-    """One unit of `sku` takes `quantity` of `component`."""
-
-    sku: str
-    component: str
-    quantity: float
-    row: int
-
-
-class FamilyRecord(NamedTuple):
-    """A member of a family, or with an empty `sku` the family alone. None leaves a stored figure as it is."""
-
-    family: str
-    sku: str
-    setup_cost: float | None
-    setup_time: float | None
-    row: int
 
 
 def find_components(table: Table) -> None:
@@ -92,6 +74,14 @@ def components(rows: list[Row], findings: Findings) -> list[ComponentRecord]:
         for parent, parts in bill.items()
         for part, quantity in parts.items()
     ]
+
+
+def sentence_of(record: ComponentRecord, unit: str) -> Message:
+    """Such as "1 PASTRY takes 0.32 kg of BUTTER."."""
+    template = (
+        _("1 {sku} takes {figure:,.6g} {unit} of {name}.") if unit else _("1 {sku} takes {figure:,.6g} of {name}.")
+    )
+    return Message(template, sku=record.sku, figure=record.with_scrap, unit=unit, name=record.component)
 
 
 def cycle_path(cycle: list[str]) -> str:

@@ -1,12 +1,12 @@
 """Routes, from a list or from a table of products by machines."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 from planner.sheets.files.cells import Cell, check_size
 from planner.sheets.layout.columns import is_numeric, is_summary
 from planner.sheets.layout.tables import Column, Table
 from planner.sheets.options import Findings
+from planner.sheets.plain import ROUTE_FIGURES, RouteRecord
 from planner.sheets.records.fields import Row
 from planner.sheets.records.settling import check_signs
 from planner.sheets.values import words
@@ -15,7 +15,6 @@ from planner.sheets.values.vocabulary import PER_HOUR, guess_role, mentions, tim
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
-ROUTE_FIGURES = ("capacity_use", "setup_time", "setup_cost", "min_quantity", "max_quantity", "extra_unit_cost")
 # What the cells of a table of products by machines may be, and what its question is about.
 _CELLS = "cells"
 _MEANINGS = {
@@ -26,26 +25,6 @@ _MEANINGS = {
     "capacity": _("What one unit takes of the line, in the line's own unit"),
 }
 _EACH = words.words("per unit, a unit, per piece, per item, each, cycle time, cycle times, stückzeit, ciklusidő")
-
-
-class RouteRecord(NamedTuple):
-    """One way to make or buy a product. A figure that is None is the product's own.
-
-    `in_hours` names the fields that the file gave as times. The others count in their line's unit.
-    """
-
-    sku: str
-    line: str
-    supplier: str
-    capacity_use: float | None
-    setup_time: float | None
-    setup_cost: float | None
-    min_quantity: float | None
-    max_quantity: float | None
-    extra_unit_cost: float | None
-    also_uses: dict[str, float]
-    in_hours: tuple[str, ...]
-    row: int
 
 
 def unpivot_machines(table: Table) -> None:

@@ -2,63 +2,13 @@
 
 from collections import defaultdict
 from datetime import date
-from typing import NamedTuple
 
 from planner.sheets.options import Findings, listed
+from planner.sheets.plain import CustomerOrder, ProductionOrder, Spell, StockCount
 from planner.sheets.records.fields import Row
 from solvers.formats.text import gettext_noop as _
 
 _NEGATIVE = _('{name}: "{value}" must not be negative')
-
-
-class StockCount(NamedTuple):
-    """One for each product. A negative quantity is a backlog."""
-
-    sku: str
-    quantity: float
-    date: date | None
-    row: int
-
-
-class CustomerOrder(NamedTuple):
-    """`quantity` is what is still open, and above 0. `order` and `customer` may be empty."""
-
-    order: str
-    customer: str
-    sku: str
-    due: date
-    quantity: float
-    row: int
-
-
-class ProductionOrder(NamedTuple):
-    """An order or a report on one. What the file does not say is empty or None.
-
-    `status` is "firm", "released", "done" or "cancelled".
-    """
-
-    order: str
-    sku: str
-    line: str
-    date: date | None
-    quantity: float | None
-    status: str
-    made: float | None
-    row: int
-
-
-class Spell(NamedTuple):
-    """The days from `first` to `last` had a promotion or a stock-out: all of them, or only so many `days`.
-
-    `lift` is the share by which a promotion is expected to raise sales.
-    """
-
-    sku: str
-    first: date
-    last: date
-    days: float | None
-    lift: float | None
-    row: int
 
 
 def stock_counts(rows: list[Row], findings: Findings) -> list[StockCount]:

@@ -43,6 +43,10 @@ ROUTES = RecordKind(
         Field(
             "extra_unit_cost", _("Extra unit cost"), "number", marks=words("extra, surcharge, mehrkosten"), money=True
         ),
+        Field("lead_time", _("Lead time"), "number"),
+        Field("multiple", _("Order multiple"), "number"),
+        Field("price", _("Price"), "number", money=True),
+        Field("yield_rate", _("Yield"), "share"),
         Field("crew", _("Crew"), names=words("also uses, team, tool, personal, brigád")),
         Field("crew_use", _("Crew time per unit"), "number", marks=_CREW_TIME),
         Field("operation", _("Operation"), names=_STEPS, minor=True),

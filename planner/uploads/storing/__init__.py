@@ -1,1 +1,0 @@
-"""Works out what a reading would add or change, and then stores exactly that."""

@@ -9,9 +9,9 @@ from django.urls import reverse
 from planner.catalog.models import Line, Product
 from planner.common.weeks import this_monday
 from planner.demand.models import Forecast, ForecastRow, History
+from planner.imports.storing.demand import ForecastImport
 from planner.scenarios.build import build
 from planner.sheets.values.dates import iso_week
-from planner.uploads.storing.demand import ForecastImport
 from tests.planner.uploads.visit import Visit, figures, ods, workbook
 from tests.plant import small_scenario
 

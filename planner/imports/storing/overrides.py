@@ -1,4 +1,4 @@
-"""What a file does to the overrides of the working forecast."""
+"""What a file does to the overrides of a forecast."""
 
 from collections.abc import Sequence
 
@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from planner.demand.models import ForecastRow
 from planner.demand.overrides import signed
+from planner.imports.report import same
 from planner.sheets.results import Figures
-from planner.uploads.storing.report import same
 
 
 class Overrides:
@@ -35,8 +35,16 @@ class Overrides:
             mean, sd = row.originals[week]
             row.originals[week] = [figure, sd * figure / mean if mean else sd]
 
-    def note_edits(self, row: ForecastRow, edited: NDArray[np.bool_], mean: Figures, sd: Figures, reason: str) -> None:
-        """Make overrides of the `edited` weeks, whose figures were `mean` and `sd`."""
+    def note_edits(
+        self, row: ForecastRow, edited: NDArray[np.bool_], before: Figures, mean: Figures, reason: str
+    ) -> None:
+        """Make overrides of the `edited` weeks. `before` has the old means and sds, and `mean` the new means."""
         for column in np.flatnonzero(edited).tolist():
-            row.originals[self.weeks[column]] = [float(mean[column]), float(np.nan_to_num(sd[column]))]
-            row.reasons[self.weeks[column]] = signed(reason)
+            week = self.weeks[column]
+            was_overridden = week in row.originals
+            made = row.originals.setdefault(week, before[:, column].tolist())
+            if was_overridden and same(float(mean[column]), made[0]) and not same(float(before[0, column]), made[0]):
+                del row.originals[week]
+                row.reasons.pop(week, None)
+            else:
+                row.reasons[week] = signed(reason)

@@ -8,19 +8,22 @@ import numpy as np
 
 from planner.catalog.models import LONGEST_UNIT, Line
 from planner.common.models import save_all
+from planner.facts.calendar import planning_week
+from planner.imports.report import Report, same
 from planner.sheets.results import Figures, Lines
 from planner.sheets.values.dates import period_labels
 from planner.sheets.values.vocabulary import ROLES, title_of
-from planner.uploads.storing.report import Report, same
 from solvers.formats.errors import Fault
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
-_FIELDS = ["capacity", "overtime_limit", "overtime_cost", "unit"]
+_FIELDS = ["capacity", "overtime_limit", "overtime_cost", "unit", "carry_over", "set_up_for"]
+_TITLES = ROLES | {"carry_over": _("Keeps its set-up"), "set_up_for": _("Set up for")}
 
 
 class LineImport:
-    def __init__(self, stored: list[Line], plant_id: int, report: Report) -> None:
+    def __init__(self, stored: list[Line], plant_id: int, report: Report, *, exact: bool = False) -> None:
+        self.exact = exact
         self.plant_id = plant_id
         self.report = report
         self.by_name = {line.name: line for line in stored}
@@ -28,7 +31,9 @@ class LineImport:
         self.tally = report.tally(_("Lines"))
 
     def find(self, name: str) -> Line | None:
-        """Letter case does not make another line."""
+        """Letter case does not make another line, unless names are exact."""
+        if self.exact:
+            return self.by_name.get(name)
         alike = (line for other, line in self.by_name.items() if other.casefold() == name.casefold())
         return self.by_name.get(name) or next(alike, None)
 
@@ -36,6 +41,8 @@ class LineImport:
         """`start` is the Monday of the first weekly figure. A new line without any capacity is passed over."""
         for row, (name, given) in enumerate(lines.lines.items()):
             weekly = {role: table[row] for role, table in lines.weekly.items()}
+            if self.exact and "capacity" not in given and name not in self.by_name:
+                self.report.row_fault(row + 1, "capacity", _("must be given for a new line"))
             self.take_one(name, given, weekly, start)
 
     def take_one(self, name: str, given: dict[str, Any], weekly: dict[str, Figures], start: date | None) -> None:
@@ -63,8 +70,18 @@ class LineImport:
         before = line.capacity, line.weekly_capacity
         for field, _old, new in edits:
             setattr(line, field, new)
-        edits = [(ROLES[field], old, new) for field, old, new in edits]
+        if "set_up_week" in given and given["set_up_week"] != line.set_up_week:
+            edits.append(("set_up_for", line.set_up_for, line.set_up_for))
+        if any(field == "set_up_for" for field, _old, _new in edits):
+            line.set_up_week = given.get("set_up_week") or planning_week(line.plant)
+        edits = [(_TITLES[field], old, new) for field, old, new in edits]
         edits += _set_weeks(line, capacities, start, *before)
+        if (weekly_capacity := given.get("weekly_capacity", line.weekly_capacity)) != line.weekly_capacity:
+            weeks = sorted(weekly_capacity.keys() | line.weekly_capacity.keys())
+            pairs = [(week, line.weekly_capacity.get(week), weekly_capacity.get(week)) for week in weeks]
+            edits += [pair for pair in pairs if pair[1] != pair[2]]
+            line.weekly_capacity = dict(weekly_capacity)
+        self.report.watch(line.name, ROLES["capacity"], before[0], line.capacity)
         self.tally.count(new=line.pk is None, changed=bool(edits))
         for edit in edits if line.pk else ():
             self.report.edit(line.name, *edit)
@@ -73,7 +90,7 @@ class LineImport:
             self.written.append(line)
 
     def save(self) -> None:
-        save_all(self.written, [*_FIELDS, "weekly_capacity", "version"])
+        save_all(self.written, [*_FIELDS, "set_up_week", "weekly_capacity", "version"])
 
     def _overtime(self, name: str, weekly: dict[str, Figures], usual: float | None) -> dict[str, float]:
         limits = weekly["overtime_limit"]

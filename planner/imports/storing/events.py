@@ -7,9 +7,9 @@ from planner.catalog.models import Product
 from planner.common.models import delete_all, save_all
 from planner.demand.events import spell_faults
 from planner.demand.hidden import MAX_EVENTS, MAX_LIFT, Event
+from planner.imports.report import Report, same
 from planner.plants.models import Plant
-from planner.sheets.records.settling import Spell
-from planner.uploads.storing.report import Report, same
+from planner.sheets.plain import Spell
 from solvers.formats.text import gettext_noop as _
 
 _TITLES: dict[str, str] = {Event.Kind.PROMOTION: _("Promotions"), Event.Kind.STOCKOUT: _("Stock-outs")}

@@ -1,21 +1,24 @@
-"""Routes. A list replaces those of the products that it names."""
+"""Routes. A list replaces those of the products that it names: on lines, from suppliers, or both if it has both."""
 
 from collections import defaultdict
 from collections.abc import Callable
 
 from planner.catalog.models import Line, Product, Route
 from planner.catalog.structure import stored_routes, way_faults, ways_of
+from planner.catalog.values import ROUTE_FIELDS
 from planner.common.models import delete_all, save_all
+from planner.imports.report import same
+from planner.imports.storing.structure import TWICE, Setting
 from planner.sheets.options import listed
-from planner.sheets.records.routes import RouteRecord
-from planner.sheets.records.structure import ROUTES
+from planner.sheets.plain import RouteRecord
 from planner.sheets.ways import Way, way_of
-from planner.uploads.storing.report import same
-from planner.uploads.storing.structure import TWICE, Setting
 from solvers.formats.errors import InputError
 from solvers.formats.product import MAX_ROUTES
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
+
+# A line's name, or else a supplier's.
+Key = tuple[str | None, str]
 
 
 class RouteImport:
@@ -28,12 +31,14 @@ class RouteImport:
         self.dropped: list[Route] = []
         self.moved: list[Product] = []
         self._unitless: set[str] = set()
-        wanted: dict[str, dict[str | None, Way]] = defaultdict(dict)
+        wanted: dict[str, dict[Key, Way]] = defaultdict(dict)
         for record in setting.structure.routes:
             if setting.knows("routes", record.row, sku=record.sku) and (way := self._way(record)):
                 ways = wanted[record.sku]
-                if ways.setdefault(way.line, way) is not way:
-                    setting.fault("routes", record.row, "line", Message(TWICE, name=way.line or record.sku))
+                if ways.setdefault(_key(way), way) is not way:
+                    setting.fault(
+                        "routes", record.row, "line", Message(TWICE, name=way.line or way.supplier or record.sku)
+                    )
                 if len(ways) > MAX_ROUTES:
                     setting.fault(
                         "routes", record.row, "sku", Message(_("a product may have {most} routes"), most=MAX_ROUTES)
@@ -41,6 +46,10 @@ class RouteImport:
         if self._unitless:
             template = _("These lines name no unit, so their capacity is taken to be hours: {names}.")
             setting.report.warn(template, names=listed(sorted(self._unitless)))
+        # Whether it speaks of what is made, and of what is bought.
+        self.spoken = {bool(record.line) for record in setting.structure.routes}
+        if setting.whole:
+            self.spoken = {True, False}
         stored = stored_routes(setting.plant.pk)
         for sku, product in setting.products.items():
             routes = stored.get(product.pk, [])
@@ -72,42 +81,67 @@ class RouteImport:
             self.setting.fault("routes", record.row, str(fault.path[0]), fault.message)
         return way
 
-    def _replace(self, product: Product, routes: list[Route], wanted: dict[str | None, Way]) -> None:
+    def _replace(self, product: Product, routes: list[Route], wanted: dict[Key, Way]) -> None:
+        report = self.setting.report
         own_line = product.line.name if product.line else None
-        before = {way.line: way for way in ways_of(own_line, routes)} if own_line or routes else {}
-        records = {route.line.name if route.line else None: route for route in routes}
-        for line in before.keys() - wanted.keys():
-            self.setting.report.edit(product.sku, _("Route"), line or before[line].supplier, None)
-            self.dropped += [records[line]] if line in records else []
-        for line, way in wanted.items():
-            edits = _differences(before[line], way) if line in before else []
-            self.tally.count(new=line not in before, changed=bool(edits))
+        ways = ways_of(own_line, routes) if own_line or routes else []
+        before = {_key(way): way for way in ways if bool(way.line) in self.spoken}
+        records = {(route.line.name, "") if route.line else (None, route.supplier): route for route in routes}
+        for key in before.keys() - wanted.keys():
+            report.edit(product.sku, _("Route"), key[0] or key[1], None)
+            if key in records:
+                self.dropped.append(records[key])
+        for key, way in wanted.items():
+            edits = _differences(before[key], way) if key in before else []
+            self.tally.count(new=key not in before, changed=bool(edits))
+            self._state(product.sku, way, before.get(key))
             for edit in edits:
-                self.setting.report.edit(f"{product.sku} · {line or way.supplier}", *edit)
-            if edits or line not in before:
-                route = records.get(line) or Route(plant=self.setting.plant, product=product, version=0)
-                route.line = self.find_line(line) if line else None
+                report.edit(f"{product.sku} · {way.line or way.supplier}", *edit)
+                report.watch(f"{product.sku} · {way.line or way.supplier}", *edit)
+            if edits or key not in before:
+                route = records.get(key) or Route(plant=self.setting.plant, product=product, version=0)
+                route.line = self.find_line(way.line) if way.line else None
                 route.supplier = way.supplier
+                route.we_supply = getattr(way, "we_supply", False)
                 route.figures = way.figures
                 route.also_uses = way.also_uses
                 route.version += 1
                 self.written.append(route)
-        first = next(iter(wanted))
-        if before.keys() != wanted.keys() and (own_line is None or own_line not in wanted) and first != own_line:
+        first = next(iter(wanted))[0]
+        keeps_its_line = True not in self.spoken or (own_line, "") in wanted
+        if before.keys() != wanted.keys() and not (own_line and keeps_its_line) and first != own_line:
             product.line = self.find_line(first) if first else None
             product.version += 1
             self.moved.append(product)
 
+    def _state(self, sku: str, way: Way, stored: Way | None) -> None:
+        if way.line and "capacity_use" in way.figures:
+            line = self.find_line(way.line)
+            template = _("1 {sku} takes {figure:,.6g} {unit} of {name}.")
+            values = {"figure": way.figures["capacity_use"], "unit": line.unit if line and line.unit else ""}
+            text = Message(template, sku=sku, name=way.line, **values)
+            self.setting.report.state(text, stored and stored.figures.get("capacity_use"))
+        elif way.supplier and "lead_time" in way.figures:
+            template = _("{name} delivers {sku} in {weeks} weeks.")
+            text = Message(template, sku=sku, name=way.supplier, weeks=way.figures["lead_time"])
+            self.setting.report.state(text, stored and stored.figures.get("lead_time"))
+
     def save(self) -> None:
         delete_all(self.dropped)
-        save_all(self.written, ["supplier", "figures", "also_uses", "version"])
+        save_all(self.written, ["supplier", "we_supply", "figures", "also_uses", "version"])
         save_all(self.moved, ["line", "version"])
 
 
+def _key(way: Way) -> Key:
+    return way.line, "" if way.line else way.supplier
+
+
 def _differences(old: Way, new: Way) -> list[tuple[str, object, object]]:
-    pairs: list[tuple[str, object, object]] = [(_("Supplier"), old.supplier, new.supplier)]
+    pairs: list[tuple[str, object, object]] = [
+        (_("We supply the components"), getattr(old, "we_supply", False), getattr(new, "we_supply", False))
+    ]
     for name in old.figures | new.figures:
-        pairs.append((ROUTES.roles[name].title, old.figures.get(name), new.figures.get(name)))
+        pairs.append((str(ROUTE_FIELDS[name].title), old.figures.get(name), new.figures.get(name)))
     for crew in old.also_uses | new.also_uses:
         pairs.append((Message("{name}", name=crew), old.also_uses.get(crew), new.also_uses.get(crew)))
     return [pair for pair in pairs if not same(*pair[1:])]

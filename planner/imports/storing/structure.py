@@ -6,13 +6,15 @@ from dataclasses import dataclass
 
 from planner.catalog.models import Component, Family, Product
 from planner.catalog.structure import bill_fault
+from planner.catalog.values import MOST_SCRAP, ROUTE_FIELDS
 from planner.common.models import delete_all, save_all
+from planner.imports.report import MOST_EDITS, Report, same
+from planner.imports.storing.products import Share
 from planner.plants.models import Plant
-from planner.sheets.records.bills import ComponentRecord, FamilyRecord
-from planner.sheets.records.structure import ROUTES
+from planner.sheets.plain import ComponentRecord, FamilyRecord
+from planner.sheets.records.bills import sentence_of
 from planner.sheets.results import Structure
 from planner.sheets.structure import place_of
-from planner.uploads.storing.report import MOST_EDITS, Report, same
 from solvers.formats.errors import Fault
 from solvers.formats.fields import LARGEST
 from solvers.formats.problem import MAX_FAMILIES
@@ -39,6 +41,7 @@ class Setting:
 
     def knows(self, kind: str, row: int, **skus: str) -> bool:
         unknown = {key: sku for key, sku in skus.items() if sku not in self.products}
+        self.report.unknown_products += unknown.values()
         for key, sku in unknown.items():
             self.fault(kind, row, key, Message(_NO_PRODUCT, name=sku))
         return not unknown
@@ -54,6 +57,11 @@ class ComponentImport:
         for record in setting.structure.components:
             if record.quantity > LARGEST:
                 setting.fault("components", record.row, "quantity", _("is too large"))
+            if record.quantity <= 0:
+                setting.fault("components", record.row, "quantity", Message(_("must be more than {gt:g}"), gt=0))
+            if not 0 <= record.scrap <= MOST_SCRAP:
+                message = Message(_("scrap must be from 0 to {most:,.0f}%"), most=100 * MOST_SCRAP)
+                setting.fault("components", record.row, "scrap", message)
             known = setting.knows("components", record.row, sku=record.sku, component=record.component)
             if known and wanted.setdefault((record.sku, record.component), record) is not record:
                 setting.fault("components", record.row, "component", Message(TWICE, name=record.component))
@@ -65,17 +73,22 @@ class ComponentImport:
         self.written = []
         for (sku, part), record in wanted.items():
             each = stored.get((sku, part))
-            is_changed = each is not None and not same(each.quantity, record.quantity)
+            is_changed = each is not None and not (
+                same(each.quantity, record.quantity) and same(each.scrap, record.scrap)
+            )
+            text = sentence_of(record, setting.structure.units.get(part, ""))
+            setting.report.state(text, each and each.quantity * (1 + each.scrap))
             tally.count(new=each is None, changed=is_changed)
             if each is None:
                 each = Component(
                     plant=setting.plant, product=setting.products[sku], part=setting.products[part], version=0
                 )
             elif is_changed:
-                setting.report.edit(f"{sku} > {part}", _("Quantity per unit"), each.quantity, record.quantity)
+                _tell_of_edits(each, record, setting.report)
             else:
                 continue
             each.quantity = record.quantity
+            each.scrap = record.scrap
             each.version += 1
             self.written.append(each)
         bill: dict[str, dict[str, float]] = defaultdict(dict)
@@ -92,7 +105,16 @@ class ComponentImport:
 
     def save(self) -> None:
         delete_all(self.dropped)
-        save_all(self.written, ["quantity", "version"])
+        save_all(self.written, ["quantity", "scrap", "version"])
+
+
+def _tell_of_edits(stored: Component, record: ComponentRecord, report: Report) -> None:
+    name = f"{record.sku} > {record.component}"
+    if not same(stored.quantity, record.quantity):
+        report.edit(name, _("Quantity per unit"), stored.quantity, record.quantity)
+        report.watch(name, _("Quantity per unit"), stored.quantity, record.quantity)
+    if not same(stored.scrap, record.scrap):
+        report.edit(name, _("Scrap"), Share(stored.scrap), Share(record.scrap))
 
 
 class FamilyImport:
@@ -132,7 +154,7 @@ class FamilyImport:
             if value > LARGEST:
                 self.setting.fault("families", record.row, name, _("is too large"))
             if family.pk:
-                self.setting.report.edit(family.name, ROUTES.roles[name].title, getattr(family, name), value)
+                self.setting.report.edit(family.name, str(ROUTE_FIELDS[name].title), getattr(family, name), value)
             setattr(family, name, value)
         if edits or family.pk is None:
             family.version += 1

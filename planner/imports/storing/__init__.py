@@ -1,0 +1,1 @@
+"""Works out what a reading would add or change, and then stores exactly that."""
