@@ -16,7 +16,7 @@ urlpatterns = [
     path("", include("planner.home.urls")),
     path("", include("planner.catalog.urls")),
     path("", include("planner.demand.urls")),
-    path("facts/", include("planner.facts.urls")),
+    path("facts/", include("planner.monday.fact_urls")),
     path("accounts/", include("planner.accounts.urls")),
     path("plant/", include("planner.members.urls")),
     path("activity/", include("planner.activity.urls")),
