@@ -10,3 +10,4 @@ class CatalogConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("planner.catalog.crews")
+        import_module("planner.catalog.changeovers")

@@ -7,10 +7,12 @@ from planner.common.acting import once_a_page
 from planner.workdays import WorkCalendar
 
 
+def stored_calendar(plant_id: int) -> Calendar:
+    """The record to edit. It is unsaved while the plant works every day because it never said."""
+    return Calendar.objects.filter(plant_id=plant_id).first() or Calendar(plant_id=plant_id)
+
+
 @once_a_page
 def calendar_of(plant_id: int) -> WorkCalendar:
-    """A plant works every day until it says otherwise."""
-    stored = Calendar.objects.filter(plant_id=plant_id).first()
-    if stored is None:
-        return WorkCalendar()
+    stored = stored_calendar(plant_id)
     return WorkCalendar(frozenset(stored.weekdays), frozenset(map(date.fromisoformat, stored.holidays)))

@@ -1,8 +1,10 @@
+from collections.abc import Iterable
+from datetime import date
 from typing import Any, cast
 
 from django.contrib.auth.models import Group
 from django.db import models
-from django.db.models.signals import pre_delete
+from django.db.models.signals import pre_delete, pre_save
 from django.dispatch import receiver
 from django.urls import reverse
 from django.utils.dates import WEEKDAYS_ABBR
@@ -12,10 +14,12 @@ from django.utils.translation import gettext_noop
 from planner.catalog.values import FIELDS, ROUTE_FIELDS, overlay
 from planner.common.logged import Keyed, Logged, Row, Worded
 from planner.common.models import Editable
+from planner.sheets.values.dates import iso_week
 from planner.sheets.values.vocabulary import PER_HOUR, time_unit
 from planner.workdays import EVERY_DAY
 
 LONGEST_UNIT = 30
+MAX_HOLIDAYS = 5_000
 
 
 class Catalog(models.Model):
@@ -145,8 +149,12 @@ class Changeover(Editable):
 
     logged = Logged(
         gettext_noop("Changeover"),
-        {"to_name": gettext_noop("To"), "time": gettext_noop("Time"), "cost": gettext_noop("Cost")},
-        name="line__name",
+        {
+            "line__name": gettext_noop("Line"),
+            "time": gettext_noop("Changeover time"),
+            "cost": gettext_noop("Changeover cost"),
+        },
+        name="to_name",
         sku="from_name",
     )
 
@@ -156,6 +164,30 @@ class Changeover(Editable):
 
     def __str__(self) -> str:
         return f"{self.from_name} > {self.to_name}"
+
+
+def _order_in_words(row: Row) -> str:
+    return f"{iso_week(cast(date, row['week']))}: {', '.join(cast(list[str], row['skus']))}"
+
+
+class KeptOrder(Editable):
+    """The order that a planner gave a line's runs in the week that begins on `week`. Later plans keep to it."""
+
+    line = models.ForeignKey(Line, on_delete=models.CASCADE, related_name="kept_orders")
+    week = models.DateField()
+    skus = models.JSONField(default=list)
+
+    logged = Logged(
+        gettext_noop("Kept order"),
+        {"skus": Worded(gettext_noop("Kept order"), _order_in_words, "week")},
+        name="line__name",
+    )
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["line", "week"], name="one_kept_order_a_week")]
+
+    def __str__(self) -> str:
+        return f"{self.line} · {iso_week(self.week)}"
 
 
 class Family(Editable):
@@ -313,6 +345,22 @@ class Component(Editable):
 
     def get_absolute_url(self) -> str:
         return reverse("catalog:component", args=[self.pk])
+
+
+def pass_on_names(items: Iterable[CatalogItem]) -> None:
+    """Rename the products of catalog items that are about to be saved, unless a plant has named one itself."""
+    names = {item.pk: item.name for item in items if item.pk}
+    stored = CatalogItem.objects.only("name").in_bulk(names)
+    for pk, item in stored.items():
+        if item.name != names[pk]:
+            following = Product.objects.filter(source=pk, name=item.name)
+            following.update(name=names[pk], version=models.F("version") + 1)
+
+
+@receiver(pre_save, sender=CatalogItem)
+def _pass_on_name(instance: CatalogItem, raw: bool, **_signal: Any) -> None:
+    if not raw:
+        pass_on_names([instance])
 
 
 @receiver(pre_delete, sender=CatalogItem)

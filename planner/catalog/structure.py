@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -57,14 +58,18 @@ def all_ways(plant_id: int) -> Iterable[tuple[Product, Way]]:
                 yield product, way
 
 
-def way_faults(way: Way) -> list[Fault]:
+def way_faults(way: Way, product_values: Mapping[str, Any] | None = None) -> list[Fault]:
+    """What is wrong with a route's figures, alone or together with those that it takes from its product."""
     try:
         figures_model().model_validate(way.figures)
         problem.Route.model_validate({"also_uses": way.also_uses})
     except ValidationError as error:
         return list(faults_of(error))
-    if way.figures.get("max_quantity", float("inf")) < way.figures.get("min_quantity", 0):
-        return [Fault(_("must not be less than the smallest run"), ("max_quantity",))]
+    figures = {**(product_values or {}), **way.figures}
+    if figures.get("max_quantity", float("inf")) < figures.get("min_quantity", 0):
+        if "max_quantity" in way.figures:
+            return [Fault(_("must not be less than the smallest run"), ("max_quantity",))]
+        return [Fault(_("must not be more than the product's largest run"), ("min_quantity",))]
     if "price" in way.figures and way.figures.get("extra_unit_cost"):
         return [Fault(_("give a price or an extra unit cost, not both"), ("price",))]
     if way.line in way.also_uses:

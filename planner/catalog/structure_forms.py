@@ -1,23 +1,29 @@
 """Forms for one route, one component and one family."""
 
 from django import forms
-from django.db.models import F
 from django.http import QueryDict
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from planner.catalog.models import Component, Family, Line, Product, Route
+from planner.catalog.moving import move_own_line
 from planner.catalog.structure import bill_fault, bill_of, way_faults
 from planner.catalog.value_forms import show_when_empty
+from planner.catalog.values import MOST_SCRAP, ROUTE_FIELDS
 from planner.common.fields import NumberField, form_field
 from planner.common.forms import EditForm, add_faults
+from planner.common.merging import MergingForm
 from planner.common.models import save_all
 from planner.common.text import say, some
-from planner.sheets.records.routes import ROUTE_FIGURES
 from planner.sheets.ways import Way
 from solvers.formats import problem
 from solvers.formats.product import MAX_ALSO_USES, MAX_ROUTES
+
+_ROUTE_ORDER = (
+    *("sku", "line", "supplier", "we_supply", "lead_time", "price", "extra_unit_cost", "setup_cost"),
+    *("min_quantity", "max_quantity", "multiple", "yield_rate", "capacity_use", "setup_time"),
+)
 
 
 class StructureForm(EditForm):
@@ -40,7 +46,7 @@ class StructureForm(EditForm):
         return product
 
 
-class RouteForm(StructureForm):
+class RouteForm(MergingForm, StructureForm):
     record: Route
 
     sku = forms.CharField(label=gettext_lazy("Product (SKU)"), max_length=200)
@@ -50,14 +56,20 @@ class RouteForm(StructureForm):
         max_length=200,
         required=False,
     )
+    we_supply = forms.BooleanField(
+        label=gettext_lazy("We supply the components"),
+        help_text=gettext_lazy("For a subcontractor. Otherwise a bought unit takes none of our components."),
+        required=False,
+    )
 
     def __init__(self, data: QueryDict | None, *, record: Route) -> None:
         super().__init__(data, record=record)
         lines = Line.objects.filter(plant_id=record.plant_id)
         self.fields["line"] = forms.ModelChoiceField(lines, label=_("Line"), required=False, empty_label=_("No line"))
-        for name in ROUTE_FIGURES:
-            self.fields[name] = form_field(problem.Route.model_fields[name], record.plant.currency)
-        self.order_fields(["sku", "line", "supplier"])
+        for name, declared in ROUTE_FIELDS.items():
+            self.fields[name] = form_field(declared, record.plant.currency, required=False)
+        self.fields["lead_time"].help_text = _("Whole weeks from the order or the run to stock.")
+        self.order_fields(_ROUTE_ORDER)
         self.crew_count = min(len(record.also_uses) + 1, MAX_ALSO_USES)
         for place in range(self.crew_count):
             self.fields[f"crew_{place}"] = forms.ChoiceField(
@@ -69,9 +81,9 @@ class RouteForm(StructureForm):
             self.fields[f"use_{place}"] = NumberField(
                 label=_("Crew time per unit"), help_text=_("In that crew's own unit."), least=0, required=False
             )
-        for place, (crew, use) in enumerate(record.also_uses.items()):
+        for place, (crew, use) in enumerate(record.crews):
             self.initial.update({f"crew_{place}": crew, f"use_{place}": use})
-        self.initial.update(record.figures, line=record.line_id, supplier=record.supplier)
+        self.initial.update(record.figures, line=record.line_id, supplier=record.supplier, we_supply=record.we_supply)
         if record.product_id:
             self.initial["sku"] = record.product.sku
             self.fields["sku"].disabled = record.pk is not None
@@ -88,22 +100,27 @@ class RouteForm(StructureForm):
         others = entered["sku"].routes.exclude(pk=self.record.pk)
         if bool(line) == bool(entered["supplier"]):
             self.add_error("supplier", _("Choose a line or name a supplier, not both."))
-        elif others.filter(line=line).exists():
-            taken = _("This product has a route on that line already.")
-            self.add_error("line", taken if line else _("This product has a supplier already."))
+        elif line and others.filter(line=line).exists():
+            self.add_error("line", _("This product has a route on that line already."))
+        elif not line and others.filter(line=None, supplier__iexact=entered["supplier"]).exists():
+            self.add_error("supplier", _("This product has this supplier already."))
+        elif line and entered["we_supply"]:
+            self.add_error("we_supply", _("This is for a supplier. A line always takes our components."))
         elif others.count() + 1 >= MAX_ROUTES:
             self.add_error(None, _("A product can have %d routes.") % MAX_ROUTES)
-        figures = {name: entered[name] for name in ROUTE_FIGURES if entered[name] is not None}
-        self.way = Way(None, figures=figures, also_uses=self._crews())
-        add_faults(self, way_faults(self.way))
+        figures = {name: entered[name] for name in ROUTE_FIELDS if entered[name] is not None}
+        self.way = Way(None, figures=figures, also_uses=self._crews(line))
+        add_faults(self, way_faults(self.way, entered["sku"].effective_values))
 
-    def _crews(self) -> dict[str, float]:
+    def _crews(self, line: Line | None) -> dict[str, float]:
         uses: dict[str, float] = {}
         for place in range(self.crew_count):
             crew = self.cleaned_data[f"crew_{place}"]
             use = self.cleaned_data[f"use_{place}"]
             if bool(crew) != (use is not None):
                 self.add_error(f"use_{place}", _("Give both the crew and what a unit takes of it."))
+            elif line and crew == line.name:
+                self.add_error(f"crew_{place}", _("This is the route's own line. Its time is the capacity per unit."))
             elif crew in uses:
                 self.add_error(f"crew_{place}", _("This crew is listed twice."))
             elif crew:
@@ -118,18 +135,13 @@ class RouteForm(StructureForm):
             move_own_line(route, line)
         route.line = line
         route.supplier = self.cleaned_data["supplier"]
+        route.we_supply = self.cleaned_data["we_supply"]
         route.figures = self.way.figures
         route.also_uses = self.way.also_uses
         route.save()
 
 
-def move_own_line(route: Route, line: Line | None) -> None:
-    """A product's own line is a route in any case, so it has to go where its route goes."""
-    if route.line_id is not None and route.line != line:
-        Product.objects.filter(pk=route.product_id, line=route.line_id).update(line=line, version=F("version") + 1)
-
-
-class ComponentForm(StructureForm):
+class ComponentForm(MergingForm, StructureForm):
     record: Component
 
     sku = forms.CharField(label=gettext_lazy("Parent (SKU)"), max_length=200)
@@ -141,13 +153,21 @@ class ComponentForm(StructureForm):
     quantity = NumberField(
         label=gettext_lazy("Quantity per unit"), help_text=gettext_lazy("What one unit of the parent takes."), least=0
     )
+    scrap = NumberField(
+        label=gettext_lazy("Scrap (%)"),
+        help_text=gettext_lazy("Taken on top: with 5%, a quantity of 2 takes 2.1."),
+        least=0,
+        most=MOST_SCRAP,
+        share=True,
+        required=False,
+    )
 
     def __init__(self, data: QueryDict | None, *, record: Component) -> None:
         super().__init__(data, record=record)
         if record.product_id:
             self.initial["sku"] = record.product.sku
         if record.pk:
-            self.initial.update(part=record.part.sku, quantity=record.quantity)
+            self.initial.update(part=record.part.sku, quantity=record.quantity, scrap=record.scrap or None)
             self.fields["sku"].disabled = self.fields["part"].disabled = True
 
     def clean_sku(self) -> Product:
@@ -155,6 +175,11 @@ class ComponentForm(StructureForm):
 
     def clean_part(self) -> Product:
         return self.product_named("part")
+
+    def clean_quantity(self) -> float:
+        if not self.cleaned_data["quantity"]:
+            raise forms.ValidationError(_("Enter more than 0. Delete a component that is no longer used."))
+        return float(self.cleaned_data["quantity"])
 
     def clean(self) -> None:
         if self.errors or self.record.pk:
@@ -173,6 +198,7 @@ class ComponentForm(StructureForm):
         self.record.product = self.cleaned_data["sku"]
         self.record.part = self.cleaned_data["part"]
         self.record.quantity = self.cleaned_data["quantity"]
+        self.record.scrap = self.cleaned_data["scrap"] or 0
         self.record.save()
 
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from planner.catalog.views import catalogs, lines, products, structure
+from planner.catalog.views import catalogs, changeovers, lines, products, structure
 
 app_name = "catalog"
 urlpatterns = [
@@ -13,6 +13,8 @@ urlpatterns = [
     path("lines/new/", lines.edit, name="new_line"),
     path("lines/<int:pk>/", lines.edit, name="line"),
     path("lines/<int:pk>/delete/", lines.delete, name="delete_line"),
+    path("lines/<int:pk>/changeovers/", changeovers.table, name="changeovers"),
+    path("calendar/", lines.calendar, name="calendar"),
     path("routes/", structure.routes, name="routes"),
     path("routes/new/", structure.route, name="new_route"),
     path("routes/<int:pk>/", structure.route, name="route"),

@@ -7,7 +7,7 @@ from django import forms
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from planner.catalog.values import FIELDS, checked
+from planner.catalog.values import FIELDS, checked_over
 from planner.common.fields import CHOICE_LABELS, NumberField, form_field
 from planner.common.forms import add_faults
 from solvers.formats.errors import InputError
@@ -70,15 +70,17 @@ def show_when_empty(form: forms.BaseForm, values: Mapping[str, Any], wording: st
             field.choices = [("", wording % CHOICE_LABELS[value]), *list(field.choices)[1:]]  # type: ignore[arg-type]
 
 
-def cleaned_values(form: forms.BaseForm, stored: Mapping[str, Any]) -> dict[str, Any]:
-    """`stored` with the form's entries in it. Faults go beside their fields."""
+def cleaned_values(
+    form: forms.BaseForm, stored: Mapping[str, Any], inherited: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
+    """`stored` with the form's entries in it, which must agree with a catalog's. Faults go beside their fields."""
     entered = {name: form.cleaned_data.get(name) for name in ALL_NAMES if name in form.fields}
     if risk := entered.pop(_RISK, None):
         if entered.get("run_out_week") is not None:
             form.add_error(_RISK, _("Give a level of risk or an expected end, not both."))
         entered["run_out_week"] = risk
     try:
-        return checked({**stored, **entered})
+        return checked_over(inherited or {}, {**stored, **entered})
     except InputError as error:
         add_faults(form, error.faults)
         return {}

@@ -12,6 +12,7 @@ from solvers.formats.errors import Fault, InputError, faults_of
 from solvers.formats.fields import Amount, Record, about
 from solvers.formats.problem import Route
 from solvers.formats.terms import MAX_WEEKS, SERVICE_FIELDS, Terms
+from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
 WEEKS_A_YEAR = 52
@@ -111,6 +112,19 @@ def checked(values: Mapping[str, Any]) -> dict[str, Any]:
     if faults:
         raise InputError(faults)
     return given
+
+
+def checked_over(inherited: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """As `checked`, for a product's own values, which must not contradict those that it inherits from a catalog."""
+    own = checked(values)
+    both = overlay(inherited, own)
+    if both.get("max_quantity", float("inf")) >= both.get("min_quantity", 0):
+        return own
+    if "min_quantity" in own:
+        message = Message(_("must not be more than the catalog's largest run, {units:,g}"), units=both["max_quantity"])
+        raise InputError(Fault(message, ("min_quantity",)))
+    message = Message(_("must not be less than the catalog's smallest run, {units:,g}"), units=both["min_quantity"])
+    raise InputError(Fault(message, ("max_quantity",)))
 
 
 def overlay(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:

@@ -16,6 +16,8 @@ from planner.plants.models import Role
 from solvers.formats.product import MAX_COMPONENTS
 
 _ROWS_A_PAGE = 30
+# Where a button on a product's page leads, once what was typed there is saved.
+_NEXT_PAGES = {"route": "catalog:new_route", "component": "catalog:new_component"}
 
 
 @in_turn
@@ -33,8 +35,7 @@ def table(request: Request) -> HttpResponse:
         rows = (ProductRowForm(request.POST, record=product, lines=lines, currency=currency) for product in shown)
         edited = {row.record.pk: row for row in rows if row.touched}
         if _save_all(list(edited.values())):
-            saved = ngettext("%d product saved.", "%d products saved.", len(edited)) % len(edited)
-            messages.success(request, saved)
+            _report_rows(request, list(edited.values()), deleted=len(set(posted)) - len(shown))
             return redirect(request.get_full_path())
     forms = [edited.get(item.pk) or ProductRowForm(record=item, lines=lines, currency=currency) for item in shown]
     parts = set(Component.objects.filter(plant=request.plant, part__in=shown).values_list("part", flat=True))
@@ -47,6 +48,30 @@ def table(request: Request) -> HttpResponse:
         "has_catalogs": Catalog.objects.filter(groups__user=request.user).exists(),
     }
     return render(request, "catalog/products.html", context)
+
+
+def _report_rows(request: Request, saved: list[ProductRowForm], deleted: int) -> None:
+    if saved or not deleted:
+        messages.success(request, ngettext("%d product saved.", "%d products saved.", len(saved)) % len(saved))
+    if deleted:
+        text = ngettext(
+            "Someone has deleted %d of these products meanwhile, so its row was not saved.",
+            "Someone has deleted %d of these products meanwhile, so their rows were not saved.",
+            deleted,
+        )
+        messages.warning(request, text % deleted)
+    for form in saved:
+        _report_routes(request, form)
+
+
+def _report_routes(request: Request, form: ProductForm | ProductRowForm) -> None:
+    """Say what a change of line did to the product's route on its old line."""
+    for route in form.moved_routes:
+        text = _("The route of %(sku)s has moved to %(line)s with its figures. Check that they hold there.")
+        messages.success(request, text % {"sku": form.record.sku, "line": route.line})
+    for route in form.staying_routes:
+        text = _("%(sku)s can still be made on %(line)s. Delete that route if it should not.")
+        messages.warning(request, text % {"sku": form.record.sku, "line": route.line})
 
 
 @transaction.atomic
@@ -67,6 +92,9 @@ def edit(request: Request, pk: int | None = None) -> HttpResponse:
     form = ProductForm(request.POST or None, record=product, lines=lines, currency=request.plant.currency)
     if form.save():
         messages.success(request, _("%s saved.") % product)
+        _report_routes(request, form)
+        if page := _NEXT_PAGES.get(request.POST.get("then", "")):
+            return redirect(reverse(page, query={"product": product.pk}))
         return redirect("catalog:products")
     context: dict[str, object] = {"form": form, "product": product, "title": title}
     if product.pk and shows_structure(request.plant.pk):

@@ -8,7 +8,8 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from planner.catalog.models import Component, Family, Product, Route
-from planner.catalog.structure_forms import ComponentForm, FamilyForm, RouteForm, StructureForm, move_own_line
+from planner.catalog.moving import move_own_line
+from planner.catalog.structure_forms import ComponentForm, FamilyForm, RouteForm, StructureForm
 from planner.common.http import Request, confirm_delete, ids_in, in_turn, matching, owned, page_of
 from planner.plants.access import needs, require
 from planner.plants.models import Role
