@@ -46,12 +46,12 @@ class WorkCalendar:
 
     def share_within(self, week: date, first: date, last: date) -> float:
         """The share of that week's working days that falls from `first` to `last`, both included."""
-        days = self._days_that_count(week)
+        days = self.spread_days(week)
         return sum(first <= day <= last for day in days) / len(days)
 
     def month_shares(self, week: date) -> dict[date, float]:
         """That week split over its months by working days. A month is named by its first day."""
-        days = self._days_that_count(week)
+        days = self.spread_days(week)
         months = Counter(day.replace(day=1) for day in days)
         return {month: count / len(days) for month, count in months.items()}
 
@@ -59,6 +59,6 @@ class WorkCalendar:
         """A number of working days as weeks, unrounded."""
         return working_days / len(self.weekdays)
 
-    def _days_that_count(self, week: date) -> list[date]:
+    def spread_days(self, week: date) -> list[date]:
         """The days over which a week's figure is spread. A week of holidays may still have one, such as a forecast."""
         return self.working_days(week) or [day for day in days_of(week) if day.weekday() in self.weekdays]

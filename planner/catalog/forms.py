@@ -17,6 +17,7 @@ from planner.common.fields import NumberField, WeekField, form_field
 from planner.common.merging import MergingForm
 from planner.common.text import some
 from planner.common.weeks import this_monday
+from planner.sheets.values.dates import iso_week
 from solvers.formats import problem
 
 
@@ -94,6 +95,9 @@ class LineForm(_RecordForm):
             if isinstance(field, NumberField):
                 field.least = 0
         self.order_fields(self.attributes)
+        if record.set_up_week and record.set_up_week < this_monday():
+            stated = _("As stated for %s. Later weeks follow the plan in force.")
+            self.fields["set_up_for"].help_text = stated % iso_week(record.set_up_week)
 
     def sections(self) -> list[list[forms.BoundField]]:
         """The fields of every line, and those that only a plant with changeovers needs."""

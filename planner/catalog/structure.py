@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from planner.catalog.models import Component, Family, Line, Product, Route
 from planner.catalog.values import figures_model
 from planner.sheets.records.bills import MADE_FROM_ITSELF, cycle_path
-from planner.sheets.ways import Way
+from planner.sheets.ways import Way, with_scrap
 from solvers.formats import problem
 from solvers.formats.bill import bill_faults, find_cycle
 from solvers.formats.errors import Fault, faults_of
@@ -41,7 +41,13 @@ def stored_routes(plant_id: int) -> dict[int, list[Route]]:
 def ways_of(own_line: str | None, routes: Sequence[Route]) -> list[Way]:
     """A product's own line comes first. One that has neither a line nor a route is made without a limit."""
     ways = [
-        Way(route.line.name if route.line else None, route.supplier, dict(route.figures), dict(route.also_uses))
+        Way(
+            route.line.name if route.line else None,
+            route.supplier,
+            dict(route.figures),
+            dict(route.also_uses),
+            route.we_supply,
+        )
         for route in routes
     ]
     if not ways or (own_line and all(way.line != own_line for way in ways)):
@@ -82,13 +88,12 @@ def way_faults(way: Way, product_values: Mapping[str, Any] | None = None) -> lis
     return []
 
 
-def bill_of(plant_id: int) -> Bill:
-    """The plant's bill of material, without scrap."""
+def bill_of(plant_id: int, *, gross: bool = False) -> Bill:
+    """The plant's bill of material. Its `gross` quantities include scrap."""
     bill: Bill = defaultdict(dict)
-    for sku, part, units in Component.objects.filter(plant_id=plant_id).values_list(
-        "product__sku", "part__sku", "quantity"
-    ):
-        bill[sku][part] = units
+    rows = Component.objects.filter(plant_id=plant_id).values_list("product__sku", "part__sku", "quantity", "scrap")
+    for sku, part, units, scrap in rows:
+        bill[sku][part] = with_scrap(units, scrap) if gross and scrap else units
     return dict(bill)
 
 

@@ -1,7 +1,6 @@
 """From a forecast to a scenario, asking only for what its products still lack."""
 
 from collections import defaultdict
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,9 @@ from django import forms
 from django.db.models import F
 from django.utils.translation import gettext as _
 
-from planner.catalog.models import Line, Product
+from planner.catalog.calendar import stored_calendar
+from planner.catalog.calendar_forms import weekdays_field
+from planner.catalog.models import Calendar, Line, Product
 from planner.catalog.structure import bill_of, stored_routes, with_parts
 from planner.catalog.values import missing
 from planner.common.fields import NumberField
@@ -20,6 +21,7 @@ from planner.facts.models import policy_of
 from planner.facts.stock import newest_counts
 from planner.home.rough_costs import cleaned_costs, cost_fields, uncertainty_field
 from planner.scenarios.models import Scenario
+from planner.workdays import weeks_between
 from solvers.formats.terms import MAX_WEEKS
 
 _USUAL_WEEKS = 52
@@ -52,6 +54,10 @@ class FirstPlanForm(forms.Form):
         if self.lacking or not Scenario.objects.filter(plant_id=forecast.plant_id).exists():
             self.fields["unmet"] = unmet_field()
             self.initial["unmet"] = self.policy.unmet
+        self.calendar = stored_calendar(forecast.plant_id)
+        if self.calendar.pk is None and "unmet" in self.fields:
+            self.fields["weekdays"] = weekdays_field(required=False)
+            self.initial["weekdays"] = self.calendar.weekdays
         if forecast.uncertainty is None and any(row.sd is None for row in rows):
             self.fields["uncertainty"] = uncertainty_field()
         routed = stored_routes(forecast.plant_id)
@@ -105,7 +111,8 @@ class FirstPlanForm(forms.Form):
             wanted = [*names, "fill_rate"] if "shortage_cost" in names else names
             values[product] = {name: self.costs[name] for name in wanted if name in self.costs}
         if cover := self.cleaned_data.get("cover"):
-            skipped = max(0, ((self.scenario.start or date.min) - self.scenario.forecast.start).days // 7)
+            first = self.scenario.forecast.start
+            skipped = max(0, weeks_between(first, self.scenario.start or first))
             for row in self.stockless:
                 demand = np.cumsum([0, *row.mean[skipped:]])
                 values[row.product]["initial_stock"] = round(float(np.interp(cover, range(len(demand)), demand)))
@@ -129,6 +136,9 @@ class FirstPlanForm(forms.Form):
         if self.data.get("unmet") and entered.get("unmet", self.policy.unmet) != self.policy.unmet:
             self.policy.unmet = entered["unmet"]
             self.policy.save()
+        if entered.get("weekdays"):
+            weekdays = {"weekdays": sorted(set(entered["weekdays"]))}
+            Calendar.objects.get_or_create(plant_id=forecast.plant_id, defaults=weekdays)
         self.scenario.weeks = entered["weeks"]
         if self.scenario.pk:
             self.scenario.advance()

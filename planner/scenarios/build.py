@@ -3,10 +3,11 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 import numpy as np
 
+from planner.catalog.calendar import calendar_of
+from planner.catalog.changeovers import changeovers_by_line
 from planner.catalog.models import Family, Line, Product
 from planner.catalog.structure import Bill, bill_of, stored_routes, ways_of
 from planner.common.text import some
@@ -17,9 +18,12 @@ from planner.plants.models import Plant
 from planner.scenarios.changes import read_change
 from planner.scenarios.draft import Draft, DraftLine, DraftProduct, DraftWay
 from planner.scenarios.facts import Facts
+from planner.scenarios.labels import Labels
 from planner.scenarios.models import Scenario
+from planner.scenarios.set_ups import kept_orders, opening_set_ups
 from planner.scenarios.stating import problem_of
 from planner.sheets.values.dates import iso_week
+from planner.workdays import WEEK, WorkCalendar, weeks_between
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.problem import Problem
 from solvers.formats.terms import MAX_WEEKS
@@ -42,7 +46,7 @@ class Built:
 
     problem: Problem
     method: str
-    labels: dict[str, Any]
+    labels: Labels
     notes: list[str]
     idle: set[str]
 
@@ -57,9 +61,10 @@ def build(scenario: Scenario, only: Collection[int] | None = None) -> Built:
     lines = {line.pk: line for line in Line.objects.filter(plant_id=scenario.plant_id)}
     stored = ForecastRow.objects.filter(forecast=scenario.forecast).select_related("product__source")
     rows = list(stored if only is None else stored.filter(product__in=only))
-    bill = bill_of(scenario.plant_id)
+    bill = bill_of(scenario.plant_id, gross=True)
     facts = Facts(scenario, [row.product for row in rows], start, count, bill, only)
     draft = _draft(scenario, rows, lines, bill, facts)
+    _open_lines(draft, lines, facts)
     facts.open(draft)
     idle = set()
     for change in map(read_change, scenario.changes):
@@ -72,14 +77,14 @@ def build(scenario: Scenario, only: Collection[int] | None = None) -> Built:
     known = facts.settle(draft, lines)
     reserve = "auto" if scenario.capacity_reserve is None else scenario.capacity_reserve
     problem = problem_of(draft, {"execution": scenario.execution, "start": start, "capacity_reserve": reserve})
-    labels = {
-        "products": {sku: product.name for sku, product in draft.products.items() if product.name},
-        "units": {name: line.unit for name, line in draft.lines.items()},
-        "changes": scenario.changes,
-    }
-    if suppliers := {sku: way.supplier for sku, each in draft.products.items() for way in each.ways if way.supplier}:
-        labels["suppliers"] = suppliers
-    return Built(fitted(problem), draft.method, labels | known, _notes(scenario, draft) + facts.notes, idle)
+    labels = Labels(
+        products={sku: product.name for sku, product in draft.products.items() if product.name},
+        units={name: line.unit for name, line in draft.lines.items()},
+        yields={sku: shares for sku, product in draft.products.items() if (shares := _yields(product))},
+        changes=scenario.changes,
+        **known,
+    )
+    return Built(fitted(problem), draft.method, labels, _notes(scenario, draft) + facts.notes, idle)
 
 
 def plant_problem(plant: Plant, skus: Collection[str], start: date, count: int) -> Problem:
@@ -90,7 +95,7 @@ def plant_problem(plant: Plant, skus: Collection[str], start: date, count: int) 
     """
     lines = {line.pk: line for line in Line.objects.filter(plant=plant)}
     stored = list(Product.objects.filter(plant=plant).select_related("source").order_by("sku"))
-    products = _draft_products(plant, stored, lines, bill_of(plant.pk), count)
+    products = _draft_products(plant, stored, lines, bill_of(plant.pk, gross=True), count)
     for sku, product in products.items():
         product.values.pop("initial_stock", None)
         product.receipts = {}
@@ -122,7 +127,7 @@ def horizon(scenario: Scenario) -> tuple[date, int]:
     start = scenario.start or forecast.start
     if forecast.working:
         start = max(start, forecast.start)
-    skipped = (start - forecast.start).days // 7
+    skipped = weeks_between(forecast.start, start)
     if not 0 <= skipped < forecast.weeks:
         message = Message(_("The forecast does not cover {week}, the first week to plan."), week=iso_week(start))
         raise InputError(Fault(message, ("start",)))
@@ -133,7 +138,7 @@ def _draft(scenario: Scenario, rows: list[ForecastRow], lines: dict[int, Line], 
     forecast = scenario.forecast
     start = facts.horizon.start
     count = facts.horizon.weeks
-    skipped = (start - forecast.start).days // 7
+    skipped = weeks_between(forecast.start, start)
     span = slice(skipped, skipped + count)
     uncertainty = np.nan if forecast.uncertainty is None else forecast.uncertainty
     planned = [product for _sku, product in sorted(facts.products.items())]
@@ -179,16 +184,46 @@ def _with_lines(
 ) -> Draft:
     weeks = [week.label for week in weeks_from(start, count)]
     used = {line for product in products.values() for way in product.ways for line in way.lines}
-    spare = {line.name: _draft_line(line, weeks) for line in lines.values()}
+    calendar = calendar_of(plant.pk)
+    spare = {line.name: _draft_line(line, calendar, start, count) for line in lines.values()}
+    for line_id, table in changeovers_by_line(plant.pk).items():
+        spare[lines[line_id].name].changeovers = table
     drafts = {name: spare.pop(name) for name in sorted(used)}
     families = Family.objects.filter(plant=plant).values("name", "setup_cost", "setup_time")
     return Draft(weeks, products, drafts, method, spare, {family["name"]: dict(family) for family in families})
 
 
-def _draft_line(line: Line, weeks: list[str]) -> DraftLine:
-    capacity = np.array([line.weekly_capacity.get(week, line.capacity) for week in weeks], dtype=float)
+def _draft_line(line: Line, calendar: WorkCalendar, start: date, count: int) -> DraftLine:
+    """Holidays take their share of a usual week. A week with a capacity of its own is taken as it was typed."""
+    capacity = np.full(count, float(line.capacity))
+    overtime = np.full(count, float(line.overtime_limit))
+    for week in range(count):
+        monday = start + WEEK * week
+        if iso_week(monday) in line.weekly_capacity:
+            capacity[week] = line.weekly_capacity[iso_week(monday)]
+        elif calendar.holidays:
+            share = calendar.share_open(monday)
+            capacity[week] *= share
+            overtime[week] *= share
     # A line that is shut works no overtime either.
-    return DraftLine(capacity, np.where(capacity > 0, float(line.overtime_limit), 0.0), line.overtime_cost, line.unit)
+    return DraftLine(capacity, overtime * (capacity > 0), line.overtime_cost, line.unit, line.carry_over)
+
+
+def _open_lines(draft: Draft, lines: dict[int, Line], facts: Facts) -> None:
+    """Give the lines what they last ran, and the orders that planners have kept."""
+    start = facts.horizon.start
+    drafts = draft.lines | draft.spare_lines
+    for name, sku in opening_set_ups(lines.values(), facts.baseline, start).items():
+        drafts[name].set_up_for = sku
+    if any(line.carry_over or line.changeovers for line in drafts.values()):
+        for (name, monday), skus in kept_orders(facts.plant.pk, start).items():
+            drafts[name].kept[weeks_between(start, monday)] = skus
+
+
+def _yields(product: DraftProduct) -> dict[str, float]:
+    """By line or supplier, where some of what is started is lost."""
+    shares = {way.line or way.supplier: way.figures.get("yield_rate", 1.0) for way in product.ways}
+    return {place: share for place, share in shares.items() if share < 1}
 
 
 def _require_complete(draft: Draft) -> None:
@@ -210,6 +245,11 @@ def _is_unplaced(product: DraftProduct) -> bool:
     return not (product.is_component or any(way.line or way.supplier for way in product.ways))
 
 
+def _is_free_on_some_routes(product: DraftProduct) -> bool:
+    priced = sum("price" in way.figures for way in product.ways)
+    return 0 < priced < len(product.ways) and not product.values.get("unit_cost")
+
+
 def _notes(scenario: Scenario, draft: Draft) -> list[str]:
     notes: list[str] = []
     if scenario.weeks and len(draft.weeks) < scenario.weeks:
@@ -221,4 +261,9 @@ def _notes(scenario: Scenario, draft: Draft) -> list[str]:
     if draft.lines and (free := [sku for sku, item in draft.products.items() if _is_unplaced(item)]):
         template = _("Products on no line, and so with no capacity limit: {count} ({skus}).")
         notes.append(Message(template, count=len(free), skus=some(free, _NAMED)))
+    if unpriced := [sku for sku, item in draft.products.items() if _is_free_on_some_routes(item)]:
+        template = _(
+            "Products with a price on some routes but no unit cost, so that the others seem free: {count} ({skus})."
+        )
+        notes.append(Message(template, count=len(unpriced), skus=some(unpriced, _NAMED)))
     return notes

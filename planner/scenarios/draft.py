@@ -14,10 +14,16 @@ from solvers.model.arrays import Floats
 
 @dataclass
 class DraftLine:
+    """`changeovers` are as in a problem file. `kept` has the orders that a planner has fixed, by week from 0."""
+
     capacity: Floats
     overtime_limit: Floats
     overtime_cost: float
     unit: str
+    carry_over: bool = False
+    set_up_for: str = ""
+    changeovers: list[dict[str, Any]] = field(default_factory=list)
+    kept: dict[int, list[str]] = field(default_factory=dict)
 
 
 @dataclass
@@ -54,6 +60,9 @@ class DraftProduct:
     # What its forecast found; the distribution counts where the product leaves it to be chosen.
     persistence: float = 0.0
     distribution: str = ""
+
+    def lead_time_on(self, way: DraftWay) -> int:
+        return int(way.figures.get("lead_time", self.values.get("lead_time", 0)))
 
     @property
     def lacking(self) -> list[str]:

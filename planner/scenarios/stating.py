@@ -1,21 +1,31 @@
 """A finished draft as a problem."""
 
+from collections import defaultdict
+from dataclasses import replace
+from graphlib import TopologicalSorter
 from typing import Any
 
 import numpy as np
 
 from planner.catalog.values import to_terms
 from planner.scenarios.draft import Draft, DraftLine, DraftProduct, DraftWay
-from planner.sheets.ways import Weeks, with_ways
+from planner.sheets.ways import Weeks, takes_components, with_ways
 from solvers.formats.problem import Problem
 from solvers.formats.terms import MAX_WEEKS, SERVICE_FIELDS
 from solvers.model.arrays import Floats
 
 
 def problem_of(draft: Draft, settings: dict[str, object]) -> Problem:
-    resources = [_resource(name, line) for name, line in sorted(draft.lines.items())]
-    products = [_product(sku, product, draft) for sku, product in draft.products.items()]
-    parts = {part for product in draft.products.values() for part in product.components}
+    made_on = defaultdict(set)
+    for sku, each in draft.products.items():
+        for way in each.ways:
+            made_on[way.line].add(sku)
+    resources = [
+        _resource(name, line) | _sequencing(line, made_on[name], draft) for name, line in sorted(draft.lines.items())
+    ]
+    floors = _floors_from_cover(draft)
+    products = [_product(sku, product, draft, floors.get(sku)) for sku, product in draft.products.items()]
+    parts = {part for product in products for part in product["components"]}
     for product in products:
         # A component whose parents were all left out has nobody to be short for.
         if product["sku"] not in parts and product.keys().isdisjoint(SERVICE_FIELDS):
@@ -37,8 +47,45 @@ def _resource(name: str, line: DraftLine) -> dict[str, Any]:
     return resource
 
 
-def _product(sku: str, product: DraftProduct, draft: Draft) -> dict[str, Any]:
+def _sequencing(line: DraftLine, skus: set[str], draft: Draft) -> dict[str, Any]:
+    """The keys of a line that makes these products, without the names that have no say in this problem."""
+    if not skus:
+        return {}
+    set_up_for = line.set_up_for if line.carry_over and line.set_up_for in draft.products else None
+    running = skus | {set_up_for} if set_up_for else skus
+    names = running | {draft.products[sku].family for sku in running}
+    changeovers = [entry for entry in line.changeovers if entry["from"] in names and entry["to"] in names]
+    if not (line.carry_over or changeovers):
+        return {}
+    keys: dict[str, Any] = {"carry_over": line.carry_over, "set_up_for": set_up_for, "changeovers": changeovers}
+    locked = [[sku for sku in line.kept.get(week, ()) if sku in skus] or None for week in range(len(draft.weeks))]
+    if any(locked):
+        keys["locked_sequence"] = locked
+    return keys
+
+
+def _floors_from_cover(draft: Draft) -> dict[str, float]:
+    """The minimum stocks that are given in weeks: so many of an average week's sales and use by parents."""
+    covers = {sku: each.values["min_cover"] for sku, each in draft.products.items() if each.values.get("min_cover")}
+    if not covers:
+        return {}
+    weekly = {}
+    for sku, product in draft.products.items():
+        demand = product.mean if product.orders is None else np.maximum(product.mean, product.orders)
+        weekly[sku] = float((demand * draft.during(None, product.last_week)).mean())
+    parts_first = TopologicalSorter({sku: product.components for sku, product in draft.products.items()})
+    for sku in reversed(list(parts_first.static_order())):
+        product = draft.products[sku]
+        if any(takes_components(way, product.ways) for way in product.ways):
+            for part, units in product.components.items():
+                weekly[part] += units * weekly[sku]
+    return {sku: round(weeks * weekly[sku], 6) for sku, weeks in covers.items()}
+
+
+def _product(sku: str, product: DraftProduct, draft: Draft, floor: float | None) -> dict[str, Any]:
     terms = to_terms(product.values)
+    if floor:
+        terms["min_stock"] = floor
     mean = product.mean
     sd = product.sd
     if product.last_week and product.last_week <= draft.weeks[-1]:
@@ -61,11 +108,18 @@ def _product(sku: str, product: DraftProduct, draft: Draft) -> dict[str, Any]:
         terms["orders"] = _figures(product.orders)
     terms |= {"initial_ages": product.ages, "family": product.family, "components": product.components}
     terms |= {"sku": sku, "mean": _figures(mean), "sd": _figures(sd)}
-    ways = product.ways
+    ways = [_delayed(way, product.late) for way in product.ways]
     weeks = len(draft.weeks)
     ordered = {week for way in ways for week in way.firm}
     each = [_kept([way], ordered, weeks) for way in ways] if len(ways) > 1 else []
     return with_ways(terms | _kept(ways, ordered, weeks), ways, each)
+
+
+def _delayed(way: DraftWay, weeks: int) -> DraftWay:
+    """A route with a lead time of its own does not follow its product's."""
+    if "lead_time" not in way.figures:
+        return way
+    return replace(way, figures=way.figures | {"lead_time": min(way.figures["lead_time"] + weeks, MAX_WEEKS)})
 
 
 def _kept(ways: list[DraftWay], ordered: set[int], weeks: int) -> dict[str, Weeks]:
