@@ -9,13 +9,13 @@ from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
-from solvers.formats.sizes import MAX_ALL_CHANGEOVERS
 
 from planner.catalog.changeovers import live_changeovers
 from planner.catalog.models import Changeover, Family, Line, Product
 from planner.common.fields import NumberField
 from planner.common.models import delete_all, save_all
 from planner.common.numbers import typed
+from solvers.formats.sizes import MAX_ALL_CHANGEOVERS
 
 MEASURES = ("time", "cost")
 # What a spreadsheet's matrix has where nothing applies.

@@ -216,8 +216,8 @@ def _open_lines(draft: Draft, lines: dict[int, Line], facts: Facts) -> None:
     for name, sku in opening_set_ups(lines.values(), facts.baseline, start).items():
         drafts[name].set_up_for = sku
     if any(line.carry_over or line.changeovers for line in drafts.values()):
-        for (name, monday), skus in kept_orders(facts.plant.pk, start).items():
-            drafts[name].kept[weeks_between(start, monday)] = skus
+        for name, orders in kept_orders(facts.plant.pk, start).items():
+            drafts[name].kept = orders
 
 
 def _yields(product: DraftProduct) -> dict[str, float]:

@@ -1,8 +1,10 @@
 """What a schedule says of one line in one week."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
+
+_ROUNDING = 1e-6
 
 
 class Pick(NamedTuple):
@@ -59,7 +61,7 @@ class LineWeek:
     limit: float
     span: float
     is_kept: bool
-    runs: list[ScheduledRun] = field(default_factory=list)
+    runs: list[ScheduledRun]
 
     @property
     def setup_time(self) -> float:
@@ -72,3 +74,15 @@ class LineWeek:
     @property
     def load(self) -> float:
         return self.setup_time + sum(run.run_time for run in self.runs)
+
+    @property
+    def has_overtime(self) -> bool:
+        return self.load > self.capacity * (1 + _ROUNDING)
+
+    @property
+    def is_overloaded(self) -> bool:
+        return self.load > self.limit * (1 + _ROUNDING)
+
+    @property
+    def has_components(self) -> bool:
+        return any(run.components for run in self.runs)

@@ -1,4 +1,11 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from planner.schedule import views
 
 app_name = "schedule"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("schedule/", views.current, name="current"),
+    path("schedule/set-ups/", views.correct_set_ups, name="set_ups"),
+    path("plans/<int:pk>/schedule/", views.of_plan, name="plan"),
+    path("plans/<int:pk>/schedule/keep/", views.keep, name="keep"),
+]
