@@ -4,8 +4,8 @@ from planner.schedule import views
 
 app_name = "schedule"
 urlpatterns = [
-    path("schedule/", views.current, name="current"),
-    path("schedule/set-ups/", views.correct_set_ups, name="set_ups"),
-    path("plans/<int:pk>/schedule/", views.of_plan, name="plan"),
-    path("plans/<int:pk>/schedule/keep/", views.keep, name="keep"),
+    path("", views.current, name="current"),
+    path("set-ups/", views.correct_set_ups, name="set_ups"),
+    path("<int:pk>/", views.of_plan, name="plan"),
+    path("<int:pk>/keep/", views.keep, name="keep"),
 ]

@@ -69,7 +69,7 @@ def units_to_start(good: float, yield_rate: float) -> float:
 
 
 def takes_components(way: Way, ways: Sequence[Way]) -> bool:
-    """Whether a unit on one of a product's `ways` takes our components. A nameless way beside others is a supplier's."""
+    """Whether a unit on one of a product's `ways` takes our components. A nameless way beside others is bought."""
     is_bought = way.line is None and (bool(way.supplier) or len(ways) > 1)
     return way.we_supply or not is_bought
 
