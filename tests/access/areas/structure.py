@@ -1,4 +1,5 @@
-from planner.catalog.models import Component, Family, Product, Route
+from planner.catalog.models import Changeover, Component, Family, KeptOrder, Product, Route
+from tests.plant import START
 
 
 def hold(held):
@@ -7,15 +8,19 @@ def hold(held):
     held.route = held.make(Route, product=part, supplier=held.word)
     held.component = held.make(Component, product=parent, part=part, quantity=2)
     held.family = held.make(Family, name=held.word)
+    held.make(Changeover, line=held.line, from_name=parent.sku, to_name=held.word, time=1)
+    held.make(KeptOrder, line=held.line, week=START, skus=[product.sku for product in held.products])
 
 
 def fillings(held):
     return {
         "/routes/<pk>": [f"/routes/{held.route.pk}"],
         "/components/<pk>": [f"/components/{held.component.pk}"],
+        "/schedule/<pk>": [f"/schedule/{held.plan.pk}"],
         "/families/<pk>": [f"/families/{held.family.pk}"],
     }
 
 
 def bodies(held):
-    return {name: {"items": []} for name in ("routes", "components", "families")}
+    lists = {name: {"items": []} for name in ("routes", "components", "families")}
+    return lists | {"schedule": {"line": held.line.name, "week": "2027-W01", "skus": []}}

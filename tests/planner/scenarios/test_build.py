@@ -129,5 +129,5 @@ def test_changes_follow_a_renamed_product_and_line(scenario):
 
 def test_queries_do_not_grow_with_products(plant, django_assert_num_queries):
     scenario = small_scenario(plant, skus=[f"P{number}" for number in range(30)])
-    with django_assert_num_queries(16):
+    with django_assert_num_queries(18):
         build(scenario)
