@@ -133,6 +133,9 @@ class RouteForm(MergingForm, StructureForm):
         line = self.cleaned_data["line"]
         if route.pk:
             move_own_line(route, line)
+            if route.supplier and self.cleaned_data["supplier"]:
+                unsent = route.product.supply_orders.filter(supplier=route.supplier, status="firm")
+                unsent.update(supplier=self.cleaned_data["supplier"])
         route.line = line
         route.supplier = self.cleaned_data["supplier"]
         route.we_supply = self.cleaned_data["we_supply"]

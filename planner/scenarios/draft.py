@@ -28,10 +28,11 @@ class DraftLine:
 
 @dataclass
 class DraftWay(Way):
-    """Weeks count from 0. Nothing is made in those that are `closed`."""
+    """Weeks count from 0. Nothing is made in those that are `closed`, and it delivers `late` by so many."""
 
     closed: set[int] = field(default_factory=set)
     firm: dict[int, float] = field(default_factory=dict)
+    late: int = 0
 
 
 @dataclass

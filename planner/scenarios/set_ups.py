@@ -1,14 +1,11 @@
 """What each line is set up for as a week begins, and the orders that planners have kept."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
-
-from solvers.model.runs import Runs
 
 from planner.catalog.models import KeptOrder, Line
 from planner.facts.baseline import Baseline
 from planner.workdays import weeks_between
-from solvers.model.arrays import Arrays
 
 # The SKUs in the order that a planner gave them, by the line's name and then by the week, counted from 0.
 KeptOrders = Mapping[str, Mapping[int, Sequence[str]]]
@@ -23,33 +20,31 @@ def kept_orders(plant_id: int, start: date) -> dict[str, dict[int, list[str]]]:
     return kept
 
 
-def in_kept_order(data: Arrays, routes: Sequence[int], kept: Sequence[str]) -> list[int]:
-    """The routes whose products `kept` names take their places in its order. The others stay where they are."""
+def in_kept_order(skus: Sequence[str], kept: Sequence[str]) -> list[str]:
+    """The products that `kept` names take their places in its order. The others stay where they are."""
     places = {sku: place for place, sku in enumerate(kept)}
-    skus = {route: data.sku[data.routes.product[route]] for route in routes}
-    named = iter(sorted((route for route in routes if skus[route] in places), key=lambda route: places[skus[route]]))
-    return [next(named) if skus[route] in places else route for route in routes]
+    named = iter(sorted(places.keys() & skus, key=places.__getitem__))
+    return [next(named) if sku in places else sku for sku in skus]
 
 
-def with_kept_orders(data: Arrays, runs: Runs, kept: KeptOrders) -> Runs:
-    """The same quantities, with the sequenced lines in the kept orders.
+def with_kept_orders(
+    sequence: Sequence[Sequence[str]], kept: Mapping[int, Sequence[str]], is_made: Callable[[str, int], bool]
+) -> list[list[str]]:
+    """A sequenced line's SKUs week by week, in the kept orders.
 
-    A set-up for a later week stays at the end of its week, and is for whatever now runs next.
+    An entry that is not made in its week is a set-up for later. It stays last, and is for whatever now runs next.
     """
-    for name in kept.keys() & data.lines.changeovers.keys():
-        line = data.lines.names.index(name)
-        orders = {}
-        runs_next = None
-        for week, planned in reversed(list(enumerate(runs.orders(data, line)))):
-            made = [route for route in planned if runs.quantities[route, week] > 0]
-            order = in_kept_order(data, made, kept[name].get(week, ()))
-            if len(made) < len(planned) and runs_next is not None and runs_next not in order:
-                order.append(runs_next)
-            if order:
-                runs_next = order[0] if made else None
-            orders[week] = order
-        runs = runs.reordered(data, line, orders)
-    return runs
+    orders = []
+    runs_next = None
+    for week in reversed(range(len(sequence))):
+        made = [sku for sku in sequence[week] if is_made(sku, week)]
+        order = in_kept_order(made, kept.get(week, ()))
+        if len(made) < len(sequence[week]) and runs_next is not None and runs_next not in order:
+            order.append(runs_next)
+        if order:
+            runs_next = order[0] if made else None
+        orders.append(order)
+    return orders[::-1]
 
 
 def opening_set_ups(lines: Iterable[Line], baseline: Baseline | None, week: date) -> dict[str, str]:
@@ -58,18 +53,23 @@ def opening_set_ups(lines: Iterable[Line], baseline: Baseline | None, week: date
     It is the last run of the plan in force before `week`, unless a planner has said otherwise since that run.
     """
     keeping = [line for line in lines if line.carry_over]
-    if baseline is None or not keeping:
+    if not keeping or not hasattr(baseline, "sequences"):
         return {line.name: line.set_up_for for line in keeping}
-    runs = with_kept_orders(baseline.data, baseline.runs, kept_orders(keeping[0].plant_id, baseline.start))
-    sequences = runs.sequences(baseline.data)
-    return {line.name: _last_run(line, baseline, sequences.get(line.name), week) for line in keeping}
+    kept = kept_orders(baseline.plant_id, baseline.start)
+    return {line.name: _last_run(line, baseline, kept.get(line.name), week) for line in keeping}
 
 
-def _last_run(line: Line, baseline: Baseline, sequence: list[list[str]] | None, week: date) -> str:
+def _last_run(line: Line, baseline: Baseline, kept: Mapping[int, Sequence[str]] | None, week: date) -> str:
+    def is_made(sku: str, column: int) -> bool:
+        return bool(baseline.tables.quantities[baseline.routes_of(sku), column].any())
+
+    sequence = baseline.sequences.get(line.name)
     if sequence is None:
         return line.set_up_for
+    if kept:
+        sequence = with_kept_orders(sequence, kept, is_made)
     if line.set_up_week is None or line.set_up_week < baseline.start:
-        sku = baseline.data.lines.changeovers[line.name].set_up_for or ""
+        sku = baseline.set_ups.get(line.name, "")
         first = 0
     else:
         sku = line.set_up_for

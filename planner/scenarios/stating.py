@@ -108,18 +108,19 @@ def _product(sku: str, product: DraftProduct, draft: Draft, floor: float | None)
         terms["orders"] = _figures(product.orders)
     terms |= {"initial_ages": product.ages, "family": product.family, "components": product.components}
     terms |= {"sku": sku, "mean": _figures(mean), "sd": _figures(sd)}
-    ways = [_delayed(way, product.late) for way in product.ways]
+    ways = [_delayed(way, product) for way in product.ways]
     weeks = len(draft.weeks)
     ordered = {week for way in ways for week in way.firm}
     each = [_kept([way], ordered, weeks) for way in ways] if len(ways) > 1 else []
     return with_ways(terms | _kept(ways, ordered, weeks), ways, each)
 
 
-def _delayed(way: DraftWay, weeks: int) -> DraftWay:
-    """A route with a lead time of its own does not follow its product's."""
-    if "lead_time" not in way.figures:
+def _delayed(way: DraftWay, product: DraftProduct) -> DraftWay:
+    """With a lead time of its own if it has one or is late. Otherwise it follows its product's."""
+    if "lead_time" not in way.figures and not way.late:
         return way
-    return replace(way, figures=way.figures | {"lead_time": min(way.figures["lead_time"] + weeks, MAX_WEEKS)})
+    lead_time = min(product.lead_time_on(way) + way.late + product.late, MAX_WEEKS)
+    return replace(way, figures=way.figures | {"lead_time": lead_time})
 
 
 def _kept(ways: list[DraftWay], ordered: set[int], weeks: int) -> dict[str, Weeks]:

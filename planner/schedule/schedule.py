@@ -8,7 +8,6 @@ from functools import cached_property
 from statistics import median_low
 
 import numpy as np
-from solvers.model.setups import setups
 
 from planner.catalog.calendar import calendar_of
 from planner.plans.reading import Reading, first_monday, read
@@ -20,6 +19,8 @@ from planner.schedule.timing import Slot, place_in_week
 from planner.sheets.values.vocabulary import PER_HOUR, time_unit
 from planner.sheets.ways import units_to_start
 from planner.workdays import WEEK, WorkCalendar
+from solvers.model.runs import Runs
+from solvers.model.setups import setups
 
 # A run that ends this near the end of a day ends on that day.
 _ROUNDING = 1e-6
@@ -44,7 +45,9 @@ class Schedule:
         self.start = start
         self.calendar = calendar
         self.kept = kept
-        self.runs = with_kept_orders(self.data, reading.evaluation.runs, kept)
+        self.runs = reading.evaluation.runs
+        for name in kept.keys() & self.data.lines.changeovers.keys():
+            self.runs = self._reordered(name)
         self.setups = reading.evaluation.setups
         if self.runs is not reading.evaluation.runs:
             self.setups = setups(self.data, self.runs)
@@ -67,6 +70,15 @@ class Schedule:
     def sequence(self, line: int) -> list[list[int]]:
         """A sequenced line's routes in their order, week by week."""
         return self._sequences[line]
+
+    def _reordered(self, name: str) -> Runs:
+        line = self.data.lines.names.index(name)
+        rows = np.flatnonzero(self.data.routes.line == line)
+        routes = dict(zip(self.data.sku[self.data.routes.product[rows]], rows.tolist(), strict=True))
+        planned = self.reading.evaluation.sequences[name]
+        kept = with_kept_orders(planned, self.kept[name], lambda sku, week: self.runs.quantities[routes[sku], week] > 0)
+        orders = {week: [routes[sku] for sku in skus] for week, skus in enumerate(kept)}
+        return self.runs.reordered(self.data, line, orders)
 
     @cached_property
     def _sequences(self) -> dict[int, list[list[int]]]:
@@ -137,7 +149,11 @@ class _Week:
         if self.schedule.is_sequenced(line):
             return self.schedule.sequence(line)[self.week]
         kept = self.schedule.kept.get(self.data.lines.names[line], {}).get(self.week, ())
-        return in_kept_order(self.data, by_urgency(self.reading, self.on_line[line], self.week, needs), kept)
+        routes = by_urgency(self.reading, self.on_line[line], self.week, needs)
+        skus = self.data.sku[self.routes.product[routes]].tolist()
+        # A problem file may give a product two routes on a line. They then run one after the other.
+        places = {sku: place for place, sku in enumerate(in_kept_order(list(dict.fromkeys(skus)), kept))}
+        return sorted(routes, key=lambda route: places[self.data.sku[self.routes.product[route]]])
 
 
 class _Line:

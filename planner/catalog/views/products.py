@@ -113,4 +113,6 @@ def delete(request: Request, pk: int) -> HttpResponse:
     consequences = [_("Its rows in your forecasts and sales histories go too."), _("Finished plans stay as they are.")]
     if parents := product.uses.count():
         consequences.insert(0, _("Products that will be planned without this component: %d.") % parents)
+    if released := product.supply_orders.filter(status="released").count():
+        consequences.insert(0, _("Released orders that the next release cancels in the ERP: %d.") % released)
     return confirm_delete(request, product, consequences, product.get_absolute_url(), reverse("catalog:products"))
