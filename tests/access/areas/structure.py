@@ -22,5 +22,8 @@ def fillings(held):
 
 
 def bodies(held):
-    lists = {name: {"items": []} for name in ("routes", "components", "families")}
-    return lists | {"schedule": {"line": held.line.name, "week": "2027-W01", "skus": []}}
+    lists = {name: {"items": []} for name in ("routes", "components", "families", "changeovers")}
+    return lists | {
+        "calendar": {"weekdays": ["mon"]},
+        "schedule": {"line": held.line.name, "week": "2027-W01", "skus": []},
+    }

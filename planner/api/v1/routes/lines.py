@@ -8,17 +8,23 @@ from pydantic import Field
 
 from planner.api.v1.bodies import STORABLE, ByWeek, distinct, like
 from planner.api.v1.errors import Conflict
+from planner.api.v1.importing import imported, saved
 from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
-from planner.api.v1.storing import Saved, save_by_key, writing
+from planner.api.v1.storing import Saved, writing
 from planner.catalog.crews import routes_using
 from planner.catalog.models import LONGEST_UNIT, Line
 from planner.common.http import Request
-from solvers.formats.errors import Fault, InputError
+from planner.common.weeks import parse_week
+from planner.imports import batch
+from planner.scenarios.changes import IsoWeek
+from planner.sheets.values.dates import iso_week
 from solvers.formats.fields import Amount, Record
 from solvers.formats.problem import MAX_RESOURCES, Name, Resource
 from solvers.formats.text import Message
 
 router = Router(tags=["Lines"])
+
+_CARRY_OVER = ("carry_over", "set_up_for", "set_up_week")
 
 
 class StoredLine(Record):
@@ -31,6 +37,11 @@ class StoredLine(Record):
     weekly_capacity: ByWeek = Field(default_factory=dict, description="Weeks with another capacity; 0 is a shutdown.")
     overtime_limit: Amount = like(Resource, "overtime_limit", default_factory=float)
     overtime_cost: Amount = like(Resource, "overtime_cost", default_factory=float)
+    carry_over: bool = like(Resource, "carry_over", default_factory=bool)
+    set_up_for: Name | None = Field(None, description="The SKU that it is running as `set_up_week` begins.")
+    set_up_week: IsoWeek | None = Field(
+        None, description="The week being planned, if left out with a new `set_up_for`."
+    )
 
 
 class Lines(Record):
@@ -51,8 +62,7 @@ def list_lines(
 @router.patch("lines", response=Saved)
 def save_lines(request: Request, body: Lines) -> HttpResponse:
     """Create or update lines by name. A key that is left out keeps its value; a new line needs a `capacity`."""
-    with writing(request.plant):
-        return save_by_key(Line, request.plant, "name", body.items, _changes)
+    return saved(imported(request, batch.lines({item.name: _sent(item) for item in body.items}, exact=True), "API"))
 
 
 @router.delete("lines", response={204: None})
@@ -67,11 +77,19 @@ def delete_line(request: Request, name: Name) -> None:
         line.delete()
 
 
-def _changes(line: Line, sent: dict[str, Any]) -> dict[str, Any]:
-    if line.pk is None and "capacity" not in sent:
-        raise InputError(Fault(_("must be given for a new line"), ("capacity",)))
+def _sent(item: StoredLine) -> dict[str, Any]:
+    sent = item.model_dump(exclude_unset=True, exclude={"name", "set_up_week"})
+    if "set_up_for" in sent:
+        sent["set_up_for"] = item.set_up_for or ""
+    if item.set_up_week:
+        sent["set_up_week"] = parse_week(item.set_up_week)
     return sent
 
 
 def _shown(line: Line) -> dict[str, Any]:
-    return {name: getattr(line, name) for name in StoredLine.model_fields}
+    """A line that does not keep its set-up is spared the keys for it."""
+    shown = {name: getattr(line, name) for name in StoredLine.model_fields if name not in _CARRY_OVER}
+    if line.carry_over:
+        week = iso_week(line.set_up_week) if line.set_up_week else None
+        shown |= {"carry_over": True, "set_up_for": line.set_up_for or None, "set_up_week": week}
+    return shown

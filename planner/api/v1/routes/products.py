@@ -1,36 +1,33 @@
-from functools import partial
 from typing import Annotated, Any
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
-from django.utils.translation import gettext_noop as _
 from ninja import Router
 from pydantic import Field, create_model
 
-from planner.api.v1.bodies import STORABLE, ByWeek, distinct, like
+from planner.api.v1.bodies import ByWeek, distinct, like
+from planner.api.v1.importing import Text, imported, saved
 from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
-from planner.api.v1.storing import Saved, save_by_key, writing
-from planner.catalog.models import Line, Product
-from planner.catalog.values import FIELDS, checked, overlay, values_model
+from planner.api.v1.storing import Saved, writing
+from planner.catalog.models import Product
+from planner.catalog.values import FIELDS, values_model
 from planner.common.http import Request
 from planner.common.weeks import parse_week
+from planner.imports import batch
 from planner.scenarios.changes import IsoWeek
 from planner.sheets.values.dates import iso_week
 from solvers.formats import problem
-from solvers.formats.errors import Fault, InputError
 from solvers.formats.fields import Record
 from solvers.formats.problem import Name
 from solvers.formats.terms import MAX_PRODUCTS
-from solvers.formats.text import Message
 
 router = Router(tags=["Products"])
 
 
 class _Identity(Record):
     sku: Name = like(problem.Product, "sku")
-    name: Annotated[str, Field(max_length=200), STORABLE] = Field(
-        default_factory=str, description="Shown beside the SKU."
-    )
+    name: Text = Field(default_factory=str, description="Shown beside the SKU.")
+    group: Text = Field(default_factory=str, description="Its product group in the monthly review.")
     line: Name | None = like(problem.Product, "resource", default=None)
     receipts: ByWeek = like(problem.Product, "receipts", default_factory=dict)
     last_week: IsoWeek | None = Field(None, description="Demand is zero after this week.")
@@ -72,9 +69,7 @@ def save_products(request: Request, body: Products) -> HttpResponse:
 
     A service target replaces one of another kind. `receipts` replaces all of the product's receipts.
     """
-    with writing(request.plant):
-        lines = dict(Line.objects.filter(plant=request.plant).values_list("name", "pk"))
-        return save_by_key(Product, request.plant, "sku", body.items, partial(_changes, lines))
+    return saved(imported(request, batch.products({item.sku: _sent(item) for item in body.items}, exact=True), "API"))
 
 
 @router.delete("products", response={204: None})
@@ -84,17 +79,13 @@ def delete_product(request: Request, sku: Name) -> None:
         get_object_or_404(Product, plant=request.plant, sku=sku).delete()
 
 
-def _changes(lines: dict[str, int], product: Product, sent: dict[str, Any]) -> dict[str, Any]:
-    changes: dict[str, Any] = {name: sent[name] for name in ("sku", "name", "receipts") if name in sent}
+def _sent(item: _Identity) -> dict[str, Any]:
+    sent = item.model_dump(exclude_unset=True, exclude={"sku"})
     if "line" in sent:
-        if sent["line"] is not None and sent["line"] not in lines:
-            raise InputError(Fault(Message(_("there is no line named {name}"), name=sent["line"]), ("line",)))
-        changes["line_id"] = lines.get(sent["line"])
-    if "last_week" in sent:
-        changes["last_week"] = sent["last_week"] and parse_week(sent["last_week"])
-    values = {name: value for name, value in sent.items() if name in FIELDS}
-    stated = {name: value for name, value in values.items() if value is not None}
-    return changes | {"values": checked(overlay(product.values, stated) | values)}
+        sent["resource"] = sent.pop("line")
+    if item.last_week:
+        sent["last_week"] = parse_week(item.last_week)
+    return sent
 
 
 def _shown(product: Product) -> dict[str, Any]:
@@ -102,6 +93,7 @@ def _shown(product: Product) -> dict[str, Any]:
         "sku": product.sku,
         "name": product.name,
         "line": product.line.name if product.line else None,
+        **({"group": product.group} if product.group else {}),
         **product.values,
         "receipts": product.receipts,
         "last_week": iso_week(product.last_week) if product.last_week else None,
