@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from planner.sheets.records.routes import ROUTE_FIGURES, RouteRecord
+from planner.sheets.plain import ROUTE_FIGURES, RouteRecord
 from planner.sheets.values.vocabulary import PER_HOUR, time_unit
 from solvers.formats.errors import InputError
 from solvers.formats.text import Message
@@ -54,7 +54,7 @@ def way_of(record: RouteRecord, unit_of: Callable[[str], str]) -> Way:
     given = {name: value for name in ROUTE_FIGURES if (value := getattr(record, name)) is not None}
     figures = {name: converted(name, value, record.line) for name, value in given.items()}
     also_uses = {crew: converted("also_uses", use, crew) for crew, use in record.also_uses.items()}
-    return Way(record.line or None, record.supplier, figures, also_uses, getattr(record, "we_supply", False))
+    return Way(record.line or None, record.supplier, figures, also_uses, record.we_supply)
 
 
 def with_scrap(quantity: float, scrap: float) -> float:

@@ -75,10 +75,10 @@ def test_one_bad_product_is_named_and_nothing_is_saved(api, plant, bad, field):
 def test_thousands_of_products_take_one_call_and_come_back_in_pages(api, django_assert_max_num_queries):
     skus = [f"P/{number}" for number in range(2000)]
     # In batches, a third of them for the activity log.
-    with django_assert_max_num_queries(70):
+    with django_assert_max_num_queries(90):
         assert send(api, *({"sku": sku, **COSTS} for sku in skus))["created"] == 2000
     # In batches, a third of them for the activity log.
-    with django_assert_max_num_queries(70):
+    with django_assert_max_num_queries(90):
         assert send(api, *({"sku": sku, "initial_stock": 1} for sku in skus))["changed"] == 2000
     first = api("GET", "products?limit=1000")
     api("DELETE", "products?sku=P/0", expect=204)

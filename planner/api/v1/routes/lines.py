@@ -24,8 +24,6 @@ from solvers.formats.text import Message
 
 router = Router(tags=["Lines"])
 
-_CARRY_OVER = ("carry_over", "set_up_for", "set_up_week")
-
 
 class StoredLine(Record):
     # Factories, because a default would be published, and a key that is left out keeps its stored value.
@@ -87,9 +85,6 @@ def _sent(item: StoredLine) -> dict[str, Any]:
 
 
 def _shown(line: Line) -> dict[str, Any]:
-    """A line that does not keep its set-up is spared the keys for it."""
-    shown = {name: getattr(line, name) for name in StoredLine.model_fields if name not in _CARRY_OVER}
-    if line.carry_over:
-        week = iso_week(line.set_up_week) if line.set_up_week else None
-        shown |= {"carry_over": True, "set_up_for": line.set_up_for or None, "set_up_week": week}
-    return shown
+    week = iso_week(line.set_up_week) if line.set_up_week else None
+    shown = {name: getattr(line, name) for name in StoredLine.model_fields}
+    return shown | {"set_up_for": line.set_up_for or None, "set_up_week": week}

@@ -93,7 +93,7 @@ def _shown(product: Product) -> dict[str, Any]:
         "sku": product.sku,
         "name": product.name,
         "line": product.line.name if product.line else None,
-        **({"group": product.group} if product.group else {}),
+        "group": product.group,
         **product.values,
         "receipts": product.receipts,
         "last_week": iso_week(product.last_week) if product.last_week else None,
