@@ -6,19 +6,23 @@ from typing import Any, ClassVar
 
 from django.db import models, transaction
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_noop
 
 from planner.common.journal import LoggedManager
 from planner.common.logged import Logged
 from planner.jobs.attempt import Attempt
 from planner.jobs.models import Job
+from planner.runs.pairing import Pair
 from planner.runs.signals import plan_stored
-from planner.runs.trace import extended
 from planner.scenarios.labels import Labels
 from planner.scenarios.models import Scenario
 from solvers.formats.plan import Plan
 from solvers.formats.problem import Problem
-from solvers.methods.search import Progress, Stop
+from solvers.methods.search import Stop
+
+# The method of a plan that was edited by hand.
+MANUAL = "manual"
 
 
 def _text(document: dict[str, Any]) -> bytes:
@@ -32,6 +36,16 @@ def digest_of(problem: Problem) -> str:
         for way in (product, *product.get("routes", ())):
             way.pop("firm", None)
     return hashlib.sha256(_text(document)).hexdigest()
+
+
+def without_previous(problem: Problem) -> Problem:
+    """The same inputs, with no earlier plan to stay close to."""
+    products = []
+    for product in problem.products:
+        routes = product.routes and [route.model_copy(update={"previous": None}) for route in product.routes]
+        products.append(product.model_copy(update={"previous": None, "routes": routes}))
+    lines = [line.model_copy(update={"previous_sequence": None}) for line in problem.resources]
+    return problem.model_copy(update={"products": products, "resources": lines, "steadiness": 0.0})
 
 
 class LabelsField(models.JSONField):
@@ -80,6 +94,8 @@ class Run(Job):
     # The plan that the search starts from. A what-if opens beside it.
     parent = models.ForeignKey("self", null=True, on_delete=models.SET_NULL, related_name="+")
     is_what_if = models.BooleanField(default=False)
+    # Whether it was made only to take its parent's place beside a what-if, where that would not be a fair match.
+    is_stand_in = models.BooleanField(default=False)
     currency = models.CharField(max_length=8)
     labels: "models.Field[Labels, Labels]" = LabelsField(default=Labels)
     # Both files are zlib-compressed JSON.
@@ -87,10 +103,15 @@ class Run(Job):
     plan_file = models.BinaryField(null=True)
     # Of the scenario's problem at the time, to tell whether its inputs have changed since.
     inputs_digest = models.CharField(max_length=64, blank=True)
+    # While it runs: whether the search's kernels are still being compiled, and since when its clock has been going.
+    is_compiling = models.BooleanField(default=False)
+    searching_since = models.DateTimeField(null=True)
     # [seconds, best cost, lower bound], as the search went.
     trace = models.JSONField(default=list)
     expected_cost = models.FloatField(null=True)
     fill_rate = models.FloatField(null=True)
+    # Why its plan may be far from the best, as the plan file says; empty if nothing suggests that.
+    unfinished = models.CharField(max_length=20, blank=True, default="")
 
     objects: ClassVar[RunManager] = RunManager()
 
@@ -116,10 +137,14 @@ class Run(Job):
         return self.expected_cost is not None
 
     def load_problem(self) -> Problem:
-        return Problem.from_dict(json.loads(zlib.decompress(self.problem_file)))
+        return Problem.from_dict(self.problem_document())
+
+    def problem_document(self) -> dict[str, Any]:
+        """The parsed problem file, which is much quicker to get than the problem."""
+        return json.loads(zlib.decompress(self.problem_file))
 
     def first_week(self) -> date | None:
-        start = json.loads(zlib.decompress(self.problem_file)).get("start")
+        start = self.problem_document().get("start")
         return date.fromisoformat(start) if start else None
 
     def load_plan(self) -> Plan:
@@ -132,6 +157,7 @@ class Run(Job):
         self.plan_file = zlib.compress(_text(plan.to_dict()), 1)
         self.expected_cost = plan.expected_cost
         self.fill_rate = plan.fill_rate
+        self.unfinished = plan.unfinished or ""
 
     @property
     def longest_seconds(self) -> float:
@@ -144,38 +170,33 @@ class Run(Job):
 
     @classmethod
     def warm_up(cls) -> None:
+        """Load the kernels that are compiled already. Another process compiles the others."""
         from solvers.methods.optimize import warm_up
 
         warm_up()
 
-    def compute(self, attempt: Attempt) -> Plan:
-        from planner.jobs.parts import Workers
-        from solvers.planning.solving import solve_from
+    def compute(self, attempt: Attempt) -> Pair:
+        # Imported here, so that the web process does not load the solvers for it.
+        from planner.runs.searching import RunSearch
 
-        def record(progress: Progress) -> None:
-            self.trace = extended(self.trace, progress)
-            attempt.report(trace=self.trace)
+        return RunSearch(self, attempt).result()
 
-        self.trace = []
-        attempt.report(trace=self.trace)
-        stop = Stop(time_limit=self.time_limit, gap=self.gap, cancelled=attempt.should_stop, patient=self.patient)
-        problem = self.load_problem()
-        parent, passed = self._parents_plan(problem)
-        plan = solve_from(
-            problem, parent, passed, method=self.method, stop=stop, progress=record, crew=Workers(attempt)
-        )
-        record(Progress(plan.seconds, plan.expected_cost, plan.lower_bound))
-        return plan
-
-    def _parents_plan(self, problem: Problem) -> tuple[Plan | None, int]:
-        """The plan to start from, and how many weeks before this problem it begins."""
+    def store(self, result: Pair) -> None:
+        self.set_plan(result.changed)
+        self.save(update_fields=["plan_file", "expected_cost", "fill_rate", "unfinished"])
         parent = Run.objects.filter(pk=self.parent_id or 0).first()
-        if parent is None or not parent.has_plan:
-            return None, 0
-        start = parent.first_week()
-        return parent.load_plan(), (problem.start - start).days // 7 if start and problem.start else 0
-
-    def store(self, result: Plan) -> None:
-        self.set_plan(result)
-        self.save(update_fields=["plan_file", "expected_cost", "fill_rate"])
+        if result.unchanged and parent:
+            self.row.update(parent=parent._stand_in(result.unchanged, self.author_id))
         transaction.on_commit(lambda: plan_stored.send_robust(Run, run=self))
+
+    def _stand_in(self, plan: Plan, author_id: int | None) -> "Run":
+        """A new run for a cheaper plan of this one's problem, since a stored plan never changes."""
+        same = ("plant_id", "scenario_id", "time_limit", "currency", "labels", "inputs_digest")
+        run = Run(**{name: getattr(self, name) for name in same}, parent=self, is_stand_in=True, author_id=author_id)
+        run.name = f"{self.name[:195]} (+)"
+        run.status = Run.Status.DONE
+        run.finished_at = timezone.now()
+        run.set_problem(without_previous(self.load_problem()))
+        run.set_plan(plan)
+        run.save()
+        return run

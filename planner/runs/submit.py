@@ -23,6 +23,8 @@ LONGEST_KEY = 200
 SWEPT = "swept"
 # A variant of a plan holds on to it just enough that they differ by the change, and not by the luck of two searches.
 VARIANT_STEADINESS = 0.2
+# Searching on takes this many times as long as the search before.
+_LONGER = 3
 
 
 class QueueFull(InputError):
@@ -39,7 +41,7 @@ def submit(
     *,
     name: str,
     method: str = "optimize",
-    time_limit: float = 10,
+    time_limit: float | None = None,
     scenario: Scenario | None = None,
     labels: Labels | None = None,
     inputs_digest: str | None = None,
@@ -47,12 +49,16 @@ def submit(
     parent: Run | None = None,
     patient: bool = False,
     is_what_if: bool = False,
+    is_stand_in: bool = False,
 ) -> Run:
     """Freeze the problem and queue it. Raises `InputError`.
 
     The same `key` gives the same run again. `inputs_digest` is for a problem that is not the scenario's own.
-    The search starts from the plan of `parent`, and waits for it if need be.
+    The search starts from the plan of `parent`, and waits for it if need be. Without a `time_limit`, a larger
+    problem gets longer.
     """
+    if time_limit is None:
+        time_limit = seconds_for(problem, None)
     if faults := list(_faults(method, time_limit, key)):
         raise InputError(faults)
     run = Run(plant=plant, name=name[:200], scenario=scenario, method=method, time_limit=time_limit, key=key)
@@ -61,6 +67,7 @@ def submit(
     run.parent = parent
     run.patient = patient
     run.is_what_if = is_what_if
+    run.is_stand_in = is_stand_in
     run.inputs_digest = (digest_of(problem) if scenario else "") if inputs_digest is None else inputs_digest
     run.set_problem(problem)
     with transaction.atomic():
@@ -85,26 +92,38 @@ def newest_plan(scenario: Scenario | None) -> Run | None:
     return scenario.runs.filter(expected_cost__isnull=False).exclude(labels__has_key=SWEPT).first()
 
 
+def seconds_for(problem: Problem, time_limit: float | None, times: int = 1) -> float:
+    """The time limit of a search. Where none is given, it grows with the problem."""
+    return min(times * (time_limit or 10), settings.MAX_TIME_LIMIT)
+
+
 def search_on(run: Run) -> Run:
-    """The same problem again, from this plan and for the whole time limit, or longer if that was reached."""
-    seconds = max(run.time_limit, 3 * run.load_plan().seconds)
-    return submit(
-        run.plant,
-        run.load_problem().model_copy(update={"steadiness": 0.0}),
-        name=run.name,
-        time_limit=min(seconds, settings.MAX_TIME_LIMIT),
-        scenario=run.scenario,
-        labels=run.labels,
-        inputs_digest=run.inputs_digest,
-        parent=run,
-        patient=True,
-    )
+    """The same problem again, from this plan and for longer. A second click gives the search that is under way.
+
+    A week's plan stays as steady as it was. Any other is free to move.
+    """
+    problem = run.load_problem()
+    seconds = max(min(run.time_limit, seconds_for(problem, None)), _LONGER * run.load_plan().seconds)
+    with transaction.atomic():
+        run.plant.take_turn()
+        under_way = Run.objects.filter(parent=run, patient=True, status__in=Run.ACTIVE, cancel_requested=False)
+        return under_way.filter(scenario=run.scenario_id).first() or submit(
+            run.plant,
+            problem,
+            name=run.name,
+            time_limit=seconds_for(problem, seconds),
+            scenario=run.scenario,
+            labels=run.labels,
+            inputs_digest=run.inputs_digest,
+            parent=run,
+            patient=True,
+        )
 
 
-def submit_scenario(scenario: Scenario, *, key: str = "", patient: bool = False, what_if_of: Run | None = None) -> Run:
+def submit_scenario(scenario: Scenario, *, key: str = "", patient: bool = False) -> Run:
     """Without a key, a second click on Make plan gives the run that is already under way.
 
-    A copy of a scenario starts from the plan `what_if_of`, or else from its original's newest.
+    A copy of a scenario starts from its original's newest plan.
     """
     plant = scenario.plant
     if key and (earlier := Run.objects.filter(plant=plant, key=key, scenario=scenario).first()):
@@ -114,7 +133,7 @@ def submit_scenario(scenario: Scenario, *, key: str = "", patient: bool = False,
         "scenario": scenario,
         "name": scenario.name,
         "method": built.method,
-        "time_limit": scenario.time_limit,
+        "time_limit": scenario.time_limit or seconds_for(built.problem, None),
         "inputs_digest": digest_of(built.problem),
     }
     with transaction.atomic():
@@ -122,10 +141,9 @@ def submit_scenario(scenario: Scenario, *, key: str = "", patient: bool = False,
         under_way = Run.objects.filter(status__in=Run.ACTIVE, cancel_requested=False, **request).first()
         if under_way and not key:
             return under_way
-        parent = what_if_of or (newest_plan(scenario.parent) if built.method == "optimize" else None)
+        parent = newest_plan(scenario.parent) if built.method == "optimize" else None
         problem = as_variant(built.problem) if parent else built.problem
-        request |= {"parent": parent, "patient": patient, "is_what_if": what_if_of is not None}
-        return submit(plant, problem, labels=built.labels, key=key, **request)
+        return submit(plant, problem, labels=built.labels, key=key, parent=parent, patient=patient, **request)
 
 
 def check_room(plant: Plant, count: int = 1) -> None:

@@ -22,6 +22,7 @@ from solvers.formats.plan import relative_gap
 from solvers.methods import METHODS
 
 _SHOWN_FAULTS = 5
+_SECONDS_TO_STORE = 2
 
 
 @require_POST
@@ -71,13 +72,17 @@ def _progress(run: Run) -> dict[str, Any]:
     if run.status != Run.Status.RUNNING or run.started_at is None:
         return {}
     _seconds, cost, bound = run.trace[-1] if run.trace else (0, None, None)
-    seconds = max((timezone.now() - run.started_at).total_seconds(), 0)
+    if run.is_compiling and run.patient:
+        return {"waits_for_compiler": True}
+    elapsed = (timezone.now() - max(run.started_at, run.searching_since or run.started_at)).total_seconds()
+    seconds = min(max(elapsed, 0), run.time_limit)
     parts = list(Part.of(run).values_list("status", flat=True))
     return {
         "parts": len(parts),
         "parts_done": parts.count(Run.Status.DONE),
         "seconds": seconds,
-        "percent": min(round(100 * seconds / run.time_limit), 100),
+        "percent": round(100 * seconds / run.time_limit),
+        "is_overdue": elapsed > run.time_limit + _SECONDS_TO_STORE,
         "cost": cost,
         "chart": trace_chart(run.trace, run.currency, seconds),
         "gap": None if cost is None or bound is None else relative_gap(cost, bound),

@@ -57,9 +57,10 @@ class ScenarioForm(EditForm):
     )
     time_limit = NumberField(
         label=gettext_lazy("Time limit (seconds)"),
-        help_text=gettext_lazy("The search stops then at the latest, with its best plan."),
+        help_text=gettext_lazy("The search stops then at the latest. If empty, a larger plant gets longer."),
         least=1,
         most=settings.MAX_TIME_LIMIT,
+        required=False,
     )
 
     def __init__(self, data: Any = None, *, record: Scenario) -> None:

@@ -35,7 +35,8 @@ class Scenario(Editable):
     # Null: automatic.
     capacity_reserve = models.FloatField(null=True)
     method = models.CharField(max_length=30, default="optimize")
-    time_limit = models.FloatField(default=10)
+    # Null: automatic, which is longer for a larger plant.
+    time_limit = models.FloatField(null=True)
     changes = models.JSONField(default=list)
 
     logged = Logged(

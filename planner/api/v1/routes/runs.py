@@ -17,9 +17,9 @@ from planner.jobs.waiting import wait_of
 from planner.plans.access import readable_runs
 from planner.plans.baseline import plan_in_force
 from planner.runs.models import Run
-from planner.runs.submit import LONGEST_KEY, submit, submit_scenario
+from planner.runs.submit import LONGEST_KEY, search_on, submit, submit_scenario
 from planner.scenarios.models import Scenario
-from solvers.formats.plan import Plan
+from solvers.formats.plan import Plan, Unfinished
 from solvers.formats.problem import Name, Problem, Product
 from solvers.formats.terms import MAX_PRODUCTS
 from solvers.planning.solving import check
@@ -55,6 +55,9 @@ class RunState(BaseModel):
     name: str
     status: Run.Status
     has_plan: bool = Field(description="A cancelled run has a plan too, if it had found one.")
+    unfinished: Unfinished | None = Field(
+        description="Why its plan may be far from the best. `search-on` is then likely to find a cheaper one."
+    )
     waiting: str | None = Field(description="Why it is not moving.")
     failure: list[str] = Field(description="Why it failed.")
     cancel_requested: bool
@@ -124,6 +127,12 @@ def cancel_run(request: Request, id: int) -> HttpResponse:
     return get_run(request, id)
 
 
+@router.post("runs/{int:id}/search-on", response={202: RunState}, url_name="search_on")
+def search_on_run(request: Request, id: int) -> HttpResponse:
+    """Queue a longer search of the same problem, from this run's plan. A repeat gives the search that is under way."""
+    return _accepted(search_on(_with_plan(owned(Run, request, id))))
+
+
 @router.get("runs/{int:id}/problem", response=Problem, url_name="problem")
 def get_problem(request: Request, id: int) -> HttpResponse:
     """The problem file that the run was given."""
@@ -133,10 +142,7 @@ def get_problem(request: Request, id: int) -> HttpResponse:
 @router.get("runs/{int:id}/plan", response=RunPlan, url_name="plan")
 def get_plan(request: Request, id: int) -> HttpResponse:
     """The plan of one of your runs, or one that is shared with you."""
-    run = readable_runs(request).filter(pk=id).first() or owned(Run, request, id)
-    if not run.has_plan:
-        raise Absent(_("This run has no plan yet.") if run.is_active else _("This run ended without a plan."))
-    return _plan(run)
+    return _plan(_with_plan(readable_runs(request).filter(pk=id).first() or owned(Run, request, id)))
 
 
 @router.get("valid-plan", response=RunPlan, url_name="valid_plan")
@@ -148,16 +154,28 @@ def get_valid_plan(request: Request) -> HttpResponse:
     return _plan(run)
 
 
+def _with_plan(run: Run) -> Run:
+    if not run.has_plan:
+        raise Absent(_("This run has no plan yet.") if run.is_active else _("This run ended without a plan."))
+    return run
+
+
 def _accepted(run: Run) -> HttpResponse:
     return JsonResponse(_state(run), status=202, headers={"Location": reverse("api:v1:run", args=[run.pk])})
 
 
 def _state(run: Run) -> dict[str, Any]:
     wait = wait_of(run)
-    derived = {"waiting": wait.text if wait else None, "scenario": run.scenario_id}
+    derived = {
+        "waiting": wait.text if wait else None,
+        "scenario": run.scenario_id,
+        "unfinished": run.unfinished or None,
+    }
     return {name: derived[name] if name in derived else getattr(run, name) for name in RunState.model_fields}
 
 
 def _plan(run: Run) -> HttpResponse:
-    head = {"run": run.pk, "name": run.name, "start": run.load_problem().start, "currency": run.currency}
+    head = {"run": run.pk, "name": run.name, "start": run.first_week(), "currency": run.currency}
+    if run.unfinished:
+        head["unfinished"] = run.unfinished
     return JsonResponse(head | run.load_plan().to_dict())

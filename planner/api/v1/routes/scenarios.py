@@ -31,7 +31,8 @@ Method: TypeAlias = Literal[tuple(METHODS)]  # type: ignore[valid-type]
 TimeLimit = Annotated[float, Field(ge=1, le=settings.MAX_TIME_LIMIT, description="Seconds that the search may take.")]
 # `read_change` leaves the kind out of a fault's path.
 _Change = Annotated[AnyChange, WrapValidator(lambda change, _handler: read_change(change))]
-_SETTINGS = ("name", "start", "weeks", "execution", "method", "time_limit")
+_SETTINGS = ("name", "start", "weeks", "execution", "method")
+_USUAL_SECONDS = 10
 
 
 class WholeScenario(Document):
@@ -42,7 +43,8 @@ class WholeScenario(Document):
     execution: Execution = like(Problem, "execution", default="top_up")
     capacity_reserve: Reserve = like(Problem, "capacity_reserve", default="auto")
     method: Method = "optimize"
-    time_limit: TimeLimit = 10
+    time_limit: TimeLimit = _USUAL_SECONDS
+    automatic_time: bool = Field(False, description="Ignore `time_limit`, and give a larger plant longer.")
     changes: Annotated[list[_Change], distinct("id", MAX_CHANGES)] = Field(
         [],
         description="What-ifs, applied in order. `by` is a share: 0.2 is a fifth more.",
@@ -94,6 +96,7 @@ def _save(scenario: Scenario, body: WholeScenario) -> dict[str, Any]:
     for name in _SETTINGS:
         setattr(scenario, name, getattr(body, name))
     scenario.capacity_reserve = None if body.capacity_reserve == "auto" else body.capacity_reserve
+    scenario.time_limit = None if body.automatic_time else body.time_limit
     horizon(scenario)
     changes = [change.model_dump() for change in body.changes]
     refuse(_unknown_names(scenario, changes))
@@ -106,13 +109,13 @@ def _unknown_names(scenario: Scenario, changes: list[dict[str, Any]]) -> Iterato
     """A misspelt name would make a change do nothing. One that is stored already may have outlived its product."""
     skus = products_in(scenario)
     lines = set(Line.objects.filter(plant_id=scenario.plant_id).values_list("name", flat=True))
+    suppliers = set(Route.objects.filter(plant_id=scenario.plant_id).values_list("supplier", flat=True))
     for row, change in enumerate(changes):
+        if change["kind"] == "route_added":
+            suppliers.add(change.get("supplier", ""))
         if change in scenario.changes:
             continue
-        if (
-            "supplier" in change
-            and not Route.objects.filter(plant=scenario.plant, supplier=change["supplier"]).exists()
-        ):
+        if change.get("supplier") and change["supplier"] not in suppliers:
             message = Message(_("there is no supplier named {name}"), name=change["supplier"])
             yield Fault(message, ("changes", row, "supplier"))
         if change.get("line") and change["line"] not in lines:
@@ -130,5 +133,7 @@ def _shown(scenario: Scenario) -> dict[str, Any]:
         "forecast": scenario.forecast_id,
         **{name: getattr(scenario, name) for name in _SETTINGS},
         "capacity_reserve": "auto" if scenario.capacity_reserve is None else scenario.capacity_reserve,
+        "time_limit": scenario.time_limit or _USUAL_SECONDS,
+        "automatic_time": scenario.time_limit is None,
         "changes": scenario.changes,
     }
