@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from pydantic import AfterValidator, Field, model_validator
 
+from planner.common.numbers import percent
 from planner.common.weeks import parse_week
 from planner.scenarios.draft import Draft
 from planner.sheets.values.dates import iso_week
@@ -26,6 +27,12 @@ def _iso_week(text: str) -> str:
 
 
 IsoWeek = Annotated[str, AfterValidator(_iso_week)]
+# A share of the present value: 0.1 is 10% more, and -1 leaves nothing.
+Rise = Annotated[float, Field(ge=-1, le=100)]
+
+
+def up_or_down(rise: float) -> str:
+    return (_("down %s") if rise < 0 else _("up %s")) % percent(abs(rise), None)
 
 
 class Change(Record):

@@ -8,11 +8,11 @@ from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, model_
 
 from planner.catalog import values as product_values
 from planner.common.fields import CHOICE_LABELS, label_of
-from planner.common.numbers import number, percent
+from planner.common.numbers import number
 from planner.common.text import say
-from planner.scenarios.change_base import Change, IsoWeek, OfLine, OfProducts, OfWeeks
+from planner.scenarios.change_base import Change, IsoWeek, OfLine, OfProducts, OfWeeks, Rise, up_or_down
 from planner.scenarios.draft import Draft
-from planner.scenarios.route_changes import RouteAdded, RouteClosed, SupplierLate
+from planner.scenarios.route_changes import ChangeoverChange, RouteAdded, RouteClosed, SupplierLate, SupplierTerms
 from solvers.formats.errors import Fault, InputError, faults_of
 from solvers.formats.fields import Amount, Signed, unit_of
 from solvers.formats.problem import Name
@@ -27,14 +27,8 @@ def _method(name: str) -> str:
     return name
 
 
-# A share of the present value: 0.1 is 10% more, and -1 leaves nothing.
-Rise = Annotated[float, Field(ge=-1, le=100)]
 ScaledField = Literal["setup_cost", "holding_cost", "shortage_cost", "unit_cost", "setup_time", "capacity_use"]
 SCALED_FIELDS = get_args(ScaledField)
-
-
-def _by(rise: float) -> str:
-    return (_("down %s") if rise < 0 else _("up %s")) % percent(abs(rise), None)
 
 
 class DemandChange(OfProducts, OfWeeks):
@@ -49,7 +43,7 @@ class DemandChange(OfProducts, OfWeeks):
             product.mean, product.sd = product.mean * factor, product.sd * factor
 
     def words(self, currency: str) -> str:
-        parts = {"by": _by(self.by), "products": self._products(), "weeks": self._weeks()}
+        parts = {"by": up_or_down(self.by), "products": self._products(), "weeks": self._weeks()}
         return _("Demand %(by)s for %(products)s, %(weeks)s") % parts
 
 
@@ -63,7 +57,7 @@ class UncertaintyChange(OfProducts, OfWeeks):
             product.sd = product.sd * factor
 
     def words(self, currency: str) -> str:
-        parts = {"by": _by(self.by), "products": self._products(), "weeks": self._weeks()}
+        parts = {"by": up_or_down(self.by), "products": self._products(), "weeks": self._weeks()}
         return _("Uncertainty %(by)s for %(products)s, %(weeks)s") % parts
 
 
@@ -101,7 +95,7 @@ class CapacityChange(OfLine):
             line.capacity *= 1 + self.by * draft.during(self.first_week, self.last_week)
 
     def words(self, currency: str) -> str:
-        parts = {"line": self.line, "by": _by(self.by), "weeks": self._weeks()}
+        parts = {"line": self.line, "by": up_or_down(self.by), "weeks": self._weeks()}
         return _("Capacity of %(line)s %(by)s %(weeks)s") % parts
 
 
@@ -117,8 +111,9 @@ class CostChange(OfProducts):
             if (value := self._present(product.values)) is not None:
                 product.values = product_values.overlay(product.values, {self.field: value * (1 + self.by)})
             for way in product.ways:
-                if self.field in way.figures:
-                    way.figures[self.field] *= 1 + self.by
+                own = "price" if self.field == "unit_cost" else self.field
+                if own in way.figures:
+                    way.figures[own] *= 1 + self.by
 
     def misses(self, draft: Draft) -> bool:
         absent = all(self._present(product.values) is None for product in draft.chosen(self.skus))
@@ -132,7 +127,7 @@ class CostChange(OfProducts):
         title = say(product_values.FIELDS[self.field].title or "")
         return _("%(field)s %(by)s for %(products)s") % {
             "field": title,
-            "by": _by(self.by),
+            "by": up_or_down(self.by),
             "products": self._products(),
         }
 
@@ -227,7 +222,9 @@ AnyChange = Annotated[
     | Actuals
     | SupplierLate
     | RouteClosed
-    | RouteAdded,
+    | RouteAdded
+    | SupplierTerms
+    | ChangeoverChange,
     Field(discriminator="kind"),
 ]
 

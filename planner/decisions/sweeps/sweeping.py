@@ -9,7 +9,6 @@ from django.db import transaction
 from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
-from planner.catalog.models import Line, Product
 from planner.common.fields import NumberField
 from planner.common.forms import add_faults
 from planner.common.numbers import number, percent
@@ -18,20 +17,20 @@ from planner.plans.differences import signed
 from planner.runs.models import digest_of
 from planner.runs.submit import as_variant, check_room, newest_plan, submit
 from planner.scenarios.build import build
-from planner.scenarios.change_forms import SkusField
+from planner.scenarios.change_forms import SkusField, kinds_for, lines_for, products_in
 from planner.scenarios.changes import Change, read_change
 from planner.scenarios.copying import copy_of
-from planner.scenarios.labels import Labels
 from planner.scenarios.models import Scenario
 from solvers.formats.errors import InputError
 
 MOST_STEPS = 15
 # Users take turns run by run, so this is the longest search that a sweep can make someone else wait for.
 LONGEST_SECONDS = 30
+_USUAL_SECONDS = 10
 
 
 @dataclass(frozen=True)
-class Setting:
+class SweptSetting:
     """Values are shares of 1. `usual` is the range that the form proposes, in percent."""
 
     title: Any
@@ -44,7 +43,7 @@ class Setting:
 
     @property
     def of_line(self) -> bool:
-        return self.change["kind"] == "capacity"
+        return self.change["kind"] in ("capacity", "changeovers")
 
     def at(self, value: float, sweep: Sweep) -> Change:
         stated = {"values": {"fill_rate": value}} if self.is_target else {"by": value}
@@ -55,15 +54,22 @@ class Setting:
 
 
 SETTINGS = {
-    "demand": Setting(_("Demand"), {"kind": "demand"}, (-20, 20)),
-    "uncertainty": Setting(_("Uncertainty"), {"kind": "uncertainty"}, (-50, 50)),
-    "capacity": Setting(_("Capacity of a line"), {"kind": "capacity"}, (-20, 20)),
-    "fill_rate": Setting(_("Fill-rate target"), {"kind": "values"}, (91, 99)),
-    "setup_cost": Setting(_("Set-up cost"), {"kind": "cost", "field": "setup_cost"}, (-50, 50)),
-    "setup_time": Setting(_("Set-up time"), {"kind": "cost", "field": "setup_time"}, (-50, 50)),
-    "holding_cost": Setting(_("Holding cost"), {"kind": "cost", "field": "holding_cost"}, (-50, 50)),
-    "shortage_cost": Setting(_("Shortage cost"), {"kind": "cost", "field": "shortage_cost"}, (-50, 50)),
+    "demand": SweptSetting(_("Demand"), {"kind": "demand"}, (-20, 20)),
+    "uncertainty": SweptSetting(_("Uncertainty"), {"kind": "uncertainty"}, (-50, 50)),
+    "capacity": SweptSetting(_("Capacity of a line"), {"kind": "capacity"}, (-20, 20)),
+    "fill_rate": SweptSetting(_("Fill-rate target"), {"kind": "values"}, (91, 99)),
+    "setup_cost": SweptSetting(_("Set-up cost"), {"kind": "cost", "field": "setup_cost"}, (-50, 50)),
+    "setup_time": SweptSetting(_("Set-up time"), {"kind": "cost", "field": "setup_time"}, (-50, 50)),
+    "changeovers": SweptSetting(_("Changeover time"), {"kind": "changeovers"}, (-50, 50)),
+    "holding_cost": SweptSetting(_("Holding cost"), {"kind": "cost", "field": "holding_cost"}, (-50, 50)),
+    "shortage_cost": SweptSetting(_("Shortage cost"), {"kind": "cost", "field": "shortage_cost"}, (-50, 50)),
 }
+
+
+def settings_for(plant_id: int) -> dict[str, SweptSetting]:
+    """Those that make sense in a plant."""
+    kinds = kinds_for(plant_id)
+    return {key: setting for key, setting in SETTINGS.items() if setting.change["kind"] in kinds}
 
 
 class SweepForm(forms.Form):
@@ -75,22 +81,22 @@ class SweepForm(forms.Form):
     time_limit = NumberField(
         label=_("Time limit (seconds)"), help_text=_("For each plan."), least=1, most=LONGEST_SECONDS
     )
-    line = forms.ChoiceField(label=_("Line"), help_text=_("The lines of this scenario's products."))
+    line = forms.ChoiceField(label=_("Line"), help_text=_("The lines and crews of this scenario's products."))
 
     def __init__(self, data: Any, scenario: Scenario, key: str) -> None:
         self.scenario = scenario
         self.key = key
         self.setting = SETTINGS[key]
         low, high = self.setting.usual
-        initial = {"low": low / 100, "high": high / 100, "steps": 5, "time_limit": min(scenario.time_limit, 10)}
+        seconds = min(scenario.time_limit or _USUAL_SECONDS, _USUAL_SECONDS)
+        initial = {"low": low / 100, "high": high / 100, "steps": 5, "time_limit": seconds}
         super().__init__(data, initial=initial)
-        products = Product.objects.filter(forecast_rows__forecast_id=scenario.forecast_id)
         if self.setting.of_line:
-            names = Line.objects.filter(products__in=products).distinct().values_list("name", "name")
+            names = [(line.name, line.name) for line in lines_for(key, scenario)]
             self.fields["line"].choices = names  # type: ignore[attr-defined]
         else:
             del self.fields["line"]
-            self.fields["skus"] = SkusField(dict(products.values_list("sku", "name")))
+            self.fields["skus"] = SkusField(products_in(scenario))
             self.fields["skus"].help_text = _("One SKU a line. Leave it empty for all products.")
         if self.setting.is_target:
             self.fields["low"].help_text = _("The lowest share of demand to ship on time.")
@@ -144,10 +150,10 @@ def _start(sweep: Sweep, scenario: Scenario, values: list[float], time_limit: fl
                 method=built.method,
                 time_limit=time_limit,
                 scenario=scenario,
-                labels=Labels.model_validate(built.labels).model_copy(update={"swept": change.model_dump()}),
+                labels=built.labels.model_copy(update={"swept": change.model_dump()}),
                 inputs_digest=digest,
             )
             SweepPoint.objects.create(sweep=sweep, run=run, value=value)
             # Each plan still fits the next, larger line. So cost cannot rise if each step starts from the one before.
-            parent = run if setting.of_line else parent
+            parent = run if sweep.setting == "capacity" else parent
     return sweep

@@ -14,7 +14,7 @@ from planner.common.charts import ACCENT, MUTED, Chart
 from planner.common.http import Request, owned, page_of
 from planner.decisions.compare.comparison import is_rough
 from planner.decisions.models import Sweep
-from planner.decisions.sweeps.sweeping import SETTINGS, Setting, SweepForm
+from planner.decisions.sweeps.sweeping import SETTINGS, SweepForm, SweptSetting, settings_for
 from planner.jobs import queue
 from planner.jobs.waiting import wait_of
 from planner.plans.wording import gap_words
@@ -29,7 +29,7 @@ _NO_NEWS = 204
 
 
 @dataclass(frozen=True)
-class Point:
+class SweepStep:
     value: float
     words: str
     run: Run
@@ -54,7 +54,8 @@ def new(request: Request, pk: int) -> HttpResponse:
     form = SweepForm(request.POST if request.method == "POST" else None, scenario, key)
     if sweep := form.start():
         return redirect(sweep)
-    return render(request, "decisions/sweep_new.html", {"scenario": scenario, "form": form, "settings": SETTINGS})
+    context = {"scenario": scenario, "form": form, "settings": settings_for(scenario.plant_id)}
+    return render(request, "decisions/sweep_new.html", context)
 
 
 @require_safe
@@ -82,7 +83,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
     if request.GET.get("shown") == state:
         return HttpResponse(status=_NO_NEWS)
     points = [
-        Point(each.value, setting.words(each.value), each.run, each.run.load_plan() if each.run.has_plan else None)
+        SweepStep(each.value, setting.words(each.value), each.run, each.run.load_plan() if each.run.has_plan else None)
         for each in stored
     ]
     context = {"sweep": sweep, "setting": setting, "points": points, "active": active, "wait": wait, "state": state}
@@ -114,7 +115,7 @@ def delete(request: Request, pk: int) -> HttpResponse:
     return render(request, "common/confirm_delete.html", context)
 
 
-def _charts(setting: Setting, points: list[Point]) -> list[Chart]:
+def _charts(setting: SweptSetting, points: list[SweepStep]) -> list[Chart]:
     if not any(point.plan for point in points):
         return []
     axis = (_("%(setting)s (%%)") if setting.is_target else _("%(setting)s, change (%%)")) % {"setting": setting.title}

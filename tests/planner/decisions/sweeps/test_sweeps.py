@@ -1,5 +1,6 @@
 import pytest
 
+from planner.catalog.models import Changeover, Line
 from planner.decisions.in_force.record import put_in_force
 from planner.decisions.models import Sweep
 from planner.decisions.sweeps.sweeping import SETTINGS
@@ -39,6 +40,7 @@ def test_each_value_is_planned_and_charted(as_owner, scenario, plan):
 @pytest.mark.parametrize("setting", SETTINGS)
 def test_every_setting_works_with_its_proposed_range(plant, as_owner, setting):
     scenario = small_scenario(plant, values={"setup_cost": 9, "holding_cost": 1, "shortage_cost": 5, "setup_time": 2})
+    Changeover.objects.create(plant=plant, line=Line.objects.get(), from_name="A", to_name="B", time=4)
     assert start(as_owner, scenario, setting).status_code == 302
     assert len({run.load_problem().model_dump_json() for run in Sweep.objects.get().runs}) == 5
 
