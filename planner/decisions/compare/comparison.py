@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -14,13 +15,18 @@ from planner.common.weeks import weeks_from
 from planner.plans.reading import Reading, read
 from planner.plans.simulated import Simulated, simulate, simulation_of
 from planner.runs.models import Run
+from planner.workdays import weeks_between
 from solvers.formats.plan import Plan
-from solvers.model.arrays import Floats, Ints
+from solvers.model.arrays import Arrays, Floats, Ints
+from solvers.model.evaluation import evaluate_arrays
 
 LETTERS = "ABCDE"
 MOST_PLANS = len(LETTERS)
 _ROUGH_GAP = 0.05
-_UNFINISHED = ("time_limit", "cancelled")
+# A difference misleads when this share of it is owed to the search.
+_MISLEADING = 0.1
+_ROUNDING = 1e-6
+_CUT_SHORT = ("time_limit", "cancelled")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +54,10 @@ class Side:
     @cached_property
     def quantities(self) -> Floats:
         return self.cut(self.reading.evaluation.quantities)
+
+    @property
+    def unit_costs(self) -> Floats:
+        return self.reading.data.unit_cost[self.rows]
 
     @cached_property
     def lines(self) -> dict[str, int]:
@@ -81,7 +91,7 @@ class Comparison:
 
     def __init__(self, runs: Sequence[Run]) -> None:
         readings = [read(run) for run in runs]
-        starts = [reading.start.toordinal() // 7 for reading in readings if reading.start]
+        starts = [weeks_between(date.min, reading.start) for reading in readings if reading.start]
         self.mixes_calendars = 0 < len(starts) < len(runs)
         if len(starts) < len(runs):
             starts = [0] * len(runs)
@@ -115,6 +125,17 @@ class Comparison:
     def span(self, weeks: Sequence[int]) -> str:
         """Some of the shared weeks, in words."""
         return self.baseline.reading.span([self.weeks[week].index for week in weeks], most=3)
+
+    @cached_property
+    def has_other_unit_costs(self) -> bool:
+        """Whether some product's differs. Expected cost leaves it out, and so then tells half the story."""
+        return any(not np.allclose(side.unit_costs, self.baseline.unit_costs) for side in self.sides[1:])
+
+    @cached_property
+    def mismatched(self) -> list[Side]:
+        """The plans that differ from the first in part because one of the two was searched better."""
+        first = self.baseline
+        return [side for side in self.sides[1:] if _would_improve(side, first) or _would_improve(first, side)]
 
     @cached_property
     def simulations(self) -> list[Simulated]:
@@ -159,6 +180,20 @@ class Comparison:
         if broken := [side.letter for side in self.sides if side.reading.evaluation.broken]:
             text = _("Breaks a rule, and so may look better than it can be: plan %(letters)s.")
             notes.append(text % {"letters": ", ".join(broken)})
+        if self.baseline.run.is_stand_in:
+            text = _(
+                "Plan A stands in for the plan that the what-if was asked of. It was planned again, on today’s inputs "
+                "and from what the what-if found, so that the two differ by the change alone."
+            )
+            notes.append(text)
+        if self.has_other_unit_costs:
+            notes.append(_("The plans have different unit costs, so judge them by expected cost with production cost."))
+        if self.mismatched:
+            text = _(
+                "Not all of the difference comes from the inputs: plan %(letters)s. One plan’s runs would lower the "
+                "other’s cost too. Search on, or ask What if… on plan A, which evens that out."
+            )
+            notes.append(text % {"letters": ", ".join(side.letter for side in self.mismatched)})
         if rough := [side.letter for side in self.sides if is_rough(side.reading.plan)]:
             text = _("Stopped early, and so may be far from the best possible: plan %(letters)s.")
             notes.append(text % {"letters": ", ".join(rough)})
@@ -171,13 +206,33 @@ class Comparison:
         return notes
 
 
+def _would_improve(side: Side, other: Side) -> bool:
+    """Whether the runs of one optimized plan fit the inputs of another, and beat that plan by enough to mislead."""
+    own = side.reading
+    target = other.reading
+    are_variants = own.labels.changes != target.labels.changes and own.plan.method == target.plan.method == "optimize"
+    if not (are_variants and side.is_whole and other.is_whole and _has_same_routes(own.data, target.data)):
+        return False
+    tried = evaluate_arrays(target.data.with_reserve(target.plan.capacity_reserve), own.evaluation.runs)
+    gain = target.plan.expected_cost - tried.expected_cost
+    difference = abs(target.plan.expected_cost - own.plan.expected_cost)
+    return gain > max(_MISLEADING * difference, _ROUNDING * target.plan.expected_cost) and not tried.broken
+
+
+def _has_same_routes(one: Arrays, other: Arrays) -> bool:
+    columns = ("product", "line", "slot")
+    is_alike = all(np.array_equal(getattr(one.routes, name), getattr(other.routes, name)) for name in columns)
+    return is_alike and np.array_equal(one.sku, other.sku) and one.lines.names == other.lines.names
+
+
 def _too_close(*sides: Side) -> bool:
     """Whether two unfinished searches could still swap places, so that an outage may even seem to save money."""
     cheaper, dearer = sorted((side.reading.plan for side in sides), key=lambda plan: plan.expected_cost)
-    unfinished = all(side.is_whole and side.reading.plan.stopped_by in _UNFINISHED for side in sides)
+    unfinished = all(side.is_whole and side.reading.plan.stopped_by in _CUT_SHORT for side in sides)
     return unfinished and (dearer.lower_bound or 0) < cheaper.expected_cost < dearer.expected_cost
 
 
 def is_rough(plan: Plan) -> bool:
     """Whether a difference from this plan may show where its search stopped, and not what its inputs do."""
-    return plan.stopped_by in _UNFINISHED and (plan.gap is None or plan.gap > _ROUGH_GAP)
+    is_unproven = plan.gap is None or plan.gap > _ROUGH_GAP
+    return bool(plan.unfinished) or (plan.stopped_by in _CUT_SHORT and is_unproven)

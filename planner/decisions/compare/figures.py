@@ -20,7 +20,7 @@ HIGHER = 1
 
 
 @dataclass(frozen=True)
-class Cell:
+class ComparedCell:
     value: str
     change: str = ""
     tone: str = ""
@@ -42,17 +42,17 @@ class Figure:
     noise: frozenset[int] = frozenset()
 
     @property
-    def cells(self) -> Iterator[Cell]:
+    def cells(self) -> Iterator[ComparedCell]:
         for place, value in enumerate(self.values):
             shown = self._shown(value)
             change = value - self.values[0]
             if place == 0 or not isfinite(change):
-                yield Cell(shown, remark=self.remarks.get(place, ""))
+                yield ComparedCell(shown, remark=self.remarks.get(place, ""))
                 continue
             words = signed_points(change) if self.is_share else signed(change, self.decimals)
             telling = self.better and "±" not in words and place not in self.noise
             tone = ("good" if change * self.better > 0 else "bad") if telling else ""
-            yield Cell(shown, words, tone, self.remarks.get(place, ""))
+            yield ComparedCell(shown, words, tone, self.remarks.get(place, ""))
 
     def _shown(self, value: float) -> str:
         return percent(value, self.decimals) if self.is_share else number(value, self.decimals)
@@ -75,12 +75,14 @@ def costs(comparison: Comparison) -> list[Figure]:
         for place, total in enumerate(totals)
         if place and totals[0]
     }
-    return [
+    in_doubt = frozenset(place for place, side in enumerate(comparison.sides) if side in comparison.mismatched)
+    figures = [
         Figure(
             _("Expected cost"),
             totals,
             decimals,
-            better=LOWER,
+            better=0 if comparison.has_other_unit_costs else LOWER,
+            noise=in_doubt,
             is_total=True,
             detail=comparison.currency,
             remarks=shares,
@@ -90,20 +92,39 @@ def costs(comparison: Comparison) -> list[Figure]:
             for kind in kinds_in(*by_kind)
         ),
     ]
+    if comparison.has_other_unit_costs:
+        production = _each(comparison, lambda side: side.unit_costs @ side.quantities.sum(axis=1))
+        together = np.add(totals, production).tolist()
+        figures += [
+            Figure(_("Production cost"), production, decimals),
+            Figure(_("Expected cost with production cost"), together, decimals, better=LOWER, is_total=True),
+        ]
+    return figures
 
 
 def service(comparison: Comparison) -> list[Figure]:
-    late = _each(comparison, lambda side: side.cut(side.reading.evaluation.newly_short).sum())
+    """Under the names that a plan's own page gives them."""
+    short = np.array(_each(comparison, lambda side: side.cut(side.reading.evaluation.newly_short).sum()))
+    lost = _each(comparison, lambda side: side.cut(side.reading.evaluation.lost).sum())
+    waste = _each(comparison, lambda side: side.cut(side.reading.evaluation.waste).sum())
     demand = _each(comparison, lambda side: side.cut(side.reading.data.mean).sum())
     stock = _each(comparison, lambda side: side.cut(side.reading.evaluation.on_hand).sum(axis=0).mean())
-    fill_rates = share_shipped(np.array(late), np.array(demand)).tolist()
+    fill_rates = share_shipped(short, np.array(demand)).tolist()
     decimals = 0 if min(demand) >= 1000 else None
+    bought = _each(comparison, lambda side: side.cut(side.reading.bought).sum())
+    made = np.subtract(_each(comparison, lambda side: side.quantities.sum()), bought).tolist()
+    where_any = [
+        Figure(_("Lost sales (units)"), lost, decimals, better=LOWER),
+        Figure(_("Waste (units)"), waste, decimals, better=LOWER),
+        Figure(_("Purchases (units)"), bought, decimals),
+    ]
     return [
         Figure(_("Fill rate"), fill_rates, 2, is_share=True, better=HIGHER, is_total=True),
-        Figure(_("Shipped late (units)"), late, decimals, better=LOWER),
+        Figure(_("Shipped late (units)"), np.maximum(short - lost, 0).tolist(), decimals, better=LOWER),
+        *(figure for figure in where_any if any(figure.values)),
         Figure(_("Average stock (units)"), stock, decimals),
-        Figure(_("Production (units)"), _each(comparison, lambda side: side.quantities.sum()), decimals),
-        Figure(_("Set-ups"), _each(comparison, lambda side: (side.quantities > 0).sum())),
+        Figure(_("Production (units)"), made, decimals),
+        Figure(_("Set-ups"), _each(comparison, lambda side: side.cut(side.reading.setup_counts()).sum())),
     ]
 
 
@@ -119,7 +140,18 @@ def load(comparison: Comparison) -> list[Figure]:
             Figure(_("Average load"), average.tolist(), 1, is_share=True, detail=name),
             Figure(_("Peak load"), peak.tolist(), 1, is_share=True, detail=name),
         ]
+        if any(name in side.reading.data.lines.changeovers for side in comparison.sides):
+            figures.append(_setup_time(comparison, name))
     return figures
+
+
+def _setup_time(comparison: Comparison, name: str) -> Figure:
+    having = [side for side in comparison.sides if name in side.lines]
+    times = {side: float(side.reading.setup_times(side.lines[name])[side.weeks].sum()) for side in having}
+    detail = f"{name}, {having[0].reading.unit(having[0].lines[name])}"
+    return Figure(
+        _("Set-ups and changeovers"), [times.get(side, np.nan) for side in comparison.sides], 1, detail=detail
+    )
 
 
 def simulated(comparison: Comparison) -> list[Figure]:

@@ -14,7 +14,9 @@ from planner.common.http import Request, matching
 from planner.decisions.compare import charts, figures, inputs, workbook
 from planner.decisions.compare.addresses import address_of, named_plans
 from planner.decisions.compare.comparison import MOST_PLANS, Comparison
+from planner.decisions.compare.differing import differing_inputs
 from planner.decisions.compare.moves import Moves
+from planner.decisions.compare.orders import changed_orders
 from planner.errands.handing import LARGE_CELLS, here_or_in_worker
 from planner.plans.access import of_today, readable_runs
 from planner.plans.baseline import plan_in_force
@@ -24,6 +26,7 @@ from planner.sheets.writing import CSV_TYPE, XLSX_TYPE, to_csv, to_xlsx
 # Beyond this many product-weeks the page comes first, and asks for its simulation afterwards.
 _SIMULATED_AT_ONCE = 2000
 _OFFERED = 50
+_LISTED_ORDERS = 8
 
 
 @require_safe
@@ -84,8 +87,8 @@ def _choose(request: Request, chosen: list[Run], fault: str = "", status: int = 
 
 def _heading(request: Request, comparison: Comparison) -> dict[str, Any]:
     runs = [side.run for side in comparison.sides]
-    costs: Iterable[figures.Cell] = []
-    fill_rates: Iterable[figures.Cell] = []
+    costs: Iterable[figures.ComparedCell] = []
+    fill_rates: Iterable[figures.ComparedCell] = []
     if not comparison.is_empty:
         costs = figures.costs(comparison)[0].cells
         fill_rates = figures.service(comparison)[0].cells
@@ -104,10 +107,13 @@ def _heading(request: Request, comparison: Comparison) -> dict[str, Any]:
 
 
 def _tables(comparison: Comparison) -> dict[str, Any]:
-    differing = [row for each in inputs.differing_inputs(comparison) for row in inputs.summed_up(each, comparison)]
+    differing = [row for each in differing_inputs(comparison) for row in inputs.summed_up(each, comparison)]
+    orders = changed_orders(comparison)
     return {
         "costs": figures.costs(comparison),
         "service": figures.service(comparison),
         "load": figures.load(comparison),
+        "orders": orders[:_LISTED_ORDERS],
+        "more_orders": len(orders[_LISTED_ORDERS:]),
         "inputs": inputs.stated_changes(comparison) + inputs.settings(comparison) + differing,
     }

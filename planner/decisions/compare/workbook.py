@@ -8,6 +8,8 @@ from django.utils.translation import gettext as _
 
 from planner.decisions.compare import figures, inputs
 from planner.decisions.compare.comparison import Comparison, Side
+from planner.decisions.compare.differing import differing_inputs
+from planner.decisions.compare.orders import changed_orders
 from planner.plans.workbook import quantity_format
 from planner.sheets.writing import MONEY, WHOLE, Table
 from solvers.model.arrays import Floats
@@ -48,7 +50,7 @@ def sheets(comparison: Comparison) -> list[Table]:
     production = _by_product(comparison, lambda side: side.quantities)
     stock = _by_product(comparison, lambda side: side.cut(side.reading.evaluation.net_stock))
     quantities = quantity_format(np.array([side.quantities for side in comparison.sides]))
-    return [
+    tables = [
         Table(_("Summary"), [_("Figure"), *titles, *changes, _("Remarks")], _summary(comparison), MONEY),
         Table(_("Production"), by_week, production, quantities, frozen_columns=3),
         Table(_("Stock"), by_week, stock, WHOLE, frozen_columns=3),
@@ -56,6 +58,10 @@ def sheets(comparison: Comparison) -> list[Table]:
         Table(_("Costs"), [_("SKU"), _("Name"), *titles, *changes], _costs(comparison), MONEY),
         Table(_("Inputs that differ"), [_("Input"), _("Product or line"), _("Week"), *titles], _inputs(comparison)),
     ]
+    if orders := changed_orders(comparison):
+        rows = ([each.line, each.week.label, *(text for text, _is_changed in each.cells)] for each in orders)
+        tables.append(Table(_("Order of runs"), [_("Line"), _("Week"), *titles], rows))
+    return tables
 
 
 def _with_changes(values: list[float]) -> list[float]:
@@ -100,7 +106,7 @@ def _inputs(comparison: Comparison) -> Rows:
     for row in inputs.stated_changes(comparison) + inputs.settings(comparison):
         yield [row.label, None, None, *row.values]
     weeks = [week.label for week in comparison.weeks]
-    for each in inputs.differing_inputs(comparison):
+    for each in differing_inputs(comparison):
         differs = each.differs
         for (item, *week), values in zip(
             np.argwhere(differs).tolist(), each.values[:, differs].T.tolist(), strict=True
