@@ -20,11 +20,12 @@ from planner.plans.snapshots import Unpacked, keep_snapshot, load_snapshot
 from planner.runs.models import Run
 from planner.scenarios.labels import Labels
 from planner.sheets.values.dates import monday_of
+from planner.sheets.ways import units_to_start
 from solvers.formats.plan import Plan
 from solvers.model.arrays import Arrays, Floats
-from solvers.model.evaluation import Evaluation, evaluate_arrays, planned_quantities
+from solvers.model.evaluation import Evaluation, evaluate_arrays, planned_runs
+from solvers.model.flow import parents_use
 from solvers.model.on_time import on_time_chances
-from solvers.model.stock import parents_use
 from solvers.planning.explaining.explanation import abc_classes
 from solvers.planning.service import plan_arrays
 
@@ -106,29 +107,65 @@ class Reading:
     @cached_property
     def used(self) -> Floats:
         """What parents take of each component."""
-        return parents_use(self.data, self.evaluation.quantities)
+        return parents_use(self.data, self.evaluation.route_quantities)
 
     @cached_property
     def is_purchase(self) -> NDArray[np.bool_]:
         """For each route. One without a line is merely unlimited, unless it has a supplier, a rival or a parent."""
         routes = self.data.routes
         supplied = np.isin(self.data.sku, list(self.labels.suppliers))
-        return (routes.line < 0) & (supplied | self.is_component | (routes.counts > 1))[routes.product]
+        is_bought = (supplied | self.is_component | (routes.counts > 1))[routes.product] | (routes.supplier >= 0)
+        return (routes.line < 0) & is_bought
+
+    @cached_property
+    def bought(self) -> Floats:
+        """The part of each product's quantities that is bought."""
+        return self.data.routes.totals(self.evaluation.route_quantities * self.is_purchase[:, None])
+
+    def setup_counts(self, evaluation: Evaluation | None = None) -> Floats:
+        """Products by weeks. A purchase needs no set-up, and nor does a run for which its line is still set up."""
+        is_set_up = (evaluation or self.evaluation).setups.own & ~self.is_purchase[:, None]
+        return self.data.routes.totals(is_set_up.astype(float))
+
+    def setup_times(self, line: int, evaluation: Evaluation | None = None) -> Floats:
+        """What set-ups and changeovers take of a line in each week."""
+        return (evaluation or self.evaluation).setups.time[self.data.routes.line == line].sum(axis=0)
+
+    def changeover_costs(self, line: int) -> Floats:
+        """In each week, what a line's set-ups cost beyond those of the routes themselves."""
+        return self.evaluation.setups.shared_cost[self.data.routes.line == line].sum(axis=0)
+
+    def to_start(self, route: int) -> list[float] | None:
+        """The units to start in each week on a route with a yield; None where all come out good."""
+        sku = self.data.sku[self.data.routes.product[route]]
+        share = self.labels.yields.get(sku, {}).get(self.data.place_of(route) or "")
+        if share is None:
+            return None
+        return [units_to_start(good, share) for good in self.evaluation.route_quantities[route].tolist()]
+
+    @property
+    def has_choice_of_routes(self) -> bool:
+        return len(self.data.routes) > self.data.products
 
     @property
     def has_structure(self) -> bool:
         """Whether there is more to it than products that each have one line."""
-        return not self.data.routes.plain or self.data.bill is not None or bool(self.is_purchase.any())
+        is_linked = not self.data.routes.plain or self.data.bill is not None
+        return is_linked or bool(self.is_purchase.any() or self.labels.yields)
 
     def supplier(self, sku: str) -> str:
         return self.labels.suppliers.get(sku, "")
 
-    def place(self, route: int) -> str:
-        """A route's line or supplier."""
+    def supplier_of(self, route: int) -> str:
+        """Empty for a route on a line. A problem from before routes named suppliers has them in its labels."""
         routes = self.data.routes
         if routes.line[route] >= 0:
-            return self.data.lines.names[routes.line[route]]
-        return self.supplier(self.data.sku[routes.product[route]]) or _("No line")
+            return ""
+        return self.data.place_of(route) or self.labels.suppliers.get(self.data.sku[routes.product[route]], "")
+
+    def place(self, route: int) -> str:
+        """A route's line or supplier."""
+        return self.data.place_of(route) or self.supplier_of(route) or _("No line")
 
     def routes_of(self, row: int) -> list[int]:
         return list(self.data.routes.rows_of(np.array([row])).tolist())
@@ -204,4 +241,4 @@ def _unpack(run: Run) -> Reading:
         keep_snapshot(run, unpacked)
     data = unpacked.data
     weeks = weeks_from(unpacked.start, data.weeks)
-    return Reading(data, plan, evaluate_arrays(data, planned_quantities(data, plan)), weeks, run.labels)
+    return Reading(data, plan, evaluate_arrays(data, planned_runs(data, plan)), weeks, run.labels)

@@ -57,8 +57,7 @@ class Simulated:
 def simulate(reading: Reading, counted: NDArray[np.bool_] | None = None) -> Simulated:
     """Always with one seed, so that any two plans meet the same luck."""
     data = reading.data
-    quantities = reading.evaluation.route_quantities
-    result = simulate_arrays(data, quantities, paths_for(data), start=reading.start, counted=counted)
+    result = simulate_arrays(data, reading.evaluation.runs, paths_for(data), start=reading.start, counted=counted)
     return Simulated(
         total_costs=result.total_costs,
         path_fill_rates=result.path_fill_rates,

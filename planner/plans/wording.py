@@ -1,6 +1,7 @@
 """A plan's kinds of cost, method and warnings in the planner's words."""
 
 import re
+from collections.abc import Collection
 
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -9,12 +10,13 @@ from planner.common.numbers import number, percent
 from planner.common.text import say
 from planner.plans.reading import Reading
 from planner.plans.simulated import Simulated
+from planner.runs.models import MANUAL as MANUAL
 from solvers.formats.plan import Notice, Plan
 from solvers.formats.text import Message
 from solvers.methods import METHODS
+from solvers.planning.explaining.expiry import NEW_RUNS, OLD_STOCK
 from solvers.planning.explaining.notices import SIMULATED_ABOVE, SIMULATED_BELOW, parted
 
-MANUAL = "manual"
 COST_LABELS = {
     "setup": _("Set-up"),
     "holding": _("Holding"),
@@ -74,9 +76,16 @@ def dated(notice: Notice | Message, reading: Reading) -> str:
     return say(Message(notice.template, **values))
 
 
-def warnings_of(reading: Reading, simulated: Simulated | None = None) -> list[str]:
-    """The warning that simulated and expected cost part comes first, and from the simulation shown beside it."""
-    notices: list[Notice | Message] = [*reading.plan.notices]
+def warnings_of(reading: Reading, simulated: Simulated | None = None, expiring: Collection[str] = ()) -> list[str]:
+    """The plan's warnings, without those about the expiry of SKUs that are named as `expiring` elsewhere.
+
+    That simulated and expected cost part comes first, and from the simulation shown beside it.
+    """
+    notices: list[Notice | Message] = [
+        notice
+        for notice in reading.plan.notices
+        if not (notice.template in (OLD_STOCK, NEW_RUNS) and notice.values["sku"] in expiring)
+    ]
     if simulated:
         others = [notice for notice in notices if notice.template not in (SIMULATED_ABOVE, SIMULATED_BELOW)]
         notices = [*parted(reading.evaluation.expected_cost, simulated.total_costs), *others]

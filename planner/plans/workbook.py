@@ -1,7 +1,6 @@
 """A plan as the tables of a workbook, and as a list of production orders."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -9,37 +8,71 @@ from django.utils.translation import gettext as _
 
 from planner.plans.reading import Reading
 from planner.plans.simulated import Simulated
-from planner.plans.summary.places import purchases_of
+from planner.plans.summary.places import arrival_of, purchases_of, weekly_orders
 from planner.plans.wording import COST_LABELS, gap_words, kinds_in, method_label, warnings_of
 from planner.runs.models import Run
 from planner.scenarios.changes import describe
 from planner.sheets.records.routes import ROUTE_FIGURES
 from planner.sheets.structure_tables import components_table, families_table, routes_table
-from planner.sheets.values.dates import iso_week, period_labels
+from planner.sheets.values.dates import period_labels
 from planner.sheets.ways import Way
 from planner.sheets.writing import MONEY, PERCENT, QUIET_WHOLE, WHOLE, Table
-from solvers.formats.problem import Problem
+from solvers.formats.problem import Problem, Product
 from solvers.formats.terms import Terms
 from solvers.model.arrays import Floats
+from solvers.model.runs import UNLISTED
 
 
 def orders(reading: Reading) -> Table:
-    """One row for each run. Programs read this, so its header is never translated."""
+    """One row for each run that is made; what is bought is in `purchases`. Programs read the untranslated header."""
     header = ["sku", "name", "line", "week", "week_start", "quantity", "arrival_week"]
-    return Table("Orders", header, _orders(reading))
+    if reading.data.lines.changeovers:
+        header += ["position", "setup_time"]
+    if reading.labels.yields:
+        header.append("quantity_to_start")
+    return Table("Orders", header, ([order[key] for key in header] for order in _orders(reading)))
 
 
-def _orders(reading: Reading) -> Iterator[list[Any]]:
+def _orders(reading: Reading) -> Iterator[dict[str, Any]]:
     data = reading.data
-    made = reading.evaluation.route_quantities
-    lines = [*reading.data.lines.names, None]
-    for route, index in np.argwhere(made > 0).tolist():
+    runs = reading.evaluation.runs
+    for route in np.flatnonzero(~reading.is_purchase).tolist():
         row = data.routes.product[route]
-        week = reading.weeks[index]
-        lead = int(data.lead_time[row])
-        arrival = iso_week(week.monday + timedelta(weeks=lead)) if week.monday else str(index + 1 + lead)
-        product = [data.sku[row], reading.names[row], lines[data.routes.line[route]]]
-        yield [*product, week.label, week.monday, float(made[route, index]), arrival]
+        to_start = reading.to_start(route) or runs.quantities[route].tolist()
+        for index in np.flatnonzero(runs.quantities[route]).tolist():
+            week = reading.weeks[index]
+            position = int(runs.position[route, index])
+            yield {
+                "sku": data.sku[row],
+                "name": reading.names[row],
+                "line": data.place_of(route),
+                "week": week.label,
+                "week_start": week.monday,
+                "quantity": float(runs.quantities[route, index]),
+                "arrival_week": arrival_of(reading, route, week)[0],
+                "position": None if position == UNLISTED else position + 1,
+                "setup_time": float(reading.evaluation.setups.time[route, index]),
+                "quantity_to_start": to_start[index],
+            }
+
+
+def _run_order(reading: Reading) -> Table:
+    header = [
+        _("Line"),
+        _("Week"),
+        _("Position"),
+        _("SKU"),
+        _("Good units"),
+        _("Time to change over"),
+        _("Cost to change over"),
+    ]
+    rows = (
+        [name, order.week.label, position, run.sku, run.quantity, run.setup_time, run.changeover_cost]
+        for line, name in enumerate(reading.data.lines.names)
+        for order in weekly_orders(reading, line)
+        for position, run in enumerate(order.runs, 1)
+    )
+    return Table(_("Order of runs"), header, rows)
 
 
 def purchases(reading: Reading) -> Table:
@@ -64,6 +97,14 @@ def _where_used(reading: Reading) -> Iterator[Table]:
         ]
         header = [_("Made by"), _("SKU"), _("Name"), *_weeks(reading)]
         yield Table(_("By line"), header, sorted(rows), quantity_format(made), frozen_columns=2)
+    if to_start := [
+        [reading.place(route), data.sku[row], reading.names[row], *started]
+        for route, row in enumerate(data.routes.product.tolist())
+        if (started := reading.to_start(route))
+    ]:
+        yield Table(_("To start"), [_("Made by"), _("SKU"), _("Name"), *_weeks(reading)], to_start, frozen_columns=2)
+    if data.lines.changeovers:
+        yield _run_order(reading)
     if reading.is_purchase.any():
         yield purchases(reading)
     if data.lost_sales.any():
@@ -154,6 +195,7 @@ def _summary(run: Run, reading: Reading, simulated: Simulated) -> Table:
         [_("Simulated fill rate (%)"), 100 * simulated.fill_rate],
         [_("Method"), method_label(reading.plan.method)],
         [_("Quality"), gap_words(reading.plan)],
+        *([[_("Warning"), _("This plan is unfinished.")]] if run.unfinished else []),
         *([_("Change"), describe(change, run.currency)] for change in reading.labels.changes),
         *([_("Warning"), warning] for warning in warnings_of(reading, simulated)),
     ]
@@ -201,20 +243,28 @@ def _inputs(problem: Problem, reading: Reading) -> Iterator[Table]:
 
 
 def _structure(problem: Problem, reading: Reading) -> Iterator[Table]:
-    ways = []
-    for product in problem.products:
-        supplier = reading.supplier(product.sku)
-        for route in product.routes or ():
-            figures = route.model_dump(include=set(ROUTE_FIGURES), exclude_none=True)
-            ways.append(
-                (product.sku, Way(route.resource, "" if route.resource else supplier, figures, route.also_uses))
-            )
-        if not product.routes and (supplier or product.also_uses):
-            ways.append((product.sku, Way(product.resource, supplier, also_uses=product.also_uses)))
-    if ways:
+    if ways := [(product.sku, way) for product in problem.products for way in _ways(product, reading)]:
         yield routes_table(ways)
     if parts := [(product.sku, *part) for product in problem.products for part in product.components.items()]:
         yield components_table(parts)
     families = {family.name: (family.setup_cost, family.setup_time) for family in problem.families}
     if members := [(each.family, each.sku, *families[each.family]) for each in problem.products if each.family]:
         yield families_table(members)
+
+
+def _ways(product: Product, reading: Reading) -> Iterator[Way]:
+    """As the portal stores them, with a yield taken out of what a good unit takes."""
+    supplier = reading.labels.suppliers.get(product.sku, "")
+    if not product.routes and (supplier or product.also_uses):
+        yield Way(product.resource, supplier, also_uses=product.also_uses)
+    for route in product.routes or ():
+        figures = route.model_dump(include=set(ROUTE_FIGURES), exclude_none=True)
+        share = reading.labels.yields.get(product.sku, {}).get(route.resource or route.supplier or "", 1.0)
+        if share < 1:
+            figures |= {"yield_rate": share, "capacity_use": route.capacity_use * share}
+        also_uses = {crew: use * share for crew, use in route.also_uses.items()}
+        if route.resource:
+            yield Way(route.resource, "", figures, also_uses)
+        else:
+            we_supply = bool(product.components) and route.components != {}
+            yield Way(None, route.supplier or supplier, figures, also_uses, we_supply)

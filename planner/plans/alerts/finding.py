@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from planner.common.numbers import percent
 from planner.plans.alerts.alert import Alert
-from planner.plans.alerts.shortages import Supply, shortage_alerts
+from planner.plans.alerts.shortages import SpareSupply, shortage_alerts
 from planner.plans.reading import Reading
 from planner.plans.wording import units
 from solvers.model.targets import counted_fill_rates
@@ -46,7 +46,7 @@ def alerts_of(reading: Reading) -> list[Alert]:
 
 
 def _ranked(reading: Reading) -> list[Alert]:
-    supply = Supply(reading)
+    supply = SpareSupply(reading)
     found = [
         *_late_orders(reading, supply),
         *shortage_alerts(reading, supply),
@@ -64,7 +64,7 @@ def _ranked(reading: Reading) -> list[Alert]:
     return sorted(alerts, key=lambda alert: (not alert.is_urgent, -alert.amount))
 
 
-def _late_orders(reading: Reading, supply: Supply) -> Iterator[Alert]:
+def _late_orders(reading: Reading, supply: SpareSupply) -> Iterator[Alert]:
     evaluation = reading.evaluation
     for (row, week), chance in reading.order_chances.items():
         if chance < _SAFE_CHANCE:
@@ -104,7 +104,7 @@ def _expiry(reading: Reading) -> Iterator[Alert]:
     data = reading.data
     evaluation = reading.evaluation
     first_free = np.isnan(data.locked).argmax(axis=1)
-    is_given = np.arange(data.weeks) < (first_free + data.lead_time + data.shelf_life)[:, None]
+    is_given = np.arange(data.weeks) < (first_free + data.shortest_lead_time + data.shelf_life)[:, None]
     waste = evaluation.waste * is_given
     noticeable = np.maximum(_WASTED_SHARE * (data.mean + reading.used).mean(axis=1), 1)
     for row in np.flatnonzero((waste >= noticeable[:, None]).any(axis=1)).tolist():
@@ -120,7 +120,7 @@ def _expiry(reading: Reading) -> Iterator[Alert]:
         yield Alert("expiry", data.sku[row], (row,), weeks[0], weeks[-1], weeks[0] - 1, wasted, cost, text, action)
 
 
-def _low_stock(reading: Reading, supply: Supply) -> Iterator[Alert]:
+def _low_stock(reading: Reading, supply: SpareSupply) -> Iterator[Alert]:
     data = reading.data
     stock = reading.evaluation.net_stock[:, :_LOW_STOCK_WEEKS]
     low = (data.min_stock[:, None] > 0) & (stock < _LOW_SHARE * data.min_stock[:, None])
@@ -142,7 +142,7 @@ def _targets(reading: Reading) -> Iterator[Alert]:
     evaluation = reading.evaluation
     rates = counted_fill_rates(data, evaluation.newly_short)
     for row in np.flatnonzero(rates <= data.fill_rate - _MISSED_BY).tolist():
-        lead = int(data.lead_time[row])
+        lead = int(data.shortest_lead_time[row])
         worst = lead + int(evaluation.newly_short[row, lead:].argmax())
         values = {"rate": percent(rates[row]), "target": percent(data.fill_rate[row], None)}
         text = _("The fill rate is %(rate)s, under its target of %(target)s.") % values

@@ -11,7 +11,7 @@ from django.utils.translation import ngettext
 from planner.common.numbers import number, percent
 from planner.common.text import some
 from planner.plans.alerts.alert import MANY, Alert
-from planner.plans.alerts.tracing import causes_of, in_words
+from planner.plans.alerts.tracing import causes_of, in_words, search_on_first
 from planner.plans.reading import Reading
 from planner.plans.wording import units
 from solvers.model.arrays import Floats
@@ -19,6 +19,7 @@ from solvers.model.distributions import span_total
 from solvers.model.load import run_load
 from solvers.model.rules import SLACK
 from solvers.model.run_sizes import run_limits
+from solvers.model.setups import sequenced_lines
 from solvers.planning.explaining.capacity import apart, pays_to_make
 
 # A product runs short when that is more likely than not, by this share of a week's demand and by half a unit.
@@ -30,7 +31,7 @@ _MOST_NAMED = 100
 
 
 @dataclass(frozen=True)
-class Spell:
+class ShortSpell:
     """Neighbouring weeks in which a product is short. A run in the week `made_in` would arrive just in time."""
 
     row: int
@@ -41,7 +42,7 @@ class Spell:
     cost: float
 
 
-class Supply:
+class SpareSupply:
     """What more could be made, and when."""
 
     def __init__(self, reading: Reading) -> None:
@@ -49,8 +50,15 @@ class Supply:
         self._smallest, self._largest = run_limits(reading.data)
         lines = reading.data.with_reserve(reading.plan.capacity_reserve).lines
         self._room = lines.limit - reading.evaluation.load
-        # More than one line may stand in the way of these products.
         data = reading.data
+        # On a sequenced line a new run takes at least the quickest changeover to it.
+        self._setup_time = data.setup_time.copy()
+        for line in sequenced_lines(data):
+            from_others = np.where(np.eye(*line.time.shape, dtype=bool), np.inf, line.time)
+            if line.carry_over and len(line.routes) > 1:
+                from_others = from_others[:-1]
+            self._setup_time[data.routes.product[line.routes]] = from_others.min(axis=0)
+        # More than one line may stand in the way of these products.
         self.is_linked = data.routes.counts > 1
         if data.routes.also_uses is not None:
             self.is_linked |= data.routes.totals(data.routes.also_uses.sum(axis=1)) > 0
@@ -62,7 +70,7 @@ class Supply:
         data = self._reading.data
         made = self._reading.evaluation.quantities[row]
         more = np.maximum(made + quantity, self._smallest[row])
-        figures = (data.capacity_use[row], data.setup_time[row])
+        figures = (data.capacity_use[row], self._setup_time[row])
         return run_load(more, *figures) - run_load(made, *figures)
 
     def lacking(self, row: int, quantity: float) -> Floats:
@@ -78,12 +86,11 @@ class Supply:
     def remedy(self, row: int, quantity: float, week: int) -> tuple[int, str]:
         """The week in which to act, and how, to have `quantity` more by the end of `week`."""
         reading = self._reading
-        lead = int(reading.data.lead_time[row])
+        lead = int(reading.data.shortest_lead_time[row])
         if self.is_linked[row] and week >= lead:
             causes = causes_of(reading, row, week)
             if causes[0].obstacle == "cost":
-                values = {"units": units(quantity), "week": reading.span([week - lead])}
-                return week - lead, _("Make %(units)s more in week %(week)s.") % values
+                return week - lead, self._more(row, quantity, week - lead)
             return max(min(cause.week for cause in causes), 0), in_words(reading, causes)
         values = {"units": units(quantity)}
         if week < lead:
@@ -98,24 +105,36 @@ class Supply:
         values["week"] = reading.span([made_in])
         if not allowed[made_in]:
             return made_in, _("Allow a larger run in week %(week)s, or buy in %(units)s units.") % values
+        if not len(possible) and reading.plan.unfinished:
+            return made_in, search_on_first()
         if not len(possible):
             line = reading.data.line[row]
             values |= {"load": units(lacking[made_in]), "unit": reading.unit(line)}
             return made_in, _("Find %(load)s %(unit)s more on its line in week %(week)s.") % values
         if np.isnan(reading.data.locked[row, made_in]):
-            return made_in, _("Make %(units)s more in week %(week)s.") % values
+            return made_in, self._more(row, quantity, made_in)
         return made_in, _("Make %(units)s more in week %(week)s, which is firm or locked.") % values
 
+    def _more(self, row: int, quantity: float, week: int) -> str:
+        """Advice for the product's quickest route."""
+        reading = self._reading
+        route = min(reading.routes_of(row), key=lambda route: reading.data.routes.lead_time[route])
+        values = {"units": units(quantity), "week": reading.span([week]), "supplier": reading.supplier_of(route)}
+        if values["supplier"]:
+            return _("Order %(units)s more from %(supplier)s in week %(week)s.") % values
+        return _("Make %(units)s more in week %(week)s.") % values
 
-def shortage_alerts(reading: Reading, supply: Supply) -> Iterator[Alert]:
+
+def shortage_alerts(reading: Reading, supply: SpareSupply) -> Iterator[Alert]:
     """One for each line that lacks capacity, and one for each product that is short for another reason."""
-    starved = defaultdict[int, list[Spell]](list)
-    others: dict[int, Spell] = {}
+    starved = defaultdict[int, list[ShortSpell]](list)
+    others: dict[int, ShortSpell] = {}
     for spell in _spells(reading):
         is_worth_a_run = _is_worth_a_run(reading, spell)
         if not (is_worth_a_run or _is_forced(reading, spell)):
             continue
-        is_plain = spell.made_in >= 0 and not supply.is_linked[spell.row]
+        # That a line is full says little where the search has not finished filling it well.
+        is_plain = spell.made_in >= 0 and not supply.is_linked[spell.row] and not reading.plan.unfinished
         if not (is_plain and supply.lacking(spell.row, spell.units)[spell.made_in] > SLACK):
             others.setdefault(spell.row, spell)
         elif is_worth_a_run:
@@ -129,7 +148,7 @@ def shortage_alerts(reading: Reading, supply: Supply) -> Iterator[Alert]:
         yield _of_line(reading, supply, line, spells)
 
 
-def _spells(reading: Reading) -> Iterator[Spell]:
+def _spells(reading: Reading) -> Iterator[ShortSpell]:
     evaluation = reading.evaluation
     noticeable = np.maximum(_SHARE_OF_A_WEEK * reading.data.mean.mean(axis=1), _FEWEST_UNITS)
     waiting = evaluation.backlog + evaluation.lost
@@ -138,20 +157,20 @@ def _spells(reading: Reading) -> Iterator[Spell]:
     for (row, first), (_row, end) in zip(np.argwhere(edges > 0).tolist(), np.argwhere(edges < 0).tolist(), strict=True):
         most = float(waiting[row, first:end].max())
         cost = float(evaluation.cell_costs["shortage"][row, first:end].sum())
-        yield Spell(row, first, end - 1, first - int(reading.data.lead_time[row]), most, cost)
+        yield ShortSpell(row, first, end - 1, first - int(reading.data.shortest_lead_time[row]), most, cost)
 
 
-def _is_forced(reading: Reading, spell: Spell) -> bool:
+def _is_forced(reading: Reading, spell: ShortSpell) -> bool:
     return spell.made_in < 0 or not np.isnan(reading.data.locked[spell.row, spell.made_in])
 
 
-def _is_worth_a_run(reading: Reading, spell: Spell) -> bool:
+def _is_worth_a_run(reading: Reading, spell: ShortSpell) -> bool:
     """Whether the shortage costs more than the set-up that would prevent it. One in the first week is there already."""
     has_run = reading.evaluation.quantities[spell.row, spell.made_in] > 0
     return bool(has_run or spell.first == 0 or spell.cost > reading.data.setup_cost[spell.row])
 
 
-def _given_up(reading: Reading, spells: list[Spell]) -> set[Spell]:
+def _given_up(reading: Reading, spells: list[ShortSpell]) -> set[ShortSpell]:
     """The lost sales that are cheaper than a new run, be it for one week, for its whole shelf life or for half."""
     data = reading.data
     evaluation = reading.evaluation
@@ -169,7 +188,7 @@ def _given_up(reading: Reading, spells: list[Spell]) -> set[Spell]:
     return {spell for spell, is_worth_it in zip(spells, pays, strict=True) if not is_worth_it}
 
 
-def _of_product(reading: Reading, supply: Supply, spell: Spell, is_given_up: bool) -> Alert:
+def _of_product(reading: Reading, supply: SpareSupply, spell: ShortSpell, is_given_up: bool) -> Alert:
     weeks = range(spell.first, spell.last + 1)
     text = ngettext(
         "%(chance)s chance of running short in week %(weeks)s, by about %(units)s units.",
@@ -190,7 +209,7 @@ def _of_product(reading: Reading, supply: Supply, spell: Spell, is_given_up: boo
             )
             % lost
         )
-    if is_given_up:
+    if is_given_up and not reading.plan.unfinished:
         act_by = reading.data.weeks - 1
         action = _("A run would cost more than these sales. If they matter more, raise the product’s shortage cost.")
     else:
@@ -199,7 +218,7 @@ def _of_product(reading: Reading, supply: Supply, spell: Spell, is_given_up: boo
     return Alert("shortage", sku, (spell.row,), spell.first, spell.last, act_by, spell.units, spell.cost, text, action)
 
 
-def _of_many(reading: Reading, spells: list[Spell]) -> Alert:
+def _of_many(reading: Reading, spells: list[ShortSpell]) -> Alert:
     first = min(spell.first for spell in spells)
     last = max(spell.last for spell in spells)
     text = ngettext(
@@ -214,7 +233,7 @@ def _of_many(reading: Reading, spells: list[Spell]) -> Alert:
     return Alert("shortage", MANY, rows, first, last, act_by, len(spells), cost, text, action)
 
 
-def _of_line(reading: Reading, supply: Supply, line: int, spells: list[Spell]) -> Alert:
+def _of_line(reading: Reading, supply: SpareSupply, line: int, spells: list[ShortSpell]) -> Alert:
     """The capacity to add is that for the first week's shortages: the later ones may follow from these."""
     act_by = min(spell.made_in for spell in spells)
     first_spells = [spell for spell in spells if spell.made_in == act_by]

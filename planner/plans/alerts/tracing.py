@@ -17,6 +17,11 @@ def in_words(reading: Reading, causes: list[Cause]) -> str:
     return " ".join(dict.fromkeys(_sentence(reading, cause) for cause in causes[:_MOST_CAUSES]))
 
 
+def search_on_first() -> str:
+    """In place of a cause that an unfinished search cannot vouch for."""
+    return _("The plan is unfinished, so search on before you add capacity or tell the customers.")
+
+
 def _sentence(reading: Reading, cause: Cause) -> str:
     data = reading.data
     last = cause.path[-1]
@@ -24,7 +29,7 @@ def _sentence(reading: Reading, cause: Cause) -> str:
         "sku": data.sku[last],
         "line": "" if cause.line is None else data.lines.names[cause.line],
         "week": reading.span([max(cause.week, 0)]),
-        "arrival": reading.span([min(int(data.lead_time[last]), data.weeks - 1)]),
+        "arrival": reading.span([min(int(data.shortest_lead_time[last]), data.weeks - 1)]),
     }
     sentences = {
         "capacity": _("%(line)s has no room for more %(sku)s in week %(week)s."),
@@ -34,6 +39,8 @@ def _sentence(reading: Reading, cause: Cause) -> str:
         "cost": _("More %(sku)s could be made, but would cost more than the shortage."),
     }
     sentence = sentences[cause.obstacle] % values
+    if reading.plan.unfinished and cause.obstacle in ("capacity", "cost"):
+        sentence = search_on_first()
     if len(cause.path) == 1:
         return sentence
     return _("It lacks %(parts)s.") % {"parts": " > ".join(data.sku[row] for row in cause.path[1:])} + f" {sentence}"

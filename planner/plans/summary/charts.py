@@ -87,9 +87,10 @@ def cost_distribution(reading: Reading, simulated: Simulated, currency: str) -> 
 def product_stock(reading: Reading, row: int) -> Chart:
     data = reading.data.take([row])
     made = reading.evaluation.quantities[[row]]
+    by_route = reading.evaluation.route_quantities[reading.routes_of(row)]
     stock = reading.evaluation.net_stock[row]
     weeks = week_axis(reading)
-    demand = demand_between(data, error_start(data, made), np.arange(data.weeks))
+    demand = demand_between(data, error_start(data, by_route), np.arange(data.weeks))
     low, high = ((stock + demand.mean - demand.quantile(share))[0].tolist() for share in (0.95, 0.05))
     if data.lost_sales[0]:
         low = np.maximum(low, 0).tolist()

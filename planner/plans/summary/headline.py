@@ -46,7 +46,7 @@ def headline_of(reading: Reading, evaluation: Evaluation | None = None) -> Headl
     return Headline(
         evaluation.expected_cost,
         evaluation.fill_rate,
-        int((evaluation.route_quantities > 0).sum()),
+        int(reading.setup_counts(evaluation).sum()),
         stock,
         peak,
         float(evaluation.lost.sum()),

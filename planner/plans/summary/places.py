@@ -4,24 +4,52 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
+from django.utils.translation import gettext as _
 
 from planner.common.weeks import Week
 from planner.plans.reading import Reading, load_shares
 from planner.sheets.values.dates import iso_week
+from solvers.model.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Made:
-    """The weekly units of the product `row` on one route."""
+class MadeOnLine:
+    """The weekly good units of the product `row`, and those to start where a yield makes that more."""
 
     row: int
     sku: str
     name: str
     weekly: list[float]
+    to_start: list[float] | None
 
     @property
     def total(self) -> float:
         return sum(self.weekly)
+
+
+@dataclass(frozen=True)
+class OrderedRun:
+    """One without a quantity is a set-up for a later week."""
+
+    sku: str
+    quantity: float
+    is_set_up: bool
+    setup_time: float
+    changeover_cost: float
+
+
+@dataclass(frozen=True)
+class WeekOrder:
+    week: Week
+    runs: list[OrderedRun]
+
+    @property
+    def setup_time(self) -> float:
+        return sum(run.setup_time for run in self.runs)
+
+    @property
+    def changeover_cost(self) -> float:
+        return sum(run.changeover_cost for run in self.runs)
 
 
 @dataclass(frozen=True)
@@ -36,7 +64,7 @@ class LineLoad:
 
 
 @dataclass(frozen=True)
-class Purchase:
+class PlannedPurchase:
     """To be ordered in `week`. `arrival` is a label, as it may lie beyond the plan."""
 
     row: int
@@ -64,15 +92,72 @@ def loads_of(reading: Reading) -> list[LineLoad]:
     return sorted(loads, key=lambda each: each.is_crew)
 
 
-def made_on(reading: Reading, line: int) -> list[Made]:
+def made_on(reading: Reading, line: int) -> list[MadeOnLine]:
     """For a crew, what is made with it."""
     routes = reading.data.routes
     made = routes.totals(reading.evaluation.route_quantities * routes.uses(line)[:, None])
-    rows = np.flatnonzero(made.any(axis=1)).tolist()
-    return [Made(row, reading.data.sku[row], reading.names[row], made[row].tolist()) for row in rows]
+    own_route = {int(routes.product[route]): route for route in np.flatnonzero(routes.line == line).tolist()}
+    found = []
+    for row in np.flatnonzero(made.any(axis=1)).tolist():
+        to_start = reading.to_start(own_route[row]) if row in own_route else None
+        found.append(MadeOnLine(row, reading.data.sku[row], reading.names[row], made[row].tolist(), to_start))
+    return found
 
 
-def purchases_of(reading: Reading) -> list[Purchase]:
+def weekly_orders(reading: Reading, line: int) -> list[WeekOrder]:
+    """The weeks in which a sequenced line does anything; none for another line."""
+    data = reading.data
+    if data.lines.names[line] not in data.lines.changeovers:
+        return []
+    runs = reading.evaluation.runs
+    setups = reading.evaluation.setups
+    found = []
+    for week, routes in zip(reading.weeks, runs.orders(data, line), strict=True):
+        entries = [
+            OrderedRun(
+                sku=data.sku[data.routes.product[route]],
+                quantity=float(runs.quantities[route, week.index]),
+                is_set_up=bool(setups.own[route, week.index]),
+                setup_time=float(setups.time[route, week.index]),
+                changeover_cost=float(setups.shared_cost[route, week.index]),
+            )
+            for route in routes
+        ]
+        if entries:
+            found.append(WeekOrder(week, entries))
+    return found
+
+
+def arrival_of(reading: Reading, route: int, week: Week) -> tuple[str, date | None]:
+    """The label and the Monday of the week in which a run reaches stock, which may lie beyond the plan."""
+    lead_time = int(reading.data.routes.lead_time[route])
+    if week.monday is None:
+        return str(week.index + 1 + lead_time), None
+    day = week.monday + timedelta(weeks=lead_time)
+    return iso_week(day), day
+
+
+def supply_label(reading: Reading, row: int) -> str:
+    """What a product's quantities are."""
+    is_bought = reading.is_purchase[reading.routes_of(row)]
+    if is_bought.all():
+        return _("Purchases")
+    return _("Made or bought") if is_bought.any() else _("Production")
+
+
+def route_rows(reading: Reading, row: int) -> list[tuple[str, Floats]]:
+    """Beneath a product's weekly totals: each route's part where it has several, and what to start under a yield."""
+    routes = reading.routes_of(row)
+    rows = []
+    for route in routes:
+        if len(routes) > 1:
+            rows.append((reading.place(route), reading.evaluation.route_quantities[route]))
+        if to_start := reading.to_start(route):
+            rows.append((_("to start"), np.array(to_start)))
+    return rows
+
+
+def purchases_of(reading: Reading) -> list[PlannedPurchase]:
     """By week, supplier and product."""
     data = reading.data
     bought = reading.evaluation.route_quantities * reading.is_purchase[:, None]
@@ -81,11 +166,10 @@ def purchases_of(reading: Reading) -> list[Purchase]:
         row = int(data.routes.product[route])
         sku = data.sku[row]
         week = reading.weeks[index]
-        lead_time = int(data.lead_time[row])
-        day = week.monday + timedelta(weeks=lead_time) if week.monday else None
-        arrival = iso_week(day) if day else str(index + 1 + lead_time)
+        arrival, day = arrival_of(reading, route, week)
         quantity = float(bought[route, index])
         value = quantity * float(data.unit_cost[row] + data.routes.extra_unit_cost[route])
-        purchase = Purchase(row, sku, reading.names[row], reading.supplier(sku), week, quantity, arrival, day, value)
+        supplier = reading.supplier_of(route)
+        purchase = PlannedPurchase(row, sku, reading.names[row], supplier, week, quantity, arrival, day, value)
         purchases.append((index, purchase.supplier, route, purchase))
     return [entry[-1] for entry in sorted(purchases)]

@@ -12,17 +12,17 @@ from solvers.planning.explaining.explanation import RunReason, explain_runs
 
 
 @dataclass(frozen=True)
-class Why:
+class WordedReason:
     week: Week
     run: RunReason
     covers: str
     remarks: list[str]
 
 
-def reasons_for(reading: Reading, row: int) -> list[Why]:
+def reasons_for(reading: Reading, row: int) -> list[WordedReason]:
     data = reading.data.with_reserve(reading.plan.capacity_reserve)
     return [
-        Why(
+        WordedReason(
             reading.weeks[run.week],
             run,
             reading.span(range(run.arrives, min(run.covers_until + 1, data.weeks))),
@@ -32,7 +32,7 @@ def reasons_for(reading: Reading, row: int) -> list[Why]:
     ]
 
 
-def early_summary(reading: Reading, row: int, reasons: list[Why]) -> str:
+def early_summary(reading: Reading, row: int, reasons: list[WordedReason]) -> str:
     """Why stock is built ahead, in one sentence; empty if none is."""
     early = [why.run for why in reasons if _is_early(reading, row, why.run)]
     if not early:
@@ -70,11 +70,15 @@ def _remarks(reading: Reading, row: int, run: RunReason) -> list[str]:
         remarks.append(text % values)
     elif run.surplus >= _noticeable(reading, row, run):
         remarks.append(_("%(units)s more units carry over to later weeks.") % {"units": units(run.surplus)})
-    if len(routes := reading.routes_of(row)) > 1:
+    routes = reading.routes_of(row)
+    if len(routes) > 1:
         made = reading.evaluation.route_quantities[:, run.week]
         remarks.append(
             ", ".join(f"{reading.place(route)}: {units(made[route])}" for route in routes if made[route]) + "."
         )
+    to_start = [started[run.week] for started in map(reading.to_start, routes) if started and started[run.week]]
+    if len(routes) == 1 and to_start:
+        remarks.append(_("Start %(units)s, as not all come out good.") % {"units": units(to_start[0])})
     weeks = slice(run.arrives, run.covers_until + 1)
     if (lost := reading.evaluation.lost[row, weeks].sum()) >= _noticeable(reading, row, run):
         remarks.append(_("Sales of about %(units)s units are lost in these weeks.") % {"units": units(lost)})

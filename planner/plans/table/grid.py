@@ -18,6 +18,7 @@ from planner.facts.opening import Source
 from planner.plans.alerts.alert import Alert
 from planner.plans.reading import Reading, load_shares
 from planner.plans.simulated import Simulated
+from planner.plans.summary.places import route_rows, supply_label
 from planner.plans.table.selection import Selection
 from planner.plans.wording import dated
 from planner.runs.models import Run
@@ -34,7 +35,7 @@ _RISK_CLASSES = ((0.5, "risk-high"), (0.25, "risk-likely"), (0.1, "risk-some"), 
 
 
 @dataclass(frozen=True)
-class Group:
+class RowGroup:
     """A line's products with its load beneath them. In other orders there is one group, with no title."""
 
     title: str
@@ -85,21 +86,22 @@ class Grid:
         routes = self.reading.data.routes
         line_of = self.reading.data.line.tolist()
         shown = {line_of[row] for row in rows}
+        shares_lines = self.reading.has_choice_of_routes or routes.also_uses is not None
         table: dict[str, object] = {"thousands": number_marks()[1]}
-        if selection.view == "together" or selection.order != "line" or len(shown) == 1 or not routes.plain:
+        if selection.view == "together" or selection.order != "line" or len(shown) == 1 or shares_lines:
             lines = [int(selection.line)] if selection.line else self.reading.lines_of(rows) if rows else []
             body = "".join(self._product(row, selection.view, editable) for row in rows)
             prices = self._price_row(lines[0]) if len(lines) == 1 and selection.view != "together" else ""
             foot = mark_safe("".join(map(self.load_row, lines)) + prices)
-            return table | {"groups": [Group("", mark_safe(body))], "foot": foot, "pinned": len(lines) <= 4}
+            return table | {"groups": [RowGroup("", mark_safe(body))], "foot": foot, "pinned": len(lines) <= 4}
         groups = []
         for line, members in groupby(rows, line_of.__getitem__):
             body = "".join(self._product(row, selection.view, editable) for row in members)
             if line < 0:
-                groups.append(Group(_("On no line"), mark_safe(body)))
+                groups.append(RowGroup(_("On no line"), mark_safe(body)))
             else:
                 body += self.load_row(line) + self._price_row(line)
-                groups.append(Group(self.reading.data.lines.names[line], mark_safe(body)))
+                groups.append(RowGroup(self.reading.data.lines.names[line], mark_safe(body)))
         return table | {"groups": groups}
 
     @property
@@ -121,6 +123,7 @@ class Grid:
         lines = self.reading.data.lines
         load = self.evaluation.load[line]
         shares = load_shares(load, lines.capacity[line]).tolist()
+        setup_times = self.reading.setup_times(line, self.evaluation).tolist()
         cells = []
         for week, (used, share) in enumerate(zip(load.tolist(), shares, strict=True)):
             text = _("closed") if np.isnan(share) else f"{self._whole(100 * share)}%"
@@ -129,7 +132,7 @@ class Grid:
                 cells.append(f'<td class="broken" title="{escape(words)}">{text}</td>')
             else:
                 kind = "closed" if np.isnan(share) else "over" if share > 1.0001 else "full" if share >= 0.95 else ""
-                cells.append(f'<td class="{kind}">{text}</td>')
+                cells.append(f'<td class="{kind}"{self._setup_hint(line, setup_times[week])}>{text}</td>')
         title = escape(_("Load of %(line)s") % {"line": lines.names[line]})
         unit = escape(_("share of capacity, and %(unit)s") % {"unit": self.reading.unit(line)})
         overall = load.sum() / lines.capacity[line].sum() if lines.capacity[line].any() else np.nan
@@ -139,6 +142,12 @@ class Grid:
             f'<tr class="total load" data-line="{line}">{head}'
             f'<td class="sum">{total}</td><td class="sum"></td><td class="sum"></td>{"".join(cells)}</tr>'
         )
+
+    def _setup_hint(self, line: int, time: float) -> str:
+        if not time:
+            return ""
+        values = {"time": self._units(time), "unit": self.reading.unit(line)}
+        return f' title="{escape(_("Set-ups and changeovers take %(time)s %(unit)s of it.") % values)}"'
 
     def _price_row(self, line: int) -> str:
         prices = self.reading.prices[line]
@@ -180,10 +189,8 @@ class Grid:
         ):
             if weekly.any():
                 parts.append(("", label, self._given(weekly)))
-        parts.append((f' data-row="{row}"', _("Production"), production))
-        if len(routes := self.reading.routes_of(row)) > 1:
-            made = self.evaluation.route_quantities
-            parts += [(' class="share"', self.reading.place(route), self._given(made[route])) for route in routes]
+        parts.append((f' data-row="{row}"', supply_label(self.reading, row), production))
+        parts += [(' class="share"', label, self._given(weekly)) for label, weekly in route_rows(self.reading, row)]
         parts.append((f' data-stock="{row}"', _("Stock"), self._opening(row) + self.stock_cells(row)))
         for label, weekly in ((_("Lost sales"), self.evaluation.lost[row]), (_("Expires"), self.evaluation.waste[row])):
             if weekly.max() >= _LEAST_LOSS:

@@ -87,9 +87,12 @@ def _page_size(reading: Reading, view: str, printed: bool) -> int:
 
 
 def _searched(reading: Reading) -> list[str]:
-    lines = [*reading.data.lines.names, ""]
-    products = zip(reading.data.sku, reading.names, reading.data.line.tolist(), strict=True)
-    return [f"{sku} {name} {lines[line]}".casefold() for sku, name, line in products]
+    """Each product's SKU and name, and its lines and suppliers."""
+    data = reading.data
+    texts = [f"{sku} {name}" for sku, name in zip(data.sku, reading.names, strict=True)]
+    for route, row in enumerate(data.routes.product.tolist()):
+        texts[row] += f" {data.place_of(route) or ''}"
+    return [text.casefold() for text in texts]
 
 
 def _ordered(reading: Reading, order: str) -> np.ndarray:

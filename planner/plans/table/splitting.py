@@ -1,15 +1,38 @@
-"""A planner types a product's total for a week, and this shares it out over the product's routes."""
+"""A planner types a product's total for a week. This shares it out over its routes, and keeps each line's order."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from planner.plans.reading import Reading
 from solvers.model.arrays import Floats
 from solvers.model.load import line_load
+from solvers.model.ordering import as_runs
 from solvers.model.rules import overloaded
+from solvers.model.runs import UNLISTED, Runs
+
+
+def runs_like_the_plan(reading: Reading, totals: Floats) -> Runs:
+    """The plan's runs stay in their order, and a new one goes where it costs least."""
+    table = split_like_the_plan(reading, totals)
+    data = reading.data
+    planned = reading.evaluation.runs
+    was_made = planned.quantities > 0
+    has_other_runs = ((table > 0) != was_made).any(axis=1) & data.routes.sequenced
+    to_order = np.isin(data.routes.line, data.routes.line[has_other_runs])
+    if not to_order.any():
+        return Runs(table, planned.position)
+    places = np.where(was_made, planned.position, UNLISTED)
+    changeovers = {
+        name: replace(stated, locked=places[data.routes.line == data.lines.names.index(name)])
+        for name, stated in data.lines.changeovers.items()
+    }
+    ordered = as_runs(replace(data, lines=replace(data.lines, changeovers=changeovers)), table * to_order[:, None])
+    return Runs(table, np.where(to_order[:, None], ordered.position, planned.position))
 
 
 def split_like_the_plan(reading: Reading, totals: Floats) -> Floats:
-    """Routes by weeks. Less comes off a week's smallest runs, and more goes to the largest that has room for it."""
+    """Routes by weeks. Less comes off a week's smallest runs, and more goes to the largest that can take it."""
     routes = reading.data.routes
     if len(routes) == reading.data.products:
         return totals
@@ -25,16 +48,27 @@ def split_like_the_plan(reading: Reading, totals: Floats) -> Floats:
         more = totals[row, week] - held[-1]
         if more > 0:
             choices = largest_first.tolist()
-            roomy = (route for route in choices if len(choices) > 1 and _has_room(reading, table, route, week, more))
-            table[next(roomy, choices[0]), week] += more
+            able = (route for route in choices if len(choices) > 1 and _can_take(reading, table, route, week, more))
+            table[next(able, choices[0]), week] += more
     return table
 
 
-def _has_room(reading: Reading, table: Floats, route: int, week: int, more: float) -> bool:
-    data = reading.data
-    is_closed = data.routes.locked[route, week] == 0 and not data.routes.firm[route, week]
+def _can_take(reading: Reading, table: Floats, route: int, week: int, more: float) -> bool:
+    """Whether the route is open, the run stays of a size that it allows, and its lines have room."""
+    routes = reading.data.routes
     before = table[:, [week]]
     after = before.copy()
     after[route] += more
-    limit = np.maximum(data.lines.limit[:, [week]], line_load(data, before))
-    return not is_closed and not overloaded(line_load(data, after), limit).any()
+    size = after[route, 0]
+    pack = routes.multiple[route]
+    if routes.locked[route, week] == 0 and not routes.firm[route, week]:
+        return False
+    if not routes.min_quantity[route] <= size <= routes.max_quantity[route]:
+        return False
+    if pack and not np.isclose(size / pack, round(size / pack)):
+        return False
+    # One week has no order of its own, so it keeps the time that the plan's changeovers take.
+    data = reading.data.without_sequencing()
+    changeovers = reading.evaluation.load[:, [week]] - line_load(data, reading.evaluation.route_quantities[:, [week]])
+    limit = np.maximum(data.lines.limit[:, [week]] - changeovers, line_load(data, before))
+    return not overloaded(line_load(data, after), limit).any()

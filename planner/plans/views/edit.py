@@ -16,6 +16,7 @@ from planner.plans.reading import read
 from planner.plans.table.editing import EditsForm, optimize_rest, save_edited
 from planner.plans.table.grid import Grid
 from planner.plans.table.showing import edit_bar, outcome_of, table_of
+from planner.plans.table.splitting import runs_like_the_plan
 from planner.plants.access import needs
 from planner.plants.models import Role
 from planner.runs.models import Run
@@ -59,7 +60,7 @@ def preview(request: Request, pk: int) -> HttpResponse:
     form = EditsForm(request.POST, run, reading)
     if form.has_error("edits"):
         return JsonResponse({"errors": form.errors["edits"]}, status=400)
-    evaluation = evaluate_arrays(reading.unlocked, form.route_quantities)
+    evaluation = evaluate_arrays(reading.unlocked, runs_like_the_plan(reading, form.quantities))
     grid = Grid(run, reading, evaluation=evaluation)
     outcome = outcome_of(run, reading, evaluation, list(form.unreadable.values()))
     return JsonResponse(

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_safe
 from planner.common.http import Request, page_of
 from planner.plans.access import readable_run
 from planner.plans.reading import read
-from planner.plans.summary.places import loads_of, made_on, purchases_of
+from planner.plans.summary.places import loads_of, made_on, purchases_of, weekly_orders
 
 _ROWS_A_PAGE = 100
 
@@ -23,6 +23,7 @@ def lines(request: Request, pk: int) -> HttpResponse:
     if chosen:
         context |= {
             "page": page_of(request, made_on(reading, chosen.line), _ROWS_A_PAGE),
+            "orders": weekly_orders(reading, chosen.line),
             "unit": reading.unit(chosen.line),
             "load": reading.evaluation.load[chosen.line].tolist(),
             "capacity": reading.data.lines.capacity[chosen.line].tolist(),

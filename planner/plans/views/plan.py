@@ -43,7 +43,8 @@ def detail(request: Request, pk: int) -> HttpResponse:
     simulated = simulation_for_page(request, run)
     alerts, dismissed = _alerts(request, run, reading)
     targets, target_count = targets_of(reading)
-    warnings = warnings_of(reading, simulated)
+    expiring = {alert.subject for alert in (*alerts, *dismissed) if alert.kind == "expiry"}
+    warnings = warnings_of(reading, simulated, expiring)
     checks_now = reading.cells <= _CHECKED_AT_ONCE
     context = {
         "is_own": is_own,
@@ -55,7 +56,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "method": method_label(reading.plan.method),
         "stopped_by": STOPPED_BY[reading.plan.stopped_by],
         "what_ifs": kinds_for(run.plant_id) if _may_edit(request, run) else {},
-        "may_search_on": _may_edit(request, run) and _can_gain(run, reading),
+        **(_searching_on(run, reading) if _may_edit(request, run) else {}),
         "changes": [describe(change, run.currency) for change in reading.labels.changes],
         "warnings": warnings[:3],
         "more_warnings": warnings[3:],
@@ -100,10 +101,13 @@ def _may_edit(request: Request, run: Run) -> bool:
     return run.plant_id == request.plant.pk and may(request.user, request.plant, Role.PLANNER)
 
 
-def _can_gain(run: Run, reading: Reading) -> bool:
-    """A week's plan is left out: searching on would trade its steadiness for cost."""
-    plan = reading.plan
-    return plan.method == "optimize" and plan.stopped_by != "gap" and not hasattr(run, "weekly")
+def _searching_on(run: Run, reading: Reading) -> dict[str, str]:
+    """Where to search on, if that can gain. A week's plan does so on its own page, to remain the week's proposal."""
+    if reading.plan.method != "optimize" or reading.plan.stopped_by == "gap":
+        return {}
+    if hasattr(run, "weekly"):
+        return {"week_url": reverse("home:index")}
+    return {"search_on_url": reverse("runs:search_on", args=[run.pk])}
 
 
 def _costs(reading: Reading, simulated: Simulated | None) -> list[tuple[Any, float, float | None]]:

@@ -15,6 +15,7 @@ from planner.plans.alerts.tracing import causes_of, in_words
 from planner.plans.reading import Reading, read
 from planner.plans.simulated import simulation_for_page
 from planner.plans.summary import charts
+from planner.plans.summary.places import route_rows, supply_label
 from planner.plans.summary.sample import both_sides, charts_of
 from planner.plans.summary.targets import has_target
 from planner.plans.summary.why import early_summary, reasons_for
@@ -26,6 +27,7 @@ _SHOWN_TERMS = (
     *("setup_cost", "holding_cost", "shortage_cost", "fill_rate", "allowed_shortage", "initial_stock", "min_stock"),
     *("closing_stock", "lead_time", "min_quantity", "max_quantity", "multiple", "shelf_life"),
 )
+_ROUTE_TERMS = ("setup_cost", "lead_time", "min_quantity", "multiple")
 
 
 @require_safe
@@ -42,8 +44,8 @@ def product(request: Request, pk: int, row: int) -> HttpResponse:
         (_("Forecast"), data.mean[row], False),
         *([(_("Receipts"), data.receipts[row], False)] if data.receipts[row].any() else []),
         *([(_("Used by other products"), reading.used[row], False)] if reading.is_component[row] else []),
-        (_("Production"), evaluation.quantities[row], False),
-        *((f"– {reading.place(route)}", evaluation.route_quantities[route], False) for route in routes if routes[1:]),
+        (supply_label(reading, row), evaluation.quantities[row], False),
+        *((f"– {label}", values, False) for label, values in route_rows(reading, row)),
         (_("Planned stock"), evaluation.net_stock[row], False),
         (_("Expected lost sales"), evaluation.lost[row], False)
         if data.lost_sales[row]
@@ -59,6 +61,8 @@ def product(request: Request, pk: int, row: int) -> HttpResponse:
         "line": ", ".join(map(reading.place, routes))
         if data.line[row] >= 0 or reading.is_purchase[routes].any()
         else "",
+        "supply": supply_label(reading, row),
+        "routes": _routes(reading, row),
         "is_lost": data.lost_sales[row],
         "made_from": _linked(reading, row, parents=False),
         "used_in": _linked(reading, row, parents=True),
@@ -129,6 +133,24 @@ def _linked(reading: Reading, row: int, *, parents: bool) -> list[dict[str, obje
     ]
 
 
+def _routes(reading: Reading, row: int) -> list[dict[str, object]]:
+    """The terms of each way to make or buy it, where it has several."""
+    if len(rows := reading.routes_of(row)) == 1:
+        return []
+    routes = reading.data.routes
+    return [
+        {
+            "place": reading.place(route),
+            "is_purchase": reading.is_purchase[route],
+            "takes_components": routes.components is not None and routes.components[[route]].nnz > 0,
+            "unit_cost": float(reading.data.unit_cost[row] + routes.extra_unit_cost[route]),
+            "total": float(reading.evaluation.route_quantities[route].sum()),
+            **{name: float(getattr(routes, name)[route]) for name in _ROUTE_TERMS},
+        }
+        for route in rows
+    ]
+
+
 def _shortage(reading: Reading, row: int) -> dict[str, str] | None:
     """The first week that more likely than not ends short, and what is behind it."""
     short = np.flatnonzero(reading.evaluation.shortage_chance[row] > 0.5).tolist()
@@ -140,7 +162,10 @@ def _shortage(reading: Reading, row: int) -> dict[str, str] | None:
 def _terms(reading: Reading, row: int, currency: str) -> list[tuple[str, float]]:
     """Those that differ from their default. A service target shows the shortage cost that it came to."""
     terms = []
+    has_routes = len(reading.routes_of(row)) > 1
     for name in _SHOWN_TERMS:
+        if has_routes and name in _ROUTE_TERMS:
+            continue
         declared = Terms.model_fields[name]
         value = float(getattr(reading.data, name)[row])
         if np.isfinite(value) and value != declared.default:

@@ -61,7 +61,7 @@ def test_a_plan_shows_its_lines_its_purchases_and_what_is_made_from_what(as_owne
     first = rows_of(as_owner.get(f"{address}download/purchases/"))[0]
     assert (first["supplier"], first["order_date"], first["value"]) == ("Acme", str(this_monday()), "60")
     assert first["arrival_week"] == iso_week(this_monday() + 2 * WEEK)
-    assert {row["line"] for row in rows_of(as_owner.get(f"{address}download/csv/"))} == {"North", "South", ""}
+    assert {row["line"] for row in rows_of(as_owner.get(f"{address}download/csv/"))} == {"North", "South"}
     assert "Acme" in words(as_owner.get(f"{address}purchases/"))
     assert as_owner.get(address).context["simulated"].mean_cost == pytest.approx(run.expected_cost)
 
