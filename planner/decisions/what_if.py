@@ -3,7 +3,6 @@
 from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
-from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from planner.common.forms import add_faults
@@ -87,7 +86,7 @@ def _planned_again(plan: Run, scenario: Scenario, today: Built) -> Run:
     return submit(
         plan.plant,
         as_variant(today.problem),
-        name=_("%(name)s, on today’s inputs") % {"name": plan.name[:170]},
+        name=plan.name,
         method=today.method,
         time_limit=scenario.time_limit,
         scenario=scenario,

@@ -191,9 +191,8 @@ class Run(Job):
 
     def _stand_in(self, plan: Plan, author_id: int | None) -> "Run":
         """A new run for a cheaper plan of this one's problem, since a stored plan never changes."""
-        same = ("plant_id", "scenario_id", "time_limit", "currency", "labels", "inputs_digest")
+        same = ("plant_id", "name", "scenario_id", "time_limit", "currency", "labels", "inputs_digest")
         run = Run(**{name: getattr(self, name) for name in same}, parent=self, is_stand_in=True, author_id=author_id)
-        run.name = f"{self.name[:195]} (+)"
         run.status = Run.Status.DONE
         run.finished_at = timezone.now()
         run.set_problem(without_previous(self.load_problem()))
