@@ -181,12 +181,12 @@ class Run(Job):
 
         return RunSearch(self, attempt).result()
 
-    def store(self, result: Pair) -> None:
-        self.set_plan(result.changed)
+    def store(self, result: Plan | Pair) -> None:
+        pair = result if isinstance(result, Pair) else Pair(result)
+        self.set_plan(pair.changed)
         self.save(update_fields=["plan_file", "expected_cost", "fill_rate", "unfinished"])
-        parent = Run.objects.filter(pk=self.parent_id or 0).first()
-        if result.unchanged and parent:
-            self.row.update(parent=parent._stand_in(result.unchanged, self.author_id))
+        if pair.unchanged and (parent := Run.objects.filter(pk=self.parent_id or 0).first()):
+            self.row.update(parent=parent._stand_in(pair.unchanged, self.author_id))
         transaction.on_commit(lambda: plan_stored.send_robust(Run, run=self))
 
     def _stand_in(self, plan: Plan, author_id: int | None) -> "Run":

@@ -91,3 +91,28 @@ def test_a_full_queue_refuses_a_new_run_but_not_a_repeat(api, settings):
     assert "at most 1" in api.faults("POST", "runs", PROBLEM, expect=429)[None]
     assert int(api.response["Retry-After"]) > 0
     api("POST", "runs", PROBLEM, expect=202, **KEY)
+
+
+def test_an_unfinished_plan_is_marked_and_can_be_searched_on(api):
+    made = api("POST", "runs", PROBLEM, expect=202)
+    address = f"runs/{made['id']}"
+    api("POST", f"{address}/search-on", expect=404)
+    run = Run.objects.get()
+    run.store(finish(run.pk).model_copy(update={"unfinished": "still_gaining"}))
+    assert made["unfinished"] is None
+    assert api("GET", address)["unfinished"] == api("GET", f"{address}/plan")["unfinished"] == "still_gaining"
+    longer = api("POST", f"{address}/search-on", expect=202)
+    assert api("POST", f"{address}/search-on", expect=202)["id"] == longer["id"]
+    assert Run.objects.get(pk=longer["id"]).parent == run
+
+
+def test_a_scenario_keeps_its_automatic_time_through_a_round_trip(api, plant):
+    scenario = small_scenario(plant)
+    Scenario.objects.update(time_limit=None)
+    address = f"scenarios/{scenario.pk}"
+    read = api("GET", address)
+    assert (read["time_limit"], read["automatic_time"]) == (10, True)
+    read = api("PUT", address, read)
+    assert Scenario.objects.get().time_limit is None
+    api("PUT", address, read | {"automatic_time": False, "time_limit": 7})
+    assert Scenario.objects.get().time_limit == 7

@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import pytest
 from django.utils import timezone
 
@@ -21,6 +23,22 @@ def test_a_running_search_shows_its_best_cost_gap_and_chart(run, as_owner):
     page = as_owner.get(f"/runs/{run.pk}/")
     assert "Best cost so far 1,020 EUR Above the best possible ≤ 2.00%" in words(page)
     assert charts(page)["Best cost during the search"]["Best plan so far"]["y"][:2] == [1200, 1020]
+
+
+@pytest.mark.parametrize(
+    ("state", "shown", "note"),
+    [
+        ({}, "10 / 10", "The time is up"),
+        ({"is_compiling": True}, "10 / 10", "you get a quick first plan"),
+        ({"is_compiling": True, "patient": True}, "0 / 10", "Its time starts after that"),
+    ],
+)
+def test_the_clock_never_passes_its_limit_and_the_page_says_why_it_waits(run, as_owner, state, shown, note):
+    began = timezone.now() - timedelta(seconds=217)
+    run.row.update(status="running", started_at=began, searching_since=began, time_limit=10, **state)
+    page = words(as_owner.get(f"/runs/{run.pk}/"))
+    assert f"Time (s) {shown}" in page
+    assert note in page
 
 
 def test_the_run_and_its_plan_lead_to_each_other(run, as_owner):
