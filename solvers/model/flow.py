@@ -3,6 +3,7 @@
 import numpy as np
 
 from solvers.model.arrays import Arrays, Floats
+from solvers.model.run_sizes import SLACK, run_within
 
 # A lack under this share of all that parents have used is a rounding error.
 _ROUNDING = 1e-6
@@ -29,16 +30,46 @@ def components_lacking(data: Arrays, quantities: Floats) -> Floats:
     is what has expired.
     """
     used = parents_use(data, quantities)
+    # Receipts under 0 may leave less than nothing on hand, which harms no parent that takes nothing.
+    lacking = np.minimum(-_left_by_parents(data, quantities), used)
+    return np.where(lacking > _ROUNDING * np.maximum(np.cumsum(used, axis=1), 1), lacking, 0.0)
+
+
+def as_components_allow(data: Arrays, quantities: Floats) -> Floats:
+    """The quantities, with runs cut back to whole packs for which the components are there at mean demand.
+
+    Runs that lack the same component are cut by the same share. What is cut is not made up for later.
+    """
+    routes = data.routes
+    if routes.components is None:
+        return quantities
+    takers, parts = routes.components.nonzero()
+    made = quantities.copy()
+    while (lacking := components_lacking(data, made)).any():
+        week = int(lacking.any(axis=0).argmax())
+        part_share = 1 - lacking[:, week] / np.maximum(parents_use(data, made)[:, week], SLACK)
+        share = np.ones(len(routes))
+        np.minimum.at(share, takers, part_share[parts])
+        cut = share < 1
+        made[cut, week] = run_within(made[cut, week] * share[cut], routes.multiple[cut], np.zeros(1))
+    return made
+
+
+def spare_stock(data: Arrays, quantities: Floats) -> Floats:
+    """Products by weeks: what is left for other parents in each week once the planned ones have taken theirs."""
+    return np.maximum(_left_by_parents(data, quantities), 0)
+
+
+def _left_by_parents(data: Arrays, quantities: Floats) -> Floats:
+    used = parents_use(data, quantities)
     inflow = data.receipts + arrivals(data, quantities)
     shelves = Shelves(data, paths=1)
-    lacking = np.zeros(used.shape)
+    left = np.zeros(used.shape)
     for week in range(data.weeks):
         this_week = np.s_[:, week : week + 1]
-        lacking[this_week] = used[this_week] - shelves.available(inflow[this_week])
+        left[this_week] = shelves.available(inflow[this_week]) - used[this_week]
         shelves.pass_week(inflow[this_week], used[this_week], data.mean[this_week])
-    # Receipts under 0 may leave less than nothing on hand, which harms no parent that takes nothing.
-    lacking = np.minimum(lacking, used)
-    return np.where(lacking > _ROUNDING * np.maximum(np.cumsum(used, axis=1), 1), lacking, 0.0)
+    return left
 
 
 def expired_opening_stock(data: Arrays) -> Floats:

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from solvers.model.arrays import Arrays, Bools, Ints
+from solvers.model.arrays import Arrays, Bools, Floats, Ints
+from solvers.model.flow import parents_use
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,13 @@ def take_group(data: Arrays, products: Ints) -> Group:
         routes = replace(routes, line=renumbered[routes.line], also_uses=also_uses)
     alone = replace(part, lines=data.lines.take(used), line=renumbered[part.line], listed_routes=routes)
     return Group(alone, products, data.routes.rows_of(products), used)
+
+
+def alone(data: Arrays, quantities: Floats, rows: Ints) -> Arrays:
+    """Products, which may be repeated, each by itself. What its parents use of one stays, as receipts below zero."""
+    taken = replace(data.without_sequencing(), bill=None).take(rows)
+    receipts = taken.receipts - parents_use(data, quantities)[rows]
+    return replace(taken, receipts=receipts, family=np.full(len(rows), -1))
 
 
 def bill_levels(data: Arrays) -> Ints:

@@ -45,6 +45,11 @@ class Lines:
         """The most that may be planned on each line in each week."""
         return (self.capacity + self.overtime_limit) * (1 - self.reserve)
 
+    @property
+    def free_limit(self) -> Floats:
+        """What can be planned without paying for overtime."""
+        return np.where(self.overtime_cost[:, None] > 0, np.minimum(self.limit, self.capacity), self.limit)
+
     def take(self, rows: Ints) -> Self:
         """Some of the lines."""
         names = [self.names[row] for row in rows]

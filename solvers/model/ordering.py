@@ -13,7 +13,7 @@ from solvers.model.arrays import Arrays
 from solvers.model.run_sizes import SLACK
 from solvers.model.runs import UNLISTED, Runs
 from solvers.model.setups import SequencedLine, sequenced_lines
-from solvers.model.tables import Floats, Ints
+from solvers.model.tables import Bools, Floats, Ints
 
 # A week with at most this many runs tries every order.
 _FEW_RUNS = 5
@@ -39,6 +39,59 @@ def as_runs(data: Arrays, plan: Runs | Floats) -> Runs:
     for line in lines:
         position[line.routes] = _LineOrder(data, line, quantities[line.routes], unit_load[line.line]).positions()
     return Runs(quantities, position)
+
+
+def with_quantities(data: Arrays, runs: Runs, quantities: Floats) -> Runs:
+    """Other quantities in the order of `runs`. A new run goes in where its set-ups take least time, then cost least."""
+    changed = Runs(quantities, runs.position)
+    for line in sequenced_lines(data):
+        made = quantities[line.routes] > 0
+        if (made == (runs.quantities[line.routes] > 0)).all():
+            continue
+        orders: list[list[int]] = [[] for _ in range(data.weeks)]
+        bare = []
+        for slot, week in zip(*runs.entries(line.routes), strict=True):
+            if made[slot, week]:
+                orders[week].append(int(slot))
+            elif runs.quantities[line.routes[slot], week] == 0:
+                bare.append((int(slot), int(week)))
+        small = made & (quantities[line.routes] < data.routes.min_quantity[line.routes, None] - SLACK)
+        for week, slot in np.argwhere(made.T).tolist():
+            if slot not in orders[week]:
+                _insert(line, orders, slot, week, small)
+        for slot, week in bare:
+            if _first_of(orders[week + 1 :]) == slot:
+                orders[week].append(slot)
+        changed = changed.reordered(
+            data, line.line, {week: line.routes[order].tolist() for week, order in enumerate(orders)}
+        )
+    return changed
+
+
+def _first_of(orders: list[list[int]]) -> int | None:
+    return next((order[0] for order in orders if order), None)
+
+
+def _insert(line: SequencedLine, orders: list[list[int]], slot: int, week: int, small: Bools) -> None:
+    """Add a slot to its week's order. A `small` run, under its minimum, has to go on from the run before it."""
+    order = orders[week]
+    opening = line.start
+    closing = None
+    if line.carry_over:
+        opening = next((earlier[-1] for earlier in reversed(orders[:week]) if earlier), line.start)
+        closing = _first_of(orders[week + 1 :])
+
+    def harm(place: int) -> tuple[bool, float, float]:
+        before = [opening, *order][place]
+        after = [*order, closing][place]
+        added = [table[before, slot] for table in (line.time, line.cost)]
+        if after is None:
+            return False, added[0], added[1]
+        time, cost = (table[slot, after] - table[before, after] for table in (line.time, line.cost))
+        return bool(before == after and small[after].any()), added[0] + time, added[1] + cost
+
+    order.insert(min(range(len(order) + 1), key=harm), slot)
+    orders[week] = in_given_order(np.array([order]), line.locked[:, week])[0].tolist()
 
 
 def in_given_order(orders: Ints, place: Ints) -> Ints:

@@ -119,6 +119,14 @@ class Routes:
         load = sum_by(self.line, quantities * self.capacity_use[:, None], lines)
         return load if self.also_uses is None else load + self.also_uses.T @ quantities
 
+    def units_from(self, parts: Floats) -> Floats:
+        """Routes by weeks: the units that `parts`, products by weeks, are enough for; infinite if none are taken."""
+        units = np.full((len(self), parts.shape[1]), np.inf)
+        if self.components is not None:
+            links = self.components.tocoo()
+            np.minimum.at(units, links.row, parts[links.col] / links.data[:, None])
+        return units
+
     def bill(self) -> csr_array | None:
         """Products by products: the most that a unit takes of each component on any of its routes."""
         if self.components is None or len(self) == len(self.first):

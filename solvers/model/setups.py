@@ -246,3 +246,14 @@ def _sequenced_line(data: Arrays, line: int) -> SequencedLine:
         locked=stated.locked[slots],
         previous=stated.previous[slots],
     )
+
+
+def time_to_add_run(data: Arrays, quantities: Floats) -> Floats:
+    """Routes by weeks: the set-up time to allow for a run where there is none yet, with the longest changeover."""
+    time = np.repeat(data.routes.setup_time[:, None], data.weeks, axis=1)
+    families = family_setups(data)
+    members = families.place >= 0
+    time[members] += (families.setup_time[:, None] * (families.runs(quantities) == 0))[families.place[members]]
+    for line in sequenced_lines(data):
+        time[line.routes] = line.time.max(axis=0)[:, None]
+    return time * (quantities == 0)

@@ -4,10 +4,12 @@ import numpy as np
 
 from solvers.formats.problem import Problem, Product, Resource, Route
 from solvers.model.arrays import Arrays, Bools, Floats, to_arrays
-from solvers.model.components import components_lacking
+from solvers.model.flow import arrivals, components_lacking
 from solvers.model.load import line_load
+from solvers.model.ordering import as_runs
 from solvers.model.rules import SLACK, kept_quantities, overloaded
 from solvers.model.run_sizes import route_limits, run_limits
+from solvers.model.setups import setups
 
 
 def fitted(problem: Problem) -> Problem:
@@ -23,7 +25,9 @@ def fitted(problem: Problem) -> Problem:
     freed = _impossible(data, np.zeros(data.firm.shape, dtype=bool))
     is_firm = routes.firm | (data.firm & (routes.counts == 1)[:, None])[routes.product]
     firm = np.where(is_firm & ~freed[routes.product], kept_quantities(data), 0.0)
-    rest = firm - _within(firm, data.multiple[routes.product], *route_limits(data))
+    smallest, largest = route_limits(data)
+    goes_on = setups(data, as_runs(data, firm)).continues
+    rest = firm - _within(firm, routes.multiple, np.where(goes_on, 0.0, smallest[:, None]), largest)
     rest[rest <= SLACK] = 0
     return _with_receipts(_set_free(problem, freed), data, firm, rest)
 
@@ -35,7 +39,11 @@ def frozen(problem: Problem, weeks: int) -> Problem:
     data = to_arrays(problem)
     previous = np.nan_to_num(data.previous)
     held = ~np.isnan(data.previous) & np.isnan(data.locked) & (np.arange(data.weeks) < weeks)
-    held &= (previous - allowed_runs(data, previous) <= SLACK) | (data.routes.counts > 1)[:, None]
+    routes = data.routes
+    goes_on = routes.on_any(setups(data, as_runs(data, routes.on_first(previous))).continues)
+    smallest, largest = run_limits(data)
+    allowed = _within(previous, data.multiple, np.where(goes_on, 0.0, smallest[:, None]), largest)
+    held &= (previous - allowed <= SLACK) | (routes.counts > 1)[:, None]
     products = [
         _held(product, np.flatnonzero(row).tolist()) for product, row in zip(problem.products, held, strict=True)
     ]
@@ -45,14 +53,15 @@ def frozen(problem: Problem, weeks: int) -> Problem:
 
 def allowed_runs(data: Arrays, quantities: Floats) -> Floats:
     """The largest run within each quantity that its product's lot rules allow, which may be none."""
-    return _within(quantities, data.multiple, *run_limits(data))
+    smallest, largest = run_limits(data)
+    return _within(quantities, data.multiple, smallest[:, None], largest)
 
 
 def _within(quantities: Floats, multiple: Floats, smallest: Floats, largest: Floats) -> Floats:
     packed = multiple[:, None] > 0
     pack = np.where(packed, multiple[:, None], 1)
     runs = np.minimum(np.where(packed, np.floor(quantities / pack + 1e-9) * pack, quantities), largest[:, None])
-    return np.where(runs >= smallest[:, None] - SLACK, runs, 0.0)
+    return np.where(runs >= smallest - SLACK, runs, 0.0)
 
 
 def _held(product: Product, weeks: list[int]) -> Product:
@@ -71,17 +80,22 @@ def _impossible(data: Arrays, preferred: Bools) -> Bools:
 
 def _without_components(data: Arrays, preferred: Bools, freed: Bools) -> Bools:
     """`freed`, and the firm cells whose components are not there even if those are made wherever they may be."""
-    assert data.bill is not None
+    routes = data.routes
+    assert routes.components is not None
     freed = freed.copy()
-    kept = np.nan_to_num(data.locked)
+    kept = kept_quantities(data)
+    is_firm = routes.firm | data.firm[routes.product]
+    # A total may still be moved to a route that takes less, so it counts only where all routes take the same.
+    kept *= ~routes.differ[routes.product, None] | ~np.isnan(routes.locked)
     while True:
-        made = np.where(freed, 0.0, kept)
-        lacking = components_lacking(data, made) > 0
+        by_route = np.where(freed[routes.product], 0.0, kept)
+        made = routes.totals(by_route)
+        lacking = components_lacking(data, by_route) > 0
         # From the week in which a run that is free to grow can arrive, a lack can be made up.
-        is_free = np.isnan(data.locked) | freed
-        first_free = np.where(is_free.any(axis=1), is_free.argmax(axis=1), data.weeks)
-        lacking &= np.arange(data.weeks) < (first_free + data.lead_time)[:, None]
-        takers = (data.bill @ lacking.astype(float) > 0) & data.firm & (made > 0)
+        is_free = (np.isnan(data.locked)[routes.product] & np.isnan(routes.locked)) | freed[routes.product]
+        can_arrive = routes.totals(routes.on_arrival(is_free.astype(float)))
+        lacking &= np.cumsum(can_arrive, axis=1) == 0
+        takers = routes.on_any((routes.components @ lacking.astype(float) > 0) & is_firm & (by_route > 0))
         if not takers.any():
             return freed
         week = int(takers.any(axis=0).argmax())
@@ -102,15 +116,22 @@ def _without_room(data: Arrays, preferred: Bools) -> Bools:
         if routes.also_uses is not None:
             uses_full_line |= routes.also_uses @ over[:, week].astype(float) > 0
         rivals = np.flatnonzero(is_firm[:, week] & uses_full_line)
-        made = kept[:, [week]]
-        made[rivals] = 0
+        made = kept * ~freed[routes.product]
+        made[rivals, week] = 0
         products = routes.product[rivals]
         for route in rivals[np.lexsort((cover[products], ~preferred[products, week]))].tolist():
-            made[route] = kept[route, week]
-            if overloaded(line_load(data, made), data.lines.limit[:, [week]]).any():
-                made[route] = 0
+            made[route, week] = kept[route, week]
+            if overloaded(_load_in(data, made, week), data.lines.limit[:, week]).any():
+                made[route, week] = 0
                 freed[routes.product[route], week] = True
     return freed
+
+
+def _load_in(data: Arrays, made: Floats, week: int) -> Floats:
+    """Each line's load in one week. The other weeks have a say only where a line is sequenced."""
+    if data.lines.changeovers:
+        return line_load(data, made)[:, week]
+    return line_load(data, made[:, [week]])[:, 0]
 
 
 def _set_free(problem: Problem, freed: Bools) -> Problem:
@@ -136,10 +157,10 @@ def _with_receipts(problem: Problem, data: Arrays, firm: Floats, rest: Floats) -
 
     products = list(problem.products)
     totals = data.routes.totals(rest)
+    receipts = data.receipts + arrivals(data, rest)
     for row in np.flatnonzero(totals.any(axis=1)).tolist():
         product = products[row]
-        arriving = np.pad(totals[row], (data.lead_time[row], 0))[: data.weeks]
-        update = less(product, totals[row]) | {"receipts": (data.receipts[row] + arriving).tolist()}
+        update = less(product, totals[row]) | {"receipts": receipts[row].tolist()}
         if product.routes:
             parts = zip(product.routes, rest[data.routes.first[row] :], strict=False)
             update["routes"] = [route.model_copy(update=less(route, part)) for route, part in parts]

@@ -13,15 +13,17 @@ from solvers.formats.problem import Problem, Product, Resource, Route
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Arrays, Floats
-from solvers.model.evaluation import planned_quantities
-from solvers.model.stock import ages_of_stock, arrivals, stock_outlook
+from solvers.model.evaluation import planned_runs
+from solvers.model.flow import arrivals
+from solvers.model.stock import ages_of_stock, stock_outlook
 from solvers.planning.service import plan_arrays
 
 
 def with_previous(problem: Problem, plan: Plan, passed: int = 0, steadiness: float | None = None) -> Problem:
     """`problem` with the quantities of `plan`, which began `passed` weeks earlier, as its `previous`.
 
-    Products are matched by SKU and routes by line. What the plan lacks stays free.
+    Products are matched by SKU, and routes by line or supplier. What the plan lacks stays free. The plan's sequences
+    become the `previous_sequence` of the lines that are still sequenced.
     """
     planned = {product.sku: product for product in plan.products}
 
@@ -36,7 +38,11 @@ def with_previous(problem: Problem, plan: Plan, passed: int = 0, steadiness: flo
             unmatched = list(old.routes)
             routes = []
             for route in product.routes:
-                match = next((known for known in unmatched if known.resource == route.resource), None)
+                place = (route.resource, route.supplier)
+                # A plan of an earlier release names no supplier.
+                match = next(
+                    (known for known in unmatched if (known.resource, known.supplier or route.supplier) == place), None
+                )
                 if match:
                     unmatched.remove(match)
                 routes.append(route.model_copy(update={"previous": moved_on(match.quantity) if match else None}))
@@ -44,30 +50,49 @@ def with_previous(problem: Problem, plan: Plan, passed: int = 0, steadiness: flo
         return product.model_copy(update=update)
 
     products = [following(product) for product in problem.products]
+    lines = _with_previous_sequences(problem, plan, passed)
     firmness = problem.steadiness if steadiness is None else steadiness
-    return problem.model_copy(update={"products": products, "steadiness": firmness})
+    return problem.model_copy(update={"products": products, "resources": lines, "steadiness": firmness})
+
+
+def _with_previous_sequences(problem: Problem, plan: Plan, passed: int) -> list[Resource]:
+    skus = {product.sku for product in problem.products}
+    sequences = {line.name: dict(enumerate(line.sequence)) for line in plan.resources if line.sequence}
+
+    def following(line: Resource) -> Resource:
+        if not line.sequenced or line.name not in sequences:
+            return line
+        orders = [sequences[line.name].get(week, []) for week in range(passed, passed + problem.weeks)]
+        previous = [[sku for sku in order if sku in skus] or None for order in orders]
+        return line.model_copy(update={"previous_sequence": previous})
+
+    return [following(line) for line in problem.resources]
 
 
 def open_receipts(data: Arrays, quantities: Floats, weeks: int = 1) -> Floats:
     """What is on its way once `weeks` have passed: old receipts, and those weeks' runs that have not yet arrived.
 
-    The table has as many weeks as `data`, and starts at the new first week.
+    `quantities` is routes by weeks. The result has as many weeks as `data`, and starts at the new first week.
     """
     receipts = np.zeros(data.mean.shape)
     receipts[:, : max(data.weeks - weeks, 0)] = data.receipts[:, weeks:]
-    arrival = np.arange(min(weeks, data.weeks)) + data.lead_time[:, None] - weeks
+    arrival = np.arange(min(weeks, data.weeks)) + data.routes.lead_time[:, None] - weeks
     rows, made_in = np.nonzero((arrival >= 0) & (arrival < data.weeks))
-    receipts[rows, arrival[rows, made_in]] += quantities[rows, made_in]
+    np.add.at(receipts, (data.routes.product[rows], arrival[rows, made_in]), quantities[rows, made_in])
     return receipts
 
 
 def roll_forward(problem: Problem, plan: Plan, actual_stock: Mapping[str, float], weeks: int = 1) -> Problem:
-    """The rest of `problem` once `weeks` of `plan` have been made. Stock that was not counted is as planned."""
+    """The rest of `problem` once `weeks` of `plan` have been made.
+
+    Stock that was not counted is as planned, and a line that keeps its set-up is set up for what it ran last.
+    """
     if problem.weeks == 1:
         raise InputError(_("the plan has only one week, so none is left to plan"))
     check_whole("weeks", weeks, 1, problem.weeks - 1)
     data = plan_arrays(problem, plan)
-    quantities = plan.quantities
+    runs = planned_runs(data, plan)
+    quantities = runs.quantities
     if unknown := sorted(set(actual_stock) - set(data.sku)):
         template = _("there is no product {sku} in the plan")
         raise InputError(Fault(Message(template, sku=sku), ("actual_stock", sku)) for sku in unknown)
@@ -79,7 +104,12 @@ def roll_forward(problem: Problem, plan: Plan, actual_stock: Mapping[str, float]
     for kind, records in ((Product, rolled["products"]), (Route, routes), (Resource, rolled.get("resources", []))):
         for record in records:
             record |= {key: record[key][weeks:] for key in kind.weekly_keys if isinstance(record.get(key), list)}
-    planned = stock_outlook(data, planned_quantities(data, plan)).net[:, weeks - 1]
+    sequences = runs.sequences(data)
+    for record in rolled.get("resources", []):
+        if record.get("carry_over"):
+            ran = [sku for order in sequences[record["name"]][:weeks] for sku in order]
+            record["set_up_for"] = ran[-1] if ran else record.get("set_up_for")
+    planned = stock_outlook(data, quantities).net[:, weeks - 1]
     inflow = data.receipts + arrivals(data, quantities)
     for row, (record, due) in enumerate(zip(rolled["products"], receipts, strict=True)):
         record["initial_stock"] = actual_stock.get(record["sku"], round(float(planned[row]), 6))

@@ -13,6 +13,8 @@ from solvers.model.sampled.lattice import PATHS, demand_paths
 
 # Products are followed in batches of about this many cells, which bounds memory and stays in the processor's cache.
 _BATCH_CELLS = 500_000
+# A top-up that is this many units too small keeps no order waiting.
+_UNNOTICED = 0.5
 
 
 @dataclass(frozen=True)
@@ -57,11 +59,12 @@ def in_batches(rows: Ints, weeks: int) -> list[Ints]:
     return [rows[start : start + size] for start in range(0, len(rows), size)]
 
 
-def follow(data: Arrays, schedule: Schedule, exact: Bools) -> Iterator[PathWeek]:
+def follow(data: Arrays, schedule: Schedule, exact: Bools, for_orders: bool = False) -> Iterator[PathWeek]:
     """Week by week, what happens on each path.
 
     A top-up makes good what has left stock beyond the average of all paths, less what earlier top-ups made good.
-    Where `exact` is true it may be any amount, even negative. Otherwise it is the nearest allowed run.
+    Where `exact` is true it may be any amount, even negative. Otherwise it is the nearest allowed run;
+    but `for_orders`, one that arrives in a week with orders is rounded up, as a plant would not let them wait.
     """
     demands = demand_paths(data)
     shelves = Shelves(data, PATHS)
@@ -74,11 +77,16 @@ def follow(data: Arrays, schedule: Schedule, exact: Bools) -> Iterator[PathWeek]
         made = planned + behind * (planned > 0)
         rounded = np.flatnonzero((planned[:, 0] > 0) & ~exact)
         cells = (rounded, week, None)
-        made[rounded] = nearest_run(
-            made[rounded], schedule.multiple[cells], schedule.smallest[cells], schedule.largest[cells]
-        )
+        limits = (schedule.multiple[cells], schedule.smallest[cells], schedule.largest[cells])
+        arrival = np.minimum(week + schedule.lead_time[:, week], data.weeks)
+        run = nearest_run(made[rounded], *limits)
+        if for_orders:
+            awaited = np.pad(data.orders, ((0, 0), (0, 1)))[rounded, arrival[rounded], None] > 0
+            too_small = awaited & (run < made[rounded] - _UNNOTICED)
+            run = np.where(too_small, np.clip(run + limits[0], limits[1], limits[2]), run)
+        made[rounded] = run
         added = made - planned
-        extra[np.minimum(week + schedule.lead_time[:, week], data.weeks), rows] += added
+        extra[arrival, rows] += added
         arriving = extra[week] + (schedule.arriving[:, week, None] + data.receipts[:, week, None])
         opening = shelves.net
         demand = demands[:, week]

@@ -6,9 +6,9 @@ import numpy as np
 
 from solvers.model.arrays import Arrays, Bools, Floats, Ints
 from solvers.model.evaluation import Evaluation, evaluate_arrays
-from solvers.model.load import run_load
+from solvers.model.flow import arrivals, parents_use
 from solvers.model.rules import SLACK, broken_cells, route_limits, run_limits
-from solvers.model.stock import parents_use
+from solvers.model.setups import time_to_add_run
 
 # A shortage is worth a warning from this chance on. Stock that is planned to end at 0 has one half.
 _LIKELY = 0.45
@@ -20,9 +20,23 @@ _LEAST_SAVING = 1e-7
 
 
 def apart(data: Arrays, quantities: Floats) -> Arrays:
-    """The products without their links, so that each can be tried alone. What parents take is off the receipts."""
-    receipts = data.receipts - parents_use(data, quantities)
-    return replace(data, receipts=receipts, bill=None, listed_routes=None, family=np.full(data.products, -1))
+    """The products without their links and with one route each, so that a table of their totals can be tried.
+
+    What parents take is off the receipts. Each product has the lead time of the route that makes the most, and the
+    receipts make up for runs that arrive at another time.
+    """
+    routes = data.routes
+    main = np.lexsort((-quantities.sum(axis=1), routes.product))[routes.first]
+    single = replace(
+        data,
+        bill=None,
+        listed_routes=None,
+        family=np.full(data.products, -1),
+        lead_time=routes.lead_time[main],
+        multiple=routes.multiple[main],
+    )
+    other_timing = arrivals(data, quantities) - arrivals(single, routes.totals(quantities))
+    return replace(single, receipts=data.receipts + other_timing - parents_use(data, quantities))
 
 
 def pays_to_make(data: Arrays, made: Floats, rows: Ints, weeks: Ints, units: Floats, instead_of: Ints) -> Bools:
@@ -72,7 +86,7 @@ def short_for_capacity(data: Arrays, evaluation: Evaluation) -> Floats:
 
 def _by_week_made(data: Arrays, table: Floats) -> Floats:
     """A table by the week in which stock arrives, moved to the week in which it would have to be made."""
-    arrives = np.arange(data.weeks) + data.lead_time[:, None]
+    arrives = np.arange(data.weeks) + data.shortest_lead_time[:, None]
     return np.take_along_axis(table, np.minimum(arrives, data.weeks - 1), axis=1) * (arrives < data.weeks)
 
 
@@ -80,10 +94,8 @@ def _lacks_room(data: Arrays, evaluation: Evaluation, units: Floats) -> Bools:
     """Cells in which none of the product's routes has room for so many more units."""
     routes = data.routes
     made = evaluation.route_quantities
-    step = np.where(made > 0, data.multiple[routes.product, None], route_limits(data)[0][:, None])
-    use = routes.capacity_use[:, None]
-    setup_time = routes.setup_time[:, None]
-    needed = run_load(made + np.maximum(units[routes.product], step), use, setup_time) - run_load(made, use, setup_time)
+    step = np.where(made > 0, routes.multiple[:, None], route_limits(data)[0][:, None])
+    needed = np.maximum(units[routes.product], step) * routes.capacity_use[:, None] + time_to_add_run(data, made)
     room = (data.lines.limit - evaluation.load)[routes.line]
     has_room = (routes.line < 0)[:, None] | (needed <= room + SLACK)
     return ~routes.on_any(has_room)
@@ -91,11 +103,12 @@ def _lacks_room(data: Arrays, evaluation: Evaluation, units: Floats) -> Bools:
 
 def _has_components(data: Arrays) -> Bools:
     """False for the weeks before a product's components can have been made, when no line could help it."""
-    first_week = np.zeros(data.products, dtype=np.int64)
-    if data.bill is not None:
-        parents, components = data.bill.nonzero()
-        np.maximum.at(first_week, parents, data.lead_time[components])
-    return np.arange(data.weeks) >= first_week[:, None]
+    routes = data.routes
+    first_week = np.zeros(len(routes), dtype=np.int64)
+    if routes.components is not None:
+        takers, components = routes.components.nonzero()
+        np.maximum.at(first_week, takers, data.shortest_lead_time[components])
+    return routes.on_any(np.arange(data.weeks) >= first_week[:, None])
 
 
 def _dearest(data: Arrays, cost: Floats, cells: Bools) -> tuple[Ints, Ints]:

@@ -7,9 +7,12 @@ import numpy as np
 
 from solvers.formats.terms import Terms
 from solvers.model.arrays import Arrays, Floats
+from solvers.model.flow import arrivals, parents_use
 from solvers.model.load import line_load, run_load
+from solvers.model.routes import ROUTE_FIGURES
 from solvers.model.rules import SLACK
-from solvers.model.stock import parents_use, stock_outlook
+from solvers.model.runs import Runs
+from solvers.model.stock import stock_outlook
 
 Reason = Literal[
     "new_product",
@@ -55,31 +58,29 @@ class Cause:
 
 
 class News:
-    """What differs between two problems, of which the newer starts `passed` weeks later. Weeks are the newer one's.
+    """What differs between two problems, of which the newer starts `passed` weeks later. Weeks are the newer one's."""
 
-    The plans have a row for each route, or for each product.
-    """
-
-    def __init__(self, old: Arrays, old_made: Floats, new: Arrays, new_made: Floats, passed: int) -> None:
+    def __init__(self, old: Arrays, old_runs: Runs, new: Arrays, new_runs: Runs, passed: int) -> None:
         self.old = old
         self.new = new
         self.old_rows = {sku: row for row, sku in enumerate(old.sku)}
         self.new_rows = {sku: row for row, sku in enumerate(new.sku)}
         self._passed = passed
         self._shared = min(old.weeks - passed, new.weeks)
-        self._old_split = old.routes.split(old_made)
-        self._new_split = new.routes.split(new_made)
+        self._old_split = old_runs.quantities
+        self._new_split = new_runs.quantities
         self._old_made = old.routes.totals(self._old_split)
         self._new_made = new.routes.totals(self._new_split)
-        self._old_use = parents_use(old, self._old_made)
-        self._new_use = parents_use(new, self._new_made)
+        self._old_use = parents_use(old, self._old_split)
+        self._new_use = parents_use(new, self._new_split)
         # Of each product's routes, the one whose line is asked for a cause.
         self._route = new.routes.first.copy()
-        self._old_load = line_load(old, old_made)
-        self._new_load = line_load(new, new_made)
-        self._old_limit = _free_limit(old)
-        self._new_limit = _free_limit(new)
-        self._planned_opening = stock_outlook(old, old_made).net[:, passed - 1] if passed else old.initial_stock
+        self._old_load = line_load(old, old_runs)
+        self._new_load = line_load(new, new_runs)
+        self._old_limit = old.lines.free_limit
+        self._new_limit = new.lines.free_limit
+        self._planned_opening = stock_outlook(old, self._old_split).net[:, passed - 1] if passed else old.initial_stock
+        self._under_way = old.receipts + arrivals(old, self._old_split * (np.arange(old.weeks) < passed))
         self._terms = [
             field.name
             for field in fields(new)
@@ -118,12 +119,12 @@ class News:
         return replace(other, is_indirect=True) if other else Cause("cheaper")
 
     def gains(self, sku: str) -> Floats:
-        """By week, how much more each of its routes in the newer plan makes than the older plan did on that line."""
+        """By week, how much more each of its routes in the newer plan makes than the older plan did in that place."""
         rows = self.new.routes.rows_of(np.array([self.new_rows[sku]])).tolist()
         old_rows = self.old.routes.rows_of(np.array([self.old_rows[sku]])).tolist()
-        before = {_line_name(self.old, route): self._then(self._old_split, route) for route in old_rows}
+        before = {self.old.place_of(route): self._then(self._old_split, route) for route in old_rows}
         return np.array(
-            [self._new_split[route, : self._shared] - before.get(_line_name(self.new, route), 0) for route in rows]
+            [self._new_split[route, : self._shared] - before.get(self.new.place_of(route), 0) for route in rows]
         )
 
     def _line(self, row: int) -> int:
@@ -183,13 +184,26 @@ class News:
             # A target's shortage cost is worked out afresh for each plan.
             if then != now and not both_absent and not (name == "shortage_cost" and has_target):
                 return Cause("terms", name=name)
+        return self._changed_route_term(old_row, row)
+
+    def _changed_route_term(self, old_row: int, row: int) -> Cause | None:
+        """A term of a later route, which the product's own terms do not show."""
+        old_routes = {self.old.place_of(route): route for route in self.old.routes.rows_of(np.array([old_row]))[1:]}
+        for route in self.new.routes.rows_of(np.array([row]))[1:]:
+            old_route = old_routes.pop(self.new.place_of(route), None)
+            for name in ROUTE_FIGURES if old_route is not None else ():
+                if (
+                    name in self._terms
+                    and getattr(self.old.routes, name)[old_route] != getattr(self.new.routes, name)[route]
+                ):
+                    return Cause("terms", name=name)
         return None
 
     def _last_week_served(self, old_row: int, row: int, week: int) -> int:
         """The week before the next run arrives, in whichever plan that is later."""
         plans = (self._then(self._old_made, old_row), self._new_made[row, : self._shared])
         next_run = max(week + 1 + int(np.argmax(np.append(made[week + 1 :], 1) > 0)) for made in plans)
-        return min(next_run + int(self.new.lead_time[row]), self._shared) - 1
+        return min(next_run + int(self.new.routes.lead_time[self._route[row]]), self._shared) - 1
 
     def _own_news(self, old_row: int, row: int, last: int) -> list[tuple[float, Cause]]:
         """Each piece of news up to the week `last`, after the units more that it calls for; the largest first."""
@@ -232,9 +246,7 @@ class News:
 
     def _was_under_way(self, old_row: int, last: int) -> float:
         """What the older plan had arriving up to the week `last`, from receipts and from the weeks that have passed."""
-        lead = int(self.old.lead_time[old_row])
-        made = self._old_made[old_row, max(self._passed - lead, 0) : max(self._passed + min(last + 1 - lead, 0), 0)]
-        return float(self._then(self.old.receipts, old_row)[: last + 1].sum() + made.sum())
+        return float(self._then(self._under_way, old_row)[: last + 1].sum())
 
     def _crowding(self, row: int, weeks: list[int], last: int, is_more: bool) -> Cause | None:
         """Other products have taken the room that this one had, or left the room that it lacked."""
@@ -269,14 +281,3 @@ class News:
         return run_load(
             made, self.new.routes.capacity_use[self._route[row]], self.new.routes.setup_time[self._route[row]]
         )
-
-
-def _line_name(data: Arrays, route: int) -> str:
-    line = data.routes.line[route]
-    return data.lines.names[line] if line >= 0 else ""
-
-
-def _free_limit(data: Arrays) -> Floats:
-    """What can be planned on each line without paying for overtime."""
-    lines = data.lines
-    return np.where(lines.overtime_cost[:, None] > 0, np.minimum(lines.limit, lines.capacity), lines.limit)

@@ -6,8 +6,9 @@ from typing import Literal
 import numpy as np
 
 from solvers.model.arrays import Arrays, Floats
+from solvers.model.ordering import as_runs
 from solvers.model.rules import SLACK
-from solvers.model.stock import product_totals
+from solvers.model.runs import UNLISTED, Runs
 from solvers.planning.explaining.causes import Cause, News
 
 Kind = Literal["added", "dropped", "moved", "resized", "rerouted"]
@@ -38,8 +39,36 @@ class RunChange:
         return min(week for week in (self.old_week, self.new_week) if week is not None)
 
 
+@dataclass(frozen=True)
+class OrderChange:
+    """A week of a sequenced line in which runs that both plans have come in another order. The lists are of SKUs."""
+
+    line: str
+    week: int
+    old_order: list[str]
+    new_order: list[str]
+
+
+def order_changes(
+    old: Arrays, old_runs: Runs, new: Arrays, new_runs: Runs, passed: int, weeks: int = COMING_WEEKS
+) -> list[OrderChange]:
+    """The changed orders in the first `weeks` of the newer plan. A run that is added or dropped changes no order."""
+    old_sequences = _made_in_order(old, old_runs)
+    changes = []
+    for line, sequence in _made_in_order(new, new_runs).items():
+        both = zip(old_sequences.get(line, [])[passed:], sequence[:weeks], strict=False)
+        for week, (before, after) in enumerate(both):
+            if [sku for sku in before if sku in after] != [sku for sku in after if sku in before]:
+                changes.append(OrderChange(line, week, before, after))
+    return sorted(changes, key=lambda change: change.week)
+
+
+def _made_in_order(data: Arrays, runs: Runs) -> dict[str, list[list[str]]]:
+    return Runs(runs.quantities, np.where(runs.quantities > 0, runs.position, UNLISTED)).sequences(data)
+
+
 def run_changes(
-    old: Arrays, old_made: Floats, new: Arrays, new_made: Floats, passed: int, weeks: int = COMING_WEEKS
+    old: Arrays, old_plan: Runs | Floats, new: Arrays, new_plan: Runs | Floats, passed: int, weeks: int = COMING_WEEKS
 ) -> list[RunChange]:
     """The changes in the first `weeks` of the newer plan, which starts `passed` weeks after the older one.
 
@@ -48,9 +77,11 @@ def run_changes(
     shared = min(old.weeks - passed, new.weeks)
     if shared <= 0:
         return []
-    news = News(old, old_made, new, new_made, passed)
-    old_made = product_totals(old, old_made)
-    new_made = product_totals(new, new_made)
+    old_runs = as_runs(old, old_plan)
+    new_runs = as_runs(new, new_plan)
+    news = News(old, old_runs, new, new_runs, passed)
+    old_made = old.routes.totals(old_runs.quantities)
+    new_made = new.routes.totals(new_runs.quantities)
     coming = min(weeks, shared)
     changes = []
     for sku in dict.fromkeys([*new.sku, *old.sku]):

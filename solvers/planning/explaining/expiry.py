@@ -8,6 +8,7 @@ from solvers.formats.text import Message, figure
 from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Arrays
 from solvers.model.evaluation import Evaluation
+from solvers.model.flow import arrivals
 
 # Some waste is the price of good service. It is worth a warning from one unit and this share of the supply on.
 _NOTABLE_SHARE = 0.05
@@ -25,9 +26,9 @@ def expiry_notices(data: Arrays, evaluation: Evaluation) -> Iterator[Message]:
     waste = evaluation.waste
     stock = np.maximum(data.initial_stock, 0) + data.receipts.sum(axis=1)
     supply = stock + evaluation.quantities.sum(axis=1)
-    running = evaluation.quantities > 0
-    first_run = np.where(running.any(axis=1), running.argmax(axis=1), data.weeks)
-    old_waste = waste * (np.arange(data.weeks) < (first_run + data.lead_time + data.shelf_life - 1)[:, None])
+    arriving = arrivals(data, evaluation.route_quantities) > 0
+    first_arrival = np.where(arriving.any(axis=1), arriving.argmax(axis=1), data.weeks)
+    old_waste = waste * (np.arange(data.weeks) < (first_arrival + data.shelf_life - 1)[:, None])
     total = waste.sum(axis=1)
     rows = np.flatnonzero(total >= 1)
     for row in rows[np.argsort(-(data.write_off_cost * total)[rows], kind="stable")]:

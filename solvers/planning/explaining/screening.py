@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from itertools import islice
 
 from solvers.formats.problem import Problem
-from solvers.formats.product import Product
+from solvers.formats.product import Product, Route
 from solvers.formats.text import Message, figure
 from solvers.formats.text import gettext_noop as _
 
@@ -35,16 +35,27 @@ def _needs(problem: Problem) -> dict[str, float]:
         product.sku: max(sum(product.mean), sum(product.orders or ())) + max(-product.initial_stock, 0)
         for product in problem.products
     }
-    bill = {product.sku: product.components for product in problem.products if product.components}
+    # Of several routes the first is taken to be the usual one.
+    bill = {product.sku: _first_components(product) for product in problem.products}
+    bill = {sku: components for sku, components in bill.items() if components}
     for parent in reversed(list(TopologicalSorter(bill).static_order())):
         for component, use in bill.get(parent, {}).items():
             needs[component] += use * needs[parent]
     return needs
 
 
+def _first_components(product: Product) -> dict[str, float]:
+    own = product.routes[0].components if product.routes else None
+    return product.components if own is None else own
+
+
+def _smallest_run(product: Product, way: Product | Route) -> float:
+    least = product.min_quantity if way.min_quantity is None else way.min_quantity
+    return max(least, product.multiple if way.multiple is None else way.multiple)
+
+
 def _product(product: Product, need: float, weeks: int) -> Iterator[Message]:
-    runs = [product.min_quantity if way.min_quantity is None else way.min_quantity for way in product.routes or ()]
-    smallest = max(min(runs, default=product.min_quantity), product.multiple or 0)
+    smallest = min(_smallest_run(product, way) for way in product.routes or (product,))
     wanted = need + max(product.min_stock or 0, product.closing_stock or 0)
     if need >= 1 and need > product.initial_stock and smallest > wanted * max(_OVERSIZED, _LASTING_WEEKS / weeks):
         template = _("{sku}: its smallest run of {run:,} is {times:,} times all its demand in the plan. Is that meant?")

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 
 from solvers.model.arrays import Arrays, Floats
+from solvers.model.flow import as_components_allow
+from solvers.model.ordering import as_runs, with_quantities
+from solvers.model.runs import Runs
 from solvers.planning.promise.replanning import Replan, replan
 from solvers.planning.promise.request import SAFE_CHANCE, Endangered, Request, Trial
 
@@ -23,11 +26,14 @@ class Promise:
     replan: Replan | None
 
 
-def promise(data: Arrays, quantities: Floats, request: Request) -> Promise:
-    """`quantities` is products by weeks, and `data` has its shortage costs."""
-    own = quantities[request.row]
-    trial = Trial(data, quantities, request)
-    safe_week = next((week for week in range(data.weeks) if trial.in_week(week).is_safe(own)), None)
-    chance, endangered = trial.outlook(own)
-    replans = (replan(data, quantities, trial.in_week(week)) for week in range(request.week, data.weeks))
-    return Promise(chance, endangered, safe_week, next(filter(None, replans), None))
+def promise(data: Arrays, plan: Runs | Floats, request: Request) -> Promise:
+    """Answer a request from a plan's runs, or its table of routes by weeks. `data` has its shortage costs.
+
+    Runs count only as far as their components are there.
+    """
+    planned = as_runs(data, plan)
+    runs = with_quantities(data, planned, as_components_allow(data, planned.quantities))
+    trial = Trial(data, runs.quantities, request)
+    weeks = (week for week in range(data.weeks) if trial.asking(request.in_week(week)).is_safe(trial.planned))
+    chance, endangered = trial.outlook(trial.planned)
+    return Promise(chance, endangered, next(weeks, None), replan(data, planned.quantities, runs, trial))

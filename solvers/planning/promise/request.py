@@ -6,16 +6,17 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solvers.model.arrays import Arrays, Floats
+from solvers.model.arrays import Arrays, Bools, Floats, Ints
 from solvers.model.consumption import consume
 from solvers.model.evaluation import evaluate_arrays
-from solvers.model.on_time import on_time_chances
-from solvers.model.stock import parents_use
+from solvers.model.groups import alone
+from solvers.model.on_time import chances_within, on_time_chances, run_ceilings
 
 # One order in twenty may be late.
 SAFE_CHANCE = 0.95
 # A smaller fall in another order's chance is within the error of its estimate.
 _NOTICEABLE = 0.01
+_LIKELY = 0.5
 
 
 @dataclass(frozen=True)
@@ -56,41 +57,44 @@ def with_order(data: Arrays, request: Request) -> Arrays:
     return replace(data, mean=mean, sd=sd, orders=orders)
 
 
-def alone(data: Arrays, quantities: Floats, row: int) -> Arrays:
-    """One product by itself. What its parents use of it stays, as receipts below zero."""
-    single = data.take(np.array([row]))
-    if data.bill is None:
-        return single
-    return replace(single, receipts=single.receipts - parents_use(data, quantities)[row])
+def endangered_orders(data: Arrays, before: Floats, after: Floats, products: Ints) -> list[Endangered]:
+    """The weeks in which these products' orders are unsafe with the runs `after`, and less safe than `before`."""
+    index, weeks = np.nonzero(data.orders[products])
+    if not len(weeks):
+        return []
+    rows = products[index]
+    old, new = (on_time_chances(data, table, rows, weeks, data.orders[rows, weeks]) for table in (before, after))
+    return _listed(rows, weeks, old, new, _is_worse(old, new))
 
 
-def booked_chances(single: Arrays, own: Floats) -> Floats:
-    """For each week that has orders, the chance that they all ship if `own` is made of the one product in `single`."""
-    weeks = np.flatnonzero(single.orders[0])
-    return on_time_chances(single, own[None], np.zeros(len(weeks)), weeks, single.orders[0, weeks])
+def _is_worse(before: Floats, after: Floats) -> Bools:
+    return (after < SAFE_CHANCE) & (after < before - _NOTICEABLE)
 
 
-def endangered_orders(row: int, orders: Floats, before: Floats, after: Floats) -> list[Endangered]:
-    """The weeks whose orders have become unsafe, or less safe still."""
-    worse = (after < SAFE_CHANCE) & (after < before - _NOTICEABLE)
-    weeks = np.flatnonzero(orders)[worse].tolist()
-    return [Endangered(row, *each) for each in zip(weeks, before[worse].tolist(), after[worse].tolist(), strict=True)]
+def _listed(rows: Ints, weeks: Ints, before: Floats, after: Floats, chosen: Bools) -> list[Endangered]:
+    columns = (column[chosen].tolist() for column in (rows, weeks, before, after))
+    return [Endangered(*each) for each in zip(*columns, strict=True)]
 
 
 class Trial:
-    """Judges runs of the requested product, week by week in `own`, with the order taken."""
+    """Judges runs of the requested product with the order taken. `own` is a table of its `routes` by weeks."""
 
     def __init__(self, data: Arrays, quantities: Floats, request: Request) -> None:
         self.request = request
-        self.without = alone(data, quantities, request.row)
+        self.routes = data.routes.rows_of(np.array([request.row]))
+        self.planned = quantities[self.routes]
+        self.without = alone(data, quantities, np.array([request.row]))
         self.single = with_order(self.without, replace(request, row=0))
-        self._booked = self.without.orders[0]
-        self._before = booked_chances(self.without, quantities[request.row])
+        self._ceilings = run_ceilings(data, quantities)[self.routes]
+        self._booked = np.flatnonzero(self.without.orders[0])
+        self._booked_units = self.without.orders[0, self._booked]
+        self._before = self._chances(self.without, self.planned, self._booked, self._booked_units)
 
-    def in_week(self, week: int) -> Self:
+    def asking(self, request: Request) -> Self:
+        """The same trial for another order of the product."""
         other = copy(self)
-        other.request = self.request.in_week(week)
-        other.single = with_order(self.without, replace(other.request, row=0))
+        other.request = request
+        other.single = with_order(self.without, replace(request, row=0))
         return other
 
     @property
@@ -98,18 +102,36 @@ class Trial:
         """The part of the order that the forecast did not foresee."""
         return float(self.single.mean.sum() - self.without.mean.sum())
 
+    @property
+    def late_weeks(self) -> list[int]:
+        """The weeks whose orders, already taken, will probably not ship in time."""
+        return self._booked[self._before < _LIKELY].tolist()
+
     def outlook(self, own: Floats) -> tuple[float, list[Endangered]]:
-        """The order's chance, and what it endangers. It ships last in its week, as it was promised last."""
-        booked = np.flatnonzero(self._booked)
-        weeks = np.append(booked, self.request.week)
-        units = np.append(self._booked[booked], self.request.quantity)
-        chances = on_time_chances(self.single, own[None], np.zeros(len(weeks)), weeks, units)
-        return float(chances[-1]), endangered_orders(self.request.row, self._booked, self._before, chances[:-1])
+        """The order's chance, and the orders that suffer. It ships last in its week, as it was promised last.
+
+        An order already taken also suffers if it is late while the new one ships before it.
+        """
+        weeks = np.append(self._booked, self.request.week)
+        chances = self._chances(self.single, own, weeks, np.append(self._booked_units, self.request.quantity))
+        after = chances[:-1]
+        passed_over = (after < _LIKELY) & (self._booked > self.request.week) & (self.request.quantity > 0)
+        rows = np.full(len(after), self.request.row)
+        suffer = _is_worse(self._before, after) | passed_over
+        return float(chances[-1]), _listed(rows, self._booked, self._before, after, suffer)
 
     def is_safe(self, own: Floats) -> bool:
         chance, endangered = self.outlook(own)
         return chance >= SAFE_CHANCE and not endangered
 
     def costs(self, choices: list[Floats]) -> list[float]:
+        """The product's own expected cost under each choice of runs."""
         copies = self.single.take(np.zeros(len(choices), dtype=np.int64))
-        return evaluate_arrays(copies, np.array(choices)).product_costs.tolist()
+        return evaluate_arrays(copies, np.vstack(choices)).product_costs.tolist()
+
+    def _chances(self, single: Arrays, own: Floats, weeks: Ints, units: Floats) -> Floats:
+        """Larger runs may use up the spare components, so only the planned ones can count on those to grow."""
+        ceilings = self._ceilings
+        if (own > self.planned).any():
+            ceilings = np.where(np.isfinite(ceilings), own, np.inf)
+        return chances_within(single, own, np.maximum(ceilings, own), np.zeros(len(weeks)), weeks, units)

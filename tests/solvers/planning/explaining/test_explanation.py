@@ -38,8 +38,27 @@ def test_a_smallest_run_leaves_a_surplus_beyond_the_safety_stock():
 
 def test_the_level_covers_the_lead_time_and_a_late_run_covers_nothing():
     first, late = reasons(problem(product(lead_time=2, initial_stock=45)), [[40, 0, 0, 9, 0]])
-    assert (first.arrives, first.level, first.demand, first.short) == (2, 85, 91, 6)
+    assert (first.arrives, first.level, first.in_lead_time, first.demand, first.short) == (2, 85, 42, 49, 6)
     assert (late.arrives, late.demand) == (5, 0)
+
+
+def test_a_run_covers_no_more_than_its_shelf_life():
+    (run,) = reasons(problem(product(mean=[10] * 5, sd=[0] * 5, shelf_life=3)), [[34, 0, 0, 0, 0]])
+    assert (run.covers_until, run.demand, run.safety_stock, run.surplus, run.short) == (2, 30, 0, 4, 20)
+
+
+def test_a_component_covers_what_parents_take_once_it_has_arrived():
+    part = {"sku": "PART", "setup_cost": 1, "holding_cost": 1, "lead_time": 2, "initial_stock": 200}
+    case = problem(part, product(components={"PART": 2}))
+    (run,) = reasons(case, [[60, 0, 0, 0, 0], [100, 0, 10, 20, 0]])
+    assert (run.in_lead_time, run.demand, run.level, run.surplus) == (200, 60, 260, 0)
+
+
+def test_runs_on_routes_with_other_lead_times_cover_the_weeks_from_their_own_arrival():
+    routes = [{"supplier": "Far", "lead_time": 3}, {"supplier": "Near"}]
+    runs = reasons(problem(product(routes=routes, sd=[0] * 5)), [[26, 0, 0, 0, 0], [25, 40, 0, 0, 0]])
+    covered = [(run.week, run.arrives, run.covers_until, run.demand) for run in runs]
+    assert covered == [(0, 0, 0, 25), (0, 3, 4, 26), (1, 1, 2, 40)]
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -50,7 +69,9 @@ def test_the_parts_of_a_level_add_up(seed):
     assert [run.week for run in runs] == np.flatnonzero(quantities[1]).tolist()
     for run in (run for run in runs if run.arrives < data.weeks):
         receipts = data.receipts[1, run.arrives + 1 : run.covers_until + 1].sum()
-        assert run.level + receipts == pytest.approx(run.demand + run.safety_stock + run.surplus - run.short)
+        assert run.level + receipts == pytest.approx(
+            run.in_lead_time + run.demand + run.safety_stock + run.surplus - run.short
+        )
         assert 0 <= run.made_early <= run.quantity
 
 
