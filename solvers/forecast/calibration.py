@@ -3,7 +3,8 @@
 A plan's shortage comes from the total demand of several periods, and from that total's upper tail. So the earlier
 forecasts are asked two more things: how far one period's error goes with another's (persistence), and by what factor
 the sds must change. It is the factor at which stock that was set from them would have cost least, among those at which
-it would have run short by about as much as they foretold.
+it would have run short by about as much as they foretold. Where sales come in bursts, no such factor keeps the promise, and
+every product gains room for them.
 """
 
 from dataclasses import dataclass
@@ -38,6 +39,14 @@ _SALES_TO_TRUST_FACTOR = 200
 # A skewed history has seldom shown its greatest peaks yet. Later sales of slow movers and of promoted goods bore out
 # an sd this much larger where it is as large as the mean, and less in step with the variance where it is smaller.
 _UNSEEN_PEAKS = 0.15
+# The rooms for bursts that are tried, in usual variances, until the shortage beyond the promise is within this share.
+_ROOMS = (0.0, 0.5, 1.0, 2.0)
+_BURSTS_MADE_UP = 0.0125
+# A shortage counts as at most this many times its forecast, so that one wrong figure does not widen every sd.
+_GREATEST_BURST = 10.0
+# The room that suffices for the bursts of one year is too small for the next: the greatest are rare, and they leave a
+# backlog on a full line. Replays of slow items with unmarked promotions needed this many times as much.
+_BURSTS_TO_COME = 3.0
 # More products than this add time and no knowledge.
 _MOST_TESTED = 600
 # A product's variance without its largest errors is not taken to be less than this share of it.
@@ -46,10 +55,10 @@ _LEAST_VARIANCE_LEFT = 0.1
 
 @dataclass(frozen=True)
 class Calibration:
-    """Each product's persistence, and the factor for the sds of all."""
+    """Each product's persistence, and the factor for its sds."""
 
     persistence: Floats
-    sd_factor: float
+    sd_factor: Floats
 
 
 @dataclass(frozen=True)
@@ -80,33 +89,85 @@ def room_for_unseen_peaks(mean: Floats, sd: Floats, distribution: Names) -> Floa
 
 
 def calibrate(test: Backtest, errors: ErrorModel, distribution: Names, rhythm: Rhythm) -> Calibration:
-    """No persistence and a factor of 1 where nothing could be tested."""
+    """Fit persistence and the sds' factors to the earlier forecasts; none and 1 where nothing could be tested."""
+    products = len(distribution)
     if not test.trials.weight.any():
-        return Calibration(np.zeros(len(distribution)), 1.0)
+        return Calibration(np.zeros(products), np.ones(products))
     cuts = _by_cut(test, errors, rhythm.quarter)
     persistence = _persistence(cuts, test.trials.weight.sum(axis=1) / rhythm.quarter)
-    rows = np.flatnonzero(cuts.mean.any(axis=(1, 2)))
-    rows = rows[:: len(rows) // _MOST_TESTED + 1]
-    cost, excess, demanded = np.zeros((3, len(_FACTORS), len(cuts.origin)))
-    for quarters, chance in _TESTS:
-        periods = max(round(quarters * rhythm.quarter), 1)
-        mean, sd, actual, weight = _totals(cuts, persistence, periods)
-        sd *= np.sqrt(_variance_left(test, errors, cuts.origin, periods))
-        # Shortage counts in units, as in a fill rate, but no giant product decides for all. An sd of 0 has no factor.
-        weight = ratio(weight * (sd > 0), periods**2 * (errors.size + errors.size.mean())[:, None])[rows]
-        for step, factor in enumerate(_FACTORS):
-            demand = Demand(distribution[rows, None], mean[rows], factor * sd[rows])
-            level = demand.quantile(chance)
-            short = np.maximum(actual[rows] - level, 0)
-            # The newsvendor's cost, at the prices for which this chance is the best one.
-            cost[step] += (weight * (short + (1 - chance) * level)).sum(axis=0)
-            excess[step] += (weight * (short - demand.shortage(level))).sum(axis=0)
-            demanded[step] += (weight * demand.mean).sum(axis=0)
-    cheapest = _factor_without_excess(-np.gradient(cost, axis=0))
-    least = _factor_without_excess(excess - _SHORTAGE_MADE_UP * demanded)
-    factor = min(max(cheapest, least), _factor_without_excess(excess))
+    trial = _StockTrial(test, errors, cuts, persistence, distribution, rhythm)
     sales = (test.trials.weight * (test.trials.actual > 0)).sum()
-    return Calibration(persistence, factor ** float(sales / (sales + _SALES_TO_TRUST_FACTOR)))
+    trust = float(sales / (sales + _SALES_TO_TRUST_FACTOR))
+    common = _common_factor(trial) ** trust
+    room = trust * _room_for_bursts(trial, common, errors.calmness)
+    return Calibration(persistence, _widened(common, room, errors.calmness))
+
+
+class _StockTrial:
+    """Sets stock from each cut's forecast, and meets it with what was then sold."""
+
+    def __init__(
+        self, test: Backtest, errors: ErrorModel, cuts: _Cuts, persistence: Floats, distribution: Names, rhythm: Rhythm
+    ) -> None:
+        rows = np.flatnonzero(cuts.mean.any(axis=(1, 2)))
+        self._rows = rows = rows[:: len(rows) // _MOST_TESTED + 1]
+        self._distribution = distribution[:, None]
+        self._cycles = []
+        for quarters, chance in _TESTS:
+            periods = max(round(quarters * rhythm.quarter), 1)
+            mean, sd, actual, weight = _totals(cuts, persistence, periods)
+            sd *= np.sqrt(_variance_left(test, errors, cuts.origin, periods))
+            # Shortage counts in units, as in a fill rate, but no giant product decides for all.
+            # An sd of 0 has no factor.
+            weight = ratio(weight * (sd > 0), periods**2 * (errors.size + errors.size.mean())[:, None])
+            self._cycles.append((chance, mean[rows], sd[rows], actual[rows], weight[rows]))
+        self.demanded = sum((weight * mean).sum(axis=0) for _chance, mean, _sd, _actual, weight in self._cycles)
+
+    def outcome(self, factor: Floats | float, greatest_burst: float = np.inf) -> tuple[Floats, Floats]:
+        """For each cut, the cost and the shortage beyond the foretold one, with each sd multiplied by `factor`."""
+        factors = np.broadcast_to(factor, len(self._distribution))[self._rows, None]
+        cost, excess = np.zeros((2, len(self.demanded)))
+        for chance, mean, sd, actual, weight in self._cycles:
+            demand = Demand(self._distribution[self._rows], mean, factors * sd)
+            level = demand.quantile(chance)
+            short = np.maximum(actual - level, 0)
+            if greatest_burst < np.inf:
+                short = np.minimum(short, greatest_burst * mean)
+            # The newsvendor's cost, at the prices for which this chance is the best one.
+            cost += (weight * (short + (1 - chance) * level)).sum(axis=0)
+            excess += (weight * (short - demand.shortage(level))).sum(axis=0)
+        return cost, excess
+
+
+def _common_factor(trial: _StockTrial) -> float:
+    """The cheapest factor for all sds, among those at which stock runs short by about as much as foretold."""
+    cost, excess = np.stack([trial.outcome(factor) for factor in _FACTORS], axis=1)
+    cheapest = _factor_without_excess(-np.gradient(cost, axis=0))
+    least = _factor_without_excess(excess - _SHORTAGE_MADE_UP * trial.demanded)
+    return min(max(cheapest, least), _factor_without_excess(excess))
+
+
+def _room_for_bursts(trial: _StockTrial, common: float, calmness: Floats) -> float:
+    """How much of the usual variance every product must gain, if stock would still have run short by too much.
+
+    Bursts, such as promotions that nobody marked, strike calm products as often as those that have just had one. So
+    this room is shared out alike, where a factor would give most of it to the latter.
+    """
+    surpluses = []
+    for room in _ROOMS:
+        _cost, excess = trial.outcome(_widened(common, room, calmness), _GREATEST_BURST)
+        shares = ratio(excess, trial.demanded)
+        # One surge of all products is not a habit, so the worst cut counts as the second worst does.
+        shares = np.minimum(shares, np.sort(shares)[-2:][0])
+        surpluses.append((_BURSTS_MADE_UP - shares) @ trial.demanded)
+        if surpluses[-1] >= 0:
+            break
+    return _BURSTS_TO_COME * float(np.interp(0, np.maximum.accumulate(surpluses), _ROOMS[: len(surpluses)]))
+
+
+def _widened(common: float, room: float, calmness: Floats) -> Floats:
+    """Each sd's factor, when `room` times the variance that is usual for its size is added to its own."""
+    return np.sqrt(common**2 + room * calmness)
 
 
 def _factor_without_excess(excess: Floats) -> float:

@@ -70,10 +70,12 @@ class ErrorModel:
     """The formula's terms. `size` is each product's usual sales, in which unit its `scale` is counted.
 
     `scale_shares` is products by trials: the share of each product's scale that each of its errors accounts for.
+    `calmness` is the scale that is usual for a product's size, over its own.
     """
 
     size: Floats
     scale: Floats
+    calmness: Floats
     scale_shares: Floats
     power: float
     slip: float
@@ -106,7 +108,8 @@ def fit_errors(trials: Trials, usual_mean: Floats) -> ErrorModel:
     size = np.where(tested, size, usual_mean)
     if not tested.any():
         scale = np.full(len(size), UNTESTED_UNCERTAINTY**2)
-        return ErrorModel(size, scale, np.zeros(weight.shape), power=2, slip=0, growth_base=1, growth_slope=0)
+        no_shares = np.zeros(weight.shape)
+        return ErrorModel(size, scale, np.ones(len(size)), no_shares, power=2, slip=0, growth_base=1, growth_slope=0)
     relative = np.maximum(ratio(trials.forecast, size[:, None]), _LEAST_RELATIVE_MEAN)
     errors = ratio(trials.actual - trials.forecast, size[:, None])
     squared = errors**2
@@ -126,12 +129,13 @@ def fit_errors(trials: Trials, usual_mean: Floats) -> ErrorModel:
     belief = own_periods / (own_periods + _SHARED_PERIODS)
     scale = belief * own + (1 - belief) * _scale_of_similar(own, size, evidence, tested)
     scale_shares = ratio(belief[:, None] * own_parts, scale[:, None])
-    scale *= _reversion(scale, size)
+    calmness = _calmness(scale, size)
+    scale *= calmness**_REVERSION
     # Surprises that hit all products at once last for months, so a year shows only about four of them. A variance
     # estimated from four cases predicts the next with twice its size (Student's t), so that part counts twice.
     standardized = ratio(errors, np.sqrt(shape * _plain_scale(squared, shape, weight)))
     scale *= 1 + _common_share(standardized, weight * (own > 0)[:, None])
-    return ErrorModel(size, scale, scale_shares, power, slip, base, slope)
+    return ErrorModel(size, scale, calmness ** (1 - _REVERSION), scale_shares, power, slip, base, slope)
 
 
 def _plain_scale(squared: Floats, shape: Floats, weight: Floats) -> Floats:
@@ -205,12 +209,12 @@ def _scale_of_similar(own: Floats, size: Floats, evidence: Floats, tested: Flags
     return np.where(evidence >= _LEAST_OWN_ERRORS, np.clip(usual, own / slack, own * slack), usual)
 
 
-def _reversion(scale: Floats, size: Floats) -> Floats:
-    """A factor for each product's scale, towards the power law by which the scale falls with size (Taylor's law)."""
+def _calmness(scale: Floats, size: Floats) -> Floats:
+    """The usual scale over each product's own. The usual one falls with size by a power law (Taylor's law)."""
     factor = np.ones(len(scale))
     known = (scale > _STANDING_ORDER) & (size > 0)
     if known.sum() >= _LEAST_PRODUCTS_TO_REVERT:
         terms = np.column_stack([np.ones(known.sum()), np.log(size[known])])
         usual = np.exp(terms @ np.linalg.lstsq(terms, np.log(scale[known]), rcond=None)[0])
-        factor[known] = np.clip(usual / scale[known], 1 / _GREATEST_PULL, _GREATEST_PULL) ** _REVERSION
+        factor[known] = np.clip(usual / scale[known], 1 / _GREATEST_PULL, _GREATEST_PULL)
     return factor

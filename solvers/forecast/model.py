@@ -103,7 +103,7 @@ def forecast(
     distribution = distributions(history, errors.size, usual_sd, rhythm)
     calibration = calibrate(test, errors, distribution, rhythm)
     sd = errors.coming_sd(mean, steepness(made.index)[:, periods:-1])
-    sd *= calibration.sd_factor * base.sd_factor[:, None]
+    sd *= (calibration.sd_factor * base.sd_factor)[:, None]
     # Months even out the peaks of single weeks, and their later sales bore out no such room.
     if period == "week" and test.trials.weight.any():
         sd *= room_for_unseen_peaks(errors.size, usual_sd, distribution)[:, None]
