@@ -8,10 +8,14 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from scipy.special import gammaincinv, ndtri
 
-from planner.common.charts import ACCENT, MUTED, Chart
+from planner.catalog.calendar import calendar_of
+from planner.common.charts import ACCENT, INK, MUTED, SERIES, Chart
+from planner.common.weeks import parse_week
+from planner.demand.hidden import Event
 from planner.demand.models import Forecast, ForecastRow, History
+from planner.demand.months import month_shares, months_from, spread_over_weeks, weeks_of
 from planner.sheets.values.dates import monday_of, period_labels
-from planner.sheets.values.spreading import days_in_weeks, spread_months
+from planner.workdays import WEEK, weeks_between
 from solvers.model.arrays import Floats
 
 
@@ -25,7 +29,24 @@ def product_chart(row: ForecastRow, sd: list[float], history: History | None, sa
     chart.line(_("Forecast"), weeks, mean, ACCENT)
     if changed := [index for index, week in enumerate(weeks) if week in row.originals]:
         chart.points(_("Overridden"), [weeks[index] for index in changed], mean[changed])
+    _mark_events(chart, row)
     return chart
+
+
+def _mark_events(chart: Chart, row: ForecastRow) -> None:
+    """Mark the weeks of the product's promotions and stock-outs on its sales or its forecast."""
+    lines = [trace for trace in chart.traces if "legendgroup" not in trace]
+    drawn = {week: units for trace in lines for week, units in zip(trace["x"], trace["y"], strict=True)}
+    first_days = {week: parse_week(week) for week in drawn}
+    looks = {
+        Event.Kind.PROMOTION: (_("Promotion"), {"color": SERIES[1], "symbol": "triangle-up"}),
+        Event.Kind.STOCKOUT: (_("Stock-out"), {"color": INK, "symbol": "x"}),
+    }
+    for kind, (name, marker) in looks.items():
+        spans = list(row.product.events.filter(kind=kind).values_list("first", "last"))
+        weeks = [week for week, day in first_days.items() if any(a < day + WEEK and day <= b for a, b in spans)]
+        if weeks:
+            chart.points(name, weeks, [drawn[week] or 0 for week in weeks], marker=marker | {"size": 9})
 
 
 def total_chart(forecast: Forecast) -> Chart:
@@ -67,10 +88,13 @@ def _chart(title: str, history: History | None, sales: Floats, forecast: Forecas
     start = monday_of(history.start)
     name = _("Sales")
     if history.period == "month":
-        days = days_in_weeks(history.start, history.periods).sum(axis=0)
-        sales = spread_months(history.start, sales[None])[1][0] * 7 / days
+        months = months_from(history.start, history.periods)
+        shares = month_shares(calendar_of(history.plant_id), weeks_of(months), months)
+        covered = shares.sum(axis=1)
+        sales = spread_over_weeks(sales[None], shares)[0] / np.where(covered > 0, covered, np.nan)
         name = _("Sales, monthly average")
     first = min(start, forecast.start)
     last = max(start + timedelta(weeks=len(sales)), forecast.start + timedelta(weeks=forecast.weeks))
-    chart.layout["xaxis"] |= {"categoryorder": "array", "categoryarray": period_labels(first, (last - first).days // 7)}
+    weeks = period_labels(first, weeks_between(first, last))
+    chart.layout["xaxis"] |= {"categoryorder": "array", "categoryarray": weeks}
     return chart.line(name, period_labels(start, len(sales)), sales, MUTED)

@@ -7,6 +7,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from planner.catalog.calendar import calendar_of
 from planner.catalog.models import Product
 from planner.common.fields import DayField, NumberField
 from planner.common.forms import EditForm, add_faults
@@ -31,7 +32,9 @@ class _ProductForm(EditForm):
         """Call inside a transaction. False if the form must be shown again."""
         if not (self.is_valid() and self.claim()):
             return False
-        for name in self.fields.keys() - {"version"}:
+        if self.cleaned_data["product"].pk is None:
+            self.cleaned_data["product"].save()
+        for name in self.fields.keys() - {"version", "add_product"}:
             setattr(self.record, name, self.cleaned_data[name])
         self.record.save()
         return True
@@ -69,6 +72,10 @@ class EventForm(_ProductForm):
             return
         values["last"] = values["last"] or values["first"] + timedelta(days=6)
         add_faults(self, spell_faults(values["first"], values["last"], values.get("days")))
+        days = (values["first"] + timedelta(days=day) for day in range((values["last"] - values["first"]).days + 1))
+        weekdays = calendar_of(self.record.plant_id).weekdays
+        if not self.errors and not any(day.weekday() in weekdays for day in days):
+            self.add_error("last", gettext("The plant works on none of these days, so this would change nothing."))
         others = Event.objects.filter(plant_id=self.record.plant_id, kind=self.record.kind).exclude(pk=self.record.pk)
         if others.count() >= MAX_EVENTS:
             self.add_error(None, gettext("This list holds at most %s entries.") % MAX_EVENTS)
@@ -86,12 +93,21 @@ class BorrowingForm(_ProductForm):
         initial=1.0,
     )
 
+    add_product = forms.BooleanField(
+        label=_("Add it to my products"), help_text=_("For a SKU that Lotwise does not know yet."), required=False
+    )
+
     def clean_product(self) -> Product:
-        """A product that borrows already has its entry replaced."""
-        product = self._product("product")
-        self.record = Borrowing.objects.filter(product=product).first() or self.record
+        """The stored product, or an unsaved one if it is to be added. One that borrows has its entry replaced."""
+        sku = self.cleaned_data["product"]
+        product = Product.objects.filter(plant_id=self.record.plant_id, sku=sku).first()
         self.cleaned_data["version"] = None
-        return product
+        if product:
+            self.record = Borrowing.objects.filter(product=product).first() or self.record
+            return product
+        if not self["add_product"].data:
+            raise forms.ValidationError(gettext("There is no product %s. Tick “Add it to my products” if it is new.") % sku)
+        return Product(plant_id=self.record.plant_id, sku=sku)
 
     def clean_like(self) -> Product:
         other = self._product("like")

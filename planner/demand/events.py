@@ -1,5 +1,6 @@
 """Dated promotions, stock-outs and stock counts, laid over the periods of a history. It needs no Django."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -8,6 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from planner.sheets.values.dates import add_months
+from planner.workdays import DAYS_A_WEEK, WEEK, WorkCalendar, weeks_between
 from solvers.forecast.events import Events, Likeness
 from solvers.formats.errors import Fault
 from solvers.formats.terms import MAX_WEEKS
@@ -38,12 +40,16 @@ class Spell(Protocol):
 
 @dataclass(frozen=True)
 class Happenings:
-    """`counts` are SKU, date and quantity. `like` gives a new product's SKU another one's, and a scale."""
+    """`counts` are SKU, date and quantity. `like` gives a new product's SKU another one's, and a scale.
+
+    Only the working days of `calendar` count towards a promotion or a stock-out.
+    """
 
     promotions: Sequence[Spell] = ()
     stockouts: Sequence[Spell] = ()
     counts: Sequence[tuple[str, date, float]] = ()
     like: Mapping[str, tuple[str, float]] = field(default_factory=dict)
+    calendar: WorkCalendar = field(default_factory=WorkCalendar)
 
 
 def spell_faults(first: date, last: date, days: float | None) -> Iterator[Fault]:
@@ -68,55 +74,96 @@ def events_of(happenings: Happenings, skus: Sequence[str], start: date | None, p
     out_of_stock = promoted = lift = None
     if happenings.stockouts or happenings.counts:
         edges = _edges(start, period, periods)
-        stated = _stated_stockouts(happenings.stockouts, row_of, edges)
+        stated = _stated_stockouts(happenings.stockouts, row_of, _Days(edges, happenings.calendar))
         out_of_stock = np.where(stated == 0, _counted_stockouts(happenings.counts, row_of, edges), stated)
     if happenings.promotions:
         ahead = _WEEKS_AHEAD if period == "week" else _WEEKS_AHEAD // _WEEKS_A_MONTH
         edges = _edges(start, period, periods + ahead)
         last_day = max(spell.last for spell in happenings.promotions).toordinal()
-        promoted, lift = _promotions(happenings.promotions, row_of, edges[: np.searchsorted(edges, last_day) + 2])
+        days = _Days(edges[: np.searchsorted(edges, last_day) + 2], happenings.calendar)
+        promoted, lift = _promotions(happenings.promotions, row_of, days)
     return Events(out_of_stock, promoted, lift, like)
 
 
 def _edges(start: date, period: str, periods: int) -> Ints:
     """The first day of each period and the day after the last, as ordinals."""
     if period == "week":
-        return start.toordinal() + 7 * np.arange(periods + 1)
+        return start.toordinal() + DAYS_A_WEEK * np.arange(periods + 1)
     return np.array([add_months(start, month).toordinal() for month in range(periods + 1)])
 
 
-def _shares(spells: Iterable[Spell], row_of: Mapping[str, int], edges: Ints) -> Iterator[tuple[Spell, int, Floats]]:
-    """Each spell with its product's row, and the share of each period that it takes."""
-    lengths = np.diff(edges)
+class _Days:
+    """The days of consecutive periods, of which only the working ones count."""
+
+    def __init__(self, edges: Ints, calendar: WorkCalendar) -> None:
+        self.periods = len(edges) - 1
+        self._edges = edges
+        first = date.fromordinal(int(edges[0]))
+        weeks = range(weeks_between(first, date.fromordinal(int(edges[-1]))) + 1)
+        counted = [day.toordinal() for week in weeks for day in _days_that_count(calendar, first + WEEK * week)]
+        self._works = np.isin(np.arange(edges[0], edges[-1]), counted)
+
+    def shares(self, spells: Iterable[Spell]) -> Floats:
+        """The share of each period that the spells take. A day on which several overlap counts once."""
+        taken = np.zeros(len(self._works))
+        for spell in spells:
+            span = slice(*(np.clip(_ordinals(spell), self._edges[0], self._edges[-1]) - self._edges[0]))
+            taken[span] = np.maximum(taken[span], self._density(spell, span))
+        starts = self._edges[:-1] - self._edges[0]
+        return np.add.reduceat(taken * self._works, starts) / np.add.reduceat(self._works, starts, dtype=float)
+
+    def touched_by(self, spell: Spell) -> slice:
+        """The periods in which it has a day."""
+        first, end = _ordinals(spell)
+        return slice(max(np.searchsorted(self._edges, first, side="right") - 1, 0), np.searchsorted(self._edges, end))
+
+    def _density(self, spell: Spell, span: slice) -> float:
+        """The share of its working days that a spell takes. Some of them may lie outside these periods."""
+        inside = self._works[span]
+        if spell.days is None or not inside.any():
+            return 1.0
+        first, end = _ordinals(spell)
+        return min(spell.days / (float(inside.mean()) * (end - first)), 1.0)
+
+
+def _days_that_count(calendar: WorkCalendar, week: date) -> list[date]:
+    """A week of holidays may still have sales, so its usual working days count."""
+    return calendar.working_days(week) or WorkCalendar(calendar.weekdays).working_days(week)
+
+
+def _ordinals(spell: Spell) -> tuple[int, int]:
+    """Its first day, and the day after its last."""
+    return spell.first.toordinal(), spell.last.toordinal() + 1
+
+
+def _by_row(spells: Iterable[Spell], row_of: Mapping[str, int]) -> dict[int, list[Spell]]:
+    rows = defaultdict(list)
     for spell in spells:
         if spell.sku in row_of:
-            first = spell.first.toordinal()
-            end = spell.last.toordinal() + 1
-            days = np.diff(np.clip(edges, first, end))
-            taken = 1.0 if spell.days is None else min(spell.days / (end - first), 1.0)
-            yield spell, row_of[spell.sku], taken * days / lengths
+            rows[row_of[spell.sku]].append(spell)
+    return rows
 
 
-def _promotions(spells: Iterable[Spell], row_of: Mapping[str, int], edges: Ints) -> tuple[Floats, Floats]:
-    """Where promotions overlap, the greater stated lift holds."""
-    promoted = np.zeros((len(row_of), len(edges) - 1))
+def _promotions(spells: Iterable[Spell], row_of: Mapping[str, int], days: _Days) -> tuple[Floats, Floats]:
+    """Each period's share on promotion, and its stated lift. Where promotions overlap, the greater lift holds."""
+    promoted = np.zeros((len(row_of), days.periods))
     lift = np.full(promoted.shape, np.nan)
-    for spell, row, shares in _shares(spells, row_of, edges):
-        promoted[row] += shares
-        if spell.lift is not None:
-            lift[row, shares > 0] = np.fmax(lift[row, shares > 0], spell.lift)
-    return np.minimum(promoted, 1), lift
+    for row, own in _by_row(spells, row_of).items():
+        promoted[row] = days.shares(own)
+        for spell in own:
+            if spell.lift is not None:
+                periods = days.touched_by(spell)
+                lift[row, periods] = np.fmax(lift[row, periods], spell.lift)
+    return promoted, lift
 
 
-def _stated_stockouts(spells: Iterable[Spell], row_of: Mapping[str, int], edges: Ints) -> Floats:
-    """A whole period without a number of days is a flag: stock ran out, nobody knows when."""
-    share = np.zeros((len(row_of), len(edges) - 1))
-    flagged = np.zeros(share.shape)
-    for spell, row, shares in _shares(spells, row_of, edges):
-        share[row] += shares
-        if spell.days is None:
-            flagged[row] += shares
-    return np.where(flagged > 1 - 1e-9, np.nan, np.minimum(share, 1))
+def _stated_stockouts(spells: Iterable[Spell], row_of: Mapping[str, int], days: _Days) -> Floats:
+    """Each period's share without stock. A whole period without a number of days is a mere flag, and so NaN."""
+    share = np.zeros((len(row_of), days.periods))
+    for row, own in _by_row(spells, row_of).items():
+        flagged = days.shares(spell for spell in own if spell.days is None) > 1 - 1e-9
+        share[row] = np.where(flagged, np.nan, days.shares(own))
+    return share
 
 
 def _counted_stockouts(counts: Sequence[tuple[str, date, float]], row_of: Mapping[str, int], edges: Ints) -> Floats:

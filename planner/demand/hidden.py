@@ -1,12 +1,13 @@
 """What a plant knows and its sales do not show: promotions, stock-outs, and which product a new one resembles."""
 
 from django.db import models
-from django.db.models import F
+from django.db.models import Count, F, Max, Sum
 from django.urls import reverse
 from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
+from planner.catalog.calendar import calendar_of
 from planner.catalog.models import Product
 from planner.common.logged import Choice, Logged
 from planner.common.models import Editable
@@ -82,7 +83,7 @@ class Borrowing(Editable):
 
 
 def happenings_of(plant_id: int) -> Happenings:
-    """With the stock counts of the products that were ever counted as empty; the others tell nothing."""
+    """All that a plant's sales hide. Only the counts of products that were ever empty tell anything."""
     events = Event.objects.filter(plant_id=plant_id).annotate(sku=F("product__sku"))
     spells = events.values_list("sku", "first", "last", "days", "lift", named=True)
     products = Product.objects.filter(plant_id=plant_id)
@@ -95,4 +96,14 @@ def happenings_of(plant_id: int) -> Happenings:
         stockouts=list(spells.filter(kind=Event.Kind.STOCKOUT)),
         counts=list(counted.values_list("sku", "counts__date", "counts__quantity")),
         like={sku: (other, scale) for sku, other, scale in borrowings},
+        calendar=calendar_of(plant_id),
     )
+
+
+def lists_stamp(plant_id: int) -> str:
+    """A text that changes whenever one of the three lists does. It is empty while they are."""
+    lists = (Event.objects.filter(plant_id=plant_id), Borrowing.objects.filter(plant_id=plant_id))
+    sums = [entries.aggregate(count=Count("pk"), newest=Max("pk"), edits=Sum("version")) for entries in lists]
+    if not any(each["count"] for each in sums):
+        return ""
+    return " ".join(str(figure or 0) for each in sums for figure in each.values())

@@ -9,16 +9,18 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
+from planner.catalog.calendar import calendar_of
 from planner.catalog.models import Product
 from planner.common.journal import LoggedModel
 from planner.common.logged import Logged, Series
 from planner.common.models import Editable
 from planner.demand.budget import Budget as Budget
 from planner.demand.events import events_of
-from planner.demand.hidden import Borrowing, happenings_of
+from planner.demand.hidden import Borrowing, happenings_of, lists_stamp
 from planner.demand.weekly import WeeklyForecast, first_week_after, forecast_weeks
 from planner.jobs.models import Job
 from planner.sheets.values.dates import iso_week, period_labels
+from planner.workdays import weeks_between
 from solvers.forecast.events import Events
 from solvers.formats.errors import InputError
 from solvers.formats.text import Message
@@ -68,18 +70,20 @@ class History(Editable):
             periods -= 1
         if not periods:
             raise InputError(Message(gettext_noop("There are no sales from before {week}."), week=iso_week(start)))
+        stamp = lists_stamp(self.plant_id)
         products, sales, events = self.with_events()
         made = forecast_weeks(
             sales[:, :periods],
             "month" if self.period == History.Period.MONTH else "week",
             self.start,
             weeks,
-            skip=(start - first_week_after(self.start, self.period, periods)).days // 7,
+            skip=weeks_between(first_week_after(self.start, self.period, periods), start),
             events=events,
+            calendar=calendar_of(self.plant_id),
             progress=progress,
             cancelled=cancelled,
         )
-        return Foreseen(products, made)
+        return Foreseen(products, made, stamp)
 
     def with_events(self, products: Sequence[int] | None = None) -> tuple[list[int], Floats, Events]:
         """The ids of `products`, their sales, and what those hide. By default all with sales or a borrowed history."""
@@ -121,7 +125,8 @@ class Forecast(Editable):
     """Weekly demand from the Monday `start`. `uncertainty` is sd over mean, for rows that state no sd.
 
     A plant's `working` forecast is remade in place each week. One that is `kept` never is, because its scenarios were
-    stored when no forecast moved; the working forecast is then `copied_from` it.
+    stored when no forecast moved; the working forecast is then `copied_from` it. `lists_stamp` tells which promotions,
+    stock-outs and new products it was made with.
     """
 
     name = models.CharField(max_length=200)
@@ -132,6 +137,7 @@ class Forecast(Editable):
     working = models.BooleanField(default=False)
     kept = models.BooleanField(default=False)
     copied_from = models.ForeignKey("self", null=True, on_delete=models.SET_NULL, related_name="+")
+    lists_stamp = models.CharField(max_length=200, blank=True)
 
     logged = Logged(
         gettext_noop("Forecast"),
@@ -168,7 +174,8 @@ class ForecastRow(LoggedModel):
     A row made from history has a `pattern`, and the mean absolute errors that its method and a naive forecast had
     on that history. For each overridden ISO week, `originals` has the `[mean, sd]` that the override hides, and
     `reasons` its "author", "reason" and "date". `persistence` and `distribution` are the problem file's keys, and
-    `lift` is what the history's promotions added to demand, as a share.
+    `lift` is what the history's promotions added to demand, as a share. `passed` keeps what was typed for the weeks
+    that the forecast has lately moved on from (see `overrides.put_away`).
     """
 
     class Pattern(models.TextChoices):
@@ -193,6 +200,7 @@ class ForecastRow(LoggedModel):
     lift = models.FloatField(null=True)
     originals = models.JSONField(default=dict)
     reasons = models.JSONField(default=dict)
+    passed = models.JSONField(default=dict)
 
     logged = Logged(
         gettext_noop("Forecast of a product"),
@@ -221,6 +229,7 @@ class Foreseen:
 
     products: list[int]
     made: WeeklyForecast
+    lists_stamp: str = ""
 
     def rows(self, forecast: Forecast) -> list[ForecastRow]:
         """Unsaved, and without any product that was deleted while the forecast was made."""
@@ -245,13 +254,14 @@ class Foreseen:
 
 
 class ForecastJob(Job):
-    """A request to forecast a history. `forecast` is its result."""
+    """A request to forecast a history. `forecast` is its result, or the one that it `remakes` in place."""
 
     history = models.ForeignKey(History, on_delete=models.CASCADE, related_name="jobs")
     name = models.CharField(max_length=200)
     start = models.DateField()
     weeks = models.PositiveIntegerField()
     forecast = models.ForeignKey(Forecast, null=True, on_delete=models.SET_NULL, related_name="+")
+    remakes = models.BooleanField(default=False)
     percent_done = models.PositiveSmallIntegerField(default=0)
 
     logged = Logged(gettext_noop("Forecast"), {"history__name": gettext_noop("Sales history")}, name="name")
@@ -263,10 +273,13 @@ class ForecastJob(Job):
         def report(share: float) -> None:
             attempt.report(percent_done=round(100 * share))
 
-        start = max(self.start, self.history.next_week)
+        start = self.start if self.remakes else max(self.start, self.history.next_week)
         return self.history.foresee(start, self.weeks, report, attempt.should_stop)
 
     def store(self, result: Foreseen) -> None:
+        if self.remakes:
+            self._renew(result)
+            return
         self.forecast = Forecast.objects.create(
             plant_id=self.plant_id,
             author_id=self.author_id,
@@ -274,6 +287,16 @@ class ForecastJob(Job):
             start=result.made.start or self.start,
             weeks=self.weeks,
             history=self.history,
+            lists_stamp=result.lists_stamp,
         )
         ForecastRow.objects.bulk_create(result.rows(self.forecast), batch_size=1000)
         self.save(update_fields=["forecast"])
+
+    def _renew(self, result: Foreseen) -> None:
+        from planner.demand.working import renew
+
+        self.plant.take_turn()
+        forecast = Forecast.objects.filter(pk=self.forecast_id or 0, start=self.start, weeks=self.weeks).first()
+        if forecast is None:
+            raise InputError(gettext_noop("The forecast was deleted or moved to other weeks while it was made again."))
+        renew(forecast, self.start, self.weeks, result)

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from planner.catalog.calendar import calendar_of
 from planner.demand.models import Forecast, ForecastRow, History
+from planner.demand.months import month_shares, months_from, weeks_of
 from planner.demand.weekly import WEEKS_A_MONTH
-from planner.sheets.values.dates import monday_of
-from planner.sheets.values.spreading import days_in_weeks
+from planner.workdays import weeks_between
 from solvers.forecast.rounding import rounded
 from solvers.forecast.track_record import sd_from_track_record
 from solvers.model.arrays import Floats
@@ -41,9 +42,11 @@ def _table(rows: Iterable[tuple[int, list[float | None]]], products: Sequence[in
 
 def _in_periods(forecast: Forecast, products: Sequence[int], history: History) -> Floats:
     """The forecast for each period of the history; NaN for a period that it does not wholly cover."""
-    monthly = history.period == "month"
-    shares = days_in_weeks(history.start, history.periods).T / 7 if monthly else np.eye(history.periods)
-    weeks = (forecast.start - monday_of(history.start)).days // 7 + np.arange(forecast.weeks)
+    shares = np.eye(history.periods)
+    if history.period == "month":
+        months = months_from(history.start, history.periods)
+        shares = month_shares(calendar_of(history.plant_id), weeks_of(months), months)
+    weeks = weeks_between(history.start, forecast.start) + np.arange(forecast.weeks)
     inside = (weeks >= 0) & (weeks < len(shares))
     weekly = np.full((len(products), len(shares)), np.nan)
     weekly[:, weeks[inside]] = _table(forecast.rows.values_list("product_id", "mean"), products, forecast.weeks)[

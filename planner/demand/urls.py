@@ -10,6 +10,7 @@ urlpatterns = [
     path("forecasts/<int:pk>/total/", forecasts.total, name="total"),
     path("forecasts/<int:pk>/settings/", forecasts.settings, name="settings"),
     path("forecasts/<int:pk>/measure/", forecasts.measure, name="measure"),
+    path("forecasts/<int:pk>/remake/", histories.remake, name="remake"),
     path("forecasts/<int:pk>/delete/", forecasts.delete, name="delete"),
     path("forecasts/<int:pk>/products/", rows.add, name="add"),
     path("forecasts/<int:pk>/products/<int:row_id>/", rows.detail, name="row"),

@@ -6,14 +6,16 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from planner.demand.months import month_shares, months_from, spread_over_weeks, weeks_of
 from planner.sheets.values.dates import add_months, monday_of
-from planner.sheets.values.spreading import days_in_weeks, spread_months
+from planner.workdays import WorkCalendar, weeks_between
 from solvers.forecast.events import NO_EVENTS, Events
 from solvers.forecast.periods import Period
 from solvers.forecast.rounding import rounded_forecast
 from solvers.model.arrays import Floats
 
 WEEKS_A_MONTH = 365.25 / 12 / 7
+_ALWAYS_OPEN = WorkCalendar()
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ def forecast_weeks(
     *,
     skip: int = 0,
     events: Events = NO_EVENTS,
+    calendar: WorkCalendar = _ALWAYS_OPEN,
     progress: Callable[[float], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> WeeklyForecast:
@@ -65,10 +68,12 @@ def forecast_weeks(
     if start is not None:
         monday = first_week_after(start, period, sales.shape[1]) + timedelta(weeks=skip)
         if period == "month":
-            month = add_months(start, sales.shape[1])
-            first, mean = spread_months(month, mean)
-            sd, persistence = _weekly_errors(month, sd, persistence)
-            skip = (monday - first).days // 7
+            months = months_from(add_months(start, sales.shape[1]), horizon)
+            mondays = weeks_of(months)
+            shares = month_shares(calendar, mondays, months)
+            mean = spread_over_weeks(mean, shares)
+            sd, persistence = _weekly_errors(shares, sd, persistence)
+            skip = weeks_between(mondays[0], monday)
     mean, sd = rounded_forecast(mean[:, skip : skip + weeks], sd[:, skip : skip + weeks])
     return WeeklyForecast(
         start=monday,
@@ -83,13 +88,13 @@ def forecast_weeks(
     )
 
 
-def _weekly_errors(first_month: date, sd: Floats, persistence: Floats) -> tuple[Floats, Floats]:
+def _weekly_errors(shares: Floats, sd: Floats, persistence: Floats) -> tuple[Floats, Floats]:
     """The weekly sd and persistence that add up to the months' sd and persistence.
 
     Two months of n weeks share n * n pairs of weeks, which gives the weekly persistence. Each month's variance is
     then spread over its weeks, less what the pairs within it add.
     """
     weekly = np.round(persistence / (WEEKS_A_MONTH * (1 - persistence) + persistence), 3)
-    weeks = days_in_weeks(first_month, sd.shape[1]).sum(axis=1) / 7
+    weeks = shares.sum(axis=0)
     variance = sd**2 / (1 + (weeks - 1) * weekly[:, None])
-    return np.sqrt(spread_months(first_month, variance)[1]), weekly
+    return np.sqrt(spread_over_weeks(variance, shares)), weekly

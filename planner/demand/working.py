@@ -10,16 +10,18 @@ from django.utils.translation import gettext_noop
 
 from planner.common.acting import once_a_page
 from planner.common.models import save_all
+from planner.demand.hidden import lists_stamp
 from planner.demand.models import Forecast, ForecastRow, Foreseen, History
-from planner.demand.overrides import replace_figures, underlying
+from planner.demand.overrides import bring_back, put_away, replace_figures, underlying
 from planner.plants.models import Plant
 from planner.sheets.values.dates import iso_week, period_labels
+from planner.workdays import weeks_between
 from solvers.formats.errors import InputError
 from solvers.formats.terms import MAX_WEEKS
 from solvers.formats.text import Message
 
 _MEASURED = ["pattern", "error", "naive_error", "persistence", "distribution", "lift"]
-_ROW_FIELDS = ["mean", "sd", *_MEASURED, "originals", "reasons"]
+_ROW_FIELDS = ["mean", "sd", *_MEASURED, "originals", "reasons", "passed"]
 
 
 @once_a_page
@@ -71,6 +73,11 @@ def is_made(forecast: Forecast) -> bool:
     return forecast.history_id is not None and forecast.rows.exclude(pattern="").exists()
 
 
+def is_stale(forecast: Forecast) -> bool:
+    """Whether promotions, stock-outs or new products have changed since it was made from sales."""
+    return is_made(forecast) and forecast.lists_stamp != lists_stamp(forecast.plant_id)
+
+
 def foresee(
     forecast: Forecast,
     start: date,
@@ -88,32 +95,38 @@ def foresee(
 
 @transaction.atomic
 def renew(forecast: Forecast, start: date, weeks: int, foreseen: Foreseen | None) -> None:
-    """Move the forecast on to `start`, with the new figures if there are any. Raises `InputError`.
+    """Move the forecast to `start`, with the new figures if there are any. Raises `InputError`.
 
-    Overrides stay. So do the figures of a product that was typed or uploaded, as far as they reach.
+    Overrides stay. So do the figures of a product that was typed or uploaded, as far as they reach. Moving back
+    returns those of the weeks that were lately left behind.
     """
     forecast.plant.take_turn()
     forecast.refresh_from_db()
-    old_weeks = forecast.labels
-    if foreseen:
-        forecast.start = start
-        forecast.weeks = foreseen.made.mean.shape[1]
-    elif (passed := (start - forecast.start).days // 7) >= forecast.weeks:
-        template = gettext_noop("The forecast ends with {last}, before {week}. Upload a newer one.")
-        raise InputError(Message(template, last=old_weeks[-1], week=iso_week(start)))
-    elif passed > 0:
-        forecast.start = start
-        forecast.weeks -= passed
-    else:
-        return
-    new_weeks = period_labels(forecast.start, forecast.weeks)
-    made = {row.product_id: row for row in foreseen.rows(forecast)} if foreseen else {}
+    passed = weeks_between(forecast.start, start)
     rows = list(forecast.rows.all())
+    if not foreseen and passed >= forecast.weeks:
+        template = gettext_noop("The forecast ends with {last}, before {week}. Upload a newer one.")
+        raise InputError(Message(template, last=forecast.labels[-1], week=iso_week(start)))
+    # A forecast that merely begins later than the week has nothing to move back to.
+    if not foreseen and passed <= 0 and not any(iso_week(start) in row.passed for row in rows):
+        return
+    earlier = period_labels(start, max(-passed, 0))
+    old_weeks = [*earlier, *forecast.labels]
+    forecast.start = start
+    forecast.weeks = min(forecast.weeks - passed, MAX_WEEKS)
+    made = {}
+    if foreseen:
+        forecast.weeks = foreseen.made.mean.shape[1]
+        forecast.lists_stamp = foreseen.lists_stamp
+        made = {row.product_id: row for row in foreseen.rows(forecast)}
+    new_weeks = forecast.labels
     for row in rows:
+        put_away(row, old_weeks, max(passed, 0))
+        bring_back(row, earlier)
         _renew_row(row, made.pop(row.product_id, None), old_weeks, new_weeks)
     save_all([*rows, *made.values()], _ROW_FIELDS)
     forecast.advance()
-    forecast.save(update_fields=["start", "weeks"])
+    forecast.save(update_fields=["start", "weeks", "lists_stamp"])
 
 
 def _renew_row(row: ForecastRow, made: ForecastRow | None, old_weeks: list[str], weeks: list[str]) -> None:

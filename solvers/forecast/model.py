@@ -111,12 +111,13 @@ def forecast(
     promoted = fitted(events.promoted, products, periods + horizon)[:, periods:]
     stated_lift = fitted(events.lift, products, periods + horizon, np.nan)[:, periods:]
     mean, sd = with_promotions(mean, sd, base.lifts, promoted, stated_lift)
+    never_sold = ~(base.history > 0).any(axis=1)
     checkpoint(1.0)
     return Forecast(
         mean=np.minimum(mean, LARGEST),
         sd=np.minimum(sd, LARGEST),
-        error=test.error,
-        naive_error=test.naive_error,
+        error=np.where(never_sold, np.nan, test.error),
+        naive_error=np.where(never_sold, np.nan, test.naive_error),
         patterns=_patterns(history, past_index, base.borrowing, rhythm),
         persistence=np.round(calibration.persistence, 2),
         distribution=distribution,

@@ -9,6 +9,8 @@ from django.utils.translation import gettext as _
 from planner.common.http import Request, confirm_delete, in_turn, matching, owned, page_of
 from planner.demand.event_forms import BorrowingForm, EventForm
 from planner.demand.hidden import Borrowing, Event
+from planner.demand.promotions import past_promotions
+from planner.demand.working import running_history
 from planner.plants.access import needs
 from planner.plants.models import Role
 
@@ -20,7 +22,11 @@ def table(request: Request, kind: str) -> HttpResponse:
     if form.save():
         return _saved(request, f"demand:{kind}")
     events = Event.objects.filter(matching(request, "product__sku", "product__name"), plant=request.plant, kind=kind)
-    context = {"kind": kind, "title": Event.Kind(kind).label, "form": form}
+    context: dict[str, object] = {"kind": kind, "title": Event.Kind(kind).label, "form": form}
+    if kind == Event.Kind.PROMOTION:
+        history = running_history(request.plant)
+        context["nothing_to_learn"] = history is None or not past_promotions(history).exists()
+        context["unstated"] = Event.objects.filter(plant=request.plant, kind=kind, lift=None).exists()
     return render(request, "demand/events.html", context | {"page": page_of(request, events.select_related("product"))})
 
 

@@ -12,14 +12,17 @@ from django.utils.translation import ngettext
 from planner.common.forms import EditForm
 from planner.common.http import Request, confirm_delete, in_turn, matching, owned, page_of
 from planner.common.numbers import number
+from planner.common.text import some
 from planner.common.weeks import this_monday, weeks_from
 from planner.demand.charts import total_chart
 from planner.demand.clashes import keep_edits, shown_texts
 from planner.demand.forms import NewForecastForm, SettingsForm, TrackRecordForm
 from planner.demand.grid import Grid
 from planner.demand.models import Forecast, ForecastRow, History
+from planner.demand.promotions import promoted_in_vain
 from planner.demand.storing import add_products, save_figures
 from planner.demand.track_record import measure_sd
+from planner.demand.working import is_stale
 from planner.plants.access import needs
 from planner.plants.models import Role
 
@@ -80,6 +83,8 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "faults": [(row, cell) for row, _total, cells in table for cell in cells if cell.error],
         "patterns": [(kind, patterns[kind]) for kind in ForecastRow.Pattern if kind in patterns],
         "pattern": pattern,
+        "stale": is_stale(forecast),
+        "promoted_in_vain": some(promoted_in_vain(forecast)) if patterns else "",
         "totals": forecast.rows.aggregate(
             products=Count("pk"),
             without_sd=Count("pk", filter=Q(sd__isnull=True)),

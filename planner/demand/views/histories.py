@@ -1,4 +1,5 @@
 import numpy as np
+from django.contrib import messages
 from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -12,6 +13,7 @@ from planner.common.numbers import formatter
 from planner.demand.charts import history_chart, totals_of
 from planner.demand.forms import MakeForm, RenameForm
 from planner.demand.models import Forecast, ForecastJob, History
+from planner.demand.working import is_made
 from planner.jobs import queue
 from planner.jobs.waiting import wait_of
 from planner.plants.access import needs
@@ -26,12 +28,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
     history = owned(History, request, pk)
     form = MakeForm(request.POST if request.method == "POST" else None, history=history)
     if form.is_valid():
-        with transaction.atomic():
-            # The lock makes a double click one job.
-            History.objects.select_for_update(no_key=True).filter(pk=pk).first()
-            job = history.jobs.filter(status__in=ForecastJob.ACTIVE).first()
-            if job is None:
-                queue.enqueue(job := ForecastJob(plant=request.plant, history=history, **form.cleaned_data))
+        job = _start(ForecastJob(plant=request.plant, history=history, **form.cleaned_data))
         return redirect("demand:job", job.pk)
 
     totals = totals_of(history.rows.all(), "sales", history.periods)
@@ -56,14 +53,40 @@ def detail(request: Request, pk: int) -> HttpResponse:
     return render(request, "demand/history.html", context)
 
 
+@require_POST
+@needs(Role.FORECASTER)
+def remake(request: Request, pk: int) -> HttpResponse:
+    """Make a forecast again from its sales, in place and with its overrides."""
+    forecast = owned(Forecast, request, pk)
+    if forecast.history is None or not is_made(forecast):
+        messages.error(request, _("This forecast is not made from a sales history, so it cannot be made again."))
+        return redirect(forecast)
+    same = {name: getattr(forecast, name) for name in ("plant", "history", "name", "start", "weeks")}
+    job = _start(ForecastJob(forecast=forecast, remakes=True, **same))
+    if job.forecast != forecast:
+        messages.error(request, _("Another forecast is being made from these sales. Try again when it is done."))
+        return redirect(forecast)
+    return redirect("demand:job", job.pk)
+
+
+@transaction.atomic
+def _start(job: ForecastJob) -> ForecastJob:
+    """Queue the job, or return the one that is at work on its history. The lock makes a double click one job."""
+    History.objects.select_for_update(no_key=True).filter(pk=job.history_id).first()
+    if active := job.history.jobs.filter(status__in=ForecastJob.ACTIVE).first():
+        return active
+    queue.enqueue(job)
+    return job
+
+
 def status(request: Request, pk: int) -> HttpResponse:
     """The job's progress for the page that polls it, and then the way on."""
     job = owned(ForecastJob, request, pk)
     if job.is_active and request.htmx:
         return render(request, "demand/job.html", {"job": job, "wait": wait_of(job)})
-    if job.forecast is None:
+    if job.forecast is None or job.status != ForecastJob.Status.DONE:
         target = job.history.get_absolute_url()
-    elif Forecast.objects.filter(plant=request.plant, scenarios__isnull=False).exists():
+    elif job.remakes or Forecast.objects.filter(plant=request.plant, scenarios__isnull=False).exists():
         target = job.forecast.get_absolute_url()
     else:
         target = reverse("home:first_plan", args=[job.forecast.pk])

@@ -12,7 +12,9 @@ from planner.demand import overrides
 from planner.demand.charts import product_chart
 from planner.demand.forms import ProductsForm
 from planner.demand.models import Forecast, ForecastRow, HistoryRow
+from planner.demand.promotions import past_promotions, planned_promotions
 from planner.demand.storing import add_products
+from planner.demand.working import is_stale
 from planner.plants.access import needs
 from planner.plants.models import Role
 
@@ -50,6 +52,9 @@ def detail(request: Request, pk: int, row_id: int) -> HttpResponse:
         "row": row,
         "chart": product_chart(row, sd, past.history if past else None, past.sales if past else []),
         "total": sum(row.mean),
+        "stale": is_stale(forecast),
+        "was_promoted": forecast.history and past_promotions(forecast.history).filter(product=row.product).exists(),
+        "takes_lift": planned_promotions(forecast).filter(product=row.product, lift=None).exists(),
         "uncertainty": sum(sd) / sum(row.mean) if sd and sum(row.mean) else None,
         "overrides": [
             (week, row.originals[week], row.mean[index], sd[index] if sd else None, row.reasons.get(week))
