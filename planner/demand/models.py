@@ -174,8 +174,7 @@ class ForecastRow(LoggedModel):
     A row made from history has a `pattern`, and the mean absolute errors that its method and a naive forecast had
     on that history. For each overridden ISO week, `originals` has the `[mean, sd]` that the override hides, and
     `reasons` its "author", "reason" and "date". `persistence` and `distribution` are the problem file's keys, and
-    `lift` is what the history's promotions added to demand, as a share. `passed` keeps what was typed for the weeks
-    that the forecast has lately moved on from (see `overrides.put_away`).
+    `lift` is what the history's promotions added to demand, as a share.
     """
 
     class Pattern(models.TextChoices):
@@ -200,7 +199,6 @@ class ForecastRow(LoggedModel):
     lift = models.FloatField(null=True)
     originals = models.JSONField(default=dict)
     reasons = models.JSONField(default=dict)
-    passed = models.JSONField(default=dict)
 
     logged = Logged(
         gettext_noop("Forecast of a product"),

@@ -12,8 +12,6 @@ from solvers.forecast.rounding import rounded
 from solvers.formats.fields import LARGEST
 
 LONGEST_REASON = 200
-# A forecast can be moved back by this many weeks without losing what was typed for them.
-WEEKS_KEPT = 13
 
 
 def sd_of(row: ForecastRow) -> list[float]:
@@ -92,24 +90,3 @@ def replace_figures(
             mean[index] = own_mean
         if sd is not None and own_sd is not None:
             sd[index] = own_sd
-
-
-def put_away(row: ForecastRow, weeks: Sequence[str], count: int) -> None:
-    """Keep what sales cannot give again of the first `count` weeks, which the forecast is about to leave behind."""
-    for index, week in enumerate(weeks[:count]):
-        if week in row.originals or not row.pattern:
-            figures = [row.mean[index], None if row.sd is None else row.sd[index]]
-            row.passed[week] = [*figures, row.originals.get(week), row.reasons.get(week)]
-    row.passed = dict(sorted(row.passed.items())[-WEEKS_KEPT:])
-
-
-def bring_back(row: ForecastRow, earlier: Sequence[str]) -> None:
-    """Put the `earlier` weeks before the row's first, as they were put away. Any other repeats the week after it."""
-    for week in reversed(earlier):
-        mean, sd, original, reason = row.passed.pop(week, [row.mean[0], None, None, None])
-        row.mean.insert(0, mean)
-        if row.sd is not None:
-            row.sd.insert(0, row.sd[0] if sd is None else sd)
-        if original:
-            row.originals[week] = original
-            row.reasons[week] = reason or signed("")

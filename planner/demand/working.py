@@ -12,7 +12,7 @@ from planner.common.acting import once_a_page
 from planner.common.models import save_all
 from planner.demand.hidden import lists_stamp
 from planner.demand.models import Forecast, ForecastRow, Foreseen, History
-from planner.demand.overrides import bring_back, put_away, replace_figures, underlying
+from planner.demand.overrides import replace_figures, underlying
 from planner.plants.models import Plant
 from planner.sheets.values.dates import iso_week, period_labels
 from planner.workdays import weeks_between
@@ -21,7 +21,7 @@ from solvers.formats.terms import MAX_WEEKS
 from solvers.formats.text import Message
 
 _MEASURED = ["pattern", "error", "naive_error", "persistence", "distribution", "lift"]
-_ROW_FIELDS = ["mean", "sd", *_MEASURED, "originals", "reasons", "passed"]
+_ROW_FIELDS = ["mean", "sd", *_MEASURED, "originals", "reasons"]
 
 
 @once_a_page
@@ -95,34 +95,29 @@ def foresee(
 
 @transaction.atomic
 def renew(forecast: Forecast, start: date, weeks: int, foreseen: Foreseen | None) -> None:
-    """Move the forecast to `start`, with the new figures if there are any. Raises `InputError`.
+    """Move the forecast on to `start`, with the new figures if there are any. Raises `InputError`.
 
-    Overrides stay. So do the figures of a product that was typed or uploaded, as far as they reach. Moving back
-    returns those of the weeks that were lately left behind.
+    Overrides stay. So do the figures of a product that was typed or uploaded, as far as they reach.
     """
     forecast.plant.take_turn()
     forecast.refresh_from_db()
-    passed = weeks_between(forecast.start, start)
-    rows = list(forecast.rows.all())
-    if not foreseen and passed >= forecast.weeks:
-        template = gettext_noop("The forecast ends with {last}, before {week}. Upload a newer one.")
-        raise InputError(Message(template, last=forecast.labels[-1], week=iso_week(start)))
-    # A forecast that merely begins later than the week has nothing to move back to.
-    if not foreseen and passed <= 0 and not any(iso_week(start) in row.passed for row in rows):
-        return
-    earlier = period_labels(start, max(-passed, 0))
-    old_weeks = [*earlier, *forecast.labels]
-    forecast.start = start
-    forecast.weeks = min(forecast.weeks - passed, MAX_WEEKS)
-    made = {}
+    old_weeks = forecast.labels
     if foreseen:
+        forecast.start = start
         forecast.weeks = foreseen.made.mean.shape[1]
         forecast.lists_stamp = foreseen.lists_stamp
-        made = {row.product_id: row for row in foreseen.rows(forecast)}
-    new_weeks = forecast.labels
+    elif (passed := weeks_between(forecast.start, start)) >= forecast.weeks:
+        template = gettext_noop("The forecast ends with {last}, before {week}. Upload a newer one.")
+        raise InputError(Message(template, last=old_weeks[-1], week=iso_week(start)))
+    elif passed > 0:
+        forecast.start = start
+        forecast.weeks -= passed
+    else:
+        return
+    new_weeks = period_labels(forecast.start, forecast.weeks)
+    made = {row.product_id: row for row in foreseen.rows(forecast)} if foreseen else {}
+    rows = list(forecast.rows.all())
     for row in rows:
-        put_away(row, old_weeks, max(passed, 0))
-        bring_back(row, earlier)
         _renew_row(row, made.pop(row.product_id, None), old_weeks, new_weeks)
     save_all([*rows, *made.values()], _ROW_FIELDS)
     forecast.advance()

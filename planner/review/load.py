@@ -1,0 +1,88 @@
+"""Each line's and crew's load by month, beside what demand would ask of it."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from planner.plans.reading import Reading
+from planner.review.periods import Periods
+from planner.sheets.values.vocabulary import PER_HOUR, time_unit
+from solvers.forecast.periods import ratio
+from solvers.model.arrays import Arrays, Floats
+from solvers.model.flow import parents_use
+from solvers.model.groups import bill_levels
+
+SHIFT_HOURS = 8
+# Where a line does not count time, it is taken to work this many shifts.
+_USUAL_SHIFTS = 2
+
+
+@dataclass(frozen=True)
+class LineLoad:
+    """One line or crew, in its own `unit`. Lists have the review's columns, with NaN outside the plan.
+
+    `need` is its load if nothing limited it. `shift` is the size of another shift in a usual week, and `shift_worth`
+    the most that one could save.
+    """
+
+    name: str
+    unit: str
+    capacity: Floats
+    load: Floats
+    need: Floats
+    shift: float
+    shift_worth: Floats
+
+
+def loads_of(reading: Reading, start: date, periods: Periods) -> list[LineLoad]:
+    """In the plan's order."""
+    data = reading.data
+    load = reading.evaluation.load
+    need = _unlimited_load(data, reading.evaluation.route_quantities, load)
+    calendar = periods.calendar
+    open_shares = np.array([calendar.share_open(week) for week in periods.weeks])
+
+    def by_month(weekly: Floats, factor: Floats | float = 1.0) -> Floats:
+        laid_out = periods.laid_out(weekly, start) * factor
+        planned = ~np.isnan(laid_out) @ periods.shares > 0
+        return np.append(np.where(planned, periods.by_month(laid_out), np.nan), np.nansum(laid_out))
+
+    loads = []
+    for line, name in enumerate(data.lines.names):
+        capacity = data.lines.capacity[line]
+        per_hour = PER_HOUR.get(time_unit(reading.labels.units.get(name, "")) or "")
+        shift = per_hour * SHIFT_HOURS * len(calendar.weekdays) if per_hour else np.median(capacity) / _USUAL_SHIFTS
+        # A price is that of the first unit more, and later units are worth less. A closed week has no shifts.
+        worth = by_month(reading.prices[line] * (capacity > 0) * shift, open_shares)
+        loads.append(
+            LineLoad(name, reading.unit(line), by_month(capacity), by_month(load[line]), by_month(need[line]), float(shift), worth)
+        )
+    return loads
+
+
+def _unlimited_load(data: Arrays, planned: Floats, planned_load: Floats) -> Floats:
+    """Lines by weeks, if every need were met just in time on the cheapest routes, with the plan's share of set-ups."""
+    routes = data.routes
+    lines = len(data.lines.names)
+    shares = _cheapest_shares(data, planned)[:, None]
+    begun_in = np.maximum(np.arange(data.weeks) - routes.lead_time[:, None], 0)
+    runs = np.zeros(planned.shape)
+    # Each round settles one more level of the bill.
+    for _level in range(bill_levels(data).max() + 1):
+        taken = np.cumsum(data.mean + parents_use(data, runs) - data.receipts, axis=1)
+        lacking = np.maximum.accumulate(np.maximum(taken + (data.min_stock - data.initial_stock)[:, None], 0), axis=1)
+        arriving = shares * np.diff(lacking, prepend=0)[routes.product]
+        runs = np.zeros(planned.shape)
+        np.add.at(runs, (np.arange(len(routes))[:, None], begun_in), arriving)
+    with_setups = ratio(planned_load.sum(axis=1), routes.unit_load(planned, lines).sum(axis=1), 1.0)
+    return routes.unit_load(runs, lines) * with_setups[:, None]
+
+
+def _cheapest_shares(data: Arrays, planned: Floats) -> Floats:
+    """Each route's share of its product. Equally cheap routes share as in the plan, or else evenly."""
+    routes = data.routes
+    cheapest = routes.extra_unit_cost == np.minimum.reduceat(routes.extra_unit_cost, routes.first)[routes.product]
+    weights = cheapest * planned.sum(axis=1)
+    weights = np.where(routes.totals(weights)[routes.product] > 0, weights, cheapest)
+    return weights / routes.totals(weights)[routes.product]
