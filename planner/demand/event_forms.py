@@ -106,7 +106,9 @@ class BorrowingForm(_ProductForm):
             self.record = Borrowing.objects.filter(product=product).first() or self.record
             return product
         if not self["add_product"].data:
-            raise forms.ValidationError(gettext("There is no product %s. Tick “Add it to my products” if it is new.") % sku)
+            raise forms.ValidationError(
+                gettext("There is no product %s. Tick “Add it to my products” if it is new.") % sku
+            )
         return Product(plant_id=self.record.plant_id, sku=sku)
 
     def clean_like(self) -> Product:

@@ -100,7 +100,7 @@ class _Days:
         self._edges = edges
         first = date.fromordinal(int(edges[0]))
         weeks = range(weeks_between(first, date.fromordinal(int(edges[-1]))) + 1)
-        counted = [day.toordinal() for week in weeks for day in _days_that_count(calendar, first + WEEK * week)]
+        counted = [day.toordinal() for week in weeks for day in calendar.spread_days(first + WEEK * week)]
         self._works = np.isin(np.arange(edges[0], edges[-1]), counted)
 
     def shares(self, spells: Iterable[Spell]) -> Floats:
@@ -124,11 +124,6 @@ class _Days:
             return 1.0
         first, end = _ordinals(spell)
         return min(spell.days / (float(inside.mean()) * (end - first)), 1.0)
-
-
-def _days_that_count(calendar: WorkCalendar, week: date) -> list[date]:
-    """A week of holidays may still have sales, so its usual working days count."""
-    return calendar.working_days(week) or WorkCalendar(calendar.weekdays).working_days(week)
 
 
 def _ordinals(spell: Spell) -> tuple[int, int]:

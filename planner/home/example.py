@@ -1,6 +1,6 @@
-"""A made-up plant that bottles drinks and fills jars, with a seasonal peak and a shutdown week."""
+"""A made-up plant that bottles drinks and fills jars, with two years of sales, a budget and a shutdown week."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from itertools import cycle
 from typing import Any, NamedTuple
 
@@ -9,16 +9,25 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from planner.catalog.calendar import calendar_of
 from planner.catalog.models import Line, Product
 from planner.common.weeks import this_monday
-from planner.demand.models import Forecast, ForecastRow
+from planner.demand.budget import Budget
+from planner.demand.models import Forecast, ForecastRow, History, HistoryRow
+from planner.demand.months import month_shares, months_from, weeks_of
 from planner.plants.models import Plant
 from planner.scenarios.models import Scenario
-from planner.sheets.values.dates import iso_week
+from planner.sheets.values.dates import add_months, iso_week
+from planner.workdays import WEEK, weeks_between
+from solvers.model.arrays import Floats, Ints
 
 PLANNED_WEEKS = 26
 # The forecast reaches further, so that the plan can be rolled forward.
 FORECAST_WEEKS = 39
+SOLD_WEEKS = 104
+# From a year ago to a year ahead.
+BUDGET_MONTHS = 25
+_WEEKS_A_YEAR = 52
 PEAK_WEEK = 17
 SHUTDOWN_WEEK = 8
 # A running plant: each product is at another point between two runs, and some are due now.
@@ -70,6 +79,25 @@ _JARRED = [
     _Item("EX-212", gettext_noop("Truffle mayonnaise 180 g"), 14, 0.0, 0.56, 38.0, 110, 3.0),
 ]
 EXAMPLE_SKUS = {item.sku for item in (*_BOTTLED, *_JARRED)}
+
+
+class _Group(NamedTuple):
+    """`markup` is the selling price over the unit cost, and `ambition` the budget over the expected sales."""
+
+    name: str
+    markup: float
+    yearly_growth: float
+    ambition: float
+    skus: tuple[int, ...]
+
+
+_GROUPS = [
+    _Group(gettext_noop("Example soft drinks"), 1.6, 0.06, 1.04, (101, 102, 103, 104, 105, 112, 113)),
+    _Group(gettext_noop("Example teas and juices"), 1.5, 0.1, 0.97, (106, 107, 108, 109, 110, 111)),
+    _Group(gettext_noop("Example sauces"), 1.7, 0.02, 1.03, (201, 202, 203, 204, 205, 206, 207, 208, 211, 212)),
+    _Group(gettext_noop("Example jams"), 1.4, -0.05, 1.1, (209, 210)),
+]
+_GROUP_OF = {f"EX-{number}": group for group in _GROUPS for number in group.skus}
 _RULES: dict[str, dict[str, Any]] = {
     "EX-101": {"multiple": 50},
     "EX-103": {"multiple": 50},
@@ -85,25 +113,83 @@ def load_example(plant: Plant) -> Scenario:
     """Add the example beside the plant's own data. Its products and lines, if there already, stay as they are."""
     start = this_monday()
     rng = np.random.default_rng(1)
-    forecast = Forecast.objects.create(plant=plant, name=_("Example forecast"), start=start, weeks=FORECAST_WEEKS)
-    season = np.exp(-0.5 * ((np.arange(FORECAST_WEEKS) - PEAK_WEEK) / 3.2) ** 2)
+    products = _add_products(plant, start)
+    history = _add_sales(plant, products, start, rng)
+    forecast = Forecast.objects.create(
+        plant=plant, name=_("Example forecast"), start=start, weeks=FORECAST_WEEKS, history=history
+    )
+    for item, product in products.items():
+        mean = np.round(_expected(item, np.arange(FORECAST_WEEKS)) * rng.lognormal(0, 0.03, FORECAST_WEEKS))
+        sd = np.round(mean * item.uncertainty)
+        ForecastRow.objects.create(forecast=forecast, product=product, mean=mean.tolist(), sd=sd.tolist())
+    _add_budget(plant, start)
+    return Scenario.objects.create(plant=plant, name=_("Example plant"), forecast=forecast, weeks=PLANNED_WEEKS)
+
+
+def _expected(item: _Item, weeks: Ints) -> Floats:
+    """Its demand in weeks that are counted from this one. The season peaks once a year."""
+    from_peak = (weeks - PEAK_WEEK + _WEEKS_A_YEAR / 2) % _WEEKS_A_YEAR - _WEEKS_A_YEAR / 2
+    season = 1 + item.peak * np.exp(-0.5 * (from_peak / 3.2) ** 2)
+    return item.weekly * season * (1 + _GROUP_OF[item.sku].yearly_growth) ** (weeks / _WEEKS_A_YEAR)
+
+
+def _price(item: _Item) -> float:
+    return round(item.unit_cost * _GROUP_OF[item.sku].markup, 1)
+
+
+def _add_products(plant: Plant, start: date) -> dict[_Item, Product]:
+    products = {}
     for name, hours, items in ((_("Example bottling"), 80, _BOTTLED), (_("Example jar filling"), 56, _JARRED)):
-        shutdown = {iso_week(start + timedelta(weeks=SHUTDOWN_WEEK)): 0}
+        shutdown = {iso_week(start + WEEK * SHUTDOWN_WEEK): 0}
         terms = {"capacity": hours, "weekly_capacity": shutdown, "overtime_limit": 12, "overtime_cost": 55}
         line = Line.objects.get_or_create(plant=plant, name=name, defaults=terms | {"unit": _("hours")})[0]
         for item, cover in zip(items, cycle(_WEEKS_IN_STOCK)):
-            details = {"name": _(item.name), "line": line, "values": _values(item, cover)}
-            product = Product.objects.get_or_create(plant=plant, sku=item.sku, defaults=details)[0]
-            mean = np.round(item.weekly * (1 + item.peak * season) * rng.lognormal(0, 0.06, FORECAST_WEEKS))
-            sd = np.round(mean * item.uncertainty)
-            ForecastRow.objects.create(forecast=forecast, product=product, mean=mean.tolist(), sd=sd.tolist())
-    return Scenario.objects.create(plant=plant, name=_("Example plant"), forecast=forecast, weeks=PLANNED_WEEKS)
+            group = _(_GROUP_OF[item.sku].name)
+            details = {"name": _(item.name), "group": group, "line": line, "values": _values(item, cover)}
+            products[item] = Product.objects.get_or_create(plant=plant, sku=item.sku, defaults=details)[0]
+    return products
+
+
+def _add_sales(plant: Plant, products: dict[_Item, Product], start: date, rng: np.random.Generator) -> History:
+    histories = History.objects.filter(plant=plant)
+    oldest = histories.last()
+    name = _("Example sales")
+    history, is_new = histories.get_or_create(plant=plant, name=name, start=start - WEEK * SOLD_WEEKS, defaults={"periods": SOLD_WEEKS})
+    if not is_new:
+        return history
+    if oldest:
+        # New sales go to the newest history, and that must stay the plant's own.
+        histories.filter(pk=history.pk).update(created_at=oldest.created_at - timedelta(seconds=1))
+    rows = []
+    for item, product in products.items():
+        luck = rng.gamma(item.uncertainty**-2, item.uncertainty**2, SOLD_WEEKS)
+        sales = np.round(_expected(item, np.arange(-SOLD_WEEKS, 0)) * luck)
+        rows.append(HistoryRow(history=history, product=product, sales=sales.tolist()))
+    HistoryRow.objects.bulk_create(rows)
+    return history
+
+
+def _add_budget(plant: Plant, start: date) -> None:
+    months = months_from(add_months(start, -(BUDGET_MONTHS // 2)), BUDGET_MONTHS)
+    mondays = weeks_of(months)
+    shares = month_shares(calendar_of(plant.pk), mondays, months)
+    weeks = np.array([weeks_between(start, monday) for monday in mondays])
+    budgets = []
+    for group in _GROUPS:
+        items = [item for item in (*_BOTTLED, *_JARRED) if _GROUP_OF[item.sku] == group]
+        monthly = group.ambition * np.array([_expected(item, weeks) for item in items]) @ shares
+        worth = np.array([(1, _price(item), _price(item) - item.unit_cost) for item in items])
+        for month, figures in zip(months, np.round(monthly.T @ worth, -2).tolist(), strict=True):
+            measures = dict(zip(Budget.MEASURES, figures, strict=True))
+            budgets.append(Budget(plant=plant, group=_(group.name), month=month, **measures))
+    Budget.objects.bulk_create(budgets, ignore_conflicts=True)
 
 
 def _values(item: _Item, weeks_in_stock: float) -> dict[str, Any]:
     weeks_in_stock += 2 if item.weekly < _SLOW else 0
     return {
         "unit_cost": item.unit_cost,
+        "selling_price": _price(item),
         "holding_cost": round(0.04 + 0.005 * item.unit_cost, 2),
         "shortage_cost": round(0.3 * item.unit_cost, 1),
         "setup_cost": 120 + 160 * item.setup_hours,

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from planner.facts.calendar import WEEK
+from planner.workdays import WEEK
 from planner.facts.models import ProductionOrder
 from planner.home.example import EXAMPLE_SKUS
 from planner.plans.reading import Reading, read
@@ -48,7 +48,11 @@ def next_mondays_files(run: Run) -> dict[str, bytes]:
 
 def _customer_orders(reading: Reading, monday: date) -> list[list[object]]:
     """The plan's own orders that are not due yet stay open. New ones come when none is left."""
-    still_open = [order for order in reading.labels.get("orders", []) if order[3] >= monday.isoformat()]
+    still_open: list[list[object]] = [
+        [order.number, order.customer, order.sku, order.due, order.quantity]
+        for order in reading.labels.orders
+        if order.due >= monday
+    ]
     usual = dict(zip(reading.data.sku, reading.data.mean[:, 0].tolist(), strict=True))
     return still_open or [
         [

@@ -30,23 +30,15 @@ _GROUP = "="
 
 def _month_field(months: list[date]) -> forms.TypedChoiceField:
     choices = [(f"{month:%Y-%m}", month_name(month)) for month in months]
-    return forms.TypedChoiceField(label=_("Month"), choices=choices, coerce=lambda text: date.fromisoformat(f"{text}-01"))
-
-
-def months_to_close(review: Review) -> list[date]:
-    """The last month and this one, unless they are closed. The one whose end is nearer comes first."""
-    this_month = review.this_week.replace(day=1)
-    months = [add_months(this_month, -1), this_month]
-    if review.this_week - this_month > 2 * WEEK:
-        months.reverse()
-    closed = set(ClosedMonth.objects.filter(plant=review.plant, month__in=months).values_list("month", flat=True))
-    return [month for month in months if month not in closed]
+    return forms.TypedChoiceField(
+        label=_("Month"), choices=choices, coerce=lambda text: date.fromisoformat(f"{text}-01")
+    )
 
 
 class CloseForm(forms.Form):
     def __init__(self, data: QueryDict | None, *, review: Review) -> None:
         super().__init__(data)
-        self.fields["month"] = _month_field(months_to_close(review))
+        self.fields["month"] = _month_field(review.months_to_close())
         self.fields["month"].error_messages["invalid_choice"] = _("This month is closed already, or is not due.")
 
 
@@ -59,7 +51,9 @@ class ChangeForm(forms.Form):
         most=_GREATEST_RISE,
         required=False,
     )
-    total = NumberField(label=_("Or to a total of"), help_text=_("With what was already sold in that month."), least=0, required=False)
+    total = NumberField(
+        label=_("Or to a total of"), help_text=_("With what was already sold in that month."), least=0, required=False
+    )
     reason = forms.CharField(label=_("Reason"), help_text=_("Kept with every override."), max_length=LONGEST_REASON)
 
     def __init__(self, data: QueryDict | None, *, review: Review, forecast: Forecast, initial: dict[str, str]) -> None:
@@ -70,7 +64,9 @@ class ChangeForm(forms.Form):
         last_day = forecast.start + WEEK * forecast.weeks - date.resolution
         count = periods_between(self._since, last_day, "month") + 1
         groups = sorted(set(forecast.rows.values_list("product__group", flat=True)))
-        self.fields["group"] = forms.ChoiceField(label=_("Group"), choices=[(_GROUP + each, group_name(each)) for each in groups])
+        self.fields["group"] = forms.ChoiceField(
+            label=_("Group"), choices=[(_GROUP + each, group_name(each)) for each in groups]
+        )
         self.fields["month"] = _month_field(months_from(self._since.replace(day=1), count))
         terms = [(each.value, unit_of(each, review.plant.currency)) for each in Valuation]
         self.fields["terms"] = forms.ChoiceField(label=_("That total is in"), choices=terms)
@@ -101,5 +97,7 @@ class ChangeForm(forms.Form):
         members = review.of_group(self.group).members
         sold = review.demand_before(self._since, given["month"])[members] @ worth[members]
         if given["total"] < sold:
-            raise InputError(Fault(Message(gettext_noop("{sold} was already sold in that month"), sold=number(sold, 0)), ("total",)))
+            raise InputError(
+                Fault(Message(gettext_noop("{sold} was already sold in that month"), sold=number(sold, 0)), ("total",))
+            )
         return float((given["total"] - sold) / forecast)

@@ -56,7 +56,15 @@ def loads_of(reading: Reading, start: date, periods: Periods) -> list[LineLoad]:
         # A price is that of the first unit more, and later units are worth less. A closed week has no shifts.
         worth = by_month(reading.prices[line] * (capacity > 0) * shift, open_shares)
         loads.append(
-            LineLoad(name, reading.unit(line), by_month(capacity), by_month(load[line]), by_month(need[line]), float(shift), worth)
+            LineLoad(
+                name,
+                reading.unit(line),
+                by_month(capacity),
+                by_month(load[line]),
+                by_month(need[line]),
+                float(shift),
+                worth,
+            )
         )
     return loads
 

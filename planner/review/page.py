@@ -110,7 +110,9 @@ def _tiles(review: Review, sources: dict[str, Tables]) -> list[Tile]:
     to_budget = _("%s against the budget")
     tiles = []
     if not np.isnan(sold).all():
-        tiles.append(Tile(_("Sold in the past 12 months"), number(np.nansum(sold), 0), gap("budget_gap", past, to_budget)))
+        tiles.append(
+            Tile(_("Sold in the past 12 months"), number(np.nansum(sold), 0), gap("budget_gap", past, to_budget))
+        )
     if review.run is None:
         return tiles
     span = _span(review, np.flatnonzero(planned))
@@ -143,14 +145,18 @@ def _warnings(review: Review, scope: Scope, valuation: Valuation) -> list[str]:
     unvalued = np.flatnonzero(np.isnan(figures.worth(valuation)) & matters & (scope.row_of >= 0))
     if len(unvalued):
         text = _("Products that lack a selling price or a unit cost, and count as 0 here: %(count)s (%(skus)s).")
-        warnings.append(text % {"count": number(len(unvalued)), "skus": some([review.products.skus[row] for row in unvalued])})
+        warnings.append(
+            text % {"count": number(len(unvalued)), "skus": some([review.products.skus[row] for row in unvalued])}
+        )
     if review.run and review.start < review.this_week:
         text = _("This plan begins with %s. Its figures stand for the weeks since then, until you plan again.")
         warnings.append(text % iso_week(review.start))
     if scope.by_group and (empty := sorted(set(review.groups).difference(review.products.groups))):
         warnings.append(_("Groups that have no products: %s.") % some([group_name(group) for group in empty]))
     if review.unrecorded_plans:
-        warnings.append(_("Earlier plans that are not in the track record yet: %s. Reload to add them.") % review.unrecorded_plans)
+        warnings.append(
+            _("Earlier plans that are not in the track record yet: %s. Reload to add them.") % review.unrecorded_plans
+        )
     return warnings
 
 

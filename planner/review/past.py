@@ -118,12 +118,16 @@ def _lost(
     return np.where(out_of_stock < 1, out_of_stock * expected, shortfall)
 
 
-def _by_week(orders: QuerySet[ProductionOrder | PurchaseOrder], units: str, products: Products, periods: Periods) -> Floats:
+def _by_week(
+    orders: QuerySet[ProductionOrder | PurchaseOrder], units: str, products: Products, periods: Periods
+) -> Floats:
     """The orders' units. A week without any, between weeks with some, had none."""
     table = np.zeros((len(products), len(periods.weeks)))
     orders = orders.order_by()
     # Asking week by week is quicker than reading a date for each order.
-    for week in orders.filter(week__range=(periods.weeks[0], periods.weeks[-1])).values_list("week", flat=True).distinct():
+    for week in (
+        orders.filter(week__range=(periods.weeks[0], periods.weeks[-1])).values_list("week", flat=True).distinct()
+    ):
         ids, amounts = zip(*orders.filter(week=week).values_list("product_id", units), strict=True)
         np.add.at(table[:, periods.column(week)], products.rows_of_ids(ids), amounts)
     any_order = table.any(axis=0)

@@ -108,7 +108,11 @@ class Review:
     @cached_property
     def groups(self) -> list[str]:
         """Those of the products, the budget and the closed month. The products without a group come last."""
-        names = {*self.products.groups, *(budget[0] for budget in self._budgets), *(self._kept.groups if self._kept else ())}
+        names = {
+            *self.products.groups,
+            *(budget[0] for budget in self._budgets),
+            *(self._kept.groups if self._kept else ()),
+        }
         return sorted(names, key=lambda name: (not name, name.casefold(), name))
 
     @cached_property
@@ -143,6 +147,15 @@ class Review:
         elif scope.group is not None:
             sources |= self._yardsticks(summed(self.figures, self.by_group, valuation), scope, valuation)
         return sources
+
+    def months_to_close(self) -> list[date]:
+        """The last month and this one, unless they are closed. The one whose end is nearer comes first."""
+        this_month = self.this_week.replace(day=1)
+        months = [add_months(this_month, -1), this_month]
+        if self.this_week - this_month > 2 * WEEK:
+            months.reverse()
+        closed = ClosedMonth.objects.filter(plant=self.plant).values_list("month", flat=True)
+        return [month for month in months if month not in closed]
 
     def close(self, month: date) -> ClosedMonth:
         """Keep these figures as those with which `month` was closed."""

@@ -77,7 +77,10 @@ def total_rows(sources: dict[str, Tables], chosen: str) -> list[Row]:
 def load_rows(line: LineLoad, what_if: LineLoad | None, currency: str) -> list[Row]:
     share = np.divide(line.load, line.capacity, out=np.full(len(line.load), np.nan), where=line.capacity > 0)
     rows = [Row(line.name, share, share=True)]
-    rows += [Row(f"{LOAD_TITLES[name]} ({line.unit})", getattr(line, name), part=True) for name in ("capacity", "load", "need")]
+    rows += [
+        Row(f"{LOAD_TITLES[name]} ({line.unit})", getattr(line, name), part=True)
+        for name in ("capacity", "load", "need")
+    ]
     if what_if:
         rows.append(Row(f"{_('Load in the what-if')} ({line.unit})", what_if.load, part=True))
     size = _("%(amount)s %(unit)s a week") % {"amount": formatter(None)(line.shift), "unit": line.unit}
@@ -101,8 +104,13 @@ def workbook(review: Review, valuation: Valuation) -> list[Table]:
         rows = _sheet_rows(review.tables(review.by_group, each), [[group] for group in groups])
         header = [_("Group"), unit_of(each, currency), "", *columns]
         sheets.append(Table(str(VALUATIONS[each]), header, rows, MONEY, frozen_columns=3))
-    keys = [[sku, name, group] for sku, name, group in zip(review.products.skus, review.products.names, review.products.groups, strict=True)]
-    sources = {source: tables for source, tables in review.tables(products, valuation).items() if source in ("plan", "what_if")}
+    keys = [
+        [sku, name, group]
+        for sku, name, group in zip(review.products.skus, review.products.names, review.products.groups, strict=True)
+    ]
+    sources = {
+        source: tables for source, tables in review.tables(products, valuation).items() if source in ("plan", "what_if")
+    }
     header = ["SKU", _("Name"), _("Group"), unit_of(valuation, currency), "", *columns]
     sheets.append(Table(_("Products"), header, _sheet_rows(sources, keys), MONEY, {0: TEXT}))
     loads = [
@@ -112,7 +120,11 @@ def workbook(review: Review, valuation: Valuation) -> list[Table]:
     ]
     sheets.append(Table(_("Lines"), [_("Line"), "", *columns], loads, MONEY, frozen_columns=2))
     rates = review.track.rates(review.by_group)
-    by_month = [[group, str(title), *rates[name][row].tolist()] for row, group in enumerate(groups) for name, title in TRACK_TITLES.items()]
+    by_month = [
+        [group, str(title), *rates[name][row].tolist()]
+        for row, group in enumerate(groups)
+        for name, title in TRACK_TITLES.items()
+    ]
     header = [_("Group"), "", *columns[:-1], _("All months")]
     sheets.append(Table(_("Track record"), header, by_month, PERCENT, frozen_columns=2))
     return [*sheets, _product_record(review, products, keys)]
@@ -131,6 +143,13 @@ def _sheet_rows(sources: dict[str, Tables], keys: Sequence[list[str]]) -> Iterat
 def _product_record(review: Review, products: Scope, keys: Sequence[list[str]]) -> Table:
     rates = review.track.rates(products)
     figures = np.column_stack([*review.idle_stock, *(rates[name][:-1, -1] for name in TRACK_TITLES)])
-    header = ["SKU", _("Name"), _("Group"), _("Dead stock (units)"), _("Excess stock (units)"), *map(str, TRACK_TITLES.values())]
+    header = [
+        "SKU",
+        _("Name"),
+        _("Group"),
+        _("Dead stock (units)"),
+        _("Excess stock (units)"),
+        *map(str, TRACK_TITLES.values()),
+    ]
     rows = [[*key, *own] for key, own in zip(keys, figures.tolist(), strict=True)]
     return Table(_("Track record by product"), header, rows, PERCENT, {0: TEXT, 3: MONEY, 4: MONEY})

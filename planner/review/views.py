@@ -18,7 +18,7 @@ from planner.plans.baseline import plan_in_force
 from planner.plants.access import needs
 from planner.plants.models import Role
 from planner.review.figures import Valuation
-from planner.review.forms import ChangeForm, CloseForm, months_to_close
+from planner.review.forms import ChangeForm, CloseForm
 from planner.review.models import ClosedMonth
 from planner.review.page import page_context
 from planner.review.review import MEASURES, Review, forecast_behind, usual_plan
@@ -41,7 +41,9 @@ def index(request: Request) -> HttpResponse:
     group = request.GET.get("group")
     if group is None:
         scope = review.by_group
-        return _page(request, review, scope, lambda row: _address(request, reverse("review:index"), group=scope.names[row]), {})
+        return _page(
+            request, review, scope, lambda row: _address(request, reverse("review:index"), group=scope.names[row]), {}
+        )
     if group not in review.groups:
         raise Http404
     scope = review.of_group(group)
@@ -75,9 +77,11 @@ def close(request: Request) -> HttpResponse:
     form = CloseForm(request.POST if request.method == "POST" else None, review=review)
     if form.is_valid():
         closed = review.close(form.cleaned_data["month"])
-        messages.success(request, _("%s is closed. The review now shows the gap to these figures.") % month_name(closed.month))
+        messages.success(
+            request, _("%s is closed. The review now shows the gap to these figures.") % month_name(closed.month)
+        )
         return redirect("review:index")
-    context = {"form": form, "review": review, "is_due": bool(months_to_close(review)), "closings": _closings(request)}
+    context = {"form": form, "review": review, "is_due": bool(review.months_to_close()), "closings": _closings(request)}
     return render(request, "review/close.html", context)
 
 
@@ -97,7 +101,9 @@ def change(request: Request) -> HttpResponse:
         messages.error(request, _("There is no forecast to change yet. Make a plan first."))
         return redirect("review:index")
     initial = {"group": request.GET.get("group", ""), "terms": _valuation(request, review).value}
-    form = ChangeForm(request.POST if request.method == "POST" else None, review=review, forecast=forecast, initial=initial)
+    form = ChangeForm(
+        request.POST if request.method == "POST" else None, review=review, forecast=forecast, initial=initial
+    )
     if form.is_valid():
         try:
             changed = form.save()
@@ -163,4 +169,6 @@ def _page(
         "home": _address(request, reverse("review:index")),
         "download": _address(request, reverse("review:download")),
     }
-    return render(request, "review/index.html", context | own | page_context(review, scope, valuation, measure, page, link_of))
+    return render(
+        request, "review/index.html", context | own | page_context(review, scope, valuation, measure, page, link_of)
+    )

@@ -3,8 +3,8 @@
 A plan's shortage comes from the total demand of several periods, and from that total's upper tail. So the earlier
 forecasts are asked two more things: how far one period's error goes with another's (persistence), and by what factor
 the sds must change. It is the factor at which stock that was set from them would have cost least, among those at which
-it would have run short by about as much as they foretold. Where sales come in bursts, no such factor keeps the promise, and
-every product gains room for them.
+it would have run short by about as much as they foretold. Where sales come in bursts, that factor does not keep the
+promise, and every product also gains room for them.
 """
 
 from dataclasses import dataclass

@@ -12,7 +12,7 @@ from pydantic import BaseModel, Field, model_validator
 
 from planner.api.v1.bodies import distinct, refuse
 from planner.api.v1.errors import Absent
-from planner.api.v1.importing import Day, Stored, Text, store, stored
+from planner.api.v1.importing import Day, Stored, Text, imported, stored
 from planner.api.v1.routes.forecasts import ProductForecast
 from planner.api.v1.storing import Saved, writing
 from planner.common.http import Request
@@ -27,9 +27,8 @@ from planner.plants.models import Role
 from planner.scenarios.changes import IsoWeek
 from planner.sheets import results
 from planner.sheets.screening import screen_history
-from planner.uploads.memory import forecast_to_renew
-from planner.uploads.storing.demand import LONGEST_HISTORY
-from planner.uploads.storing.whole import Wishes
+from planner.imports.batch import Batch
+from planner.imports.storing.demand import LONGEST_HISTORY, forecast_to_renew
 from solvers.formats.errors import Fault
 from solvers.formats.fields import Amount, Record
 from solvers.formats.problem import Monday, Name
@@ -128,18 +127,16 @@ def save_sales(request: Request, body: Sales) -> HttpResponse:
     """Replace the periods that are sent, and keep the others."""
     skus = [product.sku for product in body.products]
     sales = np.array([product.sales for product in body.products], dtype=float)
-    with writing(request.plant):
-        screened = screen_history(sales, skus, body.start, body.period, today_in(planning_week(request.plant)))
-        reading = results.History(
-            products={sku: {} for sku in skus},
-            quantity=sales[:, : screened.periods],
-            period=body.period,
-            start=body.start,
-            part_periods=tuple(screened.part),
-            layout=results.Layout(warnings=[*screened.warnings]),
-        )
-        wishes = Wishes(plant=request.plant, name="Sales", into=running_history(request.plant))
-        return stored(store(reading, wishes).report)
+    screened = screen_history(sales, skus, body.start, body.period, today_in(planning_week(request.plant)))
+    reading = results.History(
+        products={sku: {} for sku in skus},
+        quantity=sales[:, : screened.periods],
+        period=body.period,
+        start=body.start,
+        part_periods=tuple(screened.part),
+        layout=results.Layout(warnings=[*screened.warnings]),
+    )
+    return stored(imported(request, Batch(data=reading, running=True, name="Sales")))
 
 
 @router.get("working-forecast", response=WorkingForecast, url_name="working_forecast")
@@ -165,13 +162,8 @@ def save_working_forecast(request: Request, body: WorkingForecast) -> HttpRespon
         sd=np.array([product.sd or nothing for product in body.products], dtype=float),
         start=body.start,
     )
-    with writing(request.plant):
-        into = forecast_to_renew(request.plant)
-        wishes = Wishes(plant=request.plant, name="Working forecast", into=into, uncertainty=body.uncertainty)
-        plan = store(reading, wishes)
-        assert isinstance(plan.record, Forecast)
-        make_working(plan.record)
-        return stored(plan.report)
+    sent = Batch(data=reading, running=True, name="Working forecast", uncertainty=body.uncertainty)
+    return stored(imported(request, sent))
 
 
 @router.patch("working-forecast/overrides", response=Saved, url_name="overrides")
