@@ -1,6 +1,6 @@
 """Forms for a promotion, a stock-out and a borrowed history."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 from django import forms
 from django.http import QueryDict
@@ -13,6 +13,7 @@ from planner.common.fields import DayField, NumberField
 from planner.common.forms import EditForm, add_faults
 from planner.demand.events import spell_faults
 from planner.demand.hidden import MAX_EVENTS, MAX_LIFT, MAX_SCALE, Borrowing, Event
+from planner.workdays import WEEK
 
 
 class _ProductForm(EditForm):
@@ -72,13 +73,15 @@ class EventForm(_ProductForm):
             return
         values["last"] = values["last"] or values["first"] + timedelta(days=6)
         add_faults(self, spell_faults(values["first"], values["last"], values.get("days")))
-        days = (values["first"] + timedelta(days=day) for day in range((values["last"] - values["first"]).days + 1))
-        weekdays = calendar_of(self.record.plant_id).weekdays
-        if not self.errors and not any(day.weekday() in weekdays for day in days):
+        if not self.errors and not self._has_a_working_day(values["first"], values["last"]):
             self.add_error("last", gettext("The plant works on none of these days, so this would change nothing."))
         others = Event.objects.filter(plant_id=self.record.plant_id, kind=self.record.kind).exclude(pk=self.record.pk)
         if others.count() >= MAX_EVENTS:
             self.add_error(None, gettext("This list holds at most %s entries.") % MAX_EVENTS)
+
+    def _has_a_working_day(self, first: date, last: date) -> bool:
+        calendar = calendar_of(self.record.plant_id)
+        return last - first > WEEK or any(calendar.share_within(week, first, last) for week in (first, last))
 
 
 class BorrowingForm(_ProductForm):

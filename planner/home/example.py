@@ -154,7 +154,9 @@ def _add_sales(plant: Plant, products: dict[_Item, Product], start: date, rng: n
     histories = History.objects.filter(plant=plant)
     oldest = histories.last()
     name = _("Example sales")
-    history, is_new = histories.get_or_create(plant=plant, name=name, start=start - WEEK * SOLD_WEEKS, defaults={"periods": SOLD_WEEKS})
+    history, is_new = histories.get_or_create(
+        plant=plant, name=name, start=start - WEEK * SOLD_WEEKS, defaults={"periods": SOLD_WEEKS}
+    )
     if not is_new:
         return history
     if oldest:

@@ -4,13 +4,13 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from planner.workdays import WEEK
 from planner.facts.models import ProductionOrder
 from planner.home.example import EXAMPLE_SKUS
 from planner.plans.reading import Reading, read
 from planner.runs.models import Run
 from planner.sheets.values.dates import iso_week
 from planner.sheets.writing import Table, to_csv
+from planner.workdays import WEEK
 
 FILE_NAMES = ("sales", "stock", "customer-orders", "production")
 # Each customer's product, the weeks ahead in which its order is due, and its size in weeks of demand.

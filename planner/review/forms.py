@@ -15,10 +15,9 @@ from planner.demand.months import months_from
 from planner.demand.overrides import LONGEST_REASON
 from planner.review.changing import Changed, GroupMonth
 from planner.review.figures import Valuation
-from planner.review.models import ClosedMonth
 from planner.review.review import Review
 from planner.review.wording import group_name, month_name, unit_of
-from planner.sheets.values.dates import add_months, periods_between
+from planner.sheets.values.dates import periods_between
 from planner.workdays import WEEK
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.text import Message, gettext_noop, printable

@@ -75,11 +75,12 @@ def _unlimited_load(data: Arrays, planned: Floats, planned_load: Floats) -> Floa
     lines = len(data.lines.names)
     shares = _cheapest_shares(data, planned)[:, None]
     begun_in = np.maximum(np.arange(data.weeks) - routes.lead_time[:, None], 0)
+    shortfall = (np.maximum(data.min_stock, 0) - data.initial_stock)[:, None]
     runs = np.zeros(planned.shape)
     # Each round settles one more level of the bill.
     for _level in range(bill_levels(data).max() + 1):
         taken = np.cumsum(data.mean + parents_use(data, runs) - data.receipts, axis=1)
-        lacking = np.maximum.accumulate(np.maximum(taken + (data.min_stock - data.initial_stock)[:, None], 0), axis=1)
+        lacking = np.maximum.accumulate(np.maximum(taken + shortfall, 0), axis=1)
         arriving = shares * np.diff(lacking, prepend=0)[routes.product]
         runs = np.zeros(planned.shape)
         np.add.at(runs, (np.arange(len(routes))[:, None], begun_in), arriving)

@@ -19,16 +19,16 @@ from planner.common.http import Request
 from planner.demand.models import Forecast, ForecastRow
 from planner.demand.overrides import override
 from planner.demand.storing import save_figures
-from planner.demand.working import make_working, running_history, working_forecast
+from planner.demand.working import running_history, working_forecast
 from planner.facts.calendar import planning_week, today_in
 from planner.facts.models import MAX_RECORDS
+from planner.imports.batch import Batch
+from planner.imports.storing.demand import LONGEST_HISTORY, forecast_to_renew
 from planner.plants.access import needs
 from planner.plants.models import Role
 from planner.scenarios.changes import IsoWeek
 from planner.sheets import results
 from planner.sheets.screening import screen_history
-from planner.imports.batch import Batch
-from planner.imports.storing.demand import LONGEST_HISTORY, forecast_to_renew
 from solvers.formats.errors import Fault
 from solvers.formats.fields import Amount, Record
 from solvers.formats.problem import Monday, Name
