@@ -33,3 +33,33 @@ def test_a_fault_names_its_item(api, scenario):
     assert "typo" in api.faults("PUT", "routes", {"items": routes})["items.0.also_uses"]
     api("DELETE", "lines?name=Crew", expect=409)
     assert Route.objects.count() == 2
+
+
+def test_suppliers_scrap_changeovers_and_the_calendar_come_back_as_sent(api, scenario):
+    supplier = {"sku": "A", "line": None, "also_uses": {}}
+    sent = {
+        "routes": {
+            "items": [
+                supplier | {"supplier": "Far", "lead_time": 4, "multiple": 10, "price": 2},
+                supplier | {"supplier": "Near", "we_supply": True, "yield_rate": 0.9},
+            ]
+        },
+        "components": {"items": [{"sku": "A", "component": "M", "quantity": 2, "scrap": 0.05}]},
+        "changeovers": {"items": [{"line": "North", "from": "A", "to": "M", "time": 1, "cost": 5}]},
+        "calendar": {"weekdays": ["mon", "sat"], "holidays": [{"date": "2027-01-01", "name": "New Year"}]},
+    }
+    for name, body in sent.items():
+        api("PUT", name, body)
+        assert api("GET", name) == body
+    wrong = {"items": [{"line": "North", "from": "A", "to": "typo", "time": 1}]}
+    assert "typo" in api.faults("PUT", "changeovers", wrong)["items.0.to"]
+    assert "items.0.quantity" in api.faults(
+        "PUT", "components", {"items": [{"sku": "A", "component": "M", "quantity": 0}]}
+    )
+
+
+def test_a_line_is_told_what_it_is_running(api, scenario):
+    api("PATCH", "lines", {"items": [{"name": "North", "carry_over": True, "set_up_for": "A"}]})
+    north = build(scenario).problem.resources[1]
+    assert (north.name, north.carry_over, north.set_up_for) == ("North", True, "A")
+    assert api("PATCH", "lines", {"items": api("GET", "lines")["items"]})["changed"] == 0

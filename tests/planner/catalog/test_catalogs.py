@@ -62,3 +62,17 @@ def test_staff_edit_values_in_the_admin(admin_client, item):
     assert CatalogItem.objects.get().values == COSTS | {"unit_cost": 4.5}
     assert "Secret box" in admin_client.get(reverse("admin:catalog_catalogitem_changelist"), {"q": "secret"}).text
     assert "Import products" in admin_client.get(reverse("admin:catalog_catalog_changelist")).text
+
+
+def test_a_new_name_reaches_the_products_that_have_none_of_their_own(scenario, item, other_plant):
+    Product.objects.create(plant=other_plant, sku="A", name="Our box", source=item)
+    item.name = "Open box"
+    item.save()
+    assert sorted(Product.objects.values_list("name", flat=True)) == ["Open box", "Our box"]
+
+
+def test_an_override_may_not_contradict_the_catalog(as_owner, scenario):
+    CatalogItem.objects.update(values=COSTS | {"max_quantity": 50})
+    address = Product.objects.get().get_absolute_url()
+    page = as_owner.post(address, as_shown(as_owner.get(address)) | {"min_quantity": "60"})
+    assert "catalog's largest run, 50" in page.context["form"].errors["min_quantity"][0]

@@ -91,3 +91,14 @@ def test_a_line_keeps_its_exceptions_and_its_products_outlive_it(as_owner, plant
     assert "no capacity limit: 2" in as_owner.get(url).text
     as_owner.post(url)
     assert [product.line for product in Product.objects.all()] == [None, None]
+
+
+def test_saving_a_row_that_was_deleted_says_so(as_owner, plant):
+    small_scenario(plant)
+    opened = as_shown(as_owner.get(TABLE))
+    product = Product.objects.get(sku="A")
+    edited = opened | {f"{product.pk}-name": "one"}
+    product.delete()
+    page = as_owner.post(TABLE, edited, follow=True)
+    assert "deleted 1 of these products" in page.text
+    assert "0 products saved" not in page.text

@@ -3,6 +3,7 @@ import pytest
 from django.contrib.auth.models import Group
 from django.urls import reverse
 
+from planner.catalog.calendar import calendar_of
 from planner.catalog.models import Catalog, CatalogItem, Line, Product
 from planner.demand.models import Forecast
 from planner.runs.models import Run
@@ -98,3 +99,11 @@ def test_the_example_plant_has_a_peak_and_a_shutdown(as_owner):
         assert (data.initial_stock[rows] < data.mean[rows, 0]).sum() >= 3
         assert hours[rows].sum() < capacity.sum()
         assert hours[rows].sum(axis=0).max() > 0.95 * capacity.max()
+
+
+def test_the_first_plan_asks_for_the_working_days_once(as_owner, plant, url):
+    opened = as_shown(as_owner.get(url))
+    assert opened["weekdays"] == list("0123456")
+    as_owner.post(url, opened | ROUGH | {"weekdays": list("01234")})
+    assert calendar_of(plant.pk).weekdays == set(range(5))
+    assert "weekdays" not in as_shown(as_owner.get(url))
