@@ -13,7 +13,7 @@ MONDAY, THURSDAY, FRIDAY, SATURDAY = (date(2027, 3, 29) + timedelta(days) for da
 
 
 def save(client, **fields):
-    return client.post("/calendar/", {"weekdays": list("01234")} | fields)
+    return client.post("/calendar/", {"weekdays": list("01234"), "holidays": ""} | fields)
 
 
 def test_shares_of_a_week_count_working_days():
