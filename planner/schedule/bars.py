@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
+import numpy as np
+
 from planner.schedule.records import LineWeek, ScheduledRun
 from planner.schedule.schedule import Schedule
+from solvers.model.arrays import Arrays
 
 _COLOURS = 8
 
@@ -32,14 +35,13 @@ class Track:
 
 
 def track_of(schedule: Schedule, line: int, week: int, days: list[date]) -> Track:
-    """A family's runs share a colour, and so do those of a product without one."""
     data = schedule.data
+    colours = _colours(data, line)
     scheduled = schedule.week(week)[data.lines.names[line]]
     gone = 1 - len(scheduled.days) / len(days)
     share_a_unit = (1 - gone) / scheduled.span
     bars = []
     for run in scheduled.runs:
-        row = int(data.routes.product[run.route])
         time = run.setup_time + run.run_time
         bars.append(
             Bar(
@@ -47,10 +49,18 @@ def track_of(schedule: Schedule, line: int, week: int, days: list[date]) -> Trac
                 left=_percent(gone + run.offset * share_a_unit),
                 width=_percent(time * share_a_unit),
                 setup=_percent(run.setup_time / time if time else 0),
-                colour=int(data.family[row] if data.family[row] >= 0 else len(data.families.names) + row) % _COLOURS,
+                colour=colours[run.route],
             )
         )
     return Track(line, scheduled, len(days), _percent(gone), bars)
+
+
+def _colours(data: Arrays, line: int) -> dict[int, int]:
+    """By route. A family's products share a colour, and a product without a family has one of its own."""
+    routes = np.flatnonzero(data.routes.line == line)
+    family = data.family[data.routes.product[routes]]
+    _kinds, kind = np.unique(np.where(family >= 0, family, len(data.families.names) + routes), return_inverse=True)
+    return dict(zip(routes.tolist(), (kind % _COLOURS).tolist(), strict=True))
 
 
 def _percent(share: float) -> str:

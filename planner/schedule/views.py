@@ -47,7 +47,13 @@ def _page(request: Request, run: Run) -> HttpResponse:
     if week is None:
         week = min(max(weeks_between(schedule.start, this_monday()), 0), schedule.data.weeks - 1)
     in_force = plan_in_force(request.plant)
-    context = {"run": run, "form": form, "is_in_force": run == in_force, "is_own": run.plant_id == request.plant.pk}
+    context = {
+        "run": run,
+        "reading": schedule.reading,
+        "form": form,
+        "is_in_force": run == in_force,
+        "is_own": run.plant_id == request.plant.pk,
+    }
     if schedule.lines:
         context |= _chart(request, schedule, chosen.get("line"), week)
     return render(request, "schedule/page.html", context)
