@@ -115,7 +115,8 @@ class ChangeoverForm(forms.Form):
             return False
         edited: dict[tuple[str, str], Changeover] = {}
         emptied = set()
-        for (measure, before, after), figure in self.figures.items():
+        for place, figure in self.figures.items():
+            measure, before, after = place
             new = Changeover(plant_id=self.line.plant_id, line=self.line, from_name=before, to_name=after)
             entry = edited.setdefault((before, after), self.stored.get((before, after), new))
             setattr(entry, measure, figure or 0.0)

@@ -20,7 +20,7 @@ def live_changeovers(plant_id: int) -> QuerySet[Changeover]:
     )
 
 
-def changeovers_by_line(plant_id: int) -> dict[int, list[dict[str, str | float]]]:
+def changeovers_by_line(plant_id: int) -> dict[int, list[dict[str, object]]]:
     """By line id, as a problem file states them."""
     tables = defaultdict(list)
     rows = live_changeovers(plant_id).values_list("line", "from_name", "to_name", "time", "cost")

@@ -121,9 +121,11 @@ def checked_over(inherited: Mapping[str, Any], values: Mapping[str, Any]) -> dic
     if both.get("max_quantity", float("inf")) >= both.get("min_quantity", 0):
         return own
     if "min_quantity" in own:
-        message = Message(_("must not be more than the catalog's largest run, {units:,g}"), units=both["max_quantity"])
+        message = Message(
+            _("must not be more than the catalog's largest run, {units:,.12g}"), units=both["max_quantity"]
+        )
         raise InputError(Fault(message, ("min_quantity",)))
-    message = Message(_("must not be less than the catalog's smallest run, {units:,g}"), units=both["min_quantity"])
+    message = Message(_("must not be less than the catalog's smallest run, {units:,.12g}"), units=both["min_quantity"])
     raise InputError(Fault(message, ("max_quantity",)))
 
 
