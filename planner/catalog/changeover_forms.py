@@ -2,8 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, fields
 
 from django import forms
 from django.http import QueryDict
@@ -23,7 +22,8 @@ _BLANKS = ("", "-", "\N{EN DASH}", "x", "X")
 _MOST_ERRORS = 10
 
 
-class Place(NamedTuple):
+@dataclass(frozen=True)
+class Place:
     """A cell of the table. Its JSON is the name of its input."""
 
     measure: str
@@ -32,7 +32,7 @@ class Place(NamedTuple):
 
     @property
     def key(self) -> str:
-        return json.dumps(self, separators=(",", ":"))
+        return json.dumps([self.measure, self.before, self.after], separators=(",", ":"))
 
 
 @dataclass(frozen=True)
@@ -113,20 +113,28 @@ class ChangeoverForm(forms.Form):
         """False if the form has errors to show. An entry goes once a cell of it is emptied and it has nothing left."""
         if not self.is_valid():
             return False
-        edited: dict[tuple[str, str], Changeover] = {}
-        emptied = set()
+        by_pair: dict[tuple[str, str], dict[str, float | None]] = {}
         for place, figure in self.figures.items():
-            measure, before, after = place
-            new = Changeover(plant_id=self.line.plant_id, line=self.line, from_name=before, to_name=after)
-            entry = edited.setdefault((before, after), self.stored.get((before, after), new))
-            setattr(entry, measure, figure or 0.0)
-            if figure is None:
-                emptied.add((before, after))
-        typed_in = {(place.before, place.after) for place, figure in self.figures.items() if figure is not None}
-        gone = {pair for pair in emptied - typed_in if not (edited[pair].time or edited[pair].cost)}
-        delete_all([edited[pair] for pair in gone if edited[pair].pk])
-        save_all([entry for pair, entry in edited.items() if pair not in gone], list(MEASURES))
+            by_pair.setdefault((place.before, place.after), {})[place.measure] = figure
+        kept = []
+        gone = []
+        for pair, figures in by_pair.items():
+            entry = self._edited(pair, figures)
+            if entry.time or entry.cost or 0 in figures.values():
+                kept.append(entry)
+            elif entry.pk:
+                gone.append(entry)
+        delete_all(gone)
+        save_all(kept, list(MEASURES))
         return True
+
+    def _edited(self, pair: tuple[str, str], figures: dict[str, float | None]) -> Changeover:
+        entry = self.stored.get(pair)
+        if entry is None:
+            entry = Changeover(plant_id=self.line.plant_id, line=self.line, from_name=pair[0], to_name=pair[1])
+        for measure, figure in figures.items():
+            setattr(entry, measure, figure or 0.0)
+        return entry
 
 
 def _posted_cells(data: QueryDict) -> Iterator[tuple[Place, str]]:
@@ -135,5 +143,5 @@ def _posted_cells(data: QueryDict) -> Iterator[tuple[Place, str]]:
             parts = json.loads(key) if key.startswith('["') else []
         except (ValueError, RecursionError):
             continue
-        if len(parts) == len(Place._fields) and parts[0] in MEASURES and all(isinstance(part, str) for part in parts):
+        if len(parts) == len(fields(Place)) and parts[0] in MEASURES and all(isinstance(part, str) for part in parts):
             yield Place(*parts), str(data[key])

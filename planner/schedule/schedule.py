@@ -153,7 +153,7 @@ class _Week:
         skus = self.data.sku[self.routes.product[routes]].tolist()
         # A problem file may give a product two routes on a line. They then run one after the other.
         places = {sku: place for place, sku in enumerate(in_kept_order(list(dict.fromkeys(skus)), kept))}
-        return sorted(routes, key=lambda route: places[self.data.sku[self.routes.product[route]]])
+        return [route for route, _sku in sorted(zip(routes, skus, strict=True), key=lambda run: places[run[1]])]
 
 
 class _Line:

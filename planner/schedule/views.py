@@ -63,9 +63,9 @@ def _chart(request: Request, schedule: Schedule, line: int | None, week: int) ->
     """The bars of a page of lines in a few weeks, and the list of the chosen line and week."""
     names = schedule.data.lines.names
     weeks = weeks_from(schedule.start, schedule.data.weeks)
-    first = week
-    if request.GET.get("from") in map(str, range(max(week - _WEEKS_SHOWN + 1, 0), week)):
-        first = int(request.GET["from"])
+    # The chart stays where it is while the chosen week is in view.
+    in_view = {str(first): first for first in range(max(week - _WEEKS_SHOWN + 1, 0), week)}
+    first = in_view.get(request.GET.get("from", ""), week)
     shown = weeks[first : first + _WEEKS_SHOWN]
     days = [schedule.calendar.spread_days(schedule.start + WEEK * each.index) for each in shown]
     page = page_of(request, schedule.lines, _LINES_A_PAGE)

@@ -101,7 +101,7 @@ def keep_order(request: Request, body: OrderToKeep) -> None:
             raise InputError(Fault(_("names a product more than once"), ("skus",)))
         if unknown := sorted(set(body.skus).difference(made_on(line).values_list("sku", flat=True))):
             raise InputError(Fault(Message(_("this line makes no product named {name}"), name=unknown[0]), ("skus",)))
-        place = {"plant": request.plant, "line": line, "week": parse_week(body.week)}
+        place: dict[str, Any] = {"plant": request.plant, "line": line, "week": parse_week(body.week)}
         if body.skus:
             KeptOrder.objects.update_or_create(**place, defaults={"skus": body.skus})
         else:
