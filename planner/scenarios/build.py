@@ -1,6 +1,6 @@
 """Turns a scenario into the problem that it stands for."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -88,11 +88,13 @@ def build(scenario: Scenario, only: Collection[int] | None = None) -> Built:
     return Built(fitted(problem), draft.method, labels, _notes(scenario, draft) + facts.notes, idle)
 
 
-def plant_problem(plant: Plant, skus: Collection[str], start: date, count: int) -> Problem:
+def plant_problem(
+    plant: Plant, skus: Collection[str], start: date, count: int, usual_sales: Mapping[str, float] | None = None
+) -> Problem:
     """The lasting terms of the sold `skus` and their components, and their lines in `count` weeks from `start`.
 
     It has no demand and no stock. A product without its costs is left out, and as a component is taken to be at hand.
-    Raises `InputError` if none of them can be planned.
+    `usual_sales` a week, by SKU, turn a minimum cover into units. Raises `InputError` if none of them can be planned.
     """
     lines = {line.pk: line for line in Line.objects.filter(plant=plant)}
     stored = list(Product.objects.filter(plant=plant).select_related("source").order_by("sku"))
@@ -116,7 +118,7 @@ def plant_problem(plant: Plant, skus: Collection[str], start: date, count: int) 
             waiting += product.components
     draft = _with_lines(plant, dict(sorted(complete.items())) or sold, lines, start, count, "optimize")
     _require_complete(draft)
-    return problem_of(draft, {"start": start})
+    return problem_of(draft, {"start": start}, usual_sales)
 
 
 def horizon(scenario: Scenario) -> tuple[date, int]:

@@ -1,6 +1,7 @@
 """A finished draft as a problem."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from graphlib import TopologicalSorter
 from typing import Any
@@ -15,7 +16,8 @@ from solvers.formats.terms import MAX_WEEKS, SERVICE_FIELDS
 from solvers.model.arrays import Floats
 
 
-def problem_of(draft: Draft, settings: dict[str, object]) -> Problem:
+def problem_of(draft: Draft, settings: dict[str, object], usual_sales: Mapping[str, float] | None = None) -> Problem:
+    """`usual_sales` a week, by SKU, stand in for the draft's demand where a minimum stock is given in weeks."""
     made_on = defaultdict(set)
     for sku, each in draft.products.items():
         for way in each.ways:
@@ -23,7 +25,7 @@ def problem_of(draft: Draft, settings: dict[str, object]) -> Problem:
     resources = [
         _resource(name, line) | _sequencing(line, made_on[name], draft) for name, line in sorted(draft.lines.items())
     ]
-    floors = _floors_from_cover(draft)
+    floors = _floors_from_cover(draft, usual_sales or {})
     products = [_product(sku, product, draft, floors.get(sku)) for sku, product in draft.products.items()]
     parts = {part for product in products for part in product["components"]}
     for product in products:
@@ -64,7 +66,7 @@ def _sequencing(line: DraftLine, skus: set[str], draft: Draft) -> dict[str, Any]
     return keys
 
 
-def _floors_from_cover(draft: Draft) -> dict[str, float]:
+def _floors_from_cover(draft: Draft, usual_sales: Mapping[str, float]) -> dict[str, float]:
     """The minimum stocks that are given in weeks: so many of an average week's sales and use by parents."""
     covers = {sku: each.values["min_cover"] for sku, each in draft.products.items() if each.values.get("min_cover")}
     if not covers:
@@ -72,7 +74,7 @@ def _floors_from_cover(draft: Draft) -> dict[str, float]:
     weekly = {}
     for sku, product in draft.products.items():
         demand = product.mean if product.orders is None else np.maximum(product.mean, product.orders)
-        weekly[sku] = float((demand * draft.during(None, product.last_week)).mean())
+        weekly[sku] = usual_sales.get(sku, float((demand * draft.during(None, product.last_week)).mean()))
     parts_first = TopologicalSorter({sku: product.components for sku, product in draft.products.items()})
     for sku in reversed(list(parts_first.static_order())):
         product = draft.products[sku]

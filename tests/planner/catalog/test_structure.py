@@ -1,7 +1,7 @@
 import pytest
 
 from planner.catalog.models import Component, Family, Line, Product, Route
-from planner.scenarios.build import build
+from planner.scenarios.build import build, plant_problem
 from tests.planner.plans.plans import words
 from tests.planner.staged import staged_scenario
 from tests.plant import as_shown
@@ -92,6 +92,8 @@ def test_a_minimum_cover_counts_sales_and_what_parents_use(scenario):
     for product in Product.objects.all():
         Product.objects.filter(pk=product.pk).update(values=product.values | {"min_cover": 1.5})
     assert [each.min_stock for each in build(scenario).problem.products] == [15, 30]
+    lasting = plant_problem(scenario.plant, ["A"], scenario.forecast.start, 4, usual_sales={"A": 4})
+    assert [each.min_stock for each in lasting.products] == [6, 12]
 
 
 def test_a_route_cannot_be_its_own_crew_or_contradict_its_product(as_owner, scenario):
