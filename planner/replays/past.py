@@ -59,7 +59,7 @@ def gather(history: History, weeks: int) -> Gathered:
         template = _("Products that were left out because their costs are incomplete: {count} ({skus}).")
         notes.append(Message(template, count=len(left_out), skus=some(left_out)))
     if at_hand := sorted(with_parts(skus, bill_of(history.plant_id)).difference(skus)):
-        template = _("Components without sales of their own are taken to be at hand: {count} ({skus}).")
+        template = _("Components whose costs are incomplete are taken to be at hand: {count} ({skus}).")
         notes.append(Message(template, count=len(at_hand), skus=some(at_hand)))
     counts = StockCount.objects.filter(plant_id=history.plant_id, date=start)
     counted = dict(counts.values_list("product__sku", "quantity"))

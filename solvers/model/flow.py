@@ -1,5 +1,8 @@
 """How units flow: what runs deliver and take, and what one week does to stock. Quantities are routes by weeks."""
 
+from copy import copy
+from typing import Self
+
 import numpy as np
 
 from solvers.model.arrays import Arrays, Floats
@@ -19,7 +22,7 @@ def parents_use(data: Arrays, quantities: Floats) -> Floats:
     """Products by weeks: what the runs that start in each week take of each component."""
     routes = data.routes
     if routes.components is None:
-        return np.zeros(data.mean.shape)
+        return np.zeros((data.products, quantities.shape[1]))
     return routes.components.T @ routes.split(quantities)
 
 
@@ -101,6 +104,12 @@ class Shelves:
         self._life = np.minimum(data.shelf_life, data.weeks + 1).astype(np.int64)
         self._arrived = np.zeros((data.weeks + 1, data.products, paths)) if data.expires.any() else None
         self.net = np.repeat(data.initial_stock[:, None] - self._expired, paths, axis=1)
+
+    def copy(self) -> Self:
+        """Shelves that go on from here by themselves."""
+        twin = copy(self)
+        twin._arrived = None if self._arrived is None else self._arrived.copy()
+        return twin
 
     def available(self, arriving: Floats) -> Floats:
         """What parents can use this week, for they come before all customers."""

@@ -80,17 +80,14 @@ def _insert(line: SequencedLine, orders: list[list[int]], slot: int, week: int, 
     if line.carry_over:
         opening = next((earlier[-1] for earlier in reversed(orders[:week]) if earlier), line.start)
         closing = _first_of(orders[week + 1 :])
-
-    def harm(place: int) -> tuple[bool, float, float]:
-        before = [opening, *order][place]
-        after = [*order, closing][place]
-        added = [table[before, slot] for table in (line.time, line.cost)]
-        if after is None:
-            return False, added[0], added[1]
-        time, cost = (table[slot, after] - table[before, after] for table in (line.time, line.cost))
-        return bool(before == after and small[after].any()), added[0] + time, added[1] + cost
-
-    order.insert(min(range(len(order) + 1), key=harm), slot)
+    places = list(line.insertions(slot, opening, order, closing))
+    neighbours = list(zip([opening, *order], [*order, closing], strict=True))
+    harmless = [
+        place
+        for place, (before, after) in zip(places, neighbours, strict=True)
+        if before != after or not small[before].any()
+    ]
+    order.insert(min(harmless or places)[2], slot)
     orders[week] = in_given_order(np.array([order]), line.locked[:, week])[0].tolist()
 
 

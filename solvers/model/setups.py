@@ -4,6 +4,7 @@ A set-up has up to three parts: the route's own, its family's, and on a sequence
 before. Where order does not matter, each run has its own set-up, and a family has one a week in each place.
 """
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,6 +75,18 @@ class SequencedLine:
         if not self.carry_over:
             before[np.diff(weeks, prepend=-1) > 0] = self.start
         return before
+
+    def insertions(
+        self, slot: int, opening: int, order: list[int], closing: int | None = None
+    ) -> Iterator[tuple[float, float, int]]:
+        """The time and the cost that `slot` adds at each place of `order`, which runs between two other slots."""
+        for place, (before, after) in enumerate(zip([opening, *order], [*order, closing], strict=True)):
+            time = self.time[before, slot]
+            cost = self.cost[before, slot]
+            if after is not None:
+                time += self.time[slot, after] - self.time[before, after]
+                cost += self.cost[slot, after] - self.cost[before, after]
+            yield float(time), float(cost), place
 
 
 def setups(data: Arrays, runs: Runs) -> Setups:
@@ -152,6 +165,55 @@ class SetupsOnTheDay:
         latest = np.maximum.accumulate(np.where(taking_place, np.arange(len(slots))[:, None], -1), axis=0)
         opening = self._set_up_for[number]
         return np.vstack([opening, np.where(latest >= 0, slots[latest], opening)])
+
+
+class GrowingWeek:
+    """One week's set-ups while its runs are started one by one. The tables are lists, read an entry at a time.
+
+    On a sequenced line each run goes in where it adds the least time, and then the least cost.
+    """
+
+    def __init__(self, data: Arrays) -> None:
+        families = family_setups(data)
+        self._own_time = data.routes.setup_time.tolist()
+        self._place = families.place.tolist()
+        self._family_time = families.setup_time.tolist()
+        self._lines = sequenced_lines(data)
+        self._slot_of = {route: (line, slot) for line in self._lines for slot, route in enumerate(line.routes.tolist())}
+        self.begin({})
+
+    def begin(self, last_routes: Mapping[int, int]) -> None:
+        """Begin a week without runs. `last_routes` has the row of what each line ran last, if it has run yet."""
+        self._families_set_up: set[int] = set()
+        self._orders: dict[int, list[int]] = {line.line: [] for line in self._lines}
+        self._opening = {line.line: line.start for line in self._lines}
+        for number, route in last_routes.items():
+            line, slot = self._slot_of[route]
+            if line.carry_over:
+                self._opening[number] = slot
+
+    def time_to_start(self, route: int) -> float:
+        """What a run on this route adds to its line's set-up time."""
+        if route in self._slot_of:
+            return self._best_place(route)[0]
+        place = self._place[route]
+        family_waits = place >= 0 and place not in self._families_set_up
+        return self._own_time[route] + (self._family_time[place] if family_waits else 0.0)
+
+    def start(self, route: int) -> None:
+        """Add a run on this route."""
+        self._families_set_up.add(self._place[route])
+        if route in self._slot_of:
+            line, slot = self._slot_of[route]
+            self._orders[line.line].insert(self._best_place(route)[2], slot)
+
+    def orders(self) -> dict[int, list[list[int]]]:
+        """The week's orders, as `Runs.from_orders` takes them."""
+        return {line.line: [line.routes[self._orders[line.line]].tolist()] for line in self._lines}
+
+    def _best_place(self, route: int) -> tuple[float, float, int]:
+        line, slot = self._slot_of[route]
+        return min(line.insertions(slot, self._opening[line.line], self._orders[line.line]))
 
 
 class _UnorderedSetups:

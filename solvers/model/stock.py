@@ -189,3 +189,10 @@ def ages_of_stock(stock: float, arrived: Sequence[float]) -> list[float]:
     held = np.minimum(np.cumsum(arrived, dtype=float), max(stock, 0))
     held[-1] = max(stock, 0)
     return np.diff(held, prepend=0).tolist()
+
+
+def aged(data: Arrays, row: int, stock: float, arrived: Floats) -> list[float]:
+    """`initial_ages` of a perishable product's `stock`, after the weeks in which these units have `arrived`."""
+    newest_first = np.concatenate([[0.0], arrived[::-1], data.initial_ages[row, 1:]])
+    newest_first[len(arrived)] += data.initial_ages[row, 0]
+    return ages_of_stock(stock, newest_first[: int(data.shelf_life[row])].tolist())

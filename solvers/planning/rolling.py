@@ -15,7 +15,7 @@ from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.evaluation import planned_runs
 from solvers.model.flow import arrivals
-from solvers.model.stock import ages_of_stock, stock_outlook
+from solvers.model.stock import aged, stock_outlook
 from solvers.planning.service import plan_arrays
 
 
@@ -114,10 +114,8 @@ def roll_forward(problem: Problem, plan: Plan, actual_stock: Mapping[str, float]
     for row, (record, due) in enumerate(zip(rolled["products"], receipts, strict=True)):
         record["initial_stock"] = actual_stock.get(record["sku"], round(float(planned[row]), 6))
         record.pop("initial_ages", None)
-        if shelf_life := record.get("shelf_life"):
-            came_in = [0.0, *inflow[row, :weeks][::-1], *data.initial_ages[row, 1:]]
-            came_in[weeks] += data.initial_ages[row, 0]
-            record["initial_ages"] = ages_of_stock(record["initial_stock"], came_in[:shelf_life])
+        if record.get("shelf_life"):
+            record["initial_ages"] = aged(data, row, record["initial_stock"], inflow[row, :weeks])
         record["receipts"] = due.tolist() if due.any() else None
         record["run_out_week"] = _weeks_left(record.get("run_out_week"), weeks)
     return Problem.from_dict(rolled)

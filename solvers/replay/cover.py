@@ -4,7 +4,9 @@ import numpy as np
 
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.costs import economic_cycle
+from solvers.model.flow import parents_use
 from solvers.model.groups import bill_levels
+from solvers.model.runs import Runs
 from solvers.replay.loading import Loading
 from solvers.replay.stock import Stock
 
@@ -17,11 +19,11 @@ _LEAST_RATE = 1e-6
 
 
 def gross_demand(data: Arrays, mean: Floats) -> Floats:
-    """Each product's forecast, with what the forecasts of its parents take of it."""
+    """Each product's forecast, with what the forecasts of its parents take of it on their first routes."""
     total = mean
     if data.bill is not None:
         for _ in range(bill_levels(data).max()):
-            total = mean + data.bill.T @ total
+            total = mean + parents_use(data, data.routes.on_first(total))
     return total
 
 
@@ -44,8 +46,8 @@ class CoverRule:
         self._loading = Loading(data)
         self._floor = np.maximum(data.min_stock, 0)
 
-    def runs(self, stock: Stock, demand: Floats, safety_weeks: float) -> Floats:
-        """A quantity for each route. `demand` is the gross forecast from this week on."""
+    def runs(self, stock: Stock, demand: Floats, safety_weeks: float) -> Runs:
+        """This week's runs. `demand` is the gross forecast from this week on."""
         data = self._data
         running = np.cumsum(demand, axis=1) - demand
         cycle = cycle_weeks(data, demand)
@@ -59,11 +61,10 @@ class CoverRule:
             wanted = np.where(left < reorder_level, full_level - left, 0)
             urgent = np.maximum(reorder_level - left, 0)
             if data.bill is not None:
-                left = position - data.bill.T @ (wanted - demand[:, 0])
+                left = position - parents_use(data, data.routes.on_first(wanted[:, None] - demand[:, :1]))[:, 0]
         # Components are loaded first, since those without a lead time serve this week's parents.
         order = np.lexsort((position / _rate(demand), -self._levels))
-        on_hand = np.maximum(stock.net, 0) + stock.due[:, 0]
-        return self._loading.load(stock.week, order, urgent, wanted, on_hand)
+        return self._loading.load(stock, order, urgent, wanted)
 
 
 def _demand_of(running: Floats, demand: Floats, weeks: Floats) -> Floats:

@@ -14,7 +14,7 @@ from solvers.formats.errors import Fault, InputError
 from solvers.formats.problem import Problem
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
-from solvers.model.arrays import Floats, Ints
+from solvers.model.arrays import Floats, Ints, to_arrays
 
 USUAL_WEEKS = 52
 MOST_WEEKS = 104
@@ -113,7 +113,7 @@ def forecast_mondays(past: Past, horizon: int | None, checkpoint: Callable[[floa
     from solvers.forecast.backtest import Memory
     from solvers.forecast.model import forecast
 
-    longest_lead_time = max(product.lead_time for product in past.plant.products)
+    longest_lead_time = int(to_arrays(past.plant).routes.lead_time.max())
     horizon = horizon or max(USUAL_HORIZON, longest_lead_time + _LEAST_SIGHT)
     mondays = []
     memory = Memory()

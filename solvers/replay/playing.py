@@ -9,14 +9,16 @@ import numpy as np
 from solvers.formats.errors import InputError
 from solvers.formats.text import gettext_noop as _
 from solvers.methods.search import Stop
-from solvers.model.arrays import Bools, Floats, Ints, to_arrays
+from solvers.model.arrays import Arrays, Bools, Floats, Ints, to_arrays
+from solvers.model.evaluation import planned_runs
+from solvers.model.runs import Runs
 from solvers.planning.parts.crew import Crew, Figures, Turn, part_count, split_products
 from solvers.planning.solving import solve_from
 from solvers.replay.cover import SAFETY_WEEKS, CoverRule, gross_demand
 from solvers.replay.past import Forecasts, Past, forecast_mondays
 from solvers.replay.results import CHURN_WEEKS, Promise, Replay, Tally, churn_tables, join
 from solvers.replay.setting import Keys, Setting, setting_of
-from solvers.replay.stock import Stock, booked
+from solvers.replay.stock import Stock, booked, in_a_row
 
 # A week's search stops this near its bound, or after this long; both are far inside the noise of real sales.
 _GAP = 0.005
@@ -150,23 +152,30 @@ def _play_lotwise(
     stretch = float(_MOST_STRETCH)
     weeks = []
     runs_ahead = []
+    made = []
     promised = []
     for week in range(setting.weeks):
         checkpoint(week / setting.weeks)
-        problem = setting.problem(week, _states(setting, stock))
+        problem = setting.problem(week, _states(setting, stock), _set_up_for(setting.data, stock))
         stretched = replace(stop, time_limit=stretch * stop.time_limit)
         plan = solve_from(problem, plan, passed=1, stop=stretched, simulated_paths=2)
         computed = max(time.process_time() - computed_before, 1e-6)
         stretch = float(np.clip((time.monotonic() - began) / computed, 1, _MOST_STRETCH))
-        runs_ahead.append(plan.route_quantities[:, : CHURN_WEEKS + 1])
-        weeks.append(stock.pass_week(plan.quantities[:, 0], demand[:, week]))
+        runs = planned_runs(to_arrays(problem), plan)
+        runs_ahead.append(runs.quantities[:, : CHURN_WEEKS + 1])
+        made.append(Runs(runs.quantities[:, :1], runs.position[:, :1]))
+        weeks.append(stock.pass_week(made[-1], demand[:, week]))
         if week <= max(setting.weeks - setting.forecasts.horizon, 0):
             expected = setting.forecasts.mean[week].sum()
             short = expected * (1 - (plan.fill_rate or 0))
             promised.append((short, expected, plan.expected_cost / setting.forecasts.horizon))
-    made = np.array(runs_ahead)[:, :, 0].T
-    tables = booked(setting.data, made, weeks) | _churn(setting, runs_ahead)
-    return setting.data.routes.totals(made), Tally.of(tables), Promise(*np.array(promised).T)
+    runs = in_a_row(setting.data, made)
+    tables = booked(setting.data, runs, weeks) | _churn(setting, runs_ahead)
+    return (
+        setting.data.routes.totals(runs.quantities[:, : setting.weeks]),
+        Tally.of(tables),
+        Promise(*np.array(promised).T),
+    )
 
 
 def _states(setting: Setting, stock: Stock) -> list[Keys]:
@@ -181,11 +190,17 @@ def _states(setting: Setting, stock: Stock) -> list[Keys]:
     return states
 
 
+def _set_up_for(data: Arrays, stock: Stock) -> dict[str, str]:
+    """The SKU that each sequenced line ran last."""
+    return {data.lines.names[line]: data.sku[data.routes.product[route]] for line, route in stock.last_routes.items()}
+
+
 def play_rule(setting: Setting, demand: Floats, safety_weeks: float) -> Tally:
     data = setting.data
     rule = CoverRule(data)
     stock = Stock(data)
     weeks = []
+    made = []
     runs_ahead = []
     for week, mean in enumerate(setting.forecasts.mean):
         gross = gross_demand(data, mean)
@@ -194,10 +209,11 @@ def play_rule(setting: Setting, demand: Floats, safety_weeks: float) -> Tally:
         runs = []
         for ahead in range(min(CHURN_WEEKS + 1, mean.shape[1])):
             runs.append(rule.runs(foreseen, gross[:, ahead:], safety_weeks))
-            foreseen.pass_week(data.routes.totals(runs[-1]), mean[:, ahead])
-        runs_ahead.append(np.column_stack(runs))
-        weeks.append(stock.pass_week(data.routes.totals(runs[0]), demand[:, week]))
-    return Tally.of(booked(data, np.array(runs_ahead)[:, :, 0].T, weeks) | _churn(setting, runs_ahead))
+            foreseen.pass_week(runs[-1], mean[:, ahead])
+        runs_ahead.append(np.hstack([each.quantities for each in runs]))
+        made.append(runs[0])
+        weeks.append(stock.pass_week(runs[0], demand[:, week]))
+    return Tally.of(booked(data, in_a_row(data, made), weeks) | _churn(setting, runs_ahead))
 
 
 def _play_actual(setting: Setting, demand: Floats, made: Floats, counted: Bools) -> Tally:
@@ -205,13 +221,16 @@ def _play_actual(setting: Setting, demand: Floats, made: Floats, counted: Bools)
     known = ~np.isnan(made).any(axis=1, keepdims=True)
     made = np.where(known, made, 0)
     data = setting.data
+    by_route = data.routes.on_first(made)
+    played = [(Runs.unordered(by_route[:, [week]]), demand[:, week]) for week in range(setting.weeks)]
     trial = Stock(replace(data, lost_sales=np.zeros_like(data.lost_sales), shelf_life=np.full(data.products, np.inf)))
-    lacking = np.max([trial.pass_week(*week).unmet for week in zip(made.T, demand.T, strict=True)], axis=0) * ~counted
+    lacking = np.max([trial.pass_week(*week).unmet for week in played], axis=0) * ~counted
     ages = data.initial_ages.copy()
     ages[:, 0] += lacking
     stock = Stock(replace(data, initial_stock=data.initial_stock + lacking, initial_ages=ages))
-    weeks = [stock.pass_week(*week) for week in zip(made.T, demand.T, strict=True)]
-    tables = booked(data, data.routes.split(made), weeks) | {"planned": 0 * made, "moved": 0 * made}
+    weeks = [stock.pass_week(*week) for week in played]
+    all_weeks = np.pad(by_route, ((0, 0), (0, data.weeks - setting.weeks)))
+    tables = booked(data, all_weeks, weeks) | {"planned": 0 * made, "moved": 0 * made}
     return Tally.of({name: table * known for name, table in tables.items()})
 
 

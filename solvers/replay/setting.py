@@ -1,12 +1,13 @@
 """The plant as a replay sees it: the terms that hold in every week, and a problem for each Monday."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
 import numpy as np
 
+from solvers.formats.line import ORDER_KEYS
 from solvers.formats.problem import Problem, Product, Resource
 from solvers.methods.search import Search, Stop
 from solvers.model.arrays import Arrays, Floats, Ints, to_arrays
@@ -35,13 +36,16 @@ class Setting:
     def weeks(self) -> int:
         return len(self.forecasts.mean)
 
-    def problem(self, week: int, states: Sequence[Keys]) -> Problem:
-        """What is planned on the Monday of a replayed `week`. `states` has each product's stock and receipts."""
+    def problem(self, week: int, states: Sequence[Keys], set_up_for: Mapping[str, str]) -> Problem:
+        """What is planned on the Monday of a replayed `week`.
+
+        `states` has each product's stock and receipts, and `set_up_for` the SKU that lines have run last.
+        """
         products = [
             terms | _forecast_keys(self.forecasts, week, row, terms) | state
             for row, (terms, state) in enumerate(zip(self.terms, states, strict=True))
         ]
-        return _problem(self.plant, products, week, self.forecasts.horizon)
+        return _problem(self.plant, products, week, self.forecasts.horizon, set_up_for)
 
 
 def setting_of(past: Past, rows: Ints, forecasts: Forecasts, stop: Stop) -> Setting:
@@ -115,16 +119,24 @@ def _assumed_states(data: Arrays, mean: Floats) -> list[Keys]:
     ]
 
 
-def _problem(plant: Problem, products: list[Keys], first: int, weeks: int) -> Problem:
+def _problem(
+    plant: Problem, products: list[Keys], first: int, weeks: int, set_up_for: Mapping[str, str] | None = None
+) -> Problem:
     settings = plant.model_dump(exclude_defaults=True, exclude={"products", "resources"})
     start = plant.start and plant.start + timedelta(weeks=first)
-    resources = [_line(line, first, weeks) for line in plant.resources]
+    names = {product["sku"] for product in products} | {family.name for family in plant.families}
+    resources = [_line(line, first, weeks, names, (set_up_for or {}).get(line.name)) for line in plant.resources]
     return Problem.from_dict(settings | {"start": start, "resources": resources, "products": products})
 
 
-def _line(line: Resource, first: int, weeks: int) -> Keys:
-    keys = line.model_dump()
+def _line(line: Resource, first: int, weeks: int, names: Collection[object], ran_last: str | None) -> Keys:
+    """A line in some of the weeks, for the products and families with these `names`."""
+    keys = line.model_dump(exclude={"set_up_for", "changeovers", *ORDER_KEYS})
     for key, value in keys.items():
         if isinstance(value, list):
             keys[key] = [value[min(week, len(value) - 1)] for week in range(first, first + weeks)]
+    keys["changeovers"] = [entry for entry in line.changeovers if entry.before in names and entry.after in names]
+    set_up_for = ran_last or line.set_up_for
+    if line.carry_over and set_up_for in names:
+        keys["set_up_for"] = set_up_for
     return keys

@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 
 from solvers.model.arrays import Arrays, Floats
-from solvers.model.evaluation import evaluate_arrays
-from solvers.model.load import run_load
-from solvers.model.stock import ages_of_stock
-from solvers.model.tables import sum_by
+from solvers.model.evaluation import Evaluation, evaluate_arrays
+from solvers.model.flow import Shelves, parents_use
+from solvers.model.runs import UNLISTED, Runs
+from solvers.model.stock import aged
 
 
 @dataclass(frozen=True)
@@ -25,24 +25,26 @@ class WeekEnd:
 
 
 class Stock:
-    """What is on hand, owed and on its way on the Monday of `week`. `net` is stock less backlog."""
+    """What is on hand, owed and on its way on the Monday of `week`, and the route that each sequenced line ran last."""
 
     def __init__(self, data: Arrays) -> None:
         self._data = data
-        self._rows = np.arange(data.products)
-        self._perishable = np.flatnonzero(np.isfinite(data.shelf_life))
         self.week = 0
-        self.net = data.initial_stock.copy()
-        self._due = np.pad(data.receipts, ((0, 0), (0, data.lead_time.max())))
-        # Arrivals by week, back to that of the oldest opening stock. They give the ages, as the oldest goes first.
-        self._arrived = np.pad(data.initial_ages[:, ::-1], ((0, 0), (0, data.weeks)))
-        self._weeks_before = data.initial_ages.shape[1] - 1
+        self.shelves = Shelves(data, paths=1)
+        self.last_routes: dict[int, int] = {}
+        self._due = np.pad(data.receipts, ((0, 0), (0, data.routes.lead_time.max())))
 
     def copy(self) -> Self:
         twin = copy(self)
+        twin.shelves = self.shelves.copy()
+        twin.last_routes = self.last_routes.copy()
         twin._due = self._due.copy()
-        twin._arrived = self._arrived.copy()
         return twin
+
+    @property
+    def net(self) -> Floats:
+        """Stock less backlog."""
+        return self.shelves.net[:, 0]
 
     @property
     def due(self) -> Floats:
@@ -51,61 +53,54 @@ class Stock:
 
     def ages(self, row: int) -> list[float]:
         """A perishable product's stock by its age in weeks."""
-        newest_first = self._arrived[row, self._weeks_before + self.week :: -1]
-        return ages_of_stock(float(self.net[row]), newest_first[: int(self._data.shelf_life[row])].tolist())
+        return aged(self._data, row, float(self.net[row]), self._due[row, : self.week])
 
-    def pass_week(self, made: Floats, demand: Floats) -> WeekEnd:
-        """Start each product's `made`, take in what is due, serve parents and then customers, and scrap the expired."""
-        data = self._data
-        self._due[self._rows, self.week + data.lead_time] += made
-        arriving = self._due[:, self.week]
-        self._arrived[:, self._weeks_before + self.week] += arriving
-        available = self.net + arriving
-        if data.bill is not None:
-            available -= data.bill.T @ made
-        net = available - demand
-        unmet = np.maximum(-net, 0)
-        wasted = self._expired(net)
-        self.net = net + unmet * data.lost_sales - wasted
+    def pass_week(self, runs: Runs, demand: Floats) -> WeekEnd:
+        """Start the `runs` of one week, and let that week pass."""
+        routes = self._data.routes
+        np.add.at(self._due, (routes.product, self.week + routes.lead_time), runs.quantities[:, 0])
+        if routes.sequenced.any():
+            listed = np.flatnonzero(runs.position[:, 0] >= 0)
+            in_order = listed[np.argsort(runs.position[listed, 0])]
+            self.last_routes.update(zip(routes.line[in_order].tolist(), in_order.tolist(), strict=True))
+        used = parents_use(self._data, runs.quantities)
+        lost, waste = self.shelves.pass_week(self.due[:, :1], used, demand[:, None])
         self.week += 1
-        return WeekEnd(demand, np.minimum(unmet, demand), unmet, np.maximum(self.net, 0), wasted)
-
-    def _expired(self, net: Floats) -> Floats:
-        expired = np.zeros(len(net))
-        rows = self._perishable
-        if len(rows):
-            age = self._weeks_before + self.week - np.arange(self._arrived.shape[1])
-            good_next_week = age < self._data.shelf_life[rows, None] - 1
-            expired[rows] = np.maximum(net[rows] - (self._arrived[rows] * good_next_week).sum(axis=1), 0)
-        return expired
+        unmet = lost[:, 0] + np.maximum(-self.net, 0)
+        return WeekEnd(demand, np.minimum(unmet, demand), unmet, np.maximum(self.net, 0), waste[:, 0])
 
 
-def booked(data: Arrays, made: Floats, weeks: list[WeekEnd]) -> dict[str, Floats]:
-    """The units and costs of a `Tally`, as products by weeks. `made` is routes by weeks."""
+def in_a_row(data: Arrays, weeks: list[Runs]) -> Runs:
+    """The first weeks of some plans, one after another, as runs for all the weeks of `data`."""
+    padding = ((0, 0), (0, data.weeks - len(weeks)))
+    quantities = np.column_stack([week.quantities[:, 0] for week in weeks])
+    position = np.column_stack([week.position[:, 0] for week in weeks])
+    return Runs(np.pad(quantities, padding), np.pad(position, padding, constant_values=UNLISTED))
+
+
+def booked(data: Arrays, plan: Runs | Floats, weeks: list[WeekEnd]) -> dict[str, Floats]:
+    """The units and costs of a `Tally`, as products by weeks. `plan` has all the weeks of `data`."""
     units = {name: np.column_stack([getattr(week, name) for week in weeks]) for name in vars(weeks[0])}
-    all_weeks = np.pad(made, ((0, 0), (0, data.weeks - len(weeks))))
-    making = evaluate_arrays(data, all_weeks)
+    making = evaluate_arrays(data, plan)
     costs = making.cell_costs
     line_costs = data.lines.overtime_cost[:, None] * making.overtime
     return units | {
-        "runs": data.routes.totals((made > 0).astype(float)),
+        "runs": data.routes.totals((making.route_quantities > 0).astype(float))[:, : len(weeks)],
         "setup": costs["setup"][:, : len(weeks)],
         "extra_unit": costs.get("extra_unit", np.zeros(data.mean.shape))[:, : len(weeks)],
-        "overtime": _shared_by_load(data, all_weeks, line_costs)[:, : len(weeks)],
+        "overtime": _shared_by_load(data, making, line_costs)[:, : len(weeks)],
         "holding": data.holding_cost[:, None] * units["on_hand"],
         "shortage": data.shortage_cost[:, None] * units["unmet"],
         "write_off": data.write_off_cost[:, None] * units["wasted"],
     }
 
 
-def _shared_by_load(data: Arrays, made: Floats, line_costs: Floats) -> Floats:
+def _shared_by_load(data: Arrays, making: Evaluation, line_costs: Floats) -> Floats:
     """Each line's weekly cost, shared among the products in proportion to what they took of it."""
     routes = data.routes
-    # A run that takes nothing itself still caused its family's set-up.
-    own_load = run_load(made, routes.capacity_use[:, None], routes.setup_time[:, None] + 1e-9)
-    load = sum_by(routes.line, own_load, len(line_costs))
-    if routes.also_uses is not None:
-        load += routes.also_uses.T @ made
+    made = making.route_quantities
+    own_load = made * routes.capacity_use[:, None] + making.setups.time
+    load = making.load
     price = np.divide(line_costs, load, out=np.zeros(load.shape), where=load > 0)
     # The added row is the price of -1, which stands for no line.
     shares = own_load * np.pad(price, ((0, 1), (0, 0)))[routes.line]

@@ -12,7 +12,8 @@ from solvers.replay.playing import CancelledError, play_rule, replay, replay_pro
 from solvers.replay.report import report_of
 from solvers.replay.results import churn_tables, join
 from solvers.replay.setting import setting_of
-from solvers.replay.stock import Stock
+from solvers.replay.stock import Stock, in_a_row
+from tests.solvers.plain_plant import play_plant
 
 COSTS = {"setup_cost": 60, "holding_cost": 1, "shortage_cost": 12, "distribution": "auto", "mean": [0], "sd": [0]}
 QUICK = {"horizon": 6, "time_limit": 60}
@@ -107,9 +108,9 @@ def test_the_rule_breaks_no_rule_and_is_charged_what_the_model_charges(seed):
     stock, rule, made = Stock(setting.data), CoverRule(setting.data), []
     for week, mean in enumerate(setting.forecasts.mean):
         made.append(rule.runs(stock, gross_demand(setting.data, mean), 1.0))
-        stock.pass_week(setting.data.routes.totals(made[-1]), past.demand[:, week])
+        stock.pass_week(made[-1], past.demand[:, week])
     certain = [own | {"mean": row.tolist(), "sd": [0] * 8} for own, row in zip(products, past.demand, strict=True)]
-    judged = evaluate(plant(*certain, **keys), np.column_stack(made))
+    judged = evaluate(plant(*certain, **keys), np.hstack([runs.quantities for runs in made]))
     assert judged.broken == []
     assert judged.quantities.any(axis=1).all()
     assert play_rule(setting, past.demand, 1.0).total("cost") == pytest.approx(judged.expected_cost)
@@ -161,3 +162,40 @@ def test_progress_rises_to_the_end_and_cancelling_stops_it():
 def test_too_little_history_is_refused(change, cause):
     with pytest.raises(InputError, match=cause):
         replace(Past(plant({}), sales(1), 2), **change)
+
+
+UNSOLD = {"shortage_cost": None, "setup_cost": 10, "holding_cost": 0.1}
+
+
+def test_components_without_sales_are_bought_and_used_up():
+    history = sales(2) * [[1], [np.nan]]
+    past = Past(plant({"components": {"B": 2}}, UNSOLD | {"lead_time": 2}), history, 8, counted={"A", "B"})
+    result = replay(past, horizon=6, time_limit=0.3)
+    made, bought = result.quantities
+    assert not made[:2].any() and made.any()
+    assert (2 * np.cumsum(made)[2:] <= np.cumsum(bought)[:-2]).all()
+    assert result.lotwise.by_product["on_hand"][1] == (np.cumsum(bought)[:-2] - 2 * np.cumsum(made)[2:]).sum()
+    assert result.lotwise.by_product["demand"][1] == 0
+
+
+def mixer(**line):
+    changeovers = [{"from": "C", "to": "A", "time": 9, "cost": 500}, {"from": "B", "to": "A", "time": 5, "cost": 70}]
+    return {"resources": [{"name": "L", "capacity": 110, "changeovers": changeovers} | line]}
+
+
+@pytest.mark.parametrize("carry_over", [False, True])
+def test_the_rule_orders_its_runs_and_is_charged_for_that_order(carry_over):
+    products = [{"resource": "L", "setup_time": 4}] * 3
+    keys = mixer(carry_over=carry_over)
+    past = Past(plant(*products, **keys), sales(3), 8, counted={"A", "B", "C"})
+    setting = setting_of(past, np.arange(3), forecast_mondays(past, 6, lambda done: None), Stop())
+    stock, rule, made = Stock(setting.data), CoverRule(setting.data), []
+    for week, mean in enumerate(setting.forecasts.mean):
+        made.append(rule.runs(stock, mean, 1.0))
+        stock.pass_week(made[-1], past.demand[:, week])
+    runs = in_a_row(setting.data, made)
+    certain = [own | {"mean": row.tolist(), "sd": [0] * 8} for own, row in zip(products, past.demand, strict=True)]
+    sequence = runs.sequences(setting.data)["L"][:8]
+    cost, load, _ = play_plant(plant(*certain, **keys), runs.quantities[:, :8], {"L": sequence})
+    assert sequence[0][0] == "A" and load.max() <= 110
+    assert play_rule(setting, past.demand, 1.0).total("cost") == pytest.approx(cost)
