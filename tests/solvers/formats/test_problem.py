@@ -121,3 +121,67 @@ def test_any_file_is_read_or_refused_in_printable_words(top, item, line):
     except InputError as error:
         text = str(error)
     assert text.encode() and "\0" not in text
+
+
+def sequenced(*products, families=(), **line):
+    items = [{"resource": "Press"} | each if "routes" not in each else each for each in products or [product()]]
+    press = {"name": "Press", "capacity": 9, "carry_over": True} | line
+    return {"resources": [press], "families": [{"name": name} for name in families], "products": items}
+
+
+def with_routes(*routes, **keys):
+    return {"products": [product(routes=list(routes), **keys), product(sku="PART")]}
+
+
+BOX_TO_BOX = {"from": "BOX-1", "to": "BOX-1"}
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (sequenced(carry_over=False, set_up_for="BOX-1"), "line Press, set_up_for: needs carry_over"),
+        (sequenced(carry_over=1), "line Press, carry_over: must be true or false"),
+        (sequenced(set_up_for="LID"), "line Press, set_up_for: there is no product named LID"),
+        (sequenced(changeovers=[{"from": "BOX-1", "to": "LID"}]), "changeovers #1, to: there is no product or family"),
+        (sequenced(changeovers=[BOX_TO_BOX | {"time": -1}]), "line Press, changeovers #1, time: must be at least 0"),
+        (sequenced(changeovers=[BOX_TO_BOX] * 2), "changeovers #2: the changeover from BOX-1 to BOX-1 is given twice"),
+        (sequenced(changeovers=[BOX_TO_BOX], families=["BOX-1"]), "BOX-1 is both a product and a family"),
+        (sequenced(locked_sequence=[["BOX-1"]]), "has 1 weeks, but the problem has 5"),
+        (sequenced(locked_sequence=[["BOX-1"] * 2] * 5), "locked_sequence, week 1: names a product more than once"),
+        (sequenced(previous_sequence=[["LID"]] * 5), "previous_sequence, week 1: there is no product named LID"),
+        (sequenced(carry_over=False, locked_sequence=[["BOX-1"]] * 5), "needs carry_over or changeovers"),
+        (sequenced(product(routes=[{"resource": "Press"}] * 2)), "route 2, resource: Press is sequenced"),
+        (sequenced(product(routes=[{"resource": "Press", "supplier": "S"}])), "only for a route without a line"),
+        (with_routes({"supplier": "S"}, {"supplier": "S"}), "route 2, supplier: is used more than once"),
+        (with_routes({"lead_time": 0.5}), "route 1, lead_time: must be a whole number"),
+        (with_routes({"components": {"LID": 1}}), "route 1, components, LID: there is no product named LID"),
+        (with_routes({}, {"components": {"BOX-1": 1}}), "route 2, components: is made from itself: BOX-1 > BOX-1"),
+    ],
+)
+def test_a_fault_of_a_route_or_a_sequenced_line_is_named_with_its_place(data, words):
+    with pytest.raises(InputError) as caught:
+        Problem.from_dict(data)
+    assert words in str(caught.value)
+
+
+def test_the_new_keys_survive_the_file_and_are_written_only_when_used():
+    routes = [{"resource": "Press"}, {"supplier": "S", "lead_time": 0, "multiple": 0.0, "components": {}}]
+    data = sequenced(product(routes=routes), changeovers=[BOX_TO_BOX | {"cost": 2.0}], set_up_for="BOX-1")
+    written = Problem.from_dict(data).to_dict()
+    assert (written["resources"], written["products"][0]["routes"]) == (data["resources"], routes)
+    assert five_weeks().resources[0].model_dump().keys() == {"name", "capacity", "overtime_limit", "overtime_cost"}
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        ({"products": [{"routes": [None] * 100}] * 2001}, "200,000 routes in all"),
+        ({"products": [{"routes": [{"components": dict.fromkeys(range(1000))}]}] * 501}, "500,000 components in all"),
+        ({"resources": [{"changeovers": [None] * 1000}] * 251}, "250,000 changeovers in all"),
+        ({"resources": [{"locked_sequence": [[None] * 1000] * 260}] * 4}, "1,000,000 runs in all"),
+    ],
+)
+def test_a_problem_is_counted_before_any_record_is_read(data, words):
+    with pytest.raises(InputError) as caught:
+        Problem.from_dict(data)
+    assert len(caught.value.faults) == 1 and words in str(caught.value)
