@@ -1,10 +1,11 @@
 """The weeks in which compared plans run a line's products in another order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from planner.common.weeks import Week
-from planner.decisions.compare.comparison import Comparison
+from planner.decisions.compare.comparison import Comparison, Side
+from solvers.planning.explaining.changes import order_changes
 
 
 @dataclass(frozen=True)
@@ -23,20 +24,26 @@ class ChangedOrder:
 
 def changed_orders(comparison: Comparison) -> list[ChangedOrder]:
     """Earliest first. A run that was only added or dropped leaves the order as it was."""
-    by_plan = [side.reading.evaluation.sequences for side in comparison.sides]
-    lines = [name for name in by_plan[0] if all(name in sequences for sequences in by_plan)]
+    sides = comparison.sides
+    by_plan = [set(), *(_reordered(sides[0], side) for side in sides[1:])]
     found = []
-    for index, week in enumerate(comparison.weeks):
-        for name in lines:
-            orders = [
-                each[name][side.weeks.start + index] for each, side in zip(by_plan, comparison.sides, strict=True)
-            ]
-            is_changed = [_is_reordered(orders[0], order) for order in orders]
-            if any(is_changed):
-                found.append(ChangedOrder(name, week, orders, is_changed))
+    for week, line in sorted(set().union(*by_plan)):
+        if 0 <= week < len(comparison.weeks):
+            orders = [_order(side, line, week) for side in sides]
+            found.append(ChangedOrder(line, comparison.weeks[week], orders, [(week, line) in each for each in by_plan]))
     return found
 
 
-def _is_reordered(one: Sequence[str], other: Sequence[str]) -> bool:
-    shared = set(one) & set(other)
-    return [sku for sku in one if sku in shared] != [sku for sku in other if sku in shared]
+def _reordered(one: Side, other: Side) -> set[tuple[int, str]]:
+    """The weeks, counted from the first that all plans share, and the lines in which two plans differ."""
+    newer, older = sorted((one, other), key=lambda side: side.weeks.start)
+    passed = older.weeks.start - newer.weeks.start
+    old = older.reading
+    new = newer.reading
+    changes = order_changes(old.data, old.evaluation.runs, new.data, new.evaluation.runs, passed, new.data.weeks)
+    return {(change.week - newer.weeks.start, change.line) for change in changes}
+
+
+def _order(side: Side, line: str, week: int) -> list[str]:
+    sequence = side.reading.evaluation.sequences.get(line)
+    return sequence[side.weeks.start + week] if sequence else []

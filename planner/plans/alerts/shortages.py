@@ -16,10 +16,9 @@ from planner.plans.reading import Reading
 from planner.plans.wording import units
 from solvers.model.arrays import Floats
 from solvers.model.distributions import span_total
-from solvers.model.load import run_load
 from solvers.model.rules import SLACK
 from solvers.model.run_sizes import run_limits
-from solvers.model.setups import sequenced_lines
+from solvers.model.setups import time_to_add_run
 from solvers.planning.explaining.capacity import apart, pays_to_make
 
 # A product runs short when that is more likely than not, by this share of a week's demand and by half a unit.
@@ -51,13 +50,7 @@ class SpareSupply:
         lines = reading.data.with_reserve(reading.plan.capacity_reserve).lines
         self._room = lines.limit - reading.evaluation.load
         data = reading.data
-        # On a sequenced line a new run takes at least the quickest changeover to it.
-        self._setup_time = data.setup_time.copy()
-        for line in sequenced_lines(data):
-            from_others = np.where(np.eye(*line.time.shape, dtype=bool), np.inf, line.time)
-            if line.carry_over and len(line.routes) > 1:
-                from_others = from_others[:-1]
-            self._setup_time[data.routes.product[line.routes]] = from_others.min(axis=0)
+        self._setup_time = time_to_add_run(data, reading.evaluation.route_quantities)[data.routes.first]
         # More than one line may stand in the way of these products.
         self.is_linked = data.routes.counts > 1
         if data.routes.also_uses is not None:
@@ -70,8 +63,7 @@ class SpareSupply:
         data = self._reading.data
         made = self._reading.evaluation.quantities[row]
         more = np.maximum(made + quantity, self._smallest[row])
-        figures = (data.capacity_use[row], self._setup_time[row])
-        return run_load(more, *figures) - run_load(made, *figures)
+        return (more - made) * data.capacity_use[row] + self._setup_time[row]
 
     def lacking(self, row: int, quantity: float) -> Floats:
         """The capacity that is missing for it, in each week."""

@@ -10,7 +10,7 @@ _MOST_CAUSES = 3
 
 def causes_of(reading: Reading, row: int, week: int) -> list[Cause]:
     data = reading.data.with_reserve(reading.plan.capacity_reserve)
-    return trace_shortage(data, reading.evaluation.route_quantities, row, week)
+    return trace_shortage(data, reading.evaluation.runs, row, week)
 
 
 def in_words(reading: Reading, causes: list[Cause]) -> str:

@@ -28,7 +28,7 @@ def reasons_for(reading: Reading, row: int) -> list[WordedReason]:
             reading.span(range(run.arrives, min(run.covers_until + 1, data.weeks))),
             _remarks(reading, row, run),
         )
-        for run in explain_runs(data, reading.evaluation.route_quantities, row)
+        for run in explain_runs(data, reading.evaluation.runs, row)
     ]
 
 
@@ -71,13 +71,15 @@ def _remarks(reading: Reading, row: int, run: RunReason) -> list[str]:
     elif run.surplus >= _noticeable(reading, row, run):
         remarks.append(_("%(units)s more units carry over to later weeks.") % {"units": units(run.surplus)})
     routes = reading.routes_of(row)
-    if len(routes) > 1:
+    has_choice = len(routes) > 1
+    routes = [route for route in routes if reading.data.routes.lead_time[route] == run.arrives - run.week]
+    if has_choice:
         made = reading.evaluation.route_quantities[:, run.week]
         remarks.append(
             ", ".join(f"{reading.place(route)}: {units(made[route])}" for route in routes if made[route]) + "."
         )
     to_start = [started[run.week] for started in map(reading.to_start, routes) if started and started[run.week]]
-    if len(routes) == 1 and to_start:
+    if to_start and not has_choice:
         remarks.append(_("Start %(units)s, as not all come out good.") % {"units": units(to_start[0])})
     weeks = slice(run.arrives, run.covers_until + 1)
     if (lost := reading.evaluation.lost[row, weeks].sum()) >= _noticeable(reading, row, run):

@@ -1,34 +1,18 @@
 """A planner types a product's total for a week. This shares it out over its routes, and keeps each line's order."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from planner.plans.reading import Reading
 from solvers.model.arrays import Floats
 from solvers.model.load import line_load
-from solvers.model.ordering import as_runs
+from solvers.model.ordering import with_quantities
 from solvers.model.rules import overloaded
-from solvers.model.runs import UNLISTED, Runs
+from solvers.model.runs import Runs
 
 
 def runs_like_the_plan(reading: Reading, totals: Floats) -> Runs:
     """The plan's runs stay in their order, and a new one goes where it costs least."""
-    table = split_like_the_plan(reading, totals)
-    data = reading.data
-    planned = reading.evaluation.runs
-    was_made = planned.quantities > 0
-    has_other_runs = ((table > 0) != was_made).any(axis=1) & data.routes.sequenced
-    to_order = np.isin(data.routes.line, data.routes.line[has_other_runs])
-    if not to_order.any():
-        return Runs(table, planned.position)
-    places = np.where(was_made, planned.position, UNLISTED)
-    changeovers = {
-        name: replace(stated, locked=places[data.routes.line == data.lines.names.index(name)])
-        for name, stated in data.lines.changeovers.items()
-    }
-    ordered = as_runs(replace(data, lines=replace(data.lines, changeovers=changeovers)), table * to_order[:, None])
-    return Runs(table, np.where(to_order[:, None], ordered.position, planned.position))
+    return with_quantities(reading.data, reading.evaluation.runs, split_like_the_plan(reading, totals))
 
 
 def split_like_the_plan(reading: Reading, totals: Floats) -> Floats:

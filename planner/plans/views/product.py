@@ -57,6 +57,7 @@ def product(request: Request, pk: int, row: int) -> HttpResponse:
     reasons = reasons_for(reading, row)
     decimals = 0 if (data.mean + reading.used)[row].mean() >= 10 else 1
     context |= {
+        "is_component": reading.is_component[row],
         "abc": reading.abc[row],
         "line": ", ".join(map(reading.place, routes))
         if data.line[row] >= 0 or reading.is_purchase[routes].any()
@@ -80,6 +81,7 @@ def product(request: Request, pk: int, row: int) -> HttpResponse:
         "covered": evaluation.net_stock[row].min() >= 0 and evaluation.lost[row].sum() < 1,
         "decimals": decimals,
         "reasons": reasons,
+        "has_lead_time": any(reason.run.in_lead_time for reason in reasons),
         "early": early_summary(reading, row, reasons),
         "has_target": has_target(reading)[row],
         "weekly": [

@@ -10,6 +10,19 @@ def test_why_names_the_level_the_weeks_and_the_closed_line(plant, as_owner):
     assert "W53 Dec 28 50 50 W53–W01 50 0 30 units are made early, for lack of capacity in week W01." in page
 
 
+def test_why_ends_a_run_with_its_shelf_life(plant, as_owner):
+    run = stored(plant, [product("A", shelf_life=3)], [[60, 0, 0, 0]])
+    assert "W52 Dec 21 60 60 W52–W01 60 0" in words(as_owner.get(f"/plans/{run.pk}/products/0/"))
+
+
+def test_why_sets_a_components_lead_time_apart_from_the_weeks_that_it_covers(plant, as_owner):
+    part = product("P", resource=None, mean=[0] * 4, lead_time=2, initial_stock=60)
+    run = stored(plant, [product("A", components={"P": 2}), part], [[10, 20, 30, 40], [140, 0, 0, 0]])
+    page = words(as_owner.get(f"/plans/{run.pk}/products/1/"))
+    assert "Needed until it arrives Weeks covered Used or sold" in page
+    assert "W52 Dec 21 140 200 60 W01–W02 140 0" in page
+
+
 def test_stock_that_saves_a_set_up_is_not_called_early(plant, as_owner):
     assert "early" not in words(as_owner.get(f"/plans/{two_products(plant).pk}/products/0/"))
 
