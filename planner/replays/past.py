@@ -48,7 +48,9 @@ def gather(history: History, weeks: int) -> Gathered:
     start = history.start + timedelta(weeks=length - weeks)
     products = Product.objects.filter(plant_id=history.plant_id)
     sold = set(history.rows.values_list("product__sku", flat=True))
-    plant = plant_problem(history.plant, sold, start, weeks + USUAL_HORIZON)
+    plant = plant_problem(
+        history.plant, sold, start, weeks + USUAL_HORIZON, usual_sales=_usual_sales(history, length - weeks)
+    )
     skus = [product.sku for product in plant.products]
     ids = dict(products.values_list("sku", "pk"))
     _ids, sales, events = history.with_events([ids[sku] for sku in skus])
@@ -72,6 +74,15 @@ def gather(history: History, weeks: int) -> Gathered:
     past = Past(_opened(plant, counted, production), sales, weeks, counted.keys(), events, made)
     names = dict(products.filter(history_rows__history=history).exclude(name="").values_list("sku", "name"))
     return Gathered(past, names, notes)
+
+
+def _usual_sales(history: History, weeks: int) -> dict[str, float]:
+    """Each SKU's mean weekly sales in the first `weeks`, which turn its minimum cover into units."""
+    usual = {}
+    for sku, sales in history.rows.values_list("product__sku", "sales"):
+        if known := [units for units in sales[:weeks] if units is not None]:
+            usual[sku] = max(sum(known) / len(known), 0.0)
+    return usual
 
 
 def _production(plant_id: int, start: date) -> dict[str, dict[int, float]]:

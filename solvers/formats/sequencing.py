@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from solvers.formats.errors import Fault
 from solvers.formats.line import MAX_SEQUENCED_PRODUCTS, ORDER_KEYS, Resource
-from solvers.formats.product import Product
+from solvers.formats.product import Product, Route
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
@@ -55,7 +55,8 @@ def _route_faults(products: Sequence[Product], sequenced: dict[str, int]) -> Ite
     made_on: Counter[str] = Counter()
     for row, product in enumerate(products):
         seen = set()
-        for number, way in enumerate(product.routes or (product,)):
+        ways: Sequence[Product | Route] = product.routes or [product]
+        for number, way in enumerate(ways):
             if way.resource is None or way.resource not in sequenced:
                 continue
             if way.resource in seen:

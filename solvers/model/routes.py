@@ -225,6 +225,13 @@ def sparse_table(rows: Sequence[Mapping[str, float]], column_of: Mapping[str, in
     return unless_empty(table)
 
 
+def entries_in(table: csr_array, rows: Ints) -> tuple[Ints, Ints, Floats]:
+    """The entries of some rows: each one's index in `rows`, its column and its value. It is quicker than slicing."""
+    counts = table.indptr[rows + 1] - table.indptr[rows]
+    stored = np.repeat(table.indptr[rows] - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+    return np.repeat(np.arange(len(rows)), counts), table.indices[stored].astype(np.int64), table.data[stored]
+
+
 def unless_empty(table: csr_array | None) -> csr_array | None:
     """The matrix, or None if it has no entry."""
     return table if table is not None and table.nnz else None

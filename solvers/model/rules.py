@@ -134,7 +134,7 @@ def _least_load(data: Arrays, made: Floats) -> Floats:
         on_line = np.zeros(made.shape)
         on_line[line.routes] = made[line.routes]
         load += routes.unit_load(on_line, len(load))
-        from_another = np.where(np.eye(*line.time.shape, dtype=bool), np.inf, line.time)
+        from_another = np.where(np.eye(len(line.routes) + 1, len(line.routes), dtype=bool), np.inf, line.time)
         quickest = from_another.min(axis=0)[:, None] * (made[line.routes] > 0)
         # One set-up may be left from an earlier week.
         spared = quickest.max(axis=0) * line.carry_over

@@ -238,14 +238,14 @@ class _UnorderedSetups:
     def __call__(self, made: Bools) -> Setups:
         own = made & self._has_own
         time = own * self._own_time
-        shared_cost = np.zeros_like(time)
+        shared_cost = np.zeros(time.shape)
         if len(self._members):
             running = made[self._members].astype(float)
             together = np.add.reduceat(running, self._place_starts, axis=0)[self._place_of_member]
             share = running / np.maximum(together, 1)
             shared_cost[self._members] = share * self._family_cost
             time[self._members] += share * self._family_time
-        return Setups(own, shared_cost, time, continues=np.zeros_like(own))
+        return Setups(own, shared_cost, time, continues=np.zeros(own.shape, dtype=bool))
 
 
 def _change_over(

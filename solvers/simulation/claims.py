@@ -17,7 +17,7 @@ class Claims:
         order = order[pools[order] >= 0]
         self._runs = runs[order]
         self._per_unit = per_unit[order]
-        self._sets_up = np.broadcast_to(sets_up, len(runs))[order]
+        self.sets_up = np.broadcast_to(sets_up, len(runs))[order]
         opens = np.diff(pools[order], prepend=-1) > 0
         self._starts = np.flatnonzero(opens)
         self._pool_of_claim = np.cumsum(opens) - 1
@@ -27,7 +27,7 @@ class Claims:
         """What the units of `made` take of each pool, with any `setup_time`. Both are paths by runs."""
         taken = made[:, self._runs] * self._per_unit
         if setup_time is not None:
-            taken += setup_time[:, self._runs] * self._sets_up
+            taken += setup_time[:, self._runs] * self.sets_up
         return np.add.reduceat(taken, self._starts, axis=1)
 
     def least_share(self, pool_shares: Floats, runs: int) -> Floats:
@@ -36,7 +36,7 @@ class Claims:
         A run whose units take nothing of a pool frees none by shrinking, unless not even the set-ups fit.
         """
         shares = pool_shares[:, self._pool_of_claim]
-        shares = np.where((self._per_unit > 0) | ((shares == 0) & self._sets_up), shares, 1.0)
+        shares = np.where((self._per_unit > 0) | ((shares == 0) & self.sets_up), shares, 1.0)
         order = np.argsort(self._runs, kind="stable")
         starts = np.flatnonzero(np.diff(self._runs[order], prepend=-1))
         least = np.ones((len(shares), runs))

@@ -105,8 +105,8 @@ class ShopFloor:
         done.made[week][:, products] = runs.by_product(wanted)
         done.load[week][:, runs.lines] = load
         if done.arriving is not done.made:
-            for lead_time in np.unique(runs.lead_time[runs.lead_time < self._data.weeks - week]).tolist():
-                done.arriving[week + lead_time][:, products] += runs.by_product(wanted * (runs.lead_time == lead_time))
+            for arrival, arrives in runs.arriving.items():
+                done.arriving[arrival][:, products] += runs.by_product(wanted * arrives)
         if done.run_costs:
             routes = self._data.routes
             setups = runs.setups(wanted)
@@ -124,7 +124,7 @@ class ShopFloor:
         from_stock = at_hand[np.searchsorted(self._followed, parts)].T
         fresh = np.zeros((len(wanted), self._data.products))
         for level in range(runs.level.max(), -1, -1):
-            fresh[:, runs.made_products] = runs.by_product(wanted * (runs.lead_time == 0))
+            fresh[:, runs.made_products] = runs.by_product(wanted * runs.at_once)
             runs.fit_components(wanted, from_stock + fresh[:, parts], level)
 
     def _inflow(self, done: Executed, week: int) -> Floats:

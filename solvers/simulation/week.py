@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.model.arrays import Arrays, Bools, Floats, Ints
 from solvers.model.groups import bill_levels
+from solvers.model.routes import entries_in
 from solvers.model.rules import overloaded
 from solvers.model.run_sizes import nearest_run, route_limits, run_within
 from solvers.model.runs import Runs
@@ -35,7 +36,8 @@ class RouteFacts:
 class WeekRuns:
     """The runs of one week, with any bare set-up as a run of nothing.
 
-    `routes` and `products` have each run's row, and `planned` its quantity.
+    `routes` and `products` have each run's row, and `planned` its quantity. `arriving` marks the runs that reach stock
+    in each week, and `at_once` those that do so in their own.
     """
 
     def __init__(self, data: Arrays, facts: RouteFacts, week: int, runs: Runs) -> None:
@@ -46,7 +48,11 @@ class WeekRuns:
         self.products = routes.product[self.routes]
         self.planned = runs.quantities[self.routes, week]
         self.level = facts.level[self.routes]
-        self.lead_time = routes.lead_time[self.routes]
+        lead_time = routes.lead_time[self.routes]
+        self.at_once = lead_time == 0
+        self.arriving = {
+            week + weeks: lead_time == weeks for weeks in set(lead_time.tolist()) if week + weeks < data.weeks
+        }
         self._firm = routes.firm[self.routes, week] | data.firm[self.products, week]
         self._multiple = routes.multiple[self.routes]
         self._smallest = facts.smallest[self.routes]
@@ -58,12 +64,13 @@ class WeekRuns:
 
         self._lines = _line_claims(data, self.routes)
         self.lines = self._lines.pools
+        self._takes_setup_time = self._lines.sets_up.any()
         self._room = data.lines.capacity[self.lines, week] + data.lines.overtime_limit[self.lines, week]
         self._sequenced = routes.sequenced[self.routes].any()
+        self._known: tuple[Bools, Setups] | None = None
         self.components = None
         if routes.components is not None:
-            parts = routes.components[self.routes].tocoo()
-            self.components = Claims(parts.row.astype(np.int64), parts.col.astype(np.int64), parts.data)
+            self.components = Claims(*entries_in(routes.components, self.routes))
 
     def by_product(self, made: Floats) -> Floats:
         """Paths by `made_products`."""
@@ -79,16 +86,21 @@ class WeekRuns:
 
     def setups(self, made: Floats) -> Setups:
         """The set-ups that `made` needs, runs by paths."""
-        return self._setups.of_week(self._week, made.T > 0)
+        running = made.T > 0
+        # Runs are resized several times a week, and that seldom changes which of them take place.
+        if self._known is None or not np.array_equal(running, self._known[0]):
+            self._known = running, self._setups.of_week(self._week, running)
+        return self._known[1]
 
     def finish(self, made: Floats) -> None:
         """Leave the lines set up as `made` leaves them."""
+        self._known = None
         if self._sequenced:
             self._setups.end_week(self._week, made.T > 0)
 
     def load(self, made: Floats) -> Floats:
         """Paths by `lines`."""
-        return self._lines.for_units(made, self.setups(made).time.T)
+        return self._lines.for_units(made, self.setups(made).time.T if self._takes_setup_time else None)
 
     def fit_lines(self, made: Floats) -> Floats:
         """Shrink in place the runs that are not firm where a line is overloaded, and return the load."""
@@ -143,10 +155,10 @@ def _line_claims(data: Arrays, rows: Ints) -> Claims:
     takes_time = (routes.setup_time[rows] > 0) | routes.sequenced[rows] | in_family
     if routes.also_uses is None:
         return Claims(runs, routes.line[rows], routes.capacity_use[rows], takes_time)
-    others = routes.also_uses[rows].tocoo()
+    users, other_lines, per_unit = entries_in(routes.also_uses, rows)
     return Claims(
-        np.append(runs, others.row).astype(np.int64),
-        np.append(routes.line[rows], others.col).astype(np.int64),
-        np.append(routes.capacity_use[rows], others.data),
-        np.append(takes_time, np.zeros(others.nnz, dtype=bool)),
+        np.append(runs, users),
+        np.append(routes.line[rows], other_lines),
+        np.append(routes.capacity_use[rows], per_unit),
+        np.append(takes_time, np.zeros(len(users), dtype=bool)),
     )

@@ -15,6 +15,7 @@ from solvers.model.evaluation import Evaluation, evaluate_arrays
 from solvers.model.flow import parents_use
 from solvers.model.run_sizes import SLACK
 from solvers.model.runs import Runs
+from solvers.model.tables import in_any_week
 from solvers.planning.promise.making_room import make_room
 from solvers.planning.promise.own_runs import OwnRuns
 from solvers.planning.promise.request import Endangered, Trial, endangered_orders, with_order
@@ -152,6 +153,6 @@ def _rise(before: Evaluation, after: Evaluation, row: int) -> float:
 
 def _others_endangered(data: Arrays, before: Runs, after: Runs, row: int) -> list[Endangered]:
     change = np.abs(after.quantities - before.quantities)
-    touched = (data.routes.totals(change) + parents_use(data, change) > SLACK).any(axis=1)
+    touched = in_any_week(data.routes.totals(change) + parents_use(data, change) > SLACK)
     touched[row] = False
     return endangered_orders(data, before.quantities, after.quantities, np.flatnonzero(touched))
