@@ -10,13 +10,13 @@ from planner.catalog.models import Product
 from planner.catalog.structure import bill_of, with_parts
 from planner.common.text import some
 from planner.demand.models import History
-from planner.facts.models import ProductionOrder, StockCount
+from planner.facts.models import StockCount, SupplyOrder
 from planner.scenarios.build import plant_problem
 from solvers.formats.errors import InputError
 from solvers.formats.problem import Problem
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
-from solvers.model.arrays import Floats
+from solvers.model.arrays import Floats, to_arrays
 from solvers.model.stock import ages_of_stock
 from solvers.replay.past import USUAL_HORIZON, Past, check_weeks, whole_weeks
 
@@ -86,9 +86,9 @@ def _usual_sales(history: History, weeks: int) -> dict[str, float]:
 
 
 def _production(plant_id: int, start: date) -> dict[str, dict[int, float]]:
-    """What was reported as made, by SKU and by the week counted from `start`; earlier weeks are negative."""
-    orders = ProductionOrder.objects.filter(plant_id=plant_id)
-    reported = orders.filter(status=ProductionOrder.Status.DONE) | orders.filter(made__isnull=False)
+    """What was reported as made or bought, by SKU and by the week counted from `start`; earlier weeks are negative."""
+    orders = SupplyOrder.objects.filter(plant_id=plant_id)
+    reported = orders.filter(status=SupplyOrder.Status.DONE) | orders.filter(made__isnull=False)
     production: dict[str, dict[int, float]] = {}
     for sku, week, quantity, made in reported.values_list("product__sku", "week", "quantity", "made"):
         weekly = production.setdefault(sku, {})
@@ -109,10 +109,9 @@ def _made(production: Mapping[str, Mapping[int, float]], skus: list[str], sales:
 def _opened(plant: Problem, counted: Mapping[str, float], production: Mapping[str, Mapping[int, float]]) -> Problem:
     """With each counted product's stock, and its earlier runs that were still on their way."""
     products = []
-    for product in plant.products:
+    for product, lead_time in zip(plant.products, to_arrays(plant).lead_time.tolist(), strict=True):
         if product.sku in counted:
             runs = production.get(product.sku, {})
-            lead_time = product.lead_time
             receipts = [runs.get(week - lead_time, 0.0) * (week < lead_time) for week in range(plant.weeks)]
             opening: dict[str, object] = {"initial_stock": counted[product.sku], "receipts": receipts}
             arrived = [runs.get(-age - lead_time, 0.0) * (age > 0) for age in range(product.shelf_life or 0)]
