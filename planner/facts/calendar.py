@@ -54,11 +54,6 @@ def today_in(week: date) -> date:
     return max(timezone.localdate(), week)
 
 
-def share_left(day: date) -> float:
-    """The part of its week that lies ahead at the start of `day`."""
-    return (7 - day.weekday()) / 7
-
-
 def mondays(first: date, end: date) -> list[date]:
     """Of the week of `first` and those after it, up to the Monday `end`, which is left out."""
     monday = monday_of(first)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
+from functools import cached_property
 
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 from django.urls import reverse
@@ -17,12 +18,13 @@ from planner.common.text import say, some
 from planner.demand.models import ForecastRow, History
 from planner.demand.working import is_made, running_history, working_forecast
 from planner.facts.baseline import baseline_of
-from planner.facts.calendar import WEEK, mondays, planning_week
-from planner.facts.models import CustomerOrder, Fact, Filing, ProductionOrder, StockCount
+from planner.facts.calendar import mondays, planning_week
+from planner.facts.models import CustomerOrder, Fact, Filing, ProductionOrder, PurchaseOrder, StockCount
 from planner.facts.sales import sold_in
-from planner.facts.supply import Production
+from planner.facts.supply import OpenBook
 from planner.plants.models import Plant
 from planner.sheets.values.dates import iso_week
+from planner.workdays import WEEK, weeks_between
 from solvers.formats.plan import Notice
 
 # A gap further back than this has been seen on enough Mondays.
@@ -84,7 +86,8 @@ class _Checker:
 
     def items(self) -> list[Item]:
         lines = Item(Fact.LINES, State.UNUSED, reverse("catalog:lines"))
-        items = [self._sales(), self._stock(), self._orders(), self._production(), self._forecast(), self._products()]
+        orders = [self._orders(), self._production(), self._purchases()]
+        items = [self._sales(), self._stock(), *orders, self._forecast(), self._products()]
         for item in [*items, lines]:
             filing = self.filings.get(item.kind)
             if filing and filing.week >= self.week:
@@ -147,14 +150,32 @@ class _Checker:
         item = self._as_filed(Fact.PRODUCTION, reverse("facts:production"), used=used)
         if not used:
             return item
-        production = Production(self.plant, self.week, since=self.week)
-        orders = sorted(order for orders in production.by_product.values() for order in orders)
-        late = [order.number for order in orders if production.undelivered(order)]
-        unreported = [o.number for o in orders if o.week + WEEK == self.week and production.is_unreported(o)]
+        book = self._book
+        orders = [order for order in book.orders if not order.is_purchase]
+        late = [order.name for order in orders if book.late_rest(order)]
+        unreported = [order.name for order in orders if order.week + WEEK == self.week and book.is_unreported(order)]
         item.state = State.STALE if unreported else State.OK
         item.name(_("Last week's orders without a report, which are taken as made: %(count)s (%(names)s)."), unreported)
-        item.name(_("Late orders, whose rest is expected this week: %(count)s (%(names)s)."), late)
+        item.name(_("Late orders, whose rest is made first on their lines: %(count)s (%(names)s)."), late)
         return item
+
+    def _purchases(self) -> Item:
+        used = PurchaseOrder.objects.filter(plant=self.plant).exists()
+        item = self._as_filed(Fact.PURCHASES, reverse("facts:purchases"), used=used)
+        if not used:
+            return item
+        overdue = [order for order in self._book.orders if order.is_purchase and order.is_overdue(self.week)]
+        late = [order.name for order in overdue if order.is_known_late]
+        unreported = [order.name for order in overdue if not order.is_known_late and order.is_due_since(self.week - WEEK)]
+        item.state = State.STALE if unreported else item.state
+        sentence = _("Due last week and without a report, so taken as received: %(count)s (%(names)s).")
+        item.name(sentence, unreported)
+        item.name(_("Late purchases, whose rest is expected this week: %(count)s (%(names)s)."), late)
+        return item
+
+    @cached_property
+    def _book(self) -> OpenBook:
+        return OpenBook.of_late(self.plant, self.week)
 
     def _as_filed(self, kind: Fact, url: str, *, used: bool) -> Item:
         filing = self.filings.get(kind)
@@ -169,11 +190,11 @@ class _Checker:
             return Item(Fact.FORECAST, State.UNUSED, reverse("demand:list"))
         item = Item(Fact.FORECAST, State.OK, forecast.get_absolute_url(), forecast.start)
         item.summary = f"{forecast.labels[0]} – {forecast.labels[-1]}"
-        left = forecast.weeks - max((self.week - forecast.start).days // 7, 0)
+        left = forecast.weeks - max(weeks_between(forecast.start, self.week), 0)
         if is_made(forecast):
             if forecast.start < self.week:
                 item.lines.append(_("It is remade from the sales when you plan the week. Overrides stay."))
-        elif left < (self.baseline.data.weeks if self.baseline else 1):
+        elif left < (self.baseline.weeks if self.baseline else 1):
             item.state = State.STALE
             item.lines.append(_("It is not made from sales and is running out, so the plan gets shorter."))
         return item

@@ -42,6 +42,5 @@ class FactLabels(BaseModel):
     # The weekly forecast before orders consumed it, by SKU, for the products that have orders.
     forecast: dict[str, list[float]] = {}
     # The ids of the purchases of the planned weeks that are among the receipts, and so not in the plan's table.
-    # None for a plan that holds every order in its table.
-    on_order: list[int] | None = None
+    on_order: list[int] = []
     late_runs: list[LateRun] = []

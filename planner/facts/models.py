@@ -165,7 +165,10 @@ class SupplyOrder(Editable):
     `due`, and an `order_line` that tells it from the other lines of its order.
 
     `made` is all that was made or received so far, and null until somebody says. `reported_on` is when they last did,
-    and `deliveries` holds what each report added to a purchase, by its ISO date.
+    and `deliveries` holds what came of a purchase, by the ISO date on which it did.
+
+    An order that is added or resized within its week keeps in `assumed_made` what the plan then took to be made by
+    the start of the day `assumed_on`, so that the rest stays what the planner saw.
     """
 
     Status = Status
@@ -184,6 +187,8 @@ class SupplyOrder(Editable):
     made = models.FloatField(null=True)
     deliveries = models.JSONField(default=dict)
     reported_on = models.DateField(null=True)
+    assumed_made = models.FloatField(default=0)
+    assumed_on = models.DateField(null=True)
     released_at = models.DateTimeField(null=True)
     sent = models.JSONField(null=True)
 
@@ -198,7 +203,7 @@ class SupplyOrder(Editable):
         return order_name(self.number, self.order_line)
 
     def get_absolute_url(self) -> str:
-        return reverse("facts:production_order", args=[self.pk])
+        return reverse("facts:purchase_order" if self.is_purchase else "facts:production_order", args=[self.pk])
 
     @property
     def key(self) -> tuple[str, str, str]:
@@ -318,6 +323,19 @@ class EmptyWeek(LoggedModel):
 
     def __str__(self) -> str:
         return f"{self.product}, {date_format(self.week)}"
+
+
+class PlanInForce(models.Model):
+    """What the facts need of the plan in force, written when it is put in force. `baseline` reads and writes it."""
+
+    plant = models.OneToOneField(Plant, primary_key=True, on_delete=models.CASCADE, related_name="+")
+    start = models.DateField()
+    made_at = models.DateTimeField()
+    details = models.JSONField()
+    tables = models.BinaryField()
+
+    def __str__(self) -> str:
+        return str(self.plant)
 
 
 # The problem's `steadiness` for each choice.

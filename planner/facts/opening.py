@@ -1,7 +1,6 @@
 """A product's opening stock, and where the figure comes from."""
 
 import datetime
-from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import lru_cache
@@ -48,9 +47,6 @@ class Opening:
     def words(self) -> str:
         return _words(self.source, self.date, get_language())
 
-    def to_label(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if value is not None}
-
 
 @lru_cache(maxsize=1000)
 def _words(source: str, date: str | None, _language: str) -> str:
@@ -70,7 +66,6 @@ def _day(text: str) -> datetime.date:
     return datetime.date.fromisoformat(text)
 
 
-def opening_in(labels: Mapping[str, Any], sku: str) -> Opening | None:
-    """What a run opened with; None if it was not made from a plant's facts."""
-    label = labels.get("opening", {}).get(sku)
-    return Opening(**label) if label else None
+def opening_in(labels: Any, sku: str) -> Opening | None:
+    """Use `labels.opening.get(sku)`."""
+    return labels.opening.get(sku)

@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.facts.models import CustomerOrder, Policy, narrowed
 from planner.plants.models import Plant
+from planner.workdays import weeks_between
 from solvers.model.arrays import Floats
 from solvers.model.consumption import consume
 
@@ -20,10 +21,11 @@ class OpenOrder(NamedTuple):
     product_id: int
     due: date
     quantity: float
+    priority: int | None
 
 
 def open_orders(plant: Plant, before: date, ids: Collection[int] | None = None) -> dict[int, list[OpenOrder]]:
-    """By product id, in the order in which they ship."""
+    """By product id, and then by due date."""
     book = defaultdict(list)
     rows = narrowed(CustomerOrder.objects.filter(plant=plant, due__lt=before, quantity__gt=0), "product", ids)
     for order in map(OpenOrder._make, rows.values_list(*OpenOrder._fields)):
@@ -39,7 +41,7 @@ def by_week(orders: Iterable[OpenOrder], start: date, weeks: int) -> tuple[float
         if order.due < start:
             overdue += order.quantity
         else:
-            weekly[(order.due - start).days // 7] += order.quantity
+            weekly[weeks_between(start, order.due)] += order.quantity
     return overdue, weekly
 
 

@@ -13,6 +13,7 @@ from planner.demand.working import running_history
 from planner.facts.models import narrowed
 from planner.plants.models import Plant
 from planner.sheets.values.dates import periods_between
+from planner.workdays import weeks_between
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.text import Message
 
@@ -30,7 +31,7 @@ def sold_in(plant: Plant, weeks: Sequence[date], ids: Collection[int] | None = N
     history = running_history(plant)
     if history is None or history.period != History.Period.WEEK:
         return {}
-    columns = {monday: (monday - history.start).days // 7 for monday in weeks if history.start <= monday}
+    columns = {monday: weeks_between(history.start, monday) for monday in weeks if history.start <= monday}
     columns = {monday: column for monday, column in columns.items() if column < history.periods}
     if not columns:
         return {}

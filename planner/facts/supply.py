@@ -1,35 +1,57 @@
-"""What production brings: before the first planned week, and in the weeks for which it is firm."""
+"""What orders bring: before the first planned week, and in the weeks for which they are firm."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import date
-from typing import NamedTuple
+from datetime import date, timedelta
+from functools import cached_property
+from typing import NamedTuple, Self
 
 from django.db.models import Q
 
 from planner.catalog.models import Product
 from planner.common.weeks import parse_week
 from planner.facts.baseline import Baseline
-from planner.facts.calendar import WEEK, mondays, share_left
-from planner.facts.models import Fact, Filing, ProductionOrder, narrowed
+from planner.facts.book.sourcing import Sources
+from planner.facts.calendar import mondays
+from planner.facts.models import OPEN, Fact, Filing, Kind, PurchaseOrder, Status, SupplyOrder, narrowed, order_name
 from planner.plants.models import Plant
+from planner.workdays import WEEK, WorkCalendar
 
-Status = ProductionOrder.Status
 ByWeek = dict[date, float]
 
 
 class Order(NamedTuple):
-    """A production order's fields. A year's orders load several times faster this way than as records."""
+    """The fields of a `SupplyOrder`. A year's orders load several times faster this way than as records."""
 
     number: str
+    order_line: str
+    pk: int
+    kind: str
     product_id: int
     line_id: int | None
+    supplier: str
     week: date
+    due: date | None
     quantity: float
     status: str
     made: float | None
+    deliveries: dict[str, float]
     reported_on: date | None
+    assumed_made: float
+    assumed_on: date | None
+
+    @classmethod
+    def of(cls, order: SupplyOrder) -> Self:
+        return cls._make(getattr(order, name) for name in cls._fields)
+
+    @property
+    def name(self) -> str:
+        return order_name(self.number, self.order_line)
+
+    @property
+    def is_purchase(self) -> bool:
+        return self.kind == Kind.PURCHASE
 
     @property
     def output(self) -> float:
@@ -40,11 +62,56 @@ class Order(NamedTuple):
             return self.quantity if self.made is None else self.made
         return max(self.quantity, self.made or 0.0)
 
+    @property
+    def rest(self) -> float:
+        """What is still to come, as far as anybody has said."""
+        return self.output - (self.made or 0.0) if self.status in OPEN else 0.0
 
-class FirmRun(NamedTuple):
-    week: date
-    line_id: int | None
-    quantity: float
+    def made_before(self, day: date, calendar: WorkCalendar) -> float:
+        """Of a production order: as reported by then, or else in proportion to the working days that have passed."""
+        is_reported = self.made is not None or self.status == Status.DONE
+        if is_reported and self.reported_on and self.reported_on <= day:
+            return self.output if self.made is None else self.made
+        if self.is_purchase or day <= self.week:
+            return 0.0
+        left = calendar.share_left(day)
+        if self.assumed_on is None or not self.week <= self.assumed_on < self.week + WEEK:
+            return self.output * (1 - left)
+        left_then = calendar.share_left(self.assumed_on)
+        if day < self.assumed_on:
+            return self.assumed_made * (1 - left) / (1 - left_then) if left_then < 1 else 0.0
+        rest_then = max(self.output - self.assumed_made, 0.0)
+        return self.output - rest_then * (left / left_then if left_then else 1.0)
+
+    def is_overdue(self, day: date) -> bool:
+        """Of a purchase."""
+        return self.rest > 0 and not self.is_due_since(day)
+
+    def is_due_since(self, day: date) -> bool:
+        return (self.due or self.week) >= day
+
+    @property
+    def is_known_late(self) -> bool:
+        """Whether somebody has said, after a purchase's date, that it is still open."""
+        return self.reported_on is not None and not self.is_due_since(self.reported_on)
+
+    def expected_on(self, day: date) -> date:
+        """When the rest of a purchase comes, as seen from `day`.
+
+        An overdue one that nobody has reported on is taken to have come on its date. If it has, the stock count holds
+        it, and a receipt would count it twice.
+        """
+        due = self.due or self.week
+        return max(due, day) if self.is_known_late else due
+
+    def arrivals(self, day: date) -> Iterator[tuple[date, float]]:
+        """The day and the units of each delivery of a purchase, past or to come, as seen from `day`."""
+        for when, units in self.deliveries.items():
+            yield date.fromisoformat(when), units
+        if (undated := self.output - self.rest - sum(self.deliveries.values())) > 0:
+            yield min(self.due or self.week, day - timedelta(days=1)), undated
+        if self.rest > 0:
+            yield self.expected_on(day), self.rest
 
 
 def _by_week() -> ByWeek:
@@ -53,97 +120,107 @@ def _by_week() -> ByWeek:
 
 @dataclass
 class Supply:
-    """One product's output from the weeks before the first planned one, by the Monday on which it reaches stock.
+    """What one product's orders bring.
 
-    `ordered` comes from production orders, and `planned` from runs of the plan in force that have none. `late` is what
-    orders should have delivered by now and have not. `orders` are those of the planned weeks.
+    Output from before the first planned week is by the Monday on which it reaches stock: `ordered` comes from
+    production orders, and `planned` from runs of the plan in force that have no order. `late` has the production orders
+    of those weeks with a rest still to make, and `orders` those of the planned weeks.
     """
 
     ordered: ByWeek = field(default_factory=_by_week)
     planned: ByWeek = field(default_factory=_by_week)
-    late: float = 0.0
+    late: list[Order] = field(default_factory=list)
     orders: list[Order] = field(default_factory=list)
+    purchases: list[Order] = field(default_factory=list)
+
+    def deliveries(self, day: date) -> Iterator[tuple[date, float]]:
+        return (arrival for order in self.purchases for arrival in order.arrivals(day))
 
 
-class Production:
-    """The plant's production orders, as they stand when the week of `start` is planned."""
+class OpenBook:
+    """Some products' orders, as they stand when the week of `start` is planned.
 
-    def __init__(self, plant: Plant, start: date, since: date, ids: Collection[int] | None = None) -> None:
-        """Closed orders for weeks before `since` are not read."""
+    Closed orders that were in stock before `since` are not read.
+    """
+
+    def __init__(self, plant: Plant, start: date, products: Sequence[Product], since: date) -> None:
+        self.plant = plant
         self.start = start
-        wanted = Q(week__gte=since) | Q(status__in=ProductionOrder.OPEN)
-        orders = narrowed(ProductionOrder.objects.filter(wanted, plant=plant).order_by(), "product", ids)
-        self.by_product: dict[int, list[Order]] = defaultdict(list)
-        for order in map(Order._make, orders.values_list(*Order._fields)):
-            self.by_product[order.product_id].append(order)
-        self._reports = set(Filing.objects.filter(plant=plant, kind=Fact.PRODUCTION).values_list("week", flat=True))
+        self.sources = Sources(plant.pk)
+        self._products = {product.pk: product for product in products}
+        longest = max(map(self.sources.longest_lead_time, products), default=0)
+        is_recent = Q(week__gte=since - WEEK * longest) | Q(kind=Kind.PURCHASE, reported_on__gte=since)
+        stored = SupplyOrder.objects.filter(is_recent | Q(status__in=OPEN), plant=plant)
+        rows = narrowed(stored, "product", self._products.keys()).values_list(*Order._fields)
+        self.orders = [order for order in map(Order._make, rows) if order.product_id in self._products]
+        self._by_product = defaultdict(list)
+        for order in self.orders:
+            self._by_product[order.product_id].append(order)
+
+    @classmethod
+    def of_late(cls, plant: Plant, start: date) -> Self:
+        """For the products that have an open order which may be late."""
+        is_past = Q(week__lt=start) | Q(due__lt=start)
+        past = SupplyOrder.objects.filter(is_past, plant=plant, status__in=OPEN).values("product")
+        return cls(plant, start, list(Product.objects.filter(pk__in=past).select_related("source")), since=start)
+
+    @cached_property
+    def _reported_weeks(self) -> set[date]:
+        return set(Filing.objects.filter(plant=self.plant, kind=Fact.PRODUCTION).values_list("week", flat=True))
+
+    @cached_property
+    def _lists_purchases(self) -> bool:
+        """Whether the ERP tells us its purchases. One that was only planned is then not on its way."""
+        placed = PurchaseOrder.objects.filter(plant=self.plant, released_at=None)
+        return placed.exclude(status=Status.FIRM).exists()
 
     def is_unreported(self, order: Order) -> bool:
-        """Whether its week is over and nobody has said how it went.
+        """Whether a production order's week is over and nobody has said how it went.
 
         It is then taken as made. If it was made, the stock count holds it, and a receipt would count it twice.
         """
         ended = order.week + WEEK
-        if order.status not in ProductionOrder.OPEN or order.made is not None or ended > self.start:
+        if order.status not in OPEN or order.made is not None or ended > self.start:
             return False
-        return ended not in self._reports and (order.reported_on or date.min) < ended
+        return (order.reported_on or date.min) < ended and ended not in self._reported_weeks
 
-    def undelivered(self, order: Order) -> float:
-        if order.status not in ProductionOrder.OPEN or order.week >= self.start or self.is_unreported(order):
+    def late_rest(self, order: Order) -> float:
+        """What a production order of an earlier week still has to make."""
+        if order.is_purchase or order.week >= self.start or not order.rest or self.is_unreported(order):
             return 0.0
-        return order.output - (order.made or 0.0)
+        # Within its lead time, only a figure for this very order says that it is behind.
+        is_under_way = order.made is None and self.arrival(order) >= self.start
+        return 0.0 if is_under_way else order.rest
+
+    def arrival(self, order: Order) -> date:
+        """The Monday on which a production order reaches stock if it is made in its week."""
+        return order.week + WEEK * self.sources.lead_time(self._products[order.product_id], order.line_id)
 
     def supply(self, product: Product, baseline: Baseline | None) -> Supply:
         supply = Supply()
-        lead_time = lead_time_of(product)
-        orders = self.by_product.get(product.pk, [])
+        orders = self._by_product.get(product.pk, [])
         for order in orders:
-            arrival = order.week + WEEK * lead_time
-            if order.week >= self.start:
+            if order.is_purchase:
+                supply.purchases.append(order)
+            elif order.week >= self.start:
                 supply.orders.append(order)
-            elif arrival >= self.start:
-                supply.ordered[arrival] += order.output
             else:
-                late = self.undelivered(order)
-                supply.ordered[arrival] += order.output - late
-                supply.late += late
+                late = self.late_rest(order)
+                supply.ordered[self.arrival(order)] += order.output - late
+                supply.late += [order] if late else []
         if baseline and product.sku in baseline.rows:
-            supply.planned = _unordered(baseline, product.sku, self.start, {order.week for order in orders})
+            supply.planned = self._unordered(baseline, product.sku, orders)
         return supply
 
-
-def lead_time_of(product: Product) -> int:
-    return int(product.effective_values.get("lead_time", 0))
-
-
-def _unordered(baseline: Baseline, sku: str, start: date, ordered_weeks: set[date]) -> ByWeek:
-    arrivals = _by_week()
-    row = baseline.rows[sku]
-    for week, units in baseline.under_way.get(sku, {}).items():
-        arrivals[parse_week(week)] += units
-    for monday, units in zip(mondays(baseline.start, start), baseline.quantities[row].tolist(), strict=False):
-        if units and monday not in ordered_weeks:
-            arrivals[monday + WEEK * int(baseline.data.lead_time[row])] += units
-    return arrivals
-
-
-def still_to_make(orders: Iterable[Order], opened: date, lead_time: int) -> tuple[list[FirmRun], ByWeek]:
-    """What the orders of the planned weeks have yet to make from the day `opened`, and what they have under way."""
-    runs = []
-    under_way = _by_week()
-    for order in orders:
-        done = _made_before(order, opened)
-        if done and lead_time:
-            under_way[order.week + WEEK * lead_time] += done
-        # An open order of nothing keeps its week empty.
-        if order.output > done or (order.quantity == 0 and order.status in ProductionOrder.OPEN):
-            runs.append(FirmRun(order.week, order.line_id, order.output - done))
-    return runs, under_way
-
-
-def _made_before(order: Order, day: date) -> float:
-    """As reported by then, or else in proportion to the part of its week that had passed."""
-    is_reported = order.made is not None or order.status == Status.DONE
-    if is_reported and order.reported_on and order.reported_on <= day:
-        return order.output if order.made is None else order.made
-    return order.output * (1 - share_left(day)) if order.week <= day else 0.0
+    def _unordered(self, baseline: Baseline, sku: str, orders: list[Order]) -> ByWeek:
+        tables = baseline.tables
+        routes = [route for route in baseline.routes_of(sku) if not (tables.is_purchase[route] and self._lists_purchases)]
+        ordered_weeks = {order.week for order in orders if not (order.is_purchase and self._lists_purchases)}
+        arrivals = _by_week()
+        for week, units in baseline.under_way.get(sku, {}).items() if routes else ():
+            arrivals[parse_week(week)] += units
+        for route in routes:
+            for monday, units in zip(mondays(baseline.start, self.start), tables.quantities[route], strict=False):
+                if units and monday not in ordered_weeks:
+                    arrivals[monday + WEEK * int(tables.lead_time[route])] += float(units)
+        return arrivals

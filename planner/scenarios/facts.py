@@ -6,26 +6,33 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
+import numpy as np
 from django.db.models import Exists, OuterRef
 
+from planner.catalog.calendar import calendar_of
 from planner.catalog.models import Line, Product
 from planner.catalog.structure import Bill, with_parts
 from planner.common.text import some
 from planner.facts.baseline import baseline_of
-from planner.facts.calendar import WEEK, share_left
-from planner.facts.models import CustomerOrder, ProductionOrder, StockCount, policy_of
+from planner.facts.labels import BookedOrder
+from planner.facts.lots import Lot, weeks_of_use
+from planner.facts.models import OPEN, CustomerOrder, StockCount, SupplyOrder, policy_of
 from planner.facts.opening import Opening, Source
 from planner.facts.orders import open_orders
-from planner.facts.present import Horizon
+from planner.facts.present import Demand, Horizon
 from planner.facts.stock import Position
-from planner.facts.supply import FirmRun
 from planner.scenarios.changes import Actuals, Change
 from planner.scenarios.draft import Draft, DraftProduct
 from planner.scenarios.models import Scenario
+from planner.scenarios.open_orders import Placing
 from planner.sheets.values.dates import iso_week
+from planner.workdays import WEEK
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 from solvers.model.stock import ages_of_stock
+
+# A lot is sure to be sold in time if it is even when demand is this many standard deviations under its forecast.
+_SURE = 3.0
 
 
 class Facts:
@@ -47,7 +54,7 @@ class Facts:
         self.plant = plant = scenario.plant
         end = start + WEEK * weeks
         self.follows = scenario.forecast.working
-        self.horizon = Horizon(start, weeks, policy_of(plant))
+        self.horizon = Horizon(start, weeks, policy_of(plant), calendar_of(plant.pk))
         self.book = open_orders(plant, end, only)
         self.unforecast = _unforecast(scenario, start, end, only)
         products = [*forecast_products, *self.unforecast]
@@ -96,19 +103,34 @@ class Facts:
         openings = {sku: self._opening(sku, product) for sku, product in draft.products.items()}
         self._note_later_counts()
         self._shorten_first_week(draft, openings)
-        under_way = {}
+        placing = Placing(draft, self.products, lines, self.position, self.horizon)
+        placing.place_all(openings)
+        forecast = {}
+        outlasting = []
         for sku, product in draft.products.items():
-            if planned := self._settle_production(sku, product, openings[sku], draft, lines):
-                under_way[sku] = planned
-            openings[sku] = self._settle_demand(sku, product, openings[sku])
-            self._settle_ages(sku, product)
+            demand = self._settle_demand(sku, product, openings[sku])
+            openings[sku] = demand.opening
+            if demand.orders.any():
+                forecast[sku] = np.round(demand.forecast, 3).tolist()
+            if not self._settle_ages(sku, product, openings[sku]):
+                outlasting.append(sku)
+        if outlasting:
+            template = _("Lots that keep for longer than their product's shelf life are held to that life ({skus}).")
+            self.notes.append(Message(template, skus=some(outlasting)))
+        self.notes += placing.notes
         orders = [
-            [order.number, order.customer, sku, order.due.isoformat(), order.quantity]
+            BookedOrder(order.number, order.customer, sku, order.due, order.quantity)
             for sku in draft.products
             for order in self.book.get(self.products[sku].pk, [])
         ]
-        labels = {sku: opening.to_label() for sku, opening in openings.items()}
-        return {"opening": labels, "orders": orders, "under_way": under_way}
+        return {
+            "opening": openings,
+            "orders": orders,
+            "forecast": forecast,
+            "under_way": placing.under_way,
+            "on_order": placing.on_order,
+            "late_runs": placing.late_runs,
+        }
 
     def _note_later_counts(self) -> None:
         later = StockCount.objects.filter(plant=self.plant, date__gte=self.horizon.start + WEEK)
@@ -128,66 +150,64 @@ class Facts:
         shares = defaultdict(list)
         for sku, product in draft.products.items():
             for name in {line for way in product.ways for line in way.lines}:
-                shares[name].append(share_left(openings[sku].day_in(self.horizon.start)))
+                shares[name].append(self.horizon.calendar.share_left(openings[sku].day_in(self.horizon.start)))
         for name, line in draft.lines.items():
             if shares[name]:
                 share = sum(shares[name]) / len(shares[name])
                 line.capacity[0] *= share
                 line.overtime_limit[0] *= share
 
-    def _settle_demand(self, sku: str, product: DraftProduct, opening: Opening) -> Opening:
+    def _settle_demand(self, sku: str, product: DraftProduct, opening: Opening) -> Demand:
         book = self.book.get(self.products[sku].pk, [])
         demand = self.horizon.demand(opening, product.mean, product.sd, book)
         product.mean = demand.mean
         product.sd = demand.sd
         if demand.orders.any():
             product.orders = demand.orders
-        if demand.initial_stock != opening.quantity:
-            product.values["initial_stock"] = demand.initial_stock
-        return demand.opening
+        if demand.opening.overdue:
+            product.values["initial_stock"] = product.values.get("initial_stock", 0.0) - demand.opening.overdue
+        return demand
 
-    def _settle_ages(self, sku: str, product: DraftProduct) -> None:
-        """Stock that is counted can still be shipped, so none is taken to be past its shelf life."""
-        life = product.values.get("shelf_life")
+    def _settle_ages(self, sku: str, product: DraftProduct, opening: Opening) -> bool:
+        """Give the opening stock its ages. False if a lot's date had to be cut to the product's shelf life.
+
+        A dated lot is as old as leaves it its weeks of use. Other stock is as old as its arrivals say, and since it
+        was counted, none of it is past its shelf life.
+        """
         stock = product.values.get("initial_stock", 0.0)
-        if life and stock > 0:
-            ages = ages_of_stock(stock, self.position.arrived_before(self.products[sku], life - 1))
-            product.ages = ages if any(ages[1:]) else None
+        lots = [] if opening.source == Source.SCENARIO else self.position.dated_lots.get(sku, [])
+        lasting = self._units_by_weeks_of_use(lots, opening.quantity - stock, stock)
+        own_life = product.values.get("shelf_life")
+        if stock <= 0 or not (own_life or _may_expire(lasting, product)):
+            return True
+        # Without a shelf life, only the lots expire: anything that is fresh outlasts the plan.
+        life = product.values["shelf_life"] = own_life or self.horizon.weeks + 1
+        undated = max(stock - sum(lasting.values()), 0.0)
+        arrived = self.position.arrived_before(self.products[sku], life - 1) if own_life else [0.0]
+        ages = np.zeros(life)
+        ages[: len(arrived)] = ages_of_stock(undated, arrived)
+        for weeks, units in lasting.items():
+            ages[max(life - weeks, 0)] += units
+        product.ages = np.trim_zeros(ages, "b").tolist() if ages[1:].any() else None
+        return not own_life or life >= self.horizon.weeks or max(lasting, default=0) <= life
 
-    def _settle_production(
-        self, sku: str, product: DraftProduct, opening: Opening, draft: Draft, lines: Mapping[int, Line]
-    ) -> dict[str, float]:
-        """Returns what is under way without an order, which only the next plan's labels can remember."""
-        supply = self.position.supplies[sku]
-        if not (supply.orders or supply.ordered or supply.planned):
-            return {}
-        lead_time = int(product.values.get("lead_time", 0))
-        runs, arriving = self.horizon.production(opening, supply, lead_time)
-        planned = {}
-        if product.under_way:
-            # What the scenario states to be under way is all that is.
-            arriving[:] = 0
-        elif self.follows:
-            arriving += self.horizon.weekly(supply.planned)
-            planned = {iso_week(week): units for week, units in supply.planned.items() if week >= self.horizon.start}
-        for run in runs:
-            column = self.horizon.column(run.week)
-            line = lines[run.line_id].name if run.line_id and run.line_id in lines else None
-            way = next((way for way in product.ways if way.line == line), None if line else product.ways[0])
-            if way is None:
-                arriving += self.horizon.weekly({run.week + WEEK * lead_time: run.quantity})
-                _occupy(draft, line or "", column, run, product)
-            elif column not in way.closed:
-                way.firm[column] = way.firm.get(column, 0.0) + run.quantity
-        product.arriving = arriving
-        return planned
+    def _units_by_weeks_of_use(self, lots: list[Lot], taken: float, stock: float) -> dict[int, float]:
+        """Of `stock` at most. Overdue and late orders have `taken` the lots that expire first."""
+        lasting: dict[int, float] = defaultdict(float)
+        for lot in lots:
+            units = min(lot.quantity - taken, stock)
+            taken = max(taken - lot.quantity, 0.0)
+            if lot.expires and units > 0:
+                lasting[weeks_of_use(lot.expires, self.horizon.start, self.horizon.calendar)] += units
+                stock -= units
+        return lasting
 
 
-def _occupy(draft: Draft, name: str, column: int, run: FirmRun, product: DraftProduct) -> None:
-    """An order stays on its line when its product has moved to another, so it takes that line's time."""
-    if line := draft.lines.get(name):
-        load = run.quantity * product.values.get("capacity_use", 1.0) + product.values.get("setup_time", 0.0)
-        line.capacity[column] = max(line.capacity[column] - load, 0.0)
+def _may_expire(lasting: Mapping[int, float], product: DraftProduct) -> bool:
+    """Whether some of these units, by their weeks of use, may be left when they expire within the plan."""
+    sold = np.cumsum(product.mean) - _SURE * np.sqrt(np.cumsum(product.sd**2))
+    held = np.cumsum([lasting.get(week + 1, 0.0) for week in range(len(sold))])
+    return bool((held > np.maximum(sold, 0)).any())
 
 
 def _unforecast(scenario: Scenario, start: date, end: date, only: Collection[int] | None) -> list[Product]:
@@ -196,7 +216,5 @@ def _unforecast(scenario: Scenario, start: date, end: date, only: Collection[int
     if only is not None:
         return list(others.filter(pk__in=only))
     wanted = CustomerOrder.objects.filter(product=OuterRef("pk"), due__lt=end, quantity__gt=0)
-    firm = ProductionOrder.objects.filter(
-        product=OuterRef("pk"), status__in=ProductionOrder.OPEN, week__gte=start, week__lt=end
-    )
+    firm = SupplyOrder.objects.filter(product=OuterRef("pk"), status__in=OPEN, week__gte=start, week__lt=end)
     return list(others.filter(Exists(wanted) | Exists(firm)))

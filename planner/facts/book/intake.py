@@ -5,6 +5,7 @@ the ERP only repeats what it was last told, a planner's change that it has not h
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -18,10 +19,11 @@ from planner.common.text import some
 from planner.facts.book.erp import HELD_FIELDS, Key, Terms, record_of
 from planner.facts.book.lifecycle import MODELS, Changes, new_order, status_after
 from planner.facts.book.sourcing import Sources
-from planner.facts.calendar import WEEK, today_in
+from planner.facts.calendar import today_in
 from planner.facts.models import LONGEST_NUMBER, ErpOrder, Kind, Status, SupplyOrder, order_name
 from planner.plants.models import Plant
 from planner.sheets.values.dates import monday_of
+from planner.workdays import WEEK
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
@@ -44,8 +46,9 @@ _TITLES = {
 class OrderNews:
     """One row of the ERP's list; `row` counts from 1. `product` and `line` need not be saved until `Intake.save`.
 
-    `week` is any day of the week in which it is made or placed, and `due` a purchase's promised date. `made` is all
-    that was made or received so far. `reference` is the ERP's own name for an order that has our `number`.
+    A list of production orders gives `week`, any day of the week in which it is made, and a list of purchases `due`,
+    the promised date. `made` is all that was made or received so far. `reference` is the ERP's own name for an order
+    that has our `number`.
     """
 
     row: int
@@ -106,6 +109,7 @@ class Intake:
         self._orders = {order.key: order for order in stored}
         self._held = {held.key: held for held in ErpOrder.objects.filter(plant=plant, **named)}
         self._by_reference = {(held.kind, held.reference): key for key, held in self._held.items() if held.reference}
+        self._referred_to = set(self._by_reference.values())
         self._take_all(news, whole)
 
     def save(self) -> None:
@@ -115,19 +119,24 @@ class Intake:
 
     def _take_all(self, news: Sequence[OrderNews], whole: bool) -> None:
         keys = [self._key(each) for each in news]
-        unlisted = self._unlisted(set(keys)) if whole else []
+        unlisted = {order.key: order for order in self._unlisted(set(keys))} if whole else {}
+        unnamed = defaultdict(list)
+        for order in unlisted.values():
+            if order.released_at and not self._held[order.key].reference:
+                unnamed[order.product_id].append(order)
         for key, each in zip(keys, news, strict=True):
             if key in self._orders:
                 self._update(self._orders[key], each, each.reference)
             elif (key in self._held and self._held[key].status == Status.RELEASED) or self._is_pending(key):
                 # It was deleted or renumbered here, and the ERP has yet to hear of that.
                 self._kept.append(order_name(each.number, each.order_line))
-            elif own := self._entered_as(each, unlisted):
-                unlisted.remove(own)
+            elif each.product and (own := _entered_as(each, unnamed[each.product.pk])):
+                unnamed[own.product_id].remove(own)
+                del unlisted[own.key]
                 self._update(own, each, order_name(each.number, each.order_line))
             else:
                 self._add(key, each)
-        self._close([order for order in unlisted if not self._is_just_released(order)])
+        self._close([order for order in unlisted.values() if not self._is_just_released(order)])
         if self._kept:
             template = _("These orders were changed here and the ERP does not know yet, so the change stays: {names}.")
             self.warnings.append(Message(template, names=some(self._kept)))
@@ -142,18 +151,14 @@ class Intake:
             return found
         # An ERP numbers the only line of an order that we sent without one.
         own = self._orders.get((self.kind, news.number, ""))
-        if own and own.released_at and news.product in (None, own.product) and not self._is_taken(own):
-            self._by_reference[self.kind, name] = own.key
+        if own and own.released_at and news.product in (None, own.product) and own.key not in self._referred_to:
+            self._referred_to.add(own.key)
             return own.key
         is_bought = news.product and news.line is None and self._is_only_bought(news.product)
         return (Kind.PURCHASE if is_bought else self.kind, news.number, news.order_line)
 
     def _is_only_bought(self, product: Product) -> bool:
         return product.line is None and self._sources.is_bought(product)
-
-    def _is_taken(self, order: SupplyOrder) -> bool:
-        """Whether another line of the ERP's order stands for it already."""
-        return order.key in self._by_reference.values()
 
     def _is_pending(self, key: Key) -> bool:
         return key in self._held and self._held[key].pending is not None
@@ -172,15 +177,6 @@ class Intake:
         is_seen = order.reported_on is not None or self._held[order.key].reference
         return order.released_at is not None and order.week >= self.week and not is_seen
 
-    def _entered_as(self, news: OrderNews, unlisted: list[SupplyOrder]) -> SupplyOrder | None:
-        """One of our own orders that somebody has typed into the ERP, where it got the number of this row."""
-        for order in unlisted:
-            is_ours = order.released_at is not None and not self._held[order.key].reference
-            is_alike = order.product == news.product and _same(order.quantity, news.quantity)
-            if is_ours and is_alike and news.supplier.casefold() in ("", order.supplier.casefold()):
-                return order
-        return None
-
     def _add(self, key: Key, news: OrderNews) -> None:
         kind = key[0]
         quantity = news.made if news.quantity is None else news.quantity
@@ -198,7 +194,7 @@ class Intake:
         order.quantity = quantity
         order.status = Status.RELEASED
         # A purchase that the ERP lists has been placed already.
-        order.week = monday_of(news.week or min(day, self.week - WEEK))
+        order.week = monday_of(min(day, self.week - WEEK) if self.kind == Kind.PURCHASE else day)
         if kind == Kind.PURCHASE:
             order.supplier = self._sources.supplier(news.product, news.supplier)
             order.due = news.due or self._sources.arrival(news.product, order.supplier, order.week)
@@ -228,16 +224,22 @@ class Intake:
             setattr(order, name, value)
         status = self._new_status(order, news, held)
         has_news = bool(terms) or status != order.status or not (news.made is None or _same(news.made, order.made))
-        if has_news:
+        if has_news or self._is_newly_late(order):
             self._changes.report(order, news.made, status)
         self._count(order, before)
         self._note_held(order, held, set(terms), status != before["status"], reference)
+
+    def _is_newly_late(self, order: SupplyOrder) -> bool:
+        """That a purchase is still listed after its date is news, as it would otherwise be taken as received."""
+        if not order.is_open or order.due is None or order.due >= self._changes.today:
+            return False
+        return order.reported_on is None or order.reported_on <= order.due or order.reported_on < self.week
 
     def _new_terms(self, order: SupplyOrder, news: OrderNews, held: ErpOrder | None) -> dict[str, Any]:
         """The terms that the ERP has changed."""
         given: dict[str, Any] = {"quantity": news.quantity}
         # Beside only what was made, a date is that of the report and does not move the order.
-        if news.week and (news.quantity is not None or news.made is None):
+        if self.kind == Kind.PRODUCTION and news.week and (news.quantity is not None or news.made is None):
             given["week"] = monday_of(news.week)
         if order.is_purchase:
             given["supplier"] = news.supplier and self._sources.supplier(order.product, news.supplier)
@@ -250,9 +252,8 @@ class Intake:
         differing = {name: new for name, new in differing.items() if not _same(getattr(order, name), new)}
         if held is None or order.status == Status.FIRM:
             return differing
-        is_behind = held.pending is not None
         fresh = {name: new for name, new in differing.items() if not _same(getattr(held, name), _plain(new))}
-        if is_behind:
+        if held.pending is not None:
             fresh = {}
         if len(fresh) < len(differing):
             self._kept.append(str(order))
@@ -310,6 +311,14 @@ class Intake:
         if orders:
             template = _("Orders that are no longer listed, and so are closed: {count:,} ({names}).")
             self.warnings.append(Message(template, count=len(orders), names=some([str(order) for order in orders])))
+
+
+def _entered_as(news: OrderNews, ours: list[SupplyOrder]) -> SupplyOrder | None:
+    """Which of our orders for that product somebody has typed into the ERP, where it got the number of this row."""
+    for order in ours:
+        if _same(order.quantity, news.quantity) and news.supplier.casefold() in ("", order.supplier.casefold()):
+            return order
+    return None
 
 
 def _same(one: object, other: object) -> bool:

@@ -8,7 +8,7 @@ A proposed run is only in a plan, and has no record. A mistake can be taken back
 No change here has to think of the ERP: `erp.untold` finds what it must be told by comparing the two books.
 """
 
-from datetime import date
+from datetime import date, timedelta
 
 from django.db.models.functions import Length
 from django.utils import timezone
@@ -34,6 +34,8 @@ _EDITABLE = [
     "made",
     "deliveries",
     "reported_on",
+    "assumed_made",
+    "assumed_on",
     "released_at",
     "version",
 ]
@@ -71,16 +73,34 @@ class Changes:
         else:
             self.edit(order, status=Status.CANCELLED)
 
-    def report(self, order: SupplyOrder, made: float | None = None, status: str = "") -> None:
-        """Note all that was made or received so far. Without a `status`, the order is done once that is all of it."""
-        before = _delivered(order)
+    def report(self, order: SupplyOrder, made: float | None = None, status: str = "", day: date | None = None) -> None:
+        """Note all that was made or received so far. Without a `status`, the order is done once that is all of it.
+
+        `day` is when a purchase's delivery came, if that is known.
+        """
+        before = delivered(order)
         if made is not None:
             order.made = made
-        self.edit(order, status=status or status_after(order, made), reported_on=self.today)
+        order.status = status or status_after(order, made)
         # What a purchase had received when it was first heard of is in the stock already.
-        if order.is_purchase and order.pk and (added := _delivered(order) - before):
-            day = self.today.isoformat()
-            order.deliveries = order.deliveries | {day: order.deliveries.get(day, 0.0) + added}
+        if order.is_purchase and order.pk and (added := delivered(order) - before):
+            self._note_delivery(order, added, day or self._likely_day(order))
+        self.edit(order, reported_on=self.today)
+
+    def _likely_day(self, order: SupplyOrder) -> date:
+        """Its promised date, but after the last report and before this one."""
+        return min(max(order.due or order.week, order.reported_on or date.min), self.today - timedelta(days=1))
+
+    def _note_delivery(self, order: SupplyOrder, units: float, day: date) -> None:
+        """A correction downwards comes off the latest deliveries."""
+        deliveries = dict(order.deliveries)
+        if units > 0:
+            deliveries[day.isoformat()] = deliveries.get(day.isoformat(), 0.0) + units
+        for latest in sorted(deliveries, reverse=True):
+            taken = min(deliveries[latest], max(-units, 0.0))
+            deliveries[latest] -= taken
+            units += taken
+        order.deliveries = {when: amount for when, amount in deliveries.items() if amount > 0}
 
     def save(self, after: int = 0) -> None:
         """Call it in a transaction that holds the plant. New numbers come `after` that one at least."""
@@ -115,7 +135,8 @@ def last_number(plant_id: int) -> int:
     return highest
 
 
-def _delivered(order: SupplyOrder) -> float:
+def delivered(order: SupplyOrder) -> float:
+    """All that is known to have been made or received of it."""
     if order.made is None:
         return order.quantity if order.status == Status.DONE else 0.0
     return order.made

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import date, timedelta
+from functools import cached_property
 
 from planner.catalog.models import Component, Product, Route
 
@@ -12,13 +13,19 @@ class Sources:
     def __init__(self, plant_id: int) -> None:
         self._suppliers: dict[int, list[str]] = defaultdict(list)
         self._lead_times: dict[tuple[int, int | None, str], int] = {}
+        self._longest: dict[int, int] = defaultdict(int)
         routes = Route.objects.filter(plant_id=plant_id).values_list("product", "line", "supplier", "figures")
         for product, line, supplier, figures in routes:
             if line is None:
                 self._suppliers[product].append(supplier)
             if figures.get("lead_time") is not None:
                 self._lead_times[product, line, "" if line else supplier] = int(figures["lead_time"])
-        self._parts = set(Component.objects.filter(plant_id=plant_id).values_list("part", flat=True))
+                self._longest[product] = max(self._longest[product], int(figures["lead_time"]))
+        self._plant_id = plant_id
+
+    @cached_property
+    def _parts(self) -> set[int]:
+        return set(Component.objects.filter(plant_id=self._plant_id).values_list("part", flat=True))
 
     def suppliers(self, product: Product) -> list[str]:
         return self._suppliers.get(product.pk, [])
@@ -38,6 +45,9 @@ class Sources:
         """In weeks: the route's own, or else the product's."""
         own = self._lead_times.get((product.pk, line_id, supplier))
         return int(product.effective_values.get("lead_time", 0)) if own is None else own
+
+    def longest_lead_time(self, product: Product) -> int:
+        return max(self._longest.get(product.pk, 0), int(product.effective_values.get("lead_time", 0)))
 
     def arrival(self, product: Product, supplier: str, week: date) -> date:
         """The Monday on which a purchase that is placed in `week` is there."""
