@@ -1,134 +1,101 @@
-"""The forms in which facts are typed."""
+"""The forms for counts, sales, the promise and the planning settings."""
 
 from datetime import date, timedelta
 from typing import Any
 
 from django import forms
+from django.conf import settings
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from planner.catalog.models import Line, Product
-from planner.common.fields import DayField, NumberField, WeekField
-from planner.common.merging import MergingForm
-from planner.facts.calendar import FURTHEST_NEWS, planning_week, today_in
-from planner.facts.models import (
-    LONGEST_NUMBER,
-    MOST_FROZEN_WEEKS,
-    MOST_WEEKS_CONSUMED,
-    STEADINESS_LABELS,
-    CustomerOrder,
-    Policy,
-    ProductionOrder,
-)
+from planner.catalog.models import Product
+from planner.common.fields import DayField, NumberField
+from planner.common.text import say
+from planner.facts.calendar import FURTHEST_NEWS, planning_week, week_question
+from planner.facts.lots import Lot
+from planner.facts.models import MOST_FROZEN_WEEKS, MOST_WEEKS_CONSUMED, STEADINESS_LABELS, USUAL_SEARCH_LIMIT, Policy
 from planner.plants.models import Plant
+
+# A longer list would make the page heavy. Any other SKU can still be typed.
+_MOST_OFFERED = 5000
+
+
+class SkuInput(forms.TextInput):
+    """Offers a plant's SKUs as they are typed."""
+
+    def __init__(self, plant: Plant) -> None:
+        super().__init__({"autocomplete": "off", "list": "skus"})
+        self.plant_id = plant.pk
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        products = Product.objects.filter(plant_id=self.plant_id).values_list("sku", "name")[:_MOST_OFFERED]
+        options = format_html_join("", '<option value="{}">{}</option>', products)
+        return format_html('{}<datalist id="skus">{}</datalist>', super().render(name, value, attrs, renderer), options)
 
 
 class ProductField(forms.CharField):
-    """A SKU, cleaned to its product. A list to choose from would be too long for a large plant."""
+    """A SKU, cleaned to its product. Another letter case will do, if only one product fits it."""
 
     def __init__(self, plant: Plant) -> None:
-        super().__init__(label=_("SKU"), max_length=200, widget=forms.TextInput({"autocomplete": "off"}))
+        super().__init__(label=_("SKU"), max_length=200, widget=SkuInput(plant))
         self.plant = plant
 
     def prepare_value(self, value: object) -> object:
         return value.sku if isinstance(value, Product) else value
 
     def clean(self, value: object) -> Product:
-        product = Product.objects.filter(plant=self.plant, sku=super().clean(value)).first()
+        product = product_named(self.plant, super().clean(value))
         if product is None:
             raise forms.ValidationError(gettext("You have no product with this SKU."))
         return product
 
 
-class _OrderForm(MergingForm):
-    attributes: tuple[str, ...]
-
-    def __init__(self, data: Any = None, *, record: CustomerOrder | ProductionOrder, **options: Any) -> None:
-        super().__init__(data, record=record, **options)
-        self.fields["product"] = ProductField(record.plant)
-        self.order_fields(self.attributes)
-        if record.pk:
-            self.initial.update({name: getattr(record, name) for name in self.attributes})
-
-    def save(self) -> bool:
-        """Call it in a transaction. False if the form has errors to show."""
-        if not (self.is_valid() and self.claim()):
-            return False
-        self._fill()
-        self.record.save()
-        return True
-
-    def _fill(self) -> None:
-        for name in self.attributes:
-            setattr(self.record, name, self.cleaned_data[name])
-
-
-class CustomerOrderForm(_OrderForm):
-    attributes = ("product", "quantity", "due", "number", "customer")
-
-    number = forms.CharField(label=_("Order"), max_length=LONGEST_NUMBER, required=False)
-    customer = forms.CharField(label=_("Customer"), max_length=200, required=False)
-    due = DayField(label=_("Due date"))
-    quantity = NumberField(label=_("Open quantity (units)"), least=0)
-
-    def clean_quantity(self) -> float:
-        if not self.cleaned_data["quantity"]:
-            raise forms.ValidationError(gettext("Enter more than 0. Delete an order that has nothing open."))
-        return self.cleaned_data["quantity"]
-
-    def clean(self) -> None:
-        if self.errors:
-            return
-        key = {name: self.cleaned_data[name] for name in ("number", "customer", "product", "due")}
-        if CustomerOrder.objects.filter(**key).exclude(pk=self.record.pk).exists():
-            self.add_error("number", gettext("This order already has that product on that date. Edit its quantity."))
-
-
-class ProductionOrderForm(_OrderForm):
-    record: ProductionOrder
-    attributes = ("number", "product", "line", "week", "quantity", "status", "made")
-
-    number = forms.CharField(label=_("Order number"), max_length=LONGEST_NUMBER)
-    week = WeekField(label=_("Week"), help_text=_("In which it is made."))
-    quantity = NumberField(label=_("Quantity (units)"), least=0)
-    status = forms.ChoiceField(label=_("Status"), choices=ProductionOrder.Status.choices)
-    made = NumberField(label=_("Made (units)"), help_text=_("All of it so far, if known."), least=0, required=False)
-
-    def __init__(self, data: Any = None, *, record: ProductionOrder, **options: Any) -> None:
-        super().__init__(data, record=record, **options)
-        lines = Line.objects.filter(plant=record.plant)
-        self.fields["line"] = forms.ModelChoiceField(
-            lines, label=_("Line"), required=False, empty_label=_("The product's own")
-        )
-        self.order_fields(self.attributes)
-
-    def clean_number(self) -> str:
-        same = ProductionOrder.objects.filter(plant=self.record.plant, number=self.cleaned_data["number"])
-        if same.exclude(pk=self.record.pk).exists():
-            raise forms.ValidationError(gettext("You already use this for another one."))
-        return self.cleaned_data["number"]
-
-    def _fill(self) -> None:
-        order = self.record
-        reported = (order.made, order.status)
-        super()._fill()
-        if order.line is None and not order.product.routes.filter(line=None).exists():
-            order.line = order.product.line
-        if order.pk is None or (order.made, order.status) != reported:
-            order.reported_on = today_in(planning_week(order.plant))
+def product_named(plant: Plant, sku: str) -> Product | None:
+    products = Product.objects.filter(plant=plant)
+    if exact := products.filter(sku=sku).first():
+        return exact
+    # SQLite knows the case of ASCII letters only.
+    alike = [pk for pk, other in products.values_list("pk", "sku") if other.casefold() == sku.casefold()]
+    return products.get(pk=alike[0]) if len(alike) == 1 else None
 
 
 class CountDayForm(forms.Form):
-    day = DayField(label=_("Counted at the start of"))
+    """A day that moves the week by other than the usual step is taken only when it is sent a second time."""
 
-    def __init__(self, data: Any, week: date) -> None:
-        super().__init__(data, initial={"day": week})
+    day = DayField(label=_("Counted at the start of"))
+    asked_about = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, data: Any, plant: Plant, week: date) -> None:
+        super().__init__(data and data.copy(), initial={"day": week})
+        self.plant = plant
         self.latest = week + FURTHEST_NEWS
 
     def clean_day(self) -> date:
-        if self.cleaned_data["day"] > self.latest:
+        day = self.cleaned_data["day"]
+        if day > self.latest:
             raise forms.ValidationError(gettext("A count cannot lie that far ahead."))
-        return self.cleaned_data["day"]
+        question = week_question(self.plant, day)
+        if question and self.data.get("asked_about") != day.isoformat():
+            self.data["asked_about"] = day.isoformat()  # type: ignore[index]
+            raise forms.ValidationError(f"{say(question)} {gettext('If so, save again.')}")
+        return day
+
+
+class SetAsideForm(forms.Form):
+    """Offers the places and statuses that the newest counts name, and those that are set aside already."""
+
+    def __init__(self, data: Any, policy: Policy, lots: list[Lot]) -> None:
+        super().__init__(data, initial={"places": policy.unusable_places, "statuses": policy.unusable_statuses})
+        named = {"places": {lot.place for lot in lots}, "statuses": {lot.status for lot in lots}}
+        for name, label in (("places", _("Places set aside")), ("statuses", _("Statuses set aside"))):
+            spellings = {found.casefold(): found for found in [*named[name], *self.initial[name]] if found}
+            if spellings:
+                choices = [(found, found) for found in sorted(spellings.values())]
+                self.fields[name] = forms.MultipleChoiceField(
+                    label=label, choices=choices, widget=forms.CheckboxSelectMultiple, required=False
+                )
 
 
 class SaleForm(forms.Form):
@@ -194,3 +161,14 @@ class PolicyForm(forms.Form):
 
     def __init__(self, data: Any, policy: Policy) -> None:
         super().__init__(data, initial={name: getattr(policy, name) for name in self.base_fields})
+        usual = min(USUAL_SEARCH_LIMIT, settings.MAX_TIME_LIMIT)
+        help_text = gettext("The search ends sooner once it no longer pays. If empty, the scenario's limit, or %s.")
+        self.fields["search_limit"] = NumberField(
+            label=_("Longest search on Monday (seconds)"),
+            help_text=help_text % f"{usual:g}",
+            least=1,
+            most=settings.MAX_TIME_LIMIT,
+            whole=True,
+            required=False,
+        )
+        self.initial["search_limit"] = policy.search_limit

@@ -39,7 +39,7 @@ class FactLabels(BaseModel):
     orders: list[BookedOrder] = []
     # Earlier runs without an order, by SKU and the ISO week of their arrival.
     under_way: dict[str, dict[str, float]] = {}
-    # The weekly forecast before orders consumed it, by SKU, for the products that have orders.
+    # The forecast for whole weeks and before orders consumed it, by SKU, where that is not the problem's mean.
     forecast: dict[str, list[float]] = {}
     # The ids of the purchases of the planned weeks that are among the receipts, and so not in the plan's table.
     on_order: list[int] = []

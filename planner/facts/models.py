@@ -24,6 +24,8 @@ LONGEST_NUMBER = 100
 MOST_WEEKS_CONSUMED = 13
 MOST_FROZEN_WEEKS = 26
 LOWEST_PRIORITY = 999
+# Seconds that Monday's search may take, where neither the plant nor its scenario says.
+USUAL_SEARCH_LIMIT = 120
 # Naming more products than this in a query is no quicker than reading them all.
 _FEW = 500
 
@@ -190,7 +192,8 @@ class SupplyOrder(Editable):
     assumed_made = models.FloatField(default=0)
     assumed_on = models.DateField(null=True)
     released_at = models.DateTimeField(null=True)
-    sent = models.JSONField(null=True)
+    # The ERP placed it, and gave only its promised date. Its `week` is then just some week that has passed.
+    is_from_purchase_list = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["week", "number", "order_line"]
@@ -292,6 +295,8 @@ class ErpOrder(models.Model):
     due = models.DateField(null=True)
     quantity = models.FloatField()
     status = models.CharField(max_length=9, choices=Status, default=Status.RELEASED)
+    # A run's place on its line in its week, as the ERP was told it.
+    position = models.PositiveIntegerField(null=True)
     reference = models.CharField(max_length=200, blank=True)
     pending = models.JSONField(null=True)
     refusal = models.TextField(blank=True)
@@ -358,7 +363,7 @@ class Policy(LoggedModel):
     steadiness = models.CharField(max_length=11, default="steady")
     # For the products that do not say whether their customers wait.
     unmet = models.CharField(max_length=7, default="backlog")
-    # The longest that Monday's search may go on, in seconds. Null leaves it to the administrator's limit.
+    # The longest that Monday's search may go on, in seconds.
     search_limit = models.PositiveIntegerField(null=True)
     # Stock in these places, or with these statuses, cannot be used.
     unusable_places = models.JSONField(default=list)

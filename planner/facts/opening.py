@@ -4,7 +4,6 @@ import datetime
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import lru_cache
-from typing import Any
 
 from django.utils.formats import date_format
 from django.utils.translation import get_language
@@ -64,8 +63,3 @@ def _words(source: str, date: str | None, _language: str) -> str:
 
 def _day(text: str) -> datetime.date:
     return datetime.date.fromisoformat(text)
-
-
-def opening_in(labels: Any, sku: str) -> Opening | None:
-    """Use `labels.opening.get(sku)`."""
-    return labels.opening.get(sku)

@@ -16,7 +16,7 @@ from solvers.model.arrays import Floats
 
 @dataclass(frozen=True)
 class Demand:
-    """A product's weekly demand. `forecast` is the mean before orders consumed it.
+    """A product's weekly demand. `forecast` is the mean of whole weeks, before orders consumed it.
 
     `opening` says how much of the opening stock overdue orders take.
     """
@@ -37,13 +37,13 @@ class Horizon:
 
     def demand(self, opening: Opening, mean: Floats, sd: Floats, book: Sequence[OpenOrder]) -> Demand:
         """With a count from within the first week, only the rest of that week's forecast is left."""
+        forecast = mean
         if (share := self.calendar.share_left(opening.day_in(self.start))) < 1:
             mean = mean.copy()
             sd = sd.copy()
             mean[0] *= share
             sd[0] *= np.sqrt(share)
         overdue, orders = by_week(book, self.start, self.weeks)
-        forecast = mean
         if orders.any():
             mean, sd = consumed(mean, sd, orders, self.policy)
         return Demand(replace(opening, overdue=_not_yet_taken(opening, overdue)), mean, sd, orders, forecast)

@@ -171,8 +171,7 @@ class OpenBook:
     @cached_property
     def _lists_purchases(self) -> bool:
         """Whether the ERP tells us its purchases. One that was only planned is then not on its way."""
-        placed = PurchaseOrder.objects.filter(plant=self.plant, released_at=None)
-        return placed.exclude(status=Status.FIRM).exists()
+        return PurchaseOrder.objects.filter(plant=self.plant, is_from_purchase_list=True).exists()
 
     def is_unreported(self, order: Order) -> bool:
         """Whether a production order's week is over and nobody has said how it went.

@@ -1,103 +1,138 @@
-"""A plan's runs beside the plant's production orders. Both are keyed by product, line and week."""
+"""A plan's runs beside the plant's orders. Both are keyed by product, route and week."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from django.db.models.functions import Length
 
+from planner.catalog.calendar import calendar_of
 from planner.catalog.models import Line, Product
-from planner.common.models import save_all
-from planner.facts.calendar import WEEK
-from planner.facts.models import ProductionOrder
-from planner.monday.models import Release
+from planner.facts.book.lifecycle import Changes, new_order
+from planner.facts.calendar import today_in
+from planner.facts.models import Kind, SupplyOrder, narrowed
+from planner.facts.supply import Order
 from planner.plans.reading import first_monday, read
 from planner.runs.models import Run
-
-Status = ProductionOrder.Status
-_PREFIX = "LW-"
+from planner.workdays import WEEK, weeks_between
+from solvers.model.arrays import Floats
+from solvers.model.rules import SLACK
+from solvers.model.run_sizes import route_limits
 
 
 class Slot(NamedTuple):
-    """Where and when a product is made. `line` is empty for a route without one."""
+    """Where and when a product is made or bought. A route has a `line`, or a `supplier`, or neither."""
 
     sku: str
     line: str
     week: date
+    supplier: str = ""
+
+    @property
+    def route(self) -> tuple[str, str, str]:
+        return self.sku, self.line, self.supplier
 
 
 class Book:
-    """From the Monday `first` to the plan's end. Edits to orders are stored by `save`."""
+    """From the Monday `first` to the plan's end. `save` stores what was done to its orders through `changes`.
 
-    def __init__(self, run: Run, first: date) -> None:
+    With `product_ids`, it may leave out the orders of other products.
+    """
+
+    def __init__(self, run: Run, first: date, product_ids: Collection[int] | None = None) -> None:
         self.run = run
         self.reading = read(run)
         self.start = first_monday(run, self.reading)
         self.first = max(first, self.start)
         self.end = self.start + WEEK * self.reading.data.weeks
         self.rows = {sku: row for row, sku in enumerate(self.reading.data.sku)}
-        self._new: list[tuple[Slot, ProductionOrder]] = []
-        self._edited: dict[int, ProductionOrder] = {}
-        self._deleted: list[int] = []
+        self.calendar = calendar_of(run.plant_id)
+        self.changes = Changes(run.plant_id, today_in(self.first))
+        self._product_ids = product_ids
+        self._new: list[tuple[Slot, SupplyOrder]] = []
 
     def column(self, week: date) -> int:
-        return (week - self.start).days // 7
+        return weeks_between(self.start, week)
 
-    def lines_of(self, sku: str) -> list[str]:
-        """The lines of the product's routes, the first route's first."""
-        routes = self.reading.data.routes
-        row = self.rows[sku]
-        lines = routes.line[routes.first[row] : routes.first[row] + routes.counts[row]].tolist()
-        return [self.reading.data.lines.names[line] if line >= 0 else "" for line in lines]
+    def slot(self, route: int, column: int) -> Slot:
+        sku, line, supplier = self._places[route]
+        return Slot(sku, line, self.start + WEEK * column, supplier)
+
+    def route_of(self, slot: Slot) -> int | None:
+        """The route's row in the plan, or None if the plan has no cell for the slot."""
+        routes = self._routes.get(slot.route)
+        return routes[0] if routes else None
+
+    @cached_property
+    def _places(self) -> list[tuple[str, str, str]]:
+        """Each route's SKU, line and supplier."""
+        data = self.reading.data
+        lines = [*data.lines.names, ""]
+        routes = enumerate(zip(data.sku[data.routes.product].tolist(), data.routes.line.tolist(), strict=True))
+        return [(sku, lines[line], self.reading.supplier_of(route) if line < 0 else "") for route, (sku, line) in routes]
+
+    @cached_property
+    def _routes(self) -> dict[tuple[str, str, str], list[int]]:
+        routes = defaultdict(list)
+        for route, place in enumerate(self._places):
+            routes[place].append(route)
+        return dict(routes)
 
     @cached_property
     def skus(self) -> dict[int, str]:
-        return dict(Product.objects.filter(plant_id=self.run.plant_id).values_list("pk", "sku"))
+        products = Product.objects.filter(plant_id=self.run.plant_id)
+        return dict(narrowed(products, "pk", self._product_ids).values_list("pk", "sku"))
 
     @cached_property
     def line_names(self) -> dict[int | None, str]:
         return dict(Line.objects.filter(plant_id=self.run.plant_id).values_list("pk", "name"))
 
     def planned(self, slot: Slot) -> float:
-        """What the plan makes in a slot that it has a cell for."""
+        """What the plan makes in a slot."""
         if not self.first <= slot.week < self.end:
             return 0.0
-        first = self.reading.data.routes.first[self.rows[slot.sku]]
-        routes = [first + place for place, line in enumerate(self.lines_of(slot.sku)) if line == slot.line]
+        routes = self._routes.get(slot.route, [])
         return float(self.reading.evaluation.route_quantities[routes, self.column(slot.week)].sum())
 
     def proposed(self, weeks: int) -> dict[Slot, float]:
         """The runs of the first `weeks` that are still to get an order, by week, line and product."""
-        data = self.reading.data
-        lines = [*data.lines.names, ""]
-        made = self.reading.evaluation.route_quantities[:, self.column(self.first) :][:, :weeks]
+        first = self.column(self.first)
+        made = self.reading.evaluation.route_quantities[:, first : first + weeks]
         runs: dict[Slot, float] = defaultdict(float)
         for route, week in np.argwhere(made > 0).tolist():
-            slot = Slot(data.sku[data.routes.product[route]], lines[data.routes.line[route]], self.first + WEEK * week)
-            runs[slot] += float(made[route, week])
-        return {slot: runs[slot] for slot in sorted(runs, key=lambda slot: slot[::-1]) if self.is_proposed(slot)}
+            runs[self.slot(route, first + week)] += float(made[route, week])
+        slots = sorted(runs, key=lambda slot: (slot.week, slot.line, slot.supplier, slot.sku))
+        return {slot: runs[slot] for slot in slots if self.is_proposed(slot)}
 
     @cached_property
-    def orders(self) -> dict[Slot, list[ProductionOrder]]:
-        """Closed ones too. An order that names no line is on the route without one, or else on the first."""
-        found = ProductionOrder.objects.filter(plant_id=self.run.plant_id, week__gte=self.first, week__lt=self.end)
+    def orders(self) -> dict[Slot, list[SupplyOrder]]:
+        """The orders of the plan's table, closed ones too. Purchases that it took as receipts are not among them."""
+        receipts = set(self.reading.labels.on_order)
         orders = defaultdict(list)
-        for order in found:
-            sku = self.skus[order.product_id]
-            lines = self.lines_of(sku) if sku in self.rows else [""]
-            line = self.line_names.get(order.line_id) or ("" if "" in lines else lines[0])
-            orders[Slot(sku, line, order.week)].append(order)
+        for order in self.all_orders:
+            if order.pk not in receipts:
+                orders[self.slot_of(order)].append(order)
         return dict(orders)
 
-    def open_orders(self, slot: Slot) -> list[ProductionOrder]:
-        return [order for order in self.orders.get(slot, []) if order.status in ProductionOrder.OPEN]
+    @cached_property
+    def all_orders(self) -> list[SupplyOrder]:
+        found = SupplyOrder.objects.filter(plant_id=self.run.plant_id, week__gte=self.first, week__lt=self.end)
+        return list(narrowed(found, "product", self._product_ids))
 
-    def is_planned(self, slot: Slot) -> bool:
-        """Whether the plan has a cell for it."""
-        return slot.sku in self.rows and slot.line in self.lines_of(slot.sku)
+    def slot_of(self, order: SupplyOrder) -> Slot:
+        """A production order that names no line is on the route without one, or else on the first."""
+        sku = self.skus[order.product_id]
+        slot = Slot(sku, self.line_names.get(order.line_id, ""), order.week, order.supplier)
+        if slot.line or order.is_purchase or sku not in self.rows or slot.route in self._routes:
+            return slot
+        places = [self._places[route] for route in self.reading.routes_of(self.rows[sku])]
+        _sku, line, supplier = next((place for place in places if not place[1]), places[0])
+        return Slot(sku, line, order.week, supplier)
+
+    def open_orders(self, slot: Slot) -> list[SupplyOrder]:
+        return [order for order in self.orders.get(slot, []) if order.is_open]
 
     def is_proposed(self, slot: Slot) -> bool:
         """Whether this run of the plan has no order, and has not had one that is now done or cancelled."""
@@ -107,50 +142,87 @@ class Book:
         was_released = any(order.released_at and order.released_at >= self.run.created_at for order in orders)
         return not (was_released or self.reading.data.firm[self.rows[slot.sku], self.column(slot.week)])
 
-    def add(self, slot: Slot, quantity: float) -> ProductionOrder:
-        order = ProductionOrder(plant_id=self.run.plant_id, week=slot.week, quantity=quantity, status=Status.FIRM)
+    def opened(self, sku: str) -> date:
+        """The day from which the plan has the product: that of its count, if that is within the first week."""
+        opening = self.reading.labels.opening.get(sku)
+        return opening.day_in(self.start) if opening else self.start
+
+    def made_before(self, order: SupplyOrder) -> float:
+        """What the plan took to be made of an order already, and so does not show."""
+        return Order.of(order).made_before(self.opened(self.skus[order.product_id]), self.calendar)
+
+    def left_to_make(self, slot: Slot) -> float:
+        return sum(max(Order.of(order).output - self.made_before(order), 0.0) for order in self.orders.get(slot, []))
+
+    def allowed_run(self, route: int, units: float) -> float:
+        """The largest run within `units` that the route's lot rules allow, which may be none."""
+        smallest, largest = (limits[route] for limits in self._run_limits)
+        pack = self.reading.data.routes.multiple[route]
+        run = min(np.floor(units / pack + SLACK) * pack if pack else units, largest)
+        return float(run) if run >= smallest - SLACK else 0.0
+
+    @cached_property
+    def _run_limits(self) -> tuple[Floats, Floats]:
+        return route_limits(self.reading.data)
+
+    def quantity_for(self, order: SupplyOrder, rest: float) -> float:
+        """The order's quantity that leaves `rest` in its cell. A pack that has been begun counts as made."""
+        made = self.made_before(order)
+        route = self.route_of(self.slot_of(order))
+        pack = 0.0 if route is None else float(self.reading.data.routes.multiple[route])
+        if made and pack:
+            made = order.quantity - float(np.floor((order.quantity - made) / pack + SLACK)) * pack
+        return round(made + rest, 9)
+
+    def resize(self, order: SupplyOrder, rest: float) -> None:
+        """Leave `rest` of the order to be made. It is cancelled if that is none and it has not been begun."""
+        quantity = self.quantity_for(order, rest)
+        if quantity <= 0:
+            self.changes.cancel(order)
+        elif quantity != order.quantity:
+            begun = self._begun(self.skus[order.product_id], order.week, self.made_before(order))
+            self.changes.edit(order, quantity=quantity, **begun)
+
+    def move(self, order: SupplyOrder, week: date, quantity: float) -> None:
+        due = order.due and order.due + (week - order.week)
+        begun = self._begun(self.skus[order.product_id], week, 0.0)
+        self.changes.edit(order, week=week, due=due, quantity=quantity, **begun)
+
+    def add(self, slot: Slot, quantity: float) -> SupplyOrder:
+        """A firm order for a slot that the plan has a cell for."""
+        route = self._routes[slot.route][0]
+        kind = Kind.PURCHASE if self.reading.is_purchase[route] else Kind.PRODUCTION
+        order = new_order(self.run.plant_id, kind, week=slot.week, quantity=quantity)
+        if order.is_purchase:
+            order.supplier = slot.supplier
+            order.due = self.arrival(slot)
+        self.changes.edit(order, **self._begun(slot.sku, slot.week, 0.0))
         self._new.append((slot, order))
         return order
 
-    def edit(self, order: ProductionOrder, **fields: object) -> None:
-        for name, value in fields.items():
-            setattr(order, name, value)
-        if order.pk and order.pk not in self._edited:
-            order.version += 1
-            self._edited[order.pk] = order
+    def arrival(self, slot: Slot) -> date:
+        """The day on which a purchase is there, if it is placed as its week opens."""
+        lead_time = int(self.reading.data.routes.lead_time[self._routes[slot.route][0]])
+        return max(slot.week, self.opened(slot.sku)) + WEEK * lead_time
 
-    def drop(self, order: ProductionOrder) -> None:
-        """An order that has left the planner's desk stays on record, so that the ERP can be told."""
-        if order.status == Status.FIRM and order.sent is None:
-            self._deleted.append(order.pk)
-        else:
-            self.edit(order, status=Status.CANCELLED)
+    def _begun(self, sku: str, week: date, made: float) -> dict[str, object]:
+        """The fields that say what the plan took to be made, if it opened within that week."""
+        opened = self.opened(sku)
+        return {"assumed_made": made, "assumed_on": opened if opened > week else None}
 
     def save(self) -> None:
         """Call it in a transaction that holds the plant."""
-        plant = self.run.plant_id
         if self._new:
-            products = _product_ids(plant, {slot.sku for slot, _order in self._new})
+            products = product_ids(self.run.plant_id, {slot.sku for slot, _order in self._new})
             lines = {name: pk for pk, name in self.line_names.items()}
-            for number, (slot, order) in enumerate(self._new, last_number(plant) + 1):
-                order.number = f"{_PREFIX}{number:06d}"
+            for slot, order in self._new:
                 order.product_id = products[slot.sku]
                 order.line_id = lines.get(slot.line)
-        for first in range(0, len(self._deleted), 500):
-            ProductionOrder.objects.filter(pk__in=self._deleted[first : first + 500]).delete()
-        edited = ["week", "quantity", "status", "released_at", "version"]
-        save_all([*self._edited.values(), *(order for _slot, order in self._new)], edited)
+        self.changes.save()
 
 
-def last_number(plant: int) -> int:
-    own = ProductionOrder.objects.filter(plant_id=plant, number__regex=f"^{_PREFIX}[0-9]{{6,15}}$")
-    highest = own.order_by(Length("number").desc(), "-number").values_list("number", flat=True).first()
-    released = Release.objects.filter(plant_id=plant).values_list("last_number", flat=True).first()
-    return max(int(highest.removeprefix(_PREFIX)) if highest else 0, released or 0)
-
-
-def _product_ids(plant: int, skus: Iterable[str]) -> dict[str, int]:
-    """A plan from a problem file can have products that the plant has not stored yet."""
+def product_ids(plant: int, skus: Iterable[str]) -> dict[str, int]:
+    """By SKU. A plan from a problem file can have products that the plant has not stored yet, which this adds."""
     products = Product.objects.filter(plant_id=plant)
     unknown = set(skus) - set(products.values_list("sku", flat=True))
     Product.objects.bulk_create([Product(plant_id=plant, sku=sku) for sku in sorted(unknown)], batch_size=1000)

@@ -1,6 +1,6 @@
 """Open orders that a plan does not make as they stand. None is changed until a planner has chosen."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,12 +9,10 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from planner.facts.calendar import WEEK
-from planner.facts.models import ProductionOrder
-from planner.facts.opening import opening_in
-from planner.facts.supply import Order, still_to_make
+from planner.facts.models import SupplyOrder
 from planner.monday.book import Book, Slot
 from planner.monday.replanning import plan_the_week, weekly_scenario
+from planner.monday.review import review_of_plan
 from planner.monday.standing import NotNow, Standing, held_standing
 from planner.plans.wording import units
 from planner.plants.models import Plant
@@ -22,11 +20,11 @@ from planner.scenarios.changes import ExtraShift
 from planner.scenarios.copying import set_changes
 from planner.scenarios.models import MAX_CHANGES
 from planner.sheets.values.dates import iso_week
+from planner.workdays import WEEK
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.text import Message
 from solvers.model.load import line_load
 from solvers.model.rules import SLACK, overloaded
-from solvers.planning.firming import allowed_runs
 
 # An order may follow its run this many weeks later or sooner, in this order.
 _MOVES = (1, -1, 2, -2, 3, -3)
@@ -36,7 +34,7 @@ _MOVES = (1, -1, 2, -2, 3, -3)
 class Conflict:
     """To follow the plan, the order would be for `quantity` in `week`; a `week` of None cancels it."""
 
-    order: ProductionOrder
+    order: SupplyOrder
     slot: Slot
     week: date | None
     quantity: float
@@ -53,49 +51,61 @@ class Conflict:
 
 
 def conflicts_in(book: Book) -> list[Conflict]:
-    slots = _differing(book)
-    lacking = _lacking(book) if slots else {}
+    slots = [slot for slot in book.orders if _differs(book, slot)]
+    if not slots:
+        return []
+    lacking = _lacking(book)
+    moves = _moves(book)
     taken: set[Slot] = set()
     conflicts = []
-    for slot, made_already in slots.items():
+    for slot in slots:
         first, *others = book.open_orders(slot)
         why = _why(book, slot, (slot.line, slot.week) in lacking)
-        target = slot if book.planned(slot) else _nearby_run(book, slot, taken)
-        if target and (target == slot or not made_already):
+        if book.planned(slot) or book.made_before(first):
+            conflicts.append(Conflict(first, slot, slot.week, book.quantity_for(first, book.planned(slot)), why))
+        elif target := _moved_run(book, slot, moves, taken):
             taken.add(target)
-            conflicts.append(Conflict(first, slot, target.week, book.planned(target) + made_already, why))
+            conflicts.append(Conflict(first, slot, target.week, book.planned(target), why))
         else:
             others.insert(0, first)
-        conflicts += [Conflict(order, slot, None, 0.0, why) for order in others]
+        for order in others:
+            made = book.quantity_for(order, 0.0)
+            conflicts.append(Conflict(order, slot, slot.week if made else None, made, why))
     return conflicts
 
 
-def _differing(book: Book) -> dict[Slot, float]:
-    """The slots whose orders the plan does not make, each with what was made before the plan opened."""
-    ordered = {}
-    for slot in book.orders:
-        total = sum(order.quantity for order in book.open_orders(slot))
-        if book.open_orders(slot) and book.is_planned(slot) and abs(book.planned(slot) - total) > SLACK:
-            ordered[slot] = total
-    differing = {}
-    for slot, total in ordered.items():
-        left = _left_to_make(book, slot)
-        # A plan holds the odd rest of an order that breaks a lot rule as a receipt.
-        allowed = allowed_runs(book.reading.data.take([book.rows[slot.sku]]), np.array([[left]])).item()
-        if min(abs(book.planned(slot) - quantity) for quantity in (left, allowed)) > SLACK:
-            differing[slot] = max(total - left, 0.0)
-    return differing
+def _differs(book: Book, slot: Slot) -> bool:
+    """Whether the plan makes something else than the slot's open orders have left to make."""
+    route = book.route_of(slot)
+    orders = book.open_orders(slot)
+    if route is None or not orders:
+        return False
+    planned = book.planned(slot)
+    if abs(planned - sum(order.quantity for order in orders)) <= SLACK:
+        return False
+    left = book.left_to_make(slot)
+    # A plan holds the odd rest of an order that breaks a lot rule as a receipt.
+    return min(abs(planned - left), abs(planned - book.allowed_run(route, left))) > SLACK
 
 
-def _left_to_make(book: Book, slot: Slot) -> float:
-    opening = opening_in(book.reading.labels, slot.sku)
-    orders = [Order._make(getattr(order, name) for name in Order._fields) for order in book.orders[slot]]
-    runs, _under_way = still_to_make(orders, opening.day_in(book.start) if opening else book.start, 0)
-    return sum(run.quantity for run in runs)
+def _moves(book: Book) -> dict[tuple[str, date], date | None]:
+    """Where What changed says that each run has gone, by its SKU and old week. None for one that was dropped."""
+    review = review_of_plan(book.run)
+    if review is None:
+        return {}
+    return {
+        (change.sku, review.start + WEEK * change.old_week): review.monday(change.new_week)
+        for change in review.changes
+        if change.old_week is not None and change.kind in ("moved", "dropped")
+    }
 
 
-def _nearby_run(book: Book, slot: Slot, taken: set[Slot]) -> Slot | None:
-    nearby = (slot._replace(week=slot.week + WEEK * move) for move in _MOVES)
+def _moved_run(book: Book, slot: Slot, moves: Mapping[tuple[str, date], date | None], taken: set[Slot]) -> Slot | None:
+    """The run that an order can follow: the one that it has become, or if it was in no plan before, the nearest."""
+    weeks: list[date | None] = [slot.week + WEEK * move for move in _MOVES]
+    if (slot.sku, slot.week) in moves:
+        weeks = [moves[slot.sku, slot.week]]
+    nearby = (slot._replace(week=week) for week in weeks if week)
     return next((each for each in nearby if book.planned(each) and each not in taken and book.is_proposed(each)), None)
 
 
@@ -104,9 +114,8 @@ def _lacking(book: Book) -> dict[tuple[str, date], float]:
     data = book.reading.data
     made = np.zeros(book.reading.evaluation.route_quantities.shape)
     for slot in book.orders:
-        if book.open_orders(slot) and book.is_planned(slot):
-            route = data.routes.first[book.rows[slot.sku]] + book.lines_of(slot.sku).index(slot.line)
-            made[route, book.column(slot.week)] = _left_to_make(book, slot)
+        if book.open_orders(slot) and (route := book.route_of(slot)) is not None:
+            made[route, book.column(slot.week)] = book.left_to_make(slot)
     load = line_load(data, made)
     missing = (load - data.lines.limit) / (1 - data.lines.reserve)
     return {
@@ -133,16 +142,18 @@ def settle(plant: Plant, plan: int | None, follow: Collection[str], keep: Collec
     standing = held_standing(plant)
     standing.require_plan(plan)
     book = Book(standing.plan, standing.week)
-    conflicts = {conflict.order.number: conflict for conflict in conflicts_in(book)}
+    conflicts = {str(conflict.order): conflict for conflict in conflicts_in(book)}
     if unknown := [number for number in (*follow, *keep) if number not in conflicts]:
         raise NotNow(Message(gettext_noop("Order {number} does not differ from the plan."), number=unknown[0]))
     if both := sorted(set(follow) & set(keep)):
         raise InputError(Fault(Message(gettext_noop("Order {number} is in both lists."), number=both[0]), ("keep",)))
     for conflict in (conflicts[number] for number in set(follow)):
         if conflict.week is None:
-            book.drop(conflict.order)
+            book.changes.cancel(conflict.order)
+        elif conflict.week == conflict.slot.week:
+            book.resize(conflict.order, conflict.quantity - book.quantity_for(conflict.order, 0.0))
         else:
-            book.edit(conflict.order, week=conflict.week, quantity=conflict.quantity)
+            book.move(conflict.order, conflict.week, conflict.quantity)
     book.save()
     if keep:
         _make_room(standing, [conflicts[number].slot for number in keep])

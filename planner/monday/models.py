@@ -41,14 +41,22 @@ class WeeklyPlan(Job):
         return iso_week(self.week)
 
     def compute(self, attempt: "Attempt") -> Foreseen | None:
-        from planner.monday.replanning import foresee_week
+        # Imported here, because SciPy would slow every command's start.
+        from planner.monday.next_plan import forecast_the_week
 
-        return foresee_week(self, attempt)
+        return forecast_the_week(self, attempt)
 
     def store(self, result: Foreseen | None) -> None:
-        from planner.monday.replanning import start_search
+        from planner.monday.next_plan import start_search
 
         start_search(self, result)
+
+    def clear_away_earlier(self) -> None:
+        """Delete the earlier proposals that nobody took up or shared, and the reviews that no page shows any more."""
+        earlier = WeeklyPlan.objects.filter(plant_id=self.plant_id, pk__lt=self.pk)
+        Run.objects.filter(weekly__in=earlier, adoptions=None, shared=None).delete()
+        earlier.filter(models.Q(run=None) | models.Q(run__adoptions=None)).delete()
+        earlier.filter(run__valid_adoption=None, review__isnull=False).update(review=None)
 
 
 class Release(Owned):
@@ -57,13 +65,11 @@ class Release(Owned):
     # The weeks whose runs were released.
     week = models.DateField()
     weeks = models.PositiveSmallIntegerField()
-    # Each a `releasing.Entry`.
+    # Each a `facts.book.erp.Entry`.
     entries = models.JSONField()
     new = models.PositiveIntegerField()
     changed = models.PositiveIntegerField()
     cancelled = models.PositiveIntegerField()
-    # The highest order number given out so far, so that none is used again after its order was deleted.
-    last_number = models.PositiveBigIntegerField(default=0)
 
     logged = Logged(
         gettext_noop("Release"),

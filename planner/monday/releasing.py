@@ -1,46 +1,31 @@
 """Handing runs to the shop floor, and telling the ERP what is new or changed."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from datetime import date
-from typing import Literal, NotRequired, TypedDict
+from functools import partial
 
 from django.db import transaction
-from django.db.models import F, Q
-from django.utils import timezone
 from django.utils.translation import gettext_noop as _
 
-from planner.catalog.models import Route
-from planner.common.models import save_all
 from planner.common.text import some
 from planner.decisions.in_force.record import put_in_force
-from planner.facts.calendar import WEEK
-from planner.facts.models import ProductionOrder
-from planner.monday.book import Book, Status, last_number
+from planner.facts.book import erp
+from planner.facts.models import EmptyWeek, ErpOrder, Kind, Status, SupplyOrder
+from planner.monday.book import Book
 from planner.monday.conflicts import conflicts_in
+from planner.monday.lists import Timetable
 from planner.monday.models import Release
+from planner.monday.signals import released
 from planner.monday.standing import NotNow, held_standing
 from planner.plants.models import Plant
-from planner.sheets.values.dates import iso_week
 from planner.sheets.writing import Table
+from planner.workdays import WEEK
 from solvers.formats.errors import Fault
 from solvers.formats.text import Message
 
 # How many weeks may be released at once.
 WEEK_COUNTS = range(1, 9)
-
-
-class Entry(TypedDict):
-    """A row of the ERP's file. A cancelled order has a quantity of 0."""
-
-    order: str
-    change: Literal["new", "changed", "cancelled"]
-    sku: str
-    name: str
-    line: str | None
-    week: str
-    week_start: str
-    quantity: float
-    supplier: NotRequired[str]
 
 
 def usual_weeks(plant: Plant) -> int:
@@ -68,76 +53,72 @@ def release(plant: Plant, weeks: int, plan: int | None = None) -> Release | None
     book = Book(standing.in_force, standing.week)
     if conflicts := conflicts_in(book):
         template = _("These orders differ from the plan: {numbers}. Choose what becomes of each, and then release.")
-        raise NotNow(Message(template, numbers=some([conflict.order.number for conflict in conflicts], 10)))
+        raise NotNow(Message(template, numbers=some([str(conflict.order) for conflict in conflicts], 10)))
     proposed = [book.add(slot, units) for slot, units in book.proposed(weeks).items()]
-    orders = [order for slot in book.orders if slot.week < book.first + WEEK * weeks for order in book.orders[slot]]
-    firm = [order for order in orders if order.status == Status.FIRM]
+    firm = [order for order in book.all_orders if order.status == Status.FIRM and order.week < book.first + WEEK * weeks]
     for order in (*proposed, *firm):
+        # A firm quantity of 0 only keeps its week empty.
         if order.quantity > 0:
-            book.edit(order, status=Status.RELEASED, released_at=timezone.now())
+            book.changes.release(order)
     book.save()
-    # A firm quantity of 0 only keeps its week empty.
-    ProductionOrder.objects.filter(plant=plant, week__lt=book.first, status=Status.FIRM, quantity=0).delete()
-    return _tell(plant, book.first, weeks)
+    SupplyOrder.objects.filter(plant=plant, week__lt=book.first, status=Status.FIRM, quantity=0).delete()
+    EmptyWeek.objects.filter(plant=plant, week__lt=book.first).delete()
+    return _tell(plant, Timetable(book), weeks)
 
 
-def untold(plant: Plant, week: date) -> list[tuple[ProductionOrder, Entry]]:
-    """The orders, from the week before `week` on, that are not as the ERP knows them."""
-    known = Q(status=Status.RELEASED) | Q(status=Status.CANCELLED, sent__isnull=False)
-    orders = ProductionOrder.objects.filter(known, plant=plant, week__gte=week - WEEK)
-    suppliers = dict(Route.objects.filter(plant=plant).exclude(supplier="").values_list("product", "supplier"))
-    found: list[tuple[ProductionOrder, Entry]] = []
-    for order in orders.annotate(sku=F("product__sku"), name=F("product__name"), line_name=F("line__name")):
-        is_cancelled = order.status == Status.CANCELLED
-        entry = Entry(
-            order=order.number,
-            change="cancelled" if is_cancelled else "changed" if order.sent else "new",
-            sku=order.sku,
-            name=order.name,
-            line=order.line_name,
-            week=iso_week(order.week),
-            week_start=order.week.isoformat(),
-            quantity=0.0 if is_cancelled else order.quantity,
-        )
-        if order.line_id is None and order.product_id in suppliers:
-            entry["supplier"] = suppliers[order.product_id]
-        if _as_sent(entry) != order.sent:
-            found.append((order, entry))
-    return found
+def untold(plant: Plant, timetable: Timetable) -> list[erp.Difference]:
+    """What the ERP has yet to hear: the orders that are not as it holds them, and those that run in another order."""
+    differences = erp.differences(plant)
+    listed = {held.key for _entry, held in differences}
+    names = timetable.book.reading.labels.products
+    moved = [held for held in _reordered(plant, timetable) if held.key not in listed]
+    return differences + [erp.repeated(held, names.get(held.sku, "")) for held in moved]
 
 
-def _as_sent(entry: Entry) -> dict[str, object]:
-    return {
-        "sku": entry["sku"],
-        "line": entry["line"] or "",
-        "week": entry["week_start"],
-        "quantity": entry["quantity"],
-    }
+def _reordered(plant: Plant, timetable: Timetable) -> Iterator[ErpOrder]:
+    """The orders with a new place, in the weeks in which a line's order matters and is no longer the one sent."""
+    sent = ErpOrder.objects.filter(plant=plant, status=Status.RELEASED, week__gte=timetable.book.first)
+    places = defaultdict(list)
+    for held in sent.filter(line__in=timetable.ordered_lines, position__isnull=False).order_by("position"):
+        if run := timetable.run(held.sku, held.line, held.week):
+            places[held.line, held.week].append((run.position, held))
+    for orders in places.values():
+        positions = [position for position, _held in orders]
+        if positions != sorted(positions):
+            yield from (held for position, held in orders if position != held.position)
 
 
-def _tell(plant: Plant, week: date, weeks: int) -> Release | None:
-    news = untold(plant, week)
-    if not news:
+def _tell(plant: Plant, timetable: Timetable, weeks: int) -> Release | None:
+    told = untold(plant, timetable)
+    entries = [entry for entry, _held in told if entry]
+    for entry in entries:
+        run = timetable.run(entry["sku"], entry["line"] or "", date.fromisoformat(entry["week_start"]))
+        if run and entry["change"] != "cancelled":
+            entry.update({"position": run.position, "start": run.start.isoformat(), "due": run.due.isoformat()})
+    erp.note_told(plant, told)
+    if not entries:
         return None
-    for order, entry in news:
-        order.sent = _as_sent(entry)
-    save_all([order for order, _entry in news], ["sent"])
-    entries = [entry for _order, entry in news]
     counts = Counter(entry["change"] for entry in entries)
-    return Release.objects.create(
+    made = Release.objects.create(
         plant=plant,
-        week=week,
+        week=timetable.book.first,
         weeks=weeks,
         entries=entries,
         new=counts["new"],
         changed=counts["changed"],
         cancelled=counts["cancelled"],
-        last_number=last_number(plant.pk),
     )
+    transaction.on_commit(partial(released.send, sender=Release, release=made))
+    return made
 
 
 def erp_table(release: Release) -> Table:
-    """Programs read this, so its header is never translated."""
-    buys = any("supplier" in entry for entry in release.entries)
-    header = [column for column in Entry.__annotations__ if column != "supplier" or buys]
+    """The ERP's file. Programs read it, so its header is never translated."""
+    given = {column for entry in release.entries for column in entry}
+    # Only a release of 0.2.0 has no kinds.
+    if "kind" in given:
+        given |= {"position", "start", "due"}
+    if not any(entry.get("kind") == Kind.PURCHASE for entry in release.entries):
+        given.discard("kind")
+    header = [column for column in erp.Entry.__annotations__ if column in given]
     return Table("Orders", header, ([entry.get(column) for column in header] for entry in release.entries))

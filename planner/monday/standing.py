@@ -70,9 +70,11 @@ def standing_of(plant: Plant) -> Standing | None:
     in_force = plan_in_force(plant)
     if in_force is None:
         return None
-    attempts = WeeklyPlan.objects.filter(plant=plant, based_on=in_force, run__adoptions=None).select_related("run")
-    light = attempts.defer("review", "run__problem_file", "run__plan_file", "run__labels")
-    return Standing(plant, planning_week(plant), in_force, list(light))
+    week = planning_week(plant)
+    # One for a later week was planned from news that has been undone since.
+    attempts = WeeklyPlan.objects.filter(plant=plant, based_on=in_force, run__adoptions=None, week__lte=week)
+    light = attempts.select_related("run").defer("review", "run__problem_file", "run__plan_file", "run__labels")
+    return Standing(plant, week, in_force, list(light))
 
 
 def held_standing(plant: Plant) -> Standing:

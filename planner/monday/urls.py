@@ -5,6 +5,7 @@ from planner.monday.views import page, releases, table
 app_name = "monday"
 urlpatterns = [
     path("monday/plan/", page.plan, name="plan"),
+    path("monday/search-on/", page.search_on, name="search_on"),
     path("monday/stop/", page.stop, name="stop"),
     path("monday/progress/", page.progress, name="progress"),
     path("monday/outdated/", page.outdated, name="outdated"),

@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from planner.common.text import say
-from planner.facts.calendar import WEEK
-from planner.monday.review import Review
+from planner.monday.review import CONSUMPTION, Review
 from planner.plans.reading import Reading
 from planner.plans.wording import units
 from planner.sheets.values.dates import iso_week
+from planner.workdays import WEEK
 from solvers.formats.problem import Product
 from solvers.planning.explaining.causes import Cause
 from solvers.planning.explaining.changes import Kind, RunChange
@@ -61,13 +61,25 @@ def counts(review: Review) -> list[tuple[str, int]]:
     return [(str(label), found[kind]) for kind, label in KINDS.items() if found[kind]]
 
 
+def reordered(review: Review) -> list[str]:
+    """A sentence for each line and week whose order of runs has changed."""
+    sentence = _("%(line)s runs in another order in %(week)s: %(after)s, where it was %(before)s.")
+    return [
+        sentence
+        % {
+            "line": each["line"],
+            "week": iso_week(review.start + WEEK * each["week"])[5:],
+            "after": " → ".join(each["after"]),
+            "before": " → ".join(each["before"]),
+        }
+        for each in review.reordered
+    ]
+
+
 def change_rows(review: Review, changes: list[RunChange], reading: Reading) -> list[ChangeRow]:
     """`reading` is that of the newer plan."""
     rows = {sku: row for row, sku in enumerate(reading.data.sku)}
     lines = [*reading.data.lines.names, ""]
-
-    def monday(week: int | None) -> date | None:
-        return None if week is None else review.start + WEEK * week
 
     return [
         ChangeRow(
@@ -75,9 +87,9 @@ def change_rows(review: Review, changes: list[RunChange], reading: Reading) -> l
             name=reading.names[rows[change.sku]] if change.sku in rows else "",
             line=lines[reading.data.line[rows[change.sku]]] if change.sku in rows else "",
             kind=change.kind,
-            old_week=monday(change.old_week),
+            old_week=review.monday(change.old_week),
             old_quantity=change.old_quantity,
-            new_week=monday(change.new_week),
+            new_week=review.monday(change.new_week),
             new_quantity=change.new_quantity,
             reason=change.cause.reason,
             why=_why(change.cause, iso_week(review.start + WEEK * (change.cause.week or 0))[5:], reading),
@@ -92,7 +104,8 @@ def _why(cause: Cause, week: str, reading: Reading) -> str:
         return _("Changed for the product: %s") % say(Product.model_fields[cause.name].title or "")
     if cause.reason == "capacity" and cause.amount < 0 and _is_down(cause, reading):
         return _("%(line)s is down in %(week)s") % values
-    sentence = _sentence(cause.reason, cause.amount > 0) % values
+    is_consumption = cause.reason == "orders" and cause.name == CONSUMPTION
+    sentence = _sentence(CONSUMPTION if is_consumption else cause.reason, cause.amount > 0) % values
     return _("%s, by way of its other runs") % sentence if cause.is_indirect else sentence
 
 
@@ -109,6 +122,10 @@ def _sentence(reason: str, is_more: bool) -> str:
             return _("%(units)s more are on their way") if is_more else _("%(units)s fewer are on their way")
         case "orders":
             return _("New orders for %(units)s in %(week)s") if is_more else _("Orders for %(week)s fell by %(units)s")
+        case "consumption" if is_more:
+            return _("Orders take %(units)s less of the forecast up to %(week)s")
+        case "consumption":
+            return _("Orders take %(units)s more of the forecast up to %(week)s")
         case "forecast" if is_more:
             return _("Forecast %(units)s higher up to %(week)s")
         case "forecast":

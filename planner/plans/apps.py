@@ -2,6 +2,9 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from django.apps import AppConfig
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.db.models.signals import post_migrate
 
 if TYPE_CHECKING:
     from planner.runs.models import Run
@@ -11,12 +14,19 @@ class PlansConfig(AppConfig):
     name = "planner.plans"
 
     def ready(self) -> None:
-        from planner.facts.baseline import find_with
-        from planner.plans.baseline import baseline_in_force
         from planner.runs.signals import plan_stored
 
-        find_with(baseline_in_force)
+        post_migrate.connect(_hand_down_missing, sender=self)
         plan_stored.connect(_simulate)
+
+
+def _hand_down_missing(**_signal: object) -> None:
+    """Reading a plan takes today's code, so this follows the migrations instead of being one."""
+    from planner.plans.baseline import hand_down_missing
+
+    executor = MigrationExecutor(connection)
+    if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        hand_down_missing()
 
 
 def _simulate(run: "Run", **_signal: object) -> None:

@@ -110,7 +110,7 @@ class Facts:
         for sku, product in draft.products.items():
             demand = self._settle_demand(sku, product, openings[sku])
             openings[sku] = demand.opening
-            if demand.orders.any():
+            if not np.array_equal(demand.forecast, demand.mean):
                 forecast[sku] = np.round(demand.forecast, 3).tolist()
             if not self._settle_ages(sku, product, openings[sku]):
                 outlasting.append(sku)

@@ -112,9 +112,11 @@ class Placing:
             return
         if order.week >= self.horizon.start:
             self.on_order.append(order.pk)
+        # A what-if can make one of several suppliers late.
+        delay = WEEK * (ways[0].late if ways else 0)
         for day, units in order.arrivals(opened):
             if day >= opened and not (product.under_way and order.week < self.horizon.start):
-                self._arriving[sku][monday_of(day)] += units
+                self._arriving[sku][monday_of(day) + delay] += units
 
     def _place_late(self, sku: str, order: Order) -> bool:
         """Its rest goes first on its line, from the first week that has room. False if some of it finds none."""

@@ -4,6 +4,8 @@ from django.db import transaction
 from django.utils import timezone
 
 from planner.demand.working import make_working
+from planner.facts import baseline
+from planner.plans.baseline import hand_down
 from planner.plans.models import Adoption
 from planner.plants.models import Plant
 from planner.runs.models import Run
@@ -24,8 +26,11 @@ def put_in_force(run: Run) -> Adoption:
         withdraw(current)
     if run.scenario:
         make_working(run.scenario.forecast)
+    hand_down(run)
     return Adoption.objects.create(plant=plant, run=run, valid_run=run, name=run.name)
 
 
+@transaction.atomic
 def withdraw(adoption: Adoption) -> None:
-    Adoption.objects.filter(pk=adoption.pk, ended_at=None).update(valid_run=None, ended_at=timezone.now())
+    if Adoption.objects.filter(pk=adoption.pk, ended_at=None).update(valid_run=None, ended_at=timezone.now()):
+        baseline.forget(adoption.plant_id)

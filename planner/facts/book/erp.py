@@ -65,7 +65,7 @@ class Terms(NamedTuple):
         return cls._make(getattr(held, name) for name in cls._fields)
 
 
-HELD_FIELDS = [*Terms._fields, "status", "reference", "pending", "refusal"]
+HELD_FIELDS = [*Terms._fields, "status", "position", "reference", "pending", "refusal"]
 
 
 class Difference(NamedTuple):
@@ -86,6 +86,14 @@ def record_of(order: SupplyOrder) -> ErpOrder:
     """A new record that says the ERP holds the order as it is."""
     key = {"kind": order.kind, "number": order.number, "order_line": order.order_line}
     return ErpOrder(plant_id=order.plant_id, status=order.status, **key, **Terms.ordered(order)._asdict())
+
+
+def note_held(order: SupplyOrder) -> None:
+    """Somebody says that the ERP has this order already."""
+    held = record_of(order)
+    known = held_for(order.plant_id, [order]).get(order.key)
+    held.pk = known.pk if known else None
+    held.save()
 
 
 def differences(plant: Plant) -> list[Difference]:
@@ -118,11 +126,17 @@ def untold(plant: Plant) -> list[Entry]:
     return [entry for entry, _held in differences(plant) if entry]
 
 
+def repeated(held: ErpOrder, name: str) -> Difference:
+    """An order on which the books agree, to be sent again with news that only its entry carries."""
+    return Difference(_entry(held, "changed", name), held)
+
+
 def note_told(plant: Plant, told: Sequence[Difference]) -> None:
     """A file counts as sent once it is made. With a connector, each entry waits until the ERP has acknowledged it."""
     waits = policy_of(plant).erp_acknowledges
     for entry, held in told:
         if entry:
+            held.position = entry.get("position")
             held.pending = _after_pending(entry, held.pending) if waits else None
             held.refusal = ""
     save_all([held for _entry, held in told], HELD_FIELDS)

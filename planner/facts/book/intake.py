@@ -195,6 +195,7 @@ class Intake:
         order.status = Status.RELEASED
         # A purchase that the ERP lists has been placed already.
         order.week = monday_of(min(day, self.week - WEEK) if self.kind == Kind.PURCHASE else day)
+        order.is_from_purchase_list = self.kind == Kind.PURCHASE
         if kind == Kind.PURCHASE:
             order.supplier = self._sources.supplier(news.product, news.supplier)
             order.due = news.due or self._sources.arrival(news.product, order.supplier, order.week)

@@ -102,11 +102,11 @@ class Changes:
             units += taken
         order.deliveries = {when: amount for when, amount in deliveries.items() if amount > 0}
 
-    def save(self, after: int = 0) -> None:
-        """Call it in a transaction that holds the plant. New numbers come `after` that one at least."""
+    def save(self) -> None:
+        """Call it in a transaction that holds the plant."""
         orders = list(self._written.values())
         if unnumbered := [order for order in orders if not order.number]:
-            for number, order in enumerate(unnumbered, max(last_number(self.plant_id), after) + 1):
+            for number, order in enumerate(unnumbered, last_number(self.plant_id) + 1):
                 order.number = f"{PREFIX}{number:06d}"
         for kind, model in MODELS.items():
             delete_all([model(pk=order.pk) for order in self._deleted if order.kind == kind])

@@ -14,7 +14,7 @@ from planner.facts.checklist import news
 from planner.facts.forms import PolicyForm, SaleForm
 from planner.facts.models import Fact, Filing, policy_of
 from planner.facts.sales import set_sale
-from planner.plants.access import needs, require
+from planner.plants.access import needs
 from planner.plants.models import Role
 from solvers.formats.errors import InputError
 
@@ -27,7 +27,6 @@ def index(request: Request) -> HttpResponse:
 @needs(Role.FORECASTER)
 def undo(request: Request, pk: int) -> HttpResponse:
     last = owned(Filing, request, pk)
-    require(request, Fact(last.kind).role_needed)
     try:
         filing.undo(last)
     except InputError as error:

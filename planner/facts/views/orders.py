@@ -4,34 +4,11 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from planner.activity.remembering import until_changed
-from planner.common.forms import add_faults
-from planner.common.http import Request, confirm_delete, in_turn, matching, owned, page_of
-from planner.facts.baseline import baseline_of
-from planner.facts.calendar import planning_week
-from planner.facts.forms import CustomerOrderForm, PromiseForm
+from planner.common.http import Request, confirm_delete, in_turn, owned
 from planner.facts.models import CustomerOrder
-from planner.facts.promising import answer
-from planner.facts.standing import order_chances
+from planner.facts.order_forms import CustomerOrderForm
 from planner.plants.access import needs
 from planner.plants.models import Role
-from solvers.formats.errors import InputError
-from solvers.planning.promise import SAFE_CHANCE
-
-
-def table(request: Request) -> HttpResponse:
-    wanted = matching(request, "number", "customer", "product__sku", "product__name")
-    page = page_of(request, CustomerOrder.objects.filter(wanted, plant=request.plant).select_related("product"))
-    question = f"chances/{hash(tuple(order.pk for order in page))}"
-    chances = until_changed(request.plant, question, lambda: order_chances(request.plant, list(page)))
-    context = {
-        "page": page,
-        "safe": SAFE_CHANCE,
-        "rows": [(order, chances.get(order.pk)) for order in page],
-        "week": planning_week(request.plant),
-        "baseline": baseline_of(request.plant),
-    }
-    return render(request, "facts/orders.html", context)
 
 
 @needs(Role.FORECASTER)
@@ -57,15 +34,3 @@ def delete(request: Request, pk: int) -> HttpResponse:
     consequences = [_("Finished plans stay as they are.")]
     back = reverse("facts:orders")
     return confirm_delete(request, owned(CustomerOrder, request, pk), consequences, back, back)
-
-
-def promise(request: Request) -> HttpResponse:
-    """It only asks, so it is a GET that any member may send, and its address can be passed on."""
-    form = PromiseForm(request.GET if "product" in request.GET else None, request.plant)
-    context: dict[str, object] = {"form": form, "safe": SAFE_CHANCE}
-    if form.is_valid():
-        try:
-            context["answer"] = answer(**form.cleaned_data)
-        except InputError as error:
-            add_faults(form, error.faults)
-    return render(request, "facts/promise.html", context)

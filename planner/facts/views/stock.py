@@ -16,11 +16,11 @@ from planner.common.http import Request, confirm_delete, ids_in, in_turn, matchi
 from planner.common.merging import clash_message
 from planner.common.models import save_all
 from planner.common.numbers import number, typed
+from planner.facts import stock
 from planner.facts.baseline import baseline_of
 from planner.facts.calendar import planning_week
-from planner.facts.forms import CountDayForm
-from planner.facts.models import StockCount
-from planner.facts.stock import Position
+from planner.facts.forms import CountDayForm, SetAsideForm
+from planner.facts.models import StockCount, policy_of
 from planner.plants.access import needs
 from planner.plants.models import Role
 
@@ -37,7 +37,7 @@ class Box:
 @in_turn
 def table(request: Request) -> HttpResponse:
     week = planning_week(request.plant)
-    form = CountDayForm(request.POST if request.method == "POST" else None, week)
+    form = CountDayForm(request.POST if request.method == "POST" else None, request.plant, week)
     own = Product.objects.filter(plant=request.plant).select_related("source")
     filled = [name.removeprefix(_PREFIX) for name, text in request.POST.dict().items() if text.strip()]
     typed_in = list(own.filter(pk__in=ids_in(filled)))
@@ -47,13 +47,42 @@ def table(request: Request) -> HttpResponse:
     page = page_of(request, own.filter(matching(request, "sku", "name")))
     # What was typed stays in view even if its row is no longer on this page.
     products = list(dict.fromkeys([*page, *typed_in]))
-    position = Position(request.plant, products, week, baseline_of(request.plant), follows=True)
-    rows = [
-        (product, position.openings[product.sku], position.counts.get(product.pk), boxes.get(product.pk))
-        for product in products
-    ]
-    context = {"week": week, "form": form, "page": page, "rows": rows, "opened": timezone.now().timestamp()}
+    position = stock.Position(request.plant, products, week, baseline_of(request.plant), follows=True)
+    unusable = policy_of(request.plant).set_aside
+    rows = []
+    for product in products:
+        count = position.counts.get(product.pk)
+        counted = count.counted_lots if count else []
+        lots = [(lot, unusable.holds(lot), lot.has_expired(max(count.date, week))) for lot in counted if count]
+        rows.append((product, position.openings[product.sku], count, lots, boxes.get(product.pk)))
+    context = {
+        "week": week,
+        "form": form,
+        "page": page,
+        "rows": rows,
+        "has_lots": any(unusable) or any(count.lots for count in position.counts.values()),
+        "opened": timezone.now().timestamp(),
+    }
     return render(request, "facts/stock.html", context)
+
+
+@needs(Role.PLANNER)
+@in_turn
+def set_aside(request: Request) -> HttpResponse:
+    lots = [lot for count in stock.newest_of_each(request.plant).exclude(lots=[]) for lot in count.counted_lots]
+    form = SetAsideForm(request.POST if request.method == "POST" else None, policy_of(request.plant), lots)
+    if form.is_valid():
+        stock.set_aside(request.plant, form.cleaned_data.get("places", []), form.cleaned_data.get("statuses", []))
+        messages.success(request, _("The settings were saved."))
+        return redirect("facts:stock")
+    lead = _("Stock in a ticked place, or with a ticked status, is left out of this and every later count.")
+    context = {
+        "title": _("Stock that cannot be used"),
+        "lead": lead if form.fields else _("No count names a place or a status."),
+        "form": form,
+        "back": reverse("facts:stock"),
+    }
+    return render(request, "common/form_page.html", context)
 
 
 def _save(request: Request, products: list[Product], boxes: dict[int, Box], day: date) -> bool:

@@ -17,7 +17,7 @@ from planner.activity.remembering import until_changed
 from planner.common.http import Request, ids_in, page_of
 from planner.common.text import say
 from planner.decisions.in_force.record import current_adoption, put_in_force
-from planner.facts.calendar import WEEK
+from planner.facts.book.erp import waiting
 from planner.facts.checklist import news
 from planner.facts.models import Fact, Filing
 from planner.jobs import queue
@@ -26,10 +26,10 @@ from planner.jobs.waiting import wait_of
 from planner.monday import releasing, wording
 from planner.monday.book import Book
 from planner.monday.conflicts import conflicts_in, settle
+from planner.monday.lists import PROPOSED, Timetable, line_lists
 from planner.monday.models import Release
-from planner.monday.replanning import plan_the_week
+from planner.monday.replanning import plan_the_week, search_on_the_week
 from planner.monday.review import review_for, review_of
-from planner.monday.schedule import PROPOSED, line_lists
 from planner.monday.standing import Standing, held_standing, standing_of
 from planner.plans.access import own_plan
 from planner.plans.alerts.dismissing import sorted_alerts
@@ -39,6 +39,7 @@ from planner.plans.views.alerts import alert_list
 from planner.plans.wording import dated
 from planner.runs.models import Run
 from planner.scenarios.change_forms import kinds_for
+from planner.workdays import WEEK
 from solvers.formats.errors import InputError
 from solvers.planning.explaining.changes import COMING_WEEKS
 
@@ -74,6 +75,7 @@ def monday_context(request: Request, standing: Standing) -> dict[str, object]:
     if review:
         changes = wording.change_rows(review, wording.ranked(review)[:_SHOWN_CHANGES], book.reading)
         context |= {"changes": changes, "change_counts": wording.counts(review), "last_week": review.start - WEEK}
+        context["reordered"] = wording.reordered(review)[:_SHOWN_CHANGES]
     alerts = alert_list(*sorted_alerts(plan, book.reading))
     return (
         context | news(standing.plant, standing.week) | _progress(standing) | alerts | _release(request, standing, book)
@@ -88,7 +90,9 @@ def _progress(standing: Standing) -> dict[str, object]:
 
 def _release(request: Request, standing: Standing, book: Book) -> dict[str, object]:
     weeks = _weeks_in(request.GET.get("weeks", "")) or releasing.usual_weeks(standing.plant)
-    lists = line_lists(book, weeks)
+    timetable = Timetable(book)
+    lists = line_lists(timetable, weeks)
+    unanswered = waiting(standing.plant)
     statuses = [entry.status for each in lists for entry in each.entries]
     conflicts = conflicts_in(book)
     return {
@@ -97,8 +101,11 @@ def _release(request: Request, standing: Standing, book: Book) -> dict[str, obje
         "lists": [(each, each.entries[:_SHOWN_RUNS_A_LINE]) for each in lists[:_SHOWN_LINES]],
         "unlisted_lines": len(lists[_SHOWN_LINES:]),
         "unreleased": statuses.count(PROPOSED) + statuses.count("firm"),
-        "has_released": "released" in statuses,
-        "untold": len(releasing.untold(standing.plant, standing.week)),
+        "has_released": "released" in statuses or "late" in statuses,
+        "buys": bool(book.reading.is_purchase.any()),
+        "untold": sum(entry is not None for entry, _held in releasing.untold(standing.plant, timetable)),
+        "unacknowledged": sum(not held.refusal for held in unanswered),
+        "refused": [held for held in unanswered if held.refusal][:_SHOWN_CONFLICTS],
         "conflicts": conflicts[:_SHOWN_CONFLICTS],
         "unlisted_conflicts": len(conflicts[_SHOWN_CONFLICTS:]),
         "last_release": Release.objects.filter(plant=standing.plant).defer("entries").select_related("author").first(),
@@ -143,6 +150,11 @@ def _seen_plan(request: Request) -> int:
 @_button
 def plan(request: Request) -> None:
     plan_the_week(request.plant)
+
+
+@_button
+def search_on(request: Request) -> None:
+    search_on_the_week(request.plant, next(iter(ids_in([request.GET.get("plan", "")])), None))
 
 
 @_button
@@ -206,6 +218,7 @@ def changes(request: Request, standing: Standing) -> HttpResponse:
         "page": page,
         "changes": wording.change_rows(review, list(page), read(standing.plan)),
         "change_counts": wording.counts(review),
+        "reordered": wording.reordered(review),
         "coming_weeks": COMING_WEEKS,
     }
     return render(request, "monday/changes.html", context)

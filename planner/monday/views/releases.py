@@ -8,11 +8,11 @@ from django.views.decorators.http import require_safe
 
 from planner.common.files import attachment
 from planner.common.http import Request, owned, page_of
-from planner.facts.models import ProductionOrder
+from planner.facts.models import Status, SupplyOrder
 from planner.monday.book import Book
+from planner.monday.lists import Entry, LineList, Timetable, line_lists
 from planner.monday.models import Release
 from planner.monday.releasing import erp_table
-from planner.monday.schedule import Entry, LineList, line_lists
 from planner.monday.standing import Standing
 from planner.monday.views.page import with_plan_in_force
 from planner.sheets.writing import CSV_TYPE, XLSX_TYPE, to_csv, to_xlsx
@@ -25,10 +25,10 @@ _LAYOUTS = ((1, 32), (2, 44), (3, 62), (4, 76))
 @with_plan_in_force
 def lists(request: Request, standing: Standing) -> HttpResponse:
     book = Book(standing.in_force, standing.week)
-    released = ProductionOrder.objects.filter(plant=request.plant, status=ProductionOrder.Status.RELEASED)
+    released = SupplyOrder.objects.filter(plant=request.plant, status=Status.RELEASED)
     last = max(released.aggregate(last=Max("week"))["last"] or book.first, book.first)
     weeks = book.column(last) - book.column(book.first) + 1
-    found = line_lists(book, weeks, released_only=True)
+    found = line_lists(Timetable(book), weeks, released_only=True)
     chosen = [each for each in found if each.name == request.GET.get("line")] or found
     latest = Release.objects.filter(plant=request.plant, week=book.first).first()
     context = {
@@ -42,14 +42,15 @@ def lists(request: Request, standing: Standing) -> HttpResponse:
     return render(request, "monday/lists.html", context)
 
 
-def _sheets(line: LineList) -> list[tuple[LineList, list[list[Entry]]]]:
-    """A line's list as the columns of one page. Only one too long for the smallest print takes more."""
+def _sheets(line: LineList) -> list[tuple[LineList, list[list[Entry]], bool]]:
+    """A line's list as the columns of one page, and whether that is its last. Only a very long one takes more."""
     count = len(line.entries)
     across, most = next((layout for layout in _LAYOUTS if layout[0] * layout[1] >= count), _LAYOUTS[-1])
     rows = min(-(-count // across), most)
     columns = [line.entries[first : first + rows] for first in range(0, count, rows)]
     columns += [[]] * (-len(columns) % across)
-    return [(line, columns[first : first + across]) for first in range(0, len(columns), across)]
+    firsts = range(0, len(columns), across)
+    return [(line, columns[first : first + across], first == firsts[-1]) for first in firsts]
 
 
 @require_safe

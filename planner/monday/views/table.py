@@ -10,8 +10,9 @@ from django.views.decorators.http import require_safe
 
 from planner.common.forms import add_faults
 from planner.common.http import Request, ids_in
+from planner.common.text import some
 from planner.monday.book import Book
-from planner.monday.editing import Cell, FirmingForm, marks_of, save_table
+from planner.monday.editing import Cell, FirmingForm, carried_over, marks_of, save_table
 from planner.monday.standing import Standing
 from planner.monday.views.page import with_plan_in_force
 from planner.plans.alerts.dismissing import sorted_alerts
@@ -26,13 +27,20 @@ from solvers.formats.errors import InputError
 def table(request: Request, standing: Standing) -> HttpResponse:
     book = Book(standing.plan, standing.week)
     marks = marks_of(book)
-    is_sent = request.method == "POST"
-    if is_sent and ids_in([request.GET.get("plan", "")]) != [standing.plan.pk]:
+    posted = request.POST if request.method == "POST" else None
+    is_overtaken = posted is not None and ids_in([request.GET.get("plan", "")]) != [standing.plan.pk]
+    if is_overtaken:
         # The cells that were sent are those of another table.
-        messages.error(request, _("There is a newer plan than the one that you edited, so nothing was saved."))
-        return redirect("monday:table")
-    form = FirmingForm(request.POST if is_sent else None, book, marks)
-    if form.is_valid():
+        carried = carried_over(request.POST, book, marks)
+        if carried is None:
+            messages.error(request, _("There is a newer plan than the one that you edited, so nothing was saved."))
+            return redirect("monday:table")
+        posted, lost = carried
+        messages.warning(request, _("The week was planned anew while you typed. Check your edits, and save again."))
+        if lost:
+            messages.error(request, _("The new plan has no cell for these edits: %s.") % some(lost, 10))
+    form = FirmingForm(posted, book, marks)
+    if form.is_valid() and not is_overtaken:
         try:
             released = save_table(request.plant, standing.plan.pk, form, plan_again="optimize" in request.POST)
         except InputError as error:

@@ -12,15 +12,16 @@ from pydantic import BaseModel, Field
 from planner.api.v1.errors import Absent, Conflict
 from planner.api.v1.importing import Day, Stored, stored
 from planner.api.v1.storing import writing
-from planner.catalog.models import Product
 from planner.common.http import Request
 from planner.common.journal import importing
 from planner.errands.handing import in_one_transaction
 from planner.facts import filing
 from planner.facts.calendar import planning_week
 from planner.facts.checklist import checklist
+from planner.facts.forms import product_named
 from planner.facts.models import MOST_FROZEN_WEEKS, MOST_WEEKS_CONSUMED, Fact, Filing, policy_of
-from planner.facts.promising import Answer, answer
+from planner.facts.stock import set_aside
+from planner.monday.outlook.promising import Answer, answer
 from planner.plants.access import needs, require
 from planner.plants.models import Role
 from planner.sheets.values.dates import iso_week
@@ -32,7 +33,10 @@ from solvers.formats.problem import Name
 from solvers.formats.terms import Unmet
 
 router = Router(tags=["Facts"])
-Kind = Literal["history", "stock", "orders", "production", "forecast", "products", "lines"]
+# The administrator's limit holds besides.
+_LONGEST_SEARCH = 86_400
+_Names = Annotated[list[Name], Field(max_length=1000, fail_fast=True)]
+Kind = Literal["history", "stock", "orders", "production", "purchases", "forecast", "products", "lines"]
 
 
 class CheckedFact(BaseModel):
@@ -58,6 +62,11 @@ class PlanningSettings(Record):
     frozen_weeks: int = Field(0, ge=0, le=MOST_FROZEN_WEEKS)
     consume_back: int = Field(2, ge=0, le=MOST_WEEKS_CONSUMED)
     consume_ahead: int = Field(2, ge=0, le=MOST_WEEKS_CONSUMED)
+    search_limit: int | None = Field(
+        None, ge=1, le=_LONGEST_SEARCH, description="The seconds that Monday's search may take, if it still pays."
+    )
+    unusable_places: _Names = Field([], description="Stock that is counted in these places cannot be used.")
+    unusable_statuses: _Names = Field([], description="Nor can stock with these statuses.")
 
 
 @router.get("facts", response=Checklist, url_name="facts")
@@ -118,7 +127,7 @@ def undo_upload(request: Request, body: Undo) -> None:
 
 @router.get("facts/settings", response=PlanningSettings, url_name="planning_settings")
 def get_planning_settings(request: Request) -> HttpResponse:
-    """The frozen weeks, and how many weeks' forecast an order consumes before and after its own."""
+    """How the plant plans from week to week, and which of its stock cannot be used."""
     policy = policy_of(request.plant)
     return JsonResponse({name: getattr(policy, name) for name in PlanningSettings.model_fields})
 
@@ -131,6 +140,8 @@ def save_planning_settings(request: Request, body: PlanningSettings) -> HttpResp
         for name, value in body.model_dump(exclude_unset=True).items():
             setattr(policy, name, value)
         policy.save()
+        if body.model_fields_set & {"unusable_places", "unusable_statuses"}:
+            set_aside(request.plant, policy.unusable_places, policy.unusable_statuses)
     return get_planning_settings(request)
 
 
@@ -139,7 +150,7 @@ def get_promise(
     request: Request, sku: Name, quantity: Annotated[float, Field(gt=0, le=LARGEST)], due: Day
 ) -> HttpResponse:
     """Can a new order be promised? Its chance, the earliest safe date, and what replanning for it would take."""
-    product = Product.objects.filter(plant=request.plant, sku=sku).first()
+    product = product_named(request.plant, sku)
     if product is None:
         raise InputError(Fault(_("You have no product with this SKU."), ("sku",)))
     try:

@@ -9,11 +9,10 @@ from ninja import Router
 from pydantic import BaseModel, Field
 
 from planner.api.v1.bodies import Id
-from planner.api.v1.errors import Absent
+from planner.api.v1.errors import Absent, Conflict
 from planner.api.v1.paging import PAGE_SIZE, Cursor, Limit, page, page_schema
 from planner.common.http import Request, owned
 from planner.decisions.in_force.record import put_in_force
-from planner.facts.calendar import WEEK
 from planner.facts.models import MAX_RECORDS
 from planner.jobs.faults import sentences
 from planner.jobs.models import Job
@@ -22,12 +21,15 @@ from planner.monday import releasing, wording
 from planner.monday.book import Book
 from planner.monday.conflicts import conflicts_in, settle
 from planner.monday.models import Release
-from planner.monday.replanning import plan_the_week
+from planner.monday.outlook.buying import ToChange, ToOrder, to_change, to_order
+from planner.monday.replanning import plan_the_week, search_on_the_week
 from planner.monday.review import review_for
 from planner.monday.standing import Standing, standing_of
 from planner.plans.access import own_plan
 from planner.plans.alerts.dismissing import sorted_alerts
 from planner.sheets.values.dates import iso_week
+from planner.workdays import WEEK
+from solvers.formats.errors import InputError
 from solvers.formats.fields import Record
 from solvers.formats.problem import Name
 from solvers.planning.explaining.changes import Kind
@@ -38,6 +40,9 @@ _Numbers = Annotated[list[Name], Field(max_length=MAX_RECORDS, fail_fast=True)]
 
 
 class MondayState(BaseModel):
+    unfinished: str | None = Field(
+        description="Why a longer search would find a better `plan`: `still_gaining`, `idle_line` or `compiling`."
+    )
     week: str = Field(description="The week that is being planned. The newest facts move it on.")
     plan_in_force: int = Field(description="The id of its run.")
     plan: int = Field(description="The run to work on: the newest that was planned from the plan in force, or that.")
@@ -83,9 +88,17 @@ class OrderConflict(BaseModel):
     new_quantity: float
 
 
+class ChangedOrder(BaseModel):
+    line: str
+    week: str
+    before: list[str]
+    after: list[str]
+
+
 class WhatChanged(BaseModel):
     plan: int
     changes: list[ChangedRun]
+    reordered: list[ChangedOrder] = Field(description="Lines that run the same SKUs in another order.")
     sold: WeekTally | None = Field(description="Last week's sales against its forecast.")
     made: WeekTally | None = Field(description="Last week's output against its orders.")
     alerts: list[PlanAlert]
@@ -112,6 +125,18 @@ class ReleasedOrder(BaseModel):
     week_start: date
     quantity: float
     supplier: str | None = Field(None, description="Only for an order that goes to one.")
+    kind: Literal["production", "purchase"] | None = Field(None, description="Not in releases stored by 0.2.0.")
+    order_line: str | None = Field(None, description="Only for a line of a purchase order that has one.")
+    position: int | None = Field(None, description="A run's place on its line in its week, from 1.")
+    start: date | None = Field(None, description="The day on which a run begins.")
+    due: date | None = Field(None, description="The day on which it is to be in stock.")
+
+
+class Buying(BaseModel):
+    plan: int = Field(description="The run to work on.")
+    week: str
+    order_now: list[ToOrder] = Field(description="What the plan buys this week, as far as it is not released.")
+    change: list[ToChange] = Field(description="Open purchases to expedite, cancel or defer, the most pressing first.")
 
 
 class ReleaseHead(BaseModel):
@@ -137,6 +162,25 @@ def plan_week(request: Request) -> HttpResponse:
     return _state(request, 202)
 
 
+@router.post("monday/search-on", response={202: MondayState}, url_name="search_on_week")
+def search_on_week(request: Request) -> HttpResponse:
+    """Go on with the search for an unfinished plan. The result becomes the plan to work on."""
+    search_on_the_week(request.plant, None)
+    return _state(request, 202)
+
+
+@router.get("buying", response=Buying, url_name="buying")
+def get_buying(request: Request) -> HttpResponse:
+    """What to order now, and which open purchases to expedite, defer or cancel."""
+    standing = _standing(request)
+    try:
+        changes = to_change(standing)
+    except InputError as error:
+        raise Conflict(error.faults) from None
+    buying = Buying(plan=standing.plan.pk, week=iso_week(standing.week), order_now=to_order(standing), change=changes)
+    return JsonResponse(buying.model_dump())
+
+
 @router.get("monday/changes", response=WhatChanged, url_name="changes")
 def get_changes(request: Request) -> HttpResponse:
     standing = _standing(request)
@@ -146,6 +190,10 @@ def get_changes(request: Request) -> HttpResponse:
     answer = WhatChanged(
         plan=standing.plan.pk,
         changes=[_changed_run(row) for row in wording.change_rows(review, review.changes, book.reading)],
+        reordered=[
+            ChangedOrder.model_validate(each | {"week": iso_week(review.start + WEEK * each["week"])})
+            for each in review.reordered
+        ],
         sold=WeekTally.model_validate(review.sold) if review.sold else None,
         made=WeekTally.model_validate(review.made) if review.made else None,
         alerts=[
@@ -161,7 +209,7 @@ def get_changes(request: Request) -> HttpResponse:
         ],
         conflicts=[
             OrderConflict(
-                order=conflict.order.number,
+                order=str(conflict.order),
                 sku=conflict.slot.sku,
                 week=iso_week(conflict.slot.week),
                 quantity=conflict.order.quantity,
@@ -221,6 +269,7 @@ def _state(request: Request, status: int = 200) -> HttpResponse:
     job = standing.last_job
     wait = wait_of(job) if job else None
     state = MondayState(
+        unfinished=standing.plan.unfinished or None,
         week=iso_week(standing.week),
         plan_in_force=standing.in_force.pk,
         plan=standing.plan.pk,

@@ -1,29 +1,30 @@
 """Can we promise it? The answer in the plant's own terms, for the page and the API alike."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 from planner.catalog.models import Product
 from planner.facts.models import policy_of
-from planner.facts.standing import Standing, standing
+from planner.monday.outlook.today import Outlook, outlook_of
 from planner.sheets.values.dates import iso_week
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
+from solvers.model.arrays import Arrays
 from solvers.planning.promise import SAFE_CHANCE, Request, promise
 from solvers.planning.promise.replanning import Replan
 from solvers.planning.promise.request import Endangered
 
-# A plan says only in which week an order ships, so the day to promise is that week's Friday.
-_TO_FRIDAY = timedelta(days=4)
-
 
 @dataclass(frozen=True)
 class ChangedRun:
+    """`place` is its line or supplier."""
+
     sku: str
     week: str
     before: float
     after: float
+    place: str | None
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class Answer:
 def answer(product: Product, quantity: float, due: date) -> Answer:
     """Nothing is stored. Raises `InputError` if the plan in force cannot tell."""
     neighbours = Product.objects.filter(line=product.line_id).values_list("pk", flat=True) if product.line_id else []
-    now = standing(product.plant, {product.pk, *neighbours})
+    now = outlook_of(product.plant, {product.pk, *neighbours})
     week = now.column(due)
     if not 0 <= week < now.data.weeks:
         span = {"first": iso_week(now.start), "last": iso_week(now.monday(now.data.weeks - 1))}
@@ -72,7 +73,7 @@ def answer(product: Product, quantity: float, due: date) -> Answer:
         raise InputError(Fault(_("This product has no costs yet, so it cannot be planned."), ("product",)))
     policy = policy_of(product.plant)
     request = Request(now.rows[product.sku], week, quantity, policy.consume_back, policy.consume_ahead)
-    found = promise(now.data, now.quantities, request)
+    found = promise(now.data, now.runs, request)
     return Answer(
         chance=found.chance,
         is_safe=found.chance >= SAFE_CHANCE and not found.endangered,
@@ -82,22 +83,35 @@ def answer(product: Product, quantity: float, due: date) -> Answer:
     )
 
 
-def _day_to_promise(now: Standing, week: int, due: date) -> date:
-    return due if week == now.column(due) else now.monday(week) + _TO_FRIDAY
+def _day_to_promise(now: Outlook, week: int, due: date) -> date:
+    return due if week == now.column(due) else now.last_day(week)
 
 
-def _at_risk(now: Standing, endangered: list[Endangered]) -> list[OrdersAtRisk]:
+def _at_risk(now: Outlook, endangered: list[Endangered]) -> list[OrdersAtRisk]:
     return [
         OrdersAtRisk(now.data.sku[row], iso_week(now.monday(week)), before, after)
         for row, week, before, after in endangered
     ]
 
 
-def _replanning(now: Standing, replan: Replan, asked_row: int, due: date) -> Replanning:
+def _replanning(now: Outlook, replan: Replan, asked_row: int, due: date) -> Replanning:
+    needed = _with_components(now.data, asked_row)
     own: list[ChangedRun] = []
     pushed: list[ChangedRun] = []
-    for row, week, before, after in replan.changes:
-        run = ChangedRun(now.data.sku[row], iso_week(now.monday(week)), before, after)
-        (own if row == asked_row else pushed).append(run)
+    for change in replan.changes:
+        week = iso_week(now.monday(change.week))
+        run = ChangedRun(now.data.sku[change.row], week, change.before, change.after, now.data.place_of(change.route))
+        (own if change.row in needed else pushed).append(run)
     safe_date = _day_to_promise(now, replan.week, due)
     return Replanning(safe_date, replan.chance, replan.cost, own, pushed, _at_risk(now, replan.endangered))
+
+
+def _with_components(data: Arrays, row: int) -> set[int]:
+    """The product and all that goes into it."""
+    found = {row}
+    waiting = [row]
+    while waiting and data.bill is not None:
+        parts = set(data.bill[[waiting.pop()]].indices.tolist()) - found
+        found |= parts
+        waiting += parts
+    return found
