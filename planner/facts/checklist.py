@@ -166,7 +166,9 @@ class _Checker:
             return item
         overdue = [order for order in self._book.orders if order.is_purchase and order.is_overdue(self.week)]
         late = [order.name for order in overdue if order.is_known_late]
-        unreported = [order.name for order in overdue if not order.is_known_late and order.is_due_since(self.week - WEEK)]
+        unreported = [
+            order.name for order in overdue if not order.is_known_late and order.is_due_since(self.week - WEEK)
+        ]
         item.state = State.STALE if unreported else item.state
         sentence = _("Due last week and without a report, so taken as received: %(count)s (%(names)s).")
         item.name(sentence, unreported)

@@ -164,7 +164,9 @@ class ProductionOrderForm(_SupplyOrderForm):
         """An order that comes into a week after its count has made none of what was counted."""
         if self.record.pk and given["week"] == self.record.week:
             return {}
-        counts = StockCount.objects.filter(product=given["product"], date__gt=given["week"], date__lt=given["week"] + WEEK)
+        counts = StockCount.objects.filter(
+            product=given["product"], date__gt=given["week"], date__lt=given["week"] + WEEK
+        )
         return {"assumed_made": 0.0, "assumed_on": counts.aggregate(day=Max("date"))["day"]}
 
 

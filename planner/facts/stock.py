@@ -19,7 +19,7 @@ from planner.facts.lots import Lot, usable_lots, usable_units, used_up
 from planner.facts.models import StockCount, narrowed, policy_of
 from planner.facts.opening import Opening, Source
 from planner.facts.sales import sold_in
-from planner.facts.supply import OpenBook, Supply
+from planner.facts.supply import OpenBook
 from planner.plants.models import Plant
 from planner.sheets.values.dates import iso_week, monday_of
 from planner.workdays import WEEK, weeks_between

@@ -213,7 +213,9 @@ class OpenBook:
 
     def _unordered(self, baseline: Baseline, sku: str, orders: list[Order]) -> ByWeek:
         tables = baseline.tables
-        routes = [route for route in baseline.routes_of(sku) if not (tables.is_purchase[route] and self._lists_purchases)]
+        routes = [
+            route for route in baseline.routes_of(sku) if not (tables.is_purchase[route] and self._lists_purchases)
+        ]
         ordered_weeks = {order.week for order in orders if not (order.is_purchase and self._lists_purchases)}
         arrivals = _by_week()
         for week, units in baseline.under_way.get(sku, {}).items() if routes else ():

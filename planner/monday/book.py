@@ -71,7 +71,9 @@ class Book:
         data = self.reading.data
         lines = [*data.lines.names, ""]
         routes = enumerate(zip(data.sku[data.routes.product].tolist(), data.routes.line.tolist(), strict=True))
-        return [(sku, lines[line], self.reading.supplier_of(route) if line < 0 else "") for route, (sku, line) in routes]
+        return [
+            (sku, lines[line], self.reading.supplier_of(route) if line < 0 else "") for route, (sku, line) in routes
+        ]
 
     @cached_property
     def _routes(self) -> dict[tuple[str, str, str], list[int]]:

@@ -8,15 +8,13 @@ import numpy as np
 from django import forms
 from django.db import transaction
 from django.http import QueryDict
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from planner.common.models import delete_all
 from planner.facts.models import EmptyWeek, Status, policy_of
 from planner.monday.book import Book, Slot, product_ids
-from planner.monday.models import WeeklyPlan
 from planner.monday.replanning import plan_the_week, propose
-from planner.monday.standing import Standing, held_standing
+from planner.monday.standing import held_standing
 from planner.plans.table.editing import EditsForm, save_edited
 from planner.plans.table.grid import Mark
 from planner.plants.models import Plant
@@ -172,11 +170,13 @@ def _keep_empty(book: Book, wanted: dict[Cell, bool]) -> None:
     """Keep these cells empty in later plans, or stop doing so."""
     stored = _empty_weeks(book)
     delete_all([empty for cell, empty in stored.items() if not wanted.get(cell, True)])
-    new = [(book.reading.data.sku[row], week) for (row, week), kept in wanted.items() if kept and (row, week) not in stored]
+    new = [
+        (book.reading.data.sku[row], week) for (row, week), kept in wanted.items() if kept and (row, week) not in stored
+    ]
     if new:
         plant = book.run.plant_id
         products = product_ids(plant, {sku for sku, _week in new})
-        empty = [EmptyWeek(plant_id=plant, product_id=products[sku], week=book.start + WEEK * week) for sku, week in new]
+        empty = [
+            EmptyWeek(plant_id=plant, product_id=products[sku], week=book.start + WEEK * week) for sku, week in new
+        ]
         EmptyWeek.objects.bulk_create(empty, 1000)
-
-

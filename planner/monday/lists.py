@@ -141,7 +141,13 @@ class _Lister:
         return self.entry(self.book.slot_of(order), order.quantity, order.status, str(order), order.due, rest)
 
     def entry(
-        self, slot: Slot, quantity: float, status: str, number: str = "", due: date | None = None, rest: float | None = None
+        self,
+        slot: Slot,
+        quantity: float,
+        status: str,
+        number: str = "",
+        due: date | None = None,
+        rest: float | None = None,
     ) -> Entry:
         """`rest` is what is still to be made of it, if that is not all."""
         rest = quantity if rest is None else rest

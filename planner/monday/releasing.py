@@ -55,7 +55,9 @@ def release(plant: Plant, weeks: int, plan: int | None = None) -> Release | None
         template = _("These orders differ from the plan: {numbers}. Choose what becomes of each, and then release.")
         raise NotNow(Message(template, numbers=some([str(conflict.order) for conflict in conflicts], 10)))
     proposed = [book.add(slot, units) for slot, units in book.proposed(weeks).items()]
-    firm = [order for order in book.all_orders if order.status == Status.FIRM and order.week < book.first + WEEK * weeks]
+    firm = [
+        order for order in book.all_orders if order.status == Status.FIRM and order.week < book.first + WEEK * weeks
+    ]
     for order in (*proposed, *firm):
         # A firm quantity of 0 only keeps its week empty.
         if order.quantity > 0:

@@ -20,7 +20,7 @@ from solvers.model.arrays import Arrays, Floats
 from solvers.model.flow import arrivals, parents_use
 from solvers.model.rules import SLACK
 from solvers.planning.explaining.causes import Cause
-from solvers.planning.explaining.changes import COMING_WEEKS, RunChange, run_changes
+from solvers.planning.explaining.changes import OrderChange, RunChange, order_changes, run_changes
 
 # The name of a cause that is "orders": they consume more or less of the forecast than they did.
 CONSUMPTION = "consumption"
@@ -41,15 +41,6 @@ class Tally(TypedDict):
     largest: list[Gap]
 
 
-class Reordering(TypedDict):
-    """A line runs the same products in another order than the plan before had in that week."""
-
-    line: str
-    week: int
-    before: list[str]
-    after: list[str]
-
-
 @dataclass(frozen=True)
 class Review:
     """Weeks count from `start`. `sold` and `made` are of the week before, or None if unknown."""
@@ -58,12 +49,13 @@ class Review:
     changes: list[RunChange]
     sold: Tally | None
     made: Tally | None
-    reordered: list[Reordering] = field(default_factory=list)
+    reordered: list[OrderChange] = field(default_factory=list)
 
     @classmethod
     def from_json(cls, stored: dict) -> Self:
         changes = [RunChange(**change | {"cause": Cause(**change["cause"])}) for change in stored["changes"]]
-        return cls(**stored | {"start": date.fromisoformat(stored["start"]), "changes": changes})
+        reordered = [OrderChange(**change) for change in stored.get("reordered", [])]
+        return cls(date.fromisoformat(stored["start"]), changes, stored["sold"], stored["made"], reordered)
 
     def monday(self, week: int | None) -> date | None:
         return None if week is None else self.start + WEEK * week
@@ -104,7 +96,8 @@ def review_of(weekly: WeeklyPlan) -> Review | None:
     now = new.reading
     changes = run_changes(*_carried_out(old, new, passed), now.data, now.evaluation.route_quantities, passed)
     changes = [_with_true_forecast(change, old, new, passed) for change in changes]
-    review = Review(new.start, changes, *sold_and_made, _reorderings(old.reading, now, passed))
+    reordered = order_changes(old.reading.data, old.reading.evaluation.runs, now.data, now.evaluation.runs, passed)
+    review = Review(new.start, changes, *sold_and_made, reordered)
     weekly.row.update(review=review.to_json())
     return review
 
@@ -168,17 +161,6 @@ def _with_true_forecast(change: RunChange, old: Book, new: Book, passed: int) ->
 def _forecast(reading: Reading, row: int) -> list[float]:
     """A product's forecast for whole weeks, before orders consumed it."""
     return reading.labels.forecast.get(reading.data.sku[row]) or reading.data.mean[row].tolist()
-
-
-def _reorderings(old: Reading, new: Reading, passed: int) -> list[Reordering]:
-    before = {line.name: line.sequence or [] for line in old.plan.resources}
-    found = []
-    for line in new.plan.resources:
-        weeks = zip(before.get(line.name, [])[passed:], (line.sequence or [])[:COMING_WEEKS], strict=False)
-        for week, (then, now) in enumerate(weeks):
-            if [sku for sku in then if sku in now] != [sku for sku in now if sku in then]:
-                found.append(Reordering(line=line.name, week=week, before=then, after=now))
-    return sorted(found, key=lambda each: each["week"])
 
 
 def _last_week(plant: Plant, old: Reading, column: int, monday: date) -> tuple[Tally | None, Tally | None]:

@@ -67,10 +67,10 @@ def reordered(review: Review) -> list[str]:
     return [
         sentence
         % {
-            "line": each["line"],
-            "week": iso_week(review.start + WEEK * each["week"])[5:],
-            "after": " → ".join(each["after"]),
-            "before": " → ".join(each["before"]),
+            "line": each.line,
+            "week": iso_week(review.start + WEEK * each.week)[5:],
+            "after": " → ".join(each.new_order),
+            "before": " → ".join(each.old_order),
         }
         for each in review.reordered
     ]

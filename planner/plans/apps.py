@@ -22,7 +22,7 @@ class PlansConfig(AppConfig):
 
 def _hand_down_missing(**_signal: object) -> None:
     """Reading a plan takes today's code, so this follows the migrations instead of being one."""
-    from planner.plans.baseline import hand_down_missing
+    from planner.plans.handing_down import hand_down_missing
 
     executor = MigrationExecutor(connection)
     if not executor.migration_plan(executor.loader.graph.leaf_nodes()):

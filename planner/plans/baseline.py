@@ -1,14 +1,22 @@
-"""The plan in force, and handing it down to the facts."""
+"""Hands the plan in force to the facts."""
 
-from contextlib import suppress
+from collections.abc import Collection
+from copy import copy
+from datetime import date
+from functools import partial
+
+from django.utils.translation import gettext_noop as _
 
 from planner.common.acting import once_a_page
-from planner.facts import baseline
-from planner.facts.labels import FactLabels
-from planner.facts.models import PlanInForce
+from planner.demand.working import working_forecast
+from planner.facts.baseline import Baseline
 from planner.plants.models import Plant
 from planner.runs.models import Run
+from planner.scenarios.build import build
+from planner.scenarios.labels import Labels
+from planner.scenarios.models import Scenario
 from solvers.formats.errors import InputError
+from solvers.formats.problem import Problem
 
 
 @once_a_page
@@ -16,39 +24,38 @@ def plan_in_force(plant: Plant) -> Run | None:
     return Run.objects.filter(valid_adoption__plant=plant).first()
 
 
-def hand_down(run: Run) -> None:
-    """Store what the facts need of a plan that is put in force. One without dates can stand in for nothing."""
+@once_a_page
+def baseline_in_force(plant: Plant) -> Baseline | None:
+    run = plan_in_force(plant)
+    if run is None:
+        return None
     # Imported here, because SciPy would slow every command's start.
     from planner.plans.reading import read
 
     reading = read(run)
     if reading.start is None:
-        baseline.forget(run.plant_id)
-        return
-    data = reading.data
-    labels = reading.labels
-    details = baseline.Details(
-        skus=data.sku.tolist(),
-        labels=FactLabels(changes=labels.changes, opening=labels.opening, under_way=labels.under_way),
-        sequences={line.name: line.sequence for line in reading.plan.resources if line.sequence},
-        set_ups={name: line.set_up_for for name, line in data.lines.changeovers.items() if line.set_up_for},
+        return None
+    return Baseline(
+        name=run.name,
+        url=run.get_absolute_url(),
+        start=reading.start,
+        made_at=run.created_at,
+        data=reading.data,
+        route_quantities=reading.evaluation.route_quantities,
+        labels=reading.labels,
+        rebuild=partial(_rebuilt, run),
     )
-    tables = baseline.Tables(
-        initial_stock=data.initial_stock,
-        initial_ages=data.initial_ages,
-        mean=data.mean,
-        used=reading.used,
-        product=data.routes.product,
-        lead_time=data.routes.lead_time,
-        is_purchase=reading.is_purchase,
-        quantities=reading.evaluation.route_quantities,
-    )
-    baseline.keep(baseline.Baseline(run.plant_id, reading.start, run.created_at), details, tables)
 
 
-def hand_down_missing() -> None:
-    """For the plans that release 0.2.0 put in force."""
-    in_force = Run.objects.filter(valid_adoption__isnull=False)
-    for run in in_force.exclude(plant__in=PlanInForce.objects.values("plant")):
-        with suppress(InputError):
-            hand_down(run)
+def _rebuilt(run: Run, start: date, weeks: int, product_ids: Collection[int]) -> tuple[Problem, Labels]:
+    """As next Monday's plan would see it: on the working forecast, even if that is yet to be named so."""
+    scenario = copy(run.scenario) or Scenario(plant=run.plant)
+    forecast = copy(working_forecast(run.plant) or (run.scenario and run.scenario.forecast))
+    if not forecast:
+        raise InputError(_("The plan in force has no scenario, so it cannot be set against today's facts."))
+    forecast.working = True
+    scenario.forecast = forecast
+    scenario.start = start
+    scenario.weeks = weeks
+    built = build(scenario, only=product_ids)
+    return built.problem, Labels.model_validate(built.labels)

@@ -59,7 +59,9 @@ def advise(data: Arrays, quantities: Floats, is_purchase: Bools, purchases: Sequ
     found = {}
     for row, indexes in by_product.items():
         own = [purchases[index] for index in indexes]
-        found |= dict(zip(indexes, _of_product(data, own, balances[row], planned[row], shortage_costs[row]), strict=True))
+        found |= dict(
+            zip(indexes, _of_product(data, own, balances[row], planned[row], shortage_costs[row]), strict=True)
+        )
     return [found[index] for index in range(len(purchases))]
 
 
@@ -108,7 +110,9 @@ def _balances(data: Arrays, quantities: Floats) -> tuple[Floats, Floats]:
     if routes.components is None or data.bill is None:
         return balances, costs
     free = np.maximum(data.lines.limit - line_load(data, quantities), 0.0)
-    parts_of = {row: data.bill.indices[data.bill.indptr[row] : data.bill.indptr[row + 1]] for row in range(data.products)}
+    parts_of = {
+        row: data.bill.indices[data.bill.indptr[row] : data.bill.indptr[row + 1]] for row in range(data.products)
+    }
     takes_parts = np.diff(routes.components.indptr) > 0
     for row in reversed(list(TopologicalSorter(parts_of).static_order())):
         own = [route for route in routes.rows_of(np.array([row])).tolist() if takes_parts[route]]

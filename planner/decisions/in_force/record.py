@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from planner.demand.working import make_working
 from planner.facts import baseline
-from planner.plans.baseline import hand_down
+from planner.plans.handing_down import hand_down
 from planner.plans.models import Adoption
 from planner.plants.models import Plant
 from planner.runs.models import Run

@@ -52,7 +52,7 @@ class Wait:
 
 @dataclass(frozen=True)
 class OrderAnswer:
-    """`chance` is that of shipping whole in its week, 0 if it is overdue. `ships` is None if no week of the plan does."""
+    """`chance` is that of shipping whole in its week, 0 if it is overdue. `ships` is None beyond the plan."""
 
     chance: float
     ships: date | None

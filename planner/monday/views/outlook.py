@@ -82,14 +82,21 @@ def buying(request: Request) -> HttpResponse:
 
 
 def _buying_tables(orders: list[ToOrder], changes: list[ToChange]) -> list[Table]:
-    product = [_("Supplier"), _("SKU"), _("Name")]
-    order_header = [*product, _("Buy (units)"), _("Needed on"), _("Value"), _("Order number")]
-    order_rows = [[o.supplier, o.sku, o.name, o.quantity, o.needed, o.value, o.number] for o in orders]
-    change_header = [_("Action"), _("Order number"), _("Line of the order"), *product, _("Open quantity (units)")]
-    change_header += [_("Promised date"), _("Needed on"), _("At stake"), _("Customer orders")]
-    change_rows = [
-        [c.label, c.number, c.order_line, c.supplier, c.sku, c.name, c.quantity, c.due, c.needed, c.stake]
-        + [", ".join(c.customer_orders)]
-        for c in changes
+    product = {"supplier": _("Supplier"), "sku": _("SKU"), "name": _("Name")}
+    to_buy = product | {"quantity": _("Buy (units)"), "needed": _("Needed on"), "value": _("Value")}
+    to_ask = {
+        "label": _("Action"),
+        "number": _("Order number"),
+        "order_line": _("Line of the order"),
+        **product,
+        "quantity": _("Open quantity (units)"),
+        "due": _("Promised date"),
+        "needed": _("Needed on"),
+        "stake": _("At stake"),
+    }
+    order_rows = [[getattr(order, name) for name in to_buy] for order in orders]
+    change_rows = [[*(getattr(each, name) for name in to_ask), ", ".join(each.customer_orders)] for each in changes]
+    return [
+        Table(_("Order now"), list(to_buy.values()), order_rows),
+        Table(_("Open orders to change"), [*to_ask.values(), _("Customer orders")], change_rows),
     ]
-    return [Table(_("Order now"), order_header, order_rows), Table(_("Open orders to change"), change_header, change_rows)]

@@ -4,10 +4,10 @@ from datetime import timedelta
 
 from planner.catalog.models import Product
 from planner.common.weeks import this_monday
+from planner.decisions.in_force.record import put_in_force
 from planner.demand.models import History, HistoryRow
 from planner.demand.working import make_working, remake
 from planner.facts.models import CustomerOrder, ProductionOrder, StockCount
-from planner.plans.models import Adoption
 from planner.runs.models import Run
 from planner.scenarios.build import build
 from solvers.planning.solving import manual_plan
@@ -68,8 +68,7 @@ class Running:
         run.set_problem(problem)
         run.set_plan(manual_plan(problem, table))
         run.save()
-        Adoption.objects.filter(plant=self.plant).update(valid_run=None)
-        Adoption.objects.create(plant=self.plant, run=run, valid_run=run, name=run.name)
+        put_in_force(run)
         return run
 
     def move_to(self, week):
@@ -78,7 +77,7 @@ class Running:
     def planned(self, sku="A"):
         """The product in the scenario's problem, and its opening stock's label."""
         built = build(self.scenario)
-        return next(p for p in built.problem.products if p.sku == sku), built.labels["opening"][sku]
+        return next(p for p in built.problem.products if p.sku == sku), vars(built.labels.opening[sku])
 
     def opens(self, sku="A"):
         product, label = self.planned(sku)

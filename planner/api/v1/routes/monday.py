@@ -191,7 +191,12 @@ def get_changes(request: Request) -> HttpResponse:
         plan=standing.plan.pk,
         changes=[_changed_run(row) for row in wording.change_rows(review, review.changes, book.reading)],
         reordered=[
-            ChangedOrder.model_validate(each | {"week": iso_week(review.start + WEEK * each["week"])})
+            ChangedOrder(
+                line=each.line,
+                week=iso_week(review.start + WEEK * each.week),
+                before=each.old_order,
+                after=each.new_order,
+            )
             for each in review.reordered
         ],
         sold=WeekTally.model_validate(review.sold) if review.sold else None,
