@@ -123,8 +123,9 @@ def _runs_today(book: Book, data: Arrays, labels: Labels) -> Runs:
     """The book's runs on the routes of `data`. An order says what is still to be made, even if that is nothing."""
     planned = book.reading.evaluation.runs
     unordered = planned.quantities.copy()
-    for slot in book.orders:
-        if (old := book.route_of(slot)) is not None and not book.is_proposed(slot):
+    for slot, orders in book.orders.items():
+        is_ordered = not book.is_proposed(slot) or any(order.created_at > book.run.created_at for order in orders)
+        if is_ordered and (old := book.route_of(slot)) is not None:
             unordered[old, book.column(slot.week)] = 0.0
     routes = data.routes
     weeks = np.s_[book.column(book.first) : book.column(book.first) + data.weeks]

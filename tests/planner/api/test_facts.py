@@ -60,6 +60,7 @@ def test_one_customers_orders_are_replaced_and_the_call_is_undone(member, runnin
     assert CustomerOrder.objects.get().customer == "Bolt"
     api("POST", "facts/undo", {"kind": "orders"}, expect=204)
     assert CustomerOrder.objects.count() == 2
+    api("POST", "facts/undo", {"kind": "orders"}, expect=204)
     api("POST", "facts/undo", {"kind": "orders"}, expect=404)
     api("POST", "facts/undo", {"kind": "stock"}, expect=403)
 
@@ -108,6 +109,9 @@ def test_a_promise_is_asked_for_in_the_query(api, running):
         "frozen_weeks": 0,
         "consume_back": 0,
         "consume_ahead": 2,
+        "search_limit": None,
+        "unusable_places": [],
+        "unusable_statuses": [],
     }
     answer = api("GET", path)
     assert (answer["chance"], answer["is_safe"]) == (0, False)

@@ -4,10 +4,14 @@ from scipy.stats import norm
 
 from planner.activity.models import Change
 from planner.facts.models import CustomerOrder, ProductionOrder, StockCount, policy_of
-from planner.facts.standing import order_chances
+from planner.monday.outlook.answers import answers_for
 from planner.sheets.values.dates import iso_week
 from tests.planner.facts.running import Running
 from tests.plant import COSTS, as_shown
+
+
+def order_chances(plant, orders):
+    return {pk: answer.chance for pk, answer in answers_for(plant, orders).items()}
 
 
 def submit(client, url, **typed):
@@ -85,12 +89,12 @@ def test_each_order_has_its_chance_from_the_newest_count_and_the_plan_in_force(a
     later, overdue, beyond = running.order("A", 9, week=3), running.order("B", 1, -1), running.order("B", 1, 30)
     running.count("A", 30, week=0)
     chances = order_chances(plant, [second, first, later, overdue, beyond])
-    # Two weeks of 10 with an sd of 1 go before it, and the 4 units of the first order.
-    assert chances[second.pk] == pytest.approx(norm.cdf(30 - 9, 20, 2**0.5), abs=0.01)
+    # Two weeks of 10 with an sd of 1 go before it, and the 4 units of the first order. It may lack under one unit.
+    assert chances[second.pk] == pytest.approx(norm.cdf(30 - 8, 20, 2**0.5), abs=0.01)
     assert (chances[first.pk], chances[later.pk], chances[overdue.pk]) == pytest.approx((1, 1, 0), abs=0.001)
     assert beyond.pk not in chances
     text = as_viewer.get(reverse("facts:orders")).content.decode()
-    assert "76%" in text and "At risk" in text and "Overdue" in text and "not planned" in text
+    assert "92%" in text and "At risk" in text and "Overdue" in text and "not planned" in text
 
 
 def test_a_run_that_is_reported_done_does_not_count_twice(running):

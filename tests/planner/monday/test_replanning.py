@@ -81,6 +81,10 @@ def test_what_ifs_go_along_until_their_weeks_have_passed_and_stated_stock_hides_
     first = routine.standing.plan.load_problem().products[0]
     assert (first.initial_stock, first.mean[:2]) == (7, [20, 10])
     routine.monday(2, A=7)
+    # The count that moved the week could still be undone.
+    assert [change["kind"] for change in Scenario.objects.get().changes] == ["demand"]
+    routine.press("release")
+    routine.monday(3, A=7)
     assert Scenario.objects.get().changes == []
 
 
