@@ -92,6 +92,7 @@ def _reordered(plant: Plant, timetable: Timetable) -> Iterator[ErpOrder]:
 
 def _tell(plant: Plant, timetable: Timetable, weeks: int) -> Release | None:
     told = untold(plant, timetable)
+    told.sort(key=lambda difference: (difference.held.week, difference.held.number, difference.held.order_line))
     entries = [entry for entry, _held in told if entry]
     for entry in entries:
         run = timetable.run(entry["sku"], entry["line"] or "", date.fromisoformat(entry["week_start"]))

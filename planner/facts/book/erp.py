@@ -97,7 +97,7 @@ def note_held(order: SupplyOrder) -> None:
 
 
 def differences(plant: Plant) -> list[Difference]:
-    """Where the books differ. What is to be cancelled comes first, so that the ERP never holds an order twice."""
+    """Where the books differ: the ERP's orders that are not ours any more, and ours that it holds otherwise or not."""
     twin = {name: OuterRef(name) for name in ("plant", "kind", "number", "order_line")}
     open_there = ErpOrder.objects.filter(status=Status.RELEASED)
     agreed = open_there.filter(
