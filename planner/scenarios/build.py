@@ -81,7 +81,6 @@ def build(scenario: Scenario, only: Collection[int] | None = None) -> Built:
         products={sku: product.name for sku, product in draft.products.items() if product.name},
         units={name: line.unit for name, line in draft.lines.items()},
         yields={sku: shares for sku, product in draft.products.items() if (shares := _yields(product))},
-        suppliers={sku: way.supplier for sku, each in draft.products.items() for way in each.ways if way.supplier},
         changes=scenario.changes,
         **known,
     )

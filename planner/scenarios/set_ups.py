@@ -53,7 +53,7 @@ def opening_set_ups(lines: Iterable[Line], baseline: Baseline | None, week: date
     It is the last run of the plan in force before `week`, unless a planner has said otherwise since that run.
     """
     keeping = [line for line in lines if line.carry_over]
-    if not keeping or not hasattr(baseline, "sequences"):
+    if baseline is None or not keeping:
         return {line.name: line.set_up_for for line in keeping}
     kept = kept_orders(baseline.plant_id, baseline.start)
     return {line.name: _last_run(line, baseline, kept.get(line.name), week) for line in keeping}
