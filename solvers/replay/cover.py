@@ -10,8 +10,12 @@ from solvers.model.runs import Runs
 from solvers.replay.loading import Loading
 from solvers.replay.stock import Stock
 
-# The weeks of safety stock that are tried; the cheapest is kept.
-SAFETY_WEEKS = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0)
+# The weeks of safety stock that are tried; the cheapest is kept, and of equal ones the first. Below 0, the rule waits
+# until stock would run out within the week, or has.
+SAFETY_WEEKS = (
+    *(0.0, 0.125, -0.25, 0.25, -0.5, 0.5, -0.75, 0.75, -1.0, 1.0, -1.5, 1.5, -2.0, 2.0, -3.0, 3.0),
+    *(4.0, 6.0, 8.0, 12.0),
+)
 # The rate of demand is that of the next two months, and no run covers more than a quarter.
 _RATE_WEEKS = 8
 _LONGEST_CYCLE = 12
@@ -51,7 +55,8 @@ class CoverRule:
         data = self._data
         running = np.cumsum(demand, axis=1) - demand
         cycle = cycle_weeks(data, demand)
-        safe_lead_time = data.lead_time.astype(float) + safety_weeks
+        # A component that ran short would stop its parents, so it never goes below 0.
+        safe_lead_time = data.lead_time + np.where(self._levels > 0, max(safety_weeks, 0.0), safety_weeks)
         reorder_level = self._floor + _demand_of(running, demand, safe_lead_time + 1)
         full_level = self._floor + _demand_of(running, demand, safe_lead_time + cycle)
         position = stock.net + stock.due.sum(axis=1)
@@ -70,5 +75,5 @@ class CoverRule:
 def _demand_of(running: Floats, demand: Floats, weeks: Floats) -> Floats:
     """Of each product's next `weeks`, which may be a fraction. `running` is the demand before each week."""
     rows = np.arange(len(demand))
-    whole = np.minimum(weeks, demand.shape[1] - 1).astype(int)
+    whole = np.clip(weeks, 0, demand.shape[1] - 1).astype(int)
     return running[rows, whole] + np.minimum(weeks - whole, 1) * demand[rows, whole]

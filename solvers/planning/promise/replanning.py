@@ -4,9 +4,9 @@ It changes only what the order makes necessary, so its cost is the order's own. 
 searches would also hold whatever else one of them happened to find.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,8 @@ from solvers.planning.promise.supplying import with_components
 # Finding components and making room are the slow steps, so they are tried only for the cheapest choices of runs.
 _MOST_FITTED = 4
 _MOST_TRIED = 12
+# So many weeks from the one asked for are tried one by one.
+_WEEKS_IN_TURN = 6
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,6 @@ class Change:
     before: float
     after: float
     route: int
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.row, self.week, self.before, self.after))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,22 +72,20 @@ def replan(data: Arrays, planned: Floats, runs: Runs, trial: Trial) -> Replan | 
         if week > request.week and (found := served.best(trial.asking(replace(request, week=week, quantity=0)))):
             served = _Replanner(data, found.runs)
             trial = Trial(data, found.runs.quantities, request)
-    for week in range(request.week, data.weeks):
-        asking = trial.asking(request.in_week(week))
-        if found := served.best(asking):
-            after = found.runs.quantities
-            changed = (np.abs(after - runs.quantities) > SLACK) & (np.abs(after - planned) > SLACK)
-            changes = [
-                Change(
-                    int(data.routes.product[route]), when, float(planned[route, when]), float(after[route, when]), route
-                )
-                for route, when in np.argwhere(changed).tolist()
-            ]
-            chance = asking.outlook(after[trial.routes])[0]
-            return Replan(
-                week, chance, found.cost, found.runs, changes, _others_endangered(data, runs, found.runs, request.row)
-            )
-    return None
+    earliest = _earliest(served, trial, data.weeks)
+    if earliest is None:
+        return None
+    week, found = earliest
+    after = found.runs.quantities
+    changed = (np.abs(after - runs.quantities) > SLACK) & (np.abs(after - planned) > SLACK)
+    changes = [
+        Change(int(data.routes.product[route]), when, float(planned[route, when]), float(after[route, when]), route)
+        for route, when in np.argwhere(changed).tolist()
+    ]
+    chance = trial.asking(request.in_week(week)).outlook(after[trial.routes])[0]
+    return Replan(
+        week, chance, found.cost, found.runs, changes, _others_endangered(data, runs, found.runs, request.row)
+    )
 
 
 class _Fitted(NamedTuple):
@@ -139,6 +136,23 @@ class _Replanner:
         return _Fitted(
             bool(_others_endangered(self._data, self._runs, runs, row)), _rise(self._before, after, row), runs
         )
+
+
+def _earliest(replanner: _Replanner, trial: Trial, weeks: int) -> tuple[int, _Fitted] | None:
+    """The first week found to work, with its plan. A later week is seldom harder, so the steps between trials grow."""
+
+    @cache
+    def fitted_in(week: int) -> _Fitted | None:
+        return replanner.best(trial.asking(trial.request.in_week(week)))
+
+    failing = trial.request.week - 1
+    while failing < weeks - 1:
+        step = 1 + (failing + 1 - trial.request.week) // _WEEKS_IN_TURN
+        week = min(failing + step, weeks - 1)
+        if fitted_in(week):
+            return next((each, found) for each in range(failing + 1, week + 1) if (found := fitted_in(each)))
+        failing = week
+    return None
 
 
 def _broken(evaluation: Evaluation) -> set[tuple[object, ...]]:
