@@ -153,9 +153,6 @@ class Reading:
         is_linked = not self.data.routes.plain or self.data.bill is not None
         return is_linked or bool(self.is_purchase.any() or self.labels.yields)
 
-    def supplier(self, sku: str) -> str:
-        return self.labels.suppliers.get(sku, "")
-
     def supplier_of(self, route: int) -> str:
         """Empty for a route on a line. A problem from before routes named suppliers has them in its labels."""
         routes = self.data.routes

@@ -20,7 +20,7 @@ from solvers.methods import METHODS
 
 LONGEST_KEY = 200
 # The key, in a run's labels, of a sweep's change, which the run's scenario does not hold.
-SWEPT = "swept"
+_SWEPT = "swept"
 # A variant of a plan holds on to it just enough that they differ by the change, and not by the luck of two searches.
 VARIANT_STEADINESS = 0.2
 # Searching on takes this many times as long as the search before.
@@ -89,7 +89,7 @@ def newest_plan(scenario: Scenario | None) -> Run | None:
     """A step of a sweep has a change that its scenario lacks, so it does not count."""
     if scenario is None:
         return None
-    return scenario.runs.filter(expected_cost__isnull=False).exclude(labels__has_key=SWEPT).first()
+    return scenario.runs.filter(expected_cost__isnull=False).exclude(labels__has_key=_SWEPT).first()
 
 
 def seconds_for(problem: Problem, time_limit: float | None, times: int = 1) -> float:

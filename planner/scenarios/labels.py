@@ -21,13 +21,3 @@ class Labels(FactLabels):
 
     def to_json(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_defaults=True)
-
-    # For readers that still take it for a dictionary.
-    def get(self, key: str, default: Any = None) -> Any:
-        return self.model_dump(mode="json", exclude_defaults=True, include={key}).get(key, default)
-
-    def __getitem__(self, key: str) -> Any:
-        return self.model_dump(mode="json", include={key})[key]
-
-    def __contains__(self, key: str) -> bool:
-        return bool(getattr(self, key))

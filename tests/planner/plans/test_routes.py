@@ -9,9 +9,9 @@ from planner.catalog.models import Line, Product
 from planner.common.weeks import this_monday
 from planner.decisions.in_force.record import put_in_force
 from planner.facts.models import Policy, ProductionOrder, StockCount
-from planner.facts.promising import answer
 from planner.jobs.attempt import work_off
 from planner.monday.models import Release
+from planner.monday.outlook.promising import answer
 from planner.monday.standing import standing_of
 from planner.runs.models import Run
 from planner.scenarios.build import build
