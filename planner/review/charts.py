@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from planner.common.charts import ACCENT, ALERT, INK, MUTED, SERIES, Chart
 from planner.common.numbers import number
+from planner.review.figures import WHOLE_MONTH
 from planner.review.load import LineLoad
 from planner.review.review import Review, Tables
 from planner.review.wording import LOAD_TITLES, MEASURE_TITLES, SOURCE_TITLES, TRACK_TITLES, month_name
@@ -20,8 +21,7 @@ _LINES = {
 }
 # More rows than these are drawn together as the rest.
 _MOST_STACKED = 6
-# A month of which less is known is drawn pale.
-_WHOLE_MONTH = 0.99
+# The opacity of a month that is known only in part.
 _PALE = 0.45
 
 
@@ -31,7 +31,8 @@ class Charts:
     def __init__(self, review: Review) -> None:
         self._months = [month_name(month) for month in review.months]
         self._planned = review.figures.planned > 0
-        self._opacity = np.where(review.figures.covered < _WHOLE_MONTH, _PALE, 1.0).tolist()
+        self._opacity = _opacity(review.figures.covered)
+        self._supply_opacity = _opacity(review.figures.supply_covered)
 
     def plan(self, sources: dict[str, Tables], names: Sequence[str], unit: str) -> list[Chart]:
         """`names` are those of the tables' rows."""
@@ -42,11 +43,12 @@ class Charts:
         supply = self._chart(_("Demand and supply"), unit)
         for measure, color in (("production", ACCENT), ("purchases", _GREEN)):
             if np.nansum(plan[measure][-1]):
-                self._bars(supply, str(MEASURE_TITLES[measure]), plan[measure][-1], color)
+                marker = {"color": color, "opacity": self._supply_opacity}
+                supply.bars(str(MEASURE_TITLES[measure]), self._months, plan[measure][-1, :-1], marker=marker)
         self._line(supply, _("Demand"), plan["demand"][-1], INK)
         if "what_if" in sources:
             made = sources["what_if"]["production"][-1] + sources["what_if"]["purchases"][-1]
-            self._line(supply, _("Supply in the what-if"), made, *_LINES["what_if"])
+            self._line(supply, _("Supply in the what-if"), self._in_plan(made), *_LINES["what_if"])
         stock = self._chart(_("Stock at each month's end"), unit)
         self._past_and_plan(stock, plan["stock"][-1], _("Counted"), hovertext=self._cover(plan["cover"][-1]))
         self._comparisons(stock, sources, "stock")
@@ -112,7 +114,14 @@ class Charts:
     def _comparisons(self, chart: Chart, sources: dict[str, Tables], measure: str) -> None:
         for source, look in _LINES.items():
             if measure in sources.get(source, ()):
-                self._line(chart, str(SOURCE_TITLES[source]), sources[source][measure][-1], *look)
+                figures = sources[source][measure][-1]
+                self._line(
+                    chart, str(SOURCE_TITLES[source]), figures if source == "budget" else self._in_plan(figures), *look
+                )
+
+    def _in_plan(self, figures: Floats) -> Floats:
+        """Without the past, on which all plans agree."""
+        return np.where(self._planned, figures[:-1], np.nan)
 
     def _mix(self, sales: Floats, names: Sequence[str], unit: str) -> Chart:
         chart = self._chart(_("What the sales are made of"), unit)
@@ -126,3 +135,7 @@ class Charts:
     @staticmethod
     def _cover(weeks: Floats) -> list[str]:
         return ["" if np.isnan(each) else f"{_('Weeks of cover')}: {number(each, 1)}" for each in weeks[:-1].tolist()]
+
+
+def _opacity(covered: Floats) -> list[float]:
+    return [_PALE if share < WHOLE_MONTH else 1.0 for share in covered.tolist()]

@@ -14,6 +14,10 @@ from planner.review.recording import planned_supply
 from solvers.model.arrays import Bools, Floats
 
 
+# A month of which a smaller share is known is marked as a part.
+WHOLE_MONTH = 0.99
+
+
 class Valuation(StrEnum):
     UNITS = "units"
     REVENUE = "revenue"
@@ -28,7 +32,8 @@ class Figures:
     A column is NaN where nothing is known. `units` has the flows "demand", "sales", "production", "purchases" and
     "short", the "stock" at a month's end, and the weekly "outflow" that it is to cover. `extra_cost` has what routes
     add to the unit cost. `covered` is the share of each month whose sales are known or planned, and `planned` the share
-    that the plan has: the `plan_weeks`, whose demand by month is `planned_demand`.
+    that the plan has: the `plan_weeks`, whose demand by month is `planned_demand`. `supply_covered` is the share whose
+    production is reported or planned.
     """
 
     units: dict[str, Floats]
@@ -39,6 +44,7 @@ class Figures:
     planned: Floats
     plan_weeks: Bools
     planned_demand: Floats
+    supply_covered: Floats
 
     def worth(self, valuation: Valuation) -> Floats:
         """Of one unit of each product; NaN where it lacks the price or the cost that this needs."""
@@ -152,8 +158,17 @@ def figures_of(reading: Reading | None, start: date, past: Past, products: Produ
     used = planned["used"] @ periods.shares + usual_use * (covered - planned_share) * periods.lengths
     units["outflow"] = _next_outflow(units["demand"][:, :-1] + used, covered * periods.lengths)
     extra_cost = {name: np.nan_to_num(joined(nothing, f"{name}_extra")) for name in ("production", "purchases")}
-    planned_demand = planned["demand"] @ periods.shares
-    return Figures(units, extra_cost, products.price, unit_cost, covered, planned_share, plan.weeks, planned_demand)
+    return Figures(
+        units=units,
+        extra_cost=extra_cost,
+        price=products.price,
+        unit_cost=unit_cost,
+        covered=covered,
+        planned=planned_share,
+        plan_weeks=plan.weeks,
+        planned_demand=planned["demand"] @ periods.shares,
+        supply_covered=periods.share_of_months(known_columns(past.production) | plan.weeks),
+    )
 
 
 def _next_outflow(monthly: Floats, weeks: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from planner.plans.reading import Reading
 from planner.review.periods import Periods
 from planner.sheets.values.vocabulary import PER_HOUR, time_unit
+from planner.workdays import WEEK, WorkCalendar
 from solvers.forecast.periods import ratio
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.flow import parents_use
@@ -23,7 +24,7 @@ class LineLoad:
     """One line or crew, in its own `unit`. Lists have the review's columns, with NaN outside the plan.
 
     `need` is its load if nothing limited it. `shift` is the size of another shift in a usual week, and `shift_worth`
-    the most that one could save.
+    an estimate of what one would save.
     """
 
     name: str
@@ -40,33 +41,47 @@ def loads_of(reading: Reading, start: date, periods: Periods) -> list[LineLoad]:
     data = reading.data
     load = reading.evaluation.load
     need = _unlimited_load(data, reading.evaluation.route_quantities, load)
-    calendar = periods.calendar
-    open_shares = np.array([calendar.share_open(week) for week in periods.weeks])
+    weeks = [start + WEEK * week for week in range(data.weeks)]
+    open_shares = np.array([periods.calendar.share_open(week) for week in weeks])
 
-    def by_month(weekly: Floats, factor: Floats | float = 1.0) -> Floats:
-        laid_out = periods.laid_out(weekly, start) * factor
+    def by_month(weekly: Floats) -> Floats:
+        laid_out = periods.laid_out(weekly, start)
         planned = ~np.isnan(laid_out) @ periods.shares > 0
         return np.append(np.where(planned, periods.by_month(laid_out), np.nan), np.nansum(laid_out))
 
     loads = []
     for line, name in enumerate(data.lines.names):
         capacity = data.lines.capacity[line]
-        per_hour = PER_HOUR.get(time_unit(reading.labels.units.get(name, "")) or "")
-        shift = per_hour * SHIFT_HOURS * len(calendar.weekdays) if per_hour else np.median(capacity) / _USUAL_SHIFTS
-        # A price is that of the first unit more, and later units are worth less. A closed week has no shifts.
-        worth = by_month(reading.prices[line] * (capacity > 0) * shift, open_shares)
+        shift = _shift(capacity, reading.labels.units.get(name, ""), periods.calendar)
+        lacking = np.maximum(np.maximum(need[line], load[line]) - capacity, 0)
+        # A closed week has no shifts.
+        worth = _worth_of_more(shift * open_shares * (capacity > 0), lacking, reading.prices[line])
         loads.append(
             LineLoad(
-                name,
-                reading.unit(line),
-                by_month(capacity),
-                by_month(load[line]),
-                by_month(need[line]),
-                float(shift),
-                worth,
+                name=name,
+                unit=reading.unit(line),
+                capacity=by_month(capacity),
+                load=by_month(load[line]),
+                need=by_month(need[line]),
+                shift=shift,
+                shift_worth=by_month(worth),
             )
         )
     return loads
+
+
+def _shift(capacity: Floats, unit: str, calendar: WorkCalendar) -> float:
+    """What another shift adds to a usual week. It never more than doubles the line."""
+    usual = float(np.median(capacity))
+    if per_hour := PER_HOUR.get(time_unit(unit) or ""):
+        return min(per_hour * SHIFT_HOURS * len(calendar.weekdays), usual)
+    return usual / _USUAL_SHIFTS
+
+
+def _worth_of_more(added: Floats, lacking: Floats, price: Floats) -> Floats:
+    """The first unit more is worth the plan's price. Later ones are taken to fall evenly, to 0 once nothing lacks."""
+    used = np.minimum(added, lacking)
+    return price * used * (1 - ratio(used, lacking) / 2)
 
 
 def _unlimited_load(data: Arrays, planned: Floats, planned_load: Floats) -> Floats:

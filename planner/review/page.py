@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 from django.core.paginator import Page
@@ -11,17 +10,16 @@ from django.utils.translation import gettext as _
 from planner.common.numbers import number
 from planner.common.text import some
 from planner.review.charts import Charts
-from planner.review.figures import Valuation
+from planner.review.figures import WHOLE_MONTH, Valuation
 from planner.review.review import Review, Tables
 from planner.review.scopes import Scope
 from planner.review.tables import Row, load_rows, measure_rows, paired_loads, total_rows
 from planner.review.wording import TRACK_TITLES, group_name, month_name, unit_of
 from planner.sheets.values.dates import iso_week
-from solvers.model.arrays import Floats
+from solvers.model.arrays import Bools, Floats
 
 _MOST_LOAD_CHARTS = 6
 _MOST_IDLE_PRODUCTS = 10
-_WHOLE_MONTH = 0.99
 
 
 @dataclass(frozen=True)
@@ -55,11 +53,11 @@ def page_context(
     stock_value = scope.sums(review.figures.units["stock"] * at_cost[:, None])[-1]
     loads = paired_loads(review) if scope.by_group else []
     fullest = sorted(loads, key=lambda pair: -pair[0].need[-1] / max(pair[0].capacity[-1], 1e-9))[:_MOST_LOAD_CHARTS]
-    months = _month_heads(review)
     in_plan = np.append(review.figures.planned > 0, True)
     return {
         "unit": unit,
-        "months": months,
+        "symbol": "" if valuation == Valuation.UNITS else currency,
+        "months": _month_heads(review),
         "tiles": _tiles(review, sources),
         "warnings": _warnings(review, scope, valuation),
         "charts": charts.plan(sources, names, unit),
@@ -69,7 +67,14 @@ def page_context(
         "load_rows": [
             replace(row, figures=row.figures[in_plan]) for pair in loads for row in load_rows(*pair, currency)
         ],
-        "load_months": list(compress(months, in_plan)),
+        "load_months": [
+            (month_name(month), _("in part") if share < WHOLE_MONTH else "", True)
+            for month, share in zip(review.months, review.figures.planned, strict=True)
+            if share
+        ],
+        "supply_in_part": some(
+            [month_name(month) for month, partly in zip(review.months, _supply_in_part(review), strict=True) if partly]
+        ),
         "has_record": not np.isnan(track[-1]).all(),
         "record": dict(zip(TRACK_TITLES, track[-1].tolist(), strict=True)),
         "overrides_helped": _overrides_helped(rates),
@@ -79,14 +84,20 @@ def page_context(
     } | _idle_stock(review, scope, at_cost)
 
 
+def _supply_in_part(review: Review) -> Bools:
+    """The months whose production is known for fewer of their weeks than their sales are."""
+    figures = review.figures
+    return (figures.supply_covered > 0) & (figures.supply_covered < WHOLE_MONTH * figures.covered)
+
+
 def _month_heads(review: Review) -> list[tuple[str, str, bool]]:
     """Each month's name, what its figures are, and whether the plan has a part in it."""
     heads = []
     for month, covered, planned in zip(review.months, review.figures.covered, review.figures.planned, strict=True):
         kind = _("actual")
         if planned:
-            kind = _("plan") if covered - planned < 1 - _WHOLE_MONTH else _("actual and plan")
-        if 0 < covered < _WHOLE_MONTH:
+            kind = _("plan") if covered - planned < 1 - WHOLE_MONTH else _("actual and plan")
+        if 0 < covered < WHOLE_MONTH:
             kind = _("%s, in part") % kind
         heads.append((month_name(month), kind, bool(planned)))
     return heads
@@ -97,7 +108,7 @@ def _tiles(review: Review, sources: dict[str, Tables]) -> list[Tile]:
     planned = review.figures.planned > 0
     past = np.array([month < review.start.replace(day=1) for month in review.months])
 
-    def gap(source: str, months: Floats, template: str) -> str:
+    def gap(source: str, months: Bools, template: str) -> str:
         figures = sources[source]["sales"][-1, :-1][months] if source in sources else np.zeros(0)
         return "" if np.isnan(figures).all() else template % _signed(np.nansum(figures))
 

@@ -37,6 +37,8 @@ MEASURES = ("demand", "sales", "production", "purchases", "stock", "cover", "sho
 _MOST_MONTHS_SINCE = 24
 # Two months can be compared if their known shares differ by less.
 _SAME_SHARE = 0.01
+# Today's forecast is shown once it differs from the plan's demand by this much.
+_LEAST_NEWS = 0.5
 
 # By measure. Each has a row for each of a scope's rows and their total, and a column for each month and the whole plan.
 Tables = dict[str, Floats]
@@ -135,7 +137,9 @@ class Review:
         plan = summed(self.figures, scope, valuation)
         sources = {"plan": plan}
         if self._forecast:
-            sources["forecast"] = {"demand": scope.sums(self._forecast.valued(valuation)["demand"])}
+            today = scope.sums(self._forecast.valued(valuation)["demand"])
+            if np.nanmax(np.abs(today - plan["demand"]), initial=0) >= _LEAST_NEWS:
+                sources["forecast"] = {"demand": today}
         if self._what_if:
             other = summed(self._what_if, scope, valuation)
             same_weeks = (self._what_if.plan_weeks == self.figures.plan_weeks).all()

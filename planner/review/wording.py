@@ -49,7 +49,7 @@ LOAD_TITLES = {
     "capacity": _("Capacity"),
     "load": _("Load"),
     "need": _("Need, if nothing limited it"),
-    "shift_worth": _("Another shift saves at most"),
+    "shift_worth": _("Another shift saves about"),
 }
 
 

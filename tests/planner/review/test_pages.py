@@ -63,10 +63,10 @@ def test_products_without_a_price_are_named(plant, goods, as_owner):
 
 def test_a_percentage_changes_only_that_groups_month_with_one_reason(plant, forecast, as_forecaster):
     others = [(MARCH, "Bolts"), (date(2027, 5, 1), "Bolts"), (APRIL, "<b>Nuts</b>")]
-    before = [forecast_of(plant, month, row=row) for month, row in others]
+    before = [figure(review_of(plant), "demand", month, row) for month, row in others]
     assert change(as_forecaster, by="10").status_code == 302
     assert forecast_of(plant, APRIL) == approx(1.1 * 440)
-    assert [forecast_of(plant, month, row=row) for month, row in others] == before
+    assert [forecast_of(plant, month, row=row) for month, row in others] == approx(before)
     assert {entry["reason"] for row in forecast.rows.all() for entry in row.reasons.values()} == {"Fair"}
 
 
