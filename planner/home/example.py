@@ -139,7 +139,7 @@ def _price(item: _Item) -> float:
 
 def _add_products(plant: Plant, start: date) -> dict[_Item, Product]:
     products = {}
-    for name, hours, items in ((_("Example bottling"), 80, _BOTTLED), (_("Example jar filling"), 56, _JARRED)):
+    for name, hours, items in ((_("Example bottling"), 90, _BOTTLED), (_("Example jar filling"), 64, _JARRED)):
         shutdown = {iso_week(start + WEEK * SHUTDOWN_WEEK): 0}
         terms = {"capacity": hours, "weekly_capacity": shutdown, "overtime_limit": 12, "overtime_cost": 55}
         line = Line.objects.get_or_create(plant=plant, name=name, defaults=terms | {"unit": _("hours")})[0]

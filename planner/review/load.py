@@ -40,20 +40,23 @@ def loads_of(reading: Reading, start: date, periods: Periods) -> list[LineLoad]:
     """In the plan's order."""
     data = reading.data
     load = reading.evaluation.load
-    need = _unlimited_load(data, reading.evaluation.route_quantities, load)
+    planned = reading.evaluation.route_quantities
+    need = _unlimited_load(data, planned, load)
     weeks = [start + WEEK * week for week in range(data.weeks)]
     open_shares = np.array([periods.calendar.share_open(week) for week in weeks])
 
     def by_month(weekly: Floats) -> Floats:
         laid_out = periods.laid_out(weekly, start)
-        planned = ~np.isnan(laid_out) @ periods.shares > 0
-        return np.append(np.where(planned, periods.by_month(laid_out), np.nan), np.nansum(laid_out))
+        in_plan = ~np.isnan(laid_out) @ periods.shares > 0
+        return np.append(np.where(in_plan, periods.by_month(laid_out), np.nan), np.nansum(laid_out))
 
     loads = []
     for line, name in enumerate(data.lines.names):
         capacity = data.lines.capacity[line]
         shift = _shift(capacity, reading.labels.units.get(name, ""), periods.calendar)
-        lacking = np.maximum(np.maximum(need[line], load[line]) - capacity, 0)
+        # A week whose capacity has a price lacks room for one more run at least.
+        usual_run = load[line].sum() / max(np.count_nonzero(planned[data.routes.uses(line)]), 1)
+        lacking = np.maximum(np.maximum(need[line], load[line]) - capacity, usual_run)
         # A closed week has no shifts.
         worth = _worth_of_more(shift * open_shares * (capacity > 0), lacking, reading.prices[line])
         loads.append(

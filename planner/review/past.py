@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
-from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
-from django.db.models.functions import Coalesce
+from django.db.models import CharField, Count, Exists, F, OuterRef, Q, QuerySet
+from django.db.models.functions import Cast, Coalesce
 
 from planner.catalog.models import Product
 from planner.demand.events import Happenings, events_of
@@ -123,13 +123,12 @@ def _by_week(
 ) -> Floats:
     """The orders' units. A week without any, between weeks with some, had none."""
     table = np.zeros((len(products), len(periods.weeks)))
-    orders = orders.order_by()
-    # Asking week by week is quicker than reading a date for each order.
-    for week in (
-        orders.filter(week__range=(periods.weeks[0], periods.weeks[-1])).values_list("week", flat=True).distinct()
-    ):
-        ids, amounts = zip(*orders.filter(week=week).values_list("product_id", units), strict=True)
-        np.add.at(table[:, periods.column(week)], products.rows_of_ids(ids), amounts)
+    # Weeks are read as text, since making a date of each would take most of a large review's time.
+    column_of = {week.isoformat(): column for column, week in enumerate(periods.weeks)}
+    found = orders.filter(week__range=(periods.weeks[0], periods.weeks[-1])).order_by()
+    if rows := list(found.values_list("product_id", Cast("week", CharField()), units)):
+        ids, weeks, amounts = zip(*rows, strict=True)
+        np.add.at(table, (products.rows_of_ids(ids), [column_of[week] for week in weeks]), amounts)
     any_order = table.any(axis=0)
     on_record = np.logical_or.accumulate(any_order) & np.logical_or.accumulate(any_order[::-1])[::-1]
     return np.where(on_record, table, np.nan)

@@ -118,5 +118,5 @@ def test_a_lines_need_is_what_it_would_take_without_building_ahead_or_buying(pla
     review = review_of(plant)
     [press] = review.loads(run)
     assert (press.load[-3:].tolist(), press.need[-3:].tolist()) == ([100, 200, 300], [10, 300, 310])
-    assert (press.shift, press.shift_worth[-1]) == (40, (2 + 1) * 40 * (1 - 40 / 50 / 2))
+    assert (press.shift, press.shift_worth[-1]) == (40, (2 + 1) * 40 * (1 - 40 / 100 / 2))
     assert figure(review, "purchases", APRIL, terms="cost") == 10 * (3 + 2)
