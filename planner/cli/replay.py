@@ -13,6 +13,7 @@ from planner.cli.sales import add_history_options, load_sales, other_file, tell_
 from planner.cli.sheet_options import content_of, load_history, problem_from
 from planner.demand.events import Happenings, events_of
 from planner.sheets.results import Forecast, History
+from planner.workdays import weeks_between
 from solvers.formats.errors import InputError
 from solvers.formats.problem import Problem
 from solvers.formats.terms import MAX_WEEKS
@@ -117,7 +118,7 @@ def _made(arguments: argparse.Namespace, history: History, skus: list[str], firs
         if made.period != "week" or (made.start is None) != (history.start is None):
             raise InputError("give it by week or by day, with dates if the sales have them")
         if made.start and history.start:
-            begins = (made.start - history.start).days // 7
+            begins = weeks_between(history.start, made.start)
         else:
             begins = made.first_week - history.first_week
         columns = np.arange(first, first + weeks) - begins

@@ -69,19 +69,18 @@ def charts(report: Report, currency: str) -> list[Chart]:
     if len(report.with_actual) < len(report.products):
         ways.pop("actual", None)
 
-    def drawn(chart: Chart, figures: Callable[[ReplayedWay], list[float]], without: str = "") -> Chart:
+    def drawn(chart: Chart, figures: Callable[[ReplayedWay], list[float]]) -> Chart:
         for (name, way), dash in zip(ways.items(), DASHES, strict=False):
-            if name != without:
-                chart.line(titles[name], weeks, figures(way), _COLORS[name], dash)
+            chart.line(titles[name], weeks, figures(way), _COLORS[name], dash)
         return chart
 
-    def saved(way: ReplayedWay) -> list[float]:
-        return list(
-            accumulate(other - own for other, own in zip(way.weekly_cost, report.lotwise.weekly_cost, strict=True))
-        )
-
-    saving = drawn(Chart(_("Saved so far, against each other way"), y_title=currency), saved, without="lotwise")
+    saving = Chart(_("What Lotwise had saved by each week"), y_title=currency)
     saving.layout["showlegend"] = True
+    for name, title in (("rule", _("Saving against the rule")), ("actual", _("Saving against what was really made"))):
+        if name in ways:
+            weekly = zip(ways[name].weekly_cost, report.lotwise.weekly_cost, strict=True)
+            color = ACCENT if name == "rule" else _COLORS[name]
+            saving.line(title, weeks, accumulate(other - own for other, own in weekly), color)
     stock = drawn(Chart(_("Stock at the end of each week"), y_title=_("Units")), lambda way: way.weekly_stock)
     stock.layout["yaxis"]["rangemode"] = "tozero"
     return [saving, stock, drawn(Chart(_("Fill rate by week")).as_percent(), lambda way: way.weekly_fill_rate)]

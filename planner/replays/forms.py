@@ -3,6 +3,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from planner.common.fields import NumberField
+from planner.common.http import ids_in
 from planner.demand.models import History
 from planner.demand.working import running_history
 from planner.plants.models import Plant
@@ -26,3 +27,9 @@ class ReplayForm(forms.Form):
         assert isinstance(choice, forms.ModelChoiceField)
         self.histories = History.objects.filter(plant=plant, period=History.Period.WEEK)
         choice.queryset = self.histories
+
+    @property
+    def history(self) -> History | None:
+        """The one that is chosen, or that the form shows first."""
+        chosen = self.histories.filter(pk__in=ids_in([str(self["history"].value())])).first()
+        return chosen or self.histories.first()

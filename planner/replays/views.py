@@ -5,9 +5,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
+from planner.catalog.models import Product
+from planner.catalog.values import missing
 from planner.common.files import attachment
 from planner.common.forms import add_faults
 from planner.common.http import Request, confirm_delete, owned, page_of
+from planner.demand.models import History
 from planner.jobs import queue
 from planner.jobs.waiting import wait_of
 from planner.plants.access import needs
@@ -31,7 +34,15 @@ def index(request: Request) -> HttpResponse:
         except InputError as error:
             add_faults(form, error.faults)
     replays = Replay.objects.filter(plant=request.plant).select_related("author")
-    return render(request, "replays/list.html", {"form": form, "page": page_of(request, replays)})
+    context = {"form": form, "page": page_of(request, replays)}
+    return render(request, "replays/list.html", context | _without_costs(form.history))
+
+
+def _without_costs(history: History | None) -> dict[str, object]:
+    """The history's products that a replay must leave out, for links to where their costs are entered."""
+    products = Product.objects.filter(history_rows__history=history).select_related("source") if history else []
+    lacking = [product for product in products if missing(product.effective_values)]
+    return {"without_costs": lacking[:_SHOWN_PRODUCTS], "count_without_costs": len(lacking)}
 
 
 def detail(request: Request, pk: int) -> HttpResponse:
@@ -42,7 +53,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
     if report := replay.report:
         currency = request.plant.currency
         names = replay.product_names
-        context |= {
+        context |= _without_costs(replay.history) | {
             "report": report,
             "weeks": period_labels(report.start, report.weeks),
             "titles": figures.way_titles(report).values(),

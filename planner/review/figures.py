@@ -13,7 +13,6 @@ from planner.review.products import Products
 from planner.review.recording import planned_supply
 from solvers.model.arrays import Bools, Floats
 
-
 # A month of which a smaller share is known is marked as a part.
 WHOLE_MONTH = 0.99
 

@@ -13,6 +13,7 @@ from planner.common.files import attachment
 from planner.common.forms import add_faults
 from planner.common.http import Request, confirm_delete, ids_in, in_turn, owned, page_of
 from planner.common.numbers import number
+from planner.errands.handing import LARGE_CELLS, here_or_in_worker
 from planner.plans.access import of_today, own_plan
 from planner.plans.baseline import plan_in_force
 from planner.plants.access import needs
@@ -31,6 +32,8 @@ from solvers.formats.errors import InputError
 
 _PAGE_ROWS = 40
 _OFFERED_PLANS = 30
+# About how many figures the workbook has for each product.
+_CELLS_A_PRODUCT = 100
 # What a link to a group or a product keeps of the address.
 _KEPT_CHOICES = ("in", "show", "what_if", "closed")
 
@@ -65,6 +68,11 @@ def product(request: Request, pk: int) -> HttpResponse:
 
 
 def download(request: Request) -> HttpResponse:
+    is_large = Product.objects.filter(plant=request.plant).count() * _CELLS_A_PRODUCT > LARGE_CELLS
+    return here_or_in_worker(request, _workbook, is_large=is_large, title=_("Review"))
+
+
+def _workbook(request: Request) -> HttpResponse:
     review = _review(request)
     content = to_xlsx(workbook(review, _valuation(request, review)))
     return attachment(content, XLSX_TYPE, f"{_('Review')} {review.start:%Y-%m}", ".xlsx")

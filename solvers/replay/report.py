@@ -26,6 +26,7 @@ _AGAINST_ACTUAL = (
     _("Lotwise would have done worse than what was really made: it costs {amount:,} more, or {percent}%."),
     _("Lotwise would have cost about the same as what was really made."),
 )
+_WITH_LOWER_FILL_RATE = _("{verdict} Its fill rate is lower: {own}% against {other}%.")
 
 
 class _Part(BaseModel):
@@ -66,7 +67,9 @@ class Report(_Part):
     """`actual` is what was really made, and covers only the products for which that is known.
 
     `assumed_stock` counts the products whose opening stock was not known, and `missing_figures` the replayed weeks
-    of a product that had no figure.
+    of a product that had no figure. `priced_targets` counts the products whose shortage cost comes from a service
+    target, and `stated_shortage_costs` those that have their own. `safety_at_limit` tells that the rule's best
+    setting was the least or the most that was tried.
     """
 
     start: date | None
@@ -80,6 +83,9 @@ class Report(_Part):
     rule: ReplayedWay
     actual: ReplayedWay | None
     products: list[ReplayedProduct]
+    priced_targets: int = 0
+    stated_shortage_costs: int = 0
+    safety_at_limit: bool = False
 
     @property
     def ways(self) -> dict[str, ReplayedWay]:
@@ -102,10 +108,18 @@ class Report(_Part):
         return sorted((each for each in self.products if each.saving < 0), key=lambda each: each.saving)
 
     def verdicts(self) -> list[Message]:
-        verdicts = [_verdict(self.lotwise.cost, self.rule.cost, _AGAINST_RULE)]
+        """What the replay comes to. The first sentence compares Lotwise with the rule."""
+        against_rule = _verdict(self.lotwise.cost, self.rule.cost, _AGAINST_RULE)
+        verdicts = [_with_fill_rates(against_rule, self.lotwise.fill_rate, self.rule.fill_rate)]
         if self.actual:
-            same_products = sum(product.cost["lotwise"] for product in self.with_actual)
-            verdicts.append(_verdict(same_products, self.actual.cost, _AGAINST_ACTUAL))
+            same_products = self.with_actual
+            cost = sum(product.cost["lotwise"] for product in same_products)
+            demand = sum(product.demand for product in same_products)
+            short = sum(product.demand * (1 - product.fill_rate["lotwise"]) for product in same_products)
+            against_actual = _verdict(cost, self.actual.cost, _AGAINST_ACTUAL)
+            verdicts.append(
+                _with_fill_rates(against_actual, float(share_shipped(short, demand)), self.actual.fill_rate)
+            )
         if self.lotwise.fill_rate < self.promised_fill_rate - _BROKEN_PROMISE:
             template = _("Its plans promised a fill rate of {promised}%, and achieved only {achieved}%.")
             rates = {"promised": _percent(self.promised_fill_rate), "achieved": _percent(self.lotwise.fill_rate)}
@@ -114,7 +128,11 @@ class Report(_Part):
 
     def notes(self) -> list[Message]:
         """What a reader must know to weigh the verdicts."""
-        template = _("The rule has the same forecasts, and the safety stock that was best in hindsight: {weeks} weeks.")
+        template = _(
+            "The rule makes a product's economic lot whenever its stock and open runs would not last through the lead "
+            "time, one more week and a safety stock. It has the same forecasts as Lotwise, and the safety stock that "
+            "was cheapest in hindsight: {weeks:g} weeks."
+        )
         notes = [Message(template, weeks=self.safety_weeks)]
         if self.actual and len(self.with_actual) < len(self.products):
             template = _("What was really made is known for {count} of {all} products, and is compared on those.")
@@ -125,6 +143,24 @@ class Report(_Part):
         if self.missing_figures:
             template = _("Weekly sales figures that are missing, and count as no demand: {count}.")
             notes.append(Message(template, count=self.missing_figures))
+        if self.safety_weeks < 0:
+            notes.append(Message(_("A safety stock below 0 means that the rule did best by letting stock run out.")))
+        if self.safety_at_limit:
+            notes.append(Message(_("No further safety stock was tried, so the rule might do better still.")))
+        return notes + self._shortage_notes()
+
+    def _shortage_notes(self) -> list[Message]:
+        """Where the cost of a shortage came from."""
+        notes = []
+        if self.stated_shortage_costs:
+            template = _("Products whose shortage cost is the one entered for them: {count}.")
+            notes.append(Message(template, count=self.stated_shortage_costs))
+        if self.priced_targets:
+            template = _(
+                "Products with a service target instead of a shortage cost: {count}. Their shortages are charged at "
+                "the cost for which that target is the cheapest plan, so that cost is no money that was spent."
+            )
+            notes.append(Message(template, count=self.priced_targets))
         return notes
 
 
@@ -136,6 +172,7 @@ def report_of(result: Replay, past: Past) -> Report:
         own = {name: tally for name, tally in tallies.items() if name != "actual" or result.actual_known[row]}
         products.append(_product(sku, row, own, result.quantities[row].tolist()))
     ever_sold = ~np.isnan(past.sales).all(axis=1)
+    terms = past.plant.products
     return Report(
         start=past.plant.start,
         weeks=past.weeks,
@@ -148,6 +185,9 @@ def report_of(result: Replay, past: Past) -> Report:
         rule=_way(result.rule),
         actual=_way(result.actual) if any(result.actual_known) else None,
         products=products,
+        priced_targets=sum(each.fill_rate is not None or each.allowed_shortage is not None for each in terms),
+        stated_shortage_costs=sum(bool(each.shortage_cost) for each in terms),
+        safety_at_limit=result.safety_weeks in (min(result.rules), max(result.rules)),
     )
 
 
@@ -189,6 +229,13 @@ def _verdict(cost: float, other: float, templates: tuple[str, str, str]) -> Mess
     return Message(
         saving if cost < other else loss, amount=round(difference), percent=_percent(difference / (other or cost))
     )
+
+
+def _with_fill_rates(verdict: Message, own: float, other: float) -> Message:
+    """A cost is not named without the service that it was bought with, where Lotwise's is visibly worse."""
+    if _percent(own) >= _percent(other):
+        return verdict
+    return Message(_WITH_LOWER_FILL_RATE, verdict=verdict, own=_percent(own), other=_percent(other))
 
 
 def _percent(share: float) -> float:

@@ -3,17 +3,20 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from planner.catalog.models import Product
+from planner.catalog.models import Calendar, Product
 from planner.demand.events import Happenings, events_of
 from planner.demand.hidden import Borrowing, Event
 from planner.demand.models import Forecast, History
+from planner.demand.overrides import override
 from planner.demand.working import make_working, remake
 from planner.facts.models import StockCount
 from planner.jobs.attempt import work_off
 from planner.scenarios.build import build
 from planner.scenarios.models import Scenario
 from planner.sheets.records.settling import Spell
+from planner.workdays import WorkCalendar
 from tests.planner.api.calling import Api
+from tests.planner.plans.plans import charts
 from tests.planner.uploads.visit import Visit
 from tests.plant import COSTS
 
@@ -148,3 +151,72 @@ def test_persistence_and_distribution_reach_the_problem_and_survive_the_api(as_o
     assert build(scenario).problem.products == [lid, box]
     Product.objects.update(values=COSTS | {"distribution": "gamma"})
     assert build(scenario).problem.products[0].distribution == "gamma"
+
+
+def test_monday_to_friday_is_a_whole_week_of_a_five_day_plant():
+    five_days = WorkCalendar(frozenset(range(5)), frozenset({day(2)}))
+    spells = [spell(day(0), day(0, 4)), spell(day(1), day(1, 6), days=2), spell(day(2), day(2, 1))]
+    events = laid_out(promotions=spells, stockouts=spells, calendar=five_days)
+    assert events.promoted[0, :3] == pytest.approx([1, 2 / 5, 1 / 4])
+    assert events.out_of_stock[0] == pytest.approx([np.nan, 2 / 5, 1 / 4, 0], nan_ok=True)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_overlapping_spells_count_each_working_day_once(seed):
+    rng = np.random.default_rng(seed)
+    spans = [(int(first), int(first + rng.integers(9))) for first in rng.integers(-5, 25, 4)]
+    spells = [spell(day(0, first), day(0, last)) for first, last in spans]
+    taken = [any(first <= each <= last for first, last in spans) for each in range(28)]
+    promoted = laid_out(promotions=spells * 2, calendar=WorkCalendar(frozenset(range(5)))).promoted[0, :4]
+    assert np.pad(promoted, (0, 4 - len(promoted))) == pytest.approx(np.reshape(taken, (4, 7))[:, :5].mean(axis=1))
+
+
+def test_a_promotion_on_no_working_day_is_refused(as_owner, plant, history):
+    Calendar.objects.create(plant=plant, weekdays=[0, 1, 2, 3, 4])
+    page = as_owner.post("/forecasts/promotions/", {"product": "BOX", "first": day(0, 5), "last": day(0, 6)})
+    assert "works on none of these days" in page.text
+
+
+def test_a_stale_forecast_says_so_and_is_made_again_in_place_with_its_overrides(as_forecaster, history):
+    forecast = forecast_of(as_forecaster, history)
+    row = forecast.rows.get(product__sku="BOX")
+    override(row, 0, "2027-W01", 7, "Fair")
+    row.save()
+    address = forecast.get_absolute_url()
+    assert "have changed since" not in as_forecaster.get(address).text
+    as_forecaster.post("/forecasts/promotions/", {"product": "BOX", "first": day(21), "lift": "50"})
+    as_forecaster.post("/forecasts/stock-outs/", {"product": "BOX", "first": day(3), "days": "1"})
+    assert "have changed since" in as_forecaster.get(address).text
+    waiting = as_forecaster.post(f"{address}remake/").url
+    work_off()
+    assert as_forecaster.get(waiting).url == address
+    assert Forecast.objects.count() == 1
+    assert means(forecast)["BOX"] == pytest.approx([7, 150, 100], rel=0.05)
+    page = as_forecaster.get(row.get_absolute_url())
+    assert "have changed since" not in page.text
+    marks = charts(page)["Demand by week"]
+    assert (marks["Promotion"]["x"], marks["Stock-out"]["x"]) == (["2027-W02"], ["2026-W37"])
+
+
+def test_a_lift_is_called_learned_only_where_it_was(as_owner, plant, products, history):
+    as_owner.post("/forecasts/promotions/", {"product": products[1].sku, "first": day(21)})
+    assert "there is no lift to learn" in as_owner.get("/forecasts/promotions/").text
+    assert "add nothing" in as_owner.get(forecast_of(as_owner, history).get_absolute_url()).text
+    history.rows.filter(product=products[0]).update(sales=[100] * 5 + [300] + [100] * 14)
+    history.rows.create(product=Product.objects.create(plant=plant, sku="UNSOLD"), sales=[0] * 20)
+    as_owner.post("/forecasts/promotions/", {"product": "BOX", "first": day(5)})
+    forecast = forecast_of(as_owner, history)
+    assert "add nothing" not in as_owner.get(forecast.get_absolute_url()).text
+    pages = {row.product.sku: as_owner.get(row.get_absolute_url()).text for row in forecast.rows.all()}
+    assert [sku for sku, page in pages.items() if "Learned from past promotions" in page] == ["BOX"]
+    assert "was never promoted" in pages[products[1].sku]
+    assert "Tested on past periods" not in pages["UNSOLD"]
+
+
+def test_a_new_product_is_added_where_it_borrows_a_history(as_forecaster, history):
+    typed = {"product": "FRESH", "like": "BOX", "scale": "50"}
+    assert "if it is new" in as_forecaster.post("/forecasts/new-products/", typed).text
+    as_forecaster.post("/forecasts/new-products/", typed | {"like": "NONE", "add_product": "on"})
+    assert not Product.objects.filter(sku="FRESH").exists()
+    as_forecaster.post("/forecasts/new-products/", typed | {"add_product": "on"})
+    assert Borrowing.objects.get().product.sku == "FRESH"

@@ -1,3 +1,10 @@
+from datetime import date
+
+import numpy as np
+import pytest
+
+from planner.demand.models import Forecast, History
+from planner.demand.working import running_history
 from planner.facts.models import CustomerOrder, ProductionOrder, StockCount
 from planner.home.example import load_example
 from planner.home.example_files import FILE_NAMES
@@ -5,6 +12,9 @@ from planner.jobs.attempt import work_off
 from planner.monday.standing import standing_of
 from planner.plans.alerts.finding import alerts_of
 from planner.plans.reading import read
+from planner.replays.past import gather
+from planner.review.figures import Valuation
+from planner.review.review import Review
 from planner.uploads.dropping import drop
 from tests.planner.decisions.made import planned, url
 from tests.planner.plans.plans import words
@@ -29,3 +39,22 @@ def test_a_newcomer_plays_the_next_monday_from_the_examples_files_and_meets_few_
     assert "Not in force yet" in page
     assert "Stale" not in page
     assert max(len(alerts_of(read(run))) for run in (first, standing_of(plant).plan)) <= 5
+
+
+def test_the_example_has_sales_to_forecast_and_replay_and_a_budget_near_them(plant):
+    load_example(plant)
+    load_example(plant)
+    history = History.objects.get()
+    made = history.foresee(history.next_week, 26, None, None).made
+    typed = np.array(Forecast.objects.first().rows.order_by("product__sku").values_list("mean", flat=True))[:, :26]
+    assert made.mean.sum(axis=0) == pytest.approx(typed.sum(axis=0), rel=0.15)
+    assert len(gather(history, 52).past.plant.products) == 25
+    review = Review(plant, None)
+    sources = review.tables(review.by_group, Valuation.MARGIN)
+    assert sources["plan"]["sales"][-1, :12] == pytest.approx(sources["budget"]["sales"][-1, :12], rel=0.1)
+
+
+def test_the_example_leaves_a_plants_own_sales_running(plant):
+    own = History.objects.create(plant=plant, name="Ours", start=date(2026, 1, 5), periods=1)
+    load_example(plant)
+    assert running_history(plant) == own

@@ -13,6 +13,7 @@ from planner.jobs.queue import claim_next
 from planner.replays.models import Replay
 from planner.replays.past import gather
 from tests.planner.api.calling import Api
+from tests.planner.plans.plans import charts
 
 FIRST = date(2026, 3, 2)
 START = FIRST + timedelta(weeks=12)
@@ -130,3 +131,30 @@ def test_the_api_starts_polls_and_fetches_one(owner, outsider, other_plant, hist
     assert "weeks-of-cover rule" in result["sentences"][0]
     api("DELETE", address, expect=204)
     assert api("GET", "replays")["count"] == 0
+
+
+def test_the_page_explains_the_rule_and_the_shortage_costs_and_links_to_missing_ones(as_owner, history):
+    Product.objects.filter(sku="BOX").update(values={"setup_cost": 90.0, "holding_cost": 1.0, "fill_rate": 0.9})
+    link = f'href="{Product.objects.get(sku="NUT").get_absolute_url()}"'
+    assert link in as_owner.get("/replays/").text
+    address = start(as_owner, history).url
+    work_off()
+    page = as_owner.get(address)
+    for words in (link, "economic lot", "entered for them: 1.", "instead of a shortage cost: 1."):
+        assert words in page.text
+    report = page.context["report"]
+    saved = charts(page)["What Lotwise had saved by each week"]["Saving against the rule"]["y"]
+    assert saved[-1] == pytest.approx(report.rule.cost - report.lotwise.cost)
+    for fill_rate, is_named in ((0.9, True), (0.99, False)):
+        ways = {"lotwise": fill_rate, "rule": 0.95}
+        changed = {name: report.ways[name].model_copy(update={"fill_rate": rate}) for name, rate in ways.items()}
+        assert ("lower: 90.0% against 95.0%" in report.model_copy(update=changed).verdicts()[0]) == is_named
+
+
+def test_where_shortage_is_cheap_the_rule_is_tuned_below_no_safety_stock(as_owner, history):
+    Product.objects.update(values={"setup_cost": 200.0, "holding_cost": 2.0, "shortage_cost": 1.0})
+    address = start(as_owner, history, weeks="8").url
+    work_off()
+    page = as_owner.get(address)
+    assert page.context["report"].safety_weeks < 0
+    assert "by letting stock run out" in page.text

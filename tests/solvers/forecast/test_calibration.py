@@ -75,3 +75,16 @@ def test_recent_scatter_counts_for_more_than_earlier_scatter():
     calmed, stirred = forecast(100 + noise, 1).sd.reshape(2, -1).mean(axis=1)
     # Equal weights would give 1. Weights of two to one give sqrt(11 / 19) = 0.76, before products borrow from others.
     assert 0.76 < calmed / stirred < 0.93
+
+
+def test_slow_items_with_unmarked_promotions_get_the_stock_that_their_promise_needs():
+    random = np.random.default_rng(5)
+    starts = random.random((PRODUCTS, 194)) < 0.04
+    lifts = starts * random.lognormal(0.7, 0.7, starts.shape)
+    lift = np.max([np.roll(lifts, week, axis=1) for week in range(3)], axis=0)
+    sales = random.poisson(random.lognormal(2, 0.6, (PRODUCTS, 1)) * (1 + lift)).astype(float)
+    demand = totals(forecast(sales[:, :104], 3), 3)
+    level = demand.quantile(0.9)
+    later = sales[:, 104:].reshape(PRODUCTS, -1, 3).sum(axis=2)
+    short = np.maximum(later - level[:, None], 0).mean()
+    assert short / later.mean() == pytest.approx(demand.shortage(level).sum() / demand.mean.sum(), abs=0.02)
