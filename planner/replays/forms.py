@@ -29,7 +29,7 @@ class ReplayForm(forms.Form):
         choice.queryset = self.histories
 
     @property
-    def history(self) -> History | None:
+    def shown_history(self) -> History | None:
         """The one that is chosen, or that the form shows first."""
         chosen = self.histories.filter(pk__in=ids_in([str(self["history"].value())])).first()
         return chosen or self.histories.first()

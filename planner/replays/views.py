@@ -35,7 +35,7 @@ def index(request: Request) -> HttpResponse:
             add_faults(form, error.faults)
     replays = Replay.objects.filter(plant=request.plant).select_related("author")
     context = {"form": form, "page": page_of(request, replays)}
-    return render(request, "replays/list.html", context | _without_costs(form.history))
+    return render(request, "replays/list.html", context | _without_costs(form.shown_history))
 
 
 def _without_costs(history: History | None) -> dict[str, object]:
