@@ -65,7 +65,7 @@ def add_mondays(run: Any) -> None:
     record = PlanRecord.objects.get(adoption=put_in_force(run))
     usual = {product: mean[0] for product, mean in run.scenario.forecast.rows.values_list("product_id", "mean")}
     for ago in range(MONDAYS, 0, -1):
-        week = record.week - WEEK * ago
+        week = run.scenario.forecast.start - WEEK * ago
         PlanRecord.objects.create(
             adoption=Adoption.objects.create(plant=plant, name="Past"), week=week, rows=record.rows
         )

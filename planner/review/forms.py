@@ -94,7 +94,7 @@ class ChangeForm(forms.Form):
         if forecast <= 0:
             raise InputError(Fault(gettext_noop("the group's forecast for that month is 0 in these terms"), ("total",)))
         members = review.of_group(self.group).members
-        sold = review.demand_before(self._since, given["month"])[members] @ worth[members]
+        sold = float(review.demand_before(self._since, given["month"])[members] @ worth[members])
         if given["total"] < sold:
             raise InputError(
                 Fault(Message(gettext_noop("{sold} was already sold in that month"), sold=number(sold, 0)), ("total",))

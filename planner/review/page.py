@@ -126,7 +126,7 @@ def _tiles(review: Review, sources: dict[str, Tables]) -> list[Tile]:
         )
     if review.run is None:
         return tiles
-    span = _span(review, np.flatnonzero(planned))
+    span = _span(review, np.flatnonzero(planned).tolist())
     notes = [gap("budget_gap", planned, to_budget), gap("closed_gap", planned, _("%s against the closed month"))]
     coming = number(np.nansum(plan["sales"][-1, :-1][planned]), 0)
     tiles.append(Tile(_("Sales, %s") % span, coming, " · ".join(filter(None, [*notes, against_plan("sales")]))))

@@ -49,7 +49,7 @@ class Past:
 
 def known_columns(table: Floats) -> Bools:
     """The periods in which any product has a figure."""
-    return ~np.isnan(table).all(axis=0)
+    return np.count_nonzero(~np.isnan(table), axis=0) > 0
 
 
 def past_of(plant: Plant, products: Products, periods: Periods, said: Said) -> Past:
@@ -128,10 +128,10 @@ def _by_week(
     found = orders.filter(week__range=(periods.weeks[0], periods.weeks[-1])).order_by()
     if rows := list(found.values_list("product_id", Cast("week", CharField()), units)):
         ids, weeks, amounts = zip(*rows, strict=True)
-        np.add.at(table, (products.rows_of_ids(ids), [column_of[week] for week in weeks]), amounts)
-    any_order = table.any(axis=0)
-    on_record = np.logical_or.accumulate(any_order) & np.logical_or.accumulate(any_order[::-1])[::-1]
-    return np.where(on_record, table, np.nan)
+        np.add.at(table, (products.rows_of_ids(ids), np.array([column_of[week] for week in weeks])), amounts)
+    orders_so_far = np.cumsum(table.any(axis=0))
+    orders_to_come = np.cumsum(table[:, ::-1].any(axis=0))[::-1]
+    return np.where((orders_so_far > 0) & (orders_to_come > 0), table, np.nan)
 
 
 def _month_end_stock(plant: Plant, counts_by_day: dict[date, int], products: Products, periods: Periods) -> Floats:

@@ -163,7 +163,7 @@ class Review:
 
     def close(self, month: date) -> ClosedMonth:
         """Keep these figures as those with which `month` was closed."""
-        tables = {}
+        tables: Tables = {}
         for valuation in Valuation:
             by_group = summed(self.figures, self.by_group, valuation)
             tables |= {f"{valuation} {name}": by_group[name][:-1, :-1] for name in KEPT_MEASURES}

@@ -121,7 +121,7 @@ class _StockTrial:
             # An sd of 0 has no factor.
             weight = ratio(weight * (sd > 0), periods**2 * (errors.size + errors.size.mean())[:, None])
             self._cycles.append((chance, mean[rows], sd[rows], actual[rows], weight[rows]))
-        self.demanded = sum((weight * mean).sum(axis=0) for _chance, mean, _sd, _actual, weight in self._cycles)
+        self.demanded = np.sum([weight * mean for _chance, mean, _sd, _actual, weight in self._cycles], axis=(0, 1))
 
     def outcome(self, factor: Floats | float, greatest_burst: float = np.inf) -> tuple[Floats, Floats]:
         """For each cut, the cost and the shortage beyond the foretold one, with each sd multiplied by `factor`."""

@@ -28,8 +28,8 @@ def detail(request: Request, pk: int) -> HttpResponse:
     history = owned(History, request, pk)
     form = MakeForm(request.POST if request.method == "POST" else None, history=history)
     if form.is_valid():
-        job = _start(ForecastJob(plant=request.plant, history=history, **form.cleaned_data))
-        return redirect("demand:job", job.pk)
+        started = _start(ForecastJob(plant=request.plant, history=history, **form.cleaned_data))
+        return redirect("demand:job", started.pk)
 
     totals = totals_of(history.rows.all(), "sales", history.periods)
     rows = history.rows.filter(matching(request, "product__sku", "product__name"))
