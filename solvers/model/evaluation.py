@@ -163,7 +163,10 @@ def planned_quantities(data: Arrays, plan: Plan) -> Floats:
             continue
         rows = routes.rows_of(np.array([row]))
         lines = [data.lines.names[line] if line >= 0 else None for line in routes.line[rows]]
-        if [route.resource for route in product.routes] != lines:
+        # A plan of an earlier release names no supplier.
+        suppliers = zip(product.routes, rows.tolist(), strict=False)
+        other_supplier = any(route.supplier not in (None, data.place_of(own)) for route, own in suppliers)
+        if other_supplier or [route.resource for route in product.routes] != lines:
             message = Message(_("does not have the routes that the problem gives {sku}"), sku=product.sku)
             raise InputError(Fault(message, ("plan",)))
         made[rows] = [route.quantity for route in product.routes]
