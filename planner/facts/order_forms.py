@@ -191,9 +191,14 @@ class PurchaseOrderForm(_SupplyOrderForm):
         super().__init__(data, record=record, **options)
         del self.fields["is_in_erp" if record.pk else "received_on"]
 
+    def clean(self) -> None:
+        super().clean()
+        if not self.errors:
+            given = self.cleaned_data
+            given["supplier"] = self.sources.supplier(given["product"], given["supplier"])
+
     def _implied(self, given: dict[str, Any]) -> dict[str, object]:
         """A new one is placed in the week that its lead time asks for, unless it has been placed already."""
-        given["supplier"] = self.sources.supplier(given["product"], given["supplier"])
         if self.record.pk and self.record.status != Status.FIRM:
             return {}
         if not self._is_ours():

@@ -7,12 +7,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from django.db.models import Q
 
 from planner.catalog.calendar import calendar_of
 from planner.catalog.models import Line, Product
 from planner.facts.book.lifecycle import Changes, new_order
 from planner.facts.calendar import today_in
-from planner.facts.models import Kind, SupplyOrder, narrowed
+from planner.facts.models import Kind, Status, SupplyOrder, narrowed
 from planner.facts.supply import Order
 from planner.plans.reading import first_monday, read
 from planner.runs.models import Run
@@ -122,6 +123,13 @@ class Book:
     def all_orders(self) -> list[SupplyOrder]:
         found = SupplyOrder.objects.filter(plant_id=self.run.plant_id, week__gte=self.first, week__lt=self.end)
         return list(narrowed(found, "product", self._product_ids))
+
+    def unreleased(self, weeks: int) -> list[SupplyOrder]:
+        """The firm orders of the first `weeks`, and earlier weeks' purchases that the plan still counts on."""
+        is_ahead = Q(week__gte=self.first) | Q(due__gte=self.first)
+        firm = SupplyOrder.objects.filter(is_ahead, plant_id=self.run.plant_id, status=Status.FIRM)
+        # A firm quantity of 0 only keeps its week empty.
+        return list(firm.filter(week__lt=self.first + WEEK * weeks, quantity__gt=0))
 
     def slot_of(self, order: SupplyOrder) -> Slot:
         """A production order that names no line is on the route without one, or else on the first."""

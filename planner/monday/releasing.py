@@ -20,7 +20,6 @@ from planner.monday.signals import released
 from planner.monday.standing import NotNow, held_standing
 from planner.plants.models import Plant
 from planner.sheets.writing import Table
-from planner.workdays import WEEK
 from solvers.formats.errors import Fault
 from solvers.formats.text import Message
 
@@ -55,13 +54,8 @@ def release(plant: Plant, weeks: int, plan: int | None = None) -> Release | None
         template = _("These orders differ from the plan: {numbers}. Choose what becomes of each, and then release.")
         raise NotNow(Message(template, numbers=some([str(conflict.order) for conflict in conflicts], 10)))
     proposed = [book.add(slot, units) for slot, units in book.proposed(weeks).items()]
-    firm = [
-        order for order in book.all_orders if order.status == Status.FIRM and order.week < book.first + WEEK * weeks
-    ]
-    for order in (*proposed, *firm):
-        # A firm quantity of 0 only keeps its week empty.
-        if order.quantity > 0:
-            book.changes.release(order)
+    for order in (*proposed, *book.unreleased(weeks)):
+        book.changes.release(order)
     book.save()
     SupplyOrder.objects.filter(plant=plant, week__lt=book.first, status=Status.FIRM, quantity=0).delete()
     EmptyWeek.objects.filter(plant=plant, week__lt=book.first).delete()

@@ -67,8 +67,8 @@ def to_order(standing: Standing) -> list[ToOrder]:
         route = book.route_of(slot)
         if route is not None and book.reading.is_purchase[route]:
             found.append(_to_order(book, slot, quantity, book.arrival(slot), ""))
-    for order in book.all_orders:
-        if order.is_purchase and order.status == Status.FIRM and order.week == book.first and order.quantity:
+    for order in book.unreleased(1):
+        if order.is_purchase:
             found.append(_to_order(book, book.slot_of(order), order.quantity, order.due or order.week, str(order)))
     return sorted(found, key=lambda each: (each.supplier, each.sku))
 

@@ -100,7 +100,7 @@ def _release(request: Request, standing: Standing, book: Book) -> dict[str, obje
         "week_choices": [(count, book.first, book.first + WEEK * (count - 1)) for count in releasing.WEEK_COUNTS],
         "lists": [(each, each.entries[:_SHOWN_RUNS_A_LINE]) for each in lists[:_SHOWN_LINES]],
         "unlisted_lines": len(lists[_SHOWN_LINES:]),
-        "unreleased": statuses.count(PROPOSED) + statuses.count("firm"),
+        "unreleased": statuses.count(PROPOSED) + len(book.unreleased(weeks)),
         "has_released": "released" in statuses or "late" in statuses,
         "buys": bool(book.reading.is_purchase.any()),
         "untold": sum(entry is not None for entry, _held in releasing.untold(standing.plant, timetable)),

@@ -64,6 +64,7 @@ class Routine(Running):
         form = self.client.get("/monday/table/").context["form"]
         locks = [cell for cell in {*json.loads(form["locks"].value()), *firm, *(edits or ())} if cell not in free]
         fields = {"edits": json.dumps(edits or {}), "locks": json.dumps(locks), "shown": form["shown"].value()}
+        fields["axes"] = form["axes"].value()
         return fields | {button: ""}
 
     def save(self, fields):
