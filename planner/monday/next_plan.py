@@ -17,9 +17,8 @@ from planner.jobs.attempt import Attempt
 from planner.jobs.faults import to_json
 from planner.monday.book import Book
 from planner.plans.reading import first_monday, read
-from planner.plans.wording import MANUAL
 from planner.plants.models import Plant
-from planner.runs.models import Run, digest_of
+from planner.runs.models import MANUAL, Run, digest_of
 from planner.runs.submit import submit
 from planner.scenarios.build import Built, build
 from planner.scenarios.labels import Labels

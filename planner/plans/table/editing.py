@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from planner.common.fields import NumberField
 from planner.plans.reading import Reading
 from planner.plans.table.splitting import split_like_the_plan
-from planner.plans.wording import MANUAL, dated
-from planner.runs.models import Run
+from planner.plans.wording import dated
+from planner.runs.models import MANUAL, Run
 from planner.runs.submit import as_variant, submit
 from solvers.formats.problem import Problem, Route
 from solvers.model.arrays import Floats

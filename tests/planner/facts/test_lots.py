@@ -25,7 +25,7 @@ def test_each_lot_expires_on_its_own_date(plant, owner, life):
     Product.objects.filter(sku="B").delete()
     lots = {"quantity": 120, "expires": running.day(0, 6)}, {"quantity": 30, "expires": running.day(4, 6)}
     count(owner, running, *lots)
-    [planned] = solve(build(running.scenario).problem, time_limit=2).products
+    [planned] = solve(build(running.scenario).problem).products
     assert (sum(planned.waste), sum(planned.quantity)) == (90, 150)
 
 

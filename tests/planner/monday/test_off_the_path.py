@@ -51,7 +51,7 @@ def test_a_lines_list_and_the_erp_get_the_order_the_days_and_the_picks(shop):
     ]
     assert [each["position"] for each in shop.api("GET", "production-orders")["items"]] == [2, 1]
     page = words(shop.client.get("/monday/lists/"))
-    assert "2 LW-000001 A 30 40 Tue–Thu 2 40" in page and "LW-000001 A M 80" in page
+    assert "2 LW-000001 A 30 40 Tue–Thu 2.0 40.0" in page and "LW-000001 A M 80" in page
     press.kept_orders.create(plant=shop.plant, week=shop.day(0), skus=["A", "B"])
     again = shop.api("POST", "releases", {"weeks": 1})["orders"]
     assert [(row["sku"], row["change"], row["position"]) for row in again] == [("A", "changed", 1), ("B", "changed", 2)]

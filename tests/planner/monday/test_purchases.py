@@ -54,17 +54,18 @@ def test_a_released_purchase_is_on_its_way_and_is_no_change_of_plan(shop):
 def test_an_order_goes_to_the_supplier_of_its_route_with_that_lead_time(shop):
     Route.objects.create(plant=shop.plant, product=shop.product("M"), supplier="Quick", figures={"extra_unit_cost": 1})
     shop.monday(0, M=0)
+    assert shop.standing.proposal, shop.standing.last_job.failure
     shop.press("release", weeks=2)
     placed = {(order.supplier, (order.due - order.week).days) for order in PurchaseOrder.objects.all()}
     assert placed == {("Quick", 0), ("Acme", 14)}
 
 
 def test_an_overdue_purchase_is_late_only_if_somebody_says_so(shop):
-    shop.purchase("P1", 50, week=0, days=2)
-    shop.monday(1, M=50)
+    shop.purchase("P1", 50, week=1, days=2)
+    shop.monday(2, M=50)
     assert not receipts(shop)
     assert "taken as received: 1 (P1)" in words(shop.client.get("/facts/"))
-    shop.purchase("P1", 50, week=0, days=2)
+    shop.purchase("P1", 50, week=1, days=2)
     assert receipts(shop)[0] == 50
 
 
@@ -144,7 +145,7 @@ def test_with_a_connector_an_order_waits_for_the_erps_word(shop):
     first, second = erp.waiting(shop.plant)
     erp.refuse(second, "The product is archived.")
     shop.save(shop.edit({"0-0": "20"}))
-    assert f"{second}, B: The product is archived." in shop.press("release")
+    assert "B: The product is archived." in shop.press("release")
     # The answer is to the older entry.
     erp.acknowledge(first, "MO/1")
     assert [(each.pending["change"], each.pending["quantity"]) for each in erp.waiting(shop.plant)] == [

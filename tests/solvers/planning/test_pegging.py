@@ -7,7 +7,7 @@ from solvers.model.on_time import on_time_chances
 from solvers.planning.pegging import Order, shipments
 
 WEEKS = 6
-TERMS = {"setup_cost": 1, "holding_cost": 1, "shortage_cost": 9, "sd": 0}
+TERMS = {"setup_cost": 1, "holding_cost": 1, "shortage_cost": 9, "sd": [0] * WEEKS}
 
 
 def arrays(*products):

@@ -9,7 +9,7 @@ from solvers.model.evaluation import evaluate_arrays
 from solvers.planning.rescheduling import Purchase, advise
 
 WEEKS = 10
-TERMS = {"setup_cost": 1, "holding_cost": 1, "shortage_cost": 9, "sd": 0}
+TERMS = {"setup_cost": 1, "holding_cost": 1, "shortage_cost": 9, "sd": [0] * WEEKS}
 
 
 def receipts(purchases):
