@@ -78,7 +78,9 @@ class Walk:
         Policy.objects.create(plant=shop.plant, erp_acknowledges=has_connector)
         Scenario.objects.update(time_limit=0.05)
         for sku in "CDE":
-            Product.objects.create(plant=shop.plant, sku=sku, line=shop.product("B").line, values=shop.product("B").values)
+            Product.objects.create(
+                plant=shop.plant, sku=sku, line=shop.product("B").line, values=shop.product("B").values
+            )
 
     def step(self):
         names = sorted(name for name in dir(self) if name.startswith("do_"))
@@ -151,7 +153,9 @@ class Walk:
             "made": self.some(["", 0, 5, 500]),
             "product": self.some(Product.objects.values_list("sku", flat=True)),
             "due" if order.is_purchase else "week": str(self.some_week()),
-            "supplier" if order.is_purchase else "line": "Best" if order.is_purchase else self.some(Line.objects.all()).pk,
+            "supplier" if order.is_purchase else "line": "Best"
+            if order.is_purchase
+            else self.some(Line.objects.all()).pk,
         }
         self.submit(order.get_absolute_url(), **dict(self.random.sample(sorted(changes.items()), 2)))
 
@@ -193,7 +197,9 @@ class Walk:
 
     def do_erp_changes_an_order(self):
         if key := self.some(self.erp.open):
-            self.erp.orders[key] |= self.some([{"quantity": float(self.random.randint(51, 60))}, {"day": self.some_week()}])
+            self.erp.orders[key] |= self.some(
+                [{"quantity": float(self.random.randint(51, 60))}, {"day": self.some_week()}]
+            )
             self._hear(key)
 
     def do_erp_reports(self):

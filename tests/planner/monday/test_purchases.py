@@ -13,6 +13,7 @@ from tests.plant import as_shown
 
 
 def receipts(shop):
+    shop.scenario.refresh_from_db()
     return shop.planned("M")[0].receipts
 
 
@@ -132,7 +133,10 @@ def test_the_buyer_is_told_what_to_order_defer_and_cancel(shop):
     shop.purchase("SPARE", 50, week=2)
     found = advice(shop)
     assert found.keys() == {("EARLY", "defer"), ("SPARE", "cancel")}
-    assert (found["EARLY", "defer"]["needed"], found["EARLY", "defer"]["stake"]) == (str(shop.day(3)), pytest.approx(24))
+    assert (found["EARLY", "defer"]["needed"], found["EARLY", "defer"]["stake"]) == (
+        str(shop.day(3)),
+        pytest.approx(24),
+    )
     assert found["SPARE", "cancel"]["stake"] == 150
     assert "Defer EARLY Acme" in words(shop.client.get("/facts/buying/"))
     book = openpyxl.load_workbook(io.BytesIO(shop.client.get("/facts/buying/?format=xlsx").content))

@@ -39,7 +39,9 @@ def test_priorities_never_ship_more_than_there_is_and_never_delay_the_first(seed
     made = 20.0 * random.integers(0, 2, (1, WEEKS))
     there = 20 + np.cumsum(made)
     found = shipments(data, made, orders)
-    shipped = [order._replace(week=each.week) for order, each in zip(orders, found, strict=True) if each.week is not None]
+    shipped = [
+        order._replace(week=each.week) for order, each in zip(orders, found, strict=True) if each.week is not None
+    ]
     assert (np.cumsum(weekly(shipped)) <= there).all()
     alone = [week for week in range(orders[0].week, WEEKS) if there[week] >= orders[0].units]
     assert found[0].week == min(alone, default=None)

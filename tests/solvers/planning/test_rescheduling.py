@@ -32,12 +32,16 @@ def test_following_the_advice_saves_what_is_at_stake_and_leaves_none(seed):
     assert not any(each and each.action == "expedite" for each in advise(followed, nothing, is_bought, moved))
 
 
-@pytest.mark.parametrize(("capacity", "needed"), [([50] * WEEKS, 0), ([0, 0] + [50] * 8, 2), ([0] * 4 + [50] * 6, None)])
+@pytest.mark.parametrize(
+    ("capacity", "needed"), [([50] * WEEKS, 0), ([0, 0] + [50] * 8, 2), ([0] * 4 + [50] * 6, None)]
+)
 def test_a_parents_shortage_asks_for_its_component_once_its_line_has_room(capacity, needed):
     purchases = [Purchase(1, 4, 100.0)]
     parent = TERMS | {"sku": "A", "mean": [5] * WEEKS, "resource": "Press", "components": {"M": 2}}
     part = TERMS | {"sku": "M", "mean": [0] * WEEKS, "shortage_cost": 0.1, "receipts": receipts(purchases).tolist()}
-    data = to_arrays(Problem.from_dict({"resources": [{"name": "Press", "capacity": capacity}], "products": [parent, part]}))
+    data = to_arrays(
+        Problem.from_dict({"resources": [{"name": "Press", "capacity": capacity}], "products": [parent, part]})
+    )
     made = np.zeros((2, WEEKS))
     made[0, 4] = 50
     [advice] = advise(data, made, np.array([False, True]), purchases)
