@@ -3,18 +3,16 @@
 import compileall
 from concurrent.futures import ProcessPoolExecutor
 
-from solvers.methods.optimize import losses, warm_up
+from solvers.planning.searching import compile_kernels
 
 
-def compile_the_rest():
-    losses.warm_up()
+def compile_the_code():
     for package in ("benchmarks", "planner", "solvers"):
         compileall.compile_dir(package, quiet=1)
 
 
 if __name__ == "__main__":
     with ProcessPoolExecutor(1) as other_core:
-        rest = other_core.submit(compile_the_rest)
-        warm_up()
-        warm_up(network=True)
-        rest.result()
+        code = other_core.submit(compile_the_code)
+        compile_kernels()
+        code.result()

@@ -17,6 +17,7 @@ from solvers.model.distributions import span_total, span_variance
 from solvers.model.evaluation import evaluate_arrays
 from solvers.model.load import line_load, run_load
 from solvers.model.run_sizes import SLACK, run_limits
+from solvers.model.runs import Runs
 from solvers.model.stock import net_stock
 
 POPULATION = 700
@@ -58,7 +59,7 @@ def plan(data: Arrays, search: Search) -> Outcome:
             search.report(history[-1])
         if len(history) > _PATIENCE and history[-1] >= history[-1 - _PATIENCE] * (1 - _GAIN):
             stopped_by = stopped_by or "done"
-    return Outcome(genome.production(genes[survivors[:1]])[0][0], stopped_by)
+    return Outcome(Runs.unordered(genome.production(genes[survivors[:1]])[0][0]), stopped_by)
 
 
 class _Genome:

@@ -10,6 +10,7 @@ from solvers.formats.errors import Fault, InputError
 from solvers.formats.plan import StoppedBy, relative_gap
 from solvers.formats.text import gettext_noop as _
 from solvers.model.arrays import Floats
+from solvers.model.runs import Runs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,22 +44,29 @@ class Progress:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A method's answer. `quantities` has a row for each route or each product, and `prices` one for each line."""
+    """A method's answer. `prices` has a row for each line. A search that was stopped may have been `still_gaining`."""
 
-    quantities: Floats
+    runs: Runs
     stopped_by: StoppedBy
     lower_bound: float | None = None
     prices: Floats | None = None
+    still_gaining: bool = False
+
+    @property
+    def quantities(self) -> Floats:
+        """Routes by weeks."""
+        return self.runs.quantities
 
 
 @dataclass
 class Search:
-    """One method's run: its clock, its seed and who listens."""
+    """One method's run: its clock, its seed and who listens. Unless it `has_kernels`, it calls no compiled code."""
 
     stop: Stop = field(default_factory=Stop)
     progress: Callable[[Progress], None] | None = None
     seed: int = 0
     started: float = field(default_factory=time.monotonic)
+    has_kernels: bool = True
 
     @property
     def seconds(self) -> float:

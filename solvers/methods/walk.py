@@ -15,6 +15,7 @@ from solvers.model.arrays import Arrays, Floats, Ints
 from solvers.model.distributions import Demand
 from solvers.model.evaluation import evaluate_arrays
 from solvers.model.load import line_load, run_load
+from solvers.model.runs import Runs
 from solvers.model.stock import net_stock
 
 _PRICE_PRECISION = 1e-4
@@ -107,4 +108,4 @@ def walk(
         search.report(None)
     if search.progress:
         search.report(evaluate_arrays(data, quantities).expected_cost)
-    return Outcome(quantities, stopped_by or "done")
+    return Outcome(Runs.unordered(quantities), stopped_by or "done")

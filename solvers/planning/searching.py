@@ -1,40 +1,54 @@
-"""The optimizer as the steps of planning call it: many times, on one clock, and often for some groups only."""
+"""The optimizer as the steps of planning call it: many times, on one clock, and often for some groups only.
+
+It is imported inside each function, because its libraries are slow to load.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
 from solvers.formats.errors import InputError
-from solvers.methods.group_plans import GroupPlans
+from solvers.methods.group_plans import GroupPlans, joined
 from solvers.methods.search import Outcome, Search
 from solvers.model.arrays import Arrays, Bools, Floats
-from solvers.model.groups import networked, take_group
+from solvers.model.groups import take_group
+from solvers.model.runs import Runs
 
 
-def warm_up(data: Arrays) -> None:
-    """Load what the optimizer needs for this problem. It is imported here, because its libraries are slow to load."""
-    from solvers.methods.optimize import losses, warm_up
+def compile_kernels(data: Arrays | None = None) -> None:
+    """Compile the optimizer's kernels, or load them from the cache: those that a problem needs, or all."""
+    from solvers.methods.optimize import warm_up
 
-    warm_up()
-    if networked(data).any():
-        warm_up(network=True)
-    if data.loses_units.any():
-        losses.warm_up()
+    warm_up(data)
 
 
-def optimize(data: Arrays, search: Search, start: Floats | None = None, prices: Floats | None = None) -> Outcome:
-    """The optimizer's answer, with a row for each route."""
-    from solvers.methods.optimize.losses import plan
+def kernels_ready(data: Arrays | None = None) -> bool:
+    """Whether a search can begin without compiling. This loads the kernels from the cache, and never compiles."""
+    from solvers.methods.optimize import is_warm
 
-    outcome = plan(data, search, start, prices)
-    return replace(outcome, quantities=data.routes.split(outcome.quantities))
+    return is_warm(data)
+
+
+def optimize(data: Arrays, search: Search, start: Runs | None = None, prices: Floats | None = None) -> Outcome:
+    """The optimizer's answer."""
+    from solvers.methods.optimize import plan
+
+    return plan(data, search, start, prices)
 
 
 def best_alone(data: Arrays, search: Search, rough: bool = False) -> Floats | None:
-    """Each product's best quantities on its first route, if no line limited it. None if the search stops first."""
-    from solvers.methods.optimize.losses import plan_alone
+    """Each product's best quantities on its first route, if no line limited it.
 
-    return plan_alone(replace(data, listed_routes=None, bill=None, family=np.full(data.products, -1)), search, rough)
+    None if the search stops first, or has no kernels.
+    """
+    from solvers.methods.optimize import plan_alone
+
+    return plan_alone(unlinked(data), search, rough) if search.has_kernels else None
+
+
+def unlinked(data: Arrays) -> Arrays:
+    """The products on their first routes, without components, families or an order of runs."""
+    return replace(data.without_sequencing(), listed_routes=None, bill=None, family=np.full(data.products, -1))
 
 
 def share_of(search: Search, share: float) -> Search:
@@ -47,6 +61,11 @@ def unhurried(search: Search) -> Search:
     return replace(search, stop=replace(search.stop, time_limit=np.inf))
 
 
+def impatient(search: Search) -> Search:
+    """`search`, ending as soon as more of it no longer pays."""
+    return replace(search, stop=replace(search.stop, patient=False))
+
+
 class Groups(GroupPlans):
     """Groups of which some can be planned again."""
 
@@ -56,17 +75,14 @@ class Groups(GroupPlans):
         `data` may differ from the problem in its costs and locks, so the result has no bound. Where those locks leave
         runs without components, the result is `start`, which then breaks a rule.
         """
+        unchanged = Outcome(start.runs, "done", prices=start.prices)
         if not chosen.any():
-            return Outcome(start.quantities, "done", prices=start.prices)
+            return unchanged
         part = take_group(data, np.flatnonzero(chosen[self.of_product]))
-        prices = np.zeros(data.lines.capacity.shape) if start.prices is None else start.prices.copy()
-        impatient = replace(search, stop=replace(search.stop, patient=False))
+        prices = np.zeros(data.lines.capacity.shape) if start.prices is None else start.prices
         try:
-            found = optimize(part.data, impatient, start.quantities[part.routes], prices[part.lines])
+            found = optimize(part.data, impatient(search), start.runs.take(part.routes), prices[part.lines])
         except InputError:
-            return Outcome(start.quantities, "done", prices=start.prices)
-        quantities = start.quantities.copy()
-        quantities[part.routes] = found.quantities
-        if found.prices is not None:
-            prices[part.lines] = found.prices
-        return Outcome(quantities, found.stopped_by, prices=prices)
+            return unchanged
+        whole = (np.arange(len(data.routes)), np.arange(len(prices)), unchanged)
+        return joined(data, [whole, (part.routes, part.lines, found)])

@@ -14,7 +14,7 @@ from solvers.model.arrays import Arrays, Floats, to_arrays
 from solvers.model.stock import stock_outlook
 from solvers.model.targets import meets_target
 from solvers.planning.contracts import contract_shortage_costs
-from solvers.planning.searching import best_alone, unhurried
+from solvers.planning.searching import best_alone, unhurried, unlinked
 
 # The shortage cost is sought between the holding cost and this many times it, to within 1%.
 _RANGE = 1e4
@@ -42,15 +42,13 @@ def with_shortage_costs(data: Arrays, search: Search | None = None) -> Arrays:
     """Fill in each missing shortage cost.
 
     The costs are the scale on which every plan of the problem is judged, so no time limit changes them. Only a
-    `search` that is cancelled gets rougher ones.
+    `search` that is cancelled, or has no kernels, gets rougher ones.
     """
     cost = data.shortage_cost.copy()
     if (rows := np.isnan(cost) & ~np.isnan(data.allowed_shortage)).any():
         cost[rows] = contract_shortage_costs(data.take(rows))
     if (rows := np.isnan(cost)).any():
-        cost[rows] = _fill_rate_costs(
-            replace(data, bill=None, listed_routes=None).take(rows), unhurried(search or Search())
-        )
+        cost[rows] = _fill_rate_costs(unlinked(data).take(rows), unhurried(search or Search()))
     return replace(data, shortage_cost=cost)
 
 

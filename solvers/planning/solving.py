@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.formats.arguments import LARGEST_SEED, check_whole
-from solvers.formats.errors import InputError
-from solvers.formats.plan import Notice, Plan, ProductPlan, ResourcePlan, RoutePlan
+from solvers.formats.plan import Notice, Plan, ProductPlan, ResourcePlan, RoutePlan, Unfinished, relative_gap
 from solvers.formats.problem import Problem
 from solvers.methods import method_named
 from solvers.methods.search import Outcome, Progress, Search, Stop
 from solvers.model.arrays import Arrays, to_arrays
-from solvers.model.evaluation import Evaluation, as_quantities, evaluate_arrays
+from solvers.model.evaluation import Evaluation, checked_runs, evaluate_arrays
 from solvers.model.rules import broken_rules, check_locked
+from solvers.model.runs import Runs
 from solvers.planning.explaining.notices import plan_notices
 from solvers.planning.explaining.screening import screen
 from solvers.planning.optimizing import Optimized, Setting, optimized
@@ -22,8 +22,10 @@ from solvers.planning.parts.crew import Crew
 from solvers.planning.parts.plans import optimized_by
 from solvers.planning.reserve import reserves_that_fit
 from solvers.planning.rolling import with_previous
-from solvers.planning.searching import warm_up
+from solvers.planning.searching import compile_kernels, kernels_ready
 from solvers.planning.service import plan_arrays, priced_arrays, with_shortage_costs
+from solvers.planning.steadiness import previous_runs
+from solvers.planning.unfinished import NOTABLE_SAVING, has_idle_line
 from solvers.simulation.paths import paths_for, simulate_arrays
 
 _DEFAULT_STOP = Stop()
@@ -39,6 +41,11 @@ _SECONDS_A_CELL = 1e-6
 _SECONDS_A_SIMULATED_CELL = 1e-7
 # A bound over the cost by less than this share is a rounding error.
 _ROUNDING = 1e-7
+# The default time limit grows with the root of routes times weeks beyond this many, within these seconds.
+_SMALL_PLANT = 3000
+_DEFAULT_SECONDS = (10, 120)
+# A search that does not wait for the compiler is meant to be followed by one that has it, and so is kept short.
+_SECONDS_WITHOUT_KERNELS = 8.0
 
 
 def solve(
@@ -78,34 +85,50 @@ def solve_from(
     seed: int = 0,
     simulated_paths: int = _SIMULATED_PATHS,
     crew: Crew | None = None,
+    start: Plan | None = None,
+    wait_for_compiler: bool = True,
 ) -> Plan:
     """`solve`, starting from the quantities, prices and reserve of a `parent` that began `passed` weeks earlier.
 
     The parent becomes the problem's `previous`, which holds as hard as the problem's `steadiness` says. A caller
     who has no use for the simulated cost can save time with fewer `simulated_paths`. A `crew` plans the independent
     groups of a large problem side by side.
+
+    With a `start`, which has the problem's weeks, `optimize` searches on from that plan instead and keeps its reserve.
+    If it obeys the rules and meets fill-rate targets as well, the result's expected cost is no higher than its own.
+
+    Unless it may `wait_for_compiler`, `optimize` makes do without kernels that are not compiled yet, and says so.
     """
     check_whole("seed", seed, 0, LARGEST_SEED)
     classic = method_named(method)
     data = to_arrays(with_previous(problem, parent, passed) if parent else problem)
     check_locked(data)
-    if method == "optimize" and (data.routes.differ.any() or data.routes.sequenced.any()):
-        raise InputError("The optimizer cannot plan changeovers, or routes with terms of their own.")
-    if method == "optimize" or not np.isnan(data.fill_rate).all():
-        warm_up(data)
-    clock = Search(stop, progress, seed)
+    has_kernels = wait_for_compiler or method != "optimize" or kernels_ready(data)
+    if not has_kernels:
+        stop = replace(stop, time_limit=min(stop.time_limit, _SECONDS_WITHOUT_KERNELS), patient=False)
+    elif method == "optimize" or not np.isnan(data.fill_rate).all():
+        compile_kernels(data)
+    clock = Search(stop, progress, seed, has_kernels=has_kernels)
     data = with_shortage_costs(data, clock)
     search = _search_within(clock, data, simulated_paths)
     if method == "optimize":
-        data, setting = _prepared(problem, data, parent, passed)
+        data, setting = _prepared(problem, data, parent, passed, start)
         result = optimized_by(crew, data, search, setting) if crew else optimized(data, search, setting)
     else:
         result = Optimized(data, classic(data, search))
-    if broken := broken_rules(result.data, result.outcome.quantities):
+    if broken := broken_rules(result.data, result.outcome.runs):
         raise RuntimeError(f"The method {method} broke a rule. {broken[0].message}")
     plan = _plan(result, method, clock, problem, simulated_paths)
     clock.report(plan.expected_cost, plan.lower_bound)
     return plan
+
+
+def default_time_limit(problem: Problem) -> float:
+    """The seconds that suit a search on a problem of this size."""
+    cells = problem.weeks * sum(len(product.routes or (product,)) for product in problem.products)
+    shortest, longest = _DEFAULT_SECONDS
+    seconds = 5 * round(shortest * (cells / _SMALL_PLANT) ** 0.5 / 5)
+    return float(min(max(seconds, shortest), longest))
 
 
 def check(problem: Problem) -> None:
@@ -113,20 +136,26 @@ def check(problem: Problem) -> None:
     check_locked(to_arrays(problem))
 
 
-def manual_plan(problem: Problem, quantities: ArrayLike, parent: Plan | None = None) -> Plan:
-    """The plan with these quantities; its warnings name any broken rule.
+def manual_plan(problem: Problem, quantities: Runs | ArrayLike, parent: Plan | None = None) -> Plan:
+    """The plan with these runs, or with this table in a good order; its warnings name any broken rule.
 
     An edit of `parent` keeps that plan's shortage costs and reserve, so that the two can be compared.
     """
     data = plan_arrays(problem, parent) if parent else priced_arrays(problem)
-    return _plan(Optimized(data, Outcome(as_quantities(data, quantities), "done")), "manual", Search(), problem)
+    return _plan(Optimized(data, Outcome(checked_runs(data, quantities), "done")), "manual", Search(), problem)
 
 
-def _prepared(problem: Problem, data: Arrays, parent: Plan | None, passed: int) -> tuple[Arrays, Setting]:
-    """An automatic reserve stays the parent's where it can, so that two plans differ by their news alone."""
+def _prepared(
+    problem: Problem, data: Arrays, parent: Plan | None, passed: int, start: Plan | None
+) -> tuple[Arrays, Setting]:
+    """An automatic reserve stays the earlier plan's where it can, so that two plans differ by their news alone."""
     automatic = problem.capacity_reserve == "auto"
+    runs = None
+    if start is not None:
+        runs = previous_runs(to_arrays(with_previous(problem, start)))
+        parent, passed = start, 0
     if parent is None or parent.method not in ("optimize", "manual"):
-        return data, Setting(problem.start, choose_reserve=automatic, rework=automatic)
+        return data, Setting(problem.start, choose_reserve=automatic and not runs, rework=automatic, start=runs)
     if automatic:
         reserves = [reserve for reserve in reserves_that_fit(data) if reserve <= parent.capacity_reserve]
         data = data.with_reserve(max(reserves, default=0.0))
@@ -135,7 +164,7 @@ def _prepared(problem: Problem, data: Arrays, parent: Plan | None, passed: int) 
     for row, name in enumerate(data.lines.names):
         price = known.get(name, [])
         prices[row, : len(price)] = price
-    return data, Setting(problem.start, rework=automatic, prices=prices)
+    return data, Setting(problem.start, rework=automatic, prices=prices, start=runs)
 
 
 def _search_within(clock: Search, data: Arrays, most_paths: int) -> Search:
@@ -150,10 +179,11 @@ def _search_within(clock: Search, data: Arrays, most_paths: int) -> Search:
 def _plan(result: Optimized, method: str, clock: Search, problem: Problem, most_paths: int = _SIMULATED_PATHS) -> Plan:
     data = result.data
     outcome = result.outcome
-    evaluation = evaluate_arrays(data, outcome.quantities)
+    evaluation = evaluate_arrays(data, outcome.runs)
     paths = paths_for(data, _SIMULATED_CELLS, most_paths)
-    simulation = simulate_arrays(data, evaluation.route_quantities, paths, start=problem.start)
-    notices = [*screen(problem), *plan_notices(data, evaluation, simulation, result.capacity_needed)]
+    simulation = simulate_arrays(data, outcome.runs, paths, start=problem.start)
+    unfinished = _unfinished(result, evaluation, clock) if method == "optimize" else None
+    notices = [*screen(problem), *plan_notices(data, evaluation, simulation, result.capacity_needed, bool(unfinished))]
     cost = evaluation.expected_cost
     bound = outcome.lower_bound
     if bound is not None and cost < bound <= cost + _ROUNDING * max(cost, 1):
@@ -163,6 +193,7 @@ def _plan(result: Optimized, method: str, clock: Search, problem: Problem, most_
     return Plan(
         method=method,
         stopped_by=outcome.stopped_by,
+        unfinished=unfinished,
         expected_cost=cost,
         lower_bound=bound,
         capacity_reserve=data.lines.reserve,
@@ -172,11 +203,27 @@ def _plan(result: Optimized, method: str, clock: Search, problem: Problem, most_
         simulated_cost=simulation.mean_cost,
         steadiness_cost=result.steadiness_cost,
         products=list(_product_plans(problem, data, evaluation)),
-        resources=[ResourcePlan(name=name, load=load, price=price) for name, load, price in lines],
+        resources=[
+            ResourcePlan(name=name, load=load, price=price, sequence=evaluation.sequences.get(name))
+            for name, load, price in lines
+        ],
         warnings=[str(notice) for notice in notices],
         notices=[Notice(template=notice.template, values=notice.values) for notice in notices],
         seconds=clock.seconds,
     )
+
+
+def _unfinished(result: Optimized, evaluation: Evaluation, clock: Search) -> Unfinished | None:
+    """Why a much cheaper plan is likely to exist, if it is. A plan that is proven near the best is finished."""
+    outcome = result.outcome
+    gap = relative_gap(evaluation.expected_cost, outcome.lower_bound or 0.0)
+    if gap is not None and gap <= NOTABLE_SAVING:
+        return None
+    if not clock.has_kernels:
+        return "compiling"
+    if outcome.still_gaining:
+        return "still_gaining"
+    return "idle_line" if has_idle_line(result.data, evaluation) else None
 
 
 def _product_plans(problem: Problem, data: Arrays, evaluation: Evaluation) -> Iterator[ProductPlan]:

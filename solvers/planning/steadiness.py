@@ -11,8 +11,10 @@ import numpy as np
 from solvers.methods.search import Outcome, Search
 from solvers.model.arrays import Arrays, Bools, Floats
 from solvers.model.evaluation import Evaluation, evaluate_arrays
-from solvers.model.load import run_load
+from solvers.model.ordering import as_runs, with_quantities
 from solvers.model.rules import broken_cells, kept_quantities
+from solvers.model.runs import UNLISTED, Runs
+from solvers.model.setups import sequenced_lines
 from solvers.model.tables import in_any_week
 from solvers.model.targets import fill_rate_misses
 from solvers.planning.fill_rates import FillRates
@@ -56,6 +58,21 @@ def previous_quantities(data: Arrays) -> Floats:
     return np.where(free, unclaimed * first_free, routes.previous)
 
 
+def previous_runs(data: Arrays) -> Runs | None:
+    """The previous plan in its own order, with no run where nothing was planned. None if there is none."""
+    quantities = previous_quantities(data)
+    if np.isnan(quantities).all():
+        return None
+    quantities = np.nan_to_num(quantities)
+    position = np.full(quantities.shape, UNLISTED)
+    for line in sequenced_lines(data):
+        position[line.routes] = line.previous
+    if (position == UNLISTED).all():
+        return as_runs(data, quantities)
+    is_listed = (position != UNLISTED) | ~data.routes.sequenced[:, None]
+    return with_quantities(data, Runs(quantities * is_listed, position), quantities)
+
+
 def with_setup_charges(data: Arrays) -> Arrays:
     """Set-ups made cheaper in the weeks that had a run, and dearer in those that had none."""
     routes = data.routes
@@ -68,7 +85,7 @@ def with_setup_charges(data: Arrays) -> Arrays:
     return replace(data, setup_charge=np.select([previous > 0, previous == 0], [-rebate, charge], 0.0))
 
 
-class Keeper:
+class QuantityKeeper:
     """Keeps the previous quantities exactly, where that costs little more than the plan `changed`.
 
     `data` has its set-up charges, and `gap` is the one that was proven without them. Afterwards `kept` marks the
@@ -80,8 +97,9 @@ class Keeper:
         self._groups = groups
         self._targets = targets
         self._changed = changed
-        self._rival = evaluate_arrays(data, changed.quantities)
+        self._rival = evaluate_arrays(data, changed.runs)
         self._previous = previous_quantities(data)
+        self._previous_runs = previous_runs(data) or changed.runs
         shared = groups.total(np.ones(data.products)) > 1
         threshold = _THRESHOLD + _LUCK * min(gap, _WIDEST_GAP) * shared
         self._allowance = data.steadiness * threshold * self._money(self._rival, groups)
@@ -89,21 +107,23 @@ class Keeper:
         self.kept: Bools = np.zeros(self._previous.shape, dtype=bool)
         self.hurried = False
 
-    def keep(self, search: Search) -> Floats:
-        quantities = self._changed.quantities
+    def keep(self, search: Search) -> Runs:
+        """The runs of `changed`, with the previous ones in all weeks or in the near ones wherever those may stay."""
+        runs = self._changed.runs
         undecided = np.ones(self._groups.count, dtype=bool)
         for weeks, share in ((self._data.weeks, 0.3), (NEAR_WEEKS, 1.0)):
             cells = self._keepable(weeks)
             tried = undecided & self._groups.holding(self._by_product(cells))
-            tried &= Groups(self._locking(cells)).fitting(kept_quantities(self._locking(cells)))
+            locked = self._locking(cells)
+            tried &= Groups(locked).fitting(with_quantities(locked, self._previous_runs, kept_quantities(locked)))
             if not tried.any():
                 continue
             held, cells = self._hold(tried, cells, share_of(search, share))
             accepted = tried & self._is_cheap_enough(evaluate_arrays(self._data, held))
-            quantities = self._groups.spliced(accepted, held, quantities)
-            self.kept = self._groups.spliced(accepted, cells, self.kept)
+            runs = self._groups.spliced(accepted, held, runs)
+            self.kept = np.where(self._groups.routes_of(accepted)[:, None], cells, self.kept)
             undecided &= ~accepted
-        return quantities
+        return runs
 
     def _keepable(self, weeks: int) -> Bools:
         """The cells of the first `weeks` that were planned, are not locked, and whose product's rules allow them."""
@@ -111,15 +131,16 @@ class Keeper:
         product = data.routes.product
         locked = ~np.isnan(data.locked) | data.routes.on_any(~np.isnan(data.routes.locked))
         cells = ~np.isnan(self._previous) & ~locked[product] & (np.arange(data.weeks) < weeks)
-        broken = broken_cells(data.without_locks(), np.where(cells, self._previous, 0.0))
+        kept = with_quantities(data, self._previous_runs, np.where(cells, self._previous, 0.0))
+        broken = broken_cells(data.without_locks(), kept)
         return cells & ~np.any(list(broken.values()), axis=(0, 2))[product, None]
 
-    def _hold(self, tried: Bools, cells: Bools, search: Search) -> tuple[Floats, Bools]:
+    def _hold(self, tried: Bools, cells: Bools, search: Search) -> tuple[Runs, Bools]:
         """The best plan that keeps `cells`, but for the products with news of their own; and the cells kept."""
         groups = self._groups
-        start = replace(self._changed, quantities=np.where(cells, self._previous, self._changed.quantities))
+        start = replace(self._changed, runs=self._with_previous(cells))
         held = self._replan(tried, cells, share_of(search, 0.5), start)
-        judged = evaluate_arrays(self._data, held.quantities)
+        judged = evaluate_arrays(self._data, held.runs)
         regret = self._priced_costs(judged) - self._priced_costs(self._rival)
         enough = self._data.steadiness * _OWN_NEWS * self._own_cost
         news = ((regret > enough) | self._is_harmed(judged)) & self._by_product(cells)
@@ -128,12 +149,23 @@ class Keeper:
         sizes = groups.total(np.ones(self._data.products))
         hopeful &= groups.total(news) <= np.ceil(_FEW_WITH_NEWS * sizes)
         if not hopeful.any():
-            return held.quantities, cells
+            return held.runs, cells
         fewer = cells & ~news[self._data.routes.product, None]
-        freed = self._replan(hopeful, fewer, search, held).quantities
+        freed = self._replan(hopeful, fewer, search, held).runs
         saving = groups.costs(judged) - groups.costs(evaluate_arrays(self._data, freed))
         pays = hopeful & ((saving > groups.total(enough * news) / 2) | groups.holding(self._is_harmed(judged)))
-        return groups.spliced(pays, freed, held.quantities), groups.spliced(pays, fewer, cells)
+        return groups.spliced(pays, freed, held.runs), np.where(groups.routes_of(pays)[:, None], fewer, cells)
+
+    def _with_previous(self, cells: Bools) -> Runs:
+        """The changed runs with the previous ones in these cells. A week with any of those takes the previous order."""
+        changed = self._changed.runs
+        previous = self._previous_runs
+        weeks = cells.any(axis=0)
+        mixed = Runs(
+            np.where(weeks, previous.quantities, changed.quantities),
+            np.where(weeks, previous.position, changed.position),
+        )
+        return with_quantities(self._data, mixed, np.where(cells, self._previous, changed.quantities))
 
     def _replan(self, chosen: Bools, cells: Bools, search: Search, start: Outcome) -> Outcome:
         """Groups in which every cell is kept or locked have nothing to search for."""
@@ -147,7 +179,7 @@ class Keeper:
     def _is_cheap_enough(self, held: Evaluation) -> Bools:
         groups = self._groups
         extra = groups.costs(held) - groups.costs(self._rival)
-        lawful = groups.fitting(held.route_quantities)
+        lawful = groups.fitting(held.runs)
         return lawful & (extra <= self._allowance) & ~groups.holding(self._is_harmed(held))
 
     def _is_harmed(self, held: Evaluation) -> Bools:
@@ -166,11 +198,11 @@ class Keeper:
             return evaluation.product_costs
         # The extra row is the price of no line.
         prices = np.vstack([self._changed.prices, np.zeros(self._data.weeks)])[routes.line]
-        load = run_load(evaluation.route_quantities, routes.capacity_use[:, None], routes.setup_time[:, None])
+        load = evaluation.route_quantities * routes.capacity_use[:, None] + evaluation.setups.time
         return evaluation.product_costs + routes.totals(prices * load).sum(axis=1)
 
     def _charges(self, evaluation: Evaluation) -> Floats:
-        runs = self._data.routes.totals(np.sign(evaluation.route_quantities))
+        runs = self._data.routes.totals(1.0 * evaluation.setups.own)
         return (self._data.setup_charge * runs).sum(axis=1)
 
     def _money(self, evaluation: Evaluation, groups: Groups) -> Floats:

@@ -12,6 +12,7 @@ from solvers.methods.search import Outcome, Search
 from solvers.model.arrays import Arrays
 from solvers.model.evaluation import evaluate_arrays
 from solvers.model.load import line_load
+from solvers.model.runs import Runs
 
 MAX_PRODUCTS = 20
 MAX_ON_A_LINE = 4
@@ -33,11 +34,11 @@ def plan(data: Arrays, search: Search) -> Outcome:
                 best[rows] = quantities
                 search.report(evaluate_arrays(data, best).expected_cost)
     except StoppedError:
-        return Outcome(best, search.reason_to_stop() or "cancelled")
+        return Outcome(Runs.unordered(best), search.reason_to_stop() or "cancelled")
     except CrowdedError:
         reason = _("Exhaustive search finds too many ways to share the line among these products. Use optimize.")
         raise _refusal(reason) from None
-    return Outcome(best, "done", evaluate_arrays(data, best).expected_cost)
+    return Outcome(Runs.unordered(best), "done", evaluate_arrays(data, best).expected_cost)
 
 
 def _sizes(data: Arrays) -> list[int]:

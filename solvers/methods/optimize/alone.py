@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from solvers.methods.optimize.groups import Share, Start
+from solvers.methods.optimize.engine import Feature, Share, Start
+from solvers.methods.optimize.first_plan.one_line import first_plan
 from solvers.methods.optimize.incumbent import Incumbent
 from solvers.methods.optimize.pricing.bound import least_costs, lower_bounds
 from solvers.methods.optimize.pricing.dynamic_program import cheapest_plans
@@ -32,11 +33,17 @@ _FEW_CELLS = 60
 _LEAST_GAP = 1e-6
 
 
-class AloneSolver:
-    """A `GroupSolver` for the products without a line."""
+class AloneEngine:
+    """Plans the products that have no line and share nothing."""
+
+    accepts = Feature(0)
+    example = {
+        "products": [{"sku": "A", "mean": [4], "sd": [1], "setup_cost": 9, "holding_cost": 1, "shortage_cost": 9}]
+    }
 
     def __init__(self, data: Arrays, start: Start) -> None:
-        self.incumbent = Incumbent(data, start.quantities)
+        self.incumbent = Incumbent(data, proves=True)
+        self.incumbent.offer(first_plan(data, start.quantities))
 
     def steps(self, pool: ThreadPool, share: Share) -> Iterator[bool]:
         incumbent = self.incumbent
@@ -49,7 +56,7 @@ class AloneSolver:
             jobs = [pending[batch] for batch in batches(len(pending), data.weeks, error)]
             for plans in pool.attempt(partial(self._better_plans, error, pool), jobs):
                 if plans:
-                    incumbent.offer(*plans)
+                    incumbent.offer_products(*plans)
             yield incumbent.bound > 0
             proven = lower_bounds(data.take(pending), *_no_line(data), error, pool)
             bounds[pending] = np.maximum(bounds[pending], proven)
@@ -82,7 +89,7 @@ def plan_alone(data: Arrays, search: Search, rough: bool = False) -> Floats | No
 
 def is_instant(data: Arrays) -> bool:
     """Whether `solve_instantly` takes only milliseconds."""
-    return data.mean.size <= _FEW_CELLS and bool(((data.line < 0) & (data.distribution != "uniform")).all())
+    return data.mean.size <= _FEW_CELLS and bool((data.distribution != "uniform").all())
 
 
 def solve_instantly(data: Arrays) -> tuple[Floats, float]:

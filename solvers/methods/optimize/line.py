@@ -8,14 +8,17 @@ import numpy as np
 
 from solvers.methods.optimize.branching.prover import Prover, search_and_branch
 from solvers.methods.optimize.column_generation.market import Market
-from solvers.methods.optimize.groups import Share, Start
-from solvers.methods.optimize.incumbent import Incumbent
+from solvers.methods.optimize.engine import Feature, Share, Start, example_problem
+from solvers.methods.optimize.first_plan.one_line import first_plan
+from solvers.methods.optimize.incumbent import Incumbent, exact_costs
 from solvers.methods.optimize.local_search.first_plan import FITTED_AT_ONCE, first_plans
 from solvers.methods.optimize.local_search.neighborhoods import Neighborhoods
 from solvers.methods.optimize.local_search.rounds import Rounds
+from solvers.methods.optimize.milp.search import MilpSearch
 from solvers.methods.optimize.pricing.bound import lower_bounds
 from solvers.methods.optimize.pricing.stages import locked_quantities, product_loads, to_packs, to_units
 from solvers.methods.optimize.pricing.table_cache import TableCache
+from solvers.methods.optimize.structure import network_of
 from solvers.methods.optimize.supply import Supply
 from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.model.arrays import Arrays, Floats
@@ -67,13 +70,21 @@ _WORTH_REFINING_AT_LAST = 0.05
 _MOST_CELLS_TO_BRANCH = 800
 # Under this gap, most of which no plan could close, someone who is waiting is not kept for better plans.
 _GAP_NOT_WORTH_WAITING = 4e-3
+# HiGHS tries a plan that local search leaves with over this gap: with certain demand, and with uncertain.
+_GAPS_FOR_HIGHS = (0.01, 0.04)
+# A patient search lets it try after so many steps, and again after so many times as many.
+_STEPS_BEFORE_HIGHS = 10
 
 
-class LineSolver:
-    """A `GroupSolver` for the products of one line."""
+class LineEngine:
+    """Plans the products of one line."""
+
+    accepts = Feature.LINE
+    example = example_problem()
 
     def __init__(self, data: Arrays, start: Start) -> None:
-        self.incumbent = Incumbent(data, start.quantities)
+        self.incumbent = Incumbent(data, proves=True)
+        self.incumbent.offer(first_plan(data, start.quantities))
         self._start = start
         if start.prices is not None:
             self.incumbent.prices[:] = start.prices
@@ -102,6 +113,7 @@ class _LineSearch:
         self._market = Market(data, supply, supply.limit, self._errors.rough, _ROUGH_BYTES * share.of_memory, pool)
         self._opening_prices = np.zeros(data.weeks)
         self._bound_error = _ROUGHEST_BOUND
+        self._milp: MilpSearch | None = None
 
     def steps(self, start: Start) -> Iterator[bool]:
         incumbent = self._incumbent
@@ -165,13 +177,24 @@ class _LineSearch:
         else:
             steps = self._search_and_refine(rounds)
         cost = incumbent.cost
-        for _ in steps:
+        next_try = _STEPS_BEFORE_HIGHS
+        for count, _ in enumerate(steps, 1):
+            if self._stop.patient and count == next_try:
+                next_try *= _STEPS_BEFORE_HIGHS
+                yield from self._try_highs()
             if incumbent.cost < cost:
                 cost = incumbent.cost
                 self._show_prices()
             yield True
             if self._is_not_worth_waiting():
                 return
+        yield from self._try_highs()
+
+    def _try_highs(self) -> Iterator[bool]:
+        """Prices say little where a few runs fill the line, which shows as a wide gap."""
+        if not self._incumbent.is_within(_GAPS_FOR_HIGHS[bool(self._data.sd.any())]):
+            self._milp = self._milp or MilpSearch(self._incumbent, network_of(self._data), self._pool)
+            yield from self._milp.steps()
 
     def _is_not_worth_waiting(self) -> bool:
         return not self._stop.patient and self._incumbent.gap <= _GAP_NOT_WORTH_WAITING * self._incumbent.bound
@@ -197,7 +220,8 @@ class _LineSearch:
     def _offer(self, packs: Floats) -> None:
         """Products whose packs are NaN keep their plan, as far as it still fits."""
         quantities = to_units(self._data, self._market.products, packs)
-        self._incumbent.offer_whole(np.where(np.isnan(packs), self._incumbent.quantities, quantities))
+        quantities = first_plan(self._data, np.where(np.isnan(packs), self._incumbent.quantities, quantities))
+        self._incumbent.offer_products(np.arange(len(packs)), quantities, exact_costs(self._data, quantities))
 
     def _price_closed_weeks(self) -> None:
         """A week without capacity shows what a usual week's capacity would save there."""

@@ -6,6 +6,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
+from solvers.methods.group_plans import in_lanes
 from solvers.model.arrays import Arrays, Ints
 from solvers.model.groups import independent_groups
 
@@ -68,7 +69,7 @@ def split_products(data: Arrays, count: int) -> list[Ints]:
     if count < 2:
         return everything
     groups = sorted(independent_groups(data), key=len, reverse=True)
-    lanes = _lanes([len(group) for group in groups], count)
+    lanes = in_lanes([len(group) for group in groups], count)
     parts = [np.sort(np.concatenate([groups[index] for index in lane])) for lane in lanes if lane]
     parts.sort(key=len, reverse=True)
     return parts if len(parts[0]) <= _LARGEST_SHARE * data.products else everything
@@ -76,15 +77,4 @@ def split_products(data: Arrays, count: int) -> list[Ints]:
 
 def share_of_first(weights: Sequence[int], workers: int) -> float:
     """The share of the time left that the first of these tasks may take, so that the others still get theirs."""
-    return weights[0] / sum(weights[index] for index in _lanes(weights, workers)[0])
-
-
-def _lanes(weights: Sequence[int], count: int) -> list[list[int]]:
-    """Each item in turn joins the lane that has least so far."""
-    lanes: list[list[int]] = [[] for _lane in range(count)]
-    loads = [0] * count
-    for index, weight in enumerate(weights):
-        lane = loads.index(min(loads))
-        lanes[lane].append(index)
-        loads[lane] += weight
-    return lanes
+    return weights[0] / sum(weights[index] for index in in_lanes(weights, workers)[0])

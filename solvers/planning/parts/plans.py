@@ -2,25 +2,21 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from solvers.formats.plan import StoppedBy
+from solvers.methods.group_plans import joined, total_if_known
 from solvers.methods.search import Outcome, Search, Stop
 from solvers.model.arrays import Arrays, Ints
 from solvers.model.groups import Group, take_group
 from solvers.planning.optimizing import Optimized, Setting, optimized
 from solvers.planning.parts.crew import Crew, Figures, Turn, part_count, split_products
 from solvers.planning.reserve import reserves_that_fit, with_best_reserve
-from solvers.planning.searching import share_of, warm_up
-from solvers.planning.steadiness import previous_quantities
+from solvers.planning.searching import compile_kernels, share_of
+from solvers.planning.steadiness import previous_runs
 
 # Handing a part to another worker takes some tenths of a second, which a smaller or shorter one does not win back.
 LEAST_CELLS = 10_000
 _LEAST_SECONDS = 2.0
 # The most of the time that goes to choosing an automatic reserve, during which the other workers wait.
 _RESERVE_SHARE = 0.25
-# A plan is said to have stopped for the first of these that any part did.
-_REASONS: tuple[StoppedBy, ...] = ("cancelled", "time_limit", "done", "gap")
 
 
 @dataclass(frozen=True)
@@ -48,7 +44,7 @@ class _Part:
 
     def do(self, turn: Turn) -> _Found:
         data = self.group.data
-        warm_up(data)
+        compile_kernels(data)
         stop = replace(self.stop, time_limit=turn.seconds, cancelled=turn.cancelled)
         search = Search(stop, lambda step: turn.report([step.cost, step.lower_bound]), self.seed)
         result = optimized(data, search, self.setting)
@@ -66,7 +62,7 @@ def optimized_by(crew: Crew, data: Arrays, search: Search, setting: Setting) -> 
     """As `optimized`, which is all that a small problem, a short search or a crew of one gets."""
     most = int(min(data.mean.size / LEAST_CELLS, crew.size * search.remaining / _LEAST_SECONDS))
     parts = split_products(data, part_count(crew.size, most))
-    if len(parts) == 1:
+    if len(parts) == 1 or not search.has_kernels:
         return optimized(data, search, setting)
 
     def tasks() -> list[_Part]:
@@ -78,7 +74,7 @@ def optimized_by(crew: Crew, data: Arrays, search: Search, setting: Setting) -> 
     def hear(figures: list[Figures]) -> None:
         if all(figures):
             costs, bounds = zip(*figures, strict=True)
-            search.report(_total(costs), _total(bounds))
+            search.report(total_if_known(costs), total_if_known(bounds))
 
     return _joined(data, crew.share_out(tasks, search.started + search.stop.time_limit, hear))
 
@@ -90,35 +86,19 @@ def _with_one_reserve(data: Arrays, parts: list[Ints], search: Search, setting: 
     if sample is None or not data.top_up:
         return data
     trial = share_of(replace(search, progress=None), min(sample.products / data.products, _RESERVE_SHARE))
-    previous = previous_quantities(sample)
-    start = None if np.isnan(previous).all() else np.nan_to_num(previous)
-    best = with_best_reserve(sample, trial, setting.first_day, start)[0].lines.reserve
-    fitting = reserves_that_fit(data, np.nan_to_num(previous_quantities(data)))
+    best = with_best_reserve(sample, trial, setting.first_day, previous_runs(sample))[0].lines.reserve
+    fitting = reserves_that_fit(data, previous_runs(data))
     return data.with_reserve(max((reserve for reserve in fitting if reserve <= best), default=0.0))
 
 
 def _setting_of(group: Group, setting: Setting) -> Setting:
     prices = None if setting.prices is None else setting.prices[group.lines]
-    return replace(setting, choose_reserve=False, prices=prices)
+    start = None if setting.start is None else setting.start.take(group.routes)
+    return replace(setting, choose_reserve=False, prices=prices, start=start)
 
 
 def _joined(data: Arrays, parts: list[_Found]) -> Optimized:
-    quantities = np.zeros((len(data.routes), data.weeks))
-    prices = np.zeros(data.lines.capacity.shape)
-    needed: dict[int, float] = {}
-    for part in parts:
-        quantities[part.routes] = part.outcome.quantities
-        if part.outcome.prices is not None:
-            prices[part.lines] = part.outcome.prices
-        needed |= {int(part.lines[line]): extra for line, extra in part.capacity_needed.items()}
-    stopped_by = min((part.outcome.stopped_by for part in parts), key=_REASONS.index)
-    bound = _total([part.outcome.lower_bound for part in parts])
+    outcome = joined(data, [(part.routes, part.lines, part.outcome) for part in parts])
+    needed = {int(part.lines[line]): extra for part in parts for line, extra in part.capacity_needed.items()}
     held_still = [part.steadiness_cost for part in parts if part.steadiness_cost is not None]
-    outcome = Outcome(quantities, stopped_by, bound, prices)
     return Optimized(data.with_reserve(parts[0].reserve), outcome, sum(held_still) if held_still else None, needed)
-
-
-def _total(figures: Figures) -> float | None:
-    """None unless every part has one."""
-    known = [figure for figure in figures if figure is not None]
-    return sum(known) if len(known) == len(figures) else None

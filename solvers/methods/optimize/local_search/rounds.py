@@ -109,7 +109,7 @@ class Rounds:
         before = incumbent.cost
         for result in self._pool.attempt(self._do, self._jobs(kind, effort)):
             if result:
-                incumbent.offer(*result)
+                incumbent.offer_products(*result)
         gain = (before - incumbent.cost) / effort
         self._gains[kind] = gain if self._gains[kind] == np.inf else (gain + self._gains[kind]) / 2
         self.count += 1
@@ -135,7 +135,7 @@ class Rounds:
 
         (result,) = self._pool.attempt(polish, [np.arange(len(packs))])
         if result:
-            self._incumbent.offer(*result)
+            self._incumbent.offer_products(*result)
 
     def _next_kind(self) -> str:
         kinds = list(self._gains)
@@ -172,7 +172,7 @@ class Rounds:
         return max(self._incumbent.cost - self._incumbent.lagrangian_bound, 0.0)
 
     def _do(self, job: _Job) -> tuple[Ints, Floats, Floats] | None:
-        """What `Incumbent.offer` takes, or None if nothing has changed."""
+        """What `Incumbent.offer_products` takes, or None if nothing has changed."""
         quick = self._quick.tables(job.rows)
         fine = quick if self._fine is self._quick else self._fine.tables(job.rows)
         neighborhoods = job.neighborhoods

@@ -7,12 +7,11 @@ then give a lawful plan. The next attempt starts from the same prices, shaken a 
 
 import numpy as np
 
-from solvers.methods.optimize.losses.offers import Tariff
-from solvers.methods.optimize.losses.passes import Draft, Step, search_in_turn, to_the_end
+from solvers.methods.optimize.losses.offers import Charges
+from solvers.methods.optimize.losses.passes import Draft, Step, search_in_turn
 from solvers.methods.optimize.losses.product import ProductSearch
 from solvers.methods.optimize.thread_pool import ThreadPool
-from solvers.model.arrays import Arrays, Bools, Floats, Ints
-from solvers.model.groups import networked
+from solvers.model.arrays import Arrays, Floats
 from solvers.model.load import line_load
 from solvers.model.tables import sum_by
 
@@ -29,21 +28,18 @@ _PASSES_TO_FINISH = 3.5
 _TINY = 1e-9
 
 
-def negotiating(data: Arrays) -> Bools:
-    """The products of each plain line on which at least half lose units."""
-    majority = sum_by(data.line, np.where(data.loses_units, 1.0, -1.0), len(data.lines.names)) >= 0
-    return np.append(majority, False)[data.line] & ~networked(data)
+def negotiating(data: Arrays) -> bool:
+    """Whether at least half of a line's products lose units."""
+    return bool(2 * data.loses_units.sum() >= data.products)
 
 
 class Negotiation:
-    """`products` are all those of some plain lines. `prices` are by line and week, and carry over between attempts."""
+    """The products of `data` share one line. `prices` are by line and week, and carry over between attempts."""
 
-    def __init__(self, data: Arrays, products: Ints, prices: Floats | None, seed: int) -> None:
+    def __init__(self, data: Arrays, prices: Floats | None, seed: int) -> None:
         self.prices = np.zeros(data.lines.capacity.shape) if prices is None else prices.copy()
         self._data = data
-        self._products = products
         self._random = np.random.default_rng(seed)
-        self._lines = np.isin(np.arange(len(self.prices)), data.line[products])
         demand = data.mean.sum(axis=1) + 1
         worth = sum_by(data.line, demand * np.sqrt(data.holding_cost * data.shortage_cost), len(self.prices))
         worth += sum_by(data.line, data.setup_cost + data.shortage_cost, len(self.prices))
@@ -54,29 +50,30 @@ class Negotiation:
         self._attempts = 0
 
     def attempt(self, quantities: Floats, pool: ThreadPool) -> Draft:
-        """A plan made from `quantities`, which is lawful on these lines unless the pool halts."""
+        """A plan made from `quantities`, which is lawful unless the pool halts."""
         data = self._data
         limit = data.lines.limit
         slope = self._first_slope
         if self._attempts:
-            shake = self._random.normal(0, _SHAKE, limit.shape) * (self._worth * self._lines)[:, None]
+            shake = self._random.normal(0, _SHAKE, limit.shape) * self._worth[:, None]
             self.prices = np.maximum(self.prices + shake, 0)
         self._attempts += 1
         search = pool.search
         for _ in range(_MOST_PASSES):
             began = search.seconds
-            tariff = Tariff(self.prices, limited=False, slope=slope)
-            quantities = self._pass(quantities, tariff, ProductSearch.sketch, pool).quantities
-            excess = (line_load(data, quantities) - limit) * self._lines[:, None]
+            charges = Charges(self.prices, limited=False, slope=slope)
+            quantities = self._pass(quantities, charges, ProductSearch.sketch, pool).quantities
+            excess = line_load(data, quantities) - limit
             self.prices = np.maximum(self.prices + slope[:, None] * excess, 0)
             slope = slope * _STEEPENING
             settled = np.maximum(excess, 0).sum(axis=1) <= _SETTLED * limit.sum(axis=1)
             if settled.all() or pool.is_past(search.stop.time_limit - _PASSES_TO_FINISH * (search.seconds - began)):
                 break
-        within = Tariff(self.prices, limited=True, slope=slope)
-        with ThreadPool(to_the_end(search, len(self._products) * data.weeks)) as last_pool:
-            quantities = self._pass(quantities, within, ProductSearch.sketch, last_pool).quantities
-        return self._pass(quantities, Tariff(0 * self.prices, limited=True), ProductSearch.refine, pool)
+        within = Charges(self.prices, limited=True, slope=slope)
+        quantities = self._pass(quantities, within, ProductSearch.sketch, pool).quantities
+        return self._pass(quantities, Charges(0 * self.prices, limited=True), ProductSearch.refine, pool)
 
-    def _pass(self, quantities: Floats, tariff: Tariff, step: Step, pool: ThreadPool) -> Draft:
-        return search_in_turn(self._data, quantities, tariff, self._random.permutation(self._products), step, pool)
+    def _pass(self, quantities: Floats, charges: Charges, step: Step, pool: ThreadPool) -> Draft:
+        return search_in_turn(
+            self._data, quantities, charges, self._random.permutation(self._data.products), step, pool
+        )

@@ -7,11 +7,13 @@ from scipy.sparse import csr_array
 
 from solvers.methods.optimize.losses.weeks import Week
 from solvers.methods.optimize.records import Records
-from solvers.model.arrays import Arrays, Floats, Ints
+from solvers.model.arrays import Arrays, Bools, Floats, Ints
 from solvers.model.costs import cost_rates
-from solvers.model.load import family_setups, line_load, run_load
+from solvers.model.flow import parents_use
+from solvers.model.load import line_load, run_load
 from solvers.model.run_sizes import route_limits
-from solvers.model.stock import net_stock, parents_use
+from solvers.model.setups import family_setups
+from solvers.model.stock import net_stock
 
 # Stands for no limit. Infinity would make a difference of two limits undefined.
 _UNLIMITED = 1e18
@@ -22,41 +24,45 @@ _ROUNDING = 1e-8
 
 
 @dataclass(frozen=True)
-class Tariff:
+class Charges:
     """What load costs, by line and week. Unless it is `limited`, lines and components may be overdrawn.
 
-    With a `slope` for each line, `prices` hold at the line's limit and rise that fast with its load.
+    With a `slope` for each line, `prices` hold at the line's limit and rise that fast with its load. Where
+    `components_follow`, they limit no run, because the caller will make them afterwards.
     """
 
     prices: Floats
     limited: bool
     slope: Floats | None = None
+    components_follow: bool = False
 
 
 class Offers:
     """Keeps a plan, routes by weeks, and its load.
 
     In each week a product may change one route's run: its largest that is free, or else its first that has room. Its
-    other runs count as receipts.
+    other runs count as receipts, and so do all on routes with other terms than its first.
     """
 
-    def __init__(self, data: Arrays, quantities: Floats, tariff: Tariff) -> None:
+    def __init__(self, data: Arrays, quantities: Floats, charges: Charges) -> None:
         self.quantities = quantities.copy()
         self._data = data
-        self._limited = tariff.limited
+        self._limited = charges.limited
+        self._within_components = charges.limited and not charges.components_follow
         self._rates = cost_rates(data)
         self._smallest, self._largest = route_limits(data)
         self._families = family_setups(data)
+        self._like_first = _like_first(data)
         self._week = np.arange(data.weeks)
         # Each table of lines ends with a row for the routes without one.
-        self._prices = _with_row(tariff.prices, 0.0)
+        self._prices = _with_row(charges.prices, 0.0)
         self._slope = np.zeros(len(self._prices))
         self._priced_room = np.zeros(self._prices.shape)
-        if tariff.slope is not None:
-            self._slope[:-1] = tariff.slope
-            self._priced_room[:-1] = tariff.prices / tariff.slope[:, None]
+        if charges.slope is not None:
+            self._slope[:-1] = charges.slope
+            self._priced_room[:-1] = charges.prices / charges.slope[:, None]
             self._prices[:] = 0
-        self._alone = not tariff.limited and tariff.slope is None
+        self._alone = not charges.limited and charges.slope is None
         self._most_load = _with_row(_MOST_OVERDRAFT * data.lines.limit, _UNLIMITED)
         self._room = _with_row(data.lines.limit - line_load(data, quantities), _UNLIMITED)
         self._overtime_room = _with_row(data.lines.limit - data.lines.capacity, 0.0)
@@ -89,7 +95,7 @@ class Offers:
             "quantity": quantity,
             "free": free,
             "resized": data.top_up & ~data.firm[product] & ~routes.firm[route, week],
-            "receipt": data.receipts[product] + self._other_arrivals(product, rows),
+            "receipt": data.receipts[product] + self._other_arrivals(rows),
             "used": self._used[product],
             "setup": self._rates.route_setup[route, week],
             "setup_price": family_cost + self._prices[line, week] * setup_time,
@@ -106,7 +112,7 @@ class Offers:
             "most_so_far": np.full(data.weeks, _UNLIMITED),
         }
         self._add_other_lines(columns, route)
-        if self._limited:
+        if self._within_components:
             self._add_components(columns, product, quantity * free)
         if self._alone:
             columns["most"] = np.minimum(self._largest[route], _UNLIMITED)
@@ -150,14 +156,18 @@ class Offers:
         routes = self._data.routes
         if len(rows) == 1:
             return np.full(self._data.weeks, rows[0])
-        free = np.isnan(routes.locked[rows])
+        free = np.isnan(routes.locked[rows]) & self._like_first[rows, None]
         needed = run_load(self._data.mean[product] + self._used[product], routes.capacity_use[rows, None], 0)
         has_room = self._room[routes.line[rows]] > needed + routes.setup_time[rows, None]
         return rows[0] + np.argmax(free * (1.0 + has_room + 2 * (self.quantities[rows] > 0)), axis=0)
 
-    def _other_arrivals(self, product: int, rows: range) -> Floats:
-        made = self.quantities[rows].sum(axis=0)
-        return np.concatenate([np.zeros(self._data.lead_time[product]), made])[: len(made)]
+    def _other_arrivals(self, rows: range) -> Floats:
+        weeks = self._data.weeks
+        arriving = np.zeros(weeks)
+        for route in rows:
+            lead_time = min(self._data.routes.lead_time[route], weeks)
+            arriving[lead_time:] += self.quantities[route, : weeks - lead_time]
+        return arriving
 
     def _family_setup(self, route: Ints) -> tuple[Floats, Floats]:
         """The cost and time of the family's set-up, in the weeks in which no other run needs it."""
@@ -199,7 +209,18 @@ class Offers:
             columns["unit_price"] -= per_unit * np.cumsum(held[::-1])[::-1]
 
     def _components(self, product: int) -> tuple[Ints, Floats]:
-        return _entries(self._data.bill, product)
+        routes = self._data.routes
+        return _entries(routes.components, routes.first[product])
+
+
+def _like_first(data: Arrays) -> Bools:
+    """The routes with the lead time, pack and components of their product's first."""
+    routes = data.routes
+    first = routes.first[routes.product]
+    alike = (routes.lead_time == routes.lead_time[first]) & (routes.multiple == routes.multiple[first])
+    if routes.components is not None and routes.differ.any():
+        alike[(routes.components != routes.components[first]).nonzero()[0]] = False
+    return alike
 
 
 def _entries(table: csr_array | None, row: int) -> tuple[Ints, Floats]:

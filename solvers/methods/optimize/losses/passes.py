@@ -1,24 +1,21 @@
 """Passes over the products that lose units: each by itself, or each within what the others leave of the plant."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.methods.optimize.losses.offers import Offers, Tariff
+from solvers.methods.optimize.losses.offers import Charges, Offers
 from solvers.methods.optimize.losses.product import ProductSearch, describe
 from solvers.methods.optimize.losses.weeks import Item, Week
 from solvers.methods.optimize.records import Records, RecordTable
 from solvers.methods.optimize.thread_pool import ThreadPool
-from solvers.methods.search import Search
 from solvers.model.arrays import Arrays, Bools, Floats, Ints
 from solvers.model.groups import bill_levels
 
 # A thread takes about this many product-weeks at a time, and the records of this many such jobs exist at once.
 _CELLS_A_JOB = 260
 _JOBS_AT_ONCE = 64
-# A pass over this many product-weeks takes a few tenths of a second at most.
-_QUICK_CELLS = 3_000
 
 Step = Callable[[ProductSearch], None]
 
@@ -66,14 +63,9 @@ class _Job:
         return cls(products, part, *describe(part))
 
 
-def to_the_end(search: Search, cells: int) -> Search:
-    """`search` without its time limit if a pass over so many product-weeks is quick. Half a pass is of little use."""
-    return replace(search, stop=replace(search.stop, time_limit=np.inf)) if cells <= _QUICK_CELLS else search
-
-
 def search_alone(data: Arrays, quantities: Floats, chosen: Bools, rough: Bools, pool: ThreadPool) -> Draft:
     """Each chosen product's best runs if nothing limited it, parents first. `rough` products are only sketched."""
-    offers = Offers(data, quantities, Tariff(np.zeros(data.lines.capacity.shape), limited=False))
+    offers = Offers(data, quantities, Charges(np.zeros(data.lines.capacity.shape), limited=False))
     draft = Draft.of(data, quantities)
     levels = bill_levels(data)
 
@@ -100,10 +92,10 @@ def search_alone(data: Arrays, quantities: Floats, chosen: Bools, rough: Bools, 
 
 
 def search_in_turn(
-    data: Arrays, quantities: Floats, tariff: Tariff, products: Ints, step: Step, pool: ThreadPool
+    data: Arrays, quantities: Floats, charges: Charges, products: Ints, step: Step, pool: ThreadPool
 ) -> Draft:
     """Take `step` for `products` one after the other, parents first. Each sees what the others have made of theirs."""
-    offers = Offers(data, quantities, tariff)
+    offers = Offers(data, quantities, charges)
     draft = Draft.of(data, quantities)
     products = products[np.argsort(bill_levels(data)[products], kind="stable")]
     for batch in _batches(data, products):

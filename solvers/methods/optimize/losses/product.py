@@ -14,9 +14,9 @@ from solvers.methods.optimize.records import Records, RecordTable
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.costs import cost_rates
 from solvers.model.distributions import span_variance
+from solvers.model.flow import expired_opening_stock, lasting_opening_stock
 from solvers.model.run_sizes import SLACK
 from solvers.model.sampled.lattice import PATHS, ROUGH_PATHS, demand_paths
-from solvers.model.sampled.shelves import expired_opening_stock, lasting_opening_stock
 from solvers.model.stock import stock_floor
 
 # The first and last step of a line search, in sds of demand.
@@ -99,6 +99,10 @@ class ProductSearch:
             weeks["quantity"] = old
             settle(item, weeks, *self._rough)
         sweep(item, weeks, *self._rough, self._steps(_CYCLE_STEPS, relaxed=True), HOLD_FULL, False, 0)
+
+    def resize(self) -> None:
+        """Improve the sizes of the runs, and keep their weeks."""
+        self._keep_if_cheaper(self._cost(), HOLD_FULL, first=0)
 
     def refine(self) -> None:
         """Improve the runs as they stand."""

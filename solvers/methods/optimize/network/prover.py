@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from solvers.methods.optimize.network.relaxation.dual import Dual
-from solvers.methods.optimize.network.structure import Network
 from solvers.methods.optimize.pricing.tables import Tables
+from solvers.methods.optimize.structure import Network
 from solvers.model.arrays import Floats
 
 # The share of cost that the grid may miss while prices are sought, and at the least in the proof.
@@ -42,7 +42,7 @@ class Prover:
 
     @property
     def bound(self) -> float:
-        return self._dual.bound if self._dual else 0.0
+        return self._dual.bound if self._dual else -np.inf
 
     @property
     def prices(self) -> Floats:

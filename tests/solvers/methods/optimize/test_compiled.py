@@ -17,8 +17,8 @@ from tests.solvers.problems import random_problem
 def test_no_run_compiles_what_the_warm_up_has_not():
     for seed, (products, weeks, lines) in enumerate([(1, 1, 1), (1, 5, 0), (5, 1, 1), (4, 5, 2), (30, 3, 1)]):
         solve(random_problem(seed, products, weeks, 20, lines, features=0.5), stop=Stop(time_limit=600, gap=0.01))
-    # Those two are compiled only for a problem that needs them.
-    warmed = re.compile(r"solvers\.methods\.optimize\.(?!network|losses)")
+    # Those are compiled only for a problem that needs them.
+    warmed = re.compile(r"solvers\.methods\.optimize\.(?!network|losses|sequencing)")
     modules = [module for name, module in sys.modules.items() if warmed.match(name)]
     kernels = {value for module in modules for value in vars(module).values() if numba.extending.is_jitted(value)}
     assert {len(kernel.signatures) for kernel in kernels} == {1}

@@ -12,6 +12,7 @@ from solvers.methods.optimize.local_search import rounds
 from solvers.methods.search import Search
 from solvers.model.arrays import to_arrays
 from solvers.model.evaluation import evaluate_arrays
+from solvers.model.runs import Runs
 from tests.solvers.brute_force import brute_force, plan_cost, wagner_whitin
 from tests.solvers.methods.optimize.enumeration import optimum, running_plant
 from tests.solvers.problems import FAMILIES, five_weeks, problem, product, random_problem
@@ -45,7 +46,7 @@ def test_small_problems_against_brute_force(seed):
 def test_orders_firm_runs_persistence_and_charges_against_every_plan(seed):
     data = running_plant(seed, most=6)
     start = np.random.default_rng(seed).uniform(0, 8, data.mean.shape) if seed % 2 else None
-    outcome = optimize.plan(data, Search(PATIENT), start)
+    outcome = optimize.plan(data, Search(PATIENT), None if start is None else Runs.unordered(start))
     found = evaluate_arrays(data, outcome.quantities)
     best = optimum(data, most=6)
     assert not found.broken

@@ -12,6 +12,7 @@ from solvers import Problem, Stop, evaluate, solve
 from solvers.methods import optimize
 from solvers.methods.search import Search
 from solvers.model.arrays import to_arrays
+from solvers.model.runs import Runs
 
 PLANT = Problem.from_dict(make_problem(12, 13))
 NEAR = Stop(time_limit=600, gap=0.02)
@@ -76,5 +77,5 @@ def test_a_run_out_of_time_keeps_every_rule(ticks, near):
 
 
 def test_a_start_is_never_made_worse(near):
-    outcome = optimize.plan(to_arrays(PLANT), Search(Stop(time_limit=0)), near.quantities)
+    outcome = optimize.plan(to_arrays(PLANT), Search(Stop(time_limit=0)), Runs.unordered(near.quantities))
     assert (outcome.quantities == near.quantities).all()

@@ -43,13 +43,13 @@ def test_a_search_that_is_not_patient_ends_by_itself_near_the_optimum(parent):
 @pytest.mark.parametrize("seconds", [0, 0.03, 0.3])
 def test_a_looser_problem_never_costs_more(parent, seconds):
     looser = with_capacity(PLANT, 1.001 * PLANT.lines.capacity)
-    assert cost(looser, quick_plan(looser, parent.quantities, parent.prices, seconds)) <= cost(PLANT, parent)
+    assert cost(looser, quick_plan(looser, parent.runs, parent.prices, seconds)) <= cost(PLANT, parent)
 
 
 def test_a_start_that_no_longer_fits_is_repaired_and_improved(parent):
     tighter = with_capacity(PLANT, 0.93 * PLANT.lines.capacity)
-    repaired = quick_plan(tighter, parent.quantities, parent.prices, seconds=0)
-    improved = quick_plan(tighter, parent.quantities, parent.prices)
+    repaired = quick_plan(tighter, parent.runs, parent.prices, seconds=0)
+    improved = quick_plan(tighter, parent.runs, parent.prices)
     assert cost(tighter, improved) <= 1.01 * improved.lower_bound < cost(tighter, repaired)
 
 

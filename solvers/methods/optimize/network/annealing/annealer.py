@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.methods.optimize.network.annealing.describe import empty_ledger
-from solvers.methods.optimize.network.annealing.kernels import cut_to_fit, enter, size_runs, sweep
+from solvers.methods.optimize.network.annealing.kernels import enter, sweep
 from solvers.methods.optimize.network.annealing.records import Ledger
-from solvers.methods.optimize.network.structure import Network
-from solvers.model.arrays import Bools, Floats, Ints
+from solvers.methods.optimize.structure import Network
+from solvers.model.arrays import Bools, Floats
 
 # At each share of the way: the temperature and the stiffness of capacity, as multiples of what is at stake in a run,
 # and the share of moves that only resize runs. Set-ups freeze in the long middle part, and quantities in the last.
@@ -53,42 +53,6 @@ class Annealer:
     def __init__(self, network: Network) -> None:
         self._network = network
         self._empty = empty_ledger(network)
-        self._parents_first = np.argsort(network.depth, kind="stable")
-
-    def periodic(self) -> Floats:
-        """Each product runs once in its usual cycle, staggered, and is sized for its parents. It ignores capacity."""
-        network = self._network
-        week = np.arange(network.data.weeks)
-        phase = (week + np.arange(network.data.products)[:, None]) % network.cycle[:, None]
-        return self._sized((phase == 0) | (week == 0))
-
-    def for_locked_runs(self) -> Floats:
-        """Only components are made, each in the week in which it is needed. It ignores capacity."""
-        network = self._network
-        return self._sized((network.is_component & ~network.is_sold)[:, None])
-
-    def _sized(self, due: Bools) -> Floats:
-        """A run on the first free route wherever one is due, by product and week, of the size that its cycle needs."""
-        network = self._network
-        routes = network.data.routes
-        wanted = network.free & (due & np.isnan(network.totals))[routes.product]
-        earlier: Ints = np.cumsum(wanted, axis=0) - wanted
-        is_first = wanted & (earlier == earlier[routes.first][routes.product])
-        ledger = self._entered(np.where(is_first, network.smallest[:, None], network.kept))
-        size_runs(ledger, self._parents_first, True)
-        return _plan_of(ledger)
-
-    def supplied(self, plan: Floats) -> Floats:
-        """The plan with its components' runs raised to what their parents take."""
-        ledger = self._entered(plan)
-        size_runs(ledger, self._parents_first, False)
-        return _plan_of(ledger)
-
-    def fitted(self, plan: Floats) -> Floats:
-        """The plan cut down to the capacity and the components that there are. Only locked runs may still not fit."""
-        ledger = self._entered(plan)
-        cut_to_fit(ledger, self._parents_first)
-        return _plan_of(ledger)
 
     def annealed(self, plan: Floats, prices: Floats, effort: Effort, seed: int) -> list[Floats]:
         """The plans worth judging after an anneal from `plan` and these capacity prices."""

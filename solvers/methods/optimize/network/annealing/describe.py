@@ -7,10 +7,11 @@ import numpy as np
 from solvers.methods.optimize.network.annealing import records
 from solvers.methods.optimize.network.annealing.curves import SHORTAGE_CHANCES, Z
 from solvers.methods.optimize.network.annealing.records import NONE, Ledger
-from solvers.methods.optimize.network.structure import Network
 from solvers.methods.optimize.records import Records, RecordTable
+from solvers.methods.optimize.structure import Network
 from solvers.model.arrays import Floats, Ints
 from solvers.model.distributions import Demand, Shape
+from solvers.model.flow import expired_opening_stock, lasting_opening_stock
 from solvers.model.stock import stock_floor
 
 # The table of spreads has about this many entries at most, but never fewer ages than the second figure.
@@ -36,12 +37,12 @@ def empty_ledger(network: Network) -> Ledger:
     uses = records.Use.zeros(network.uses.nnz)
     uses["resource"] = network.uses.indices
     uses["per_unit"] = network.uses.data
-    links = records.Link.zeros(network.bill.nnz)
-    links["component"] = network.bill.indices
-    links["per_unit"] = network.bill.data
+    links = records.Link.zeros(network.takes.nnz)
+    links["component"] = network.takes.indices
+    links["per_unit"] = network.takes.data
     move = records.Move.zeros(1)
     move["fine"] = _fine(network)
-    spreads, curves, quantiles = _spreads(network)
+    spreads, curves, quantiles = demand_spreads(network)
     return Ledger(
         products=_products(network),
         cells=_cells(network),
@@ -67,7 +68,9 @@ def empty_ledger(network: Network) -> Ledger:
 def _fine(network: Network) -> float:
     data = network.data
     units = network.rate * data.weeks + network.smallest[data.routes.first] + np.abs(data.initial_stock)
-    stock = (network.holding + network.rates.shortage + network.rates.write_off).sum(axis=1) * units
+    stock = (network.holding + network.rates.shortage + network.rates.write_off + network.rates.expiry).sum(
+        axis=1
+    ) * units
     runs = np.abs(network.rates.route_setup).sum() + network.rates.extra_unit[:, 0] @ units[data.routes.product]
     shared = network.families.setup_cost.sum() * data.weeks + (data.lines.overtime_cost @ data.lines.limit).sum()
     return float(stock.sum() + runs + shared + 1)
@@ -78,12 +81,12 @@ def _products(network: Network) -> Records[records.Product]:
     products = records.Product.zeros(data.products)
     products["first_route"] = data.routes.first
     products["end_route"] = data.routes.first + data.routes.counts
-    products["first_link"] = network.bill.indptr[:-1]
-    products["end_link"] = network.bill.indptr[1:]
     products["depth"] = network.depth
-    products["lead_time"] = data.lead_time
-    products["pack"] = data.multiple
-    products["opening"] = data.initial_stock
+    products["shortest_lead_time"] = data.shortest_lead_time
+    products["longest_lead_time"] = np.maximum.reduceat(data.routes.lead_time, data.routes.first)
+    products["life"] = np.where(data.expires, data.shelf_life, 0)
+    products["loses_sales"] = data.lost_sales
+    products["opening"] = data.initial_stock - expired_opening_stock(data)
     products["rate"] = network.rate
     products["heat"] = network.run_costs
     products["is_component"] = network.is_component
@@ -98,6 +101,8 @@ def _cells(network: Network) -> RecordTable[records.Cell]:
     cells["holding"] = network.holding
     cells["shortage"] = network.rates.shortage
     cells["write_off"] = network.rates.write_off
+    cells["expiry"] = network.rates.expiry
+    cells["lasting"] = np.where(data.expires[:, None], lasting_opening_stock(data), 0.0)
     cells["floor"] = stock_floor(data)
     cells["demand"] = data.mean
     cells["receipts"] = data.receipts
@@ -113,19 +118,22 @@ def _routes(network: Network) -> Records[records.Route]:
     routes["family"] = network.families.place
     routes["first_use"] = network.uses.indptr[:-1]
     routes["end_use"] = network.uses.indptr[1:]
+    routes["first_link"] = network.takes.indptr[:-1]
+    routes["end_link"] = network.takes.indptr[1:]
+    routes["lead_time"] = listed.lead_time
+    routes["pack"] = listed.multiple
     routes["setup_time"] = listed.setup_time
     routes["smallest"] = network.smallest
     return routes
 
 
 def _runs(network: Network) -> RecordTable[records.Run]:
-    data = network.data
     runs = records.Run.table(*network.free.shape)
     runs["largest"] = network.largest
     runs["setup_cost"] = network.rates.route_setup
     runs["unit_cost"] = network.rates.extra_unit
     runs["free"] = network.free
-    runs["tops_up"] = data.top_up & ~data.routes.firm & ~data.firm[data.routes.product]
+    runs["tops_up"] = network.may_top_up
     return runs
 
 
@@ -149,7 +157,7 @@ def _shared_records(network: Network) -> tuple[Records[records.Family], Records[
     return families, resources, np.concatenate([users.indices, by_place]).astype(np.int64)
 
 
-def _spreads(network: Network) -> tuple[RecordTable[records.Spread], Floats, Floats]:
+def demand_spreads(network: Network) -> tuple[RecordTable[records.Spread], Floats, Floats]:
     """The spread of each uncertain product's demand by last week and age, and the curves that they refer to."""
     data = network.data
     rows = np.flatnonzero(network.is_uncertain)

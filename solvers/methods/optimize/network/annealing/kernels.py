@@ -1,22 +1,20 @@
-"""What Python asks of a ledger: enter a plan, size its runs, anneal it, and cut it down to what the rules allow."""
+"""What Python asks of a ledger: enter a plan, and anneal it."""
 
 import math
 
 from solvers.methods.optimize.compiled import as_bool, as_int, inner, kernel
 from solvers.methods.optimize.network.annealing.ledger import (
-    allowed,
     end_move,
-    lacking,
     move_cost,
     stock_cost_change,
     total_fine,
     write_run,
 )
 from solvers.methods.optimize.network.annealing.moves import propose
-from solvers.methods.optimize.network.annealing.records import NONE, Ledger
+from solvers.methods.optimize.network.annealing.records import Ledger
 from solvers.methods.optimize.network.annealing.reference import by_reference
-from solvers.methods.optimize.network.annealing.sizing import chance, nearest_run, resize_runs, set_up_for_parents
-from solvers.model.arrays import Floats, Ints
+from solvers.methods.optimize.network.annealing.sizing import chance
+from solvers.model.arrays import Floats
 
 # An overload under this share of the limit is a rounding error. The model forgives ten times as much.
 _LOAD_ROUNDING = 1e-10
@@ -32,6 +30,8 @@ def enter(whole: Ledger, quantities: Floats) -> None:
             cell = ledger.cells[p, t]
             cell.made = 0.0
             cell.used = 0.0
+            cell.gone = 0.0
+            cell.arrived = cell.receipts
             cell.top_ups = 0
             before = ledger.net[p, t - 1] if t else ledger.products[p].opening
             ledger.net[p, t] = before + cell.receipts - cell.demand
@@ -46,60 +46,6 @@ def enter(whole: Ledger, quantities: Floats) -> None:
                 write_run(ledger, r, t, quantities[r, t])
     for p in range(products):
         stock_cost_change(ledger, p, as_int(0), as_int(weeks), as_bool(True))
-
-
-@kernel
-def size_runs(whole: Ledger, parents_first: Ints, relevel: bool) -> None:
-    """Give each cycle its best closing stock. Without `relevel`, only make up what parents lack."""
-    ledger = by_reference(whole)
-    last = ledger.net.shape[1] - 1
-    for p in parents_first:
-        product = ledger.products[p]
-        if product.is_component:
-            set_up_for_parents(ledger, p, as_int(0), last, as_bool(False))
-        product.moved = True
-        if relevel or product.is_component:
-            resize_runs(ledger, p, as_int(0), last, relevel, as_bool(False))
-        product.moved = False
-        end_move(ledger, as_bool(True))
-
-
-@kernel
-def cut_to_fit(whole: Ledger, parents_first: Ints) -> None:
-    """Week by week, cut the free runs that overload a resource or lack components. The next run makes up for it."""
-    ledger = by_reference(whole)
-    for week in range(ledger.net.shape[1]):
-        for p in parents_first:
-            _cut(ledger, p, week, as_bool(False))
-        for k in range(len(parents_first) - 1, -1, -1):
-            _cut(ledger, parents_first[k], week, as_bool(True))
-
-
-@inner
-def _cut(ledger: Ledger, p: int, week: int, for_components: bool) -> None:
-    product = ledger.products[p]
-    if ledger.cells[p, week].total != NONE:
-        return
-    for r in range(product.first_route, product.end_route):
-        quantity = ledger.runs[r, week].quantity
-        if not quantity or not ledger.runs[r, week].free:
-            continue
-        excess = 0.0
-        if for_components:
-            for k in range(product.first_link, product.end_link):
-                excess = max(excess, lacking(ledger, ledger.links[k].component, week) / ledger.links[k].per_unit)
-        else:
-            for u in range(ledger.routes[r].first_use, ledger.routes[r].end_use):
-                load = ledger.loads[ledger.uses[u].resource, week]
-                if load.load > load.limit + _LOAD_ROUNDING * (load.limit + 1):
-                    excess = max(excess, (load.load - load.limit) / ledger.uses[u].per_unit)
-        if excess:
-            left = allowed(ledger, r, week, max(quantity - excess, 0.0), 0.0)
-            write_run(ledger, r, week, left)
-            later_route, later = nearest_run(ledger, p, week + 1, as_int(1))
-            if later_route != NONE:
-                more = ledger.runs[later_route, later].quantity + quantity - left
-                write_run(ledger, later_route, later, allowed(ledger, later_route, later, more, 0.5))
 
 
 @kernel

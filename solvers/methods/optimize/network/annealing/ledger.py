@@ -7,7 +7,7 @@ import math
 
 from solvers.methods.optimize.compiled import as_bool, as_int, inner
 from solvers.methods.optimize.network.annealing.curves import expected_shortage
-from solvers.methods.optimize.network.annealing.records import NONE, Ledger, Load, Product, Resource
+from solvers.methods.optimize.network.annealing.records import NONE, Cell, Ledger, Load, Product, Resource
 
 # How a product's runs are to be resized once a move has changed it.
 SETTLED = 0
@@ -51,7 +51,6 @@ def write_run(ledger: Ledger, r: int, week: int, quantity: float) -> float:
     """Change a run for good. Returns the change in all costs but those of stock."""
     route = ledger.routes[r]
     run = ledger.runs[r, week]
-    product = ledger.products[route.product]
     cell = ledger.cells[route.product, week]
     more = quantity - run.quantity
     setups = as_int(quantity > 0) - as_int(run.quantity > 0)
@@ -71,8 +70,11 @@ def write_run(ledger: Ledger, r: int, week: int, quantity: float) -> float:
         use = ledger.uses[u]
         cost += _add_load(ledger, use.resource, week, use.per_unit * more + setup_time * (use.resource == route.line))
 
-    _add_stock(ledger, route.product, week + product.lead_time, more)
-    for k in range(product.first_link, product.end_link):
+    arrival = week + route.lead_time
+    if arrival < ledger.net.shape[1]:
+        ledger.cells[route.product, arrival].arrived += more
+        _add_stock(ledger, route.product, arrival, more)
+    for k in range(route.first_link, route.end_link):
         link = ledger.links[k]
         ledger.cells[link.component, week].used += link.per_unit * more
         _add_stock(ledger, link.component, week, -link.per_unit * more)
@@ -108,10 +110,9 @@ def try_run(ledger: Ledger, r: int, week: int, quantity: float) -> None:
     change.quantity = ledger.runs[r, week].quantity
     move.changes += 1
     move.cost += write_run(ledger, r, week, quantity)
-    p = ledger.routes[r].product
-    product = ledger.products[p]
-    touch(ledger, p, week + product.lead_time, as_int(SETTLED))
-    for k in range(product.first_link, product.end_link):
+    route = ledger.routes[r]
+    touch(ledger, route.product, week + route.lead_time, as_int(SETTLED))
+    for k in range(route.first_link, route.end_link):
         touch(ledger, ledger.links[k].component, week, as_int(FOLLOW))
 
 
@@ -120,25 +121,50 @@ def allowed(ledger: Ledger, r: int, week: int, quantity: float, rounding: float)
     """The nearest run that the route allows. `rounding` is 0 to round packs down, 0.5 to the nearest and 1 up."""
     route = ledger.routes[r]
     product = ledger.products[route.product]
-    if product.pack:
-        quantity = product.pack * math.floor(quantity / product.pack + 1e-7 + rounding * (1 - 2e-7))
+    if route.pack:
+        quantity = route.pack * math.floor(quantity / route.pack + 1e-7 + rounding * (1 - 2e-7))
     if quantity <= ROUNDING * product.rate or quantity < route.smallest * (1 - rounding) * (1 - 1e-12):
         return 0.0
     return min(max(quantity, route.smallest), ledger.runs[r, week].largest)
 
 
 @inner
-def lacking(ledger: Ledger, p: int, week: int) -> float:
-    """How much more of a component its parents take than is on hand."""
-    product = ledger.products[p]
-    cell = ledger.cells[p, week]
+def _lacking(product: Product, cell: Cell, before: float, net: float) -> float:
+    """How much more of a component its parents take than is on hand, in a week that takes it from `before` to `net`."""
     if cell.used <= ROUNDING * product.rate:
         return 0.0
-    before = ledger.net[p, week - 1] if week else product.opening
     # Its own customers' backlog waits for the parents.
     waiting = max(-before, 0.0) if product.is_sold else 0.0
-    lack = -(ledger.net[p, week] + cell.demand + waiting)
+    lack = -(net + cell.demand + waiting)
     return lack if lack > ROUNDING * product.rate else 0.0
+
+
+@inner
+def gone_in(ledger: Ledger, p: int, week: int, net: float) -> float:
+    """The units that expire in a week that ends at `net`, less the sales that it loses, at mean demand."""
+    product = ledger.products[p]
+    if net < 0:
+        return max(net, -ledger.cells[p, week].demand) if product.loses_sales else 0.0
+    if not product.life:
+        return 0.0
+    young = ledger.cells[p, week].lasting
+    for t in range(max(week + 2 - product.life, 0), week + 1):
+        young += ledger.cells[p, t].arrived
+    return net - young if net - young > ROUNDING * product.rate else 0.0
+
+
+@inner
+def _error_start(ledger: Ledger, p: int, week: int, start: int) -> int:
+    """The first week whose forecast error the stock of `week` bears, given that of the week before."""
+    product = ledger.products[p]
+    if product.shortest_lead_time == product.longest_lead_time:
+        made = week - product.shortest_lead_time
+        return made if made >= 0 and ledger.cells[p, made].top_ups else start
+    for r in range(product.first_route, product.end_route):
+        made = week - ledger.routes[r].lead_time
+        if made > start and ledger.runs[r, made].quantity > 0 and ledger.runs[r, made].tops_up:
+            start = made
+    return start
 
 
 @inner
@@ -158,27 +184,40 @@ def stock_cost_change(ledger: Ledger, p: int, low: int, high: int, keep: bool) -
     product = ledger.products[p]
     start = ledger.cells[p, low - 1].start if low else 0
     is_uncertain = product.first_spread != NONE
+    loses_units = product.loses_sales or product.life > 0
+    before = ledger.cells[p, low - 1].net - ledger.cells[p, low - 1].gone if low else product.opening
+    more_gone = 0.0
     change = 0.0
     for t in range(low, ledger.net.shape[1]):
         cell = ledger.cells[p, t]
-        net = ledger.net[p, t]
-        if is_uncertain and t >= product.lead_time and ledger.cells[p, t - product.lead_time].top_ups:
-            start = t - product.lead_time
+        net = ledger.net[p, t] - more_gone
+        if is_uncertain:
+            start = _error_start(ledger, p, t, start)
         if t > high and start == cell.start and abs(net - cell.net) < ROUNDING * product.rate:
             break
         backlog = max(-net, 0.0)
         if is_uncertain:
             sd, curve = spread_at(ledger, product, start, t)
             backlog = expected_shortage(ledger.curves, curve, sd, net)
-        cost = cell.holding * (net + backlog) + cell.shortage * (backlog + max(cell.floor - net, 0.0))
-        cost += cell.write_off * (net + max(cell.demand, backlog))
-        lack = lacking(ledger, p, t) if product.is_component else 0.0
+        cost = cell.holding * (net + backlog) + cell.write_off * (net + max(cell.demand, backlog))
+        gone = 0.0
+        if loses_units:
+            gone = gone_in(ledger, p, t, net)
+            cost += (cell.expiry - cell.holding) * max(gone, 0.0)
+            if not keep:
+                more_gone += gone - cell.gone
+            elif gone != cell.gone:
+                _add_stock(ledger, p, t + 1, cell.gone - gone)
+        cost += cell.shortage * (backlog + max(cell.floor - net + gone, 0.0))
+        lack = _lacking(product, cell, before, net) if product.is_component else 0.0
         if lack:
             cost += ledger.move[0].fine * (1 + lack / product.rate)
         change += cost - cell.cost
+        before = net - gone
         if keep:
             cell.start = start
             cell.net = net
+            cell.gone = gone
             cell.cost = cost
     return change
 
@@ -188,8 +227,8 @@ def move_cost(ledger: Ledger, keep: bool) -> float:
     cost = ledger.move[0].cost
     for k in range(ledger.move[0].touched):
         product = ledger.products[ledger.touched[k]]
-        # What parents can take of a sold component also depends on the week before.
-        high = product.high + (product.is_component and product.is_sold)
+        # What parents can take of a sold component also depends on the week before, and waste on a life's arrivals.
+        high = product.high + (product.is_component and product.is_sold) + product.life
         cost += stock_cost_change(ledger, ledger.touched[k], product.low, high, keep)
     return cost
 

@@ -20,7 +20,7 @@ def _is_free(ledger: Ledger, r: int, week: int) -> bool:
 @inner
 def _mark(ledger: Ledger, r: int, week: int, relevel: bool) -> None:
     p = ledger.routes[r].product
-    touch(ledger, p, week + ledger.products[p].lead_time, RELEVEL if relevel else SETTLED)
+    touch(ledger, p, week + ledger.routes[r].lead_time, RELEVEL if relevel else SETTLED)
     ledger.products[p].moved = True
 
 
@@ -43,6 +43,12 @@ def _transfer(ledger: Ledger, r: int, week: int, to_route: int, to_week: int, am
 def _nearby_week(ledger: Ledger, week: int) -> int:
     distance = 1 if chance(ledger) < 0.8 else pick(ledger, as_int(2), as_int(4))
     return week + distance if chance(ledger) < 0.5 else week - distance
+
+
+@inner
+def _same_arrival(ledger: Ledger, r: int, week: int, other: int) -> int:
+    """The week in which a run on the `other` route must start to arrive with this one."""
+    return week + ledger.routes[r].lead_time - ledger.routes[other].lead_time
 
 
 @inner
@@ -90,6 +96,9 @@ def _partner(ledger: Ledger, r: int, week: int) -> tuple[int, int]:
     if kind < 0.75:
         return nearest_run(ledger, p, week + 1, as_int(1))
     other = _any_route(ledger, p)
+    # The runs of a locked total start in one week.
+    if ledger.cells[p, week].total == NONE:
+        week = _same_arrival(ledger, r, week, other)
     if kind < 0.88 and other != r:
         return other, week
     return other, _nearby_week(ledger, week)
@@ -112,15 +121,18 @@ def _shift_part(ledger: Ledger, r: int, week: int) -> None:
         try_run(ledger, r, week, allowed(ledger, r, week, ledger.runs[r, week].quantity + more, 0.0))
         _mark(ledger, r, week, as_bool(False))
         return
+    pack = ledger.routes[to_route].pack
     if kind < 0.2:
         exact = -_room(ledger, r, week)
     elif kind < 0.45:
         # A transfer rounds up to packs.
-        exact = _room(ledger, to_route, to_week) - product.pack * (1 - 1e-6)
+        exact = _room(ledger, to_route, to_week) - pack * (1 - 1e-6)
     elif kind < 0.65:
-        later_arrival = min(max(week, to_week) + product.lead_time, ledger.net.shape[1])
-        stock = ledger.net[p, max(later_arrival - 1, 0)]
-        exact = stock - product.pack * (1 - 1e-6) if to_week > week else -stock
+        arrival = week + ledger.routes[r].lead_time
+        to_arrival = to_week + ledger.routes[to_route].lead_time
+        later_arrival = max(arrival, to_arrival)
+        stock = ledger.net[p, max(min(later_arrival, ledger.net.shape[1]) - 1, 0)]
+        exact = stock - pack * (1 - 1e-6) if to_arrival > arrival else -stock
     else:
         exact = 0.0
     _transfer(ledger, r, week, to_route, to_week, exact if exact > 0 else amount, as_bool(False))
@@ -130,7 +142,11 @@ def _shift_part(ledger: Ledger, r: int, week: int) -> None:
 def _move_run(ledger: Ledger, r: int, week: int) -> None:
     """Move a whole run to another week or route. Sometimes a run from there takes its place."""
     to_route = r if chance(ledger) < 0.5 else _any_route(ledger, ledger.routes[r].product)
-    to_week = week if to_route != r and chance(ledger) < 0.6 else _nearby_week(ledger, week)
+    to_week = week
+    if ledger.cells[ledger.routes[r].product, week].total == NONE:
+        to_week = _same_arrival(ledger, r, week, to_route)
+    if to_route == r or chance(ledger) >= 0.6:
+        to_week = _nearby_week(ledger, to_week)
     if not _is_free(ledger, to_route, to_week):
         return
     relevel = to_week != week and chance(ledger) < 0.75

@@ -13,11 +13,11 @@ NONE = -1
 class Product(Record):
     first_route: int
     end_route: int
-    first_link: int  # to its components
-    end_link: int
     depth: int  # a component is deeper than all its parents
-    lead_time: int
-    pack: float  # 0 allows fractions
+    shortest_lead_time: int
+    longest_lead_time: int
+    life: int  # 0 if it never expires
+    loses_sales: bool
     opening: float
     rate: float  # units in a usual week, for its customers and its parents
     heat: float  # its temperature when the search's is 1
@@ -33,20 +33,24 @@ class Product(Record):
 
 
 class Cell(Record):
-    """A product's week. The last three fields are as they were before the move under way."""
+    """A product's week. The last four fields are as they were before the move under way."""
 
     holding: float
     shortage: float
     write_off: float
+    expiry: float
+    lasting: float  # opening stock that has not expired when the week ends
     floor: float
     demand: float
     receipts: float
     total: float  # the locked total of its routes, or NONE
     made: float
+    arrived: float  # with receipts
     used: float  # by its parents
     top_ups: int  # runs that cancel the forecast error
     start: int  # the first week whose error its stock still bears
     net: float
+    gone: float  # waste less lost sales, which the later weeks' stock is without
     cost: float
 
 
@@ -56,6 +60,10 @@ class Route(Record):
     family: int  # its family on its line, or NONE
     first_use: int
     end_use: int
+    first_link: int  # to its components
+    end_link: int
+    lead_time: int
+    pack: float  # 0 allows fractions
     setup_time: float
     smallest: float
 
@@ -128,8 +136,9 @@ class Move(Record):
 
 
 class Ledger(NamedTuple):
-    """`net` is each product's planned stock with the move under way, and `changes` what it takes to undo that move.
+    """`net` is each product's planned stock with the move under way, before the week's own waste and lost sales.
 
+    `changes` is what it takes to undo that move.
     `spreads` has a row for each product and week, by the age of the forecast error.
     `curves` and `quantiles` are by kind of demand.
     """

@@ -8,7 +8,15 @@ import numpy as np
 
 from solvers.methods.optimize.compiled import as_bool, as_int, inner
 from solvers.methods.optimize.network.annealing.curves import safety_factor
-from solvers.methods.optimize.network.annealing.ledger import RELEVEL, ROUNDING, SETTLED, allowed, spread_at, try_run
+from solvers.methods.optimize.network.annealing.ledger import (
+    RELEVEL,
+    ROUNDING,
+    SETTLED,
+    allowed,
+    gone_in,
+    spread_at,
+    try_run,
+)
 from solvers.methods.optimize.network.annealing.records import NONE, Ledger
 
 
@@ -67,15 +75,20 @@ def _unit_price(ledger: Ledger, r: int, week: int) -> float:
 
 
 @inner
-def _best_closing_stock(ledger: Ledger, p: int, week: int, last: int, dearer: float) -> float:
-    """The newsvendor's stock for a run in `week` that lasts to `last`, if a unit is `dearer` than in the next run."""
+def _best_closing_stock(ledger: Ledger, p: int, week: int, first: int, last: int, dearer: float) -> float:
+    """The newsvendor's stock for a run in `week` with a cycle from `first` to `last`.
+
+    `dearer` is what a unit costs more than in the next run.
+    """
     product = ledger.products[p]
     cell = ledger.cells[p, last]
     if product.first_spread == NONE:
         return max(cell.floor, 0.0)
     start = week if ledger.cells[p, week].top_ups else cell.start
     sd, curve = spread_at(ledger, product, start, last)
-    overage = (cell.holding + cell.write_off) * (last + 1 - week - product.lead_time) + dearer
+    overage = (cell.holding + cell.write_off) * (last + 1 - first) + dearer
+    if 0 < product.life <= last + 1 - first:
+        overage += cell.expiry
     shortage_chance = overage / (cell.holding + cell.shortage + 1e-300)
     return max(cell.floor, sd * safety_factor(ledger.quantiles, curve, shortage_chance))
 
@@ -92,7 +105,7 @@ def _resize(ledger: Ledger, p: int, r: int, week: int, more: float) -> None:
             quantity = allowed(ledger, other, week, run.quantity + more, 1.0 if product.is_component else 0.5)
             more -= quantity - run.quantity
             try_run(ledger, other, week, quantity)
-            if abs(more) < product.pack:
+            if abs(more) < ledger.routes[other].pack:
                 return
 
 
@@ -105,52 +118,94 @@ def resize_runs(ledger: Ledger, p: int, low: int, high: int, relevel: bool, keep
     """
     product = ledger.products[p]
     weeks = ledger.net.shape[1]
-    r, week = nearest_run(ledger, p, low - product.lead_time - relevel, as_int(-1))
+    loses_units = product.loses_sales or product.life > 0
+    earliest = low - product.longest_lead_time - relevel
+    r, week = nearest_run(ledger, p, earliest, as_int(-1))
     if r == NONE:
-        r, week = nearest_run(ledger, p, max(low - product.lead_time - relevel, 0), as_int(1))
+        r, week = nearest_run(ledger, p, max(earliest, 0), as_int(1))
+    # What the weeks before `followed` waste and lose more than on record.
+    more_gone = 0.0
+    followed = low
     while r != NONE:
         next_route, next_week = nearest_run(ledger, p, week + 1, as_int(1))
-        last = min(next_week + product.lead_time, weeks) - 1
-        closing = np.inf
-        before = np.inf
-        for t in range(week + product.lead_time, last + 1):
-            closing = min(closing, ledger.net[p, t])
-            before = min(before, ledger.cells[p, t].net)
-        if product.is_component and not product.is_sold:
-            before = max(before, 0.0)
-        target = before
-        if relevel and week + product.lead_time <= high and (last < high or not keep_ahead):
-            dearer = _unit_price(ledger, r, week) - _unit_price(ledger, next_route, next_week)
-            target = _best_closing_stock(ledger, p, week, last, dearer)
-        elif product.moved and not relevel:
-            target = max(closing, min(before, 0.0))
-        elif not keep_ahead and not product.is_sold:
-            target = min(before, max(closing, max(ledger.cells[p, last].floor, 0.0)))
-        if product.is_component:
-            target = max(target, 0.0 if relevel else min(before, 0.0))
-        _resize(ledger, p, r, week, target - closing)
-        if last >= high and abs(ledger.net[p, last] - ledger.cells[p, last].net) <= ROUNDING * product.rate:
-            return
+        first = week + ledger.routes[r].lead_time
+        last = weeks - 1 if next_route == NONE else min(next_week + ledger.routes[next_route].lead_time, weeks) - 1
+        # A run that the next one overtakes has no cycle.
+        if first <= last:
+            if loses_units:
+                more_gone = _more_gone(ledger, p, followed, first, more_gone)
+            closing, before = _closing_stocks(ledger, p, first, last)
+            closing -= more_gone
+            if product.is_component and not product.is_sold:
+                before = max(before, 0.0)
+            target = before
+            if relevel and first <= high and (last < high or not keep_ahead):
+                dearer = _unit_price(ledger, r, week) - _unit_price(ledger, next_route, next_week)
+                target = _best_closing_stock(ledger, p, week, first, last, dearer)
+            elif product.moved and not relevel:
+                target = max(closing, min(before, 0.0))
+            elif not keep_ahead and not product.is_sold:
+                target = min(before, max(closing, max(ledger.cells[p, last].floor, 0.0)))
+            if product.is_component:
+                target = max(target, 0.0 if relevel else min(before, 0.0))
+            _resize(ledger, p, r, week, target - closing)
+            if loses_units:
+                more_gone = _more_gone(ledger, p, first, last + 1, more_gone)
+                followed = last + 1
+            change = ledger.net[p, last] - more_gone - ledger.cells[p, last].net
+            if last >= high and abs(change) <= ROUNDING * product.rate:
+                return
         r = next_route
         week = next_week
 
 
 @inner
+def _closing_stocks(ledger: Ledger, p: int, first: int, last: int) -> tuple[float, float]:
+    """A cycle's closing stock now and on record, as if it lost no sale and its own run did not expire."""
+    own_expiry = first + ledger.products[p].life - 1
+    closing = np.inf
+    before = np.inf
+    undone = 0.0
+    for t in range(first, last + 1):
+        cell = ledger.cells[p, t]
+        closing = min(closing, ledger.net[p, t] + undone)
+        before = min(before, cell.net + undone)
+        if cell.gone < 0 or t >= own_expiry:
+            undone += cell.gone
+    return closing, before
+
+
+@inner
+def _more_gone(ledger: Ledger, p: int, first: int, end: int, so_far: float) -> float:
+    """`so_far`, plus what the weeks from `first` up to `end` waste and lose more than on record."""
+    for t in range(first, end):
+        so_far += gone_in(ledger, p, t, ledger.net[p, t] - so_far) - ledger.cells[p, t].gone
+    return so_far
+
+
+@inner
 def set_up_for_parents(ledger: Ledger, p: int, low: int, high: int, just_in_time: bool) -> None:
-    """Give a component a run where it runs out before its first one, or else wherever it is newly short."""
+    """Give a component a run where it runs out and has no fresh one before, or else wherever it is newly short."""
     product = ledger.products[p]
-    for t in range(max(low, product.lead_time), ledger.net.shape[1]):
-        if t > high and ledger.net[p, t] >= ledger.cells[p, t].net - ROUNDING * product.rate:
+    more_gone = 0.0
+    for t in range(low, ledger.net.shape[1]):
+        net = ledger.net[p, t] - more_gone
+        if t > high + product.life and net >= ledger.cells[p, t].net - ROUNDING * product.rate:
             return
-        week = t - product.lead_time
-        newly_short = ledger.net[p, t] < -ROUNDING * product.rate and ledger.cells[p, t].used > 0
-        if not newly_short:
+        if product.life:
+            more_gone = _more_gone(ledger, p, t, t + 1, more_gone)
+        newly_short = net < -ROUNDING * product.rate and ledger.cells[p, t].used > 0
+        if not newly_short or t < product.shortest_lead_time:
             continue
-        r, earlier = nearest_run(ledger, p, week, as_int(-1))
-        if r != NONE and (earlier == week or not just_in_time):
-            return
+        r, earlier = nearest_run(ledger, p, t - product.shortest_lead_time, as_int(-1))
+        if r != NONE:
+            age = t - earlier - ledger.routes[r].lead_time
+            is_fresh = age >= 0 and (not product.life or age < product.life)
+            if age == 0 or (is_fresh and not just_in_time):
+                return
         if r == NONE or chance(ledger) < 0.3:
             r = pick(ledger, product.first_route, product.end_route)
+        week = max(t - ledger.routes[r].lead_time, 0)
         while week > 0 and not ledger.runs[r, week].free:
             week -= 1
         open_run(ledger, r, week)

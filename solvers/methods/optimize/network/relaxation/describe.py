@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.methods.optimize.network.relaxation.records import Branch, Buyer, Relaxed, Run, Stock
-from solvers.methods.optimize.network.structure import Network
 from solvers.methods.optimize.records import Records
+from solvers.methods.optimize.structure import Network
 from solvers.model.arrays import Arrays, Bools, Floats, Ints
+from solvers.model.flow import arrivals, parents_use
 from solvers.model.rules import route_limits
-from solvers.model.stock import arrivals, parents_use, top_ups
+from solvers.model.stock import top_ups
 
 # The weights take about this many bytes at most. Branches that do not fit are left out, and their components are free.
 _MOST_WEIGHT_BYTES = 4e8
@@ -37,7 +38,7 @@ def restated(network: Network) -> Restated:
     routes = data.routes
     is_split = ~np.isnan(network.totals)
     fixed = np.where(is_split[routes.product] & np.isnan(routes.locked), 0.0, network.kept)
-    locked = np.where(is_split, network.totals, routes.totals(fixed))
+    locked = routes.on_first(np.where(is_split, network.totals, routes.totals(fixed)))
     receipts = data.receipts + arrivals(data, locked)
     taken = parents_use(data, locked) + np.maximum(-receipts, 0)
     supply = np.maximum(receipts, 0)

@@ -7,9 +7,9 @@ import numpy as np
 from solvers.methods.optimize.network.relaxation.buyers import solve_buyers
 from solvers.methods.optimize.network.relaxation.describe import restated
 from solvers.methods.optimize.network.relaxation.records import Paths, Sourcing
-from solvers.methods.optimize.network.structure import Network
 from solvers.methods.optimize.pricing.risk import tabulate
 from solvers.methods.optimize.pricing.tables import Tables
+from solvers.methods.optimize.structure import Network
 from solvers.model.arrays import Floats
 from solvers.model.load import line_load
 from solvers.model.tables import sum_by

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.lost_sales import OPTIMA, policy_cost
 from solvers import Problem, Stop, evaluate, solve
-from solvers.methods.optimize.losses.offers import Offers, Tariff
+from solvers.methods.optimize.losses.offers import Charges, Offers
 from solvers.methods.optimize.losses.polish import settle
 from solvers.methods.optimize.losses.product import describe
 from solvers.methods.optimize.losses.weeks import TABLES
@@ -37,7 +37,7 @@ def test_the_kernel_costs_what_the_model_does(seed):
     data = replace(to_arrays(Problem.from_dict(case)), setup_charge=np.ones((1, 8)))
     planned = np.array([[20.0, 10, 0, 20, 10, 0, 20, 0]])
     items, weeks = describe(data)
-    Offers(data, planned, Tariff(np.zeros((0, 8)), limited=True)).lend(0, weeks[0])
+    Offers(data, planned, Charges(np.zeros((0, 8)), limited=True)).lend(0, weeks[0])
     cost = settle(items[0], weeks[0], np.empty((TABLES, 9, PATHS)), demand_paths(data)[0])
     assert cost == pytest.approx(evaluate_arrays(data, planned).expected_cost)
 

@@ -38,9 +38,9 @@ def test_a_locked_run_whose_components_cannot_arrive_is_refused():
 
 
 def test_a_start_that_obeys_the_rules_is_never_made_worse():
-    warm_up(network=True)
     data = to_arrays(Problem.from_dict(linked_problem(3, products=6, weeks=8)))
-    good = plan(data, Search(QUICK)).quantities
+    warm_up(data)
+    good = plan(data, Search(QUICK)).runs
     costs = [
         evaluate_arrays(data, plan(data, Search(Stop(time_limit=0)), start).quantities).expected_cost
         for start in (good, None)

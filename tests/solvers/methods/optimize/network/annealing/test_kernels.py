@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from solvers import Problem
-from solvers.methods.optimize.network.annealing.annealer import Annealer
+from solvers.methods.optimize.first_plan.plans import first_plans
 from solvers.methods.optimize.network.annealing.describe import empty_ledger
 from solvers.methods.optimize.network.annealing.kernels import enter, sweep
-from solvers.methods.optimize.network.structure import network_of
+from solvers.methods.optimize.structure import network_of
 from solvers.model.arrays import to_arrays
 from solvers.model.evaluation import evaluate_arrays
 from tests.solvers.linked_problems import linked_problem
@@ -22,8 +22,7 @@ def test_the_ledger_agrees_with_the_model_after_thousands_of_moves(seed, familie
         product.pop("run_out_week", None)
     data = to_arrays(Problem.from_dict(problem))
     network = network_of(data)
-    annealer = Annealer(network)
-    start = annealer.fitted(annealer.periodic())
+    start = next(first_plans(network, None))
     ledger = empty_ledger(network)
     enter(ledger, start)
     sweep(ledger, 100, 7, 0.3, 0.3, 0.05, np.zeros(start.shape))

@@ -1,7 +1,8 @@
-"""Quick plans that obey every rule, so that there is always one to hand back."""
+"""A first plan for products that share at most one line, on whole arrays at once, since they can be very many."""
 
 import numpy as np
 
+from solvers.methods.optimize.incumbent import obeys
 from solvers.methods.optimize.pricing.stages import locked_quantities, usual_cycle
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.distributions import span_variance
@@ -10,11 +11,18 @@ from solvers.model.rules import SLACK, run_limits
 from solvers.model.stock import net_stock, stock_floor
 
 
+def first_plan(data: Arrays, start: Floats | None) -> Floats:
+    """`start` if it obeys every rule, and otherwise the nearest plan that does. Without one, economic cycles."""
+    if start is None:
+        return fitted(data, periodic(data))
+    return start if obeys(data, start, line_load(data, start)) else fitted(data, start)
+
+
 def periodic(data: Arrays) -> Floats:
     """Quantities that cover each product's usual cycle and one sd, with its runs staggered; they ignore the rules."""
     week = np.arange(data.weeks)
     rows = np.arange(data.products)[:, None]
-    cycle = usual_cycle(data)[:, None]
+    cycle = np.minimum(usual_cycle(data), data.shelf_life).astype(np.int64)[:, None]
     lead_time = data.lead_time[:, None]
     phase = (week + rows) % cycle
     last = np.minimum(week + cycle - 1 - phase + lead_time, data.weeks - 1)

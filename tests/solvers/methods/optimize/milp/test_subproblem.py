@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from solvers import Problem
-from solvers.methods.optimize.network.structure import network_of
-from solvers.methods.optimize.network.subproblem import Part, solved
+from solvers.methods.optimize.milp.subproblem import Form, Part, Subproblem
+from solvers.methods.optimize.structure import network_of
 from solvers.model.arrays import to_arrays
 from solvers.model.evaluation import evaluate_arrays
 from tests.solvers.brute_force import wagner_whitin
@@ -17,7 +17,8 @@ def solved_plan(problem, plan, opened):
     network = network_of(to_arrays(Problem.from_dict(problem)))
     plan = np.array(plan, dtype=float)
     part = Part(network.free & (opened | (plan > 0)), network.free & opened)
-    evaluation = evaluate_arrays(network.data, solved(network, plan, part, np.inf, lambda: False))
+    subproblem = Subproblem(network, evaluate_arrays(network.data, plan), part, Form.WHOLE)
+    evaluation = evaluate_arrays(network.data, subproblem.plan_from(subproblem.program.solve({}, lambda: False).values))
     assert not evaluation.broken
     return evaluation
 

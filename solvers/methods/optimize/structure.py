@@ -1,4 +1,4 @@
-"""What every part of the method needs to know of a group, worked out once."""
+"""The tables that follow from a group's routes, families and components, worked out once for all engines."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,10 +8,12 @@ from scipy.sparse import coo_array, csr_array
 
 from solvers.model.arrays import Arrays, Bools, Floats, Ints
 from solvers.model.costs import CostRates, cost_rates, economic_cycle
+from solvers.model.flow import parents_use
 from solvers.model.groups import bill_levels
-from solvers.model.load import FamilySetups, family_setups, line_load
+from solvers.model.load import line_load
 from solvers.model.rules import SLACK, kept_quantities, route_limits
-from solvers.model.stock import parents_use, stock_floor
+from solvers.model.setups import FamilySetups, family_setups
+from solvers.model.stock import stock_floor
 
 # With fractions and no smallest run, this share of a week's flow stands in for one.
 _TOKEN_RUN = 1e-6
@@ -24,6 +26,7 @@ class Network:
     | Field | By | What it is |
     |---|---|---|
     | `bill` | parent, component | as in `Arrays`, but never None |
+    | `takes` | route, component | what a unit takes on the route; never None |
     | `depth` | product | its level in the bill |
     | `is_sold` | product | whether it has customers of its own |
     | `rate`, `cycle` | product | its units in a usual week, parents' use included, and its usual weeks between runs |
@@ -39,6 +42,7 @@ class Network:
     rates: CostRates
     families: FamilySetups
     bill: csr_array
+    takes: csr_array
     depth: Ints
     is_sold: Bools
     rate: Floats
@@ -71,6 +75,17 @@ class Network:
         return is_plain[:, None] & (self.rates.route_setup == 0)
 
     @cached_property
+    def resizable(self) -> Bools:
+        """The free runs that are no part of a locked total, so that each can change by itself."""
+        return self.free & np.isnan(self.totals)[self.data.routes.product]
+
+    @cached_property
+    def may_top_up(self) -> Bools:
+        """The runs that would be resized on the day, if they were made."""
+        data = self.data
+        return data.top_up & ~data.routes.firm & ~data.firm[data.routes.product]
+
+    @cached_property
     def holding(self) -> Floats:
         """What a unit on hand at a week's end costs."""
         return self.rates.holding + self.rates.leftover
@@ -99,6 +114,7 @@ class Network:
 
 
 def network_of(data: Arrays) -> Network:
+    """The tables of a group that has no sequenced line."""
     routes = data.routes
     bill = csr_array((data.products, data.products)) if data.bill is None else data.bill
     depth = bill_levels(data)
@@ -111,8 +127,8 @@ def network_of(data: Arrays) -> Network:
 
     choices = routes.totals(1.0 * np.isnan(routes.locked))
     is_split = (choices > 1) & (data.locked > routes.totals(np.nan_to_num(routes.locked)) + SLACK)
-    arrives = np.arange(data.weeks) + data.lead_time[:, None] < data.weeks
-    chosen = np.isnan(routes.locked) & (is_split | (np.isnan(data.locked) & arrives))[routes.product]
+    arrives = np.arange(data.weeks) + routes.lead_time[:, None] < data.weeks
+    chosen = np.isnan(routes.locked) & (is_split[routes.product] | (np.isnan(data.locked)[routes.product] & arrives))
     largest = np.minimum(most[:, None], _room_for_runs(data, uses, families, np.where(chosen, 0.0, kept)))
     free = chosen & (largest >= smallest[:, None]) & (largest > 0)
     return Network(
@@ -120,6 +136,7 @@ def network_of(data: Arrays) -> Network:
         rates=cost_rates(data),
         families=families,
         bill=bill,
+        takes=csr_array((len(routes), data.products)) if routes.components is None else routes.components,
         depth=depth,
         is_sold=data.mean.any(axis=1) | data.sd.any(axis=1) | (data.initial_stock < 0),
         rate=rate,
@@ -169,7 +186,7 @@ def _room_for_runs(data: Arrays, uses: csr_array, families: FamilySetups, fixed:
     unlimited = np.where(room >= -SLACK / 10, np.inf, 0.0)
     largest = np.full(fixed.shape, np.inf)
     np.minimum.at(largest, entries.row, np.divide(np.maximum(room, 0), per_unit, out=unlimited, where=per_unit > 0))
-    pack = data.multiple[routes.product, None]
+    pack = routes.multiple[:, None]
     packed = pack[:, 0] > 0
     largest[packed] = np.floor(largest[packed] / pack[packed] + 1e-9) * pack[packed]
     return largest
@@ -181,4 +198,4 @@ def _usual_cycle(data: Arrays, rate: Floats, smallest: Floats, largest: Floats) 
     sharers = np.bincount(data.family + 1)[data.family + 1]
     economic = economic_cycle(data.setup_cost + family_cost / sharers, data.holding_cost, rate)
     weeks = np.maximum(np.minimum(economic, largest[first].max(axis=1) / rate), smallest[first] / rate)
-    return np.clip(weeks.round(), 1, data.weeks).astype(np.int64)
+    return np.clip(weeks.round(), 1, np.minimum(data.shelf_life, data.weeks)).astype(np.int64)
