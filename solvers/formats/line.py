@@ -16,7 +16,7 @@ MAX_SEQUENCED_PRODUCTS = 1_000
 ORDER_KEYS = ("previous_sequence", "locked_sequence")
 
 OneOrWeekly = Annotated[Amount | Weekly, either(_("must be a number of 0 or more, or a list of one for each week"))]
-WeekOrder = Annotated[list[Name], Field(max_length=MAX_SEQUENCED_PRODUCTS)]
+WeekOrder = Annotated[list[Name], Field(max_length=MAX_SEQUENCED_PRODUCTS, fail_fast=True)]
 SomeOrders = Annotated[list[WeekOrder | None], Field(max_length=MAX_WEEKS)]
 
 
@@ -52,7 +52,7 @@ class Resource(Record):
     set_up_for: Name | None = about(
         _("Set up for"), _("The product that the line is running as the plan begins."), **left_out(None)
     )
-    changeovers: list[Changeover] = about(
+    changeovers: Annotated[list[Changeover], Field(fail_fast=True)] = about(
         _("Changeovers"), _("What a set-up takes more, depending on what ran before."), **left_out([])
     )
     previous_sequence: SomeOrders | None = about(

@@ -38,6 +38,8 @@ __all__ = [
 ]
 
 MAX_STEADINESS = 1_000
+# Listing every fault of a large file that is wrong throughout would take minutes and gigabytes.
+_MOST_FAULTS = 10_000
 
 Execution = Literal["top_up", "fixed"]
 Reserve = Annotated[
@@ -70,6 +72,19 @@ class Family(Record):
     )
 
 
+def _faults_of_products(products: list[Any], first: int) -> list[Fault]:
+    """The faults of the products from the row `first` on, up to about `_MOST_FAULTS`."""
+    faults: list[Fault] = []
+    for row in range(first, len(products)):
+        try:
+            Product.model_validate(products[row])
+        except ValidationError as error:
+            faults += [Fault(fault.message, ("products", row, *fault.path)) for fault in faults_of(error)]
+        if len(faults) >= _MOST_FAULTS:
+            break
+    return faults
+
+
 class Problem(Record):
     """Everything that a plan depends on. `from_json` and `from_dict` raise `InputError` on bad input."""
 
@@ -92,7 +107,7 @@ class Problem(Record):
     )
     resources: list[Resource] = Field(default=[], max_length=MAX_RESOURCES)
     families: list[Family] = Field(max_length=MAX_FAMILIES, **left_out([]))
-    products: list[Product] = Field(min_length=1, max_length=MAX_PRODUCTS)
+    products: list[Product] = Field(min_length=1, max_length=MAX_PRODUCTS, fail_fast=True)
 
     @property
     def weeks(self) -> int:
@@ -110,7 +125,12 @@ class Problem(Record):
         try:
             return cls.model_validate(data)
         except ValidationError as error:
-            raise InputError([placed(fault, data) for fault in faults_of(error)]) from None
+            faults = faults_of(error)
+            # Pydantic stops at the first faulty product, unless the fault showed only once all had been read.
+            rows = {fault.path[1] for fault in faults if fault.path[:1] == ("products",) and fault.path[1:]}
+            if len(rows) == 1:
+                faults += _faults_of_products(data["products"], int(rows.pop()) + 1)
+            raise InputError([placed(fault, data) for fault in faults]) from None
 
     def to_dict(self) -> dict[str, Any]:
         """The problem file, without the optional keys that hold their default."""

@@ -185,3 +185,10 @@ def test_a_problem_is_counted_before_any_record_is_read(data, words):
     with pytest.raises(InputError) as caught:
         Problem.from_dict(data)
     assert len(caught.value.faults) == 1 and words in str(caught.value)
+
+
+def test_a_file_that_is_wrong_throughout_lists_only_its_first_faults():
+    with pytest.raises(InputError) as caught:
+        Problem.from_dict({"products": [product(sku=f"P{row}", mean=[""] * 100) for row in range(300)]})
+    assert len(caught.value.faults) == 10_100
+    assert str(caught.value.faults[0]) == "product P0, mean, week 1: must be a number"
