@@ -10,7 +10,7 @@ from planner.common.numbers import number, percent
 from planner.common.text import say
 from planner.plans.reading import Reading
 from planner.plans.simulated import Simulated
-from planner.runs.models import MANUAL as MANUAL
+from planner.runs.models import MANUAL
 from solvers.formats.plan import Notice, Plan
 from solvers.formats.text import Message
 from solvers.methods import METHODS

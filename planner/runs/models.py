@@ -12,6 +12,7 @@ from django.utils.translation import gettext_noop
 from planner.common.journal import LoggedManager
 from planner.common.logged import Logged
 from planner.jobs.attempt import Attempt
+from planner.jobs.compiling import compile_in_background
 from planner.jobs.models import Job
 from planner.runs.pairing import Pair
 from planner.runs.signals import plan_stored
@@ -170,10 +171,11 @@ class Run(Job):
 
     @classmethod
     def warm_up(cls) -> None:
-        """Load the kernels that are compiled already. Another process compiles the others."""
-        from solvers.methods.optimize import warm_up
+        """Load the kernels that are compiled already, and have another process compile the others."""
+        from solvers.planning.searching import kernels_ready
 
-        warm_up()
+        if not kernels_ready():
+            compile_in_background()
 
     def compute(self, attempt: Attempt) -> Pair:
         # Imported here, so that the web process does not load the solvers for it.

@@ -13,6 +13,7 @@ from planner.workdays import weeks_between
 from solvers.formats.plan import Plan
 from solvers.formats.problem import Problem
 from solvers.methods.search import Progress, Stop
+from solvers.planning.searching import kernels_ready
 from solvers.planning.solving import solve_from
 
 
@@ -27,7 +28,7 @@ class RunSearch:
     def result(self) -> Pair:
         run = self._run
         run.trace = []
-        run.is_compiling = False
+        run.is_compiling = run.method == "optimize" and not kernels_ready()
         self._attempt.report(trace=run.trace, is_compiling=run.is_compiling, searching_since=timezone.now())
         parent = self._parent
         if parent is None:
@@ -62,12 +63,15 @@ class RunSearch:
     ) -> Plan:
         return solve_from(
             problem,
-            parent or start,
+            parent,
             passed,
+            start=start,
             method=self._run.method,
             stop=replace(self._stop, time_limit=share * self._stop.time_limit),
             progress=self._record if is_shown else None,
             crew=Workers(self._attempt),
+            # Who has asked for a full search gets one. Anyone else is sitting at a page.
+            wait_for_compiler=self._run.patient,
         )
 
     def _weeks_since(self, parent: Run) -> int:

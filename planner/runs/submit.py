@@ -94,7 +94,10 @@ def newest_plan(scenario: Scenario | None) -> Run | None:
 
 def seconds_for(problem: Problem, time_limit: float | None, times: int = 1) -> float:
     """The time limit of a search. Where none is given, it grows with the problem."""
-    return min(times * (time_limit or 10), settings.MAX_TIME_LIMIT)
+    # Imported here, because SciPy would slow every command's start.
+    from solvers.planning.solving import default_time_limit
+
+    return min(times * (time_limit or default_time_limit(problem)), settings.MAX_TIME_LIMIT)
 
 
 def search_on(run: Run) -> Run:
