@@ -1,0 +1,1 @@
+"""The engine for groups with a sequenced line. `docs/sequencing.md` explains it."""
