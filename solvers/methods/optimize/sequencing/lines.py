@@ -107,7 +107,7 @@ def _renew_around(shop: Shop, r: int, week: int, before: int) -> None:
 def unlink(shop: Shop, r: int, week: int) -> None:
     """Take a run out of its week's order, if it is there."""
     run = shop.runs[week, r]
-    before, after = int(run.before), int(run.after)
+    before, after = run.before, run.after
     if before != NONE:
         touch_run(shop, before, week).after = after
         touch_run(shop, after, week).before = before

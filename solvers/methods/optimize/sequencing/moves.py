@@ -91,9 +91,9 @@ def _slide(shop: Shop, place: int, week: int, step: int) -> None:
     anchor = len(shop.routes) + place
     while _excess(shop, place, week) > 0:
         load = shop.loads[place, week]
-        to_week = int(load.monday if step > 0 else load.friday)
+        to_week = load.monday if step > 0 else load.friday
         while _excess(shop, place, week) > 0:
-            r = int(shop.runs[week, anchor].before if step > 0 else shop.runs[week, anchor].after)
+            r = shop.runs[week, anchor].before if step > 0 else shop.runs[week, anchor].after
             if r == anchor or not (is_free(shop, r, week) and is_free(shop, r, to_week) and shop.routes[r].hours):
                 return
             amount = (load.load - max(load.limit, load.saved)) / shop.routes[r].hours

@@ -8,7 +8,7 @@ that keeps no set-up and has no changeovers.
 from typing import NamedTuple
 
 from solvers.methods.optimize.network.annealing.records import Spread
-from solvers.methods.optimize.records import Int32, Record, Records, RecordTable
+from solvers.methods.optimize.records import Record, Records, RecordTable
 from solvers.model.arrays import Floats, Ints
 
 NONE = -1
@@ -51,8 +51,8 @@ class Stock(Record):
     made: float
     inflow: float
     used: float  # by parents
-    arrivals: Int32  # of runs that may be resized
-    top_ups: Int32
+    arrivals: int  # of runs that may be resized
+    top_ups: int
     since: int  # the first week whose forecast error the stock still bears
     net: float  # without the sales that this cycle has `lost`
     lost: float
@@ -86,17 +86,17 @@ class Run(Record):
     quantity: float
     paid: float  # for its set-up; on an anchor, for leaving the order that was asked for
     time: float  # of its set-up, which is made in `setup_week`
-    setup_week: Int32
-    before: Int32  # NONE while the run is not in its ring
-    after: Int32
+    setup_week: int
+    before: int  # NONE while the run is not in its ring
+    after: int
     starts: bool  # whether it needs a set-up
     on_friday: bool  # whether to set up in the week before, where that is allowed
     is_touched: bool
     # What is given.
     is_free: bool
     tops_up: bool
-    kept_rank: Int32  # its place in the order that must be kept, or NONE; on an anchor, NONE if no run has one
-    previous_rank: Int32
+    kept_rank: int  # its place in the order that must be kept, or NONE; on an anchor, NONE if no run has one
+    previous_rank: int
     largest: float
     setup_cost: float  # on an anchor, the charge for each break in the previous order
     unit_cost: float
@@ -118,8 +118,8 @@ class Load(Record):
     capacity: float
     limit: float
     price: float
-    friday: Int32
-    monday: Int32
+    friday: int
+    monday: int
     is_touched: bool
 
 
