@@ -1,82 +1,119 @@
-"""Plans by simulated annealing: the schedule on which temperature falls and capacity turns from soft to hard."""
+"""Plans by simulated annealing: temperature falls while capacity turns from soft to hard."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.methods.optimize.sequencing.describe import empty_shop, loosened
+from solvers.methods.optimize.records import RecordTable
+from solvers.methods.optimize.sequencing.describe import empty_shop
 from solvers.methods.optimize.sequencing.kernels import cut_to_fit, enter, sweep
-from solvers.methods.optimize.sequencing.records import NONE, Shop
-from solvers.model.arrays import Arrays, Floats
-from solvers.model.runs import Runs
+from solvers.methods.optimize.sequencing.records import Run, Shop
+from solvers.methods.optimize.sequencing.tuning import TUNING, Tuning
+from solvers.model.arrays import Arrays, Bools, Floats
+from solvers.model.runs import UNLISTED, Runs
+
+# A kernel call takes a few hundredths of a second, and an anneal never has fewer calls than the second figure.
+_MOVES_IN_A_CALL = 10_000
+_FEWEST_CALLS = 50
+_MOST_BOOST = 1e4
 
 
 @dataclass(frozen=True)
-class Tuning:
-    way: tuple[float, ...] = (0.0, 0.8, 0.93, 1.0)
-    temperature: tuple[float, ...] = (0.3, 0.02, 2e-3, 1e-5)
-    stiffness: tuple[float, ...] = (0.5, 2.0, 100.0, 1e5)
-    pace: float = 0.02
-    heat_power: float = 0.7
+class Effort:
+    """An anneal tries so many `moves`, and starts at the share `begin` of its way.
+
+    `hurry` gets the share that is done, and returns it or a larger one. It may raise in order to end the anneal.
+    """
+
+    moves: float
+    seed: int
+    begin: float = 0.0
+    hurry: Callable[[float], float] = float
+
+
+@dataclass(frozen=True)
+class Annealed:
+    """The plans worth judging after an anneal, and the prices of capacity by line and week."""
+
+    plans: list[Runs]
+    prices: Floats
 
 
 class Annealer:
     """Its methods may run side by side in threads."""
 
-    def __init__(self, data: Arrays, tuning: Tuning) -> None:
-        self.network = loosened(data)
+    def __init__(self, data: Arrays, tuning: Tuning = TUNING) -> None:
         self._data = data
         self._tuning = tuning
-        self._empty = empty_shop(data, self.network)
-        heat = self._empty.products["heat"]
-        heat[:] = heat**tuning.heat_power * heat.mean() ** (1 - tuning.heat_power)
-        self._parents_first = np.argsort(self.network.depth[data.routes.product], kind="stable")
+        self._empty = empty_shop(data, tuning)
+        self._parents_first = np.argsort(self._empty.products["depth"][data.routes.product], kind="stable")
 
-    def annealed(self, runs: Runs, prices: Floats, moves: float, begin: float, seed: int, log=None) -> Runs:
+    def annealed(self, runs: Runs, prices: Floats, effort: Effort) -> Annealed:
+        """Anneal from these runs, which may break rules, and these prices."""
         tuning = self._tuning
-        rng = np.random.default_rng(seed)
-        shop = self._entered(runs)
+        rng = np.random.default_rng(effort.seed)
+        shop = self.entered(runs)
         shop.loads["price"][: len(prices)] = prices
-        in_a_call = int(min(20000, moves / 50))
+        in_a_call = int(np.clip(effort.moves / _FEWEST_CALLS, 1, _MOVES_IN_A_CALL))
+        in_a_sweep = min(self._data.mean.size, in_a_call)
+        sweeps = in_a_call // in_a_sweep
+        boost = np.ones(len(shop.places))
         done = 0.0
         while done < 1:
-            done = min(done + in_a_call / moves, 1.0)
-            way = begin + (1 - begin) * done
-            shop.places["stiffness"] = self._empty.places["stiffness"] * _geometric(way, tuning.way, tuning.stiffness)
-            temperature = _geometric(way, tuning.way, tuning.temperature)
-            sweep(shop, in_a_call, min(self._data.mean.size, in_a_call), temperature, tuning.pace, rng.integers(2**31), 0, self._data.weeks)
-            if log: log(done, shop)
+            done = min(effort.hurry(done + sweeps * in_a_sweep / effort.moves), 1.0)
+            way = effort.begin + (1 - effort.begin) * done
+            shop.places["stiffness"] = self._empty.places["stiffness"] * boost * self._at(way, tuning.stiffness)
+            sweep(shop, sweeps, in_a_sweep, self._at(way, tuning.temperature), tuning.pace, int(rng.integers(2**31)))
+            boost = np.clip(boost * np.where(self._is_underpriced(shop), tuning.boost, 1 / tuning.boost), 1, _MOST_BOOST)
+            if way <= tuning.way[1]:
+                # Later prices jump about, as the stiffness multiplies every rounding error.
+                prices = np.array(shop.loads["price"][: len(prices)])
         cut_to_fit(shop, self._parents_first)
-        return self._runs_of(shop)
+        plans = [self.runs_of(shop.runs)]
+        if shop.move["best_cost"] < np.inf:
+            plans.append(self.runs_of(shop.best_runs))
+        return Annealed(plans, prices)
 
-    def _entered(self, runs: Runs) -> Shop:
-        empty = self._empty
-        shop = Shop(*(table.copy() for table in empty))
-        routes, weeks = np.nonzero(runs.quantities)
+    def entered(self, runs: Runs) -> Shop:
+        """A shop of its own with this plan."""
+        shop = Shop(*(table.copy() for table in self._empty))  # type: ignore[attr-defined]
+        made = runs.quantities > 0
+        for r, week in np.argwhere(runs.active & ~made):
+            shop.runs["on_friday"][week + made[r, week:].argmax(), r] = True
+        routes, weeks = np.nonzero(made)
         # Off the sequenced lines, the members of a family run together.
-        order = np.lexsort((runs.position[routes, weeks], empty.routes["family"][routes], weeks))
-        enter(shop, np.ascontiguousarray(runs.quantities), np.column_stack([routes, weeks])[order])
+        order = np.lexsort((runs.position[routes, weeks], shop.routes["family"][routes], weeks))
+        enter(shop, np.array(runs.quantities, order="C"), np.column_stack([routes, weeks])[order])
         return shop
 
-    def _runs_of(self, shop: Shop) -> Runs:
-        routes = len(shop.routes)
-        runs = shop.runs
-        position = np.full((self._data.weeks, runs.shape[1]), NONE)
-        weeks, current = np.nonzero(runs["after"][:, routes:] < routes)
-        current = runs["after"][weeks, routes + current]
+    def runs_of(self, runs: RecordTable[Run]) -> Runs:
+        """A shop's runs as the model's."""
+        routes = self._data.routes
+        count = len(routes)
+        position = np.full(runs.shape, UNLISTED)
+        weeks, places = np.nonzero(runs["after"][:, count:] < count)
+        current = runs["after"][weeks, count + places]
         number = 0
         while len(weeks):
             position[weeks, current] = number
             current = runs["after"][weeks, current]
-            weeks, current = weeks[current < routes], current[current < routes]
+            weeks, current = weeks[current < count], current[current < count]
             number += 1
         for week, r in np.argwhere(runs["starts"] & (runs["setup_week"] < np.arange(len(runs))[:, None])):
-            friday, anchor = runs["setup_week"][week, r], routes + shop.routes["place"][r]
-            position[friday, r] = position[friday, runs["before"][friday, anchor]] + 1
-        position = np.where(self._data.routes.sequenced[:, None], position[:, :routes].T, NONE)
-        return Runs(np.array(runs["quantity"][:, :routes].T, order="C"), position)
+            friday = runs["setup_week"][week, r]
+            last = runs["before"][friday, count + self._empty.routes["place"][r]]
+            position[friday, r] = position[friday, last] + 1
+        quantities = np.array(runs["quantity"][:, :count].T, order="C")
+        # Three packs of 0.1 should read 0.3.
+        is_tidied = (routes.multiple[:, None] > 0) & runs["is_free"][:, :count].T & (quantities < 1e4)
+        quantities[is_tidied] = quantities[is_tidied].round(11)
+        return Runs(quantities, np.where(routes.sequenced[:, None], position[:, :count].T, UNLISTED))
 
+    def _is_underpriced(self, shop: Shop) -> Bools:
+        """The places whose priced weeks are overloaded on the whole, and not just some over and some under."""
+        excess = np.where(shop.loads["price"] > 0, shop.loads["load"] - shop.loads["limit"], 0.0)
+        return np.asarray(excess.sum(axis=1) > self._tuning.tolerated_overload * shop.loads["limit"].sum(axis=1))
 
-def _geometric(way: float, ways: tuple[float, ...], values: tuple[float, ...]) -> float:
-    return float(np.exp(np.interp(way, ways, np.log(values))))
+    def _at(self, way: float, values: tuple[float, ...]) -> float:
+        return float(np.exp(np.interp(way, self._tuning.way, np.log(values))))

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from solvers.methods.optimize.network.annealing.describe import _spreads as spreads
-from solvers.methods.optimize.network.structure import Network, network_of
+from solvers.methods.optimize.network.annealing.describe import demand_spreads
+from solvers.methods.optimize.structure import Network, network_of
 from solvers.methods.optimize.records import Records, RecordTable
 from solvers.methods.optimize.sequencing import records
 from solvers.methods.optimize.sequencing.records import NONE, Shop
+from solvers.methods.optimize.sequencing.first_plan import with_routes
+from solvers.methods.optimize.sequencing.tuning import Tuning
 from solvers.model.arrays import Arrays, Floats, Ints
 from solvers.model.costs import economic_cycle
 from solvers.model.run_sizes import route_limits
@@ -21,18 +23,9 @@ from solvers.model.stock import stock_floor
 _FINE = 1e4
 
 
-def loosened(data: Arrays) -> Network:
-    """The group without set-up times and smallest runs, so that it rules out no run that some order allows."""
-    data = data.without_sequencing()
-    nothing = np.zeros(len(data.routes))
-    routes = replace(data.routes, setup_time=nothing, min_quantity=nothing)
-    first = {"setup_time": nothing[routes.first], "min_quantity": nothing[routes.first]}
-    families = replace(data.families, setup_time=np.zeros(len(data.families.names)))
-    return network_of(replace(data, listed_routes=routes, families=families, **first))
-
-
-def empty_shop(data: Arrays, network: Network) -> Shop:
-    """A shop that has no plan yet; `enter` gives it one. `network` is the `loosened` problem."""
+def empty_shop(data: Arrays, tuning: Tuning) -> Shop:
+    """A shop that has no plan yet; `enter` gives it one."""
+    network = _loosened(data)
     lines = sequenced_lines(data)
     uses = data.routes.also_uses
     parts = data.routes.components
@@ -43,10 +36,13 @@ def empty_shop(data: Arrays, network: Network) -> Shop:
     changeovers = _changeovers(routes, lines)
     products = _products(data, network, lines)
     places["stiffness"] = _stiffness(network, products, len(places))
+    usual_stake = np.median(products["heat"])
+    products["heat"] = products["heat"] ** tuning.heat_power * usual_stake ** (1 - tuning.heat_power)
     stocks = records.Stock.table(*data.mean.shape)
     stocks["inflow"] = data.receipts
-    runs = _runs(data, network, lines, len(places))
+    runs = _runs(data, network, lines, len(places), data.steadiness * tuning.order_charge * usual_stake)
     move = records.Move.zeros(1)
+    move["best_cost"] = np.inf
     move["fine"] = _FINE * data.weeks * (products["heat"] + data.shortage_cost * network.rate).sum()
     return Shop(
         products,
@@ -56,17 +52,25 @@ def empty_shop(data: Arrays, network: Network) -> Shop:
         routes,
         runs,
         runs.copy(),
+        runs.copy(),
         places,
         _loads(data, len(places)),
         changeovers,
         _shares(uses),
         _shares(parts),
-        *spreads(network),
+        *demand_spreads(network),
         touched_runs=np.zeros((data.weeks * (len(routes) + len(places)), 2), np.int64),
         touched_loads=np.zeros((data.weeks * len(places), 2), np.int64),
         touched_products=np.zeros(data.products, np.int64),
         move=move,
     )
+
+
+def _loosened(data: Arrays) -> Network:
+    """The group without set-up times and smallest runs, so that it rules out no run that some order allows."""
+    nothing = np.zeros(len(data.routes))
+    data = with_routes(data.without_sequencing(), setup_time=nothing, min_quantity=nothing)
+    return network_of(replace(data, families=replace(data.families, setup_time=np.zeros(len(data.families.names)))))
 
 
 def _usual_setup_costs(data: Arrays, lines: list[SequencedLine]) -> Floats:
@@ -98,7 +102,7 @@ def _products(data: Arrays, network: Network, lines: list[SequencedLine]) -> Rec
     cycle = np.maximum(economic_cycle(setup_cost, data.holding_cost, network.rate), data.min_quantity / network.rate)
     products["cycle"] = np.clip(cycle.round(), 1, data.weeks)
     stock = np.where(data.holding_cost > 0, data.holding_cost, data.shortage_cost / 100) * network.rate
-    stakes = np.maximum(np.minimum(setup_cost, stock * data.weeks**2), stock / 2)
+    stakes = np.maximum(np.minimum(setup_cost, stock * data.weeks**2), stock / 50)
     products["heat"] = np.where(stakes > 0, stakes, max(stakes.max(), setup_cost.max()) or 1.0)
     return products
 
@@ -176,18 +180,17 @@ def _places(data: Arrays, lines: list[SequencedLine], count: int) -> Records[rec
     return places
 
 
-def _runs(data: Arrays, network: Network, lines: list[SequencedLine], places: int) -> RecordTable[records.Run]:
+def _runs(data: Arrays, network: Network, lines: list[SequencedLine], places: int, order_charge: float) -> RecordTable[records.Run]:
     routes = data.routes
     runs = records.Run.table(data.weeks, len(routes) + places)
     given = {
         "is_free": network.free,
-        "tops_up": data.top_up & ~routes.firm & ~data.firm[routes.product],
+        # Without uncertainty a top-up changes nothing, but it tells where a cycle of lost sales begins.
+        "tops_up": network.may_top_up | ~network.is_uncertain[routes.product, None],
         "largest": route_limits(data)[1][:, None],
         "setup_cost": network.rates.route_setup,
         "unit_cost": network.rates.extra_unit,
     }
-    # Without uncertainty a top-up changes nothing, but it tells where a cycle of lost sales begins.
-    given["tops_up"] |= ~network.is_uncertain[routes.product, None]
     for name, table in given.items():
         runs[name][:, : len(routes)] = table.T
     anchors = np.arange(len(routes), len(routes) + places)
@@ -197,6 +200,7 @@ def _runs(data: Arrays, network: Network, lines: list[SequencedLine], places: in
         runs["kept_rank"][:, line.routes] = line.locked.T
         runs["previous_rank"][:, line.routes] = line.previous.T
         runs["kept_rank"][:, anchors[line.line]] = line.locked.max(axis=0)
+        runs["setup_cost"][:, anchors[line.line]] = order_charge * (line.previous.max(axis=0) > 0)
     return runs
 
 

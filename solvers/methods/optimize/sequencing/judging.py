@@ -44,6 +44,21 @@ def move_cost(shop: Shop) -> float:
 
 
 @inner
+def plan_cost(shop: Shop) -> float:
+    """The whole plan's cost and fines, without the price of capacity."""
+    cost = 0.0
+    for week in range(len(shop.runs)):
+        for r in range(shop.runs.shape[1]):
+            cost += _run_cost(shop, r, shop.runs[week, r])
+        for p in range(len(shop.products)):
+            cost += shop.stocks[p, week].cost
+        for place in range(len(shop.places)):
+            load = shop.loads[place, week]
+            cost += shop.places[place].overtime_cost * max(load.load - load.capacity, 0.0)
+    return cost
+
+
+@inner
 def end_move(shop: Shop, keep: bool) -> None:
     """Keep the move, whose cost must have been worked out, or take it back."""
     move = shop.move[0]

@@ -5,7 +5,7 @@ import random
 
 from solvers.methods.optimize.compiled import inner, kernel
 from solvers.methods.optimize.network.annealing.reference import by_reference
-from solvers.methods.optimize.sequencing.judging import end_move, move_cost
+from solvers.methods.optimize.sequencing.judging import end_move, move_cost, plan_cost
 from solvers.methods.optimize.sequencing.lines import allowed, anchor_of, least_quantity, link, set_quantity
 from solvers.methods.optimize.sequencing.moves import propose
 from solvers.methods.optimize.sequencing.records import NONE, Shop
@@ -35,26 +35,6 @@ def enter(whole: Shop, quantities: Floats, listed: Ints) -> None:
     end_move(shop, True)
 
 
-@kernel
-def sweep(whole: Shop, moves: int, period: int, temperature: float, pace: float, seed: int, low: int, high: int) -> None:
-    """Try so many moves by the Metropolis rule. After each `period` of them, prices follow the overloads."""
-    shop = by_reference(whole)
-    random.seed(seed)
-    for number in range(1, moves + 1):
-        for _ in range(1 if random.random() < _OPENING else _MOST_DRAWS):
-            week, r = divmod(pick(low * len(shop.routes), high * len(shop.routes)), len(shop.routes))
-            if shop.runs[week, r].quantity:
-                break
-        propose(shop, r, week)
-        cost = move_cost(shop)
-        heat = temperature * shop.products[shop.routes[r].product].heat
-        end_move(shop, cost <= 0 or (cost < 20 * heat and random.random() < math.exp(-cost / heat)))
-        if number % period == 0:
-            for place in range(len(shop.places)):
-                for load in shop.loads[place]:
-                    load.price = max(load.price + pace * shop.places[place].stiffness * (load.load - load.limit), 0.0)
-
-
 @inner
 def _overload(shop: Shop, place: int, week: int, per_unit: float) -> float:
     """The units that are too many for a resource's week."""
@@ -65,6 +45,44 @@ def _overload(shop: Shop, place: int, week: int, per_unit: float) -> float:
 
 
 @inner
+def _review(shop: Shop, pace: float) -> None:
+    """Let prices follow the overloads, and note the plan if it is the best so far."""
+    fits = True
+    for place in range(len(shop.places)):
+        for week in range(len(shop.runs)):
+            load = shop.loads[place, week]
+            load.price = max(load.price + pace * shop.places[place].stiffness * (load.load - load.limit), 0.0)
+            fits = fits and not _overload(shop, place, week, 1.0)
+    cost = plan_cost(shop) if fits else math.inf
+    if cost < shop.move[0].best_cost:
+        shop.move[0].best_cost = cost
+        for week in range(len(shop.runs)):
+            for r in range(shop.runs.shape[1]):
+                shop.best_runs[week, r] = shop.runs[week, r]
+
+
+@kernel
+def sweep(whole: Shop, sweeps: int, moves: int, temperature: float, pace: float, seed: int) -> None:
+    """In each sweep, try so many moves by the Metropolis rule.
+
+    `pace` is the share of a full step of the method of multipliers that prices then take.
+    """
+    shop = by_reference(whole)
+    random.seed(seed)
+    for _ in range(sweeps):
+        for _ in range(moves):
+            for _ in range(1 if random.random() < _OPENING else _MOST_DRAWS):
+                r, week = pick(0, len(shop.routes)), pick(0, len(shop.runs))
+                if shop.runs[week, r].quantity:
+                    break
+            propose(shop, r, week)
+            cost = move_cost(shop)
+            heat = temperature * shop.products[shop.routes[r].product].heat
+            end_move(shop, cost <= 0 or (cost < 20 * heat and random.random() < math.exp(-cost / heat)))
+        _review(shop, pace)
+
+
+@inner
 def _cut(shop: Shop, r: int, week: int) -> bool:
     """Cut a run down to the capacity and the components that there are. The product's next run makes up for it."""
     route = shop.routes[r]
@@ -72,6 +90,8 @@ def _cut(shop: Shop, r: int, week: int) -> bool:
     if not (quantity and is_free(shop, r, week)) or shop.weeks[route.product, week].total != NONE:
         return False
     excess = _overload(shop, route.place, week, route.hours)
+    if shop.runs[week, r].time and _overload(shop, route.place, shop.runs[week, r].setup_week, 1.0) and not excess:
+        excess = math.inf
     for k in range(route.first_use, route.end_use):
         excess = max(excess, _overload(shop, shop.uses[k].of, week, shop.uses[k].per_unit))
     for k in range(route.first_part, route.end_part):
@@ -101,4 +121,5 @@ def cut_to_fit(whole: Shop, parents_first: Ints) -> None:
         has_cut = False
         for r in parents_first:
             has_cut |= _cut(shop, r, week)
-        week += not has_cut
+        # A cut can lengthen a set-up that is made in an earlier week.
+        week = 0 if has_cut else week + 1

@@ -15,7 +15,7 @@ from solvers.methods.optimize.sequencing.lines import (
     unlink,
 )
 from solvers.methods.optimize.sequencing.records import NONE, Shop
-from solvers.methods.optimize.sequencing.sizing import add_run, is_free, nearest_run, pick, settle
+from solvers.methods.optimize.sequencing.sizing import add_run, ask_to_resize, is_free, nearest_run, pick, settle
 
 _LOAD_ROUNDING = 1e-9
 
@@ -226,7 +226,8 @@ def _move_run(shop: Shop, r: int, week: int) -> tuple[int, int]:
     is_campaign = random() < 0.3
     _carry(shop, r, week, to, to_week, is_campaign, int(to != r))
     resizes = random() < 0.5
-    product.needs_resizing = resizes
+    if resizes:
+        ask_to_resize(shop, r)
     if other < len(shop.routes) and other != to and random() < 0.4:
         rival = shop.products[shop.routes[other].product]
         back = _any_route(shop, other)
@@ -234,8 +235,8 @@ def _move_run(shop: Shop, r: int, week: int) -> tuple[int, int]:
             if shop.routes[candidate].place == shop.routes[r].place:
                 back = candidate
         _carry(shop, other, to_week, back, week, is_campaign, int(to != r))
-        rival.needs_resizing = resizes and rival.high != NONE
-    product.needs_resizing = resizes and product.high != NONE
+        if resizes:
+            ask_to_resize(shop, other)
     return to, to_week
 
 
@@ -260,14 +261,16 @@ def propose(shop: Shop, r: int, week: int) -> None:
     to, to_week = r, week
     kind = random()
     if not shop.runs[week, r].quantity:
-        add_run(shop, r, week)
+        add_run(shop, r, week, _some_units(shop, r))
+        if kind < 0.8:
+            ask_to_resize(shop, r)
     elif kind < 0.2 or not shop.runs[week, r].is_free:
         _reorder(shop, r, week)
     elif kind < 0.6:
         to, to_week = _shift(shop, r, week)
     elif kind < 0.7:
         set_quantity(shop, r, week, shop.runs[week, r].quantity if kind < 0.63 else 0.0)
-        shop.products[shop.routes[r].product].needs_resizing = True
+        ask_to_resize(shop, r)
     else:
         to, to_week = _move_run(shop, r, week)
     settle(shop)

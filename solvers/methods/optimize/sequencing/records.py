@@ -136,12 +136,13 @@ class Share(Record):
 
 
 class Move(Record):
-    """How many runs, loads and products the move under way has touched, and the fine for a broken rule."""
+    """How many runs, loads and products the move under way has touched, and what holds for all moves."""
 
     runs: int
     loads: int
     products: int
-    fine: float
+    fine: float  # for a broken rule
+    best_cost: float  # of `best_runs`
 
 
 class Shop(NamedTuple):
@@ -154,6 +155,7 @@ class Shop(NamedTuple):
     routes: Records[Route]
     runs: RecordTable[Run]  # by week, and route or anchor
     saved_runs: RecordTable[Run]
+    best_runs: RecordTable[Run]  # the cheapest so far that overload nothing
     places: Records[Place]
     loads: RecordTable[Load]  # by place and week
     changeovers: Records[Changeover]

@@ -109,12 +109,18 @@ def _resize(shop: Shop, p: int, keeps_stock: bool) -> None:
 
 
 @inner
-def add_run(shop: Shop, r: int, week: int) -> None:
-    """Open a run with its smallest quantity, for sizing to enlarge."""
+def add_run(shop: Shop, r: int, week: int, units: float) -> None:
+    """Open a run of at least so many units, if the week is free and has none."""
     if is_free(shop, r, week) and not shop.runs[week, r].quantity:
         open_run(shop, r, week)
-        set_quantity(shop, r, week, allowed(shop, r, week, shop.routes[r].token, 1.0))
-        shop.products[shop.routes[r].product].needs_resizing = True
+        set_quantity(shop, r, week, allowed(shop, r, week, units, 1.0))
+
+
+@inner
+def ask_to_resize(shop: Shop, r: int) -> None:
+    """Have `settle` size the runs of this route's product, if the move has changed its stock."""
+    product = shop.products[shop.routes[r].product]
+    product.needs_resizing = product.high != NONE
 
 
 @inner
@@ -124,13 +130,15 @@ def _supply_in_time(shop: Shop, p: int) -> None:
     for t in range(product.low, product.high + 1):
         if shop.stocks[p, t].used > shop.saved_stocks[p, t].used and not shop.stocks[p, t].arrivals:
             r = pick(product.first_route, product.end_route)
-            add_run(shop, r, t - shop.routes[r].lead_time)
+            add_run(shop, r, t - shop.routes[r].lead_time, shop.routes[r].token)
             return
 
 
 @inner
 def settle(shop: Shop) -> None:
     """Resize the products that need it, parents before their components."""
+    just_in_time = random() < 0.5
+    keeps_stock = random() < 0.5
     while True:
         p = NONE
         for k in range(shop.move[0].products):
@@ -139,7 +147,7 @@ def settle(shop: Shop) -> None:
                 p = shop.touched_products[k]
         if p == NONE:
             return
-        if shop.products[p].depth and random() < 0.5:
+        if shop.products[p].depth and just_in_time:
             _supply_in_time(shop, p)
-        _resize(shop, p, random() < 0.5)
+        _resize(shop, p, keeps_stock)
         shop.products[p].needs_resizing = False

@@ -1,0 +1,105 @@
+"""The engine for groups with a sequenced line: rounds of ever longer anneals, the last fitted to the time left."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from solvers.formats.errors import Fault, InputError
+from solvers.formats.text import Message
+from solvers.formats.text import gettext_noop as _
+from solvers.methods.optimize.engine import Feature, Share, Start, example_problem
+from solvers.methods.optimize.incumbent import Incumbent, cheapest, judged
+from solvers.methods.optimize.network.deadline import Deadline
+from solvers.methods.optimize.sequencing.annealer import Annealer, Effort
+from solvers.methods.optimize.sequencing.first_plan import first_plan
+from solvers.methods.optimize.sequencing.tuning import TUNING
+from solvers.methods.optimize.thread_pool import ThreadPool
+from solvers.model.arrays import Arrays, Floats
+from solvers.model.evaluation import Evaluation
+from solvers.model.ordering import as_runs
+from solvers.model.rules import broken_rules, kept_quantities
+
+_FEWEST_MOVES = 10_000
+_LEAST_PATIENCE = 2e5
+# The moves of the anneals that look for any plan at all, where locked runs make that hard.
+_RESCUE_MOVES = (2e4, 1e5, 1e5, 5e5)
+# The share of its time that a round may anneal. The rest is for judging.
+_TIME_TO_ANNEAL = 0.96
+_NO_PLAN = _("No plan was found that keeps the locked and firm quantities. {reason}")
+
+
+class SequenceEngine:
+    """An `Engine` that sizes and sequences lots together. It proves no bound."""
+
+    accepts = ~Feature(0)
+    example = example_problem() | {"resources": [{"name": "L", "capacity": 13, "carry_over": True}]}
+
+    def __init__(self, data: Arrays, start: Start) -> None:
+        self._data = data
+        self._is_warm = start.runs is not None
+        self.incumbent = Incumbent(data)
+        if start.prices is not None:
+            self.incumbent.prices = start.prices
+        self.incumbent.keep(first_plan(data, start.runs) or self._rescued())
+
+    @cached_property
+    def _annealer(self) -> Annealer:
+        return Annealer(self._data)
+
+    def steps(self, pool: ThreadPool, share: Share) -> Iterator[bool]:
+        """Each step is a round of anneals."""
+        search = pool.search
+        rng = np.random.default_rng(search.seed)
+        cells = self._data.mean.size
+        moves = max(TUNING.first_effort * cells, _FEWEST_MOVES)
+        longest = TUNING.longest_effort * cells
+        begins = [TUNING.reheat if self._is_warm else 0.0, 0.0]
+        budget = share.of_memory * search.remaining
+        fruitless = last_round = 0.0
+        while True:
+            began, cost = search.seconds, self.incumbent.cost
+            # Beside other groups there is one thread for this one, for twice as long.
+            threads = 1 if pool.is_inside_job else len(begins)
+            seconds = min(max(budget, share.of_memory * search.remaining) * len(begins) / threads, search.remaining)
+            # A round that leaves no time for a longer one takes all the time there is.
+            if search.stop.patient and TUNING.growth * (1 + TUNING.growth) * last_round > seconds:
+                moves = min(moves * TUNING.growth**2, longest)
+            end = began + _TIME_TO_ANNEAL * seconds
+            efforts = [Effort(moves, int(rng.integers(2**62)), begin, Deadline(pool, end)) for begin in begins[:threads]]
+            self._round(pool, efforts)
+            last_round = search.seconds - began
+            budget -= last_round * threads / len(begins)
+            yield True
+
+            gain = 1 - self.incumbent.cost / cost if cost else 0.0
+            fruitless = 0.0 if gain > 1e-7 else fruitless + threads * moves
+            if not search.stop.patient and (gain < TUNING.paying_gain or moves > TUNING.impatient_effort * cells):
+                return
+            if fruitless > max(TUNING.patience * cells**2, _LEAST_PATIENCE):
+                return
+            moves = min(TUNING.growth * moves, longest)
+            # With little time left, a good plan is polished and not begun anew.
+            begins = [TUNING.reheat if budget < last_round else 0.0] * len(begins)
+
+    def _round(self, pool: ThreadPool, efforts: list[Effort]) -> None:
+        annealer, runs, prices = self._annealer, self.incumbent.runs, self.incumbent.prices
+
+        def anneal(effort: Effort) -> tuple[Evaluation | None, Floats]:
+            found = annealer.annealed(runs, prices, effort)
+            return cheapest(judged(self._data, plan) for plan in found.plans), found.prices
+
+        for plan, new_prices in filter(None, pool.attempt(anneal, efforts)):
+            if self.incumbent.keep(plan):
+                self.incumbent.prices = new_prices
+
+    def _rescued(self) -> Evaluation:
+        """Some plan that keeps the locked runs. Raises `InputError` if none is found."""
+        data = self._data
+        locked = as_runs(data, kept_quantities(data))
+        for seed, moves in enumerate(_RESCUE_MOVES):
+            plans = self._annealer.annealed(locked, np.zeros(data.lines.limit.shape), Effort(moves, seed)).plans
+            if plan := cheapest(judged(data, runs) for runs in plans):
+                return plan
+        reason = broken_rules(data, plans[0])[0].message
+        raise InputError(Fault(Message(_NO_PLAN, reason=reason), ("products",), _("locked")))

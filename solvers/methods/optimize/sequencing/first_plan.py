@@ -1,0 +1,48 @@
+"""A first plan that takes no search: MRP with time set aside for changeovers, put in a good order."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.methods.optimize.first_plan.plans import first_plans, for_locked_runs
+from solvers.methods.optimize.incumbent import cheapest, judged
+from solvers.methods.optimize.structure import network_of
+from solvers.model.arrays import Arrays, Floats
+from solvers.model.evaluation import Evaluation
+from solvers.model.runs import Runs
+from solvers.model.setups import sequenced_lines
+
+# Each run is allowed the set-up that this share of its possible ones stay within. The last allows for any order.
+_ALLOWANCES = (0.25, 0.6, 1.0)
+
+
+def first_plan(data: Arrays, start: Runs | None) -> Evaluation | None:
+    """A plan no dearer than `start`, if that obeys the rules. None if it takes a search to fit the locked runs."""
+    best = None if start is None else judged(data, start)
+    tried: list[Floats] = []
+    for share in _ALLOWANCES:
+        setup_time = _setup_times(data, share)
+        if any(np.array_equal(setup_time, other) for other in tried):
+            continue
+        tried.append(setup_time)
+        network = network_of(with_routes(data.without_sequencing(), setup_time=setup_time))
+        plans = [judged(data, table) for table in first_plans(network, None if start is None else start.quantities)]
+        best = cheapest([best, *plans])
+        if all(plans):
+            break
+    return best or judged(data, for_locked_runs(network))
+
+
+def with_routes(data: Arrays, **figures: Floats) -> Arrays:
+    """The problem with other figures for its routes."""
+    routes = replace(data.routes, **figures)  # type: ignore[arg-type]
+    return replace(data, listed_routes=routes, **{name: figure[routes.first] for name, figure in figures.items()})  # type: ignore[arg-type]
+
+
+def _setup_times(data: Arrays, share: float) -> Floats:
+    """Each route's set-up time, with the changeover that `share` of those to it stay within."""
+    setup_time = data.routes.setup_time.copy()
+    for line in sequenced_lines(data):
+        from_others = np.where(np.eye(*line.time.shape, dtype=bool), np.nan, line.time)
+        setup_time[line.routes] = np.nanquantile(from_others, share, axis=0)
+    return setup_time
