@@ -1,0 +1,1 @@
+"""The targets for sequenced lines, beside a MILP on HiGHS."""
