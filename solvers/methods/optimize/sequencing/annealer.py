@@ -10,13 +10,16 @@ from solvers.methods.optimize.sequencing.describe import empty_shop
 from solvers.methods.optimize.sequencing.kernels import cut_to_fit, enter, sweep
 from solvers.methods.optimize.sequencing.records import Run, Shop
 from solvers.methods.optimize.sequencing.tuning import TUNING, Tuning
-from solvers.model.arrays import Arrays, Bools, Floats
+from solvers.model.arrays import Arrays, Floats
 from solvers.model.runs import UNLISTED, Runs
 
 # A kernel call takes a few hundredths of a second, and an anneal never has fewer calls than the second figure.
 _MOVES_IN_A_CALL = 10_000
 _FEWEST_CALLS = 50
-_MOST_BOOST = 1e4
+# Prices swing from call to call, so each has only this share in their mean. Once set-ups are frozen they swing wildly.
+_FORGETTING = 0.3
+# Locked runs that overload a line would otherwise drive its prices up without end.
+_MOST_TIME_VALUE = 1e6
 
 
 @dataclass(frozen=True)
@@ -58,22 +61,21 @@ class Annealer:
         in_a_call = int(np.clip(effort.moves / _FEWEST_CALLS, 1, _MOVES_IN_A_CALL))
         in_a_sweep = min(self._data.mean.size, in_a_call)
         sweeps = in_a_call // in_a_sweep
-        boost = np.ones(len(shop.places))
+        mean_prices = np.array(shop.loads["price"])
         done = 0.0
         while done < 1:
             done = min(effort.hurry(done + sweeps * in_a_sweep / effort.moves), 1.0)
             way = effort.begin + (1 - effort.begin) * done
-            shop.places["stiffness"] = self._empty.places["stiffness"] * boost * self._at(way, tuning.stiffness)
-            sweep(shop, sweeps, in_a_sweep, self._at(way, tuning.temperature), tuning.pace, int(rng.integers(2**31)))
-            boost = np.clip(boost * np.where(self._is_underpriced(shop), tuning.boost, 1 / tuning.boost), 1, _MOST_BOOST)
+            shop.places["stiffness"] = self._stiffness(mean_prices) * self._at(way, tuning.stiffness)
+            temperature, pace = self._at(way, tuning.temperature), self._at(way, tuning.pace)
+            sweep(shop, sweeps, in_a_sweep, temperature, pace, int(rng.integers(2**31)))
             if way <= tuning.way[1]:
-                # Later prices jump about, as the stiffness multiplies every rounding error.
-                prices = np.array(shop.loads["price"][: len(prices)])
+                mean_prices += _FORGETTING * (shop.loads["price"] - mean_prices)
         cut_to_fit(shop, self._parents_first)
         plans = [self.runs_of(shop.runs)]
         if shop.move["best_cost"] < np.inf:
             plans.append(self.runs_of(shop.best_runs))
-        return Annealed(plans, prices)
+        return Annealed(plans, mean_prices[: len(prices)])
 
     def entered(self, runs: Runs) -> Shop:
         """A shop of its own with this plan."""
@@ -110,10 +112,14 @@ class Annealer:
         quantities[is_tidied] = quantities[is_tidied].round(11)
         return Runs(quantities, np.where(routes.sequenced[:, None], position[:, :count].T, UNLISTED))
 
-    def _is_underpriced(self, shop: Shop) -> Bools:
-        """The places whose priced weeks are overloaded on the whole, and not just some over and some under."""
-        excess = np.where(shop.loads["price"] > 0, shop.loads["load"] - shop.loads["limit"], 0.0)
-        return np.asarray(excess.sum(axis=1) > self._tuning.tolerated_overload * shop.loads["limit"].sum(axis=1))
+    def _stiffness(self, prices: Floats) -> Floats:
+        """For each place, the penalty at which an overload of a usual run costs about what is at stake in that run.
+
+        On a full line most of that is the price of the run's time, which lets prices rise to a shortage's cost quickly.
+        """
+        places = self._empty.places
+        time_value = self._tuning.time_stake * prices.mean(axis=1) * places["run_load"]
+        return (places["stake"] + np.minimum(time_value, _MOST_TIME_VALUE * places["stake"])) / places["run_load"] ** 2
 
     def _at(self, way: float, values: tuple[float, ...]) -> float:
         return float(np.exp(np.interp(way, self._tuning.way, np.log(values))))

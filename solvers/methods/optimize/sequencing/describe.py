@@ -35,7 +35,8 @@ def empty_shop(data: Arrays, tuning: Tuning) -> Shop:
     places = _places(data, lines, max(routes["place"].max() + 1, len(data.lines.names)))
     changeovers = _changeovers(routes, lines)
     products = _products(data, network, lines)
-    places["stiffness"] = _stiffness(network, products, len(places))
+    places["stake"], places["run_load"] = _usual_runs(network, products, len(places))
+    places["stiffness"] = 1
     usual_stake = np.median(products["heat"])
     products["heat"] = products["heat"] ** tuning.heat_power * usual_stake ** (1 - tuning.heat_power)
     stocks = records.Stock.table(*data.mean.shape)
@@ -107,15 +108,16 @@ def _products(data: Arrays, network: Network, lines: list[SequencedLine]) -> Rec
     return products
 
 
-def _stiffness(network: Network, products: Records[records.Product], places: int) -> Floats:
-    """For each place, the penalty at which an overload of a usual run costs about as much as is at stake in it."""
+def _usual_runs(network: Network, products: Records[records.Product], places: int) -> tuple[Floats, Floats]:
+    """For each place, what is at stake in a usual run there, and its load. Both are 1 where nothing is taken."""
     entries = network.uses.tocoo()
     product = network.data.routes.product[entries.row]
     longest = network.data.lines.limit.max(axis=1)[entries.col]
     run_load = np.minimum(entries.data * (network.rate * products["cycle"])[product], longest)
     stakes = np.bincount(entries.col, products["heat"][product], places)
     squares = np.bincount(entries.col, np.where(run_load > 0, run_load, longest / 10) ** 2, places)
-    return np.divide(stakes, squares, out=np.ones(places), where=squares > 0)
+    users = np.maximum(np.bincount(entries.col, minlength=places), 1)
+    return np.where(squares > 0, stakes / users, 1.0), np.where(squares > 0, np.sqrt(squares / users), 1.0)
 
 
 def _weeks(data: Arrays, network: Network) -> RecordTable[records.Week]:

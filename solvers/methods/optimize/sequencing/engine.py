@@ -22,6 +22,7 @@ from solvers.model.rules import broken_rules, kept_quantities
 
 _FEWEST_MOVES = 10_000
 _LEAST_PATIENCE = 2e5
+_ROUNDING = 1e-6
 # The moves of the anneals that look for any plan at all, where locked runs make that hard.
 _RESCUE_MOVES = (2e4, 1e5, 1e5, 5e5)
 # The share of its time that a round may anneal. The rest is for judging.
@@ -56,6 +57,9 @@ class SequenceEngine:
         longest = TUNING.longest_effort * cells
         begins = [TUNING.reheat if self._is_warm else 0.0, 0.0]
         budget = share.of_memory * search.remaining
+        least_gain, patience = TUNING.paying_gain, max(TUNING.impatient_effort * cells, 2 * _FEWEST_MOVES)
+        if search.stop.patient:
+            least_gain, patience = _ROUNDING, max(TUNING.patience * cells**2, _LEAST_PATIENCE)
         fruitless = last_round = 0.0
         while True:
             began, cost = search.seconds, self.incumbent.cost
@@ -72,11 +76,10 @@ class SequenceEngine:
             budget -= last_round * threads / len(begins)
             yield True
 
-            gain = 1 - self.incumbent.cost / cost if cost else 0.0
-            fruitless = 0.0 if gain > 1e-7 else fruitless + threads * moves
-            if not search.stop.patient and (gain < TUNING.paying_gain or moves > TUNING.impatient_effort * cells):
-                return
-            if fruitless > max(TUNING.patience * cells**2, _LEAST_PATIENCE):
+            fruitless += threads * moves
+            if cost - self.incumbent.cost > least_gain * abs(cost):
+                fruitless = 0.0
+            if fruitless >= patience:
                 return
             moves = min(TUNING.growth * moves, longest)
             # With little time left, a good plan is polished and not begun anew.
@@ -90,8 +93,8 @@ class SequenceEngine:
             return cheapest(judged(self._data, plan) for plan in found.plans), found.prices
 
         for plan, new_prices in filter(None, pool.attempt(anneal, efforts)):
-            if self.incumbent.keep(plan):
-                self.incumbent.prices = new_prices
+            self.incumbent.keep(plan)
+            self.incumbent.prices = new_prices
 
     def _rescued(self) -> Evaluation:
         """Some plan that keeps the locked runs. Raises `InputError` if none is found."""

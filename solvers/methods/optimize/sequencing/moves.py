@@ -140,7 +140,7 @@ def _some_units(shop: Shop, r: int) -> float:
 
 
 @inner
-def _shift(shop: Shop, r: int, week: int) -> tuple[int, int]:
+def _shift(shop: Shop, r: int, week: int) -> None:
     """Transfer what overloads the week, what fits elsewhere, what a week between holds or lacks, or just some units."""
     to, to_week = _partner(shop, r, week)
     kind = random()
@@ -152,7 +152,7 @@ def _shift(shop: Shop, r: int, week: int) -> tuple[int, int]:
         elif kind < 0.6:
             more = -shop.stocks[p, len(shop.runs) - 1 - int(3 * random() ** 3) % len(shop.runs)].net
         set_quantity(shop, r, week, allowed(shop, r, week, shop.runs[week, r].quantity + more, 0.5))
-        return r, week
+        return
     amount = 0.0
     if kind < 0.15:
         amount = -_room(shop, r, week)
@@ -168,7 +168,6 @@ def _shift(shop: Shop, r: int, week: int) -> tuple[int, int]:
     if amount <= shop.routes[r].token:
         amount = _some_units(shop, r)
     _transfer(shop, r, week, to, to_week, amount, 0.5)
-    return to, to_week
 
 
 @inner
@@ -213,7 +212,7 @@ def _carry(shop: Shop, r: int, week: int, to: int, to_week: int, is_campaign: bo
 
 
 @inner
-def _move_run(shop: Shop, r: int, week: int) -> tuple[int, int]:
+def _move_run(shop: Shop, r: int, week: int) -> None:
     """Move a run or a campaign to another week or route. Sometimes one from there takes its place."""
     product = shop.products[shop.routes[r].product]
     to = r if random() < 0.5 else _any_route(shop, r)
@@ -221,7 +220,7 @@ def _move_run(shop: Shop, r: int, week: int) -> tuple[int, int]:
     if to == r or random() < 0.5:
         to_week = _nearby(to_week, 2.0 * product.cycle)
     if not is_free(shop, to, to_week):
-        return r, week
+        return
     other = _any_run(shop, anchor_of(shop, to), to_week)
     is_campaign = random() < 0.3
     _carry(shop, r, week, to, to_week, is_campaign, int(to != r))
@@ -237,28 +236,48 @@ def _move_run(shop: Shop, r: int, week: int) -> tuple[int, int]:
         _carry(shop, other, to_week, back, week, is_campaign, int(to != r))
         if resizes:
             ask_to_resize(shop, other)
-    return to, to_week
 
 
 @inner
-def _relieve(shop: Shop, r: int, week: int) -> None:
-    """Where the move has overloaded a week, transfer the excess out of any run there, and so on."""
+def _relieve(shop: Shop, place: int, week: int) -> None:
+    """Transfer what overloads a week out of any run there, and so on."""
     for _ in range(3):
-        place = shop.routes[r].place
         excess = _excess(shop, place, week)
-        r = _any_run(shop, anchor_of(shop, r), week)
+        r = _any_run(shop, len(shop.routes) + place, week)
         if excess <= 0 or r >= len(shop.routes) or not shop.routes[r].hours:
             return
         to, to_week = _partner(shop, r, week)
         if not _transfer(shop, r, week, to, to_week, excess / shop.routes[r].hours, 1.0):
             return
-        r, week = to, to_week
+        place, week = shop.routes[to].place, to_week
+
+
+@inner
+def _make_room(shop: Shop) -> bool:
+    """Relieve one of the weeks that the move has overloaded. Returns whether there was one."""
+    touched = shop.move[0].loads
+    first = pick(0, touched)
+    for k in range(touched):
+        place, week = shop.touched_loads[(first + k) % touched, 0], shop.touched_loads[(first + k) % touched, 1]
+        if _excess(shop, place, week) <= 0:
+            continue
+        kind = random()
+        if kind < 0.4:
+            _relieve(shop, place, week)
+            return True
+        step = _either_way()
+        for other in range(touched if kind < 0.9 else 0):
+            load = shop.loads[place, shop.touched_loads[other, 1]]
+            if load.load < load.saved:
+                step = 1 if shop.touched_loads[other, 1] > week else -1
+        _slide(shop, place, week, step)
+        return True
+    return False
 
 
 @inner
 def propose(shop: Shop, r: int, week: int) -> None:
     """Begin a move at a route's week."""
-    to, to_week = r, week
     kind = random()
     if not shop.runs[week, r].quantity:
         add_run(shop, r, week, _some_units(shop, r))
@@ -267,19 +286,13 @@ def propose(shop: Shop, r: int, week: int) -> None:
     elif kind < 0.2 or not shop.runs[week, r].is_free:
         _reorder(shop, r, week)
     elif kind < 0.6:
-        to, to_week = _shift(shop, r, week)
+        _shift(shop, r, week)
     elif kind < 0.7:
         set_quantity(shop, r, week, shop.runs[week, r].quantity if kind < 0.63 else 0.0)
         ask_to_resize(shop, r)
     else:
-        to, to_week = _move_run(shop, r, week)
-    settle(shop)
-    kind = random()
-    if kind < 0.3:
-        _relieve(shop, to, to_week)
-    elif kind < 0.7:
-        toward_source = 1 if week > to_week else -1
-        is_same_place = shop.routes[r].place == shop.routes[to].place
-        step = toward_source if is_same_place and week != to_week and kind < 0.6 else _either_way()
-        _slide(shop, shop.routes[to].place, to_week, step)
-    settle(shop)
+        _move_run(shop, r, week)
+    while True:
+        settle(shop)
+        if random() < 0.35 or not _make_room(shop):
+            return

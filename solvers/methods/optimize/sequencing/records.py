@@ -107,6 +107,8 @@ class Place(Record):
     opening_route: int  # that it is set up for, or NONE
     opening_column: int
     overtime_cost: float
+    stake: float  # in a usual run
+    run_load: float  # of a usual run
     stiffness: float
 
 

@@ -8,6 +8,7 @@ from solvers.methods.optimize.sequencing.annealer import Annealer
 from solvers.methods.optimize.sequencing.kernels import cut_to_fit, sweep
 from solvers.model.arrays import to_arrays
 from solvers.model.evaluation import evaluate_arrays
+from solvers.model.flow import expired_opening_stock
 from solvers.model.runs import Runs
 from tests.solvers.methods.optimize.sequencing.sequenced_problems import sequenced_problem
 from tests.solvers.plain_plant import random_plant, with_own_routes_and_orders
@@ -30,8 +31,11 @@ def cost_without_overtime(shop):
 def assert_agrees(problem, seed, tolerance):
     annealer, shop, evaluation = stirred(problem, seed)
     assert {broken.rule for broken in evaluation.broken} <= {"capacity"}
+    # No plan changes what has expired before the first week, so the search leaves it out.
+    data = to_arrays(problem)
+    cost = evaluation.product_costs.sum() - data.write_off_cost @ expired_opening_stock(data)
     for entered in (shop, annealer.entered(evaluation.runs)):
-        assert cost_without_overtime(entered) == pytest.approx(evaluation.product_costs.sum(), rel=tolerance)
+        assert cost_without_overtime(entered) == pytest.approx(cost, rel=tolerance)
         assert entered.loads["load"][: len(evaluation.load)] == pytest.approx(evaluation.load, abs=1e-6)
 
 
@@ -52,7 +56,7 @@ def test_other_distributions_cost_nearly_the_same(seed):
 
 @pytest.mark.parametrize("seed", range(15))
 def test_uncertain_lost_sales_and_waste_are_estimated(seed):
-    assert_agrees(with_own_routes_and_orders(random_plant(seed, certain=False), seed), seed, 0.1)
+    assert_agrees(with_own_routes_and_orders(random_plant(seed, certain=False), seed), seed, 0.05)
 
 
 def test_the_stirred_plans_have_every_kind_of_set_up():
