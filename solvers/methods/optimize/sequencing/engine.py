@@ -20,6 +20,8 @@ from solvers.model.evaluation import Evaluation
 from solvers.model.ordering import as_runs
 from solvers.model.rules import broken_rules, kept_quantities
 
+# The anneals that run side by side. It does not depend on the cores, so neither do results.
+_THREADS = 2
 _FEWEST_MOVES = 10_000
 _LEAST_PATIENCE = 2e5
 _ROUNDING = 1e-6
@@ -27,6 +29,8 @@ _ROUNDING = 1e-6
 _RESCUE_MOVES = (2e4, 1e5, 1e5, 5e5)
 # The share of its time that a round may anneal. The rest is for judging.
 _TIME_TO_ANNEAL = 0.96
+# The search ends with less than this share of its time left.
+_LEAST_BUDGET = 0.01
 _NO_PLAN = _("No plan was found that keeps the locked and firm quantities. {reason}")
 
 
@@ -54,36 +58,34 @@ class SequenceEngine:
         rng = np.random.default_rng(search.seed)
         cells = self._data.mean.size
         moves = max(TUNING.first_effort * cells, _FEWEST_MOVES)
-        longest = TUNING.longest_effort * cells
-        begins = [TUNING.reheat if self._is_warm else 0.0, 0.0]
-        budget = share.of_memory * search.remaining
         least_gain, patience = TUNING.paying_gain, max(TUNING.impatient_effort * cells, 2 * _FEWEST_MOVES)
         if search.stop.patient:
             least_gain, patience = _ROUNDING, max(TUNING.patience * cells**2, _LEAST_PATIENCE)
+        begins = [TUNING.reheat if self._is_warm else 0.0, 0.0]
+        # The seconds that this group has left on all threads together.
+        budget = whole_budget = _THREADS * share.of_memory * search.remaining
         fruitless = last_round = 0.0
-        while True:
+        while fruitless < patience and budget >= _LEAST_BUDGET * whole_budget:
             began, cost = search.seconds, self.incumbent.cost
-            # Beside other groups there is one thread for this one, for twice as long.
-            threads = 1 if pool.is_inside_job else len(begins)
-            seconds = min(max(budget, share.of_memory * search.remaining) * len(begins) / threads, search.remaining)
+            # Beside other groups there is one thread for this one.
+            threads = 1 if pool.is_inside_job else _THREADS
+            seconds = min(budget / threads, search.remaining)
             # A round that leaves no time for a longer one takes all the time there is.
             if search.stop.patient and TUNING.growth * (1 + TUNING.growth) * last_round > seconds:
-                moves = min(moves * TUNING.growth**2, longest)
+                moves *= TUNING.growth**2
+            moves = min(moves, TUNING.longest_effort * cells)
             end = began + _TIME_TO_ANNEAL * seconds
-            efforts = [Effort(moves, int(rng.integers(2**62)), begin, Deadline(pool, end)) for begin in begins[:threads]]
-            self._round(pool, efforts)
+            self._round(pool, [Effort(moves, int(rng.integers(2**62)), b, Deadline(pool, end)) for b in begins[:threads]])
             last_round = search.seconds - began
-            budget -= last_round * threads / len(begins)
+            budget -= threads * last_round
             yield True
 
             fruitless += threads * moves
             if cost - self.incumbent.cost > least_gain * abs(cost):
                 fruitless = 0.0
-            if fruitless >= patience:
-                return
-            moves = min(TUNING.growth * moves, longest)
+            moves *= TUNING.growth
             # With little time left, a good plan is polished and not begun anew.
-            begins = [TUNING.reheat if budget < last_round else 0.0] * len(begins)
+            begins = [TUNING.reheat if budget < last_round else 0.0] * _THREADS
 
     def _round(self, pool: ThreadPool, efforts: list[Effort]) -> None:
         annealer, runs, prices = self._annealer, self.incumbent.runs, self.incumbent.prices
