@@ -6,16 +6,16 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from solvers.methods.optimize.network.annealing.describe import demand_spreads
-from solvers.methods.optimize.structure import Network, network_of
 from solvers.methods.optimize.records import Records, RecordTable
 from solvers.methods.optimize.sequencing import records
-from solvers.methods.optimize.sequencing.records import NONE, Shop
 from solvers.methods.optimize.sequencing.first_plan import with_routes
+from solvers.methods.optimize.sequencing.records import NONE, Shop
 from solvers.methods.optimize.sequencing.tuning import Tuning
+from solvers.methods.optimize.structure import Network, network_of
 from solvers.model.arrays import Arrays, Floats, Ints
 from solvers.model.costs import economic_cycle
-from solvers.model.run_sizes import route_limits
 from solvers.model.flow import expired_opening_stock, lasting_opening_stock
+from solvers.model.run_sizes import route_limits
 from solvers.model.setups import SequencedLine, family_setups, sequenced_lines
 from solvers.model.stock import stock_floor
 
@@ -94,7 +94,9 @@ def _products(data: Arrays, network: Network, lines: list[SequencedLine]) -> Rec
     products["rate"] = network.rate
     products["life"] = np.where(data.expires, data.shelf_life, 0)
     products["loses_sales"] = data.lost_sales
-    is_alike = np.minimum.reduceat(routes.lead_time, routes.first) == np.maximum.reduceat(routes.lead_time, routes.first)
+    is_alike = np.minimum.reduceat(routes.lead_time, routes.first) == np.maximum.reduceat(
+        routes.lead_time, routes.first
+    )
     products["lead_time"] = np.where(is_alike, data.lead_time, NONE)
     products["first_spread"] = np.where(network.is_uncertain, (np.cumsum(network.is_uncertain) - 1) * data.weeks, NONE)
     products["high"] = NONE
@@ -182,7 +184,9 @@ def _places(data: Arrays, lines: list[SequencedLine], count: int) -> Records[rec
     return places
 
 
-def _runs(data: Arrays, network: Network, lines: list[SequencedLine], places: int, order_charge: float) -> RecordTable[records.Run]:
+def _runs(
+    data: Arrays, network: Network, lines: list[SequencedLine], places: int, order_charge: float
+) -> RecordTable[records.Run]:
     routes = data.routes
     runs = records.Run.table(data.weeks, len(routes) + places)
     given = {

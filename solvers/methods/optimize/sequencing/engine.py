@@ -75,7 +75,9 @@ class SequenceEngine:
                 moves *= TUNING.growth**2
             moves = min(moves, TUNING.longest_effort * cells)
             end = began + _TIME_TO_ANNEAL * seconds
-            self._round(pool, [Effort(moves, int(rng.integers(2**62)), b, Deadline(pool, end)) for b in begins[:threads]])
+            self._round(
+                pool, [Effort(moves, int(rng.integers(2**62)), b, Deadline(pool, end)) for b in begins[:threads]]
+            )
             last_round = search.seconds - began
             budget -= threads * last_round
             yield True

@@ -14,7 +14,7 @@ from solvers.methods.optimize.sequencing.lines import (
     set_quantity,
     unlink,
 )
-from solvers.methods.optimize.sequencing.records import NONE, Shop
+from solvers.methods.optimize.sequencing.records import Shop
 from solvers.methods.optimize.sequencing.sizing import add_run, ask_to_resize, is_free, nearest_run, pick, settle
 
 _LOAD_ROUNDING = 1e-9
