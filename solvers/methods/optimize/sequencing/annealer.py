@@ -67,8 +67,9 @@ class Annealer:
             done = min(effort.hurry(done + sweeps * in_a_sweep / effort.moves), 1.0)
             way = effort.begin + (1 - effort.begin) * done
             shop.places["stiffness"] = self._stiffness(mean_prices) * self._at(way, tuning.stiffness)
-            temperature, pace = self._at(way, tuning.temperature), self._at(way, tuning.pace)
-            sweep(shop, sweeps, in_a_sweep, temperature, pace, int(rng.integers(2**31)))
+            shop.products["heat"] = self._heat(mean_prices)
+            pace = self._at(way, tuning.pace) * in_a_sweep / self._data.mean.size
+            sweep(shop, sweeps, in_a_sweep, self._at(way, tuning.temperature), pace, int(rng.integers(2**31)))
             if way <= tuning.way[1]:
                 mean_prices += _FORGETTING * (shop.loads["price"] - mean_prices)
         cut_to_fit(shop, self._parents_first)
@@ -79,7 +80,7 @@ class Annealer:
 
     def entered(self, runs: Runs) -> Shop:
         """A shop of its own with this plan."""
-        shop = Shop(*(table.copy() for table in self._empty))  # type: ignore[attr-defined]
+        shop = self._empty.copy()
         made = runs.quantities > 0
         for r, week in np.argwhere(runs.active & ~made):
             shop.runs["on_friday"][week + made[r, week:].argmax(), r] = True
@@ -111,6 +112,13 @@ class Annealer:
         is_tidied = (routes.multiple[:, None] > 0) & runs["is_free"][:, :count].T & (quantities < 1e4)
         quantities[is_tidied] = quantities[is_tidied].round(11)
         return Runs(quantities, np.where(routes.sequenced[:, None], position[:, :count].T, UNLISTED))
+
+    def _heat(self, prices: Floats) -> Floats:
+        """Each product's temperature when the search's is 1: about the cost of a set-up and the price of its time."""
+        products = self._empty.products
+        place = self._empty.routes["place"][products["first_route"]]
+        stakes = products["stake"] + self._tuning.time_stake * products["setup_time"] * prices.mean(axis=1)[place]
+        return stakes**self._tuning.heat_power * np.median(stakes) ** (1 - self._tuning.heat_power)
 
     def _stiffness(self, prices: Floats) -> Floats:
         """For each place, the penalty at which an overload of a usual run costs about what is at stake in that run.

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from solvers.methods.optimize.network.annealing.describe import demand_spreads
 from solvers.methods.optimize.records import Records, RecordTable
 from solvers.methods.optimize.sequencing import records
-from solvers.methods.optimize.sequencing.first_plan import with_routes
+from solvers.methods.optimize.sequencing.first_plan import usual, with_routes
 from solvers.methods.optimize.sequencing.records import NONE, Shop
 from solvers.methods.optimize.sequencing.tuning import Tuning
 from solvers.methods.optimize.structure import Network, network_of
@@ -21,6 +21,10 @@ from solvers.model.stock import stock_floor
 
 # A broken rule costs this many times what is at stake in all runs of all weeks.
 _FINE = 1e4
+# A good order gives a run about the changeover that this share of its possible ones stay within.
+_USUAL_SHARE = 0.35
+# Where set-ups are nearly free, this share of a week's holding cost is at stake in a run.
+_LEAST_STAKE = 0.02
 
 
 def empty_shop(data: Arrays, tuning: Tuning) -> Shop:
@@ -37,14 +41,13 @@ def empty_shop(data: Arrays, tuning: Tuning) -> Shop:
     products = _products(data, network, lines)
     places["stake"], places["run_load"] = _usual_runs(network, products, len(places))
     places["stiffness"] = 1
-    usual_stake = np.median(products["heat"])
-    products["heat"] = products["heat"] ** tuning.heat_power * usual_stake ** (1 - tuning.heat_power)
+    usual_stake = np.median(products["stake"])
     stocks = records.Stock.table(*data.mean.shape)
     stocks["inflow"] = data.receipts
     runs = _runs(data, network, lines, len(places), data.steadiness * tuning.order_charge * usual_stake)
     move = records.Move.zeros(1)
     move["best_cost"] = np.inf
-    move["fine"] = _FINE * data.weeks * (products["heat"] + data.shortage_cost * network.rate).sum()
+    move["fine"] = _FINE * data.weeks * (products["stake"] + data.shortage_cost * network.rate).sum()
     return Shop(
         products,
         _weeks(data, network),
@@ -74,14 +77,16 @@ def _loosened(data: Arrays) -> Network:
     return network_of(replace(data, families=replace(data.families, setup_time=np.zeros(len(data.families.names)))))
 
 
-def _usual_setup_costs(data: Arrays, lines: list[SequencedLine]) -> Floats:
-    """For each product, a set-up on its cheapest route after one of the products that suit it better."""
+def _usual_setups(data: Arrays, lines: list[SequencedLine]) -> tuple[Floats, Floats]:
+    """The cost and time of each product's usual set-up, on its best route. A family's set-up is shared by two."""
     routes = data.routes
-    costs = routes.setup_cost + np.append(data.families.setup_cost, 0.0)[data.family[routes.product]] / 2
+    family = data.family[routes.product]
+    cost = routes.setup_cost + np.append(data.families.setup_cost, 0.0)[family] / 2
+    time = routes.setup_time + np.append(data.families.setup_time, 0.0)[family] / 2
     for line in lines:
-        others = np.where(np.eye(*line.cost.shape, dtype=bool), np.nan, line.cost)
-        costs[line.routes] = np.nanquantile(others, 0.35, axis=0)
-    return np.minimum.reduceat(costs, routes.first)
+        cost[line.routes] = usual(line.cost, _USUAL_SHARE)
+        time[line.routes] = usual(line.time, _USUAL_SHARE)
+    return np.minimum.reduceat(cost, routes.first), np.minimum.reduceat(time, routes.first)
 
 
 def _products(data: Arrays, network: Network, lines: list[SequencedLine]) -> Records[records.Product]:
@@ -94,19 +99,17 @@ def _products(data: Arrays, network: Network, lines: list[SequencedLine]) -> Rec
     products["rate"] = network.rate
     products["life"] = np.where(data.expires, data.shelf_life, 0)
     products["loses_sales"] = data.lost_sales
-    is_alike = np.minimum.reduceat(routes.lead_time, routes.first) == np.maximum.reduceat(
-        routes.lead_time, routes.first
-    )
-    products["lead_time"] = np.where(is_alike, data.lead_time, NONE)
+    has_several = routes.on_any(routes.lead_time != data.lead_time[routes.product])
+    products["lead_time"] = np.where(has_several, NONE, data.lead_time)
     products["first_spread"] = np.where(network.is_uncertain, (np.cumsum(network.is_uncertain) - 1) * data.weeks, NONE)
     products["high"] = NONE
 
-    setup_cost = _usual_setup_costs(data, lines)
+    setup_cost, products["setup_time"] = _usual_setups(data, lines)
     cycle = np.maximum(economic_cycle(setup_cost, data.holding_cost, network.rate), data.min_quantity / network.rate)
     products["cycle"] = np.clip(cycle.round(), 1, data.weeks)
     stock = np.where(data.holding_cost > 0, data.holding_cost, data.shortage_cost / 100) * network.rate
-    stakes = np.maximum(np.minimum(setup_cost, stock * data.weeks**2), stock / 50)
-    products["heat"] = np.where(stakes > 0, stakes, max(stakes.max(), setup_cost.max()) or 1.0)
+    stakes = np.maximum(np.minimum(setup_cost, stock * data.weeks**2), _LEAST_STAKE * stock)
+    products["stake"] = np.where(stakes > 0, stakes, max(stakes.max(), setup_cost.max()) or 1.0)
     return products
 
 
@@ -116,7 +119,7 @@ def _usual_runs(network: Network, products: Records[records.Product], places: in
     product = network.data.routes.product[entries.row]
     longest = network.data.lines.limit.max(axis=1)[entries.col]
     run_load = np.minimum(entries.data * (network.rate * products["cycle"])[product], longest)
-    stakes = np.bincount(entries.col, products["heat"][product], places)
+    stakes = np.bincount(entries.col, products["stake"][product], places)
     squares = np.bincount(entries.col, np.where(run_load > 0, run_load, longest / 10) ** 2, places)
     users = np.maximum(np.bincount(entries.col, minlength=places), 1)
     return np.where(squares > 0, stakes / users, 1.0), np.where(squares > 0, np.sqrt(squares / users), 1.0)

@@ -42,7 +42,6 @@ class SequenceEngine:
 
     def __init__(self, data: Arrays, start: Start) -> None:
         self._data = data
-        self._is_warm = start.runs is not None
         self.incumbent = Incumbent(data)
         if start.prices is not None:
             self.incumbent.prices = start.prices
@@ -61,7 +60,7 @@ class SequenceEngine:
         least_gain, patience = TUNING.paying_gain, max(TUNING.impatient_effort * cells, 2 * _FEWEST_MOVES)
         if search.stop.patient:
             least_gain, patience = _ROUNDING, max(TUNING.patience * cells**2, _LEAST_PATIENCE)
-        begins = [TUNING.reheat if self._is_warm else 0.0, 0.0]
+        begins = [TUNING.reheat, 0.0]
         # The seconds that this group has left on all threads together.
         budget = whole_budget = _THREADS * share.of_memory * search.remaining
         fruitless = last_round = 0.0
@@ -75,9 +74,8 @@ class SequenceEngine:
                 moves *= TUNING.growth**2
             moves = min(moves, TUNING.longest_effort * cells)
             end = began + _TIME_TO_ANNEAL * seconds
-            self._round(
-                pool, [Effort(moves, int(rng.integers(2**62)), b, Deadline(pool, end)) for b in begins[:threads]]
-            )
+            efforts = [Effort(moves, int(rng.integers(2**62)), begin, Deadline(pool, end)) for begin in begins]
+            self._round(pool, efforts[:threads])
             last_round = search.seconds - began
             budget -= threads * last_round
             yield True

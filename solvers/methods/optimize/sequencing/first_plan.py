@@ -43,6 +43,11 @@ def _setup_times(data: Arrays, share: float) -> Floats:
     """Each route's set-up time, with the changeover that `share` of those to it stay within."""
     setup_time = data.routes.setup_time.copy()
     for line in sequenced_lines(data):
-        from_others = np.where(np.eye(*line.time.shape, dtype=bool), np.nan, line.time)
-        setup_time[line.routes] = np.nanquantile(from_others, share, axis=0)
+        setup_time[line.routes] = usual(line.time, share)
     return setup_time
+
+
+def usual(table: Floats, share: float) -> Floats:
+    """For each column of a line's table of set-ups, the figure that `share` of those from other rows stay within."""
+    from_others = np.where(np.eye(*table.shape, dtype=bool), np.inf, table)
+    return np.sort(from_others, axis=0)[int(share * (len(table) - 2))]

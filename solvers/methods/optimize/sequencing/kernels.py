@@ -14,7 +14,7 @@ from solvers.methods.optimize.sequencing.stock import lacking, touch_stock
 from solvers.model.arrays import Floats, Ints
 
 # An overload under this share of the limit is a rounding error. The model forgives ten times as much.
-LOAD_ROUNDING = 1e-10
+_LOAD_ROUNDING = 1e-10
 # The share of moves that begin where there may be no run yet, and the draws in which the others must find one.
 _OPENING = 0.1
 _MOST_DRAWS = 50
@@ -39,7 +39,7 @@ def enter(whole: Shop, quantities: Floats, listed: Ints) -> None:
 def _overload(shop: Shop, place: int, week: int, per_unit: float) -> float:
     """The units that are too many for a resource's week."""
     load = shop.loads[place, week]
-    if load.load <= load.limit + LOAD_ROUNDING * (load.limit + 1):
+    if load.load <= load.limit + _LOAD_ROUNDING * (load.limit + 1):
         return 0.0
     return (load.load - load.limit) / per_unit if per_unit else math.inf
 
@@ -116,10 +116,14 @@ def _cut(shop: Shop, r: int, week: int) -> bool:
 def cut_to_fit(whole: Shop, parents_first: Ints) -> None:
     """Week by week, cut free runs until no rule is broken. Only locked runs may still not fit."""
     shop = by_reference(whole)
-    week = 0
-    while week < len(shop.runs):
+    # A cut can lengthen a set-up that is made in an earlier week, so the weeks are gone through until none needs one.
+    week = clean_weeks = 0
+    while clean_weeks < len(shop.runs):
         has_cut = False
         for r in parents_first:
             has_cut |= _cut(shop, r, week)
-        # A cut can lengthen a set-up that is made in an earlier week.
-        week = 0 if has_cut else week + 1
+        if has_cut:
+            clean_weeks = 0
+        else:
+            clean_weeks += 1
+            week = (week + 1) % len(shop.runs)

@@ -5,7 +5,7 @@ place's *anchor*, which is an extra column of `runs` after those of the routes. 
 that keeps no set-up and has no changeovers.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from solvers.methods.optimize.network.annealing.records import Spread
 from solvers.methods.optimize.records import Record, Records, RecordTable
@@ -21,6 +21,8 @@ class Product(Record):
     opening: float
     rate: float  # units in a usual week, for its customers and its parents
     cycle: int  # its usual weeks between runs
+    stake: float  # the cost of a usual set-up
+    setup_time: float  # of a usual set-up
     heat: float  # its temperature when the search's is 1
     life: int  # its shelf life, or 0 if nothing expires
     loses_sales: bool
@@ -170,3 +172,8 @@ class Shop(NamedTuple):
     touched_loads: Ints  # pairs of a place and a week
     touched_products: Ints
     move: Records[Move]
+
+    def copy(self) -> Self:
+        """A shop for another thread. It shares the large tables that no move changes."""
+        shared = ("weeks", "changeovers", "spreads")
+        return self._replace(**{name: table.copy() for name, table in self._asdict().items() if name not in shared})

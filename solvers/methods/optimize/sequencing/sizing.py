@@ -1,6 +1,6 @@
 """Sizes a product's runs once its set-ups, or its parents' runs, have changed.
 
-A run's *cycle* lasts from its arrival to that of the next free run. Sizing it chooses the stock that the cycle ends with.
+A run's *cycle* lasts from its arrival to that of the next free run. Sizing chooses the stock that the cycle ends with.
 """
 
 import math

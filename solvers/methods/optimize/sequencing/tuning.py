@@ -17,7 +17,7 @@ class Tuning:
     reheat: float = 0.6
     # A product's temperature follows this power of its own stake, so that large ones settle somewhat before small ones.
     heat_power: float = 0.7
-    # This share of the price of a run's time counts as at stake in it.
+    # On a full line, the price of time counts so many times towards what is at stake.
     time_stake: float = 1.5
     # The first anneal and the longest. Each is `growth` times the one before.
     first_effort: float = 100

@@ -19,6 +19,7 @@ def stirred(problem, seed):
     data = to_arrays(problem)
     annealer = Annealer(data)
     shop = annealer.entered(Runs.unordered(np.zeros((len(data.routes), data.weeks))))
+    shop.products["heat"] = shop.products["stake"]
     sweep(shop, 100, 30, 1.0, 0.1, seed)
     return annealer, shop, evaluate_arrays(data, annealer.runs_of(shop.runs))
 
@@ -75,6 +76,7 @@ def test_any_plan_is_cut_until_it_obeys_the_rules(seed):
     annealer = Annealer(data)
     shop = annealer.entered(Runs.unordered(np.zeros((len(data.routes), data.weeks))))
     shop.places["stiffness"] = 1e-9
+    shop.products["heat"] = shop.products["stake"]
     sweep(shop, 100, 30, 10.0, 0.0, seed)
     cut_to_fit(shop, np.arange(len(data.routes)))
     assert not evaluate_arrays(data, annealer.runs_of(shop.runs)).broken
