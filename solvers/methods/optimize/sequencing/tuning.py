@@ -9,8 +9,8 @@ class Tuning:
 
     # At each share of an anneal's `way`. Set-ups freeze in the first stretch, quantities next, and then the plan fits.
     way: tuple[float, ...] = (0.0, 0.7, 0.95, 1.0)
-    temperature: tuple[float, ...] = (0.3, 0.02, 2e-3, 1e-7)
-    stiffness: tuple[float, ...] = (0.3, 3.0, 200.0, 1e6)
+    temperature: tuple[float, ...] = (0.3, 0.045, 2e-3, 1e-7)
+    stiffness: tuple[float, ...] = (0.25, 2.0, 200.0, 1e6)
     # The share of a full step that prices take while each product-week gets one move.
     pace: tuple[float, ...] = (0.2, 0.07, 0.03, 1e-4)
     # An anneal of a good plan begins this far along the way.
