@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from planner.common.fields import NumberField
 from planner.plans.reading import Reading
-from planner.plans.table.splitting import split_like_the_plan
+from planner.plans.table.splitting import runs_like_the_plan, split_like_the_plan
 from planner.plans.wording import dated
 from planner.runs.models import MANUAL, Run
 from planner.runs.submit import as_variant, submit
@@ -113,7 +113,6 @@ def save_edited(run: Run, reading: Reading, quantities: Floats, name: str, *, lo
     if lock_edits:
         locked |= quantities != reading.evaluation.quantities
     problem = _with_locks(run.load_problem(), reading, quantities, locked)
-    split = split_like_the_plan(reading, quantities)
     parent = reading.plan.model_copy(update={"capacity_reserve": reading.data.lines.reserve})
     edited = Run(
         plant=run.plant,
@@ -128,7 +127,7 @@ def save_edited(run: Run, reading: Reading, quantities: Floats, name: str, *, lo
         finished_at=timezone.now(),
     )
     edited.set_problem(problem)
-    edited.set_plan(manual_plan(problem, split, parent))
+    edited.set_plan(manual_plan(problem, runs_like_the_plan(reading, quantities), parent))
     edited.save()
     return edited
 
