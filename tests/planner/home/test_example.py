@@ -39,6 +39,9 @@ def test_a_newcomer_plays_the_next_monday_from_the_examples_files_and_meets_few_
     assert "Not in force yet" in page
     assert "Stale" not in page
     assert max(len(alerts_of(read(run))) for run in (first, standing_of(plant).plan)) <= 5
+    record = as_owner.get("/review/").context["record"]
+    assert 0 < record["error_1"] < 0.2
+    assert (record["made"], record["fill_achieved"]) == pytest.approx((1, 1), abs=0.01)
 
 
 def test_the_example_has_sales_to_forecast_and_replay_and_a_budget_near_them(plant):
