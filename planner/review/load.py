@@ -59,6 +59,8 @@ def loads_of(reading: Reading, start: date, periods: Periods) -> list[LineLoad]:
         lacking = np.maximum(np.maximum(need[line], load[line]) - capacity, usual_run)
         # A closed week has no shifts.
         worth = _worth_of_more(shift * open_shares * (capacity > 0), lacking, reading.prices[line])
+        # A plan that was typed, or found without any prices, cannot tell what a full line is worth.
+        is_unpriced = not reading.prices.any() and (need[line] > capacity).any()
         loads.append(
             LineLoad(
                 name=name,
@@ -67,7 +69,7 @@ def loads_of(reading: Reading, start: date, periods: Periods) -> list[LineLoad]:
                 load=by_month(load[line]),
                 need=by_month(need[line]),
                 shift=shift,
-                shift_worth=by_month(worth),
+                shift_worth=np.where(is_unpriced, np.nan, by_month(worth)),
             )
         )
     return loads
