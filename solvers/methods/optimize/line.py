@@ -72,6 +72,8 @@ _MOST_CELLS_TO_BRANCH = 800
 _GAP_NOT_WORTH_WAITING = 4e-3
 # HiGHS tries a plan that local search leaves with over this gap: with certain demand, and with uncertain.
 _GAPS_FOR_HIGHS = (0.01, 0.04)
+# Over this gap, HiGHS comes before local search.
+_GAP_FOR_HIGHS_FIRST = 0.15
 # A patient search lets it try after so many steps, and again after so many times as many.
 _STEPS_BEFORE_HIGHS = 10
 
@@ -167,6 +169,8 @@ class _LineSearch:
         incumbent = self._incumbent
         if self._is_not_worth_waiting():
             return
+        if not incumbent.is_within(_GAP_FOR_HIGHS_FIRST):
+            yield from self._try_highs()
         fine = TableCache(self._data, self._errors.fine, self._pool, _FINE_BYTES * self._share.of_memory)
         rounds = Rounds(incumbent, self._market, self._market.cache if self._is_small else fine, fine, self._pool)
         if not self._stop.patient:

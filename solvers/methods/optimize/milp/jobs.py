@@ -20,6 +20,8 @@ from solvers.model.evaluation import Evaluation, evaluate_arrays
 Polish = Callable[[Evaluation], tuple[Evaluation, float]]
 
 _NODES_OF_A_WINDOW = 60
+# Relax-and-fix takes several weeks at a time where there are more than this.
+_MOST_STAGES = 18
 _GAP = 1e-4
 # HiGHS's bound is trusted up to this share.
 _TOLERANCE = 1e-7
@@ -75,10 +77,11 @@ class Jobs:
         subproblem = Subproblem(self._network, plan, all_runs(self._network, block), Form.WINDOW)
         linear = self._linear(subproblem)
         cost = linear.solve()
-        for week in np.unique(subproblem.gate_week):
+        stages = subproblem.gate_week * _MOST_STAGES // max(self._network.data.weeks, _MOST_STAGES)
+        for stage in np.unique(stages):
             if cost == np.inf or self._is_halted():
                 break
-            columns = subproblem.setups.first + np.flatnonzero(subproblem.gate_week == week)
+            columns = subproblem.setups.first + np.flatnonzero(stages == stage)
             shares = linear.values()[columns]
             for threshold in (least_share, 1e-6, 0.5):
                 linear.limit_all(columns, 1.0 * (shares >= threshold), 1.0 * (shares >= threshold))

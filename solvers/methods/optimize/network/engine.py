@@ -26,6 +26,8 @@ from solvers.model.evaluation import Evaluation
 _FIRST_EFFORT = 40
 _LONGEST_EFFORT = 40_000
 _GROWTH = 4
+# A product counts once more for each so many routes.
+_ROUTES_A_CELL = 3
 _FEWEST_MOVES = 5000
 _MOST_FIRST_MOVES = 1_000_000
 # The work of a move, for each level of the bill.
@@ -80,7 +82,8 @@ class NetworkEngine:
         self.incumbent = Incumbent(data, proves=not (data.routes.differ.any() or data.loses_units.any()))
         offer_first_plans(self.incumbent, self._network, start)
         self._is_warm = start.runs is not None
-        self._cells = max(int(np.count_nonzero(data.routes.totals(self._network.free.astype(float)))), 1)
+        free = self._network.free
+        self._cells = int(max(data.routes.on_any(free).sum(), free.sum() / _ROUTES_A_CELL, 1))
 
     def steps(self, pool: ThreadPool, share: Share) -> Iterator[bool]:
         pool.check()
@@ -96,6 +99,7 @@ class NetworkEngine:
         begins = [_REHEAT, 0.0] if self._is_warm else [0.0, 0.0]
         fruitless = expected_seconds = allowance = 0.0
         is_poor = False
+        last_annealed = np.inf
         while True:
             began = search.seconds
             cost = incumbent.cost
@@ -106,7 +110,11 @@ class NetworkEngine:
             expected_seconds = _GROWTH * (search.seconds - began)
             yield True
 
-            is_poor = annealed > (1 + _POOR_ANNEAL) * incumbent.cost
+            # The next anneal tends to gain half as much on this one as this did on the last.
+            prospect = annealed * min(annealed / last_annealed, 1.0) ** 0.5 if last_annealed < np.inf else annealed
+            is_poor = prospect > (1 + _POOR_ANNEAL) * incumbent.cost
+            is_catching_up = not is_poor and annealed > (1 + _POOR_ANNEAL) * incumbent.cost
+            last_annealed = max(annealed, 1e-300)
             work = moves * _WORK_A_MOVE * (1 + self._network.depth.max())
             allowance += work * self._turn(is_poor)
             # The next round takes `_GROWTH` times the work, and tends to gain as much less.
@@ -116,14 +124,15 @@ class NetworkEngine:
 
             gain = 1 - incumbent.cost / cost if cost else 0.0
             fruitless = 0.0 if gain > 1e-7 else fruitless + len(begins) * moves
-            if not search.stop.patient and (gain < _PAYING_GAIN or moves > _IMPATIENT_EFFORT * self._cells):
+            pays = (gain >= _PAYING_GAIN or is_catching_up) and moves <= _IMPATIENT_EFFORT * self._cells
+            if not (pays or search.stop.patient):
                 break
             if fruitless > max(_PATIENCE * self._cells**2, _LEAST_PATIENCE):
                 break
             moves = min(_GROWTH * moves, longest)
             if is_last:
                 begins = [_REHEAT, _REHEAT]
-            elif is_poor:
+            elif is_poor or is_catching_up:
                 begins = [_REHEAT, 0.0]
         if (milp.is_small or is_poor) and (search.stop.patient or not incumbent.is_within(_NARROW_GAP)):
             yield from milp.steps(patient=search.stop.patient)
