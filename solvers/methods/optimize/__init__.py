@@ -20,6 +20,7 @@ from solvers.methods.optimize.losses.linked import LinkedLossEngine
 from solvers.methods.optimize.milp.engine import MilpEngine
 from solvers.methods.optimize.network.engine import NetworkEngine
 from solvers.methods.optimize.scheduling import Ending, improve
+from solvers.methods.optimize.sequencing.engine import SequenceEngine
 from solvers.methods.optimize.structure import network_of
 from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.methods.optimize.warming import compile_engines, load_engines
@@ -37,6 +38,7 @@ ENGINES: tuple[type[Engine], ...] = (
     losses.LossEngine,
     NetworkEngine,
     LinkedLossEngine,
+    SequenceEngine,
 )
 # Linked groups of one kind are planned in at most this many bundles, because each has the overhead of an engine.
 _MOST_BUNDLES = 8
