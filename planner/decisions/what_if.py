@@ -11,7 +11,7 @@ from planner.plans.access import own_plan
 from planner.plants.access import needs
 from planner.plants.models import Role
 from planner.runs.models import MANUAL, Run, digest_of, without_previous
-from planner.runs.submit import as_variant, seconds_for, submit
+from planner.runs.submit import as_variant, submit
 from planner.scenarios.build import Built, build
 from planner.scenarios.change_forms import KINDS, ChangeForm
 from planner.scenarios.changes import Change, read_change
@@ -21,8 +21,6 @@ from planner.scenarios.views import change_page
 from solvers.formats.errors import InputError
 
 _SHOWN_FAULTS = 10
-# A what-if searches two problems.
-_SIDES = 2
 
 
 @needs(Role.PLANNER)
@@ -64,7 +62,6 @@ def _start(plan: Run, scenario: Scenario, today: Built, change: Change, is_behin
     built = build(twin)
     if (built.problem, built.method) == (today.problem, today.method):
         raise InputError(gettext_noop("This changes nothing in the plan's products, lines and weeks."))
-    seconds = seconds_for(built.problem, scenario.time_limit, times=_SIDES)
     with transaction.atomic():
         twin.save()
         return submit(
@@ -72,7 +69,7 @@ def _start(plan: Run, scenario: Scenario, today: Built, change: Change, is_behin
             as_variant(built.problem),
             name=twin.name,
             method=built.method,
-            time_limit=seconds,
+            time_limit=scenario.time_limit,
             scenario=twin,
             labels=built.labels,
             inputs_digest=digest_of(built.problem),

@@ -4,6 +4,7 @@ import zlib
 from datetime import date
 from typing import Any, ClassVar
 
+from django.conf import settings
 from django.db import models, transaction
 from django.urls import reverse
 from django.utils import timezone
@@ -161,9 +162,16 @@ class Run(Job):
         self.unfinished = plan.unfinished or ""
 
     @property
+    def search_seconds(self) -> float:
+        """The time of all its searching. A what-if has its time limit for each of two sides."""
+        if self.is_what_if:
+            return min(2 * self.time_limit, settings.MAX_TIME_LIMIT)
+        return self.time_limit
+
+    @property
     def longest_seconds(self) -> float:
         # Generous, because preparing a very large problem and costing its plan come on top of the search.
-        return 2 * self.time_limit + 600
+        return 2 * self.search_seconds + 600
 
     @classmethod
     def ready(cls) -> models.QuerySet["Run"]:

@@ -23,7 +23,9 @@ class RunSearch:
         self._attempt = attempt
         self._problem = run.load_problem()
         self._parent = Run.objects.filter(pk=run.parent_id or 0, expected_cost__isnull=False).first()
-        self._stop = Stop(time_limit=run.time_limit, gap=run.gap, cancelled=attempt.should_stop, patient=run.patient)
+        self._stop = Stop(
+            time_limit=run.search_seconds, gap=run.gap, cancelled=attempt.should_stop, patient=run.patient
+        )
 
     def result(self) -> Pair:
         run = self._run

@@ -92,12 +92,12 @@ def newest_plan(scenario: Scenario | None) -> Run | None:
     return scenario.runs.filter(expected_cost__isnull=False).exclude(labels__has_key=_SWEPT).first()
 
 
-def seconds_for(problem: Problem, time_limit: float | None, times: int = 1) -> float:
+def seconds_for(problem: Problem, time_limit: float | None) -> float:
     """The time limit of a search. Where none is given, it grows with the problem."""
     # Imported here, because SciPy would slow every command's start.
     from solvers.planning.solving import default_time_limit
 
-    return min(times * (time_limit or default_time_limit(problem)), settings.MAX_TIME_LIMIT)
+    return min(time_limit or default_time_limit(problem), settings.MAX_TIME_LIMIT)
 
 
 def search_on(run: Run) -> Run:

@@ -75,14 +75,14 @@ def _progress(run: Run) -> dict[str, Any]:
     if run.is_compiling and run.patient:
         return {"waits_for_compiler": True}
     elapsed = (timezone.now() - max(run.started_at, run.searching_since or run.started_at)).total_seconds()
-    seconds = min(max(elapsed, 0), run.time_limit)
+    seconds = min(max(elapsed, 0), run.search_seconds)
     parts = list(Part.of(run).values_list("status", flat=True))
     return {
         "parts": len(parts),
         "parts_done": parts.count(Run.Status.DONE),
         "seconds": seconds,
-        "percent": round(100 * seconds / run.time_limit),
-        "is_overdue": elapsed > run.time_limit + _SECONDS_TO_STORE,
+        "percent": round(100 * seconds / run.search_seconds),
+        "is_overdue": elapsed > run.search_seconds + _SECONDS_TO_STORE,
         "cost": cost,
         "chart": trace_chart(run.trace, run.currency, seconds),
         "gap": None if cost is None or bound is None else relative_gap(cost, bound),

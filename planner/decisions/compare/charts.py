@@ -17,7 +17,7 @@ def overlaid(comparison: Comparison) -> list[Chart]:
     return [
         _chart(comparison, _("Cost by week"), comparison.currency, _cost),
         _chart(comparison, _("Stock on hand"), units, lambda side: _sum(side, side.reading.evaluation.on_hand)),
-        _chart(comparison, _("Production"), units, lambda side: side.quantities.sum(axis=0)),
+        _chart(comparison, _("Production"), units, _made),
         _chart(comparison, _("Expected backlog"), units, lambda side: _sum(side, side.reading.evaluation.backlog)),
         *(_load(comparison, name) for name in comparison.lines[:CHARTED_LINES]),
     ]
@@ -25,6 +25,10 @@ def overlaid(comparison: Comparison) -> list[Chart]:
 
 def _cost(side: Side) -> Floats:
     return np.sum(list(side.weekly_costs.values()), axis=0)
+
+
+def _made(side: Side) -> Floats:
+    return side.quantities.sum(axis=0) - _sum(side, side.reading.bought)
 
 
 def _sum(side: Side, table: Floats) -> Floats:

@@ -110,7 +110,7 @@ def test_monday_releases_each_line_and_supplier_and_keeps_them_next_week(as_owne
         ("South", "", "4"),
         ("", "Acme", "20"),
     }
-    assert [sheet.name for sheet, _columns in as_owner.get("/monday/lists/").context["sheets"]] == [
+    assert [sheet.name for sheet, *_layout in as_owner.get("/monday/lists/").context["sheets"]] == [
         "North",
         "South",
         "Acme",
