@@ -15,7 +15,7 @@ _ROUNDING = 1e-6
 def arrivals(data: Arrays, quantities: Floats) -> Floats:
     """Products by weeks: production by the week in which it reaches stock."""
     routes = data.routes
-    return routes.totals(routes.on_arrival(routes.split(quantities)))
+    return routes.totals(routes.on_arrival(quantities))
 
 
 def parents_use(data: Arrays, quantities: Floats) -> Floats:
@@ -23,7 +23,7 @@ def parents_use(data: Arrays, quantities: Floats) -> Floats:
     routes = data.routes
     if routes.components is None:
         return np.zeros((data.products, quantities.shape[1]))
-    return routes.components.T @ routes.split(quantities)
+    return routes.components.T @ quantities
 
 
 def components_lacking(data: Arrays, quantities: Floats) -> Floats:

@@ -6,10 +6,8 @@ from numpy.typing import ArrayLike
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.ordering import as_runs
 from solvers.model.runs import Runs
-from solvers.model.setups import FamilySetups, Setups, family_setups, setups
+from solvers.model.setups import Setups, setups
 from solvers.model.tables import sum_by
-
-__all__ = ["FamilySetups", "family_setups", "line_load", "load_with", "run_load"]
 
 
 def run_load(quantity: ArrayLike, capacity_use: ArrayLike, setup_time: ArrayLike) -> Floats:

@@ -30,15 +30,14 @@ def as_runs(data: Arrays, plan: Runs | Floats) -> Runs:
     """The runs as they are, or a table of routes by weeks in a good order."""
     if isinstance(plan, Runs):
         return plan
-    quantities = data.routes.split(plan)
     lines = sequenced_lines(data)
     if not lines:
-        return Runs.unordered(quantities)
-    unit_load = data.routes.unit_load(quantities, len(data.lines.names))
-    position = np.full(quantities.shape, UNLISTED)
+        return Runs.unordered(plan)
+    unit_load = data.routes.unit_load(plan, len(data.lines.names))
+    position = np.full(plan.shape, UNLISTED)
     for line in lines:
-        position[line.routes] = _LineOrder(data, line, quantities[line.routes], unit_load[line.line]).positions()
-    return Runs(quantities, position)
+        position[line.routes] = _LineOrder(data, line, plan[line.routes], unit_load[line.line]).positions()
+    return Runs(plan, position)
 
 
 def with_quantities(data: Arrays, runs: Runs, quantities: Floats) -> Runs:

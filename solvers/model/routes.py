@@ -95,10 +95,6 @@ class Routes:
         """A table with a row for each route, by product: whether any of its routes is marked."""
         return np.logical_or.reduceat(marked, self.first, axis=0)
 
-    def split(self, table: Floats) -> Floats:
-        """A table of quantities with a row for each route. One with a row for each product goes on the first routes."""
-        return table if len(table) == len(self) else self.on_first(table)
-
     def on_first(self, table: Floats) -> Floats:
         """Routes by weeks, with a table of products by weeks on their first routes."""
         if len(self) == len(self.first):

@@ -1,4 +1,4 @@
-"""How stock follows from a table of quantities, before any cost is put on it."""
+"""How stock follows from a plan's quantities, before any cost is put on it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ class PlannedFlows:
 
 
 def stock_outlook(data: Arrays, quantities: Floats) -> StockOutlook:
-    """What to expect of each product's stock. `quantities` has a row for each route or product, here and below."""
+    """What to expect of each product's stock. `quantities` is routes by weeks, here and below."""
     net = net_stock(data, quantities)
     first = error_start(data, quantities)
     week = np.arange(data.weeks)
@@ -95,18 +95,17 @@ def planned_flows(data: Arrays, quantities: Floats) -> PlannedFlows:
 def schedule_of(data: Arrays, quantities: Floats) -> Schedule:
     """The plan as each product sees it. Where several routes top up in one week, their limits are taken together."""
     routes = data.routes
-    made = routes.split(quantities)
-    resized = topping_up(data, made)
+    resized = topping_up(data, quantities)
     smallest, largest = route_limits(data)
     # A run that goes on from an earlier week may be planned under the smallest run.
-    smallest = np.where(routes.sequenced[:, None], np.minimum(smallest[:, None], made), smallest[:, None])
+    smallest = np.where(routes.sequenced[:, None], np.minimum(smallest[:, None], quantities), smallest[:, None])
     finest = np.minimum.reduceat(np.where(resized, routes.multiple[:, None], np.inf), routes.first)
     coarsest = np.maximum.reduceat(resized * routes.multiple[:, None], routes.first)
     return Schedule(
-        arriving=arrivals(data, made),
-        used=parents_use(data, made),
-        has_fixed_run=routes.on_any((made > 0) & ~resized),
-        top_up=routes.totals(made * resized),
+        arriving=arrivals(data, quantities),
+        used=parents_use(data, quantities),
+        has_fixed_run=routes.on_any((quantities > 0) & ~resized),
+        top_up=routes.totals(quantities * resized),
         smallest=routes.totals(smallest * resized),
         largest=routes.totals(np.where(resized, largest[:, None], 0)),
         multiple=np.where(finest == coarsest, coarsest, 0.0),
@@ -116,11 +115,6 @@ def schedule_of(data: Arrays, quantities: Floats) -> Schedule:
 
 def _losses(data: Arrays, quantities: Floats, rows: Ints) -> Losses:
     return expected_losses(data.take(rows), schedule_of(data, quantities).take(rows))
-
-
-def product_totals(data: Arrays, quantities: Floats) -> Floats:
-    """Products by weeks, from a table with a row for each route or each product."""
-    return quantities if len(quantities) == data.products else data.routes.totals(quantities)
 
 
 def net_stock(data: Arrays, quantities: Floats) -> Floats:
@@ -137,7 +131,7 @@ def topping_up(data: Arrays, quantities: Floats) -> Bools:
     A firm run is not. Nor is one that is overtaken: another of these starts no earlier and arrives sooner.
     """
     routes = data.routes
-    resized = (routes.split(quantities) > 0) & ~routes.firm & ~data.firm[routes.product] & data.top_up
+    resized = (quantities > 0) & ~routes.firm & ~data.firm[routes.product] & data.top_up
     if (routes.lead_time == data.lead_time[routes.product]).all():
         return resized
     arrival = np.where(resized, np.arange(data.weeks) + routes.lead_time[:, None], np.inf)

@@ -21,7 +21,7 @@ def counted_fill_rates(data: Arrays, newly_short: Floats) -> Floats:
 def _uncovered(data: Arrays) -> Bools:
     """The weeks that would be short at mean demand if nothing were made."""
     if not data.loses_units.any():
-        return net_stock(data, np.zeros(data.mean.shape)) < -_ROUNDING
+        return net_stock(data, np.zeros((len(data.routes), data.weeks))) < -_ROUNDING
     shelves = Shelves(data, paths=1)
     short = np.zeros(data.mean.shape)
     for week in range(data.weeks):

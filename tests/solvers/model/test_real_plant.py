@@ -57,7 +57,7 @@ def test_a_simulated_path_keeps_to_lines_and_components(seed):
     met = case.to_dict()
     for record, demand in zip(met["products"][:4], path.demand, strict=False):
         record["mean"] = demand.tolist()
-    made = to_arrays(case).routes.split(path.made)
+    made = to_arrays(case).routes.on_first(path.made)
     cost, load, lacking = play_plant(type(case).from_dict(met), made)
     assert (path.total_cost, lacking) == (pytest.approx(cost), [])
     assert (load <= [[18], [18], [23]]).all() and (path.made < runs[[0, 3, 4, 5, 6]]).any()

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from solvers.model.arrays import Arrays, Floats, Ints
-from solvers.model.uniform_sums import UniformSums
+from solvers.model.distributions.uniform_sums import UniformSums
 
 # Stock that misses a figure by this share is a rounding error, not a shortage.
 _ROUNDING = 1e-11
