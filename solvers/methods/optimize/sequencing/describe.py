@@ -29,7 +29,7 @@ _LEAST_STAKE = 0.02
 
 def empty_shop(data: Arrays, tuning: Tuning) -> Shop:
     """A shop that has no plan yet; `enter` gives it one."""
-    network = _loosened(data)
+    network = loosened(data)
     lines = sequenced_lines(data)
     uses = data.routes.also_uses
     parts = data.routes.components
@@ -70,7 +70,7 @@ def empty_shop(data: Arrays, tuning: Tuning) -> Shop:
     )
 
 
-def _loosened(data: Arrays) -> Network:
+def loosened(data: Arrays) -> Network:
     """The group without set-up times and smallest runs, so that it rules out no run that some order allows."""
     nothing = np.zeros(len(data.routes))
     data = with_routes(data.without_sequencing(), setup_time=nothing, min_quantity=nothing)
@@ -192,8 +192,10 @@ def _runs(
 ) -> RecordTable[records.Run]:
     routes = data.routes
     runs = records.Run.table(data.weeks, len(routes) + places)
+    has_total = ~np.isnan(network.totals)[routes.product]
     given = {
-        "is_free": network.free,
+        "is_free": network.free & ~has_total,
+        "is_split": network.free & has_total,
         # Without uncertainty a top-up changes nothing, but it tells where a cycle of lost sales begins.
         "tops_up": network.may_top_up | ~network.is_uncertain[routes.product, None],
         "largest": route_limits(data)[1][:, None],

@@ -12,13 +12,14 @@ from solvers.methods.optimize.engine import Feature, Share, Start, example_probl
 from solvers.methods.optimize.incumbent import Incumbent, cheapest, judged
 from solvers.methods.optimize.network.deadline import Deadline
 from solvers.methods.optimize.sequencing.annealer import Annealer, Effort
+from solvers.methods.optimize.sequencing.describe import loosened
 from solvers.methods.optimize.sequencing.first_plan import first_plan
 from solvers.methods.optimize.sequencing.tuning import TUNING
 from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.model.arrays import Arrays, Floats
 from solvers.model.evaluation import Evaluation
 from solvers.model.ordering import as_runs
-from solvers.model.rules import broken_rules, kept_quantities
+from solvers.model.rules import broken_rules
 
 # The anneals that run side by side. It does not depend on the cores, so neither do results.
 _THREADS = 2
@@ -101,7 +102,7 @@ class SequenceEngine:
     def _rescued(self) -> Evaluation:
         """Some plan that keeps the locked runs. Raises `InputError` if none is found."""
         data = self._data
-        locked = as_runs(data, kept_quantities(data))
+        locked = as_runs(data, loosened(data).kept)
         for seed, moves in enumerate(_RESCUE_MOVES):
             plans = self._annealer.annealed(locked, np.zeros(data.lines.limit.shape), Effort(moves, seed)).plans
             if plan := cheapest(judged(data, runs) for runs in plans):

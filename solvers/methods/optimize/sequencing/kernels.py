@@ -87,7 +87,7 @@ def _cut(shop: Shop, r: int, week: int) -> bool:
     """Cut a run down to the capacity and the components that there are. The product's next run makes up for it."""
     route = shop.routes[r]
     quantity = shop.runs[week, r].quantity
-    if not (quantity and is_free(shop, r, week)) or shop.weeks[route.product, week].total != NONE:
+    if not (quantity and is_free(shop, r, week)):
         return False
     excess = _overload(shop, route.place, week, route.hours)
     if shop.runs[week, r].time and _overload(shop, route.place, shop.runs[week, r].setup_week, 1.0) and not excess:
@@ -104,7 +104,7 @@ def _cut(shop: Shop, r: int, week: int) -> bool:
     set_quantity(shop, r, week, left)
     later, arrival = nearest_run(shop, route.product, week + route.lead_time + 1, 1)
     later_week = arrival - shop.routes[later].lead_time
-    if later != NONE and later_week > week and shop.weeks[route.product, later_week].total == NONE:
+    if later != NONE and later_week > week:
         more = shop.runs[later_week, later].quantity + quantity - left
         set_quantity(shop, later, later_week, allowed(shop, later, later_week, more, 0.5))
     move_cost(shop)

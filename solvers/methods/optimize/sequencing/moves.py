@@ -171,6 +171,24 @@ def _shift(shop: Shop, r: int, week: int) -> None:
 
 
 @inner
+def _split_total(shop: Shop, r: int, week: int) -> None:
+    """Give a route another share of a locked total, and the rest to a second route."""
+    p = shop.routes[r].product
+    total = shop.weeks[p, week].total
+    # Half of the random shares are all or nothing.
+    wanted = total * min(max(2 * random() - 0.5, 0.0), 1.0)
+    open_run(shop, r, week)
+    if random() < 0.3:
+        wanted = min(shop.runs[week, r].quantity + _room(shop, r, week), total)
+    set_quantity(shop, r, week, allowed(shop, r, week, wanted, 0.0))
+    other = _any_route(shop, r)
+    if shop.runs[week, other].is_split:
+        open_run(shop, other, week)
+        wanted = shop.runs[week, other].quantity + total - shop.stocks[p, week].made
+        set_quantity(shop, other, week, allowed(shop, other, week, wanted, 0.5))
+
+
+@inner
 def _reorder(shop: Shop, r: int, week: int) -> None:
     """Move a few runs within their week, join a run to the next week's, or move its set-up to or from Friday."""
     anchor = anchor_of(shop, r)
@@ -279,7 +297,9 @@ def _make_room(shop: Shop) -> bool:
 def propose(shop: Shop, r: int, week: int) -> None:
     """Begin a move at a route's week."""
     kind = random()
-    if not shop.runs[week, r].quantity:
+    if shop.runs[week, r].is_split and (kind > 0.2 or not shop.runs[week, r].quantity):
+        _split_total(shop, r, week)
+    elif not shop.runs[week, r].quantity:
         add_run(shop, r, week, _some_units(shop, r))
         if kind < 0.8:
             ask_to_resize(shop, r)

@@ -96,6 +96,7 @@ class Run(Record):
     is_touched: bool
     # What is given.
     is_free: bool
+    is_split: bool  # whether it is not free, but may take any share of its product's locked total
     tops_up: bool
     kept_rank: int  # its place in the order that must be kept, or NONE; on an anchor, NONE if no run has one
     previous_rank: int
