@@ -124,7 +124,8 @@ def test_monday_releases_each_line_and_supplier_and_keeps_them_next_week(as_owne
     assert [route.firm[0] for route in sold.routes] == [6, 4]
     # Nobody counted the part, but last week's runs took half of it.
     assert (part.initial_stock, part.receipts[:2]) == (20, [0, 20])
-    assert split(following) == BEST
+    # The released purchase is a receipt by now.
+    assert (part.receipts[2], split(following)) == (20, [*BEST[:2], [0, 20, 20, 0, 0]])
     page = as_owner.get("/")
     assert (page.status_code, list(page.context["conflicts"])) == (200, [])
 
