@@ -13,7 +13,7 @@ from planner.plants.models import Role
 from planner.runs.models import MANUAL, Run, digest_of, without_previous
 from planner.runs.submit import as_variant, submit
 from planner.scenarios.build import Built, build
-from planner.scenarios.change_forms import KINDS, ChangeForm
+from planner.scenarios.change_forms import KINDS, WhatIfForm
 from planner.scenarios.changes import Change, read_change
 from planner.scenarios.copying import copy_of
 from planner.scenarios.models import MAX_CHANGES, Scenario
@@ -29,7 +29,7 @@ def what_if(request: Request, pk: int, kind: str) -> HttpResponse:
     if plan.scenario is None or kind not in KINDS:
         raise Http404
     posted = request.POST if request.method == "POST" else None
-    form = ChangeForm(posted, scenario=plan.scenario, kind=kind, currency=request.plant.currency, is_what_if=True)
+    form = WhatIfForm(posted, scenario=plan.scenario, kind=kind, currency=request.plant.currency, is_what_if=True)
     is_behind = False
     try:
         today = build(copy_of(plan.scenario, extra_changes=_swept(plan)))

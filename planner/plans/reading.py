@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from planner.common.text import some
 from planner.common.weeks import Week, weeks_from
-from planner.plans.snapshots import Unpacked, keep_snapshot, load_snapshot
+from planner.plans.snapshots import ProblemArrays, keep_snapshot, load_snapshot
 from planner.runs.models import Run
 from planner.scenarios.labels import Labels
 from planner.sheets.values.dates import monday_of
@@ -234,7 +234,7 @@ def _unpack(run: Run) -> Reading:
         problem = run.load_problem()
         data = plan_arrays(problem, plan)
         # A reserve that the optimizer chose is no rule for a planner's own edits.
-        unpacked = Unpacked(data.with_reserve(0.0) if problem.capacity_reserve == "auto" else data, problem.start)
+        unpacked = ProblemArrays(data.with_reserve(0.0) if problem.capacity_reserve == "auto" else data, problem.start)
         keep_snapshot(run, unpacked)
     data = unpacked.data
     weeks = weeks_from(unpacked.start, data.weeks)

@@ -23,7 +23,7 @@ _KEPT = 4
 
 
 @dataclass(frozen=True)
-class Unpacked:
+class ProblemArrays:
     data: Arrays
     start: date | None
 
@@ -36,12 +36,12 @@ def _records_in(kind: Any) -> Iterator[Any]:
         yield from _records_in(inner)
 
 
-_PARTS = {kind.__name__: kind for kind in _records_in(Unpacked)}
+_PARTS = {kind.__name__: kind for kind in _records_in(ProblemArrays)}
 # Raise the number when a field comes to mean something else.
-_LAYOUT = [1, *(field.name for kind in _PARTS.values() for field in fields(kind))]
+_LAYOUT = [2, *(field.name for kind in _PARTS.values() for field in fields(kind))]
 
 
-def load_snapshot(run: Run) -> Unpacked | None:
+def load_snapshot(run: Run) -> ProblemArrays | None:
     content = Snapshot.objects.filter(run=run).values_list("arrays", flat=True).first()
     if content is None:
         return None
@@ -50,7 +50,7 @@ def load_snapshot(run: Run) -> Unpacked | None:
     return _joined(tree, arrays) if layout == _LAYOUT else None
 
 
-def keep_snapshot(run: Run, unpacked: Unpacked) -> None:
+def keep_snapshot(run: Run, unpacked: ProblemArrays) -> None:
     if unpacked.data.mean.size < _FEWEST_CELLS:
         return
     arrays: dict[str, Any] = {}

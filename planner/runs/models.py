@@ -15,7 +15,7 @@ from planner.common.logged import Logged
 from planner.jobs.attempt import Attempt
 from planner.jobs.compiling import compile_in_background
 from planner.jobs.models import Job
-from planner.runs.pairing import Pair
+from planner.runs.pairing import WhatIfPlans
 from planner.runs.signals import plan_stored
 from planner.scenarios.labels import Labels
 from planner.scenarios.models import Scenario
@@ -185,14 +185,14 @@ class Run(Job):
         if not kernels_ready():
             compile_in_background()
 
-    def compute(self, attempt: Attempt) -> Pair:
+    def compute(self, attempt: Attempt) -> WhatIfPlans:
         # Imported here, so that the web process does not load the solvers for it.
         from planner.runs.searching import RunSearch
 
         return RunSearch(self, attempt).result()
 
-    def store(self, result: Plan | Pair) -> None:
-        pair = result if isinstance(result, Pair) else Pair(result)
+    def store(self, result: Plan | WhatIfPlans) -> None:
+        pair = result if isinstance(result, WhatIfPlans) else WhatIfPlans(result)
         self.set_plan(pair.changed)
         self.save(update_fields=["plan_file", "expected_cost", "fill_rate", "unfinished"])
         if pair.unchanged and (parent := Run.objects.filter(pk=self.parent_id or 0).first()):

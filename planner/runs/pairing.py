@@ -24,14 +24,14 @@ _TRIFLE = 0.05
 
 
 @dataclass(frozen=True)
-class Pair:
+class WhatIfPlans:
     """`unchanged` is None where the plan that the what-if was asked of is still a fair match."""
 
     changed: Plan
     unchanged: Plan | None = None
 
 
-def evened_out(before: Problem, original: Plan, after: Problem, found: Plan, search: SearchFrom) -> Pair:
+def evened_out(before: Problem, original: Plan, after: Problem, found: Plan, search: SearchFrom) -> WhatIfPlans:
     """`original` is a plan for the problem `before` the change, and `found` one for the problem `after` it."""
     unchanged = original
     changed = found
@@ -43,8 +43,8 @@ def evened_out(before: Problem, original: Plan, after: Problem, found: Plan, sea
         changed = _better(changed, search(after, unchanged, share), is_searched=share > 0)
     gain = original.expected_cost - unchanged.expected_cost
     if gain <= _TRIFLE * abs(changed.expected_cost - unchanged.expected_cost):
-        return Pair(changed)
-    return Pair(changed, unchanged)
+        return WhatIfPlans(changed)
+    return WhatIfPlans(changed, unchanged)
 
 
 def _better(known: Plan, new: Plan, *, is_searched: bool) -> Plan:

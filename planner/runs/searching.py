@@ -7,7 +7,7 @@ from django.utils import timezone
 from planner.jobs.attempt import Attempt
 from planner.jobs.parts import Workers
 from planner.runs.models import MANUAL, Run, without_previous
-from planner.runs.pairing import FIRST_SHARE, Pair, evened_out
+from planner.runs.pairing import FIRST_SHARE, WhatIfPlans, evened_out
 from planner.runs.trace import extended
 from planner.workdays import weeks_between
 from solvers.formats.plan import Plan
@@ -27,25 +27,25 @@ class RunSearch:
             time_limit=run.search_seconds, gap=run.gap, cancelled=attempt.should_stop, patient=run.patient
         )
 
-    def result(self) -> Pair:
+    def result(self) -> WhatIfPlans:
         run = self._run
         run.trace = []
         run.is_compiling = run.method == "optimize" and not kernels_ready()
         self._attempt.report(trace=run.trace, is_compiling=run.is_compiling, searching_since=timezone.now())
         parent = self._parent
         if parent is None:
-            pair = Pair(self._solve(self._problem))
+            pair = WhatIfPlans(self._solve(self._problem))
         elif run.is_what_if and run.method == "optimize" and parent.method in ("optimize", MANUAL):
             pair = self._both_sides(parent)
         elif parent.problem_file == run.problem_file and run.patient:
-            pair = Pair(self._solve(self._problem, start=parent.load_plan()))
+            pair = WhatIfPlans(self._solve(self._problem, start=parent.load_plan()))
         else:
-            pair = Pair(self._solve(self._problem, parent.load_plan(), self._weeks_since(parent)))
+            pair = WhatIfPlans(self._solve(self._problem, parent.load_plan(), self._weeks_since(parent)))
         plan = pair.changed
         self._record(Progress(plan.seconds, plan.expected_cost, plan.lower_bound))
         return pair
 
-    def _both_sides(self, parent: Run) -> Pair:
+    def _both_sides(self, parent: Run) -> WhatIfPlans:
         def search(problem: Problem, start: Plan, share: float) -> Plan:
             return self._solve(problem, start, start=start, share=share, is_shown=False)
 

@@ -128,7 +128,7 @@ def _rise_field(label: str, *, required: bool = True) -> forms.Field:
     return NumberField(label=label, help_text=hint, least=-1, most=100, share=True, required=required)
 
 
-class ChangeForm(forms.Form):
+class WhatIfForm(forms.Form):
     change: Change
 
     def __init__(

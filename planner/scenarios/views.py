@@ -15,7 +15,7 @@ from planner.demand.models import Forecast
 from planner.plants.access import needs
 from planner.plants.models import Role
 from planner.scenarios.build import Built, build, horizon
-from planner.scenarios.change_forms import KINDS, ChangeForm, kinds_for
+from planner.scenarios.change_forms import KINDS, WhatIfForm, kinds_for
 from planner.scenarios.changes import describe
 from planner.scenarios.copying import copy_of, set_changes
 from planner.scenarios.forms import ScenarioForm
@@ -121,7 +121,7 @@ def add_change(request: Request, pk: int, kind: str) -> HttpResponse:
     if kind not in KINDS:
         raise Http404
     posted = request.POST if request.method == "POST" else None
-    form = ChangeForm(posted, scenario=scenario, kind=kind, currency=request.plant.currency)
+    form = WhatIfForm(posted, scenario=scenario, kind=kind, currency=request.plant.currency)
     if form.is_valid():
         with transaction.atomic():
             _lock(scenario)
@@ -132,7 +132,7 @@ def add_change(request: Request, pk: int, kind: str) -> HttpResponse:
     return change_page(request, form, scenario, kind)
 
 
-def change_page(request: Request, form: ChangeForm, scenario: Scenario, kind: str, **more: object) -> HttpResponse:
+def change_page(request: Request, form: WhatIfForm, scenario: Scenario, kind: str, **more: object) -> HttpResponse:
     context = {"form": form, "scenario": scenario, "title": KINDS[kind][0], **more}
     try:
         weeks = weeks_from(*horizon(scenario))

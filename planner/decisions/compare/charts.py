@@ -7,7 +7,7 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from planner.common.charts import DASHES, SERIES, Chart
-from planner.decisions.compare.comparison import Comparison, Side
+from planner.decisions.compare.comparison import ComparedPlan, Comparison
 from planner.plans.summary.charts import CHARTED_LINES, week_axis
 from solvers.model.arrays import Floats
 
@@ -23,15 +23,15 @@ def overlaid(comparison: Comparison) -> list[Chart]:
     ]
 
 
-def _cost(side: Side) -> Floats:
+def _cost(side: ComparedPlan) -> Floats:
     return np.sum(list(side.weekly_costs.values()), axis=0)
 
 
-def _made(side: Side) -> Floats:
+def _made(side: ComparedPlan) -> Floats:
     return side.quantities.sum(axis=0) - _sum(side, side.reading.bought)
 
 
-def _sum(side: Side, table: Floats) -> Floats:
+def _sum(side: ComparedPlan, table: Floats) -> Floats:
     return side.cut(table).sum(axis=0)
 
 
@@ -41,7 +41,7 @@ def _load(comparison: Comparison, name: str) -> Chart:
     return _chart(comparison, title, unit, lambda side: side.on_line(name, side.reading.evaluation.load))
 
 
-def _chart(comparison: Comparison, title: str, unit: str, weekly: Callable[[Side], Floats]) -> Chart:
+def _chart(comparison: Comparison, title: str, unit: str, weekly: Callable[[ComparedPlan], Floats]) -> Chart:
     chart = Chart(title, _("Week"), unit)
     weeks = week_axis(comparison.baseline.reading)[comparison.baseline.weeks]
     mode = "lines" if len(weeks) > 1 else "markers"

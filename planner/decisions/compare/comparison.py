@@ -30,7 +30,7 @@ _CUT_SHORT = ("time_limit", "cancelled")
 
 
 @dataclass(frozen=True, eq=False)
-class Side:
+class ComparedPlan:
     """One plan of a comparison. `rows` and `weeks` say where it has the shared products and weeks."""
 
     letter: str
@@ -100,7 +100,7 @@ class Comparison:
         places = [{sku: row for row, sku in enumerate(reading.data.sku)} for reading in readings]
         self.skus: list[str] = [sku for sku in places[0] if all(sku in place for place in places)]
         self.sides = [
-            Side(
+            ComparedPlan(
                 letter,
                 run,
                 reading,
@@ -132,7 +132,7 @@ class Comparison:
         return any(not np.allclose(side.unit_costs, self.baseline.unit_costs) for side in self.sides[1:])
 
     @cached_property
-    def mismatched(self) -> list[Side]:
+    def mismatched(self) -> list[ComparedPlan]:
         """The plans that differ from the first in part because one of the two was searched better."""
         first = self.baseline
         return [side for side in self.sides[1:] if _would_improve(side, first) or _would_improve(first, side)]
@@ -142,7 +142,7 @@ class Comparison:
         """Every plan is played in full against the same luck, and only what is shared is counted."""
         return [self._simulated(side) for side in self.sides]
 
-    def _simulated(self, side: Side) -> Simulated:
+    def _simulated(self, side: ComparedPlan) -> Simulated:
         reading = side.reading
         if self.mixes_calendars:
             # Luck follows the date, so all must go by week number to meet the same.
@@ -206,7 +206,7 @@ class Comparison:
         return notes
 
 
-def _would_improve(side: Side, other: Side) -> bool:
+def _would_improve(side: ComparedPlan, other: ComparedPlan) -> bool:
     """Whether the runs of one optimized plan fit the inputs of another, and beat that plan by enough to mislead."""
     own = side.reading
     target = other.reading
@@ -225,7 +225,7 @@ def _has_same_routes(one: Arrays, other: Arrays) -> bool:
     return is_alike and np.array_equal(one.sku, other.sku) and one.lines.names == other.lines.names
 
 
-def _too_close(*sides: Side) -> bool:
+def _too_close(*sides: ComparedPlan) -> bool:
     """Whether two unfinished searches could still swap places, so that an outage may even seem to save money."""
     cheaper, dearer = sorted((side.reading.plan for side in sides), key=lambda plan: plan.expected_cost)
     unfinished = all(side.is_whole and side.reading.plan.stopped_by in _CUT_SHORT for side in sides)

@@ -28,7 +28,7 @@ _OF_ONLY_ROUTE = ("resource", "capacity_use", "setup_time", "also_uses")
 
 
 @dataclass(frozen=True, eq=False)
-class Input:
+class DifferingInput:
     """`values` is plans by items, such as products or lines, and by weeks too for a weekly input. NaN is no value."""
 
     label: str
@@ -46,7 +46,7 @@ class Input:
         return ~np.isclose(self.values, self.values[0], rtol=1e-9, atol=1e-12, equal_nan=True).all(axis=0)
 
 
-def differing_inputs(comparison: Comparison) -> list[Input]:
+def differing_inputs(comparison: Comparison) -> list[DifferingInput]:
     """Within the products and weeks that the plans share."""
     problems = [side.run.problem_document() for side in comparison.sides]
     shared = set(comparison.skus)
@@ -57,13 +57,13 @@ def differing_inputs(comparison: Comparison) -> list[Input]:
         problem.pop("start", None)
         if not follows_a_plan:
             problem.pop("steadiness", None)
-    walk = _Walk(comparison)
-    walk.record(Problem, "", problems)
-    differing = [each for each in walk.inputs() if each.differs.any()]
+    finder = _DifferenceFinder(comparison)
+    finder.record(Problem, "", problems)
+    differing = [each for each in finder.inputs() if each.differs.any()]
     return sorted(differing, key=lambda each: not each.is_weekly)
 
 
-class _Walk:
+class _DifferenceFinder:
     """Gathers the values that are not plainly equal, by label and item."""
 
     def __init__(self, comparison: Comparison) -> None:
@@ -73,15 +73,15 @@ class _Walk:
         self._currency = comparison.currency
         self._found = defaultdict[tuple[FieldInfo | str, bool], dict[str, list[Any]]](dict)
 
-    def inputs(self) -> Iterator[Input]:
+    def inputs(self) -> Iterator[DifferingInput]:
         for (declared, _is_weekly), by_item in self._found.items():
             values = _table(list(by_item.values())).swapaxes(0, 1)
             if isinstance(declared, str):
-                yield Input(declared, list(by_item), values)
+                yield DifferingInput(declared, list(by_item), values)
                 continue
             if unit_of(declared) == "%" and values.dtype.kind == "f":
                 values = 100 * values
-            yield Input(label_of(declared, self._currency), list(by_item), values)
+            yield DifferingInput(label_of(declared, self._currency), list(by_item), values)
 
     def record(self, kind: type[Record], item: str, versions: Sequence[Document]) -> None:
         if self._is_aligned and _all_equal(versions):

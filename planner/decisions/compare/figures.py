@@ -8,7 +8,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from planner.common.numbers import number, percent
-from planner.decisions.compare.comparison import Comparison, Side
+from planner.decisions.compare.comparison import ComparedPlan, Comparison
 from planner.plans.differences import signed, signed_points
 from planner.plans.reading import load_shares
 from planner.plans.wording import COST_LABELS, kinds_in
@@ -28,7 +28,7 @@ class ComparedCell:
 
 
 @dataclass(frozen=True)
-class Figure:
+class ComparedFigure:
     """`better` is the direction that is welcome, if any. `noise` marks differences that chance could explain."""
 
     label: str
@@ -58,7 +58,7 @@ class Figure:
         return percent(value, self.decimals) if self.is_share else number(value, self.decimals)
 
 
-def _each(comparison: Comparison, figure: Callable[[Side], float]) -> list[float]:
+def _each(comparison: Comparison, figure: Callable[[ComparedPlan], float]) -> list[float]:
     return [float(figure(side)) for side in comparison.sides]
 
 
@@ -66,7 +66,7 @@ def _money_decimals(comparison: Comparison) -> int:
     return 0 if sum(comparison.baseline.costs.values()) >= 1000 else 2
 
 
-def costs(comparison: Comparison) -> list[Figure]:
+def costs(comparison: Comparison) -> list[ComparedFigure]:
     by_kind = [side.costs for side in comparison.sides]
     decimals = _money_decimals(comparison)
     totals = [sum(each.values()) for each in by_kind]
@@ -77,7 +77,7 @@ def costs(comparison: Comparison) -> list[Figure]:
     }
     in_doubt = frozenset(place for place, side in enumerate(comparison.sides) if side in comparison.mismatched)
     figures = [
-        Figure(
+        ComparedFigure(
             _("Expected cost"),
             totals,
             decimals,
@@ -88,7 +88,7 @@ def costs(comparison: Comparison) -> list[Figure]:
             remarks=shares,
         ),
         *(
-            Figure(str(COST_LABELS[kind]), [each.get(kind, 0.0) for each in by_kind], decimals, better=LOWER)
+            ComparedFigure(str(COST_LABELS[kind]), [each.get(kind, 0.0) for each in by_kind], decimals, better=LOWER)
             for kind in kinds_in(*by_kind)
         ),
     ]
@@ -96,13 +96,13 @@ def costs(comparison: Comparison) -> list[Figure]:
         production = _each(comparison, lambda side: side.unit_costs @ side.quantities.sum(axis=1))
         together = np.add(totals, production).tolist()
         figures += [
-            Figure(_("Production cost"), production, decimals),
-            Figure(_("Expected cost with production cost"), together, decimals, better=LOWER, is_total=True),
+            ComparedFigure(_("Production cost"), production, decimals),
+            ComparedFigure(_("Expected cost with production cost"), together, decimals, better=LOWER, is_total=True),
         ]
     return figures
 
 
-def service(comparison: Comparison) -> list[Figure]:
+def service(comparison: Comparison) -> list[ComparedFigure]:
     """Under the names that a plan's own page gives them."""
     short = np.array(_each(comparison, lambda side: side.cut(side.reading.evaluation.newly_short).sum()))
     lost = _each(comparison, lambda side: side.cut(side.reading.evaluation.lost).sum())
@@ -114,21 +114,21 @@ def service(comparison: Comparison) -> list[Figure]:
     bought = _each(comparison, lambda side: side.cut(side.reading.bought).sum())
     made = np.subtract(_each(comparison, lambda side: side.quantities.sum()), bought).tolist()
     where_any = [
-        Figure(_("Lost sales (units)"), lost, decimals, better=LOWER),
-        Figure(_("Waste (units)"), waste, decimals, better=LOWER),
-        Figure(_("Purchases (units)"), bought, decimals),
+        ComparedFigure(_("Lost sales (units)"), lost, decimals, better=LOWER),
+        ComparedFigure(_("Waste (units)"), waste, decimals, better=LOWER),
+        ComparedFigure(_("Purchases (units)"), bought, decimals),
     ]
     return [
-        Figure(_("Fill rate"), fill_rates, 2, is_share=True, better=HIGHER, is_total=True),
-        Figure(_("Shipped late (units)"), np.maximum(short - lost, 0).tolist(), decimals, better=LOWER),
+        ComparedFigure(_("Fill rate"), fill_rates, 2, is_share=True, better=HIGHER, is_total=True),
+        ComparedFigure(_("Shipped late (units)"), np.maximum(short - lost, 0).tolist(), decimals, better=LOWER),
         *(figure for figure in where_any if any(figure.values)),
-        Figure(_("Average stock (units)"), stock, decimals),
-        Figure(_("Production (units)"), made, decimals),
-        Figure(_("Set-ups"), _each(comparison, lambda side: side.cut(side.reading.setup_counts()).sum())),
+        ComparedFigure(_("Average stock (units)"), stock, decimals),
+        ComparedFigure(_("Production (units)"), made, decimals),
+        ComparedFigure(_("Set-ups"), _each(comparison, lambda side: side.cut(side.reading.setup_counts()).sum())),
     ]
 
 
-def load(comparison: Comparison) -> list[Figure]:
+def load(comparison: Comparison) -> list[ComparedFigure]:
     """As a share of capacity without overtime."""
     figures = []
     for name in comparison.lines:
@@ -137,24 +137,24 @@ def load(comparison: Comparison) -> list[Figure]:
         average = load_shares(used.sum(axis=1), room.sum(axis=1))
         peak = np.fmax.reduce(load_shares(used, room), axis=1)
         figures += [
-            Figure(_("Average load"), average.tolist(), 1, is_share=True, detail=name),
-            Figure(_("Peak load"), peak.tolist(), 1, is_share=True, detail=name),
+            ComparedFigure(_("Average load"), average.tolist(), 1, is_share=True, detail=name),
+            ComparedFigure(_("Peak load"), peak.tolist(), 1, is_share=True, detail=name),
         ]
         if any(name in side.reading.data.lines.changeovers for side in comparison.sides):
             figures.append(_setup_time(comparison, name))
     return figures
 
 
-def _setup_time(comparison: Comparison, name: str) -> Figure:
+def _setup_time(comparison: Comparison, name: str) -> ComparedFigure:
     having = [side for side in comparison.sides if name in side.lines]
     times = {side: float(side.reading.setup_times(side.lines[name])[side.weeks].sum()) for side in having}
     detail = f"{name}, {having[0].reading.unit(having[0].lines[name])}"
-    return Figure(
+    return ComparedFigure(
         _("Set-ups and changeovers"), [times.get(side, np.nan) for side in comparison.sides], 1, detail=detail
     )
 
 
-def simulated(comparison: Comparison) -> list[Figure]:
+def simulated(comparison: Comparison) -> list[ComparedFigure]:
     # A larger plan is simulated on fewer paths, which are the first of a smaller one's.
     paths = min(each.paths for each in comparison.simulations)
     decimals = _money_decimals(comparison)
@@ -165,7 +165,7 @@ def simulated(comparison: Comparison) -> list[Figure]:
         others = range(1, len(table))
         noise = frozenset(place for place in others if paired_difference(table[0], table[place]).within_noise)
         figures.append(
-            Figure(
+            ComparedFigure(
                 label,
                 table.mean(axis=1).tolist(),
                 2 if is_share else decimals,
@@ -178,4 +178,4 @@ def simulated(comparison: Comparison) -> list[Figure]:
             )
         )
     bad_case = np.quantile(totals, 0.95, axis=1).tolist()
-    return [*figures, Figure(_("Cost in a bad case"), bad_case, decimals, detail=_("1 future in 20 is worse"))]
+    return [*figures, ComparedFigure(_("Cost in a bad case"), bad_case, decimals, detail=_("1 future in 20 is worse"))]

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from planner.common.numbers import number, percent
 from planner.common.text import some
-from planner.decisions.compare.comparison import Comparison, Side
-from planner.decisions.compare.differing import Input
+from planner.decisions.compare.comparison import ComparedPlan, Comparison
+from planner.decisions.compare.differing import DifferingInput
 from planner.plans.wording import method_label
 from planner.scenarios.changes import describe
 
@@ -48,7 +48,7 @@ def settings(comparison: Comparison) -> list[InputRow]:
     return [row for row in rows if len(set(row.values)) > 1]
 
 
-def _settings(side: Side) -> dict[str, str]:
+def _settings(side: ComparedPlan) -> dict[str, str]:
     reading = side.reading
     return {
         _("Method"): method_label(reading.plan.method),
@@ -59,7 +59,7 @@ def _settings(side: Side) -> dict[str, str]:
     }
 
 
-def summed_up(each: Input, comparison: Comparison) -> Iterator[InputRow]:
+def summed_up(each: DifferingInput, comparison: Comparison) -> Iterator[InputRow]:
     """Weekly inputs are totalled over the cells that differ; others are given as a range."""
     differs = each.differs
     items = np.flatnonzero(differs.any(axis=1) if each.is_weekly else differs).tolist()

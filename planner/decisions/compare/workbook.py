@@ -7,7 +7,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from planner.decisions.compare import figures, inputs
-from planner.decisions.compare.comparison import Comparison, Side
+from planner.decisions.compare.comparison import ComparedPlan, Comparison
 from planner.decisions.compare.differing import differing_inputs
 from planner.decisions.compare.orders import changed_orders
 from planner.plans.workbook import quantity_format
@@ -79,7 +79,7 @@ def _summary(comparison: Comparison) -> Rows:
     yield from ([caveat] for caveat in comparison.caveats)
 
 
-def _by_product(comparison: Comparison, table_of: Callable[[Side], Floats]) -> Rows:
+def _by_product(comparison: Comparison, table_of: Callable[[ComparedPlan], Floats]) -> Rows:
     tables = [table_of(side).tolist() for side in comparison.sides]
     for row, product in enumerate(zip(comparison.skus, comparison.names, strict=True)):
         for side, table in zip(comparison.sides, tables, strict=True):

@@ -33,7 +33,7 @@ class ShareForm(forms.Form):
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedShare:
     share: Share
     runs: list[Run]
 
@@ -73,7 +73,7 @@ def shared(request: Request) -> HttpResponse:
     received = _with_plans(Share.objects.filter(group__user=request.user).exclude(plant=request.plant))
     page = page_of(request, received)
     given = _with_plans(Share.objects.filter(plant=request.plant))
-    context = {"page": page, "received": [Listed(each, each.runs) for each in page], "given": _listed(given)}
+    context = {"page": page, "received": [ListedShare(each, each.runs) for each in page], "given": _listed(given)}
     return render(request, "decisions/shared.html", context)
 
 
@@ -99,8 +99,8 @@ def _with_plans(shares: QuerySet[Share]) -> QuerySet[Share]:
     return shares.filter(entries__isnull=False).distinct().select_related("plant", "group").prefetch_related(plans)
 
 
-def _listed(shares: QuerySet[Share]) -> list[Listed]:
-    return [Listed(each, each.runs) for each in shares]
+def _listed(shares: QuerySet[Share]) -> list[ListedShare]:
+    return [ListedShare(each, each.runs) for each in shares]
 
 
 def _address(runs: list[Run]) -> str:

@@ -53,7 +53,7 @@ class WeekOrder:
 
 
 @dataclass(frozen=True)
-class LineLoad:
+class LoadShares:
     """`shares` of capacity are None where the line is closed. A crew makes nothing itself."""
 
     line: int
@@ -78,7 +78,7 @@ class PlannedPurchase:
     value: float
 
 
-def loads_of(reading: Reading) -> list[LineLoad]:
+def loads_of(reading: Reading) -> list[LoadShares]:
     lines = reading.data.lines
     load = reading.evaluation.load
     overall = load_shares(load.sum(axis=1), lines.capacity.sum(axis=1))
@@ -86,7 +86,7 @@ def loads_of(reading: Reading) -> list[LineLoad]:
     shares = np.where(np.isnan(table), np.array(None), table).tolist()
     making = set(reading.data.routes.line.tolist())
     loads = [
-        LineLoad(line, name, line not in making, shares[line][:-1], shares[line][-1])
+        LoadShares(line, name, line not in making, shares[line][:-1], shares[line][-1])
         for line, name in enumerate(lines.names)
     ]
     return sorted(loads, key=lambda each: each.is_crew)

@@ -13,7 +13,7 @@ from solvers.simulation.paths import simulate_arrays
 
 
 @dataclass(frozen=True)
-class Side:
+class SampledWeeks:
     """Weekly sums over the chosen products. `short` is the demand that is not shipped in its own week."""
 
     demand: Floats
@@ -36,7 +36,7 @@ class Side:
         return float(share_shipped(self.short.sum(), self.demand.sum()))
 
 
-def both_sides(reading: Reading, row: int | None, seed: int) -> tuple[Side, Side]:
+def both_sides(reading: Reading, row: int | None, seed: int) -> tuple[SampledWeeks, SampledWeeks]:
     """Expected and sampled, for one product or all. The whole plant is simulated, as products share capacity."""
     evaluation = reading.evaluation
     rows = slice(None) if row is None else [row]
@@ -48,14 +48,14 @@ def both_sides(reading: Reading, row: int | None, seed: int) -> tuple[Side, Side
     else:
         costs = sum((cells[row] for cells in evaluation.cell_costs.values()), 0 * path.weekly_cost), path.cost[row]
 
-    def side(tables: tuple[Floats, ...], cost: Floats) -> Side:
+    def side(tables: tuple[Floats, ...], cost: Floats) -> SampledWeeks:
         demand, made, stock, short = (table[rows].sum(axis=0) for table in tables)
-        return Side(demand, made, stock, short, cost)
+        return SampledWeeks(demand, made, stock, short, cost)
 
     return side(expected, costs[0]), side(sampled, costs[1])
 
 
-def charts_of(reading: Reading, expected: Side, actual: Side) -> list[Chart]:
+def charts_of(reading: Reading, expected: SampledWeeks, actual: SampledWeeks) -> list[Chart]:
     weeks = week_axis(reading)
     charts = []
     for title, name in ((_("Demand"), "demand"), (_("Stock at the end of the week"), "stock")):

@@ -19,7 +19,7 @@ from planner.plans.alerts.alert import Alert
 from planner.plans.reading import Reading, load_shares
 from planner.plans.simulated import Simulated
 from planner.plans.summary.places import route_rows, supply_label
-from planner.plans.table.selection import Selection
+from planner.plans.table.selection import TableSelection
 from planner.plans.wording import dated
 from planner.runs.models import Run
 from solvers.model.arrays import Floats
@@ -50,7 +50,7 @@ class Mark:
     words: str
 
 
-class Grid:
+class WeeklyTable:
     """`evaluation` is the plan's own, or that of an edit. `marks` are by row and week."""
 
     def __init__(
@@ -80,7 +80,7 @@ class Grid:
             elif broken.line is not None:
                 self._overloads[broken.line, broken.week] = dated(broken.message, reading)
 
-    def layout(self, selection: Selection, *, editable: bool = False) -> dict[str, object]:
+    def layout(self, selection: TableSelection, *, editable: bool = False) -> dict[str, object]:
         """Load rows stand in view at the foot; or, for several lines in their order, under each line."""
         rows = list(selection.page)
         routes = self.reading.data.routes

@@ -35,7 +35,7 @@ _ROWS_TOGETHER = 4
 
 
 @dataclass(frozen=True)
-class Selection:
+class TableSelection:
     """`line` is a line's place in the plan, and `alert` a kind of alert or "any". Empty means no such filter."""
 
     view: str

@@ -10,8 +10,8 @@ from planner.plans.reading import Reading, read
 from planner.plans.simulated import simulation_for_page
 from planner.plans.summary.headline import headline_of
 from planner.plans.table.editing import EditsForm
-from planner.plans.table.grid import Grid, Mark
-from planner.plans.table.selection import Selection
+from planner.plans.table.grid import Mark, WeeklyTable
+from planner.plans.table.selection import TableSelection
 from planner.plans.wording import dated
 from planner.runs.models import Run
 from solvers.model.evaluation import Evaluation
@@ -29,9 +29,9 @@ def table_of(
     marks: Mapping[tuple[int, int], Mark] | None = None,
 ) -> dict[str, object]:
     reading = read(run)
-    selection = Selection.of(request, reading, alerts, usual_view)
+    selection = TableSelection.of(request, reading, alerts, usual_view)
     simulated = simulation_for_page(request, run) if selection.view == "risk" else None
-    grid = Grid(run, reading, simulated, alerts=alerts, marks=marks)
+    grid = WeeklyTable(run, reading, simulated, alerts=alerts, marks=marks)
     context = {"run": run, "reading": reading, "selection": selection, "editable": editable}
     return context | grid.layout(selection, editable=editable)
 

@@ -14,7 +14,7 @@ from planner.plans.access import own_plan
 from planner.plans.alerts.dismissing import sorted_alerts
 from planner.plans.reading import read
 from planner.plans.table.editing import EditsForm, optimize_rest, save_edited
-from planner.plans.table.grid import Grid
+from planner.plans.table.grid import WeeklyTable
 from planner.plans.table.showing import edit_bar, outcome_of, table_of
 from planner.plans.table.splitting import runs_like_the_plan
 from planner.plants.access import needs
@@ -61,7 +61,7 @@ def preview(request: Request, pk: int) -> HttpResponse:
     if form.has_error("edits"):
         return JsonResponse({"errors": form.errors["edits"]}, status=400)
     evaluation = evaluate_arrays(reading.unlocked, runs_like_the_plan(reading, form.quantities))
-    grid = Grid(run, reading, evaluation=evaluation)
+    grid = WeeklyTable(run, reading, evaluation=evaluation)
     outcome = outcome_of(run, reading, evaluation, list(form.unreadable.values()))
     return JsonResponse(
         {

@@ -18,7 +18,7 @@ from planner.plants.models import Role
 from planner.runs.models import Run
 
 
-class NameForm(forms.Form):
+class RenamePlanForm(forms.Form):
     name = forms.CharField(label=gettext_lazy("Name"), max_length=200)
 
 
@@ -44,7 +44,7 @@ def plan_list(request: Request) -> HttpResponse:
 @needs(Role.PLANNER)
 def rename(request: Request, pk: int) -> HttpResponse:
     run = owned(Run, request, pk)
-    form = NameForm(request.POST if request.method == "POST" else None, initial={"name": run.name})
+    form = RenamePlanForm(request.POST if request.method == "POST" else None, initial={"name": run.name})
     if form.is_valid():
         Run.objects.filter(pk=pk).update(name=form.cleaned_data["name"])
         return redirect(run)
