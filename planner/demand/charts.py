@@ -50,7 +50,7 @@ def _mark_events(chart: Chart, row: ForecastRow) -> None:
 
 
 def total_chart(forecast: Forecast) -> Chart:
-    """With the past sales of just the forecast's products. It has no band, as their errors are not independent."""
+    """Draw the forecast's total and its products' past sales. It has no band, as their errors are not independent."""
     history = forecast.history
     sales = np.zeros(0)
     if history:

@@ -30,7 +30,7 @@ class _ProductForm(EditForm):
         return self._product("product")
 
     def save(self) -> bool:
-        """Call inside a transaction. False if the form must be shown again."""
+        """Save the record, inside a transaction. False if the form must be shown again."""
         if not (self.is_valid() and self.claim()):
             return False
         if self.cleaned_data["product"].pk is None:

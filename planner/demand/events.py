@@ -40,8 +40,9 @@ class Spell(Protocol):
 
 @dataclass(frozen=True)
 class Happenings:
-    """`counts` are SKU, date and quantity. `like` gives a new product's SKU another one's, and a scale.
+    """What a plant knows beside its sales.
 
+    `counts` are SKU, date and quantity. `like` gives a new product's SKU another one's, and a scale.
     Only the working days of `calendar` count towards a promotion or a stock-out.
     """
 
@@ -62,7 +63,7 @@ def spell_faults(first: date, last: date, days: float | None) -> Iterator[Fault]
 
 
 def events_of(happenings: Happenings, skus: Sequence[str], start: date | None, period: str, periods: int) -> Events:
-    """For a history of `periods` from `start`. What names a product that is not in `skus` is left out."""
+    """Lay the happenings over `periods` from `start`, as tables. Products that are not in `skus` are left out."""
     row_of = {sku: row for row, sku in enumerate(skus)}
     like = {
         row_of[sku]: Likeness(row_of[other], scale)
@@ -162,13 +163,13 @@ def _stated_stockouts(spells: Iterable[Spell], row_of: Mapping[str, int], days: 
 
 
 def _counted_stockouts(counts: Sequence[tuple[str, date, float]], row_of: Mapping[str, int], edges: Ints) -> Floats:
-    """A count of nothing shows that stock ran out before its day, and leaves open when it came back."""
+    """The stock-outs that counts show. A count of 0 says that stock ran out before, but not when it came back."""
     shape = (len(row_of), len(edges) - 1)
     known = [(row_of[sku], day.toordinal(), quantity <= 0) for sku, day, quantity in counts if sku in row_of]
     rows, days, empty = np.array(known, dtype=np.int64).reshape(-1, 3).T
 
     def tally(counted_days: Ints, amounts: Ints | int) -> Floats:
-        """The two outer columns take what lies before and after the history."""
+        """Add up the amounts by product and period. Two spare columns take the days outside the history."""
         table = np.zeros((shape[0], shape[1] + 2))
         np.add.at(table, (rows, np.searchsorted(edges, counted_days, side="right")), amounts)
         return table[:, 1:-1]

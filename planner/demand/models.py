@@ -100,7 +100,7 @@ class History(Editable):
 
 
 class HistoryRow(LoggedModel):
-    """`sales` has one entry for each period, null where it is missing."""
+    """One product's past `sales`: an entry for each period, null where it is missing."""
 
     history = models.ForeignKey(History, on_delete=models.CASCADE, related_name="rows")
     product = models.ForeignKey(Product, on_delete=models.CASCADE, related_name="history_rows")
@@ -169,7 +169,7 @@ class Forecast(Editable):
 
 
 class ForecastRow(LoggedModel):
-    """`mean` and `sd` have one entry for each week, with any overrides already in them.
+    """One product's forecast. `mean` and `sd` have an entry for each week, with any overrides already in them.
 
     A row made from history has a `pattern`, and the mean absolute errors that its method and a naive forecast had
     on that history. For each overridden ISO week, `originals` has the `[mean, sd]` that the override hides, and
@@ -230,7 +230,7 @@ class Foreseen:
     lists_stamp: str = ""
 
     def rows(self, forecast: Forecast) -> list[ForecastRow]:
-        """Unsaved, and without any product that was deleted while the forecast was made."""
+        """The forecast's rows, unsaved, without any product that was deleted while it was made."""
         made = self.made
         remaining = set(Product.objects.filter(plant_id=forecast.plant_id).values_list("pk", flat=True))
         return [

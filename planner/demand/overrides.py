@@ -25,7 +25,7 @@ def sd_of(row: ForecastRow) -> list[float]:
 def override(
     row: ForecastRow, index: int, week: str, value: float | None, reason: str = "", figure: str = "mean"
 ) -> None:
-    """Keep what was forecast, which None returns to. A new mean takes its sd along in proportion."""
+    """Override one week's mean or sd, or with None return to what was forecast. A new mean scales its sd."""
     sd = sd_of(row) or [0.0] * len(row.mean)
     made = row.originals.get(week, [row.mean[index], sd[index]])
     if figure == "sd":
@@ -48,7 +48,7 @@ def override(
 
 
 def signed(reason: str) -> dict[str, str]:
-    """The author's name is kept as text, so that it outlives their account."""
+    """An override's reason, author and date. The author is kept as text, which outlives their account."""
     request = acting_request()
     author = request.user.get_username() if request else ""
     return {"author": author, "reason": reason[:LONGEST_REASON], "date": timezone.localdate().isoformat()}

@@ -20,8 +20,9 @@ _ALWAYS_OPEN = WorkCalendar()
 
 @dataclass(frozen=True)
 class WeeklyForecast:
-    """`mean` and `sd` are products by weeks. The errors are per period of the history, NaN where untested.
+    """A forecast by week, whatever the periods of its history.
 
+    `mean` and `sd` are products by weeks. The errors are per period of the history, NaN where untested.
     `persistence` and `distribution` are the problem file's keys, and `lift` is what a promotion adds, as a share.
     """
 

@@ -31,7 +31,7 @@ def working_forecast(plant: Plant) -> Forecast | None:
 
 @once_a_page
 def running_history(plant: Plant) -> History | None:
-    """The one that the working forecast is made from, or else the newest."""
+    """The history that new sales go to: that of the working forecast, or else the newest."""
     histories = History.objects.filter(plant=plant)
     return histories.filter(forecasts__working=True).first() or histories.first()
 
@@ -139,7 +139,7 @@ def _renew_row(row: ForecastRow, made: ForecastRow | None, old_weeks: list[str],
 
 
 def _moved(figures: list[float], old_weeks: list[str], weeks: list[str], made: list[float] | None) -> list[float]:
-    """A new week takes what sales suggest, or without sales the last figure."""
+    """The figures for other `weeks`. A new week takes what sales suggest, or without sales the last figure."""
     known = dict(zip(old_weeks, figures, strict=True))
     others = made or [figures[-1]] * len(weeks)
     return [known.get(week, other) for week, other in zip(weeks, others, strict=True)]

@@ -62,7 +62,7 @@ def measures(report: Report, currency: str) -> list[Measure]:
 
 
 def charts(report: Report, currency: str) -> list[Chart]:
-    """What was really made is drawn only if it is known for every product."""
+    """The saving, stock and fill rate by week. What was really made is drawn only if known for every product."""
     weeks = period_labels(report.start, report.weeks)
     titles = way_titles(report)
     ways = report.ways
@@ -87,7 +87,7 @@ def charts(report: Report, currency: str) -> list[Chart]:
 
 
 def tables(report: Report, names: Mapping[str, str], currency: str) -> list[Table]:
-    """The table by product comes first, as it is the one that a CSV file holds."""
+    """The download's sheets. That by product comes first, as it is the one that a CSV file holds."""
     titles = way_titles(report)
     weeks = period_labels(report.start, report.weeks)
     kinds = (_("Cost (%s)") % currency, _("Average stock (units)"), _("Fill rate"))

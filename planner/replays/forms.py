@@ -30,6 +30,6 @@ class ReplayForm(forms.Form):
 
     @property
     def shown_history(self) -> History | None:
-        """The one that is chosen, or that the form shows first."""
+        """The history that is chosen, or that the form shows first."""
         chosen = self.histories.filter(pk__in=ids_in([str(self["history"].value())])).first()
         return chosen or self.histories.first()

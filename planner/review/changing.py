@@ -22,7 +22,7 @@ _DECIMALS = 4
 
 @dataclass(frozen=True)
 class Changed:
-    """`spills` tells that a week which is shared with the month before or after had to change too."""
+    """How many `products` changed, and whether the change `spills` into a week that two months share."""
 
     products: int
     spills: bool
@@ -40,7 +40,7 @@ class GroupMonth:
         self._shares = shares * [week >= since for week in weeks]
 
     def total(self, worth: dict[int, float]) -> float:
-        """`worth` is that of a unit, by product id."""
+        """The month's forecast, with each unit at its product's `worth`, which is by id."""
         return float(self._worth(worth) @ self._mean @ self._shares)
 
     def scale(self, factor: float, reason: str) -> Changed:

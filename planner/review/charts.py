@@ -26,7 +26,7 @@ _PALE = 0.45
 
 
 class Charts:
-    """Over the months of one review."""
+    """Draws charts over the months of one review."""
 
     def __init__(self, review: Review) -> None:
         self._months = [month_name(month) for month in review.months]
@@ -35,7 +35,7 @@ class Charts:
         self._supply_opacity = _opacity(review.figures.supply_covered)
 
     def plan(self, sources: dict[str, Tables], names: Sequence[str], unit: str) -> list[Chart]:
-        """`names` are those of the tables' rows."""
+        """The charts of sales, supply, stock and shortage. `names` are those of the tables' rows."""
         plan = sources["plan"]
         sales = self._chart(_("Sales"), unit)
         self._past_and_plan(sales, plan["sales"][-1], _("Sold"))
@@ -69,7 +69,7 @@ class Charts:
         return chart.steps(_("Capacity"), months, line.capacity[shown])
 
     def track(self, rates: Tables, stock_value: Floats, currency: str) -> list[Chart]:
-        """Only those with something to show."""
+        """The track record's charts that have something to show."""
         pairs = [(ACCENT, "solid"), (ACCENT, "dot"), (_AMBER, "solid"), (_AMBER, "dot")]
         drawings = (
             (_("Forecast error and bias"), ("error_1", "bias_1", "error_4", "bias_4"), pairs),
@@ -120,7 +120,7 @@ class Charts:
                 )
 
     def _in_plan(self, figures: Floats) -> Floats:
-        """Without the past, on which all plans agree."""
+        """The figures without the past, on which all plans agree."""
         return np.where(self._planned, figures[:-1], np.nan)
 
     def _mix(self, sales: Floats, names: Sequence[str], unit: str) -> Chart:

@@ -20,8 +20,9 @@ KEPT_MEASURES = ("demand", "sales", "production", "purchases", "stock", "short")
 
 @dataclass(frozen=True)
 class Kept:
-    """`tables` has one of groups by months for each valuation and measure, under a name such as "revenue sales".
+    """The figures that a closed month keeps.
 
+    `tables` has one of groups by months for each valuation and measure, under a name such as "revenue sales".
     `covered` is the share of each month that was known or planned.
     """
 
@@ -31,7 +32,7 @@ class Kept:
     covered: Floats
 
     def laid_out(self, valuation: Valuation, groups: Sequence[str], months: Sequence[date]) -> dict[str, Floats]:
-        """By measure, for a later review's groups and months. A group that is newer had nothing."""
+        """The tables by measure, for a later review's groups and months. A group that is newer had nothing."""
         row_of = {group: row for row, group in enumerate(groups)}
         tables = {}
         for measure in KEPT_MEASURES:

@@ -26,7 +26,7 @@ class Valuation(StrEnum):
 
 @dataclass(frozen=True)
 class Figures:
-    """Tables have a row for each product and a column for each month, and a last one for the plan's weeks together.
+    """The past and one plan by product and month. A last column has the plan's weeks together.
 
     A column is NaN where nothing is known. `units` has the flows "demand", "sales", "production", "purchases" and
     "short", the "stock" at a month's end, and the weekly "outflow" that it is to cover. `extra_cost` has what routes
@@ -87,7 +87,7 @@ class _Plan:
         self.weeks: Bools = ~np.isnan(periods.laid_out(np.zeros(reading.data.weeks if reading else 0), start))
 
     def tables(self) -> dict[str, Floats]:
-        """In units, but for the two extra costs. "change" is that of the stock in each week."""
+        """Products by weeks, in units but for the two extra costs. "change" is that of the stock in each week."""
         names = ["demand", "sales", "production", "purchases", "short", "used", "change"]
         tables = {name: np.zeros(self._shape) for name in (*names, "production_extra", "purchases_extra")}
         for name, table in self._own_tables(self._reading).items() if self._reading else ():
@@ -115,13 +115,13 @@ class _Plan:
 
 
 def figures_of(reading: Reading | None, start: date, past: Past, products: Products, periods: Periods) -> Figures:
-    """The plan speaks for its own weeks, which begin on `start`, and the facts for the others."""
+    """Join a plan, whose weeks begin on `start`, to the facts of the other weeks."""
     plan = _Plan(reading, start, products, periods)
     planned = plan.tables()
     planned_share = periods.share_of_months(plan.weeks)
 
     def joined(before: Floats, name: str) -> Floats:
-        """`before` has the facts of the months' other weeks."""
+        """One of the plan's tables by month, added to the facts `before` of the months' other weeks."""
         known = known_columns(before) | (planned_share > 0)
         monthly = np.where(known, np.nan_to_num(before) + planned[name] @ periods.shares, np.nan)
         return np.column_stack([monthly, planned[name].sum(axis=1) if reading else np.full(len(products), np.nan)])

@@ -21,7 +21,7 @@ _USUAL_SHIFTS = 2
 
 @dataclass(frozen=True)
 class LineLoad:
-    """One line or crew, in its own `unit`. Lists have the review's columns, with NaN outside the plan.
+    """One line or crew, in its own `unit`. Arrays have the review's columns, with NaN outside the plan.
 
     `need` is its load if nothing limited it. `shift` is the size of another shift in a usual week, and `shift_worth`
     an estimate of what one would save.
@@ -37,7 +37,7 @@ class LineLoad:
 
 
 def loads_of(reading: Reading, start: date, periods: Periods) -> list[LineLoad]:
-    """In the plan's order."""
+    """The plan's lines and crews, in its own order."""
     data = reading.data
     load = reading.evaluation.load
     planned = reading.evaluation.route_quantities
@@ -84,7 +84,7 @@ def _shift(capacity: Floats, unit: str, calendar: WorkCalendar) -> float:
 
 
 def _worth_of_more(added: Floats, lacking: Floats, price: Floats) -> Floats:
-    """The first unit more is worth the plan's price. Later ones are taken to fall evenly, to 0 once nothing lacks."""
+    """What `added` capacity saves, if its worth falls evenly from the plan's price to 0 once nothing lacks."""
     used = np.minimum(added, lacking)
     return price * used * (1 - ratio(used, lacking) / 2)
 

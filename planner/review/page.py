@@ -34,7 +34,7 @@ class Tile:
 def page_context(
     review: Review, scope: Scope, valuation: Valuation, measure: str, page: Page, link_of: Callable[[int], str]
 ) -> dict[str, object]:
-    """`page` has the numbers of the scope's rows that are listed, and `link_of` gives the address that one opens."""
+    """All that the page shows. `page` has the scope's rows that are listed, and `link_of` gives a row's address."""
     currency = review.plant.currency
     unit = unit_of(valuation, currency)
     sources = review.tables(scope, valuation)
@@ -172,7 +172,7 @@ def _warnings(review: Review, scope: Scope, valuation: Valuation) -> list[str]:
 
 
 def _overrides_helped(rates: Tables) -> bool | None:
-    """None if no overridden week has passed."""
+    """Whether overrides lowered the error; None if no overridden week has passed."""
     with_them, without = (rates[name][-1, -1] for name in ("error_overridden", "error_unaided"))
     return None if np.isnan(with_them) else bool(with_them < without)
 

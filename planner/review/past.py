@@ -32,7 +32,7 @@ _WHOLE_COUNT = 0.9
 
 @dataclass(frozen=True)
 class Past:
-    """Tables are products by weeks, and NaN in a week of which the facts say nothing. `stock` is at each month's end.
+    """The facts as tables of products by weeks, NaN where they say nothing. `stock` is at each month's end.
 
     `lost` is the demand that an empty shelf is estimated to have hidden, and `late` what joined the backlog.
     A history by months gives `monthly_sales`, which `sales` merely spreads over the weeks.
@@ -76,7 +76,7 @@ def past_of(plant: Plant, products: Products, periods: Periods, said: Said) -> P
 
 
 def _sales(plant: Plant, products: Products, periods: Periods) -> tuple[Floats, Floats | None]:
-    """By week, and by month too if that is how they came."""
+    """The sales by week, and by month too if that is how they came."""
     history = running_history(plant)
     if history is None:
         return np.full((len(products), len(periods.weeks)), np.nan), None

@@ -59,7 +59,7 @@ class Said:
 
 
 def said_of(plant: Plant, products: Products, periods: Periods) -> Said:
-    """Of several plans for one week, the last that was put in force counts."""
+    """Read the records of these weeks. Of several plans for one week, the last that was put in force counts."""
     weeks = periods.weeks
     records = PlanRecord.objects.filter(adoption__plant=plant, week__range=(weeks[0] - WEEK * _WEEKS_KEPT, weeks[-1]))
     last_of_each = records.values("week").annotate(last=Max("pk")).values("last")

@@ -51,7 +51,7 @@ def usual_plan(plant: Plant) -> Run | None:
 
 
 class Review:
-    """Of the plan `run` and the twelve months before it, beside a `what_if` and a `closed` month if there are any."""
+    """The plan `run` and the twelve months before it, beside a `what_if` and a `closed` month if there are any."""
 
     def __init__(
         self, plant: Plant, run: Run | None, what_if: Run | None = None, closed: ClosedMonth | None = None
@@ -104,12 +104,12 @@ class Review:
         return demand[:, : len(weeks)] @ month_shares(self.periods.calendar, weeks, [month])[:, 0]
 
     def loads(self, run: Run | None) -> list[LineLoad]:
-        """Of the plan or of the what-if."""
+        """The lines of the plan or of the what-if."""
         return loads_of(self._readings[run], self._start_of(run), self.periods) if run else []
 
     @cached_property
     def groups(self) -> list[str]:
-        """Those of the products, the budget and the closed month. The products without a group come last."""
+        """The groups of the products, the budget and the closed month. That of no name comes last."""
         names = {
             *self.products.groups,
             *(budget[0] for budget in self._budgets),
@@ -129,7 +129,7 @@ class Review:
         return some_products(self.products, list(rows), self.groups)
 
     def tables(self, scope: Scope, valuation: Valuation) -> dict[str, Tables]:
-        """By source: "plan", and where there are any "forecast", "what_if", "closed" and "budget".
+        """The figures by source: "plan", and where there are any "forecast", "what_if", "closed" and "budget".
 
         The last three each come with a gap, such as "budget_gap". It is the plan less the budget or the closed month,
         and the what-if less the plan.
@@ -191,7 +191,7 @@ class Review:
         return sources
 
     def _budget(self, valuation: Valuation) -> Floats:
-        """Groups by months. Its cost is its revenue less its margin."""
+        """The budget, as groups by months. Its cost is its revenue less its margin."""
         units, revenue, margin = tables = np.full((len(Budget.MEASURES), len(self.groups), len(self.months)), np.nan)
         row_of = {group: row for row, group in enumerate(self.groups)}
         for group, month, *figures in self._budgets:
@@ -232,7 +232,7 @@ class Review:
         return first_monday(run, self._readings[run]) if run else self.this_week
 
     def _months(self) -> list[date]:
-        """A plan that is over is followed by the months since. A what-if has no more months than the plan."""
+        """The months shown: a year before the plan, the plan's own, and any since it ended."""
         first = add_months(self.start.replace(day=1), -PAST_MONTHS)
         last = min(self.this_week, add_months(first, PAST_MONTHS + _MOST_MONTHS_SINCE))
         if self.reading:

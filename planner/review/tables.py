@@ -27,7 +27,7 @@ from solvers.model.arrays import Floats
 
 @dataclass(frozen=True)
 class Row:
-    """A `part` stands under the row that it is compared with. A gap is `signed`."""
+    """A row of a table. A `part` stands under the row that it is compared with, and a gap is `signed`."""
 
     title: str
     figures: Floats
@@ -40,7 +40,7 @@ class Row:
 
     @property
     def cells(self) -> SafeString:
-        """Written here, because a template is slow for thousands of cells."""
+        """Its cells as HTML, because a template is slow for thousands of them."""
         return mark_safe("".join(f"<td>{text}</td>" for text in self._texts()))
 
     def _texts(self) -> list[str]:
@@ -131,7 +131,7 @@ def workbook(review: Review, valuation: Valuation) -> list[Table]:
 
 
 def _sheet_rows(sources: dict[str, Tables], keys: Sequence[list[str]]) -> Iterator[list[object]]:
-    """`keys` are the first cells of each row of the tables."""
+    """A sheet's rows. `keys` are the first cells for each row of the tables."""
     for row, key in enumerate(keys):
         for measure in MEASURES:
             title = str(MEASURE_TITLES[measure])

@@ -28,12 +28,12 @@ class Track:
     parts: dict[str, tuple[Floats, Floats]]
 
     def rates(self, scope: Scope) -> dict[str, Floats]:
-        """NaN where nothing could be compared."""
+        """Each rate for the scope's rows; NaN where nothing could be compared."""
         return {name: ratio(scope.sums(top), scope.sums(bottom), np.nan) for name, (top, bottom) in self.parts.items()}
 
 
 def track_of(said: Said, past: Past, periods: Periods) -> Track:
-    """Only weeks that have both sides count. Sales by month cannot judge a week's forecast."""
+    """Compare the weeks that have both a record and facts. Sales by month cannot judge a week's forecast."""
     sales = past.sales if past.monthly_sales is None else np.full(past.sales.shape, np.nan)
     demand = np.maximum(sales, 0) + np.nan_to_num(past.lost)
     pairs = {}

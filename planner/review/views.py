@@ -130,7 +130,7 @@ def change(request: Request) -> HttpResponse:
 
 
 def _review(request: Request) -> Review:
-    """Beside the chosen what-if, and the chosen closed month or else the newest."""
+    """The review, beside the chosen what-if and the chosen or else the newest closed month."""
     what_if = next((own_plan(request, pk) for pk in ids_in([request.GET.get("what_if", "")])), None)
     closed = next((owned(ClosedMonth, request, pk) for pk in ids_in([request.GET.get("closed", "")])), None)
     run = usual_plan(request.plant)

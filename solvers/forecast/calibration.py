@@ -171,9 +171,9 @@ def _widened(common: float, room: float, calmness: Floats) -> Floats:
 
 
 def _factor_without_excess(excess: Floats) -> float:
-    """`excess` is a table of `_FACTORS` by cuts, of something that falls as the factor rises.
+    """The factor at which `excess` sums to 0, drawn towards 1 as far as the cuts disagree about it.
 
-    The factor at which its sum is 0 is drawn towards 1 as far as the cuts disagree about it.
+    `excess` is a table of `_FACTORS` by cuts, of something that falls as the factor rises.
     """
     steps = np.log(_FACTORS)
     surplus = np.maximum.accumulate(-excess.sum(axis=1))

@@ -83,7 +83,7 @@ class ErrorModel:
     growth_slope: float
 
     def sd(self, mean: Floats, ahead: Floats, steepness: Floats | float) -> Floats:
-        """For a table of products by periods, each of which lies its `ahead` periods ahead."""
+        """The sd of a table of means, products by periods, each of which lies its `ahead` periods ahead."""
         relative = ratio(mean, self.size[:, None])
         # Below the floor, variance falls in step with the mean, as it does for ever rarer sales.
         shape = np.maximum(relative, _LEAST_RELATIVE_MEAN) ** self.power
@@ -96,12 +96,12 @@ class ErrorModel:
         return self.sd(trials.forecast, trials.ahead, trials.steepness)
 
     def coming_sd(self, mean: Floats, steepness: Floats | float = 0.0) -> Floats:
-        """For the periods from the next one on."""
+        """The sd of the periods from the next one on."""
         return self.sd(mean, np.arange(1.0, mean.shape[1] + 1), steepness)
 
 
 def fit_errors(trials: Trials, usual_mean: Floats) -> ErrorModel:
-    """`usual_mean` stands in for the size of a product that has no trial."""
+    """Fit the formula to the trials. `usual_mean` stands in for the size of a product that has none."""
     weight = trials.weight
     size = ratio((weight * (trials.actual + trials.forecast)).sum(axis=1), 2 * weight.sum(axis=1))
     tested = size > 0

@@ -40,7 +40,7 @@ class Cancelled(InputError):
 
 @dataclass(frozen=True)
 class Forecast:
-    """`mean` and `sd` are products by periods.
+    """The coming demand and how well it is known. `mean` and `sd` are products by periods.
 
     `error` and `naive_error` are each product's mean absolute error on periods that the method had not seen, and
     that of repeating the year before (or the last figure, where there was none); NaN if nothing could be tested.

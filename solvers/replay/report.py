@@ -49,7 +49,7 @@ class ReplayedWay(_Part):
 
 
 class ReplayedProduct(_Part):
-    """Each figure is keyed by the way of planning. `quantity` is what Lotwise made in each week."""
+    """One product's figures, each keyed by the way of planning. `quantity` is what Lotwise made in each week."""
 
     sku: str
     demand: float
@@ -64,7 +64,7 @@ class ReplayedProduct(_Part):
 
 
 class Report(_Part):
-    """`actual` is what was really made, and covers only the products for which that is known.
+    """A whole replay. `actual` is what was really made, and covers only the products for which that is known.
 
     `assumed_stock` counts the products whose opening stock was not known, and `missing_figures` the replayed weeks
     of a product that had no figure. `priced_targets` counts the products whose shortage cost comes from a service
@@ -93,7 +93,7 @@ class Report(_Part):
 
     @property
     def cost_kinds(self) -> list[str]:
-        """Those that anyone paid."""
+        """The kinds of cost that any way of planning paid."""
         return [kind for kind in COST_KINDS if any(way.costs[kind] for way in self.ways.values())]
 
     @property
@@ -101,7 +101,7 @@ class Report(_Part):
         return [product for product in self.products if "actual" in product.cost]
 
     def gaining(self) -> list[ReplayedProduct]:
-        """Against the rule, the greatest saving first."""
+        """The products that cost less than with the rule, the greatest saving first."""
         return sorted((each for each in self.products if each.saving > 0), key=lambda each: -each.saving)
 
     def losing(self) -> list[ReplayedProduct]:
@@ -165,7 +165,7 @@ class Report(_Part):
 
 
 def report_of(result: Replay, past: Past) -> Report:
-    """`result` is for all the products of `past`, in any order."""
+    """Report on a `result` for all the products of `past`, in any order."""
     tallies = {"lotwise": result.lotwise, "rule": result.rule, "actual": result.actual}
     products = []
     for row, sku in enumerate(result.skus):

@@ -111,7 +111,7 @@ def _save(request: Request, grid: Grid, form: EditForm) -> bool:
 
 
 def total(request: Request, pk: int) -> HttpResponse:
-    """Loaded after the page, because it reads every row."""
+    """The chart of all products. It is loaded after the page, because it reads every row."""
     return render(request, "demand/total.html", {"chart": total_chart(owned(Forecast, request, pk))})
 
 
