@@ -199,3 +199,11 @@ def test_the_rule_orders_its_runs_and_is_charged_for_that_order(carry_over):
     cost, load, _ = play_plant(plant(*certain, **keys), runs.quantities[:, :8], {"L": sequence})
     assert sequence[0][0] == "A" and load.max() <= 110
     assert play_rule(setting, past.demand, 1.0).total("cost") == pytest.approx(cost)
+
+
+@pytest.mark.slow
+def test_a_line_that_keeps_its_set_up_is_not_set_up_again_on_monday():
+    line = {"resources": [{"name": "L", "capacity": 100, "carry_over": True}]}
+    result = replay(Past(plant({"resource": "L"}, **line), sales(1), 4, counted={"A"}), horizon=4, time_limit=0.3)
+    assert result.lotwise.total("runs") > 1
+    assert result.lotwise.total("setup") == result.rule.total("setup") == 60
