@@ -5,6 +5,7 @@ import numpy as np
 from solvers.formats.problem import Problem, Product, Resource, Route
 from solvers.model.arrays import Arrays, Bools, Floats, to_arrays
 from solvers.model.flow import arrivals, components_lacking
+from solvers.model.groups import bill_levels
 from solvers.model.load import line_load
 from solvers.model.ordering import as_runs
 from solvers.model.rules import SLACK, kept_quantities, overloaded
@@ -15,8 +16,8 @@ from solvers.model.setups import setups
 def fitted(problem: Problem) -> Problem:
     """The problem with firm quantities that allow a plan.
 
-    One that lacks room on its line, or components that can still arrive, is set free. Of one that breaks a lot rule,
-    the part that obeys it stays firm, and the rest is a receipt that takes its share of the line.
+    One is set free if it lacks room on its line, or components that cannot be had in time. Of one that breaks a lot
+    rule, the part that obeys it stays firm, and the rest is a receipt that takes its share of the line.
     """
     if not any(product.firm or product.routes for product in problem.products):
         return problem
@@ -90,17 +91,35 @@ def _without_components(data: Arrays, preferred: Bools, freed: Bools) -> Bools:
     while True:
         by_route = np.where(freed[routes.product], 0.0, kept)
         made = routes.totals(by_route)
-        lacking = components_lacking(data, by_route) > 0
-        # From the week in which a run that is free to grow can arrive, a lack can be made up.
-        is_free = (np.isnan(data.locked)[routes.product] & np.isnan(routes.locked)) | freed[routes.product]
-        can_arrive = routes.totals(routes.on_arrival(is_free.astype(float)))
-        lacking &= np.cumsum(can_arrive, axis=1) == 0
-        takers = routes.on_any((routes.components @ lacking.astype(float) > 0) & is_firm & (by_route > 0))
+        lacking = components_lacking(data, by_route)
+        if lacking.any():
+            lacking *= lacking > _most_to_be_had(data, by_route, freed) + SLACK
+        takers = routes.on_any((routes.components @ lacking > 0) & is_firm & (by_route > 0))
         if not takers.any():
             return freed
         week = int(takers.any(axis=0).argmax())
         rows = np.flatnonzero(takers[:, week])
         freed[rows[np.lexsort((made[rows, week], preferred[rows, week]))[0]], week] = True
+
+
+def _most_to_be_had(data: Arrays, made: Floats, freed: Bools) -> Floats:
+    """Products by weeks: no plan has more than this beyond `made` by then. Set-ups are left out, to err upwards."""
+    routes = data.routes
+    open_total = np.isnan(data.locked) | routes.differ[:, None]
+    is_free = (open_total[routes.product] & np.isnan(routes.locked)) | freed[routes.product]
+    # The last row is the time of no line.
+    time = np.vstack([data.lines.limit - routes.unit_load(made, len(data.lines.names)), np.full(data.weeks, np.inf)])
+    # A total that is kept may still move to another route, and leave its line.
+    if (~np.isnan(data.locked[routes.counts > 1])).any():
+        time[:-1] = data.lines.limit
+    use = routes.capacity_use[:, None]
+    room = np.divide(np.maximum(time[routes.line], 0), use, out=np.full(made.shape, np.inf), where=use > 0)
+    makeable = np.cumsum(np.where(is_free, np.minimum(room, routes.max_quantity[:, None]), 0), axis=1)
+    supply = np.maximum(data.initial_stock, 0)[:, None] + np.cumsum(data.receipts + arrivals(data, made), axis=1)
+    more = np.zeros(supply.shape)
+    for _ in range(bill_levels(data).max()):
+        more = routes.totals(routes.on_arrival(np.minimum(makeable, routes.units_from(supply + more))))
+    return more
 
 
 def _without_room(data: Arrays, preferred: Bools) -> Bools:

@@ -47,3 +47,15 @@ def test_any_firm_quantities_allow_a_plan_once_they_are_fitted(seed):
     fitting = fitted(Problem.from_dict(case))
     check(Problem.from_dict(frozen(fitting, 2).to_dict()))
     assert fitted(fitting) == fitting
+
+
+@pytest.mark.parametrize(("capacity", "powder", "stays"), [(20, 40, True), (19, 40, False), (20, 39, False)])
+def test_a_firm_run_is_set_free_if_its_components_cannot_be_made_in_time(capacity, powder, stays):
+    costs = {"setup_cost": 1, "holding_cost": 1}
+    products = [
+        product(firm=[None, 40, None, None, None], components={"BULK": 1}),
+        {"sku": "BULK", "resource": "Mixer", "components": {"POWDER": 1}, **costs},
+        {"sku": "POWDER", "lead_time": 3, "initial_stock": powder, **costs},
+    ]
+    case = fitted(problem(*products, resources=[{"name": "Mixer", "capacity": capacity}]))
+    assert (case.products[0].firm[1] == 40) == stays
