@@ -1,6 +1,8 @@
 from datetime import timedelta
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from planner.catalog.models import Line, Product
 from planner.scenarios import changes
@@ -127,7 +129,10 @@ def test_changes_follow_a_renamed_product_and_line(scenario):
     assert (problem.resources[0].capacity, problem.products[0].mean) == ([0] * 4, [20, 40, 60, 80])
 
 
-def test_queries_do_not_grow_with_products(plant, django_assert_num_queries):
+def test_queries_do_not_grow_with_products(plant, other_plant, django_assert_num_queries):
+    small = small_scenario(other_plant)
+    with CaptureQueriesContext(connection) as few:
+        build(small)
     scenario = small_scenario(plant, skus=[f"P{number}" for number in range(30)])
-    with django_assert_num_queries(18):
+    with django_assert_num_queries(len(few)):
         build(scenario)
