@@ -32,7 +32,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     history, happenings = load_sales(arguments)
     events = events_of(happenings, history.skus, history.start, history.period, history.quantity.shape[1])
-    made = forecast_weeks(history.quantity, history.period, history.start, arguments.horizon, events=events)
+    calendar = happenings.calendar
+    made = forecast_weeks(
+        history.quantity, history.period, history.start, arguments.horizon, events=events, calendar=calendar
+    )
     measured = arguments.uncertainty is None
     products = {}
     for row, (sku, terms) in enumerate(history.products.items()):
