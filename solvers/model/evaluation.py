@@ -151,7 +151,7 @@ def _cell_costs(data: Arrays, made: Floats, their_setups: Setups, stock: StockOu
     return costs
 
 
-def planned_quantities(data: Arrays, plan: Plan) -> Floats:
+def _planned_quantities(data: Arrays, plan: Plan) -> Floats:
     """A plan of this problem as routes by weeks. A product that the plan does not split is made on its first route.
 
     Raises `InputError` if the plan splits a product over other routes than the problem has.
@@ -178,7 +178,7 @@ def planned_runs(data: Arrays, plan: Plan) -> Runs:
 
     Raises `InputError` if the plan has other routes than the problem, or a sequence that its line cannot run.
     """
-    made = planned_quantities(data, plan)
+    made = _planned_quantities(data, plan)
     given = {line.name: line.sequence for line in plan.resources if line.sequence is not None}
     sequenced = data.lines.changeovers.keys()
     runs = Runs.unordered(made) if sequenced <= given.keys() else as_runs(data, made)

@@ -52,13 +52,8 @@ def frozen(problem: Problem, weeks: int) -> Problem:
     return _set_free(problem, _impossible(to_arrays(problem), data.firm))
 
 
-def allowed_runs(data: Arrays, quantities: Floats) -> Floats:
-    """The largest run within each quantity that its product's lot rules allow, which may be none."""
-    smallest, largest = run_limits(data)
-    return _within(quantities, data.multiple, smallest[:, None], largest)
-
-
 def _within(quantities: Floats, multiple: Floats, smallest: Floats, largest: Floats) -> Floats:
+    """The largest run within each quantity that the lot rules allow, which may be none."""
     packed = multiple[:, None] > 0
     pack = np.where(packed, multiple[:, None], 1)
     runs = np.minimum(np.where(packed, np.floor(quantities / pack + 1e-9) * pack, quantities), largest[:, None])

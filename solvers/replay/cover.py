@@ -56,7 +56,8 @@ class CoverRule:
         running = np.cumsum(demand, axis=1) - demand
         cycle = cycle_weeks(data, demand)
         # A component that ran short would stop its parents, so it never goes below 0.
-        safe_lead_time = data.lead_time + np.where(self._levels > 0, max(safety_weeks, 0.0), safety_weeks)
+        safety = np.where(self._levels > 0, max(safety_weeks, 0.0), safety_weeks)
+        safe_lead_time = data.lead_time.astype(float) + safety
         reorder_level = self._floor + _demand_of(running, demand, safe_lead_time + 1)
         full_level = self._floor + _demand_of(running, demand, safe_lead_time + cycle)
         position = stock.net + stock.due.sum(axis=1)
