@@ -8,6 +8,7 @@ import numpy as np
 from solvers.methods.optimize.first_plan.plans import repaired
 from solvers.methods.optimize.incumbent import cheapest
 from solvers.methods.optimize.milp.program import SHORT_SEARCH, LinearProgram
+from solvers.methods.optimize.milp.rounding import fractional, in_whole_packs
 from solvers.methods.optimize.milp.subproblem import Form, Part, Subproblem, is_exact
 from solvers.methods.optimize.milp.switching import Switching
 from solvers.methods.optimize.milp.windows import all_runs, quantities_of
@@ -25,8 +26,6 @@ _MOST_STAGES = 18
 _GAP = 1e-4
 # HiGHS's bound is trusted up to this share.
 _TOLERANCE = 1e-7
-# Rounding runs one by one may take this much work. Those that are left are rounded all at once.
-_WORK_TO_ROUND = 0.15
 # The work of repairing and judging a plan, once and for each route and week.
 _WORK_TO_JUDGE = 0.005
 _WORK_TO_JUDGE_A_CELL = 3e-6
@@ -73,7 +72,10 @@ class Jobs:
         return replace(self._finished(subproblem, linear), prices=prices)
 
     def relaxed_and_fixed(self, plan: Evaluation, block: Bools, least_share: float) -> Found:
-        """Plan a block afresh. Set-ups may be fractions, and week by week those of `least_share` or more become 1."""
+        """Plan a block afresh. Set-ups may be fractions, and week by week those of `least_share` or more become 1.
+
+        The plan is one to go on from: its runs may not be in whole packs.
+        """
         subproblem = Subproblem(self._network, plan, all_runs(self._network, block), Form.WINDOW)
         linear = self._linear(subproblem)
         cost = linear.solve()
@@ -89,7 +91,7 @@ class Jobs:
                     break
         if cost == np.inf or self._is_halted():
             return Found(None, linear.work)
-        return self.judged(subproblem.plan_from(linear.values()), linear.work, polishes=False)
+        return Found(evaluate_arrays(self._network.data, subproblem.plan_from(linear.values())), linear.work)
 
     def in_window(self, plan: Evaluation, part: Part) -> Found:
         """Fix and optimize: a short branch and cut on a part's set-ups."""
@@ -145,7 +147,7 @@ class Jobs:
         if solution.values is None:
             return Found(None, solution.work)
         found = self.judged(subproblem.plan_from(solution.values))
-        if self._fractions(subproblem, solution.values).any() and not self._is_halted():
+        if fractional(subproblem, solution.values).any() and not self._is_halted():
             linear = self._linear(subproblem)
             self._fix_whole_columns(subproblem, linear, solution.values)
             if linear.solve() < np.inf:
@@ -157,32 +159,7 @@ class Jobs:
         whole = np.flatnonzero(subproblem.program.joined("is_whole"))
         linear.limit_all(whole, values[whole].round(), values[whole].round())
 
-    def _fractions(self, subproblem: Subproblem, values: Floats) -> Bools:
-        """The runs that are not in whole packs."""
-        pack = self._network.data.routes.multiple[subproblem.route]
-        packs = values[subproblem.quantities.span] / np.where(pack > 0, pack, np.inf)
-        return np.abs(packs - packs.round()) > 1e-6
-
     def _finished(self, subproblem: Subproblem, linear: LinearProgram) -> Found:
-        """The plan of a solved program. Runs are rounded to packs one by one, coarsest first, while the rest adapt."""
-        network = self._network
-        quantities = subproblem.quantities
-        pack = network.data.routes.multiple[subproblem.route]
-        coarseness = pack / network.rate[subproblem.product]
-        values = linear.values()
-        end = linear.work + _WORK_TO_ROUND
-        while (left := self._fractions(subproblem, values) * coarseness).any():
-            if linear.work > end or self._is_halted():
-                break
-            run = int(left.argmax())
-            column = quantities.first + run
-            coarseness[run] = 0
-            least = np.inf
-            size = values[column]
-            for packs in (np.floor(size / pack[run]), np.ceil(size / pack[run])):
-                linear.limit(column, packs * pack[run], packs * pack[run])
-                if (cost := linear.solve(ceiling=least)) < np.inf:
-                    least = cost
-                    values = linear.values()
-            linear.limit(column, values[column], values[column])
+        """The plan of a solved program."""
+        values = in_whole_packs(subproblem, linear, self._is_halted)
         return self.judged(subproblem.plan_from(values), linear.work)

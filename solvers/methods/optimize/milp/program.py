@@ -32,7 +32,7 @@ _WORK_A_CALL_BY_SIZE = 3.5e-7
 _WORK_A_PIVOT_BY_SIZE = 1.5e-8
 _WORK_TO_BUILD_BY_SIZE = 5e-6
 _WORK_TO_BUILD = 0.01
-_WORK_A_PIVOT_IN_A_TREE = 1.2e-4
+_WORK_A_PIVOT_IN_A_TREE = 2.5e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,6 +176,7 @@ class LinearProgram:
         self.work = program.work_to_build
         self._highs = program.loaded({"time_limit": seconds})
         self._size = program.size
+        self.work_a_call = _WORK_A_CALL + _WORK_A_CALL_BY_SIZE * program.size
 
     def limit(self, column: int, least: float, most: float) -> None:
         self._highs.changeColBounds(column, least, most)
@@ -190,7 +191,7 @@ class LinearProgram:
         highs.run()
         info = highs.getInfo()
         pivots = max(info.simplex_iteration_count, 0)
-        self.work += _WORK_A_CALL + self._size * (_WORK_A_CALL_BY_SIZE + _WORK_A_PIVOT_BY_SIZE * pivots)
+        self.work += self.work_a_call + _WORK_A_PIVOT_BY_SIZE * self._size * pivots
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or info.objective_function_value > ceiling:
             return np.inf
         return float(info.objective_function_value)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from solvers.methods.optimize.incumbent import Incumbent, cheapest
+from solvers.methods.optimize.incumbent import Incumbent
 from solvers.methods.optimize.milp.jobs import Found, Jobs, Polish
 from solvers.methods.optimize.milp.windows import all_runs, neighbors, program_sizes, weekly_setups, window
 from solvers.methods.optimize.structure import Network
@@ -39,6 +39,8 @@ _EFFORT = Effort()
 _FEW_SETUPS = 30
 # Two jobs that switch more set-ups than this take half of the weeks each, so that their gains add up.
 _MANY_SETUPS = 250
+# A tactic that has not been tried is expected to save this share of the cost in a step.
+_HOPED_GAIN = 0.01
 # A tactic has stalled after a step that did not pay, or after so many in a row if it has paid before.
 _PATIENCE = 2
 # A patient search gives it up after so many.
@@ -65,7 +67,14 @@ class MilpSearch:
 
     work_of_a_step = _EFFORT.most_work
 
-    def __init__(self, incumbent: Incumbent, network: Network, pool: ThreadPool, polish: Polish | None = None) -> None:
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        network: Network,
+        pool: ThreadPool,
+        polish: Polish | None = None,
+        is_warm: bool = False,
+    ) -> None:
         self.jobs = Jobs(network, pool, polish)
         self.rate = np.inf
         self.work = 0.0
@@ -78,6 +87,8 @@ class MilpSearch:
         self._sets_prices = not incumbent.proves
         self._cost = incumbent.cost
         tactics = {"afresh": self._afresh, "switching": self._switching, "whole": self._whole, "windows": self._windows}
+        if is_warm or not self.is_small:
+            tactics["afresh"] = tactics.pop("afresh")
         if self._setups <= _FEW_SETUPS:
             tactics = {"whole": self._whole, "switching": self._switching}
         if self._setups > _EFFORT.whole or not self.is_small:
@@ -96,7 +107,8 @@ class MilpSearch:
             if not tactics or self._incumbent.is_within(self._pool.search.stop.gap / 2):
                 self.rate = 0.0
                 return
-            self._step(max(tactics, key=lambda tactic: (tactic.rate, -tactic.misses)))
+            hope = _HOPED_GAIN * abs(self._incumbent.cost) / self.work_of_a_step
+            self._step(max(tactics, key=lambda t: (hope if t.rate == np.inf else t.rate, -t.misses)))
             yield True
 
     def _note_gains(self) -> None:
@@ -171,7 +183,7 @@ class MilpSearch:
             if fresh.plan is None:
                 return fresh
             found = self._switching_job(fresh.plan, block, every_week, doublings // 2, seed)
-            return replace(found, plan=cheapest([found.plan, fresh.plan]), work=fresh.work + found.work)
+            return replace(found, work=fresh.work + found.work)
 
         every_week = np.ones(self._network.data.weeks, dtype=bool)
         shares = (self._random.uniform(0.01, 0.1), self._random.uniform(0.1, 0.4))

@@ -92,7 +92,7 @@ class NetworkEngine:
         self._pool = pool
         self._annealer = Annealer(self._network)
         self._prover = Prover(self._network, incumbent.prices, pool.check) if incumbent.proves else None
-        self._milp = milp = MilpSearch(incumbent, self._network, pool, self._polish(pool))
+        self._milp = milp = MilpSearch(incumbent, self._network, pool, self._polish(pool), self._is_warm)
         self._random = np.random.default_rng(search.seed)
         longest = _LONGEST_EFFORT * self._cells
         moves = min(max(_FIRST_EFFORT * self._cells, _FEWEST_MOVES), _MOST_FIRST_MOVES)
