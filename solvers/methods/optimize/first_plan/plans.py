@@ -1,17 +1,20 @@
 """The first plans of any group without a sequenced line, and the repair of any table of quantities."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
 
+from solvers.formats.fields import LARGEST
 from solvers.methods.optimize.first_plan.mrp import Cover, Mrp
 from solvers.methods.optimize.incumbent import judged
-from solvers.methods.optimize.structure import Network
+from solvers.methods.optimize.structure import Network, network_of
 from solvers.model.arrays import Floats, Ints
 from solvers.model.distributions import span_variance
 from solvers.model.evaluation import Evaluation
-from solvers.model.rules import SLACK
+from solvers.model.load import line_load
+from solvers.model.rules import SLACK, overloaded
 from solvers.model.stock import stock_floor
 
 # A first plan's buffer is never so large that it runs out less often than this.
@@ -21,7 +24,8 @@ _LEAST_SHORTAGE_CHANCE = 0.005
 def first_plans(network: Network, start: Floats | None) -> Iterator[Floats]:
     """The plans worth judging before any search. Only locked runs can make one of them break a rule.
 
-    They are `start` as it is, repaired, and filled up; MRP in economic lots; and MRP lot for lot.
+    They are `start` as it is, repaired, and filled up; MRP in economic lots; and MRP lot for lot. Parents are
+    planned first and may leave their components no room, so on full lines all levels are also cut in proportion.
     """
     data = network.data
     weekly = np.ones(data.products, dtype=np.int64)
@@ -36,6 +40,9 @@ def first_plans(network: Network, start: Floats | None) -> Iterator[Floats]:
         yield _planned(network, network.kept, _buffered(network, weekly))
     if network.is_uncertain.any():
         yield _planned(network, network.kept, bare)
+    if (shared := _cut_in_proportion(network, bare)) is not None:
+        yield _planned(network, shared, None)
+        yield _planned(network, shared, bare)
 
 
 def for_locked_runs(network: Network) -> Floats:
@@ -63,6 +70,23 @@ def in_packs(network: Network, quantities: Floats) -> Floats:
     runs = np.where(network.free, runs, network.kept)
     is_off_total = np.abs(routes.totals(runs) - network.totals) > SLACK
     return np.where(is_off_total[routes.product], network.kept, runs)
+
+
+def _cut_in_proportion(network: Network, cover: Cover) -> Floats | None:
+    """MRP without regard to capacity, with each run then cut to its share of its lines. None if no run is cut."""
+    data = network.data
+    lines = data.lines
+    if not lines.names:
+        return None
+    unlimited = network_of(replace(data, lines=replace(lines, capacity=np.full(lines.limit.shape, LARGEST))))
+    wanted = _planned(unlimited, unlimited.kept, cover)
+    load = line_load(data, wanted)
+    if not (is_full := overloaded(load, lines.limit)).any():
+        return None
+    uses = network.uses.tocoo()
+    share = np.ones(wanted.shape)
+    np.minimum.at(share, uses.row, np.divide(lines.limit, load, out=np.ones(load.shape), where=is_full)[uses.col])
+    return in_packs(network, wanted * share)
 
 
 def _planned(network: Network, given: Floats, cover: Cover | None, thrifty: bool = False) -> Floats:

@@ -17,7 +17,7 @@ from solvers.model.evaluation import Evaluation, evaluate_arrays
 
 @dataclass(frozen=True)
 class Effort:
-    """The sizes of the search's first jobs. A tactic's jobs double with each step of it that does not pay."""
+    """The sizes of the search's first jobs. A tactic's jobs double with each try of it that does not pay."""
 
     # The rows and columns of a block's program.
     block: int = 9000
@@ -27,8 +27,9 @@ class Effort:
     heat: float = 0.1
     # The set-ups in a window.
     window: int = 36
-    # The most set-ups of a problem that is solved whole, and the nodes of its tree.
+    # The most set-ups of a problem that is solved whole, its most rows and columns, and the nodes of its tree.
     whole: int = 400
+    whole_size: int = 3500
     nodes: int = 20
     # A step has paid if it saved this share of the cost.
     paying_gain: float = 1e-3
@@ -41,7 +42,7 @@ _FEW_SETUPS = 30
 _MANY_SETUPS = 250
 # A tactic that has not been tried is expected to save this share of the cost in a step.
 _HOPED_GAIN = 0.01
-# A tactic has stalled after a step that did not pay, or after so many in a row if it has paid before.
+# A tactic has stalled after a try that did not pay, or after so many in a row if it has paid before.
 _PATIENCE = 2
 # A patient search gives it up after so many.
 _EXHAUSTED = 6
@@ -51,12 +52,16 @@ Job = Callable[[], Found]
 
 @dataclass
 class _Tactic:
-    """`rate` is what its recent steps saved for their work, and `misses` counts those in a row that did not pay."""
+    """`rate` is what its recent steps saved for their work, and `misses` counts the tries in a row that did not pay.
+
+    A try is as many steps as it takes to cover the plan.
+    """
 
     jobs: Callable[[int], list[Job]]
     rate: float = np.inf
-    misses: int = 0
+    misses: float = 0.0
     patience: int = 1
+    steps_a_try: int = 1
 
 
 class MilpSearch:
@@ -91,9 +96,14 @@ class MilpSearch:
             tactics["afresh"] = tactics.pop("afresh")
         if self._setups <= _FEW_SETUPS:
             tactics = {"whole": self._whole, "switching": self._switching}
-        if self._setups > _EFFORT.whole or not self.is_small:
+        if self._setups > _EFFORT.whole or program_sizes(network).sum() > _EFFORT.whole_size:
             del tactics["whole"]
         self._tactics = {name: _Tactic(jobs) for name, jobs in tactics.items() if network.free.any()}
+        if "whole" in self._tactics and self._setups > _FEW_SETUPS and network.is_uncertain.any():
+            # It is slow then, and proves nothing, so it is left to a patient search.
+            self._tactics["whole"].patience = 0
+        if "windows" in self._tactics:
+            self._tactics["windows"].steps_a_try = -(-self._setups // (2 * _EFFORT.window)) if self.is_small else 1
 
     def steps(self, work: float = np.inf, rival_rate: float = np.inf, patient: bool = False) -> Iterator[bool]:
         """Search for so much `work`, and on for as long as that saves more than `rival_rate`.
@@ -122,7 +132,7 @@ class MilpSearch:
         incumbent = self._incumbent
         before = incumbent.cost
         self._plan = plan = evaluate_arrays(incumbent.data, incumbent.runs)
-        found = [result for result in self._pool.attempt(lambda job: job(), tactic.jobs(tactic.misses)) if result]
+        found = [result for result in self._pool.attempt(lambda job: job(), tactic.jobs(int(tactic.misses))) if result]
         work = max((result.work for result in found), default=0.0)
         better = [result.plan for result in found if result.plan and result.plan.expected_cost < before]
         if len(better) > 1 and tactic.jobs in (self._switching, self._windows):
@@ -139,7 +149,7 @@ class MilpSearch:
         self.work += work
         self.rate = _averaged(self.rate, gain / max(work, 1e-9))
         tactic.rate = _averaged(tactic.rate, gain / max(work, 1e-9))
-        tactic.misses += 1
+        tactic.misses += 1 / tactic.steps_a_try + 1e-9
         if tactic.jobs == self._afresh:
             # Its first gain says nothing of a second fresh start.
             tactic.rate = 0.0
