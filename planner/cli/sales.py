@@ -12,16 +12,30 @@ from planner.cli.numbers import amount
 from planner.cli.output import tell
 from planner.cli.sheet_options import add_sheet_options, content_of, load_history, load_records, options_of
 from planner.demand.events import Happenings
-from planner.sheets.besides import read_besides
+from planner.sheets.events import read_events
 from planner.sheets.options import Findings, listed
+from planner.sheets.plain import Spell, StockCount
 from planner.sheets.records.fields import RecordKind, Row
-from planner.sheets.records.kinds import PROMOTIONS, STOCK, STOCKOUTS
-from planner.sheets.records.settling import Spell, StockCount, stock_counts
+from planner.sheets.records.spells import PROMOTIONS, STOCKOUTS
+from planner.sheets.records.stock import STOCK, stock_counts
 from planner.sheets.results import History
 from solvers.formats.errors import InputError
 
 # These answers are about the history's own table, and not about the other files.
-_OF_THE_HISTORY = ("sheet", "header_row", "columns", "weeks", "only", "period", "gaps", "repeats")
+_OF_THE_HISTORY = (
+    "sheet",
+    "header_row",
+    "columns",
+    "weeks",
+    "only",
+    "period",
+    "gaps",
+    "repeats",
+    "keep",
+    "fill_down",
+    "multiply",
+    "divide",
+)
 
 
 def add_history_options(parser: argparse.ArgumentParser) -> None:
@@ -45,7 +59,7 @@ def load_sales(arguments: argparse.Namespace) -> tuple[History, Happenings]:
     content = content_of(arguments)
     history = load_history(arguments, content)
     told = len(history.warnings)
-    besides = {events.kind: events.records for events in read_besides(content, history, options_of(arguments))}
+    beside_sales = {events.kind: events.records for events in read_events(content, history, options_of(arguments))}
     for remark in history.warnings[told:]:
         tell(remark)
     like = {new: (old, scale) for new, old, scale in arguments.like}
@@ -56,7 +70,7 @@ def load_sales(arguments: argparse.Namespace) -> tuple[History, Happenings]:
         if path:
             with other_file(arguments, path) as own:
                 return load_records(own, content_of(own), kind).records
-        return besides.get(kind.name, [])
+        return beside_sales.get(kind.name, [])
 
     if history.start is None and (arguments.promotions or arguments.stock_outs or arguments.stock):
         raise InputError("promotions, stock-outs and counts need a history with dates; give --year")

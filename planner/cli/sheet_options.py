@@ -4,9 +4,9 @@ import argparse
 import re
 import shlex
 import sys
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import date
 from itertools import chain
 from pathlib import Path
@@ -14,13 +14,15 @@ from typing import get_args
 
 from planner.cli.numbers import amount, between, share
 from planner.cli.output import check_writable, tell
-from planner.sheets.answers import ANSWERS, MAX_ANSWER_BYTES, from_json
+from planner.sheets.answers import ANSWERS, MAX_ANSWER_BYTES, from_dict, from_json, to_dict
 from planner.sheets.files.cells import MAX_BYTES
 from planner.sheets.options import CHOICES, Findings, Options, Question, SheetError
+from planner.sheets.plain import ComponentRecord
 from planner.sheets.problem import Defaults, build_problem
 from planner.sheets.reader import ROLES_FOR, read_forecast, read_history, read_records
+from planner.sheets.records.bills import sentence_of
 from planner.sheets.records.fields import RecordKind
-from planner.sheets.results import Forecast, History, Reading, Record, Records
+from planner.sheets.results import Forecast, History, Layout, Reading, Record, Records
 from planner.sheets.values.vocabulary import ROLES
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.problem import Execution, Problem
@@ -28,6 +30,7 @@ from solvers.formats.terms import MAX_SHELF_LIFE, Distribution, Unmet
 from solvers.planning.explaining.screening import screen
 
 _MAX_PROBLEM_BYTES = 10 * MAX_BYTES
+_SENTENCES = 3
 _JSON = re.compile(rb"[\0\s\xef\xbb\xbf\xff\xfe]*(\{|\[[\s\0]*[{\]])")
 _TERMS = ("setup_cost", "holding_cost", "shortage_cost", "fill_rate", "distribution", "unmet", "shelf_life")
 _SHEET_ONLY = (*_TERMS, "uncertainty", "capacity", "answers", *ANSWERS)
@@ -41,11 +44,20 @@ _MEANINGS = {
     "negatives": "what negative demand means",
     "blank_sku": "what to do with rows that name no product",
     "blank_period": "what to do with rows that have no date",
+    "blank_quantity": "what to do with order lines that have no quantity",
     "summaries": "what to do with rows that are the sum or mean of others",
     "week_dates": "whether the date of a week is its first or its last day",
     "last_periods": "count the last periods of a history, though they seem unfinished",
     "cancelled": "what to do with cancelled order lines",
 }
+_PAIRS = {
+    "keep": ("COLUMN=VALUE", "read only the rows with this value"),
+    "units": ("SKU=UNIT", "the unit in which a product is planned"),
+    "packs": ("SKU/UNIT=N", "how many planned units a pack holds; * stands for any product"),
+    "matches": ("NAME=SKU", "the product that a name in the file stands for"),
+}
+_FLAGS = {"columns": "--column", "values": "--value", "units": "--unit", "packs": "--pack", "matches": "--match"}
+_EXAMPLES = {"uncertainty": "25% (0 for certain demand)", "year": "YYYY", "parent": "SKU", "line": "NAME"}
 
 
 def add_sheet_options(parser: argparse.ArgumentParser) -> None:
@@ -66,7 +78,9 @@ def add_sheet_options(parser: argparse.ArgumentParser) -> None:
     lacking.add_argument("--unmet", choices=get_args(Unmet), help="whether customers wait; default: backlog")
     lacking.add_argument("--shelf-life", type=between(1, MAX_SHELF_LIFE), metavar="N", help="in weeks")
     answers = parser.add_argument_group("what a sheet leaves open")
-    answers.add_argument("--answers", type=Path, metavar="F", help="a file of answers, as the portal saves it")
+    answers.add_argument(
+        "--layout", "--answers", dest="answers", type=Path, metavar="F", help="a layout's file, as the portal saves it"
+    )
     answers.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
     answers.add_argument("--header-row", type=between(1, 10**7), metavar="N", help="the row of column names")
     answers.add_argument(
@@ -93,8 +107,18 @@ def add_sheet_options(parser: argparse.ArgumentParser) -> None:
     answers.add_argument("--year", type=between(1900, 2200), help="the year of the first period")
     answers.add_argument("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1250")
     answers.add_argument("--only", metavar="KIND", help="the version or kind of row to read, or * for all of them")
+    answers.add_argument("--parent", metavar="SKU", help="the product of a bill that does not name it")
+    answers.add_argument("--line", metavar="NAME", help="the line of changeovers that do not name it")
+    answers.add_argument("--working-days", type=between(1, 7), metavar="N", help="in a week; default 5")
     for option, meaning in _MEANINGS.items():
         answers.add_argument(_flag(option), choices=list(CHOICES[option]), help=meaning)
+    tools = parser.add_argument_group("tools for any table", "Those that take a name may be repeated.")
+    for option, (metavar, meaning) in _PAIRS.items():
+        tools.add_argument(_flag(option), dest=option, type=_pair, action="append", metavar=metavar, help=meaning)
+    tools.add_argument("--fill-down", action="append", metavar="COLUMN", help="give its blanks the cell above")
+    tools.add_argument("--multiply", type=amount, metavar="N", help="multiply the quantities by a number")
+    tools.add_argument("--divide", type=amount, metavar="N", help="divide the quantities by a number")
+    parser.set_defaults(agreed=None)
 
 
 def is_problem_file(arguments: argparse.Namespace, content: bytes) -> bool:
@@ -124,6 +148,9 @@ def load_records(arguments: argparse.Namespace, content: bytes, kind: RecordKind
     with _naming_options():
         reading = read_records(content, kind, options_of(arguments))
     tell(f"Read {len(reading.records):,} record{'s' * (len(reading.records) != 1)} as {kind.title.lower()}.")
+    for record in reading.records[:_SENTENCES]:
+        if isinstance(record, ComponentRecord):
+            tell(sentence_of(record, reading.units.get(record.component, "")))
     _tell_all(reading)
     return reading
 
@@ -160,7 +187,7 @@ def _role(text: str) -> tuple[str, str]:
 
 
 def _flag(option: str) -> str:
-    return {"columns": "--column", "values": "--value"}.get(option, "--" + option.replace("_", "-"))
+    return _FLAGS.get(option, "--" + option.replace("_", "-"))
 
 
 def content_of(arguments: argparse.Namespace) -> bytes:
@@ -178,16 +205,23 @@ def content_of(arguments: argparse.Namespace) -> bytes:
     return content
 
 
+def layout_text(arguments: argparse.Namespace) -> bytes:
+    if not arguments.answers:
+        return b"{}"
+    with arguments.answers.open("rb") as file:
+        return bytes(file.read(MAX_ANSWER_BYTES + 1))
+
+
 def options_of(arguments: argparse.Namespace) -> Options:
-    """A flag counts for more than the file of answers."""
-    saved = Options()
-    if arguments.answers:
-        with arguments.answers.open("rb") as file:
-            saved = from_json(file.read(MAX_ANSWER_BYTES + 1))
+    """A flag counts for more than the layout's file."""
+    saved = from_json(layout_text(arguments))
     given = {name: value for name in ANSWERS if (value := getattr(arguments, name)) is not None}
-    given["columns"] = {**saved.columns, **dict(arguments.columns or ())}
-    given["values"] = {**saved.values, **dict(arguments.values or ())}
-    return replace(saved, **given)
+    for name in ("columns", "values", "units", "packs", "matches"):
+        given[name] = {**getattr(saved, name), **dict(given.get(name, ()))}
+    kept = defaultdict(list)
+    for column, value in given.get("keep", ()):
+        kept[column].append(value)
+    return from_dict(to_dict(saved) | given | {"keep": {**saved.keep, **kept}})
 
 
 def _finished(problem: Problem, arguments: argparse.Namespace) -> Problem:
@@ -210,10 +244,17 @@ def _report(demand: Forecast | History) -> None:
 def _tell_all(reading: Reading) -> None:
     for note in reading.notes:
         tell(note)
-    for warning in reading.warnings:
+    for warning in [*reading.warnings, *(remark.text for remark in reading.layout.remarks)]:
         tell(f"Warning: {warning}")
-    if flags := sorted(map(_flag, reading.layout.decided)):
-        tell(f"To have it read otherwise, see {', '.join(flags)}.")
+    if hint := _other_ways(reading.layout):
+        tell(hint)
+
+
+def _other_ways(layout: Layout) -> str:
+    options = layout.decided | ({"values"} if layout.places else set())
+    if any(column.role == "ignore" for column in layout.columns) and layout.remarks:
+        options.add("columns")
+    return f"To have it read otherwise, see {', '.join(sorted(map(_flag, options)))}." if options else ""
 
 
 @contextmanager
@@ -221,7 +262,10 @@ def _naming_options() -> Iterator[None]:
     try:
         yield
     except SheetError as error:
-        raise InputError(_with_hint(f) if isinstance(f, Question) else f for f in error.faults) from None
+        faults = [_with_hint(fault) if isinstance(fault, Question) else fault for fault in error.faults]
+        if "header_row" in error.layout.decided:
+            faults.append(Fault(f"  The headers were taken from row {error.layout.header_row}; see --header-row."))
+        raise InputError(faults) from None
 
 
 def _with_hint(question: Question) -> Fault:
@@ -229,5 +273,5 @@ def _with_hint(question: Question) -> Fault:
     suffix = f"={question.role}" if question.role else ""
     prefix = f"{question.about}=" if question.about else ""
     hints = [f"  {flag} {shlex.quote(prefix + value + suffix)}  ({label})" for value, label in question.choices.items()]
-    example = {"uncertainty": "25% (0 for certain demand)", "year": "YYYY"}.get(question.option, "N")
+    example = shlex.quote(f"{prefix}N") if prefix else _EXAMPLES.get(question.option, "N")
     return Fault("\n".join([question.message, *(hints or [f"  Give {flag} {example}."])]), place=question.place)

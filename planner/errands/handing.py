@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import timedelta
+from typing import TypeVar
 
 from django.contrib import messages
 from django.db import transaction
@@ -18,6 +19,8 @@ from planner.errands.models import Errand
 from planner.errands.order import Order
 from planner.errands.rehearsal import write_briefly
 from planner.jobs.queue import enqueue
+
+T = TypeVar("T")
 
 MOST_A_PERSON = 10
 # A workbook of this many product-weeks takes about a second to write.
@@ -56,17 +59,17 @@ def here_or_in_worker(
     return HttpResponseClientRedirect(errand.get_absolute_url()) if request.htmx else redirect(errand)
 
 
-def in_one_transaction(request: Request, work: Callable[[], HttpResponse], *, is_large: bool) -> HttpResponse:
+def in_one_transaction(request: Request, work: Callable[[], T], *, is_large: bool) -> T:
     """For a caller who waits for the answer. Large work is done here too, but keeps nobody else from writing."""
     if not is_large:
         with transaction.atomic():
             return work()
 
-    def work_and_log() -> HttpResponse:
+    def work_and_log() -> T:
         try:
-            response = work()
+            result = work()
             record(request)
-            return response
+            return result
         finally:
             request.journal = Journal()
 

@@ -26,6 +26,7 @@ class Batch:
     A forecast or history updates the one with the id `into`, or with `running` the plant's working forecast or
     running history. Otherwise it becomes a new one called `name`. `events` stand beside a history's sales.
     `start` is for weeks without dates, `day` for counts without one, and `capacities` for new lines without figures.
+    A bill names only stored products, unless it `adds_products` or they are `named_elsewhere` in the same step.
     Products go into the shared catalog with the id `catalog`, if there is one.
     """
 
@@ -41,6 +42,8 @@ class Batch:
     start: date | None = None
     day: date | None = None
     capacities: Mapping[str, float] = field(default_factory=dict)
+    adds_products: bool = False
+    named_elsewhere: frozenset[str] = frozenset()
     catalog: int | None = None
 
     @property

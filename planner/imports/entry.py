@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from enum import IntEnum
 
 from django.contrib.auth.models import AnonymousUser
@@ -17,6 +18,7 @@ from planner.imports.batch import STORING_ORDER, Batch
 from planner.imports.report import Report
 from planner.imports.storing.whole import Import
 from planner.plants.models import Plant
+from planner.sheets.results import Records
 from solvers.formats.errors import Fault, InputError
 
 
@@ -25,9 +27,9 @@ class Stop(IntEnum):
 
     # Somebody has seen the preview, or a program vouches for its records.
     AT_FAULTS = 0
-    # A tenfold change, or a count that moves the plant's week too far.
+    # A tenfold change.
     AT_ALARMS = 1
-    # Also mostly unknown products, or an order book that may be one customer's.
+    # Also a jump of the plant's week, mostly unknown products, or an order book that may be one customer's.
     AT_SURPRISES = 2
 
 
@@ -37,8 +39,9 @@ class NeedsALook(InputError):
 
 def preview(plant: Plant, batches: Sequence[Batch], name: str = "") -> list[Report]:
     """What `store` would do, with a report for each batch in the order given. Nothing is kept."""
-    if len(batches) == 1:
-        return [Import(plant, batches[0], name).report]
+    if len(batches) < 2:
+        return [Import(plant, batch, name).report for batch in batches]
+    batches = _aware_of_each_other(batches)
     # A batch may name what an earlier one brings, so the earlier ones are written and then taken back.
     reports = {}
     with transaction.atomic():
@@ -66,6 +69,7 @@ def store(
     `check` is called once all is written, and may raise to take it back.
     Raises `InputError` with the faults of the first batch that has any, or `NeedsALook`.
     """
+    batches = _aware_of_each_other(batches)
     reports = {}
     with transaction.atomic(), logged(plant, author):
         plant.take_turn()
@@ -83,16 +87,26 @@ def store(
 
 
 @contextmanager
-def logged(plant: Plant, author: User | None) -> Iterator[None]:
-    """Have what the block writes go into the activity log, as that of a request does by itself."""
+def logged(plant: Plant, author: User | None, token: str = "") -> Iterator[None]:
+    """Have what the block writes go into the activity log, as that of a request does by itself.
+
+    With the name of a `token`, the log has it as a call of the API.
+    """
     if acting_request() is not None:
         yield
         return
     request = Request()
-    vars(request).update(method="POST", user=author or AnonymousUser(), plant=plant, journal=Journal())
+    vars(request).update(method="POST", user=author or AnonymousUser(), plant=plant, journal=Journal(), auth=token)
     with acting(request):
         yield
         record(request)
+
+
+def _aware_of_each_other(batches: Sequence[Batch]) -> list[Batch]:
+    """A bill may name a product that only a later list brings, such as a count or a supplier's."""
+    lists = [batch.data.records for batch in batches if isinstance(batch.data, Records) and batch.kind != "components"]
+    named = frozenset(getattr(record, "sku", "") for records in lists for record in records)
+    return [replace(batch, named_elsewhere=named) for batch in batches]
 
 
 def _in_order(batches: Sequence[Batch]) -> list[int]:

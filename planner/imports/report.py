@@ -56,7 +56,8 @@ class Report:
     """What one batch does to its plant.
 
     `edits` holds the first of `edit_count`. `alarms` and `surprises` are reasons for a person to look before it is
-    stored. `record_id` is that of the forecast or history that it was stored in.
+    stored. `record_id` is that of the forecast or history that it was stored in, and `total` the sales that it
+    stores.
     """
 
     kind: str = ""
@@ -69,9 +70,11 @@ class Report:
     alarms: list[str] = field(default_factory=list)
     surprises: list[str] = field(default_factory=list)
     record_id: int | None = None
+    total: float | None = None
     # What the batch could have said, and a page may ask for.
     asks_uncertainty: bool = False
     asks_what_it_replaces: bool = False
+    asks_about_part_week: bool = False
     count_day: date | None = None
     new_lines: list[str] = field(default_factory=list)
     unknown_products: list[str] = field(default_factory=list)
@@ -79,6 +82,10 @@ class Report:
     @property
     def changes_anything(self) -> bool:
         return bool(self.edit_count) or any(tally.added or tally.changed for tally in self.tallies)
+
+    @property
+    def doubts(self) -> list[str]:
+        return self.alarms + self.surprises
 
     def tally(self, title: str) -> Tally:
         self.tallies.append(Tally(title))
@@ -94,6 +101,12 @@ class Report:
 
     def surprise(self, template: str, /, **values: object) -> None:
         self.surprises.append(Message(template, **values))
+
+    def doubt(self, question: str | None) -> None:
+        """A surprise that is also worth a warning where nobody is asked."""
+        if question:
+            self.surprises.append(question)
+            self.warnings.append(question)
 
     def alarm(self, template: str, /, **values: object) -> None:
         if len(self.alarms) < _MOST_ALARMS:

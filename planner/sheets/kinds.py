@@ -1,20 +1,24 @@
 """Tells what a file holds, so that a planner can drop all of Monday's files at once."""
 
+import re
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from planner.sheets.files import read_grids
 from planner.sheets.files.cells import Grid, text_of
-from planner.sheets.layout.columns import is_numeric
+from planner.sheets.layout.columns import holds_periods, is_numeric
 from planner.sheets.layout.headers import find_table
 from planner.sheets.layout.roles import assign_roles
 from planner.sheets.layout.row_periods import row_meanings
 from planner.sheets.layout.tables import Table
+from planner.sheets.layout.tools import holds_units
 from planner.sheets.layout.workbook import main_sheet, survey
 from planner.sheets.options import Findings, Options
-from planner.sheets.records.kinds import ORDERS, PRODUCTION, PROMOTIONS, RECORD_KINDS, STOCK, STOCKOUTS
+from planner.sheets.records.kinds import DATED_KINDS, RECORD_KINDS
 from planner.sheets.records.opening import fields_named
-from planner.sheets.records.structure import STRUCTURE_KINDS
+from planner.sheets.records.orders import ORDERS, PRODUCTION, PURCHASES, RECEIVED
+from planner.sheets.records.spells import PROMOTIONS, STOCKOUTS
+from planner.sheets.records.stock import STOCK
 from planner.sheets.structure import structure_kind
 from planner.sheets.values import words
 from planner.sheets.values.dates import monday_of
@@ -35,6 +39,8 @@ _GLANCED_ROWS = 300
 _GLANCED_BYTES = 100_000
 # Open orders may be overdue, but hardly by more.
 _OVERDUE = timedelta(weeks=8)
+# The numbers that Lotwise gives to the orders that it releases.
+_OUR_NUMBER = re.compile(r"LW-?\d+")
 
 
 @dataclass(frozen=True)
@@ -57,16 +63,21 @@ def tell_kind(content: bytes, name: str = "", options: Options | None = None) ->
     """From its columns, its name and titles, and whether its dates are past. A file that cannot be read may be any."""
     findings = Findings(options or Options())
     try:
-        sheets = survey([_glance(grid) for grid in read_grids(_ends(content), findings)], "forecast")
+        sheets = survey(glance_at(content, findings), "forecast")
     except InputError:
         return Likely(tuple(KINDS))
     try:
         grids = [main_sheet(sheets, "forecast", findings).grid]
     except InputError:
         grids = [sheet.grid for sheet in sheets]
-    found = [likely for grid in grids if (likely := _look_at(grid, name, findings.options.day))]
+    found = [likely for grid in grids if (likely := kind_of_sheet(grid, name, findings.options.day))]
     kinds = tuple(dict.fromkeys(kind for likely in found for kind in likely.kinds))
     return Likely(kinds, found[0].also) if found else Likely(tuple(KINDS))
+
+
+def glance_at(content: bytes, findings: Findings) -> list[Grid]:
+    """The two ends of each sheet that is not empty. Raises `InputError`."""
+    return [_glance(grid) for grid in read_grids(_ends(content), findings) if grid.filled]
 
 
 def _ends(content: bytes) -> bytes:
@@ -84,7 +95,8 @@ def _glance(grid: Grid) -> Grid:
     return replace(grid, rows=grid.rows[:_GLANCED_ROWS] + grid.rows[-_GLANCED_ROWS:], lengths=[])
 
 
-def _look_at(grid: Grid, name: str, today: date) -> Likely | None:
+def kind_of_sheet(grid: Grid, name: str, today: date) -> Likely | None:
+    """None if it looks like no kind. `name` is that of its file."""
     table = find_table(grid)
     if table is None:
         return None
@@ -94,29 +106,74 @@ def _look_at(grid: Grid, name: str, today: date) -> Likely | None:
     names = " ".join([name.rpartition(".")[0] or name, grid.name, *table.titles[:5]])
     if structure := structure_kind(grid, names):
         return Likely((structure,))
-    dated = [kind for kind in RECORD_KINDS.values() if kind not in STRUCTURE_KINDS]
-    lists = {kind.name: own for kind in dated if (own := fields_named(grid, kind))}
+    lists = {kind.name: own for kind in DATED_KINDS if (own := fields_named(grid, kind))}
     called = [kind for kind in lists if has_mark(names, RECORD_KINDS[kind].called)]
     spells = tuple(k.name for k in (PROMOTIONS, STOCKOUTS) if k.name in lists and has_mark(headers, k.called))
     demand = table.shape != "list" and "quantity" in roles
     if spells and (table.guessed or not demand):
         return Likely(spells[:1], spells[1:])
+    if "budget" in lists and ("budget" in called or "sku" not in roles):
+        return Likely(("budget",))
+    if supply := _supply_kind(table, lists, called, today):
+        return Likely((supply,))
+    called = [kind for kind in called if kind not in ("budget", PURCHASES.name)]
     if "resource" in roles and "sku" not in roles and "order" not in lists.get(PRODUCTION.name, ()):
         return Likely(("lines",))
     if records := _record_kinds(lists, called, roles, headers):
-        return Likely(records)
+        return Likely(_with_lookalikes(records, table, lists, called))
     if table.shape == "list":
         if "sku" not in roles or "quantity" in roles:
             return None
         unexplained = roles.isdisjoint(TERM_ROLES) and any(map(is_numeric, table.having("ignore")))
-        return Likely((STOCK.name, "products") if unexplained else ("products",))
+        return Likely((STOCK.name, "products", "routes") if unexplained else ("products",))
     if not demand and "until" in lists.get(PROMOTIONS.name, ()):
         return Likely((PROMOTIONS.name, STOCKOUTS.name))
     stocks = table.having("initial_stock", "closing_stock") if table.shape == "long" else []
     if any(number and number.either <= 0 for column in stocks for number in map(number_of, column.cells)):
         spells = tuple(dict.fromkeys([*spells, STOCKOUTS.name]))
     kinds = _demand_kinds(table, names, lists.get(ORDERS.name, set()), today)
-    return Likely(tuple(dict.fromkeys([*kinds, *called])), spells)
+    return Likely(_with_lookalikes(tuple(dict.fromkeys([*kinds, *called])), table, lists, called), spells)
+
+
+def _supply_kind(table: Table, lists: dict[str, set[str]], called: list[str], today: date) -> str:
+    """Stock by lot, purchases and our own orders all look like an order book, but name no customer."""
+    sold = lists.get(ORDERS.name, set())
+    bought = lists.get(PURCHASES.name, set())
+    if "customer" in sold:
+        return ""
+    has_dates = any(holds_periods(column, bare=False) for column in table.columns)
+    if "expires" in lists.get(STOCK.name, ()) and "order" not in sold and has_dates:
+        return STOCK.name
+    is_open = bool(bought & {"order", "open", "delivered"}) or any(day > today for day in _days(table))
+    if bought and (PURCHASES.name in called or ("supplier" in bought and is_open and table.shape == "long")):
+        return PURCHASES.name
+    if any(_OUR_NUMBER.fullmatch(text_of(cell)) for column in table.columns for cell in column.sample()):
+        return PRODUCTION.name if PRODUCTION.name in lists else ""
+    is_received = any(has_mark(column.header, RECEIVED) for column in table.columns)
+    return (
+        PURCHASES.name if "order" in bought and is_received and "resource" not in lists.get(PRODUCTION.name, ()) else ""
+    )
+
+
+def _with_lookalikes(
+    kinds: tuple[str, ...], table: Table, lists: dict[str, set[str]], called: list[str]
+) -> tuple[str, ...]:
+    """Add the kinds that have the same shape, where no column or name rules them out."""
+    if kinds[0] in called:
+        return kinds
+    alike = []
+    if kinds[0] == ORDERS.name and "customer" not in lists[ORDERS.name]:
+        alike = [PURCHASES.name, PRODUCTION.name if "order" in lists[ORDERS.name] else STOCK.name]
+    elif kinds[0] == PRODUCTION.name and not lists[PRODUCTION.name] & {"resource", "made"} and PURCHASES.name in lists:
+        alike = [PURCHASES.name]
+    elif kinds[0] == "forecast" and table.shape == "long" and table.guessed:
+        alike = [ORDERS.name, PURCHASES.name, PRODUCTION.name, STOCK.name]
+    elif kinds[0] == STOCK.name and not lists[STOCK.name] & {"location", "lot", "period"}:
+        # A second column of codes that repeat may name the parents.
+        codes = [column for column in table.having("sku", "ignore") if not holds_units(column)]
+        repeats = any(len(set(column.cells)) < len(column.cells) for column in codes)
+        alike = ["components"] if repeats and len(codes) > 1 and not table.having("initial_stock") else []
+    return tuple(dict.fromkeys([*kinds, *alike]))
 
 
 def _record_kinds(lists: dict[str, set[str]], called: list[str], roles: set[str], headers: str) -> tuple[str, ...]:

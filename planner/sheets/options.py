@@ -5,28 +5,40 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
-from planner.sheets.results import Layout
+from planner.sheets.results import Layout, Remark
+from planner.workdays import WorkCalendar
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
 MAX_FAULTS = 500
 _LISTED = 8
+# In `agreed`: a layout from before there were remarks.
+EVERYTHING = "*"
 
 # The options that a question offers fixed choices for, each choice with the words that a person sees.
 CHOICES: dict[str, dict[str, str]] = {
     "decimal": {"point": _("1,200.5: a decimal point"), "comma": _("1.200,5: a decimal comma")},
     "date_order": {"dmy": _("Day first"), "mdy": _("Month first"), "ymd": _("Year first")},
     "period": {"day": _("Days"), "week": _("Weeks"), "month": _("Months")},
-    "lead_time_unit": {"days": _("Days"), "weeks": _("Weeks"), "months": _("Months")},
+    "lead_time_unit": {
+        "days": _("Days"),
+        "working_days": _("Working days"),
+        "weeks": _("Weeks"),
+        "months": _("Months"),
+    },
     "gaps": {"zero": _("No demand in them"), "skip": _("Leave them out and close the gap")},
     "repeats": {"sum": _("Add them up"), "separate": _("Keep them apart")},
     "negatives": {"zero": _("Count them as 0"), "reverse": _("They are goods going out: reverse the sign")},
     "blank_sku": {"above": _("The same as the row above"), "skip": _("Leave these rows out")},
     "blank_period": {"above": _("The same as the row above"), "skip": _("Leave these rows out")},
+    "blank_quantity": {"skip": _("Nothing is open: leave these rows out")},
     "summaries": {"skip": _("Totals: leave them out"), "keep": _("Products: count them")},
     "week_dates": {"start": _("Each date starts its week"), "end": _("Each date ends its week")},
-    "last_periods": {"keep": _("They are past and complete: count them all")},
+    "last_periods": {
+        "keep": _("They are past and complete: count them all"),
+        "wait": _("A part week waits for the rest of its days"),
+    },
     "cancelled": {"skip": _("Leave them out"), "keep": _("Count them")},
 }
 
@@ -40,8 +52,14 @@ class Options:
     `only` is the version, scenario or kind of row to read where a table holds several, or "*" for all.
     `values` says what a word in a column of statuses or document types means, such as "Credit Memo": "subtract".
     `figures` points at a range of cells, and `names` and `periods` each at a column's letter or a row's number.
+    `keep` has, for a column, the values whose rows are read. The blanks of the `fill_down` columns take the cell above.
+    `multiply` and `divide` scale the quantities. `units` has the unit in which a product is planned, `packs` how many
+    of those one "SKU/box" or "*/box" holds, and `matches` the product that a name in the file stands for.
+    `parent` and `line` say whose bill or changeovers they are, where the file does not.
+    `agreed` has the keys of the remarks that the user has seen.
     `known` has the names of stored products and lines: they keep their spelling, and are never taken for totals.
     `spellings` has other stored texts, which only keep their spelling.
+    `lines` are the plant's lines, `set_aside` its unusable places and statuses, and `calendar` its working days.
     `today` tells past periods from coming ones.
     `holding_parts` keeps an interest rate and a storage cost as they are, rather than as one holding cost.
     """
@@ -71,7 +89,22 @@ class Options:
     cancelled: str | None = None
     only: str | None = None
     values: Mapping[str, str] = field(default_factory=dict)
+    blank_quantity: str | None = None
+    keep: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    fill_down: tuple[str, ...] = ()
+    multiply: float | None = None
+    divide: float | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    packs: Mapping[str, float] = field(default_factory=dict)
+    matches: Mapping[str, str] = field(default_factory=dict)
+    parent: str | None = None
+    line: str | None = None
+    working_days: int | None = None
+    agreed: tuple[str, ...] = ()
     today: date | None = None
+    lines: tuple[str, ...] = ()
+    set_aside: tuple[str, ...] = ()
+    calendar: WorkCalendar | None = None
     holding_parts: bool = False
     known: tuple[str, ...] = ()
     spellings: tuple[str, ...] = ()
@@ -83,7 +116,7 @@ class Options:
 
 @dataclass(frozen=True)
 class Question(Fault):
-    """A fault that the `Options` field `option` settles. `choices` maps values to labels; without any, a number.
+    """A fault that the `Options` field `option` settles. `choices` maps values to labels; without any, it is typed.
 
     Where `option` is "columns", the choices are columns and the chosen one gets `role`.
     A question `about` a column's letter or a word is answered by the entry `{about: choice}` in its option.
@@ -117,6 +150,8 @@ class Findings:
     layout: Layout = field(default_factory=Layout)
     # By role, the unit of time in which a header gives capacity or its use.
     clocks: dict[str, str] = field(default_factory=dict)
+    # By product, the unit in which its quantities are given back.
+    units: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def known(self) -> frozenset[str]:
@@ -133,6 +168,14 @@ class Findings:
     def note(self, template: str, /, **values: object) -> None:
         if (note := Message(template, **values)) not in self.notes:
             self.notes.append(note)
+
+    def remark(self, keys: Iterable[str], template: str, /, **values: object) -> None:
+        """A warning that is only a note once the user has agreed to all its `keys`, whatever figures it then quotes."""
+        remark = Remark(tuple(keys), Message(template, **values))
+        if EVERYTHING in self.options.agreed or set(remark.keys) <= set(self.options.agreed):
+            self.note(template, **values)
+        elif remark not in self.layout.remarks:
+            self.layout.remarks.append(remark)
 
     def decided(self, option: str) -> None:
         self.layout.decided.add(option)

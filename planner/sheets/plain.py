@@ -130,10 +130,6 @@ class ComponentRecord(NamedTuple):
     row: int
     scrap: float = 0.0
 
-    @property
-    def with_scrap(self) -> float:
-        return float(f"{self.quantity * (1 + self.scrap):.15g}")
-
 
 class FamilyRecord(NamedTuple):
     """A member of a family, or with an empty `sku` the family alone. None leaves a stored figure as it is."""

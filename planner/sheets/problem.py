@@ -1,7 +1,9 @@
 """A forecast from a sheet, completed to a problem."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,12 +12,15 @@ from planner.sheets.extract.lines import SHARED_LINE
 from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures, Forecast, Lines, Structure, Values
 from planner.sheets.structure import place_of
-from planner.sheets.ways import Way, way_of, with_ways
+from planner.sheets.values.vocabulary import from_hours
+from planner.sheets.ways import Way, way_of, with_scrap, with_ways
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.problem import Problem
 from solvers.formats.terms import SERVICE_FIELDS
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
+
+_NOT_PLANNED = ("name", "group", "selling_price")
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,8 @@ def build_problem(forecast: Forecast, defaults: Defaults, findings: Findings) ->
     _ask_for_lacking(products, sd, findings)
     ways = _ways(by_sku, forecast, findings)
     resources = _resources(forecast, products, ways, defaults.capacity, findings)
+    _add_changeovers(resources, forecast, by_sku.keys() | {str(family["name"]) for family in families}, findings)
+    _cover_as_stock(by_sku)
     findings.check()
     products = [with_ways(each, ways[sku]) if sku in ways else each for sku, each in by_sku.items()]
     start = forecast.start and forecast.start.isoformat()
@@ -59,7 +66,7 @@ def build_problem(forecast: Forecast, defaults: Defaults, findings: Findings) ->
 def _terms(sku: str, given: Mapping[str, Any], usual: Mapping[str, Any]) -> dict[str, Any]:
     served = any(name in given for name in SERVICE_FIELDS)
     terms = {name: value for name, value in usual.items() if not (served and name in SERVICE_FIELDS)}
-    return terms | {name: value for name, value in given.items() if name != "name"} | {"sku": sku}
+    return terms | {name: value for name, value in given.items() if name not in _NOT_PLANNED} | {"sku": sku}
 
 
 def _add_components(products: Values, structure: Structure, findings: Findings) -> None:
@@ -68,7 +75,46 @@ def _add_components(products: Values, structure: Structure, findings: Findings) 
             place = place_of(structure, "components", record.row)
             findings.fault(place, _("there is no product named {name}"), name=unknown[0])
         else:
-            products[record.sku].setdefault("components", {})[record.component] = record.quantity
+            products[record.sku].setdefault("components", {})[record.component] = with_scrap(
+                record.quantity, record.scrap
+            )
+
+
+def _cover_as_stock(products: Values) -> None:
+    """Weeks of cover become a minimum stock, by the product's own demand and what its parents take."""
+    parents = defaultdict(list)
+    for sku, product in products.items():
+        for part, units in product.get("components", {}).items():
+            parents[part].append((sku, units))
+
+    @cache
+    def weekly(sku: str) -> float:
+        return float(np.mean(products[sku].get("mean", 0))) + sum(
+            units * weekly(parent) for parent, units in parents[sku]
+        )
+
+    for sku, product in products.items():
+        if (cover := product.pop("min_cover", None)) is not None:
+            product["min_stock"] = round(cover * weekly(sku), 6)
+
+
+def _add_changeovers(resources: list[dict[str, Any]], forecast: Forecast, names: set[str], findings: Findings) -> None:
+    """Those between the products and families that are planned."""
+    by_name = {resource["name"].casefold(): resource for resource in resources}
+    lines = forecast.lines.lines if forecast.lines else {}
+    for record in forecast.structure.changeovers:
+        resource = by_name.get(record.line.casefold())
+        if resource is None:
+            place = place_of(forecast.structure, "changeovers", record.row)
+            findings.fault(place, _("there is no line named {name}"), name=record.line)
+        elif {record.from_name, record.to_name} <= names:
+            time = record.time or 0.0
+            if record.in_hours:
+                time = from_hours(time, resource["name"], lines.get(resource["name"], {}).get("unit", ""))
+            changeover = {"from": record.from_name, "to": record.to_name, "time": time, "cost": record.cost or 0.0}
+            resource.setdefault("changeovers", []).append(changeover)
+        else:
+            findings.note(_("Changeovers of products that are not planned were left out."))
 
 
 def _families(products: Values, structure: Structure) -> list[dict[str, object]]:

@@ -19,6 +19,7 @@ from planner.sheets.files.cells import Grid
 from planner.sheets.layout.quantities import doubt_demand
 from planner.sheets.layout.rows import LONGEST_NAME
 from planner.sheets.layout.tables import Table
+from planner.sheets.layout.unused import remark_on_spare
 from planner.sheets.layout.workbook import (
     Sheet,
     cut_off_list,
@@ -35,16 +36,28 @@ from planner.sheets.records.opening import open_list
 from planner.sheets.records.rows import read_rows
 from planner.sheets.results import Forecast, History, Lines, Products, Record, Records
 from planner.sheets.structure import completed, read_structure, structure_sheets
-from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, TERM_ROLES
+from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, LINE_TRAITS, PERIOD_ROLES, TERM_ROLES, TOOL_ROLES
 from solvers.formats.errors import InputError
 from solvers.formats.text import gettext_noop as _
 
-_DEMAND_ROLES = ("sku", "name", "resource", "measure", "delivered", "factor", *PERIOD_ROLES, *TERM_ROLES, *LINE_ROLES)
+_DEMAND_ROLES = (
+    "sku",
+    "name",
+    "resource",
+    "group",
+    "measure",
+    "delivered",
+    *TOOL_ROLES,
+    *PERIOD_ROLES,
+    *TERM_ROLES,
+    *LINE_ROLES,
+)
+_ROW_TOOLS = ("filter", "valid_from", "valid_to")
 ROLES_FOR = {
     "forecast": ("ignore", *FIGURE_ROLES, *_DEMAND_ROLES),
     "history": ("ignore", "quantity", *_DEMAND_ROLES),
-    "products": ("ignore", "sku", "name", "resource", *TERM_ROLES, "last_week"),
-    "lines": ("ignore", "resource", "measure", *LINE_ROLES, "unit", *PERIOD_ROLES),
+    "products": ("ignore", "sku", "name", "resource", "group", *TERM_ROLES, "last_week", *_ROW_TOOLS),
+    "lines": ("ignore", "resource", "measure", *LINE_ROLES, *LINE_TRAITS, *PERIOD_ROLES, *_ROW_TOOLS),
 } | {name: ("ignore", *kind.roles, "year") for name, kind in RECORD_KINDS.items()}
 
 
@@ -55,20 +68,22 @@ def read_forecast(content: bytes, options: Options | None = None) -> Forecast:
         sheets = {kind: grid for kind, grid in sheets.items() if grid.name != findings.options.sheet}
         rest = [grid for grid in grids if all(grid is not taken for taken in sheets.values())]
         series, others = _read_main(rest, "forecast", findings)
+        lines_named = {record.get("resource") for record in series.records.values()} - {None}
+        findings.options = replace(findings.options, lines=findings.options.lines or tuple(sorted(lines_named)))
         structure = read_structure(sheets, findings)
         parts = (name for record in structure.components for name in (record.sku, record.component))
         series.materials = {name: {} for name in parts if name not in series.records}
         lines = _add_others(series, others, "forecast", findings, timed=bool(structure.routes))
         forecast = as_forecast(series, lines, findings)
         structure = completed(structure, series.materials, lines, findings)
-    return replace(forecast, structure=structure, notes=findings.notes, layout=findings.layout)
+    return replace(forecast, structure=structure, notes=findings.notes, layout=findings.layout, units=findings.units)
 
 
 def read_history(content: bytes, options: Options | None = None) -> History:
     with _reading(options) as findings:
         series, others = _read_main(read_grids(content, findings), "history", findings)
         history = as_history(series, _add_others(series, others, "history", findings), findings)
-    return replace(history, notes=findings.notes, layout=findings.layout)
+    return replace(history, notes=findings.notes, layout=findings.layout, units=findings.units)
 
 
 def read_products(content: bytes, options: Options | None = None) -> Products:
@@ -76,7 +91,7 @@ def read_products(content: bytes, options: Options | None = None) -> Products:
         series, others = _read_main(read_grids(content, findings), "products", findings)
         _note_unread(others, findings)
         settle_terms(series.records, findings)
-    return Products(products=series.records, notes=findings.notes, layout=findings.layout)
+    return Products(products=series.records, notes=findings.notes, layout=findings.layout, units=findings.units)
 
 
 def read_lines(content: bytes, options: Options | None = None) -> Lines:
@@ -84,19 +99,23 @@ def read_lines(content: bytes, options: Options | None = None) -> Lines:
         series, others = _read_main(read_grids(content, findings), "lines", findings)
         _note_unread(others, findings)
         lines = as_lines(series, findings)
-    return replace(lines, notes=findings.notes, layout=findings.layout)
+    return replace(lines, notes=findings.notes, layout=findings.layout, units=findings.units)
 
 
 def read_records(content: bytes, kind: RecordKind[Record], options: Options | None = None) -> Records[Record]:
     with _reading(options) as findings:
         table, others = open_list(read_grids(content, findings), kind, findings)
         rows = read_rows(table, kind, findings)
+        show_layout(table, findings)
         findings.check()
         records = kind.settle(rows, findings)
+        remark_on_spare(table, findings)
         _note_ignored(findings)
         _note_unread(others, findings)
     names = {row.text("sku"): row.text("name")[:LONGEST_NAME] for row in rows if row.has("name")}
-    return Records(kind=kind.name, records=records, names=names, notes=findings.notes, layout=findings.layout)
+    return Records(
+        kind=kind.name, records=records, names=names, notes=findings.notes, layout=findings.layout, units=findings.units
+    )
 
 
 @contextmanager
@@ -130,6 +149,7 @@ def _read_main(grids: list[Grid], kind: str, findings: Findings) -> tuple[Series
             stop_at_columns(findings)
     series = read_series(table, kind, findings)
     show_layout(table, findings)
+    remark_on_spare(table, findings)
     _note_ignored(findings)
     return series, [other for other in sheets if other is not sheet]
 
@@ -148,6 +168,7 @@ def _keep_useful_columns(table: Table, kind: str, findings: Findings) -> None:
         raise findings.refusal(table.place(), _("no column of capacities was found"))
     if kind in ("forecast", "history") and table.shape == "list":
         template = _("no dates, weeks or months were found in row {row} or below it; write them like 2027-W05")
+        findings.decided("header_row")
         raise findings.refusal(table.place(), template, row=table.header_row + 1)
     if kind in ("forecast", "history") and not table.having("quantity"):
         raise findings.refusal(table.place(), _("no column of quantities was found"))
@@ -176,5 +197,6 @@ def _note_ignored(findings: Findings) -> None:
 
 
 def _note_unread(sheets: list[Sheet], findings: Findings) -> None:
+    findings.layout.unread.extend(sheet.grid.name for sheet in sheets)
     if sheets:
         findings.note(_("Sheets that were not read: {names}."), names=listed(sheet.grid.name for sheet in sheets))

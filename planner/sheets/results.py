@@ -8,7 +8,7 @@ from typing import Any, Generic, Literal, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.sheets.plain import ComponentRecord, FamilyRecord, RouteRecord
+from planner.sheets.plain import ChangeoverRecord, ComponentRecord, FamilyRecord, RouteRecord
 
 Figures = NDArray[np.float64]
 Kind = Literal["forecast", "history", "products", "lines"]
@@ -26,12 +26,21 @@ class ColumnView:
 
 
 @dataclass(frozen=True)
+class Remark:
+    """Something that was left out or assumed, which a user must have seen once. `keys` name what they then agree to."""
+
+    keys: tuple[str, ...]
+    text: str
+
+
+@dataclass(frozen=True)
 class Layout:
     """Where the table was found and what each column was taken for. `header_row` counts from 1.
 
     `cells` has the sheet's first rows and columns, for a user to point at.
     `decided` has the options that would overrule what the reader decided without asking, and `warnings` what may
-    be wrong all the same.
+    be wrong all the same. `proved` has the answers that the file itself gave, and `unread` the sheets left out.
+    `places` says of a few places whether their stock counts.
     """
 
     sheets: list[str] = field(default_factory=list)
@@ -41,6 +50,10 @@ class Layout:
     cells: list[list[str]] = field(default_factory=list)
     decided: set[str] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
+    proved: dict[str, str] = field(default_factory=dict)
+    places: dict[str, str] = field(default_factory=dict)
+    unread: list[str] = field(default_factory=list)
 
     @property
     def ignored(self) -> list[ColumnView]:
@@ -49,10 +62,11 @@ class Layout:
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """`notes` tells the user every decision that was made for them."""
+    """`notes` tells the user every decision that was made for them. `units` are those of its products."""
 
     notes: list[str] = field(default_factory=list)
     layout: Layout = field(default_factory=Layout)
+    units: dict[str, str] = field(default_factory=dict)
 
     @property
     def warnings(self) -> list[str]:
@@ -106,7 +120,13 @@ class Demand(Products):
 
 @dataclass(frozen=True, kw_only=True)
 class History(Demand):
-    """Past sales by week or by month. NaN marks a missing period, which is not a period without sales."""
+    """Past sales by week or by month. NaN marks a missing period, which is not a period without sales.
+
+    `days` are the first and the last day of sales that were given by day. If it `waits`, a part week is worth storing.
+    """
+
+    days: tuple[date, date] | None = None
+    waits: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,6 +139,7 @@ class Structure:
     routes: Sequence[RouteRecord] = ()
     components: Sequence[ComponentRecord] = ()
     families: Sequence[FamilyRecord] = ()
+    changeovers: Sequence[ChangeoverRecord] = ()
     materials: Values = field(default_factory=dict)
     sheets: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)

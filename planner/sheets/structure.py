@@ -5,17 +5,23 @@ from dataclasses import replace
 
 from planner.sheets.extract.side_sheets import read_aside
 from planner.sheets.files.cells import Grid
+from planner.sheets.layout.columns import holds_periods
 from planner.sheets.layout.headers import find_table, period_in
 from planner.sheets.layout.tables import Table
+from planner.sheets.layout.unused import remark_on_spare
 from planner.sheets.options import Findings, listed
+from planner.sheets.records.bills import COMPONENTS
+from planner.sheets.records.changeovers import CHANGEOVERS
+from planner.sheets.records.families import FAMILIES
 from planner.sheets.records.fields import RecordKind
+from planner.sheets.records.kinds import STRUCTURE_KINDS
 from planner.sheets.records.matching import assign_fields, match_headers
 from planner.sheets.records.opening import fields_named
+from planner.sheets.records.routes import ROUTES, meaning_in_titles
 from planner.sheets.records.rows import read_rows
-from planner.sheets.records.structure import COMPONENTS, FAMILIES, ROUTES, STRUCTURE_KINDS
 from planner.sheets.results import Lines, Record, Structure, Values
 from planner.sheets.values import words
-from planner.sheets.values.vocabulary import PERIOD_ROLES, guess_role, has_mark
+from planner.sheets.values.vocabulary import PERIOD_ROLES, TERM_ROLES, guess_role, has_mark
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
@@ -28,7 +34,7 @@ def structure_kind(grid: Grid, names: str) -> str:
     table = find_table(replace(grid, rows=grid.rows[:_GLANCED_ROWS]))
     if table is None or any(_is_about_time(column.header) for column in table.columns):
         return ""
-    for kind in (COMPONENTS, FAMILIES, ROUTES):
+    for kind in (CHANGEOVERS, COMPONENTS, FAMILIES, ROUTES):
         if fields_named(grid, kind) and (has_mark(names, kind.called) or _shows_itself(grid, kind)):
             return kind.name
     return ""
@@ -38,7 +44,8 @@ def _is_about_time(header: str) -> bool:
     """Machines are often called M1 and M2, which could also be months."""
     guess = guess_role(header)
     is_dated = any(label.year or label.unit == "week" for label in period_in(header).values())
-    return is_dated or (guess is not None and guess.role in PERIOD_ROLES and not has_mark(header, words.words("valid")))
+    is_period = guess is not None and guess.role in PERIOD_ROLES and words.plain(header) != "time"
+    return is_dated or (is_period and not has_mark(header, words.words("valid, effective, gültig, érvényes")))
 
 
 def _shows_itself(grid: Grid, kind: RecordKind[object]) -> bool:
@@ -46,12 +53,19 @@ def _shows_itself(grid: Grid, kind: RecordKind[object]) -> bool:
     table = find_table(replace(grid, rows=grid.rows[:_GLANCED_ROWS]))
     assert table is not None
     match_headers(table, kind)
+    if kind is CHANGEOVERS:
+        return not any(holds_periods(column, bare=False) for column in table.having("from", "to"))
     if kind is COMPONENTS:
-        return bool(table.having("level")) or any(not guess_role(c.header) for c in table.having("component"))
+        return bool(table.having("level")) or any(column.rank < 2 for column in table.having("sku", "component"))
     if kind is FAMILIES:
         return any(has_mark(c.header, words.words("family")) for c in table.having("setup_cost", "setup_time"))
     if table.origins:
-        return all(has_mark(str(name), _MACHINES) for name in table.having("resource")[0].cells)
+        machines = table.having("resource")[0].cells
+        return bool(meaning_in_titles(table)) or all(has_mark(str(name), _MACHINES) for name in machines)
+    # A list of suppliers has their terms, and none of the costs and stock that describe a product.
+    guesses = [guess_role(column.header) for column in table.having("ignore")]
+    if table.having("supplier") and table.having("lead_time", "min_quantity", "multiple", "price"):
+        return not any(guess and guess.role in TERM_ROLES for guess in guesses) or _repeats_products(table)
     is_timed = table.having("capacity_use", "rate")
     return bool(table.having("crew_use", "extra_unit_cost") or (is_timed and _repeats_products(table)))
 
@@ -85,14 +99,18 @@ def read_structure(sheets: dict[str, Grid], findings: Findings) -> Structure:
             side.note(_("Sheet {name} was read too."), name=grid.name)
             if ignored := [column.title for column in table.having("ignore")]:
                 side.note(_("Ignored columns of sheet {sheet}: {names}."), sheet=grid.name, names=listed(ignored))
-            return kind.settle(rows, side)
+            settled = kind.settle(rows, side)
+            remark_on_spare(table, side)
+            return settled
         return []
 
     return Structure(
         routes=records(ROUTES),
         components=records(COMPONENTS),
         families=records(FAMILIES),
-        sheets={kind: grid.name for kind, grid in sheets.items()},
+        changeovers=records(CHANGEOVERS),
+        units=findings.units,
+        sheets={kind: grid.name for kind, grid in sheets.items() if findings.options.values.get(grid.name) != "skip"},
     )
 
 

@@ -4,9 +4,10 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import chain, islice
 from typing import Any
 
 import xlsxwriter
@@ -25,6 +26,8 @@ TEXT = "@"
 FORMULA = re.compile(r"'*\s*[=+\-@]|'+0\d+$")
 _HEADER = {"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "valign": "top"}
 _WIDEST = 45
+# Excel's, less the header.
+ROWS_A_SHEET = 2**20 - 1
 
 
 @dataclass(frozen=True)
@@ -53,13 +56,22 @@ def to_csv(table: Table, *, byte_order_mark: bool = True) -> bytes:
 
 
 def to_xlsx(tables: Iterable[Table]) -> bytes:
-    """One sheet for each table."""
+    """One sheet for each table. Rows beyond a sheet's last go on in another, under the same header."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         taken: set[str] = set()
         for table in tables:
-            _write_sheet(book, book.add_worksheet(_sheet_name(table.name, taken)), table)
+            for rows in _sheetfuls(table.rows):
+                _write_sheet(book, book.add_worksheet(_sheet_name(table.name, taken)), replace(table, rows=rows))
     return content.getvalue()
+
+
+def _sheetfuls(rows: Iterable[Sequence[Any]]) -> Iterator[Iterable[Sequence[Any]]]:
+    """Each must be used up before the next is taken. A table without rows still has a sheet."""
+    rest = iter(rows)
+    yield islice(rest, ROWS_A_SHEET)
+    for first in rest:
+        yield chain([first], islice(rest, ROWS_A_SHEET - 1))
 
 
 def _csv_cell(value: Any) -> Any:

@@ -1,7 +1,8 @@
 """What a user can say about an upload. Which of the fields show depends on the file."""
 
 import dataclasses
-import hashlib
+import json
+import re
 from typing import Any
 
 from django import forms
@@ -10,40 +11,22 @@ from django.utils.translation import gettext_lazy
 
 from planner.common.fields import DayField, NumberField, WeekField
 from planner.common.text import say
-from planner.demand.models import Forecast, History
-from planner.sheets.answers import from_json
+from planner.demand.models import Forecast
+from planner.imports.files import TARGETS
+from planner.imports.forms import ANSWER_LABELS
+from planner.imports.models import Kind
+from planner.imports.reading import PLAIN
+from planner.sheets.answers import from_dict
 from planner.sheets.files.cells import MAX_ROWS
 from planner.sheets.options import CHOICES, Options
-from planner.uploads.models import Kind, Upload
-from planner.uploads.reading import PLAIN
+from planner.uploads.models import Upload
 from solvers.formats.terms import MAX_WEEKS
 
-TARGETS: dict[str, type[Forecast | History]] = {Kind.FORECAST: Forecast, Kind.HISTORY: History}
 CAPACITY_PREFIX = "capacity_"
-# An entry under this prefix and a word of the file says what that word means.
-VALUE_PREFIX = "value:"
-# The entry that holds a whole file of answers, which then stands in for all others.
-ANSWERS_FILE = "answers_file"
 POINTING = ("figures", "names", "periods")
 ONE_CUSTOMER = "customer"
 WHOLE_BOOK = "book"
-_LABELS = {
-    "decimal": gettext_lazy("Numbers"),
-    "date_order": gettext_lazy("Dates"),
-    "period": gettext_lazy("Periods"),
-    "lead_time_unit": gettext_lazy("Lead times"),
-    "gaps": gettext_lazy("Periods that the file lacks"),
-    "repeats": gettext_lazy("Repeated products"),
-    "negatives": gettext_lazy("Negative figures"),
-    "blank_sku": gettext_lazy("Rows without a name"),
-    "blank_period": gettext_lazy("Rows without a date"),
-    "summaries": gettext_lazy("Rows that add up others"),
-    "week_dates": gettext_lazy("Dates of weeks"),
-    "last_periods": gettext_lazy("The last periods"),
-    "cancelled": gettext_lazy("Cancelled orders"),
-    "encoding": gettext_lazy("Character set"),
-    "only": gettext_lazy("Rows to take"),
-}
+_SMALLEST_FACTOR = 1e-9
 # The questions whose choices come from the file, and then all that have choices.
 _QUOTING = ("encoding", "only")
 ANSWERS = (*CHOICES, *_QUOTING)
@@ -92,6 +75,15 @@ class PreviewForm(forms.Form):
         help_text=gettext_lazy("It has only one customer, and your order book has others."),
         choices=[(ONE_CUSTOMER, gettext_lazy("That customer's orders")), (WHOLE_BOOK, gettext_lazy("All open orders"))],
     )
+    multiply = NumberField(label=gettext_lazy("Multiply the quantities by"), least=_SMALLEST_FACTOR)
+    divide = NumberField(label=gettext_lazy("Divide the quantities by"), least=_SMALLEST_FACTOR)
+    working_days = NumberField(label=gettext_lazy("Working days a week"), least=1, most=7, whole=True)
+    parent = forms.CharField(label=gettext_lazy("Product that is made"), max_length=200)
+    line = forms.CharField(label=gettext_lazy("Line"), max_length=200)
+    adds_products = forms.ChoiceField(
+        label=gettext_lazy("Names that are not among your products"),
+        choices=[("", gettext_lazy("Are mistakes")), ("yes", gettext_lazy("Become new products"))],
+    )
     name = forms.CharField(label=gettext_lazy("Name"), max_length=200)
     uncertainty = NumberField(
         label=gettext_lazy("Uncertainty (%)"),
@@ -106,47 +98,53 @@ class PreviewForm(forms.Form):
         self.upload = upload
         for option, choices in CHOICES.items():
             offered = [("", _("Decide from the file")), *((value, say(label)) for value, label in choices.items())]
-            self.fields[option] = forms.ChoiceField(label=_LABELS.get(option, option), choices=offered)
+            self.fields[option] = forms.ChoiceField(label=ANSWER_LABELS[option], choices=offered)
         for option in _QUOTING:
             answer = upload.entries.get(option, "")
             offered = [("", _("Ask me again")), (answer, _("All of them, added up") if answer == "*" else answer)]
-            self.fields[option] = forms.ChoiceField(label=_LABELS[option], choices=offered)
+            self.fields[option] = forms.ChoiceField(label=ANSWER_LABELS[option], choices=offered)
         if model := TARGETS.get(upload.kind):
             self.fields["into"] = _TargetField(
                 model.objects.filter(plant_id=upload.plant_id),
                 label=_("Save as"),
                 empty_label=_("A new forecast") if model is Forecast else _("A new sales history"),
             )
+        if upload.kind == Kind.PURCHASES:
+            choices = [(ONE_CUSTOMER, _("Only the orders that it lists")), (WHOLE_BOOK, _("All open orders"))]
+            hint = _("It has only one supplier, and your open orders have others.")
+            self.fields["replaces"] = forms.ChoiceField(label=_("The file replaces"), help_text=hint, choices=choices)
         for field in self.fields.values():
             field.required = False
         self.full_clean()
 
     def options(self) -> Options:
-        if answers := self.upload.entries.get(ANSWERS_FILE):
-            return from_json(answers, PLAIN)
         given: dict[str, Any] = {
             field.name: value for field in dataclasses.fields(Options) if (value := self.cleaned_data.get(field.name))
         }
         # Sorted, because PostgreSQL gives keys back in an order of its own.
-        chosen = sorted(self.upload.columns.items())
-        columns = {f"@{column}" if column.isalpha() else column: role for column, role in chosen}
-        return dataclasses.replace(PLAIN, **given, columns=columns, values=values_in(self.upload.entries))
+        answers = json.loads(json.dumps(self.upload.answers, sort_keys=True))
+        return dataclasses.replace(from_dict(answers, PLAIN), **given)
 
-    def ask_capacity(self, line: str) -> tuple[forms.BoundField, float | None]:
-        """The field for a line that the file only names, and what it holds."""
-        name = CAPACITY_PREFIX + hashlib.sha256(line.encode()).hexdigest()[:12]
+    def capacity_field(self, line: str) -> forms.BoundField:
+        """For a line that the file only names."""
+        name = CAPACITY_PREFIX + line.encode(errors="replace").hex()
         field = self.fields[name] = NumberField(label=_("Capacity of “%s” a week") % line, least=0, required=False)
         try:
-            return self[name], field.clean(self.data.get(name))
+            field.clean(self.data.get(name))
         except forms.ValidationError as error:
             if name not in self.errors:
                 self.add_error(name, error)
-            return self[name], None
+        return self[name]
 
-
-def values_in(entries: dict[str, str]) -> dict[str, str]:
-    said = sorted(name for name in entries if name.startswith(VALUE_PREFIX))
-    return {name.removeprefix(VALUE_PREFIX): entries[name] for name in said}
+    def capacities(self) -> dict[str, float]:
+        """By line, those that were entered rightly."""
+        capacities = {}
+        for name in (name for name in self.data if re.fullmatch(f"{CAPACITY_PREFIX}([0-9a-f]{{2}})+", name)):
+            line = bytes.fromhex(name.removeprefix(CAPACITY_PREFIX)).decode(errors="replace")
+            field = self.capacity_field(line)
+            if not field.errors and (capacity := field.field.clean(self.data[name])) is not None:
+                capacities[line] = capacity
+        return capacities
 
 
 class _TargetField(forms.ModelChoiceField):

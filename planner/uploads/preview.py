@@ -1,6 +1,7 @@
 """An upload as it is understood now: its reading, what stands in its way, and what it would store."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
@@ -9,43 +10,65 @@ from django.utils.translation import gettext as _
 
 from planner.common.text import say
 from planner.common.weeks import this_monday
+from planner.imports import entry
 from planner.imports.batch import Batch
-from planner.imports.storing.whole import Import, lacks_dates
+from planner.imports.files import TARGETS
+from planner.imports.models import Kind
+from planner.imports.report import Report
+from planner.imports.storing.whole import lacks_dates
 from planner.sheets import results
 from planner.sheets.options import CHOICES, Question
+from planner.sheets.reader import ROLES_FOR
 from planner.sheets.records.kinds import RECORD_KINDS
 from planner.uploads.forms import ANSWERS, ONE_CUSTOMER, POINTING, WHOLE_BOOK, PreviewForm
-from planner.uploads.models import Upload
-from planner.uploads.reading import Outcome
+from planner.uploads.recalling import Read
+
+# The questions about one column, word or product, and what their fields are called.
+_NUMBERED = {"values": "value", "keep": "keep", "units": "units", "packs": "packs"}
+_WITH_BILLS = (Kind.COMPONENTS, Kind.FORECAST)
+_TYPED = ("year", "fiscal_start", "working_days", "parent", "line", "multiply", "divide")
 
 
 @dataclass(frozen=True)
 class Ask:
-    """A question on the page. Without `choices`, its answer is typed into `field`."""
+    """A question on the page.
+
+    Without `choices`, its answer is typed: into `field`, or as a number `about` something.
+    """
 
     name: str
     text: str
     place: str
     choices: list[tuple[str, str]]
     field: forms.BoundField | None = None
+    about: str = ""
+    takes_several: bool = False
+
+    @property
+    def offered(self) -> list[str]:
+        return [value.partition("=")[2] for value, _label in self.choices]
 
 
 class Preview:
-    # The fields beside the Save button that change the figures, and so bring a new preview.
-    REFRESHING = ("into", "start", "weeks", "day", "replaces")
+    """One sheet. Its `batch` is there once nothing is left to ask, and its `report` once `compare` was called."""
 
-    def __init__(self, upload: Upload, outcome: Outcome, *, locking: bool = False) -> None:
-        self.upload = upload
-        self.reading = outcome.reading
-        self.layout = outcome.layout
+    # The fields beside the Save button that change the figures, and so bring a new preview.
+    REFRESHING = ("into", "start", "weeks", "day", "replaces", "adds_products")
+
+    def __init__(self, read: Read) -> None:
+        self.read = read
+        self.upload = upload = read.upload
+        self.reading = read.outcome.reading
+        self.layout = read.outcome.layout
         self.form = form = PreviewForm(upload)
-        self.faults = list(outcome.faults)
-        self.asks = [self._ask(question, number) for number, question in enumerate(outcome.questions)]
+        self.faults = list(read.outcome.faults)
+        self.asks = [self._ask(question, number) for number, question in enumerate(read.outcome.questions)]
         self.capacity_fields: list[forms.BoundField] = []
         self.undated = lacks_dates(self.reading)
         self.start = form.cleaned_data.get("start") if self.undated else getattr(self.reading, "start", None)
         self.into = form.cleaned_data.get("into")
-        self.plan: Import | None = None
+        self.batch: Batch | None = None
+        self.report: Report | None = None
         if self.undated and self.start is None:
             self.asks.append(self._ask_start())
         elif self.reading is not None:
@@ -56,22 +79,28 @@ class Preview:
                 catalog=upload.catalog_id,
                 start=self.start,
                 uncertainty=form.cleaned_data.get("uncertainty"),
-                events=outcome.besides,
+                events=read.outcome.events,
                 day=form.cleaned_data.get("day"),
                 whole={ONE_CUSTOMER: False, WHOLE_BOOK: True}.get(form.cleaned_data.get("replaces", "")),
+                capacities=form.capacities(),
+                adds_products=bool(form.cleaned_data.get("adds_products")),
             )
-            self.plan = Import(upload.plant, self.batch, upload.name)
-            capacities = {line: c for line in self.plan.report.new_lines if (c := self._capacity_of(line)) is not None}
-            if capacities:
-                self.batch = replace(self.batch, capacities=capacities)
-                self.plan = Import(upload.plant, self.batch, upload.name)
-            self.faults += self.plan.report.faults
-            if self.plan.report.count_day and not form.data.get("day"):
-                form.data = {**form.data, "day": self.plan.report.count_day.isoformat()}
+
+    def take(self, report: Report) -> None:
+        self.report = report
+        self.capacity_fields = [self.form.capacity_field(line) for line in dict.fromkeys(report.new_lines)]
+        if report.count_day and not self.form.data.get("day"):
+            self.form.data = {**self.form.data, "day": report.count_day.isoformat()}
+        if report.asks_about_part_week:
+            text = _("The file has only some days of a week. Are they all that the week had?")
+            self.asks.append(self._ask(Question(text, option="last_periods", choices=CHOICES["last_periods"]), 0))
+            self.report = None
+        else:
+            self.faults += report.faults
 
     @property
     def ready(self) -> bool:
-        return self.plan is not None and not self.faults and not self.wrong_fields
+        return self.report is not None and not self.faults and not self.wrong_fields
 
     @property
     def wrong_fields(self) -> list[str]:
@@ -81,17 +110,21 @@ class Preview:
 
     @property
     def saving_fields(self) -> list[forms.BoundField]:
-        if self.plan is None:
+        report = self.report
+        if report is None:
             return []
+        structure = getattr(self.reading, "structure", None)
+        has_bill = structure is None or structure.components
         into: Any = self.form.fields.get("into")
         wanted = {
             "into": into and (self.form.data.get("into") or into.queryset.exists()),
-            "name": self.plan.record is not None and not self.into,
-            "uncertainty": self.plan.report.asks_uncertainty,
+            "name": self.upload.kind in TARGETS and not self.into,
+            "uncertainty": report.asks_uncertainty,
             "start": self.undated,
             "weeks": self.upload.kind == "forecast",
-            "day": self.plan.report.count_day,
-            "replaces": self.plan.report.asks_what_it_replaces,
+            "day": report.count_day,
+            "replaces": report.asks_what_it_replaces,
+            "adds_products": self.upload.kind in _WITH_BILLS and report.unknown_products and has_bill,
         }
         return self._fields(wanted) + self.capacity_fields
 
@@ -109,9 +142,12 @@ class Preview:
         always += ("period",) * (self.upload.kind not in ("products", *RECORD_KINDS))
         # What the reader decided by itself can be overruled, once it has said so.
         always += tuple(self.layout.decided)
-        answered = {name: name in always or form.data.get(name) for name in (*ANSWERS, "year", "fiscal_start")}
-        weeks = form.data.get("weeks") and self.plan is None and not self.offers_fewer_weeks
-        return self._fields({"sheet": len(layout.sheets) > 1, "header_row": True, "weeks": weeks} | answered)
+        always += ("multiply", "divide") * ("factor" in ROLES_FOR[self.upload.kind])
+        answered = {name: name in always or form.data.get(name) for name in (*ANSWERS, *_TYPED)}
+        weeks = form.data.get("weeks") and self.report is None and not self.offers_fewer_weeks
+        return self._fields(
+            {"sheet": len(layout.sheets) > 1 and not self.upload.sheet, "header_row": True, "weeks": weeks} | answered
+        )
 
     @property
     def pointing_fields(self) -> list[forms.BoundField]:
@@ -129,21 +165,20 @@ class Preview:
         asked = {ask.name for ask in self.asks}
         return [self.form[name] for name, shown in wanted.items() if shown and name not in asked]
 
-    def _capacity_of(self, line: str) -> float | None:
-        field, capacity = self.form.ask_capacity(line)
-        self.capacity_fields.append(field)
-        return capacity
-
     def _ask(self, question: Question, number: int) -> Ask:
-        name = {"columns": f"column_{question.role or number}", "values": f"value_{number}"}.get(question.option)
-        name = name or question.option
+        option = question.option
+        name = f"{_NUMBERED[option]}_{number}" if option in _NUMBERED else option
+        if option == "columns":
+            name = f"column_{question.role or number}"
         prefix = f"{question.about}=" if question.about else ""
         # Any other choices quote the file.
-        worded = question.choices if question.about else CHOICES.get(question.option, {"*": ""})
+        is_worded = question.about and option in ("columns", "values")
+        worded = question.choices if is_worded else CHOICES.get(option, {"*": ""})
         choices = [
             (prefix + value, say(label) if value in worded else label) for value, label in question.choices.items()
         ]
-        return Ask(name, say(question.message), say(question.place), choices, None if choices else self.form[name])
+        field = None if choices or question.about else self.form[name]
+        return Ask(name, say(question.message), say(question.place), choices, field, question.about, option == "keep")
 
     def _ask_start(self) -> Ask:
         assert isinstance(self.reading, results.Demand | results.Lines)
@@ -151,6 +186,15 @@ class Preview:
             self.form.data = {**self.form.data, "start": _likely_start(self.reading).isoformat()}
         text = _("The weeks in the file have numbers but no dates. When does the first, week %d, begin?")
         return Ask("start", text % self.reading.first_week, "", [], self.form["start"])
+
+
+def compare(previews: Sequence[Preview]) -> None:
+    """Give each sheet that can be read its report. Those of a workbook count as stored one after the other."""
+    readable = [preview for preview in previews if preview.batch]
+    batches = [preview.batch for preview in readable if preview.batch]
+    file = previews[0].upload
+    for preview, report in zip(readable, entry.preview(file.plant, batches, file.name), strict=True):
+        preview.take(report)
 
 
 def _likely_start(reading: results.Demand | results.Lines) -> date:

@@ -14,14 +14,20 @@ from planner.common.weeks import this_monday
 from planner.demand.models import Forecast, History
 from planner.sheets.values.dates import iso_week, period_labels
 from planner.sheets.values.vocabulary import ROLES, guess_role, time_unit
+from planner.sheets.values.words import GROUP, plain
 from planner.sheets.writing import TEXT, Table
 from solvers.formats.text import gettext_noop as _
 
 _PERCENT = "0.0##%"
 _SHARES = ("fill_rate", "interest_rate")
-_VALUES = [name for name in ALL_NAMES if name in FIELDS]
+_VALUES = [name for name in dict.fromkeys([*ALL_NAMES, *FIELDS]) if name in FIELDS]
 _OFFERED_WEEKS = 26
-_HEADERS = {"lead_time": _("Lead time (weeks)"), "shelf_life": _("Shelf life (weeks)"), "uncertainty": _("Uncertainty")}
+_HEADERS = {
+    "min_cover": _("Minimum cover (weeks)"),
+    "lead_time": _("Lead time (weeks)"),
+    "shelf_life": _("Shelf life (weeks)"),
+    "uncertainty": _("Uncertainty"),
+}
 
 
 def products_table(products: Iterable[Product]) -> Table:
@@ -31,10 +37,11 @@ def products_table(products: Iterable[Product]) -> Table:
             *(product.sku, product.name, product.line and product.line.name),
             *map(product.effective_values.get, _VALUES),
             product.last_week and iso_week(product.last_week),
+            product.group,
         ]
         for product in products
     )
-    return _described(["sku", "name", "resource", *_VALUES, "last_week"], rows)
+    return _described(["sku", "name", "resource", *_VALUES, "last_week", "group"], rows)
 
 
 def catalog_table(items: Iterable[CatalogItem]) -> Table:
@@ -46,10 +53,19 @@ def lines_table(lines: Sequence[Line]) -> Table:
     weeks = sorted({*period_labels(this_monday(), _OFFERED_WEEKS)}.union(*(line.weekly_capacity for line in lines)))
     fields = ["unit", "capacity", "overtime_limit", "overtime_cost"]
     rows = [
-        [line.name, *(getattr(line, field) for field in fields), *map(line.weekly_capacity.get, weeks)]
+        [
+            *(line.name, *(getattr(line, field) for field in fields)),
+            *("yes" if line.carry_over else "no", line.set_up_for),
+            *map(line.weekly_capacity.get, weeks),
+        ]
         for line in lines
     ]
-    return Table(gettext("Lines"), [*map(_header, ["resource", *fields]), *weeks], rows, formats={0: TEXT})
+    return Table(
+        gettext("Lines"),
+        [*map(_header, ["resource", *fields, "carry_over", "set_up_for"]), *weeks],
+        rows,
+        formats={0: TEXT},
+    )
 
 
 def history_table(history: History) -> Table:
@@ -120,6 +136,8 @@ def _header(role: str) -> str:
     """In the user's language, provided that the reader knows that wording."""
     english = _HEADERS.get(role) or ROLES[role]
     local = gettext(english)
+    if role == "group":
+        return local if plain(local) in GROUP else english
     known = (
         (guess := guess_role(local, "lines" if role == "unit" else "forecast"))
         and guess.role == role

@@ -1,10 +1,11 @@
 from django.urls import path
 
-from planner.uploads.views import downloads, drop, new, preview
+from planner.uploads.views import downloads, drop, new, paste, preview
 
 app_name = "uploads"
 urlpatterns = [
     path("catalogs/<int:pk>/upload/", new.catalog, name="catalog"),
+    path("paste/", paste.paste, name="paste"),
     path("uploads/drop/", drop.drop, name="drop"),
     path("uploads/<int:pk>/", preview.preview, name="preview"),
     path("uploads/<int:pk>/cancel/", preview.cancel, name="cancel"),

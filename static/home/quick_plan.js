@@ -4,7 +4,8 @@
   const head = table.tHead.rows[0];
   const body = table.tBodies[0];
   const FIRST_WEEK = 2;
-  const DOTTED_DATE = /\.\s?\d\d?\./;
+  const form = table.closest("form");
+  const KEPT = `quick-plan-${table.dataset.plant}`;
 
   function emptyCopy(element) {
     const copy = element.cloneNode(true);
@@ -32,27 +33,33 @@
     return true;
   }
 
-  const isFigure = (text) => /^[-–−]?[\d\s.,']*$/.test(text) && !DOTTED_DATE.test(text);
-  const says = (text, word) => new RegExp(`(^|\\s)${word}(\\s|:|$)`, "i").test(text ?? "");
-  const isTotal = (text) => text?.toLowerCase().replace(/^grand |s?:?$/g, "") === table.dataset.total.toLowerCase();
+  const cells = () => [...body.rows].map((row) => [...row.querySelectorAll("input")]);
 
-  // Headers are words, dates, or week numbers that count up.
-  function isHeader([corner, ...cells]) {
-    const filled = cells.filter(Boolean);
-    const weeks = filled.filter(isFigure).map(Number);
-    const counts = weeks.length > 2 && weeks.slice(1).every((week, at) => week === weeks[at] + 1 || (weeks[at] % 100 >= 52 && week % 100 === 1));
-    return !corner || counts || (filled.length > 0 && weeks.length === 0);
+  function write(block, top, left) {
+    const inputs = cells();
+    block.forEach((line, row) => line.forEach((value, offset) => (inputs[top + row][left + offset].value = value)));
   }
 
-  // A whole table as the grid's rows. A null leaves its cell as it is.
-  function asProducts(block) {
-    const header = block.length > 1 && isHeader(block[0]) ? block[0] : [];
-    const rows = block.slice(header.length ? 1 : 0).filter(([sku]) => !isTotal(sku));
-    const stock = header.findIndex((text, at) => at > 0 && says(text, table.dataset.stock));
-    const described = rows.every((row) => /\p{L}{2}/u.test(row[1] ?? "") || row[1] === "") && rows.some((row) => row[1]);
-    const isWeek = (_text, at) => at > (described ? 1 : 0) && at !== stock && !isTotal(header[at]);
-    document.getElementById("left-out").hidden = rows.length === block.length && !described;
-    return rows.map((row) => [row[0], row[stock] ?? null, ...row.filter(isWeek)]);
+  const fits = (block, top, left) => grow(top + block.length, left + Math.max(...block.map((line) => line.length)));
+
+  function tell(notes, isRefused) {
+    const box = document.getElementById("pasted");
+    box.textContent = notes.join(" ");
+    box.classList.toggle("bad", isRefused);
+    box.hidden = notes.length === 0;
+  }
+
+  // The server reads a whole table as it would read a file. It replaces the rows from `top` on.
+  async function pasteTable(text, top) {
+    const sent = new URLSearchParams({ text });
+    for (const hidden of form.querySelectorAll('input[type="hidden"]')) sent.set(hidden.name, hidden.value);
+    const response = await fetch(table.dataset.reader, { method: "POST", body: sent }).catch(() => null);
+    const answer = response?.ok ? await response.json().catch(() => null) : null;
+    tell(answer?.notes ?? [table.dataset.unread], !answer?.rows);
+    if (!answer?.rows || !fits(answer.rows, top, 0)) return;
+    for (const input of cells().slice(top).flat()) input.value = "";
+    write(answer.rows, top, 0);
+    if (answer.start) form.elements.start.value = answer.start;
   }
 
   table.addEventListener("paste", (event) => {
@@ -60,15 +67,28 @@
     const cell = event.target.closest("td");
     if (!cell || !/[\t\n]/.test(text)) return;
     event.preventDefault();
-    const pasted = text.split(/\r?\n/).map((line) => line.split("\t").map((value) => value.trim()));
+    const block = text.split(/\r?\n/).map((line) => line.split("\t").map((value) => value.trim()));
     const [top, left] = [cell.parentElement.sectionRowIndex, cell.cellIndex];
-    const block = left === 0 ? asProducts(pasted) : pasted;
-    if (!grow(top + block.length, left + Math.max(...block.map((line) => line.length)))) return;
-    block.forEach((line, row) => {
-      line.forEach((value, offset) => {
-        if (value !== null) body.rows[top + row].cells[left + offset].firstElementChild.value = value;
-      });
-    });
+    if (left === 0 && text.includes("\t")) pasteTable(text, top);
+    else if (fits(block, top, left)) write(block, top, left);
+  });
+
+  // A browser cannot bring back cells that a script added, so the whole form is kept for Back.
+  const fields = () => [...form.elements].filter((field) => field.name && field.type !== "hidden" && !table.contains(field));
+  const stateOf = (field) => (field.type === "checkbox" ? "checked" : "value");
+
+  window.addEventListener("pagehide", () => {
+    const grid = cells().map((row) => row.map((input) => input.value));
+    const others = Object.fromEntries(fields().map((field) => [field.name, field[stateOf(field)]]));
+    sessionStorage.setItem(KEPT, JSON.stringify({ grid, others }));
+  });
+
+  window.addEventListener("pageshow", () => {
+    const kept = JSON.parse(sessionStorage.getItem(KEPT));
+    const isBack = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
+    if (!kept || !isBack || !fits(kept.grid, 0, 0)) return;
+    write(kept.grid, 0, 0);
+    for (const field of fields()) field[stateOf(field)] = kept.others[field.name] ?? field[stateOf(field)];
   });
 
   document.getElementById("add-product").addEventListener("click", () => grow(body.rows.length + 1, 0));

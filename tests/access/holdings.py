@@ -21,7 +21,7 @@ from planner.scenarios.build import build
 from planner.scenarios.changes import read_change
 from planner.scenarios.models import Scenario
 from planner.sheets.writing import Table, to_csv
-from planner.uploads.models import Mapping, Upload
+from planner.uploads.models import Upload
 from solvers.calculators import calculator_named
 from tests.access.areas import declared
 from tests.plant import COSTS, START
@@ -94,7 +94,6 @@ class Holdings(SimpleNamespace):
         sheet = Table("", ["SKU", "2027-W01", "2027-W02"], [[product.sku, 5, 6] for product in self.products])
         entries = {"name": self.word, "uncertainty": "25", "into": str(self.forecast.pk)}
         self.upload = self.make(Upload, name=self.word, kind="forecast", content=to_csv(sheet), entries=entries)
-        self.make(Mapping, kind="forecast", fingerprint="0", entries=entries, columns={})
         self.token = self.make(Token, membership=self.membership, name=self.word)
         self.secret = self.token.issue()
         self.invitation = self.make(

@@ -1,7 +1,6 @@
 """Facts sent as JSON take the same way as those in a file, and get the same checks."""
 
 from datetime import date
-from types import SimpleNamespace
 from typing import Annotated, Any
 
 from django.http import HttpResponse, JsonResponse
@@ -9,15 +8,11 @@ from django.utils.translation import gettext_noop as _
 from pydantic import BaseModel, BeforeValidator, Field
 
 from planner.api.v1.bodies import STORABLE
-from planner.common.acting import acting_request
 from planner.common.http import Request
 from planner.common.text import say
-from planner.demand.models import Forecast
-from planner.imports import entry
 from planner.imports.batch import Batch
+from planner.imports.calls import store_call
 from planner.imports.report import Report, Tally
-from planner.sheets.results import Reading
-from planner.uploads.storing.whole import Wishes
 from solvers.formats.errors import Fault, InputError
 
 
@@ -45,23 +40,16 @@ class Stored(BaseModel):
 def imported(request: Request, batch: Batch, name: str = "") -> Report:
     """Store it whole, as a step that can be undone. Raises `InputError`."""
     try:
-        return entry.store(request.plant, [batch], name)[0]
+        return store_call(request, batch, name)[0]
     except InputError as error:
         # The path says where; a row number would count differently.
         raise InputError(Fault(fault.message, fault.path) if fault.path else fault for fault in error.faults) from None
 
 
-def store(reading: Reading, wishes: Wishes) -> SimpleNamespace:
-    request: Any = acting_request()
-    into = wishes.into.pk if wishes.into else None
-    choices = {"whole": wishes.whole_book, "customer": wishes.customer, "uncertainty": wishes.uncertainty}
-    report = imported(request, Batch(data=reading, into=into, name=wishes.name, **choices), wishes.file)
-    return SimpleNamespace(report=report, record=Forecast.objects.filter(pk=report.record_id or 0).first())
-
-
-def stored(report: Report) -> HttpResponse:
-    """The answer of a `Stored`."""
-    return JsonResponse(_counts(report) | {"warnings": list(map(say, [*report.alarms, *report.warnings]))})
+def stored(report: Report, *others: Report) -> HttpResponse:
+    """The answer of a `Stored`. Of a workbook, it has the counts of the main sheet and the warnings of all."""
+    warnings = [say(text) for each in (report, *others) for text in (*each.alarms, *each.warnings)]
+    return JsonResponse(_counts(report) | {"warnings": warnings})
 
 
 def saved(report: Report) -> HttpResponse:

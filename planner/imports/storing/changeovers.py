@@ -8,7 +8,8 @@ from planner.imports.report import Report, same
 from planner.imports.storing.lines import LineImport
 from planner.plants.models import Plant
 from planner.sheets.plain import ChangeoverRecord
-from planner.sheets.values.vocabulary import PER_HOUR, time_unit
+from planner.sheets.values.vocabulary import from_hours
+from solvers.formats.errors import InputError
 from solvers.formats.fields import LARGEST
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
@@ -64,15 +65,15 @@ class ChangeoverImport:
         for key in _FIGURES:
             if not 0 <= (getattr(record, key) or 0) <= LARGEST:
                 self.report.row_fault(record.row, key, _("must not be negative or too large"))
-        if line and record.in_hours and _per_hour(line) is None:
-            template = _("{name} counts its capacity in {unit}, so it cannot be given a time or an hourly rate")
-            self.report.row_fault(record.row, "time", template, name=line.name, unit=line.unit)
         return line if len(self.report.faults) == faults else None
 
     def _update(self, changeover: Changeover, record: ChangeoverRecord, line: Line) -> bool:
         figures = {"time": record.time, "cost": record.cost}
         if record.time is not None and record.in_hours:
-            figures["time"] = float(f"{record.time * (_per_hour(line) or 1):.12g}")
+            try:
+                figures["time"] = from_hours(record.time, line.name, line.unit)
+            except InputError as error:
+                self.report.add_row_fault(record.row, "time", error.faults[0].message)
         if figures["time"] is not None:
             template = _("{line} takes {time:,.6g} {unit} to change from {first} to {second}.")
             names = {"line": line.name, "first": record.from_name, "second": record.to_name}
@@ -91,8 +92,3 @@ class ChangeoverImport:
     def save(self) -> None:
         delete_all(self.dropped)
         save_all(self.written, ["time", "cost", "version"])
-
-
-def _per_hour(line: Line) -> float | None:
-    """How many of the line's unit make an hour. A line without a unit counts hours."""
-    return PER_HOUR.get(time_unit(line.unit or "hours") or "")

@@ -70,8 +70,7 @@ class CountImport:
             if product.pk in newest and newest[product.pk].date > counted_on:
                 late.append(record.sku)
         report.watch_all(_("Stock"), pairs)
-        if question := week_question(plant, max((record.date or day for record in records), default=week)):
-            report.alarms.append(question)
+        report.doubt(week_question(plant, max((record.date or day for record in records), default=week)))
         if late:
             report.warn(_("A newer count is stored already, and stays in use, for {names}."), names=listed(late))
 

@@ -12,6 +12,7 @@ from planner.demand.models import Forecast, ForecastRow, History, HistoryRow
 from planner.demand.working import make_working, working_forecast
 from planner.imports.report import MOST_EDITS, TOLERANCE, Report
 from planner.imports.storing.overrides import Overrides
+from planner.imports.storing.part_weeks import PartWeeks
 from planner.plants.models import Plant
 from planner.runs.models import Run
 from planner.sheets import results
@@ -226,7 +227,12 @@ class HistoryImport:
             report.fault(_("The file and {name} lie too far apart in time; save a new history."), name=history)
         before = frame.stored("sales", np.nan)
         given = frame.placed(whole_periods(reading))
-        if np.isnan(given).all():
+        self.parts = PartWeeks(history, reading, start, report)
+        for index, sales in self.parts.completed.items():
+            given[:, frame.new.start + index] = [sales.get(sku, 0.0) for sku in frame.skus]
+        report.total = float(np.nansum(given))
+        if np.isnan(given).all() and not (reading.waits and self.parts.written):
+            report.asks_about_part_week = bool(reading.part_periods)
             report.fault(_("The file has no sales figure for any whole week."))
         self.sales = np.where(np.isnan(given), before, given)
         report.watch_all(_("Sales in a period"), _levels(before[:, frame.old][:, -_RECENT:], given[:, -_RECENT:]))
@@ -237,15 +243,20 @@ class HistoryImport:
             self.sales[frame.given :, added] = 0
         self.changed: Any = frame.compare(before, self.sales, _("Sales in {period}"), report).any(axis=1)
         frame.tell(_("Products in the sales history"), self.changed, report, _UNSOLD if unsold else _KEPT)
-        if reading.part_periods:
+        if partial := [index for index in reading.part_periods if index not in self.parts.completed]:
             template = _("A part week would look like a slow week, so its sales ({units:,.0f} in all) are left out.")
-            report.warn(template, units=float(np.nansum(reading.quantity[:, reading.part_periods])))
+            if self.parts.written:
+                template = _(
+                    "A part week would look like a slow week, so its sales ({units:,.0f} in all) wait for the rest."
+                )
+            report.warn(template, units=float(np.nansum(reading.quantity[:, partial])))
 
     def save(self) -> None:
         history = self.record
         frame = self.frame
         rows = []
         if frame.is_as_stored(self.changed):
+            self.parts.save()
             return
         history.start = frame.start
         history.periods = frame.count
@@ -258,6 +269,7 @@ class HistoryImport:
                 row.sales = sales[index].tolist()
                 rows.append(row)
         save_all(rows, ["sales"])
+        self.parts.save()
 
 
 def forecast_to_renew(plant: Plant) -> Forecast | None:

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from planner.catalog.models import Catalog, CatalogItem, Line, Product
+from planner.catalog.models import Catalog, CatalogItem, Line, Product, pass_on_names
+from planner.catalog.moving import move_routes
 from planner.catalog.values import FIELDS, checked, overlay, to_terms
 from planner.common.models import save_all
 from planner.imports.report import Report, same
@@ -28,6 +29,8 @@ class ProductImport:
         self.exact = exact
         self.by_sku: dict[str, Product] = {}
         self.written: list[Product] = []
+        # The products that leave a line, each with that line's id.
+        self.moves: list[tuple[Product, int]] = []
 
     def take(self, given: Values, lines: Mapping[str, Line], receipts: Mapping[str, dict[str, float]]) -> None:
         """`lines` and `receipts` are by SKU. A receipt of 0 takes a stored one away."""
@@ -36,7 +39,10 @@ class ProductImport:
             product = self.by_sku[sku] = self.stored.get(sku) or Product(plant_id=self.plant_id, sku=sku)
             inherited = product.source.values if product.source else {}
             edits = _describe(product, record, inherited, self.report, row if self.exact else None)
+            old_line = product.line_id
             edits += _schedule(product, record, lines.get(sku), receipts.get(sku, {}))
+            if old_line and old_line != product.line_id:
+                self.moves.append((product, old_line))
             if self.exact and record.get("resource") and sku not in lines:
                 self.report.row_fault(row + 1, "line", _("there is no line named {name}"), name=record["resource"])
             tally.count(new=product.pk is None, changed=bool(edits))
@@ -55,6 +61,12 @@ class ProductImport:
 
     def save(self) -> None:
         save_all(self.written, ["name", "group", "line", "values", "receipts", "last_week", "version"])
+        if self.moves:
+            _moved, staying = move_routes(self.plant_id, {each.pk: (old, each.line_id) for each, old in self.moves})
+            if staying:
+                self.report.warn(
+                    _("These routes stay beside their product's new line: {names}."), names=listed(staying)
+                )
 
 
 class CatalogImport:
@@ -77,6 +89,7 @@ class CatalogImport:
             report.warn(_("These products stay retired: {names}."), names=listed(retired))
 
     def save(self) -> None:
+        pass_on_names(self.written)
         save_all(self.written, ["name", "values"])
 
 

@@ -77,7 +77,7 @@ class RouteImport:
         except InputError as error:
             self.setting.fault("routes", record.row, "line", error.faults[0].message)
             return None
-        for fault in way_faults(way):
+        for fault in way_faults(way, self.setting.products[record.sku].effective_values):
             self.setting.fault("routes", record.row, str(fault.path[0]), fault.message)
         return way
 
@@ -102,7 +102,7 @@ class RouteImport:
                 route = records.get(key) or Route(plant=self.setting.plant, product=product, version=0)
                 route.line = self.find_line(way.line) if way.line else None
                 route.supplier = way.supplier
-                route.we_supply = getattr(way, "we_supply", False)
+                route.we_supply = way.we_supply
                 route.figures = way.figures
                 route.also_uses = way.also_uses
                 route.version += 1
@@ -137,9 +137,7 @@ def _key(way: Way) -> Key:
 
 
 def _differences(old: Way, new: Way) -> list[tuple[str, object, object]]:
-    pairs: list[tuple[str, object, object]] = [
-        (_("We supply the components"), getattr(old, "we_supply", False), getattr(new, "we_supply", False))
-    ]
+    pairs: list[tuple[str, object, object]] = [(_("We supply the components"), old.we_supply, new.we_supply)]
     for name in old.figures | new.figures:
         pairs.append((str(ROUTE_FIELDS[name].title), old.figures.get(name), new.figures.get(name)))
     for crew in old.also_uses | new.also_uses:

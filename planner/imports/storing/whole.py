@@ -9,7 +9,7 @@ import numpy as np
 from django.db.models import Max
 from django.utils.translation import gettext
 
-from planner.catalog.models import Catalog, Family, Line, Product
+from planner.catalog.models import Catalog, Family, Line, Product, Route
 from planner.demand.hidden import Event
 from planner.demand.models import Forecast, ForecastRow, History, HistoryRow
 from planner.demand.working import make_working, running_history, working_forecast
@@ -19,6 +19,7 @@ from planner.facts.filing import Filer, Rows
 from planner.facts.models import MAX_RECORDS, Fact
 from planner.facts.stock import has_counts
 from planner.imports.batch import Batch
+from planner.imports.models import PartWeek
 from planner.imports.report import Report
 from planner.imports.storing.budget import BudgetImport
 from planner.imports.storing.calendar import CalendarImport
@@ -32,10 +33,11 @@ from planner.imports.storing.products import CatalogImport, ProductImport
 from planner.imports.storing.routes import RouteImport
 from planner.imports.storing.structure import ComponentImport, FamilyImport, Setting
 from planner.imports.storing.supply import production_intake, purchase_intake
+from planner.imports.storing.units import UnitImport
 from planner.plants.models import Plant
 from planner.sheets import results
 from planner.sheets.options import listed
-from planner.sheets.plain import CustomerOrder, StockCount
+from planner.sheets.plain import ComponentRecord, CustomerOrder, StockCount
 from planner.sheets.values.dates import add_months, period_labels
 from solvers.formats.errors import InputError
 from solvers.formats.terms import MAX_PRODUCTS
@@ -87,6 +89,8 @@ class Import:
             self._products(data.products, self._lines(), {})
         elif isinstance(data, results.Records):
             self._records(data)
+        if data.units:
+            self._add(UnitImport(plant, data.units, self._known))
         self.report.tallies = [t for t in reversed(self.report.tallies) if t.added or t.changed or t.same]
 
     def save(self, filer: Filer) -> None:
@@ -110,7 +114,8 @@ class Import:
 
     def _add(self, part: _ScopedPart) -> None:
         self.parts.append(part)
-        self.scope.append(part.scope)
+        if part.scope.model is not Route or all(rows.model is not Route for rows in self.scope):
+            self.scope.append(part.scope)
 
     def _records(self, reading: results.Records[Any]) -> None:
         kind = reading.kind
@@ -124,15 +129,16 @@ class Import:
             self._add(_WITHOUT_PRODUCTS[kind](self.plant, records, self.report))
             return
         lines = self._lines()
-        # A misspelt component would be a product that nobody has stock of, so a bill brings no new ones.
-        products = self._products({} if kind == "components" else given, lines, {})
+        if kind == "components":
+            given = self._new_in_bill(records)
+        products = self._products(given, lines, {})
         # A list may name a new product, but its wording does not rename one that is stored.
         for sku, name in reading.names.items():
             if sku in products and products[sku].pk is None:
                 products[sku].name = name
         if kind in _STRUCTURE:
             lists: dict[str, Any] = {kind: records}
-            self._structure(results.Structure(**lists), lists, lines)
+            self._structure(results.Structure(**lists, units=reading.units), lists, lines)
         elif kind == "changeovers":
             self._add(ChangeoverImport(self.plant, records, lines, self.report, whole=bool(self.batch.whole)))
         elif kind in Event.Kind.values:
@@ -143,6 +149,11 @@ class Import:
             self._orders(records, products)
         else:
             self._supply(kind, records, products, lines)
+
+    def _new_in_bill(self, records: Sequence[ComponentRecord]) -> results.Values:
+        """A misspelt component would be a product that nobody has stock of, so a bill brings only those vouched for."""
+        names = dict.fromkeys(name for record in records for name in (record.sku, record.component))
+        return {name: {} for name in names if self.batch.adds_products or name in self.batch.named_elsewhere}
 
     def _supply(self, kind: str, records: Sequence[Any], products: dict[str, Product], lines: LineImport) -> None:
         week = planning_week(self.plant)
@@ -218,6 +229,8 @@ class Import:
         products = ProductImport(stored, self.plant.pk, self.report, exact=self.batch.exact)
         products.take(given, {sku: found[name] for sku, name in named.items() if name in found}, receipts)
         self.parts.append(products)
+        if products.moves:
+            self.scope.append(Route.objects.filter(plant=self.plant))
         self._known = products.stored | products.by_sku
         if counts:
             self._counts(counts, products.by_sku, with_product=True)
@@ -239,12 +252,14 @@ class Import:
                 and not any("resource" in record for record in given.values())
             ):
                 given = {sku: record | {"resource": next(iter(beside.lines))} for sku, record in given.items()}
-        products = self._products(given | structure.materials, lines, _receipts(reading, start))
+        products = self._products(given | self._materials(structure, given), lines, _receipts(reading, start))
         if left_out := sorted({route.sku for route in structure.routes} - self._known.keys()):
             self.report.warn(_("Routes of unknown products are left out: {names}."), names=listed(left_out))
         routes = [route for route in structure.routes if route.sku in self._known]
         families = [member for member in structure.families if member.sku in self._known]
         self._structure(replace(structure, routes=routes, families=families), structure.sheets, lines)
+        if structure.changeovers:
+            self.report.warn(_("The changeovers were left out. Give their sheet its own kind to store them."))
         products = {sku: products[sku] for sku in given}
         model = Forecast if isinstance(reading, results.Forecast) else History
         self.record = record = self._target(model)
@@ -261,13 +276,16 @@ class Import:
             is_running = record == running_history(self.plant)
             becomes_running = not (record.pk or _is_fed_by_sales(self.plant))
             self.filed_as = Fact.SALES if is_running or becomes_running else _SPARE_DEMAND
-            self.scope += [written, HistoryRow.objects.filter(history__in=written)]
+            self.scope += [written, *(rows.objects.filter(history__in=written) for rows in (HistoryRow, PartWeek))]
             whole = is_running and working_forecast(self.plant) is not None
             self.parts.append(HistoryImport(record, reading, start, products, self.report, whole=whole))
             last = start + timedelta(weeks=reading.quantity.shape[1] - len(reading.part_periods[-1:]))
             if is_running and reading.period == "week" and baseline_of(self.plant):
-                self.report.alarms += filter(None, [week_question(self.plant, last)])
+                self.report.doubt(week_question(self.plant, last))
             self._events(reading, start, {sku: products[sku] for sku in given})
+
+    def _materials(self, structure: results.Structure, sold: results.Values) -> results.Values:
+        return {sku: {} for sku in self._new_in_bill(structure.components) if sku not in sold} | structure.materials
 
     def _target(self, model: type[Forecast | History]) -> Any:
         """The stored forecast or history to update, or else a new one."""

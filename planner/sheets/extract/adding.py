@@ -1,6 +1,6 @@
 """Adds up a table's figures by name and period."""
 
-from collections import defaultdict
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from itertools import chain
@@ -15,8 +15,11 @@ from planner.sheets.layout.tables import Table
 from planner.sheets.options import Findings, choices_of
 from planner.sheets.results import Figures, Values
 from planner.sheets.values.timeline import week_serial
+from planner.workdays import WorkCalendar, days_of
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
+
+_MONDAY_TO_FRIDAY = frozenset(range(5))
 
 
 @dataclass
@@ -38,6 +41,7 @@ class Series:
     missing: np.ndarray = field(default_factory=lambda: np.zeros((0, 0), bool))
     materials: Values = field(default_factory=dict)
     part: list[int] = field(default_factory=list)
+    days: tuple[date, date] | None = None
     orders: bool = False
     side_tables: list[Table] = field(default_factory=list)
 
@@ -67,7 +71,9 @@ def add_up(series: Series, entries: list[Entries], names: list[str], findings: F
     series.present = np.isin(np.arange(count) + series.first, main.serials)
     series.missing = np.zeros((len(series.records), count), bool)
     series.orders = lists_orders(table) or (table.shape == "long" and main.days is not None)
-    series.part = [serial - series.first for serial in _part_weeks(main.days or [], table.shape == "long")]
+    part_weeks = _part_weeks(main.days or [], table.shape == "long", findings.options.calendar or WorkCalendar())
+    series.part = [serial - series.first for serial in part_weeks]
+    series.days = (min(main.days), max(main.days)) if main.days else None
     position = {name: index for index, name in enumerate(series.records)}
     owners = np.array([position[name] for name in names])[:, None]
     for entry in entries:
@@ -135,16 +141,16 @@ def _settle_negatives(
     sums[sums < 0] = 0
 
 
-def _part_weeks(days: list[date], only_ends: bool) -> list[int]:
-    """Weeks that lack a day which the file otherwise has. Between order lines, a day without any is not lacking."""
+def _part_weeks(days: list[date], only_ends: bool, calendar: WorkCalendar) -> list[int]:
+    """Weeks that lack a day which most weeks have. Between order lines, a day without any is not lacking."""
     if not days:
         return []
-    usual = {day.weekday() for day in days} | set(range(5))
     covered = set(days)
+    weeks_with = Counter(day.weekday() for day in covered)
+    usual = {weekday for weekday, count in weeks_with.items() if 2 * count >= max(weeks_with.values())}
+    usual |= calendar.weekdays & _MONDAY_TO_FRIDAY
     if only_ends:
         first = min(days)
         covered = {first + timedelta(offset) for offset in range((max(days) - first).days + 1)}
-    weeks = defaultdict(set)
-    for day in covered:
-        weeks[week_serial(day)].add(day.weekday())
-    return sorted(serial for serial, weekdays in weeks.items() if usual - weekdays)
+    lacking = {day for some in covered for day in days_of(some) if day.weekday() in usual} - covered - calendar.holidays
+    return sorted(set(map(week_serial, lacking)))

@@ -12,31 +12,34 @@ from planner.sheets.files.cells import Cell, shown, text_of
 from planner.sheets.layout.figures import DASH, WRONG, FigureReader, check_units
 from planner.sheets.layout.rows import LONGEST_NAME, names_in
 from planner.sheets.layout.tables import Column, Table
-from planner.sheets.options import CHOICES, Findings
+from planner.sheets.options import CHOICES, Findings, choices_of
 from planner.sheets.results import Values
 from planner.sheets.values import words
 from planner.sheets.values.dates import monday_of
 from planner.sheets.values.numbers import is_blank, number_of
 from planner.sheets.values.periods import Label, meanings_of
-from planner.sheets.values.vocabulary import LINE_ROLES, PER_HOUR, TERM_ROLES, time_unit, title_of
+from planner.sheets.values.vocabulary import LINE_ROLES, PER_HOUR, TERM_ROLES, clock_in, has_mark, time_unit, title_of
 from solvers.formats.errors import faults_of
 from solvers.formats.fields import Amount
 from solvers.formats.terms import MAX_SHELF_LIFE, MAX_WEEKS, RISK_HORIZONS, SERVICE_FIELDS, Terms
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
-_LABEL_ROLES = ("name", "resource", "unit")
-TEXT_ROLES = (*_LABEL_ROLES, "last_week", "distribution", "shortage_basis", "capacity_policy", "unmet")
+_LABEL_ROLES = ("name", "resource", "unit", "group", "set_up_for")
+TEXT_ROLES = (*_LABEL_ROLES, "last_week", "distribution", "shortage_basis", "capacity_policy", "unmet", "carry_over")
 NUMBER_ROLES = tuple(role for role in (*TERM_ROLES, *LINE_ROLES, "sd", "uncertainty") if role not in TEXT_ROLES)
 _SHARES = ("fill_rate", "interest_rate", "uncertainty")
 _WEEKS_IN = {"days": 1 / 7, "weeks": 1.0, "months": 52 / 12, "years": 52.0}
 _HOURS_IN = {unit: 1 / count for unit, count in PER_HOUR.items()}
+_USUAL_WORKING_DAYS = 5
+_CALENDAR_DAYS = words.words("in, en, em, cal, calend, kalender, naptári, natural, corrid")
 _PER_WEEK = ("holding_cost", "storage_cost", "shortage_cost")
 
 
 def read_values(table: Table, names: list[str], reader: FigureReader, findings: Findings) -> Values:
     """By name, in the file's order. Rows that repeat a name must agree."""
     records: Values = {name: {} for name in names}
+    _find_groups(table, names)
     for column in table.columns:
         if column.meanings or column.role == table.key or column.role not in (*TEXT_ROLES, *NUMBER_ROLES):
             continue
@@ -60,6 +63,15 @@ def read_values(table: Table, names: list[str], reader: FigureReader, findings: 
                 template = _("{name} has two different values for {header}")
                 findings.fault(table.place(row, column), template, name=names[row], header=column.title)
     return records
+
+
+def _find_groups(table: Table, names: list[str]) -> None:
+    """Only now, as such a column also tells subtotals from products. It must give each product one group."""
+    for column in table.having("ignore") if table.key == "sku" and not table.having("group") else ():
+        pairs = {pair for pair in zip(names, column.cells, strict=True) if pair[1] != ""}
+        if not column.chosen and words.plain(column.header) in words.GROUP and len(pairs) == len(dict(pairs)):
+            column.role = "group"
+            return
 
 
 def settle_terms(products: Values, findings: Findings) -> None:
@@ -117,8 +129,11 @@ def _column_values(
         if column.role in _LABEL_ROLES:
             if not is_blank(cell) or labels[row] in findings.stored:
                 values[row] = labels[row][:LONGEST_NAME]
-            if column.role == "unit" and (clock := _clock(labels[row])):
+            if column.role == "unit" and (clock := clock_in(labels[row])):
                 findings.clocks["capacity"] = clock
+        elif column.role == "carry_over":
+            if not is_blank(cell) and (flag := reader.flag(row, column, names[row])) is not None:
+                values[row] = flag
         elif column.role == "last_week":
             if monday := _monday(cell):
                 values[row] = monday
@@ -136,7 +151,7 @@ def _column_values(
             values[row] = reader.values[cell]
     if column.role in NUMBER_ROLES and values:
         values = _in_our_units(column, values, reader, findings)
-    for row, value in values.items() if column.role not in (*_LABEL_ROLES, "last_week") else ():
+    for row, value in values.items() if column.role not in (*_LABEL_ROLES, "last_week", "carry_over") else ():
         try:
             values[row] = _validator(column.role).validate_python(value)
         except ValidationError as error:
@@ -189,7 +204,10 @@ def _in_our_units(column: Column, values: dict[int, Any], reader: FigureReader, 
     if column.role in _SHARES:
         return _shares(column, values, reader)
     if column.role == "lead_time":
-        return _lead_times(column, values, reader, findings)
+        return lead_times(column, values, reader, findings)
+    if column.role == "min_cover" or (column.role == "min_stock" and unit in _WEEKS_IN):
+        column.role = "min_cover"
+        return _covers(column, values, reader, findings)
     if column.role == "shelf_life":
         return _shelf_lives(column, values, reader, findings)
     check_units(reader, [column])
@@ -202,14 +220,9 @@ def _in_our_units(column: Column, values: dict[int, Any], reader: FigureReader, 
         per = time_unit(re.split(r"(?i)\b(?:per|pro|par|por|a) |/", column.header)[-1])
         if per not in (None, "weeks"):
             findings.fault(reader.table.place(column=column), _("capacity must be given for a week"))
-    if column.role in ("capacity", "capacity_use", "setup_time", "rate") and (clock := _clock(column.header)):
+    if column.role in ("capacity", "capacity_use", "setup_time", "rate") and (clock := clock_in(column.header)):
         findings.clocks[column.role] = clock
     return values
-
-
-def _clock(header: str) -> str | None:
-    """Hours, minutes or seconds, also in "Hours per week"."""
-    return next((unit for word in words.plain(header).split() if (unit := time_unit(word)) in _HOURS_IN), None)
 
 
 def _shares(column: Column, values: dict[int, Any], reader: FigureReader) -> dict[int, Any]:
@@ -221,8 +234,9 @@ def _shares(column: Column, values: dict[int, Any], reader: FigureReader) -> dic
     return {row: value / 100 if row in scaled else value for row, value in values.items()}
 
 
-def _lead_times(column: Column, values: dict[int, Any], reader: FigureReader, findings: Findings) -> dict[int, Any]:
-    unit = time_unit(column.header) or findings.options.lead_time_unit
+def lead_times(column: Column, values: dict[int, Any], reader: FigureReader, findings: Findings) -> dict[int, Any]:
+    """By row, in whole weeks."""
+    unit = _unit_of_length(column.header) or findings.options.lead_time_unit
     own = {row: time_unit(number.unit) for row in values if (number := reader.numbers[column.cells[row]])}
     open_rows = [row for row in values if values[row] and not own.get(row)]
     if unit is None and open_rows:
@@ -235,7 +249,7 @@ def _lead_times(column: Column, values: dict[int, Any], reader: FigureReader, fi
             findings.ask("lead_time_unit", reader.table.place(column=column), message)
             return {}
         findings.note(_('Column "{header}" was read as {role}.'), header=column.title, role=Message(_("weeks")))
-    weeks = {row: _in_weeks(value, own.get(row) or unit) for row, value in values.items()}
+    weeks = {row: _in_weeks(value, own.get(row) or unit, findings) for row, value in values.items()}
     if any(value % 1 for value in weeks.values()):
         findings.note(_("Lead times were rounded up to whole weeks."))
     return {row: math.ceil(value) if value > 0 else math.floor(value) for row, value in weeks.items()}
@@ -243,7 +257,7 @@ def _lead_times(column: Column, values: dict[int, Any], reader: FigureReader, fi
 
 def _shelf_lives(column: Column, values: dict[int, Any], reader: FigureReader, findings: Findings) -> dict[int, Any]:
     """An ERP writes 0, or a life of decades, for goods that keep."""
-    units = CHOICES["lead_time_unit"]
+    units = choices_of("lead_time_unit", "days", "weeks", "months")
     answer = findings.options.values.get(column.title)
     unit = time_unit(column.header) or (answer if answer in units else None)
     own = {row: time_unit(number.unit) for row in values if (number := reader.numbers[column.cells[row]])}
@@ -251,12 +265,39 @@ def _shelf_lives(column: Column, values: dict[int, Any], reader: FigureReader, f
         message = Message(_('In which unit is "{header}"?'), header=column.title)
         findings.ask("values", reader.table.place(column=column), message, units, about=column.title)
         return {}
-    weeks = {row: _in_weeks(value, own.get(row) or unit) for row, value in values.items() if value}
+    weeks = {row: _in_weeks(value, own.get(row) or unit, findings) for row, value in values.items() if value}
     if any(value % 1 for value in weeks.values()):
         findings.note(_("Shelf lives were rounded down to whole weeks, and to 1 at least."))
     return {row: math.floor(value) or 1 for row, value in weeks.items() if value <= MAX_SHELF_LIFE}
 
 
-def _in_weeks(length: float, unit: str | None) -> float:
+def _covers(column: Column, values: dict[int, Any], reader: FigureReader, findings: Findings) -> dict[int, Any]:
+    units = CHOICES["lead_time_unit"]
+    answer = findings.options.values.get(column.title)
+    unit = _unit_of_length(column.header) or (answer if answer in units else None)
+    if unit is None and column.header != "min_cover":
+        message = Message(_('In which unit is "{header}"?'), header=column.title)
+        findings.ask("values", reader.table.place(column=column), message, units, about=column.title)
+        return {}
+    return {row: _in_weeks(value, unit, findings) for row, value in values.items()}
+
+
+def _unit_of_length(header: str) -> str | None:
+    """The unit of time that a header names. None also for days with an unknown word beside them."""
+    if has_mark(header, words.WORKING_DAYS - {"at"}) or re.search(r"\bAT\b", header):
+        return "working_days"
+    unit = time_unit(header)
+    beside = [word for part in re.findall(r"[(\[](.*?)[)\]]", header) for word in words.plain(part).split()]
+    unknown = [word for word in beside if not time_unit(word) and not has_mark(word, _CALENDAR_DAYS)]
+    return None if unit == "days" and unknown else unit
+
+
+def _in_weeks(length: float, unit: str | None, findings: Findings) -> float:
+    if unit == "working_days":
+        calendar = findings.options.calendar
+        days = findings.options.working_days or (len(calendar.weekdays) if calendar else _USUAL_WORKING_DAYS)
+        findings.remark([f"working days: {days}"], _("A week was taken to have {days} working days."), days=days)
+        findings.decided("working_days")
+        return round(length / days, 9)
     lengths = _WEEKS_IN | {name: hours / 168 for name, hours in _HOURS_IN.items()}
     return round(length * lengths[unit or "weeks"], 9)

@@ -32,6 +32,10 @@ def as_history(series: Series, lines: Lines | None, findings: Findings) -> Histo
             findings.note(_("Periods that the file lacks count as missing: {periods}."), periods=_absent(series))
     if series.missing.any():
         findings.note(_('Cells such as "n/a" count as missing.'))
+    if series.part:
+        findings.decided("last_periods")
+    if findings.options.last_periods == "keep":
+        series.part = []
     _note_part_weeks([_label(series, index) for index in series.part], findings)
     quantity = np.where(known & (given | ~series.missing), np.nan_to_num(figures), np.nan)
     period: Any = series.period
@@ -45,7 +49,14 @@ def as_history(series: Series, lines: Lines | None, findings: Findings) -> Histo
     if is_titled_forecast(series.table):
         findings.warn(_("The sheet is called a forecast, but was read as past sales."))
     part = sorted(index for index in {*series.part, *screened.part} if index < screened.periods)
-    return History(quantity=quantity[:, : screened.periods], period=period, part_periods=tuple(part), **common)
+    return History(
+        quantity=quantity[:, : screened.periods],
+        period=period,
+        part_periods=tuple(part),
+        days=series.days,
+        waits=findings.options.last_periods == "wait",
+        **common,
+    )
 
 
 def as_forecast(series: Series, lines: Lines | None, findings: Findings) -> Forecast:

@@ -7,16 +7,18 @@ import numpy as np
 
 from planner.sheets.extract.measures import Measures
 from planner.sheets.files.cells import shown, text_of
+from planner.sheets.layout.columns import is_numeric
 from planner.sheets.layout.doubts import amounts_of
 from planner.sheets.layout.row_periods import Labels, days_of, period_columns, row_meanings
 from planner.sheets.layout.sums.arithmetic import same
 from planner.sheets.layout.tables import Column, Table
-from planner.sheets.options import Findings, listed
+from planner.sheets.options import Findings, choices_of, listed
 from planner.sheets.results import Figures
 from planner.sheets.values import words
 from planner.sheets.values.labels import Stamp
 from planner.sheets.values.timeline import Context, Timeline, place_in_time
-from planner.sheets.values.vocabulary import PERIOD_ROLES, SERIES_ROLES, mentions
+from planner.sheets.values.vocabulary import PERIOD_ROLES, SERIES_ROLES, has_mark, mentions
+from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
 
@@ -67,6 +69,7 @@ def long_entries(table: Table, measures: Measures, findings: Findings) -> tuple[
         unit = next((role for role in ("day", "week", "month") if any(c.role == role for c in periods)), None)
         unit = unit or _unit_in([periods[-1].header])
         orders = any(_numbers_orders(column) for column in table.having("ignore"))
+        orders = orders or (unit is None and _are_single_orders(table, periods, labels, findings))
         headers = [column.header for column in periods]
         context = Context(unit, headers, _titles(table), periods[-1].known or not periods[-1].header, orders)
         timeline = place_in_time(stamps, context, findings)
@@ -77,6 +80,23 @@ def long_entries(table: Table, measures: Measures, findings: Findings) -> tuple[
     stamp_numbers = np.array([numbers[label] for label in labels])
     entries = [Entries(column.role, [column], rows, timeline, stamp_numbers) for column in table.having(*SERIES_ROLES)]
     return [each for entry in entries for each in _by_measure(entry, measures)], labels
+
+
+def _are_single_orders(table: Table, periods: list[Column], labels: list[Labels], findings: Findings) -> bool:
+    """Whether dates that are all the first of a month are days all the same. Monthly totals leave few months out."""
+    key = table.first(table.key)
+    firsts = [days_of(label[-1]) for label in set(labels)]
+    if key is None or len(firsts) < 2 or not all(any(day.day == 1 for day in days) for days in firsts):
+        return False
+    if has_mark(periods[-1].header, words.DUE):
+        return True
+    for party in (column for column in table.having("ignore") if not is_numeric(column) and not column.chosen):
+        owners = set(zip(key.cells, party.cells, strict=True))
+        is_sparse = len(set(zip(key.cells, party.cells, labels, strict=True))) < 0.7 * len(owners) * len(firsts)
+        if is_sparse and len(owners) > len(set(key.cells)) and not findings.options.period:
+            message = _("Every date is the first of a month. Does it stand for that day, or for the whole month?")
+            findings.ask("period", table.place(column=periods[-1]), message, choices_of("period", "day", "month"))
+    return False
 
 
 def _numbers_orders(column: Column) -> bool:
@@ -142,7 +162,12 @@ def _without_subtotals(columns: list[Column], findings: Findings) -> list[Column
     for total, *rest in (columns[::-1], columns) if columns else ():
         # A merged header is carried on over the total that follows it.
         repeated = len(total.stack) > 1 and any(other.meanings == total.meanings for other in rest)
-        if repeated and same(np.sum([amounts_of(c) for c in rest if c not in sums], axis=0), amounts_of(total)):
+        if not repeated:
+            continue
+        others = np.sum([amounts_of(column) for column in rest if column not in sums], axis=0)
+        # A pivot's total may also cover periods that are not in the sheet.
+        is_larger = len(rest) > 1 and not total.chosen and (amounts_of(total) >= others).all()
+        if same(others, amounts_of(total)) or is_larger:
             sums.append(total)
             break
     for column in sums:
@@ -178,4 +203,6 @@ def _check_repeats(table: Table, columns: list[Column], timeline: Timeline, find
             and findings.options.repeats != "sum"
             and not findings.options.period
         ):
-            findings.fault(table.place(column=column), _('the period "{value}" appears twice'), value=column.title)
+            message = Message(_('the period "{value}" appears twice'), value=column.title)
+            choices = {"ignore": _("Leave this column out")}
+            findings.ask("columns", table.place(column=column), message, choices, about=table.address(column))

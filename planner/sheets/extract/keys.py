@@ -8,9 +8,10 @@ from planner.sheets.files.cells import text_of
 from planner.sheets.layout.columns import is_numeric
 from planner.sheets.layout.rows import KEY_JOINT, lists_orders, texts_of
 from planner.sheets.layout.tables import Column, Table
+from planner.sheets.layout.unused import WORDS, ask_what_differs, look_of, spare_columns, telling_apart
 from planner.sheets.options import Findings, choices_of, listed
 from planner.sheets.values import words
-from planner.sheets.values.vocabulary import mentions
+from planner.sheets.values.vocabulary import TOOL_ROLES, mentions
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
@@ -33,22 +34,6 @@ def full_keys(table: Table, names: list[str], slots: Sequence[Hashable], finding
         _settle_repeats(table, names, slots, findings)
     _warn_of_lookalikes(set(names), findings)
     return names
-
-
-def check_one_unit(table: Table, names: list[str], findings: Findings) -> None:
-    """Pieces and pallets of one product cannot be added up."""
-    quantities = table.having("quantity", "open", "capacity")
-    # Where the user chose among several columns of quantities, the column of units may belong to another.
-    converted = table.having("factor") or (table.shape in ("long", "list") and any(c.chosen for c in quantities))
-    for column in table.having("ignore") if quantities and not converted else ():
-        if column.chosen or words.plain(column.header) not in words.UNIT_HEADERS or is_numeric(column):
-            continue
-        units: dict[str, str] = {}
-        for row, (name, text) in enumerate(zip(names, texts_of(column), strict=True)):
-            unit = "piece" if (plain := words.plain(text)) in words.PIECES else plain.removesuffix("s")
-            if unit and units.setdefault(name, unit) != unit:
-                template = _('{name} is counted in "{unit}" here and in another unit above; use one unit for it')
-                findings.fault(table.place(row, column), template, name=name, unit=text)
 
 
 def _without_stray_blanks(
@@ -102,6 +87,8 @@ def _settle_repeats(table: Table, names: list[str], slots: Sequence[Hashable], f
     addable = table.shape != "list" and table.key == "sku"
     repeats = findings.options.repeats
     if addable and (repeats == "sum" or (table.shape == "long" and repeats is None)):
+        if repeats is None:
+            _ask_what_differs(table, names, clashes, findings)
         repeated = listed(dict.fromkeys(names[row] for row, _first in clashes))
         findings.note(_("Figures for the same product and period were added up: {names}."), names=repeated)
         return
@@ -116,6 +103,16 @@ def _settle_repeats(table: Table, names: list[str], slots: Sequence[Hashable], f
             return
         if table.shape != "list" or any(c.cells[row] != c.cells[first] for c in table.columns if c.role != "ignore"):
             findings.fault(place, _("{name} appears more than once, first at {first}"), **values)
+
+
+def _ask_what_differs(table: Table, names: list[str], clashes: list[tuple[int, int]], findings: Findings) -> None:
+    """A customer or an order number is reason enough for another row. A few unknown words may be kinds of row."""
+    unknown = [column for column in spare_columns(table) if not column.known and look_of(table, column) == WORDS]
+    answered = {word.casefold() for word in findings.options.values}
+    unknown = [column for column in unknown if answered.isdisjoint(text.casefold() for text in texts_of(column))]
+    roles = {"filter": TOOL_ROLES["filter"]}
+    for column, rows in telling_apart(unknown, clashes) if not findings.faults else ():
+        ask_what_differs(table, column, rows, names[rows[0]], roles, findings)
 
 
 def _warn_of_lookalikes(names: set[str], findings: Findings) -> None:

@@ -7,7 +7,7 @@ from planner.sheets.options import Findings
 from planner.sheets.results import Lines, Values
 from planner.sheets.values.spreading import spread_months
 from planner.sheets.values.timeline import first_day
-from planner.sheets.values.vocabulary import LINE_ROLES, guess_role, title_of
+from planner.sheets.values.vocabulary import LINE_ROLES, LINE_TRAITS, guess_role, title_of
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
@@ -16,7 +16,8 @@ SHARED_LINE = "line"
 
 def as_lines(series: Series, findings: Findings) -> Lines:
     lines = {
-        name: {f: v for f, v in record.items() if f in (*LINE_ROLES, "unit")} for name, record in series.records.items()
+        name: {f: v for f, v in record.items() if f in (*LINE_ROLES, *LINE_TRAITS)}
+        for name, record in series.records.items()
     }
     weekly = {role: figures for role, figures in series.figures.items() if role in LINE_ROLES}
     start = first_day(series.first, series.period) if series.dated else None

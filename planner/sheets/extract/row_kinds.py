@@ -8,9 +8,10 @@ import numpy as np
 from planner.sheets.files.cells import text_of
 from planner.sheets.layout.columns import is_numeric
 from planner.sheets.layout.doubts import amounts_of, ask_meanings
-from planner.sheets.layout.figures import WRONG, FigureReader, is_figure
+from planner.sheets.layout.figures import FigureReader, is_figure
 from planner.sheets.layout.rows import texts_of
 from planner.sheets.layout.tables import Column, Table
+from planner.sheets.layout.tools import taken_off
 from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures
 from planner.sheets.values import words
@@ -53,19 +54,14 @@ def counted_rows(table: Table, names: list[str], kind: str, findings: Findings) 
 
 
 def adjusted(values: Figures, names: list[str], reader: FigureReader) -> Figures:
-    """Quantities less what was delivered, times the units in each, with the sign of their kind of row."""
+    """Quantities less what was delivered or is to be taken off, with the sign of their kind of row."""
     table = reader.table
     amounts = values
-    for column in table.having("delivered") + table.having("factor"):
-        own = reader.read([column])
-        for row in np.flatnonzero(own == WRONG).tolist():
-            reader.complain(row, column, names[row])
-        if column.role == "delivered":
-            amounts = np.where(is_figure(own) & (amounts > 0), np.maximum(amounts - own, 0), amounts)
-            reader.findings.note(_("The open quantity is what was ordered less what was delivered."))
-        else:
-            amounts = amounts * np.where(is_figure(own), own, 1)
-            reader.findings.note(_('Quantities were multiplied by "{header}".'), header=column.title)
+    if table.having("delivered", "minus"):
+        less = taken_off(names, reader, "delivered", "minus")[:, None]
+        amounts = np.where(amounts > 0, np.maximum(amounts - less, 0), amounts)
+    if table.having("delivered"):
+        reader.findings.note(_("The open quantity is what was ordered less what was delivered."))
     for column in table.having("sign"):
         amounts = amounts * np.array(column.cells)[:, None]
     return np.where(is_figure(values), amounts, values)
@@ -91,10 +87,6 @@ def _doubtful(
     of_documents = typed and (varies or len(others) < len(distinct))
     if of_documents or any(map(_is_return, distinct)) or (not column.known and _has_own_numbers(table, column, texts)):
         return others
-    unknown = not column.known or mentions(column.header, words.KIND)
-    if varies and unknown and not is_numeric(column) and len(distinct) < len(texts):
-        template = _('All rows count as demand, whatever "{header}" says: {names}.')
-        findings.note(template, header=column.title, names=listed(distinct))
     return []
 
 

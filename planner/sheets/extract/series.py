@@ -7,7 +7,7 @@ import numpy as np
 from planner.sheets.extract.adding import Series, add_up
 from planner.sheets.extract.attributes import NUMBER_ROLES, read_values
 from planner.sheets.extract.entries import Entries, across_entries, long_entries
-from planner.sheets.extract.keys import check_one_unit, full_keys
+from planner.sheets.extract.keys import full_keys
 from planner.sheets.extract.measures import Measures, row_measures, wanted_rows, without_suffixes
 from planner.sheets.extract.row_kinds import adjusted, counted_rows
 from planner.sheets.files.cells import shown, text_of
@@ -17,6 +17,7 @@ from planner.sheets.layout.headings import fill_headings
 from planner.sheets.layout.rows import check_name_lengths, check_row_lengths, data_rows
 from planner.sheets.layout.sums.summaries import summary_rows
 from planner.sheets.layout.tables import Table
+from planner.sheets.layout.tools import ARITHMETIC, fill_chosen, find_units, keep_wanted_rows, scales
 from planner.sheets.options import Findings, listed
 from planner.sheets.values import words
 from planner.sheets.values.periods import meanings_of
@@ -27,9 +28,11 @@ from solvers.formats.text import gettext_noop as _
 
 def read_series(table: Table, kind: str, findings: Findings) -> Series:
     check_row_lengths(table, findings)
+    fill_chosen(table, findings)
+    keep_wanted_rows(table, findings)
     if table.shape == "down":
         table = flipped(table, kind, findings)
-    numeric = table.having(*SERIES_ROLES, *NUMBER_ROLES, "delivered", "factor")
+    numeric = table.having(*SERIES_ROLES, *NUMBER_ROLES, "delivered", *ARITHMETIC)
     reader = FigureReader(table, numeric, findings)
     periodic = [
         column for column in numeric if column.meanings or (table.shape == "long" and column.role in SERIES_ROLES)
@@ -56,7 +59,8 @@ def read_series(table: Table, kind: str, findings: Findings) -> Series:
     entries, slots = _entries(table, measures, findings)
     names = full_keys(table, names, slots, findings)
     check_name_lengths(table, names, findings)
-    check_one_unit(table, names, findings)
+    find_units(table, table.having("quantity"))
+    scale = scales(names, reader)[:, None]
     series = Series(table, read_values(table, names, reader, findings))
     for name, amount in overdue.items():
         record = series.records.setdefault(name, {})
@@ -72,6 +76,8 @@ def read_series(table: Table, kind: str, findings: Findings) -> Series:
         if entry.role == "quantity":
             entry.values = adjusted(entry.values, names, reader)
         _check_cells(entry, names, kind, reader)
+        if entry.role in ("quantity", "sd", "receipts", "locked", "capacity") and (scale != 1).any():
+            entry.values = np.where(is_figure(entry.values), entry.values * scale, entry.values)
     if entries and all(entry.timeline for entry in entries):
         add_up(series, entries, names, findings)
         if "quantity" in series.figures and (table.shape == "long" or table.having("measure", "year")):

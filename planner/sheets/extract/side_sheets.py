@@ -17,10 +17,11 @@ from planner.sheets.layout.doubts import ask_role, is_amount
 from planner.sheets.layout.headers import find_table
 from planner.sheets.layout.roles import assign_roles
 from planner.sheets.layout.rows import KEY_JOINT
+from planner.sheets.layout.unused import remark_on_spare
 from planner.sheets.layout.workbook import Sheet, stop_at_columns
 from planner.sheets.options import Findings, Question, SheetError, listed
 from planner.sheets.results import Lines
-from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, ROLES, title_of
+from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, LINE_TRAITS, ROLES, title_of
 from solvers.formats.errors import Fault
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
@@ -78,7 +79,17 @@ def _own_findings(title: str, findings: Findings) -> Findings:
     """The corrections to the main sheet do not apply to another. Its columns are named like "Costs!C"."""
     prefix = f"{title}!"
     columns = {name.removeprefix(prefix): x for name, x in findings.options.columns.items() if name.startswith(prefix)}
-    options = replace(findings.options, columns=columns, header_row=None, figures=None, summaries="keep")
+    options = replace(
+        findings.options,
+        columns=columns,
+        header_row=None,
+        figures=None,
+        summaries="keep",
+        keep={},
+        fill_down=(),
+        multiply=None,
+        divide=None,
+    )
     return replace(findings, options=options, faults=[])
 
 
@@ -95,13 +106,14 @@ def _read(sheet: Sheet, kind: str, findings: Findings) -> Series:
     assert table is not None
     assign_roles(table, kind, findings)
     stop_at_columns(findings)
-    for column in table.having("last_week", *["unit"] * (kind != "lines")):
+    for column in table.having("last_week", *(LINE_TRAITS if kind != "lines" else ())):
         column.role = "ignore"
     for column in table.having(*LINE_ROLES, "quantity") if kind == "products" else ():
         column.role = column.role if table.having("resource") and column.role != "quantity" else "ignore"
     series = read_series(table, kind, findings)
     if kind == "forecast" and "quantity" in series.figures:
         series.figures.setdefault(sheet.holds, series.figures.pop("quantity"))
+    remark_on_spare(table, findings)
     if sheet.table is None:
         findings.note(_("The table that begins in row {row} was read too."), row=table.header_row + 1)
     else:

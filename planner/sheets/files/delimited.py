@@ -71,7 +71,7 @@ def _split(text: str, separator: str) -> list[list[Any]]:
     line = 0
     try:
         for row in reader:
-            if reader.line_num > line + 1 and any(_swallowed_rows(cell, separator) for cell in row):
+            if reader.line_num > line + 1 and _swallowed_rows(row, rows, separator):
                 raise csv.Error
             line = reader.line_num
             rows.append(list(map(str.strip, row)))
@@ -81,9 +81,18 @@ def _split(text: str, separator: str) -> list[list[Any]]:
     return rows
 
 
-def _swallowed_rows(cell: str, separator: str) -> bool:
-    """A quoted cell may hold line breaks, but lines that end in figures are rows behind a stray quote."""
-    return re.search(rf"{re.escape(separator)}[-\d.]+[,;\t]*[\r\n]", cell) is not None
+def _swallowed_rows(row: list[str], above: list[list[Any]], separator: str) -> bool:
+    """A quoted cell may hold line breaks, but lines that end in figures are rows behind a stray quote.
+
+    In a row that is as long as those above it, such a line must also be as long as a row.
+    """
+    width = max(map(len, above[-20:]), default=0)
+    ending = re.compile(rf"{re.escape(separator)}[-\d.]+[,;\t]*$")
+    lines = [line for cell in row for line in cell.splitlines()[: None if cell[-1:] in "\r\n" else -1]]
+    rows = [line for line in lines if ending.search(line)]
+    if len(row) == width:
+        rows = [line for line in rows if line.count(separator) >= width - 1]
+    return bool(rows)
 
 
 def _unguarded(cell: str) -> str:

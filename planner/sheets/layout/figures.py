@@ -10,7 +10,7 @@ from planner.sheets.options import Findings, listed
 from planner.sheets.results import Figures
 from planner.sheets.values.numbers import NOT_AVAILABLE, Number, is_blank, is_dash, marks_shown, number_of
 from planner.sheets.values.vocabulary import mentions
-from planner.sheets.values.words import MONEY, plain
+from planner.sheets.values.words import MONEY, NO, YES, plain
 from solvers.formats.fields import LARGEST
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
@@ -60,6 +60,16 @@ class FigureReader:
             template = _('{name}, {header}: "{value}" does not use the decimal mark that was chosen')
         self.findings.fault(self.table.place(row, column), template, name=name, header=column.title, value=shown(cell))
 
+    def flag(self, row: int, column: Column, name: str) -> bool | None:
+        """A yes or a no. Anything else is a fault."""
+        text = plain(text_of(column.cells[row]))
+        if text in YES | NO or text in ("0", "1"):
+            return text in YES or text == "1"
+        template = _('{name}, {header}: "{value}" must be yes or no')
+        value = shown(column.cells[row])
+        self.findings.fault(self.table.place(row, column), template, name=name, header=column.title, value=value)
+        return None
+
     def _value(self, cell: Cell, number: Number | None) -> float:
         if number is None:
             if is_blank(cell):
@@ -74,6 +84,8 @@ class FigureReader:
         shown_marks = marks_shown(self.numbers.values())
         if len(shown_marks) == 2:
             self.findings.note(_("The file has both decimal points and decimal commas; each was read as it stands."))
+        if len(shown_marks) == 1:
+            self.findings.layout.proved["decimal"] = min(shown_marks)
         if not any(number and number.ambiguous for number in self.numbers.values()):
             return "point"
         column, row, number = next(

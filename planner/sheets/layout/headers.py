@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 from planner.sheets.files.cells import Cell, Grid, text_of
 from planner.sheets.layout.tables import Column, Table
 from planner.sheets.values import words
-from planner.sheets.values.numbers import is_blank, number_of
+from planner.sheets.values.numbers import NOT_AVAILABLE, is_blank, number_of
 from planner.sheets.values.periods import Meanings, is_bare, meanings_of, year_of
 from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, PERIOD_ROLES, Guess, guess_role, is_unit
 
@@ -20,8 +20,14 @@ def find_table(grid: Grid, header_row: int | None = None) -> Table | None:
     if not filled or (header_row is not None and header_row not in filled):
         return None
     main = _header_row(grid, filled) if header_row is None else header_row
+    is_moved = header_row is None and _names_figures(grid, filled, main)
+    main += is_moved
     top = bottom = main
-    while main - top < 2 and top - 1 in filled[:_SEARCHED_ROWS] and _groups(grid.rows[top - 1], grid.rows[top]):
+    while (
+        main - top < 2 * (not is_moved)
+        and top - 1 in filled[:_SEARCHED_ROWS]
+        and _groups(grid.rows[top - 1], grid.rows[top])
+    ):
         top -= 1
     while bottom - main < 2 and bottom + 1 < len(grid.rows) and _continues(grid.rows[bottom + 1], grid.rows[main]):
         bottom += 1
@@ -93,6 +99,21 @@ def _header_row(grid: Grid, filled: list[int]) -> int:
     return best
 
 
+def _names_figures(grid: Grid, filled: list[int], header: int) -> bool:
+    """Whether the row under a header of unknown words is the true one: different words over columns of figures."""
+    below = [grid.rows[index] for index in filled[:_SEARCHED_ROWS] if index > header]
+    if len(below) < 3 or header + 1 not in filled[:_SEARCHED_ROWS] or _continues(below[0], grid.rows[header]):
+        return False
+    numeric = [index for index in range(1, len(below[0])) if all(number_of(row[index]) for row in below[1:])]
+    names = {text_of(below[0][index]) for index in numeric}
+    are_names = not any(is_blank(name) or number_of(name) or words.plain(name) in NOT_AVAILABLE for name in names)
+    above = [text_of(grid.rows[header][index]) for index in numeric]
+    is_known = any(period_in(text) or guess_role(text) for text in above) and len(set(above)) == len(above)
+    corner = guess_role(text_of(grid.rows[header][0]))
+    is_known = is_known or (corner is not None and corner.role in ("sku", *PERIOD_ROLES) and not corner.rank)
+    return len(names) == len(numeric) > 1 and are_names and not is_known
+
+
 def _score(cells: list[Cell], may_count: bool) -> float:
     """How much of a row reads as a header; 0 for a row of data."""
     texts = [text_of(cell) for cell in cells if isinstance(cell, str) and not cell.endswith(":")]
@@ -100,6 +121,9 @@ def _score(cells: list[Cell], may_count: bool) -> float:
     known = sum(0.5 if role == "ignore" else 2 for role in roles)
     figures = [cell for cell in cells if number_of(cell) and (is_bare(cell) or not period_in(cell))]
     labels = sum(bool(period_in(cell)) for cell in cells if not is_bare(cell))
+    # Before dates, a code such as OUT or MAR is no month.
+    if labels > 1 and period_in(cells[0]) and text_of(cells[0]).isalpha() and re.search(r"\d", text_of(cells[1])):
+        labels -= 1
     numbers = [cell for cell in figures if not year_of(cell)]
     if counts_periods(numbers) and not labels:
         return known + len(numbers) if may_count or known >= 2 else 0
@@ -133,7 +157,7 @@ def _continues(row: list[Cell], header: list[Cell]) -> bool:
     keyless = next(cell for cell, title in zip(row, header, strict=True) if title != "") == ""
     corner = guess_role(text_of(cells[0]))
     if figures:
-        labelled = keyless or (corner is not None and corner.role in PERIOD_ROLES)
+        labelled = keyless or (corner is not None and corner.role in PERIOD_ROLES and len(text_of(cells[0])) > 1)
         weekly = any(label.unit == "week" for cell in header for label in period_in(cell).values())
         return labelled and counts_periods(figures) and not (weekly and keyless)
     texts = [text_of(cell) for cell in cells]

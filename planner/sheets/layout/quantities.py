@@ -72,7 +72,7 @@ def doubt_demand(table: Table, kind: str, findings: Findings) -> None:
     factors = [column for column in spare if has_mark(column.header, _FACTORS) and (amounts_of(column) > 1).any()]
     if factors and not findings.faults and not figures[0].chosen and table.shape != "down":
         message = Message(_('Are the quantities to be multiplied by "{header}"?'), header=factors[0].title)
-        ask_role(table, factors[0], message, {"factor": ROLES["factor"]}, findings)
+        ask_role(table, factors[0], message, {"factor": ROLES["factor"], "divisor": ROLES["divisor"]}, findings)
 
 
 def has_bounds(names: list[str], series: Figures) -> bool:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from itertools import combinations
 
-from planner.sheets.files.cells import letter_of, text_of
+from planner.sheets.files.cells import text_of
 from planner.sheets.layout.blocks import join_blocks
 from planner.sheets.layout.columns import ask_for_column, has_years, is_numeric, is_summary, numbers_rows
 from planner.sheets.layout.headers import counts_periods, period_in, split_figure
@@ -26,6 +26,7 @@ from planner.sheets.values.vocabulary import (
     ROLES,
     SERIES_ROLES,
     TERM_ROLES,
+    TOOL_ROLES,
     Guess,
     guess_role,
     is_unit,
@@ -120,14 +121,10 @@ def apply_choices(table: Table, roles: Collection[str], findings: Findings) -> N
     for name, role in findings.options.columns.items():
         if name == EACH_ROW or name.rpartition("!")[0] in (findings.layout.sheets or ["1"]):
             continue
-        by_letter = [column for column in table.columns if letter_of(column.index) == name.removeprefix("@")]
-        by_header = [column for column in table.columns if column.header.casefold() == text_of(name).casefold()]
         if role not in roles:
             findings.fault("", _("{role} is not a role; choose from {roles}"), role=role, roles=", ".join(roles))
-        elif not (columns := by_header or by_letter):
-            findings.fault(table.place(), _("there is no column {name}"), name=name)
         else:
-            for column in _with_twins(table, columns):
+            for column in _with_twins(table, table.named(name, findings)):
                 column.role = role
                 column.rank = -1
                 column.known = True
@@ -208,11 +205,29 @@ def _sort_out_keys(table: Table, findings: Findings) -> None:
             if "" not in code.cells and repeats:
                 code.rank = 1
                 named.role = "name"
+    if table.shape == "long" and len(keys := [key for key in keys if key.role == "sku"]) > 1:
+        _drop_document_numbers(table, keys, findings)
     # Among order lines, "Line" numbers the lines of an order.
     if table.shape == "long" and any(mentions(column.header, words.ORDER) for column in table.columns):
         for column in table.having("resource") if table.key == "sku" else ():
-            if not column.chosen and plain(column.header) in ("line", "sor", "ligne", "linea", "linha"):
+            if not column.chosen and plain(column.header) in words.ORDER_LINE:
                 column.role = "ignore" if is_numeric(column) else column.role
+
+
+def _drop_document_numbers(table: Table, keys: list[Column], findings: Findings) -> None:
+    """A product comes again on other dates, and the number of an order does not."""
+    periods = list(zip(*(column.cells for column in table.having(*PERIOD_ROLES)), strict=True))
+    recurring = [key for key in keys if len(set(zip(key.cells, periods, strict=True))) > len(set(key.cells))]
+    first = min(keys, key=lambda key: key.rank)
+    is_alike = all(
+        len(set(zip(first.cells, key.cells, strict=True))) == len(set(first.cells)) == len(set(key.cells))
+        for key in keys
+    )
+    if recurring and first not in recurring and first.rank > 0:
+        first.role = "ignore"
+        findings.note(_('Column "{header}" was taken for the names.'), header=recurring[0].title)
+    elif not is_alike and first not in recurring and first.rank > 0:
+        ask_for_column(table, "sku", _("Which column names the product?"), keys, findings)
 
 
 def _one_column_a_role(table: Table, findings: Findings) -> None:
@@ -234,9 +249,9 @@ def _one_column_a_role(table: Table, findings: Findings) -> None:
                 for c in best
                 if len(set(zip(c.cells, columns[0].cells, strict=True))) > len(set(columns[0].cells)) or has_years(c)
             ]
-        if best and role not in (table.key, "name"):
+        if best and role not in (table.key, "name", *TOOL_ROLES):
             message = Message(_('Several columns could be "{role}". Which one is it?'), role=title_of(role))
             ask_for_column(table, role, message, [columns[0], *best], findings)
         for column in columns[1:]:
-            if not (role == table.key and column.chosen):
+            if not (role in (table.key, *TOOL_ROLES) and column.chosen):
                 column.role = "ignore"

@@ -21,6 +21,7 @@ from solvers.formats.text import gettext_noop as _
 
 KEY_JOINT = " / "
 LONGEST_NAME = 200
+_PRODUCT_ROLES = ("sku", "component", "from", "to")
 _ORDER_NUMBER = re.compile(r"auftrag|bestell|rendeles|liefer|deliver|livraison|entrega")
 _RUNNING = re.compile(rf"\b({'|'.join(sorted(words.RUNNING))})\b")
 
@@ -37,9 +38,16 @@ def joined(columns: list[Column]) -> list[str]:
 
 
 def names_in(columns: list[Column], findings: Findings) -> list[str]:
-    """Spellings that differ only in their spaces are one name: the stored one, or else the first."""
-    if len(columns) > 1:
-        return joined(columns)
+    """Spellings that differ only in their spaces are one name: the stored one, or else the first.
+
+    A name that was matched to a product gives way to its SKU.
+    """
+    names = joined(columns) if len(columns) > 1 else _spelled(columns, findings)
+    matches = findings.options.matches if columns[0].role in _PRODUCT_ROLES else {}
+    return [name if name in findings.known else matches.get(name, name) for name in names] if matches else names
+
+
+def _spelled(columns: list[Column], findings: Findings) -> list[str]:
     spellings = {text_of(name.strip()): name for name in (*findings.options.spellings, *findings.options.known)}
     names: dict[Cell, str] = {}
     for cell in dict.fromkeys(columns[0].cells):

@@ -68,6 +68,8 @@ def ask_for_periods(table: Table, findings: Findings) -> bool:
         ask_for_column(table, "quantity", _("Which column holds the quantities?"), [*measures.values()][::-1], findings)
     elif counting:
         ask_for_column(table, "period", _("Which column numbers the periods?"), counting, findings)
+    if counting:
+        findings.decided("header_row")
     return bool(measures or counting)
 
 

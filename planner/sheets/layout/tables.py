@@ -1,11 +1,12 @@
 """The table that was found in a sheet."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Literal
 
-from planner.sheets.files.cells import Cell, Grid, letter_of, shown
+from planner.sheets.files.cells import Cell, Grid, check_size, letter_of, shown, text_of
+from planner.sheets.options import Findings
 from planner.sheets.results import ColumnView
 from planner.sheets.values.periods import Meanings
 from solvers.formats.text import Message
@@ -70,6 +71,14 @@ class Table:
     def first(self, *roles: str) -> Column | None:
         return next(iter(self.having(*roles)), None)
 
+    def named(self, name: str, findings: Findings | None = None) -> list[Column]:
+        """The columns with this header, or else with this letter. With `findings`, it is a fault if there are none."""
+        by_header = [column for column in self.columns if column.header.casefold() == text_of(name).casefold()]
+        by_letter = [c for c in self.columns if c.index >= 0 and letter_of(c.index) == name.removeprefix("@")]
+        if findings and not (by_header or by_letter):
+            findings.fault(self.place(), _("there is no column {name}"), name=name)
+        return by_header or by_letter
+
     def address(self, column: Column) -> str:
         """A column's letter, marked as such where it is also a header."""
         letter = letter_of(column.index)
@@ -84,6 +93,18 @@ class Table:
             self.origins = [self.origins[row] for row in kept] if self.origins else []
             for column in self.columns:
                 column.cells = [column.cells[row] for row in kept]
+
+    def unpivot(self, cells: list[tuple[int, Column]], labels: dict[Column, Cell], label_role: str, role: str) -> None:
+        """Make a row of each of these cells. The columns in `labels` become one of labels and one of cells."""
+        check_size(len(cells), 0)
+        first = next(iter(labels))
+        self.columns = [
+            *(replace(c, cells=[c.cells[row] for row, _own in cells]) for c in self.columns if c not in labels),
+            Column(first.index, first.header, [labels[own] for _row, own in cells], role=label_role, known=True),
+            Column(first.index, first.header, [own.cells[row] for row, own in cells], role=role, known=True),
+        ]
+        self.origins = [own.index for _row, own in cells]
+        self.rows = [self.rows[row] for row, _own in cells]
 
     def row_name(self, row: int) -> str:
         return letter_of(self.rows[row]) if self.flipped else str(self.rows[row] + 1)

@@ -5,12 +5,24 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Generic, Literal, NamedTuple
 
-from planner.sheets.layout.tables import Table
+from planner.sheets.layout.tables import Column, Table
+from planner.sheets.layout.unused import DATES, FIGURES, UNITS, WORDS
 from planner.sheets.options import Findings
 from planner.sheets.results import Record
+from planner.sheets.values.vocabulary import TOOL_ROLES
+from planner.sheets.values.words import words
 from solvers.formats.text import gettext_noop as _
 
 NO_WORDS: frozenset[str] = frozenset()
+# By the look of a column's cells: what a field must hold to fit it, and the tools that do.
+_FITTING = {
+    FIGURES: (("number", "share", "weeks"), ("minus", "factor", "divisor", "filter")),
+    DATES: (("date",), ("valid_from", "valid_to")),
+    UNITS: ((), ("uom",)),
+    WORDS: (("text", "choice", "flag", "yes or no"), ("filter", "uom")),
+}
+# Fields whose names are often numbers.
+_NUMBERING = ("order", "position", "version", "operation", "lot", "location", "priority", "level")
 
 
 class Choice(NamedTuple):
@@ -28,11 +40,12 @@ class Field:
     with one of `marks`; the reader of demand would give it one of the roles `like`.
     Where two columns match equally well the user is asked, unless the field is `minor`.
     A `heading` field may stand only on the first line of a block, as an order's number does.
+    Figures `for_each` unit may be for many, if their header says so. A date's `unit` is that of a bare label.
     """
 
     role: str
     title: str
-    holds: Literal["text", "number", "share", "date", "choice", "flag"] = "text"
+    holds: Literal["text", "number", "share", "date", "choice", "flag", "yes or no", "weeks", "tool"] = "text"
     names: frozenset[str] = NO_WORDS
     marks: frozenset[str] = NO_WORDS
     like: tuple[str, ...] = ()
@@ -40,11 +53,43 @@ class Field:
     minor: bool = False
     heading: bool = False
     money: bool = False
+    for_each: bool = False
+    unit: str = ""
 
 
 SKU = Field("sku", _("SKU"), like=("sku",), minor=True)
 NAME = Field("name", _("Name"), like=("name",), minor=True)
 LINE = Field("resource", _("Line"), like=("resource",), minor=True)
+POSITION = Field(
+    "position",
+    _("Line of the order"),
+    names=words("""line no, line nr, line number, line num, line id, order line, po line, position, pos, item pos, find,
+        posnr, ebelp, tétel, tételszám, sorszám, poste, posición, posição"""),
+    minor=True,
+)
+SUPPLIER = Field(
+    "supplier",
+    _("Supplier"),
+    names=words("""vendor, subcontractor, lieferant, lieferanten, kreditor, lifnr, beszállító, szállító, fournisseur,
+        proveedor, fornecedor, fornitore, leverancier, dostawca, supplier"""),
+    minor=True,
+    heading=True,
+)
+VERSION = Field(
+    "version",
+    _("Version or alternative"),
+    marks=words("alternativ, alt, version, variant, revision, rev, változat, verzió, versão"),
+    minor=True,
+)
+VALIDITY = {
+    "valid_from": "from, start, begin, since, effective date, ab, von, kezdet, tól, début, desde, inicio",
+    "valid_to": "to, until, thru, end, expir, obsolete, bis, ende, vége, ig, fin, jusqu, hasta, até, fim",
+}
+
+
+def tools(**marks: str) -> tuple[Field, ...]:
+    """The general tools as fields. `marks` has the words by which a kind of list finds one by itself."""
+    return tuple(Field(role, title, "tool", marks=words(marks.get(role, ""))) for role, title in TOOL_ROLES.items())
 
 
 @dataclass
@@ -52,6 +97,7 @@ class Row:
     """The cells of one row by role, without the blank ones. A date, week or month is its first and its last day."""
 
     table: Table
+    kind: "RecordKind[object]"
     index: int
     texts: dict[str, str] = field(default_factory=dict)
     numbers: dict[str, float] = field(default_factory=dict)
@@ -81,7 +127,9 @@ class RecordKind(Generic[Record]):
 
     `settle` makes the records from the rows. A table with periods across is read as if each of its cells were a row
     with the roles "period" and `across`. A file is taken for this kind if it has one of the `telling` roles,
-    or if its name or title has one of the words `called`. `arrange` mends what the headers alone got wrong.
+    or if its name or title has one of the words `called`. `arrange` mends what the headers alone got wrong,
+    and `prepare` reshapes the rows once the user's choices are in. The general tools work on the roles in `amounts`.
+    `matters` says whether a column without a role, whose cells have a certain look, is likely to change the result.
     """
 
     name: str
@@ -93,7 +141,21 @@ class RecordKind(Generic[Record]):
     telling: tuple[str, ...] = ()
     called: frozenset[str] = NO_WORDS
     arrange: Callable[[Table], None] = lambda _table: None
+    prepare: Callable[[Table, Findings], None] = lambda _table, _findings: None
+    amounts: tuple[str, ...] = ()
+    matters: Callable[[Table, Column, str], bool] = lambda _table, _column, _look: False
 
     @property
     def roles(self) -> dict[str, Field]:
         return {each.role: each for each in self.fields}
+
+    def roles_for(self, table: Table, look: str) -> dict[str, str]:
+        """The roles that are still free for a column of this look, with their titles."""
+        holds, tools = _FITTING.get(look, _FITTING[WORDS])
+        free = [each for each in self.fields if each.holds in holds and each.role not in ("name", "cells")]
+        free = [each for each in free if not table.having(each.role)]
+        if look == FIGURES:
+            free += [each for each in self.fields if each.role in _NUMBERING and not table.having(each.role)]
+        return {each.role: each.title for each in free} | {
+            role: TOOL_ROLES[role] for role in tools if role in self.roles
+        }

@@ -1,14 +1,14 @@
 """Gives each column of a record list its field: by its header, and failing that by its cells."""
 
 import re
-from dataclasses import replace
 
-from planner.sheets.files.cells import Cell, check_size, text_of
+from planner.sheets.files.cells import Cell, text_of
 from planner.sheets.layout.columns import ask_for_column, holds_periods, is_numeric, is_summary
 from planner.sheets.layout.doubts import is_amount, is_money
 from planner.sheets.layout.headers import period_in
 from planner.sheets.layout.roles import apply_choices
 from planner.sheets.layout.tables import EACH_ROW, Column, Table
+from planner.sheets.layout.tools import ARITHMETIC, find_units
 from planner.sheets.options import Findings
 from planner.sheets.records.fields import Field, RecordKind
 from planner.sheets.values import words
@@ -21,6 +21,8 @@ from solvers.formats.text import gettext_noop as _
 _NAMED = 0
 _MARKED = 1
 _LIKE = 2
+_VALID = words.words("valid, effective, gültig, érvényes, valable")
+_BRACKETS = re.compile(r"[(\[].*?[)\]]")
 
 
 def match_headers(table: Table, kind: RecordKind[object]) -> None:
@@ -52,6 +54,7 @@ def assign_fields(table: Table, kind: RecordKind[object], findings: Findings) ->
         if not table.having(*group):
             _find_by_cells(table, kind.roles[group[0]], findings)
     table.key = next((role for role in kind.needs[0] if table.having(role)), kind.needs[0][0])
+    find_units(table, table.having(*kind.amounts) if kind.name != "routes" else [])
     table.shape = "long" if ("period",) in kind.needs else "list"
 
 
@@ -59,13 +62,19 @@ def _rank(column: Column, field: Field) -> int | None:
     header = column.header
     if not _fits(column, field):
         return None
-    tokens = words.plain(header).split()
-    core = " ".join(token for token in tokens if token not in words.CODE | words.NAME | {"reference", "ref"})
-    if not field.names.isdisjoint({words.plain(header), core}):
-        return _NAMED
-    if words.plain(header) in (words.plain(field.title), field.role):
+    # An export may put the table before the field: "Order Lines/Product".
+    spellings = {words.plain(header), words.plain(header.rpartition("/")[2])}
+    fillers = words.CODE | words.NAME | {"reference", "ref"}
+    cores = {" ".join(token for token in each.split() if token not in fillers) for each in spellings}
+    if not field.names.isdisjoint(spellings | cores):
+        # Beside "Supplier", "Supplier name" only describes it.
+        return _NAMED if not mentions(header, words.NAME) else _MARKED
+    if words.plain(_BRACKETS.sub("", header)) in (words.plain(field.title), field.role):
         return _NAMED if field.role != "quantity" else _LIKE
-    if has_mark(header, field.marks):
+    is_about_it = field.holds == "text" and mentions(
+        header, words.COUNTS | words.UNIT_HEADERS | words.KIND | words.WORTH
+    )
+    if has_mark(header, field.marks) and not is_about_it:
         return _MARKED
     guess = guess_role(header, "history")
     if guess and guess.role in field.like:
@@ -78,14 +87,20 @@ def _rank(column: Column, field: Field) -> int | None:
 def _fits(column: Column, field: Field) -> bool:
     if not column.sample(1):
         is_date = (guess := guess_role(column.header)) is not None and guess.role == "period"
+        if field.role in ("valid_from", "valid_to") and not has_mark(column.header, _VALID):
+            return False
         return field.holds != "number" or not is_date
-    if field.holds == "number":
+    if field.role in ("valid_from", "valid_to"):
+        return holds_periods(column, bare=False)
+    if field.holds in ("number", "weeks") or field.role in ARITHMETIC:
         named = (guess := guess_role(column.header)) is not None and guess.role in field.like
         is_figure = (named or is_numeric(column)) and not holds_periods(column, bare=False)
         return is_figure and (field.money or not is_money(column))
     if field.holds == "date":
         timely = (guess := guess_role(column.header)) is not None and guess.role in field.like
         return holds_periods(column, bare=timely)
+    if field.holds == "share":
+        return is_numeric(column)
     return field.holds != "flag" or not holds_periods(column, bare=False)
 
 
@@ -95,7 +110,7 @@ def _keep_best(table: Table, field: Field, findings: Findings) -> None:
         table.having(field.role), key=lambda column: (not column.chosen, not column.sample(1), column.rank)
     )
     # Each column of statuses or types may leave rows out.
-    if not columns or "count" in field.choices:
+    if not columns or "count" in field.choices or field.role in ARITHMETIC:
         return
     best = columns[0]
     rivals = [c for c in columns[1:] if c.rank == best.rank and c.sample(1) and c.cells != best.cells]
@@ -120,6 +135,10 @@ def _find_by_cells(table: Table, field: Field, findings: Findings) -> None:
     if findings.options.columns.get(EACH_ROW) == field.role and fitting:
         for column in fitting:
             column.role = "ignore" if is_summary(column) else field.role
+    elif field.role == "component" and not _is_beside_parent(table, fitting) and spare:
+        message = Message(_('Which column holds "{role}"?'), role=Message(field.title))
+        others = [column for column in table.having("sku") if not column.chosen]
+        ask_for_column(table, field.role, message, [*others, *fitting] or spare, findings)
     elif len(fitting) == 1 and (not fitting[0].known or fitting[0].role == "name"):
         fitting[0].role = field.role
         table.guessed = True
@@ -130,6 +149,15 @@ def _find_by_cells(table: Table, field: Field, findings: Findings) -> None:
         ask_for_column(table, field.role, message, fitting + [c for c in spare if c not in fitting], findings, added)
     else:
         findings.fault(table.place(), _('no column for "{role}" was found'), role=Message(field.title))
+
+
+def _is_beside_parent(table: Table, fitting: list[Column]) -> bool:
+    """Whether the only unknown column can be taken for the components. A guess would turn a bill upside down."""
+    parent = table.first("sku")
+    if parent is None or len(fitting) != 1:
+        return len(fitting) == 1 and bool(table.having("level"))
+    is_named = parent.chosen or parent.rank < _LIKE
+    return is_named or (parent.index < fitting[0].index and len(set(parent.cells)) < len(parent.cells))
 
 
 def _unpivot(table: Table, kind: RecordKind[object]) -> None:
@@ -144,19 +172,10 @@ def _unpivot(table: Table, kind: RecordKind[object]) -> None:
         return
     periods += [column for column in table.columns if "open" in kind.roles and is_past_due(column.header)]
     cells = [(row, column) for row in range(len(table.rows)) for column in periods if column.cells[row] != ""]
-    check_size(len(cells), 0)
-    others = [column for column in table.columns if column not in periods]
-    table.columns = [replace(column, cells=[column.cells[row] for row, _column in cells]) for column in others]
+    labels = {column: _label(column) for column in periods}
     for column in table.having(kind.across):
         column.role = "ignore"
-    labels = {column: _label(column) for column in periods}
-    first = periods[0]
-    table.columns += [
-        Column(first.index, first.header, [labels[column] for _row, column in cells], role="period", known=True),
-        Column(first.index, first.header, [column.cells[row] for row, column in cells], role=kind.across, known=True),
-    ]
-    table.origins = [column.index for _row, column in cells]
-    table.rows = [table.rows[row] for row, _column in cells]
+    table.unpivot(cells, labels, "period", kind.across)
 
 
 def _label(column: Column) -> Cell:

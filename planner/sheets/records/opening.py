@@ -33,8 +33,7 @@ def open_list(grids: list[Grid], kind: RecordKind[object], findings: Findings) -
     show_layout(table, findings)
     findings.check()
     if quantity := table.first("open") or table.first("quantity"):
-        parts = {} if table.having(*kind.telling) else {role: kind.roles[role].title for role in kind.telling}
-        doubt_quantity(table, quantity, parts, findings)
+        doubt_quantity(table, quantity, {}, findings)
     return table, [other for other in sheets if other is not sheet]
 
 

@@ -50,6 +50,8 @@ def one_meaning(stamps: list[Stamp], unit: str | None, findings: Findings) -> li
     readings = {
         key: labels for key, labels in readings.items() if list(readings.values()).index(labels) == keys.index(key)
     }
+    if len(keys) == 1 and keys[0] in CHOICES["date_order"]:
+        findings.layout.proved["date_order"] = keys[0]
     if len(readings) == 1:
         return readings.popitem()[1]
     example = next(stamp for stamp in open_stamps if len({stamp.meanings[key] for key in readings}) > 1)

@@ -115,16 +115,18 @@ def _mixed(labels: list[Label], stamps: list[Stamp], findings: Findings) -> Time
     return Timeline("week", serials, True, spread=spread, shared=frozenset(map(week_serial, single)))
 
 
-def place_spans(stamps: list[Stamp], unit: str | None, titles: list[str], findings: Findings) -> list[Span]:
+def place_spans(
+    stamps: list[Stamp], unit: str | None, titles: list[str], findings: Findings, *, is_present: bool = True
+) -> list[Span]:
     """The first and last day of each label in a list of records; none where a fault or question was raised.
 
-    Such a list is about the present, so labels without a year take the one that puts them nearest to today.
+    If the list `is_present`, labels without a year take the one that puts them nearest to today.
     """
     before = len(findings.faults)
     unit = findings.options.period or unit
     labels = one_meaning(stamps, unit, findings) if stamps else []
     labels = [replace(label, unit=unit or "week") if label.unit == "number" else label for label in labels]
-    if findings.options.year:
+    if findings.options.year or not is_present:
         labels = labels and with_years(labels, stamps, titles, findings)
     elif not all(label.year for label in labels):
         labels = [label if label.year else _nearest(label, findings.options.day) for label in labels]

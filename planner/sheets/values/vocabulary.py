@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from planner.sheets.values import words
 from planner.sheets.values.words import plain
+from solvers.formats.errors import InputError
 from solvers.formats.problem import Product, Resource
 from solvers.formats.terms import Terms
 from solvers.formats.text import Message
@@ -16,6 +17,8 @@ TERM_ROLES = {name: str(field.title) for name, field in Terms.model_fields.items
     "storage_cost": _("Storage cost"),
     "backlog": _("Opening backlog"),
     "rate": _("Units made an hour"),
+    "selling_price": _("Selling price"),
+    "min_cover": _("Minimum cover"),
 }
 LINE_ROLES = {name: str(Resource.model_fields[name].title) for name in ("capacity", "overtime_limit", "overtime_cost")}
 PERIOD_ROLES = {
@@ -32,16 +35,29 @@ FIGURE_ROLES = {
     "receipts": str(Product.model_fields["receipts"].title),
     "locked": str(Product.model_fields["locked"].title),
 }
+# The general tools: any table may give these roles to its columns.
+TOOL_ROLES = {
+    "filter": _("Tells which rows to keep"),
+    "valid_from": _("Valid from"),
+    "valid_to": _("Valid until"),
+    "factor": _("Multiply the quantity by it"),
+    "divisor": _("Divide the quantity by it"),
+    "minus": _("Take it off the quantity"),
+    "uom": _("Unit of the quantity"),
+}
+# What a line has besides its figures.
+LINE_TRAITS = {"unit": _("Unit"), "carry_over": _("Keeps its set-up"), "set_up_for": _("Set up for")}
 SERIES_ROLES = (*FIGURE_ROLES, "capacity", "overtime_limit")
 ROLES = (
     {"ignore": _("Ignore"), "sku": _("SKU"), "name": _("Name"), "resource": _("Line")}
     | PERIOD_ROLES
     | FIGURE_ROLES
-    | {"measure": _("Kind of figure"), "delivered": _("Delivered quantity"), "factor": _("Units in each pack")}
+    | {"measure": _("Kind of figure"), "delivered": _("Delivered quantity")}
+    | TOOL_ROLES
     | TERM_ROLES
-    | {"last_week": _("Last week of demand")}
+    | {"last_week": _("Last week of demand"), "group": _("Product group")}
     | LINE_ROLES
-    | {"unit": _("Unit")}
+    | LINE_TRAITS
 )
 
 PER_HOUR = {"hours": 1.0, "minutes": 60.0, "seconds": 3600.0}
@@ -80,7 +96,7 @@ def _squeezed(name: str) -> str:
 
 
 def _field_names() -> dict[str, str]:
-    own = ("sd", "uncertainty", "receipts", "locked", "resource", "measure", "last_week")
+    own = ("sd", "uncertainty", "receipts", "locked", "resource", "measure", "last_week", "carry_over", "set_up_for")
     titles = TERM_ROLES | LINE_ROLES | {role: ROLES[role] for role in own}
     names = {name: role for role, title in titles.items() for name in (plain(role), plain(title))}
     names |= {name: role for role, synonyms in words.SYNONYMS.items() for name in words.words(synonyms)}
@@ -96,7 +112,7 @@ def guess_role(header: str, kind: str = "forecast") -> Guess | None:
     # Reporting tools put the table before the field: "Sales[Item]", "Order Lines/Product", "orders.qty".
     if (path := _PATH.fullmatch(header[:200])) and (field := path[1] or path[2]):
         guess = guess_role(field, kind)
-        if guess and (guess.role in ("sku", "name", "period") or plain(field) in _COUNTS):
+        if guess and (guess.role in ("sku", "name", "period", "resource", *TERM_ROLES) or plain(field) in _COUNTS):
             return guess
     bare = plain(_BRACKETS.sub(" ", header[:200]))
     tokens = bare.split()
@@ -123,6 +139,10 @@ def _field(tokens: list[str]) -> str | None:
         return role if (role := _field(tokens[1:])) in TERM_ROLES | LINE_ROLES else None
     if len(tokens) > 1 and (tokens[-1] in _TIME_WORDS or tokens[-1] in _LINKS or tokens[-1] in words.UNITS):
         return role if (role := _field(tokens[:-1])) not in ("resource", "measure") else None
+    # As in any list, "Work centre code" and "Machine ID" name a line. "Line no" numbers those of an order.
+    named = [token for token in tokens if token not in words.CODE | words.NAME]
+    if named and named != tokens and named[0] not in words.ORDER_LINE and _field(named) == "resource":
+        return "resource"
     rest = [token for token in tokens if token not in _DEMAND]
     return "sd" if rest and rest != tokens and _field(rest) == "sd" else None
 
@@ -188,6 +208,20 @@ def time_unit(header: str) -> str | None:
     # "d" opens a French "d'..." more often than it means days, so it counts only at the end.
     tokens = [token for token in tokens[:-1] if len(token) > 1] + tokens[-1:]
     return next((unit for unit, names in words.TIME_UNITS.items() if not names.isdisjoint(tokens)), None)
+
+
+def clock_in(text: str) -> str | None:
+    """Hours, minutes or seconds, if a word of the text says so, as in "Hours per week"."""
+    return next((unit for word in plain(text).split() if (unit := time_unit(word)) in PER_HOUR), None)
+
+
+def from_hours(hours: float, line: str, unit: str) -> float:
+    """A time in the `unit` of a line, which is hours if it has none. Raises `InputError` if that is no unit of time."""
+    clock = time_unit(unit) if unit else "hours"
+    if clock not in PER_HOUR:
+        template = _("{name} counts its capacity in {unit}, so it cannot be given a time or an hourly rate")
+        raise InputError(Message(template, name=line, unit=unit))
+    return float(f"{hours * PER_HOUR[clock]:.12g}")
 
 
 def is_unit(text: str) -> bool:

@@ -19,6 +19,11 @@ def plain(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
+def without_digits(header: str) -> str:
+    """A header as it is compared from one export to the next, in which a date or a number may have moved on."""
+    return re.sub(r"\d", "", header).casefold()
+
+
 def words(text: str) -> frozenset[str]:
     return frozenset(plain(word) for word in text.split(",") if word.strip())
 
@@ -173,6 +178,15 @@ TIME_UNITS = {
 }
 THOUSANDS = words("000, 000s, 1000, 1000s, thousand, thousands, tsd, tausend, ezer, milliers, miles, milhares")
 
+WORKING_DAYS = words("""working, work day, work days, workday, business, wd, at, arbeitstag, werktag, munkanap, ouvré,
+    ouvrable, hábil, laborable, útil, úteis, lavorativ, werkdag, robocz""")
+ORDER_LINE = words("line, sor, ligne, línea, linha, zeile")
+GROUP = words("""group, product group, item group, material group, category, product category, item category, gruppe,
+    produktgruppe, artikelgruppe, warengruppe, kategorie, csoport, termékcsoport, cikkcsoport, kategória, groupe,
+    groupe de produits, catégorie, grupo, grupo de productos, grupo de produtos, categoría""")
+NO = words("no, n, false, none, nein, falsch, nem, hamis, non, faux, não, falso")
+YES = words("yes, y, x, true, ja, j, wahr, igen, i, igaz, oui, o, vrai, sí, s, sim, verdadero, verdadeiro")
+
 # What becomes of demand that stock cannot meet.
 UNMET = {
     "backlog": words("backlog, backorder, backorders, back order, wait, waits, customers wait, rückstand, vár"),
@@ -226,7 +240,8 @@ SYNONYMS = {
     "min_stock": """safety stock, mindestbestand, sicherheitsbestand, biztonsági készlet, minimális készlet,
         stock minimum, stock de sécurité, stock mínimo, stock de seguridad, estoque mínimo, estoque de segurança""",
     "closing_stock": "ending stock, ending inventory, endbestand, zárókészlet, stock final, estoque final",
-    "lead_time": """lt, lieferzeit, vorlaufzeit, durchlaufzeit, wiederbeschaffungszeit, átfutási idő, szállítási idő,
+    "lead_time": """lt, delivery time, planned delivery time, planlieferzeit,
+        lieferzeit, vorlaufzeit, durchlaufzeit, wiederbeschaffungszeit, átfutási idő, szállítási idő,
         délai, délai de livraison, plazo, plazo de entrega, tiempo de entrega, prazo, prazo de entrega""",
     "capacity_use": """run time, time per unit, hours per unit, minutes per unit, stückzeit, kapazitätsbedarf,
         kapacitásigény, temps unitaire, tiempo unitario, tempo unitário""",
@@ -240,7 +255,14 @@ SYNONYMS = {
         cantidad mínima, lote mínimo, quantidade mínima""",
     "max_quantity": """max qty, maximum quantity, max lot, max lot size, max batch, höchstmenge, maximális mennyiség,
         quantité maximale, cantidad máxima, lote máximo, quantidade máxima""",
-    "multiple": "order multiple, lot multiple, rounding value, rundungswert, vielfaches, többszörös, múltiplo",
+    "multiple": """order multiple, lot multiple, pack multiple, rounding value, rundungswert, vielfaches, többszörös,
+        múltiplo""",
+    "selling_price": """sales price, sale price, list price, sell price, verkaufspreis, vk preis, eladási ár, listaár,
+        prix de vente, precio de venta, preço de venda""",
+    "min_cover": """cover, min cover, safety cover, stock cover, weeks of cover, days of cover, reichweite,
+        mindestreichweite, minimális lefedettség, lefedettség, couverture, couverture minimale, cobertura,
+        cobertura mínima""",
+    "carry_over": "keeps setup, setup carry over, rüstzustand bleibt, megtartja a beállítását",
     "distribution": "verteilung, eloszlás, loi, distribución, distribuição",
     "allowed_shortage": "megengedett hiány",
     "shortage_basis": "a hiány alapja",

@@ -4,18 +4,16 @@ from django.core.exceptions import PermissionDenied
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
-from planner.catalog.models import Catalog, Component, Family, Line, Product, Route
+from planner.catalog.models import Catalog, Changeover, Component, Family, Line, Product, Route
 from planner.common.http import Request, owned
 from planner.facts.models import FORECASTERS_FACTS
+from planner.imports.recognising import LEFT_OUT
 from planner.plants.access import RoleTooWeak, may, require
 from planner.plants.models import Role
 from planner.uploads.models import Kind, Upload
 
-FORECASTERS_KINDS = (*FORECASTERS_FACTS, Kind.PROMOTIONS, Kind.STOCKOUTS)
+FORECASTERS_KINDS = (*FORECASTERS_FACTS, Kind.PROMOTIONS, Kind.STOCKOUTS, Kind.BUDGET)
 IMPORTING = ["catalog.add_catalogitem", "catalog.change_catalogitem"]
-# Up to these, an import takes about a second. A week's sales are a small file, but rewrite every product's history.
-_LARGE_BYTES = 150_000
-_LARGE_PLANT = 1500
 _PLANNERS_COLUMNS = ("values", "receipts", "line__name", "last_week")
 
 
@@ -31,17 +29,13 @@ def own_upload(request: Request, pk: int) -> Upload:
         kept_catalog(request, upload.catalog_id)
     else:
         require_to_import(request, upload.kind)
+        require_to_import(request, upload.file.kind)
     return upload
-
-
-def is_large(request: Request, size: int) -> bool:
-    """Whether files of so many bytes are left to a worker."""
-    return size > _LARGE_BYTES or Product.objects.filter(plant=request.plant).count() > _LARGE_PLANT
 
 
 def require_to_import(request: Request, kind: str) -> None:
     """Until a file's kind is known, whoever may import any kind may go on."""
-    require(request, Role.FORECASTER if kind in FORECASTERS_KINDS or not kind else Role.PLANNER)
+    require(request, Role.FORECASTER if kind in ("", LEFT_OUT, *FORECASTERS_KINDS) else Role.PLANNER)
 
 
 def require_for_what_is_written(request: Request) -> None:
@@ -50,7 +44,7 @@ def require_for_what_is_written(request: Request) -> None:
         return
     for difference in request.journal.differences():
         is_named_only = not difference.before and not any(map((difference.after or {}).get, _PLANNERS_COLUMNS))
-        is_plants = any(difference.logged is model.logged for model in (Line, Route, Component, Family))
+        is_plants = any(difference.logged is model.logged for model in (Line, Route, Component, Family, Changeover))
         if is_plants or (difference.logged is Product.logged and not is_named_only):
             raise RoleTooWeak(
                 _(

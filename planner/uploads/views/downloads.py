@@ -47,7 +47,12 @@ def _all(request: Request, kind: str) -> HttpResponse:
     if kind == Kind.PRODUCTION:
         table = fact_tables.production_table(request.plant, this_monday() - _CLOSED_ORDERS)
         return _file(request, _("Production orders"), [table])
-    if kind in (Kind.ROUTES, Kind.COMPONENTS, Kind.FAMILIES):
+    if kind == Kind.PURCHASES:
+        table = fact_tables.purchases_table(request.plant, this_monday() - _CLOSED_ORDERS)
+        return _file(request, table.name, [table])
+    if kind == Kind.BUDGET:
+        return _file(request, _("Budget"), [fact_tables.budget_table(request.plant)])
+    if kind in (Kind.ROUTES, Kind.COMPONENTS, Kind.FAMILIES, Kind.CHANGEOVERS):
         table = fact_tables.structure_table(request.plant, kind)
         return _file(request, table.name, [table])
     if kind in Event.Kind.values:

@@ -9,11 +9,12 @@ from django.views.decorators.http import require_POST
 from planner.common.http import Request, local_address, owned
 from planner.common.journal import importing
 from planner.errands.handing import announce, here_or_in_worker
+from planner.imports.calls import is_large
 from planner.plants.access import RoleTooWeak, may, needs
 from planner.plants.models import Role
 from planner.uploads.dropping import MAX_FILES, Dropped, receive, store_all
 from planner.uploads.models import Kind, Upload
-from planner.uploads.views.access import FORECASTERS_KINDS, is_large, require_for_what_is_written
+from planner.uploads.views.access import FORECASTERS_KINDS, require_for_what_is_written
 from planner.uploads.views.new import size_error
 
 
@@ -31,7 +32,7 @@ def drop(request: Request) -> HttpResponse:
         receive(Upload(plant=request.plant, back=back), file.name or "", file.read())
         for file in request.FILES.getlist("file")
     ]
-    large = is_large(request, sum(len(upload.content) for upload in uploads))
+    large = is_large(request.plant, sum(len(upload.content) for upload in uploads))
     title = ", ".join(upload.name for upload in uploads)
     return here_or_in_worker(request, _store, [upload.pk for upload in uploads], back, is_large=large, title=title)
 
@@ -73,8 +74,7 @@ def _refusal(request: Request) -> str:
 
 
 def _stored(dropped: Dropped) -> str:
-    assert dropped.preview and dropped.preview.plan
     parts = {"name": dropped.upload.name, "kind": dropped.upload.get_kind_display()}
-    if dropped.preview.plan.report.changes_anything:
+    if dropped.changes_anything:
         return _("{kind}: “{name}” was imported.").format(**parts)
     return _("{kind}: “{name}” holds nothing new.").format(**parts)

@@ -8,22 +8,25 @@ from django.utils.translation import gettext as _
 
 from planner.common.http import Request, ids_in
 from planner.common.weeks import this_monday
+from planner.imports.files import TARGETS
 from planner.plants.access import needs
 from planner.plants.models import Role
 from planner.sheets.files.cells import MAX_BYTES, MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES
 from planner.sheets.values.dates import period_labels
 from planner.uploads.dropping import receive
-from planner.uploads.forms import TARGETS
 from planner.uploads.models import Kind, Upload
 from planner.uploads.views.access import kept_catalog, require_to_import
 from solvers.formats.terms import MAX_PRODUCTS
+from solvers.formats.text import printable
 
 _ANY = "any"
 
 
 @needs(Role.VIEWER)
 def new(request: Request, kind: str) -> HttpResponse:
-    """With the kind "any", the file decides. `?into=` names the forecast or history to update."""
+    """With the kind "any", the file decides. `?into=` names the forecast or history to update, and
+    `?line=` the line of changeovers.
+    """
     if kind not in (*Kind.values, _ANY):
         raise Http404
     upload = Upload(plant=request.plant, kind="" if kind == _ANY else kind)
@@ -32,6 +35,8 @@ def new(request: Request, kind: str) -> HttpResponse:
     if kind in TARGETS and (wished := ids_in(request.GET.getlist("into"))):
         into = TARGETS[kind].objects.filter(plant=request.plant, pk=wished[-1]).first()
         upload.entries = {"into": str(into.pk)} if into else {}
+    if kind == Kind.CHANGEOVERS and (line := request.GET.get("line")):
+        upload.entries = {"line": printable(line)[:200]}
     return _receive(request, upload, {"kind": kind, "into": into})
 
 

@@ -12,18 +12,19 @@ from planner.activity.models import Entry
 from planner.demand.models import Forecast, ForecastRow
 from planner.errands import handing
 from planner.errands.models import Errand
+from planner.imports import calls
 from planner.jobs import queue
 from planner.jobs.attempt import Attempt, work_off
 from planner.plants.models import Membership, Role
 from planner.uploads.models import Upload
-from planner.uploads.views import access, downloads
+from planner.uploads.views import downloads
 
 FILE = b"SKU,2027-W01,2027-W02\nA,5,6\nB,7,8\n"
 
 
 @pytest.fixture
 def client(as_owner, monkeypatch):
-    monkeypatch.setattr(access, "_LARGE_BYTES", 10)
+    monkeypatch.setattr(calls, "LARGE_BYTES", 10)
     monkeypatch.setattr(downloads, "LARGE_CELLS", 1)
     as_owner.defaults["HTTP_ACCEPT"] = "text/html"
     return as_owner
@@ -59,7 +60,7 @@ def test_a_large_import_is_saved_by_the_worker_under_its_authors_name(client, ow
 def test_a_small_file_and_a_script_are_answered_at_once(client, monkeypatch):
     address = upload(client)
     assert client.get(address, HTTP_ACCEPT="*/*").status_code == 200
-    monkeypatch.setattr(access, "_LARGE_BYTES", 1000)
+    monkeypatch.setattr(calls, "LARGE_BYTES", 1000)
     assert client.get(address).status_code == 200
     assert not Errand.objects.exists()
 

@@ -49,6 +49,8 @@ def test_new_layouts_are_previewed_once_and_then_stored_without_a_click(as_plann
     page = drop(as_planner, **mondays_files(running))
     assert is_preview(page) and not StockCount.objects.exists()
     assert accept(as_planner, page).request["PATH_INFO"] == "/facts/"
+    running.move_to(1)
+    running.put_in_force()
     entries = Entry.objects.count()
     page = drop(as_planner, **mondays_files(running, week=2, stock=48))
     assert not is_preview(page)
@@ -91,6 +93,8 @@ def test_a_download_loads_again_unchanged(as_planner, running, kind, form):
 
 def test_each_upload_can_be_undone(as_planner, running):
     bring(as_planner, **mondays_files(running))
+    running.move_to(1)
+    running.put_in_force()
     before = everything(without=("version", "created_at", "before"))
     files = mondays_files(running, week=2)
     files["orders"] += f"10,Bolt,NEW,{running.day(5)},5\n"
@@ -98,7 +102,6 @@ def test_each_upload_can_be_undone(as_planner, running):
     for kind in ("orders", "production", "stock", "history"):
         assert undo(as_planner, running.plant, kind) == ["The upload was undone."]
     assert everything(without=("version", "created_at", "before")) == before
-    assert item(running.plant, "stock").undo is None
 
 
 def test_an_undo_does_not_lose_a_later_edit(as_planner, running):

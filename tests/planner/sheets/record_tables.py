@@ -26,8 +26,14 @@ TABLES = {
     "components": [
         "Parent|Base quantity|Component|Quantity\nA|10|B|20\nB|2|C|64",
         "Level|Item|Quantity\n0|A|\n1|B|2\n2|C|32\n1|D|1",
+        "Parent|Version|Component|Qty per 100|Unit|Scrap %|Valid to\nA|1|B|20|kg|5|2030-01-01\n||C|2|g||",
         "Item|Quantity\nA|\n..B|2\n....C|32",
     ],
+    "purchases": [
+        "Order|Line|Supplier|SKU|Due date|Qty|Received|Unit\nP1|1|X|A|2027-01-04|5|1|kg\nP1|2|X|B|2027-01-11|7|0|pcs"
+    ],
+    "changeovers": ["Line|From|To|Time (min)|Cost\nL|A|B|30|5\nL|B|A|15|"],
+    "budget": ["Group|Month|Units|Revenue\nG|2027-01|5|50\nG|2027-02|6|60"],
     "families": ["SKU|Family|Family set-up cost|Family set-up time\nA|Red|50|1\nB|Red||"],
 }
 CELLS = ["", " ", "0", "-1", "1e308", "-1e308", "1e-320", "1e999", "9" * 400, "9" * 5000, "NaN", "inf", "#N/A", "-"]

@@ -19,7 +19,10 @@ both_forms = pytest.mark.parametrize("form", ["csv", "xlsx"])
 
 def records(text, kind, form="csv", **options):
     """Without their row numbers."""
-    return [record[:-1] for record in read_records(saved(text, form), kind, Options(today=TODAY, **options)).records]
+    return [
+        record[: record._fields.index("row")]
+        for record in read_records(saved(text, form), kind, Options(today=TODAY, **options)).records
+    ]
 
 
 def questions(text, kind, **options):
@@ -71,9 +74,10 @@ def test_an_empty_order_book_is_read():
 
 def test_an_unknown_part_of_the_quantity_is_asked_about():
     text = "Item|Due|Qty|Wydano|Zostało\nA|@2027-01-04|8|3|5\nB|@2027-01-11|7|7|0"
-    (question,) = questions(text, ORDERS)
-    assert (question.about, list(question.choices)) == ("D", ["open", "delivered", "ignore"])
-    assert records(text, ORDERS, columns={"D": "delivered"}) == [("", "", "A", MONDAY, 5)]
+    asked = questions(text, ORDERS)
+    assert [question.about for question in asked] == ["D", "E"]
+    assert {"open", "delivered", "minus", "ignore"} <= asked[0].choices.keys()
+    assert records(text, ORDERS, columns={"D": "delivered", "E": "open"}) == [("", "", "A", MONDAY, 5)]
 
 
 def test_an_unknown_status_is_asked_about():
@@ -119,7 +123,7 @@ def test_all_errors_come_with_their_places():
 
 def test_the_sheet_with_the_list_is_found():
     content = workbook({"Notes": "Counted by the night shift", "Data": "SKU|Stock\nA|3"})
-    assert read_records(content, STOCK).records == [("A", 3, None, 2)]
+    assert read_records(content, STOCK).records == [("A", 3, None, 2, ())]
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from planner.cli import main
 from planner.sheets.kinds import tell_kind
 from planner.sheets.options import Options, SheetError
 from planner.sheets.reader import read_products, read_records
-from planner.sheets.records.structure import COMPONENTS, FAMILIES, ROUTES
+from planner.sheets.records.kinds import COMPONENTS, FAMILIES, ROUTES
 from planner.sheets.writing import Table, to_xlsx
 
 BILL = {("Bike", "Wheel"): 2, ("Wheel", "Spoke"): 32, ("Bike", "Frame"): 1}
@@ -83,8 +83,11 @@ def test_a_title_says_what_the_figures_are():
 
 
 def test_steps_that_follow_each_other_are_not_taken_for_a_choice():
-    error = refusal("SKU,Operation,Work center,Run time\nA,10,Mixer,1\nA,20,Oven,2\n", ROUTES)
-    assert "several operations" in error.faults[0].message
+    routes = read("SKU,Operation,Work center,Run time\nA,10,Mixer,1\nA,20,Oven,2\n,20,Grill,3\n", ROUTES)
+    assert [(each.line, each.capacity_use, each.also_uses) for each in routes] == [
+        ("Oven", 2, {"Mixer": 1}),
+        ("Grill", 3, {"Mixer": 1}),
+    ]
 
 
 def test_a_table_of_products_with_a_supplier_and_a_family_stays_one():

@@ -26,7 +26,7 @@ POINTED = {"figures": "C3:", "names": "B"}
 
 @pytest.mark.parametrize("case", [c for c in CASES if not c["file"].endswith(".json")], ids=lambda case: case["file"])
 def test_a_case_file(as_owner, case, monkeypatch):
-    monkeypatch.setattr("planner.uploads.reading.today_in", lambda week: date.fromisoformat(TODAY))
+    monkeypatch.setattr("planner.imports.reading.today_in", lambda week: date.fromisoformat(TODAY))
     name, right = case["file"], case["right"]
     kind = "history" if case["command"].startswith("forecast") else "forecast"
     visit = Visit(as_owner, kind, (FOLDER / name).read_bytes(), name)
@@ -106,4 +106,4 @@ def test_a_known_layout_with_a_new_warning_waits_for_its_preview(as_owner, plant
     text = "Item,Date,Sales\nA,2025-02-03,{0}5\nA,2025-02-10,{0}7\n"
     Visit(as_owner, "history", text.format("")).save()
     files = [("file.csv", text.format(sign).encode()) for sign in ("", "$")]
-    assert [dropped.is_stored for dropped in drop(plant, files, kind="history")] == [True, False]
+    assert [dropped.is_stored for dropped in drop(plant, files)] == [True, False]

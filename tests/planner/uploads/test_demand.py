@@ -130,7 +130,7 @@ def test_an_update_replaces_only_what_the_file_has(as_owner, plant):
     assert figures() == {"A": [10, 20, 35, 40], "B": [10, 20, 30, 40], "C": [10, 20, 30, 40], "D": [0, 0, 1, 2]}
     assert figures("sd") == {"A": [1, 2, 3.5, 4], "B": [1, 2, 3, 4], "C": [1, 2, 3, 4], "D": None}
     rows = {sku: ForecastRow.objects.values(*made).get(product__sku=sku) for sku in "AB"}
-    assert rows == {"A": {"pattern": "", "error": None, "naive_error": None, "originals": {}}, "B": made}
+    assert rows == {"A": made, "B": made}
     assert Forecast.objects.get().version == 2
 
 

@@ -5,7 +5,8 @@ import zlib
 
 import pytest
 
-from planner.uploads import reading, sealing
+from planner.imports import reading
+from planner.uploads import sealing
 from planner.uploads.models import Upload
 from tests.planner.uploads.visit import Visit, figures
 
@@ -50,9 +51,9 @@ def test_another_release_of_the_reader_reads_the_file_again(visit, readings, mon
     assert (readings, figures()) == ([FILE], {"A": [5]})
 
 
-def test_a_reading_whose_class_has_moved_counts_as_none(visit, monkeypatch):
+def test_a_reading_whose_class_has_moved_counts_as_none(monkeypatch):
+    kept = sealing.sealed(reading.run_reader("forecast", FILE.encode(), reading.PLAIN), "request")
     with monkeypatch.context() as upgrade:
         upgrade.delattr(reading, "Outcome")
-        request = f"forecast {reading.PLAIN!r}"
-        assert sealing.unsealed(bytes(Upload.objects.get().last_read), request) is None
-    assert sealing.unsealed(bytes(Upload.objects.get().last_read), request).reading.total == 5
+        assert sealing.unsealed(kept, "request") is None
+    assert sealing.unsealed(kept, "request").reading.total == 5

@@ -7,8 +7,9 @@ from django.utils import timezone
 
 from planner.catalog.models import Product
 from planner.demand.models import Forecast
+from planner.imports.models import Layout
 from planner.uploads import reading
-from planner.uploads.models import Mapping, Upload
+from planner.uploads.models import Upload
 from tests.planner.uploads.visit import Visit, figures, workbook
 from tests.plant import small_scenario
 
@@ -112,7 +113,7 @@ def test_corrections_and_answers_are_remembered_for_the_next_export(as_owner, as
 
 def test_a_remembered_answer_does_not_overrule_a_plain_file_and_a_year_is_asked_again(as_owner):
     Visit(as_owner, "history", "SKU\tJan\tFeb\nA\t1,200\t2,500\n").post(year="2025", decimal="comma").save()
-    assert Mapping.objects.get().entries == {"decimal": "comma"}
+    assert Layout.objects.get().answers == {"decimal": "comma"}
     visit = Visit(as_owner, "history", "SKU\tJan\tFeb\nA\t1,200.5\t2,500\n")
     assert visit.asked == ["year"]
     visit.post(year="2026").save()
@@ -140,7 +141,7 @@ def test_files_are_not_kept(as_owner):
 
 
 def test_a_file_is_read_once_for_its_preview_and_its_import(as_owner, monkeypatch):
-    reads, run = [], reading._run
-    monkeypatch.setattr(reading, "_run", lambda *arguments: reads.append(arguments) or run(*arguments))
+    reads, run = [], reading.run_reader
+    monkeypatch.setattr(reading, "run_reader", lambda *arguments: reads.append(arguments) or run(*arguments))
     Visit(as_owner, "any", PLAIN, "forecast.csv").save(name="Mine")
     assert len(reads) == 1

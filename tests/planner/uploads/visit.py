@@ -9,7 +9,9 @@ import openpyxl
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from planner.common.text import say
 from planner.demand.models import Forecast, History
+from planner.imports.templatetags.imports import as_text
 from tests.plant import as_shown
 
 
@@ -42,7 +44,8 @@ class Visit:
 
     @property
     def edits(self):
-        return self.page.context["edits"]
+        edits = self.page.context["report"].edits
+        return [(edit.name, say(edit.what), as_text(edit.before), as_text(edit.after)) for edit in edits]
 
     def fields(self):
         self.page.content = re.sub(rb'<input[^>]*type="radio"(?![^>]*checked)[^>]*>', b"", self.page.content)
@@ -56,7 +59,7 @@ class Visit:
     def save(self, **entered):
         """Returns where it leads, which must not be the preview again."""
         response = self.client.post(self.url, self.fields() | entered | {"save": ""})
-        assert response.url != self.url, self.text
+        assert response.url != self.url, self.text[300:]
         return response.url
 
     def refuses_to_save(self, **entered):

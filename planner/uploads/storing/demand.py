@@ -1,1 +1,0 @@
-from planner.imports.storing.demand import LONGEST_HISTORY as LONGEST_HISTORY

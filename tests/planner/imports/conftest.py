@@ -1,0 +1,1 @@
+from tests.planner.facts.conftest import running as running
