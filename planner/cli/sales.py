@@ -19,6 +19,7 @@ from planner.sheets.records.fields import RecordKind, Row
 from planner.sheets.records.spells import PROMOTIONS, STOCKOUTS
 from planner.sheets.records.stock import STOCK, stock_counts
 from planner.sheets.results import History
+from planner.workdays import DAYS_A_WEEK, WorkCalendar
 from solvers.formats.errors import InputError
 
 # These answers are about the history's own table, and not about the other files.
@@ -78,7 +79,8 @@ def load_sales(arguments: argparse.Namespace) -> tuple[History, Happenings]:
     stockouts = spells(arguments.stock_outs, STOCKOUTS)
     counts = [(count.sku, count.date, count.quantity) for count in _counts(arguments) if count.date]
     tell_unknown([*(spell.sku for spell in (*promotions, *stockouts)), *(count[0] for count in counts)], history)
-    return history, Happenings(promotions, stockouts, counts, like)
+    calendar = WorkCalendar(frozenset(range(arguments.working_days or DAYS_A_WEEK)))
+    return history, Happenings(promotions, stockouts, counts, like, calendar)
 
 
 @contextmanager

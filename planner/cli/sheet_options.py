@@ -109,7 +109,12 @@ def add_sheet_options(parser: argparse.ArgumentParser) -> None:
     answers.add_argument("--only", metavar="KIND", help="the version or kind of row to read, or * for all of them")
     answers.add_argument("--parent", metavar="SKU", help="the product of a bill that does not name it")
     answers.add_argument("--line", metavar="NAME", help="the line of changeovers that do not name it")
-    answers.add_argument("--working-days", type=between(1, 7), metavar="N", help="in a week; default 5")
+    answers.add_argument(
+        "--working-days",
+        type=between(1, 7),
+        metavar="N",
+        help="in a week from Monday; 5 for lead times in working days, else 7",
+    )
     for option, meaning in _MEANINGS.items():
         answers.add_argument(_flag(option), choices=list(CHOICES[option]), help=meaning)
     tools = parser.add_argument_group("tools for any table", "Those that take a name may be repeated.")
