@@ -12,6 +12,7 @@ from planner.common.text import some
 from planner.demand.models import History
 from planner.facts.models import StockCount, SupplyOrder
 from planner.scenarios.build import plant_problem
+from planner.workdays import weeks_between
 from solvers.formats.errors import InputError
 from solvers.formats.problem import Problem
 from solvers.formats.text import Message
@@ -21,7 +22,7 @@ from solvers.model.stock import ages_of_stock
 from solvers.replay.past import USUAL_HORIZON, Past, check_weeks, whole_weeks
 
 # Production that is on record from this near the first replayed week on is taken to be complete.
-_RECORD_GAP = timedelta(weeks=2)
+_RECORD_GAP_WEEKS = 2
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def gather(history: History, weeks: int) -> Gathered:
     counted = dict(counts.values_list("product__sku", "quantity"))
     production = _production(history.plant_id, start)
     made = None
-    if production and min(min(weekly) for weekly in production.values()) <= _RECORD_GAP.days // 7:
+    if production and min(min(weekly) for weekly in production.values()) <= _RECORD_GAP_WEEKS:
         made = _made(production, skus, sales[:, -weeks:])
     elif production:
         notes.append(_("Production is not on record for the first replayed weeks, so it is not compared."))
@@ -92,7 +93,7 @@ def _production(plant_id: int, start: date) -> dict[str, dict[int, float]]:
     production: dict[str, dict[int, float]] = {}
     for sku, week, quantity, made in reported.values_list("product__sku", "week", "quantity", "made"):
         weekly = production.setdefault(sku, {})
-        column = (week - start).days // 7
+        column = weeks_between(start, week)
         weekly[column] = weekly.get(column, 0.0) + (quantity if made is None else made)
     return production
 
