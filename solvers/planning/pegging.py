@@ -29,8 +29,8 @@ class Order(NamedTuple):
 class Source(NamedTuple):
     """Units of the product in `row` that are there in `week`, which is the horizon's length for any later time.
 
-    A run is that of `route` in the week `planned`. It `waits_for` the component that is the last to come, unless all
-    are in stock.
+    A run is that of `route` in the week `planned`, and can `start` once its components have come. It `waits_for` the
+    last of them, unless all are in stock.
     """
 
     kind: Literal["stock", "receipt", "run", "nothing"]
@@ -38,6 +38,7 @@ class Source(NamedTuple):
     week: int
     route: int = -1
     planned: int = -1
+    start: int = -1
     waits_for: "Source | None" = None
 
     @property
@@ -54,6 +55,13 @@ class Shipment(NamedTuple):
     week: int | None
     source: Source
     gives_way: bool
+
+
+class Pegging(NamedTuple):
+    """A shipment for each order, and the plan with the runs behind them `made` when their components have come."""
+
+    shipments: list[Shipment]
+    made: Floats
 
 
 class _Portion(NamedTuple):
@@ -77,8 +85,8 @@ class _Batch:
     last_week: float
 
 
-def shipments(data: Arrays, quantities: Floats, orders: Sequence[Order]) -> list[Shipment]:
-    """One for each order. `quantities` is routes by weeks. Orders that tie go in the order in which they are listed."""
+def peg(data: Arrays, quantities: Floats, orders: Sequence[Order]) -> Pegging:
+    """`quantities` is routes by weeks. Orders that tie go in the order in which they are listed."""
     by_product = defaultdict(list)
     for index, order in enumerate(orders):
         by_product[order.row].append(index)
@@ -95,7 +103,7 @@ def shipments(data: Arrays, quantities: Floats, orders: Sequence[Order]) -> list
         shared = _shared(portions, [orders[index] for index in by_priority], data.weeks)
         for index, (week, source) in zip(by_priority, shared, strict=True):
             found[index] = Shipment(week if week < data.weeks else None, source, week > in_turn[index][0])
-    return [found[index] for index in range(len(orders))]
+    return Pegging([found[index] for index in range(len(orders))], play.made)
 
 
 def _shared(portions: list[_Portion], orders: list[Order], weeks: int) -> Iterator[tuple[int, Source]]:
@@ -129,6 +137,7 @@ class _Play:
         self.data = data
         self.quantities = quantities
         self.overdue = overdue
+        self.made = quantities.copy()
         self._orders: dict[int, list[_Claim]] = {}
         # By component, and then by the route and week of the run that takes it.
         self._runs: dict[int, dict[tuple[int, int], _Claim]] = {}
@@ -194,10 +203,12 @@ class _Play:
             yield _Batch(Source("receipt", row, week), float(data.receipts[row, week]), week + life - 1)
         routes = data.routes
         for route in range(routes.first[row], routes.first[row] + routes.counts[row]):
+            self.made[route] = 0
             for planned in np.flatnonzero(self.quantities[route]).tolist():
                 for start, units, component in self._as_components_come(route, planned):
+                    self.made[route, start : start + 1] += units
                     week = min(start + int(routes.lead_time[route]), data.weeks)
-                    yield _Batch(Source("run", row, week, route, planned, component), units, week + life - 1)
+                    yield _Batch(Source("run", row, week, route, planned, start, component), units, week + life - 1)
 
     def _as_components_come(self, route: int, planned: int) -> Iterator[tuple[int, float, Source | None]]:
         """The parts of a run: the week in which each can be made, its units, and the component that it waits for."""

@@ -101,7 +101,10 @@ def _of_product(
 
 
 def _balances(data: Arrays, quantities: Floats) -> tuple[Floats, Floats]:
-    """Products by weeks: all supply so far less all needs so far. And what a unit costs for each week that it lacks."""
+    """Products by weeks: all supply so far less all needs so far. And what a unit costs for each week that it lacks.
+
+    For a component, that is the most that it costs any of its parents.
+    """
     used = parents_use(data, quantities)
     flow = data.receipts + arrivals(data, quantities) - data.mean - used - _opening_waste(data, used)
     balances = data.initial_stock[:, None] + np.cumsum(flow, axis=1)
@@ -116,7 +119,7 @@ def _balances(data: Arrays, quantities: Floats) -> tuple[Floats, Floats]:
     takes_parts = np.diff(routes.components.indptr) > 0
     for row in reversed(list(TopologicalSorter(parts_of).static_order())):
         own = [route for route in routes.rows_of(np.array([row])).tolist() if takes_parts[route]]
-        if not own or balances[row].min() > -SLACK:
+        if not own:
             continue
         route = max(own, key=lambda route: quantities[route].sum())
         more = _wanted_sooner(data, route, quantities[route], balances[row], free)

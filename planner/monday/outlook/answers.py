@@ -19,13 +19,13 @@ from planner.sheets.values.dates import iso_week
 from planner.workdays import WEEK
 from solvers.formats.errors import InputError
 from solvers.model.arrays import Floats
-from solvers.model.on_time import on_time_chances
+from solvers.model.on_time import chances_within, run_ceilings
 from solvers.planning import pegging
 
 
 @dataclass(frozen=True)
 class Wait:
-    """One step down the bill. `week` is that of the run, or that in which a purchase or a receipt is there.
+    """One step down the bill. `week` is that in which a run can be made, or that in which a purchase or a receipt is there.
 
     `place` is a line or a supplier. Without `orders`, a run or a purchase is only proposed.
     """
@@ -79,8 +79,8 @@ def answers_in(now: Outlook, product_ids: Collection[int] | None = None) -> dict
         pegging.Order(now.rows[skus[order.product_id]], now.column(order.due), order.quantity, _priority(order))
         for order in queue
     ]
-    shipments = pegging.shipments(now.data, now.runs.quantities, asked)
-    chances = _chances(now, asked, shipments).tolist()
+    shipments, made = pegging.peg(now.data, now.runs.quantities, asked)
+    chances = _chances(now, made, asked, shipments).tolist()
     naming = _Naming(now)
     return {
         order.pk: OrderAnswer(
@@ -103,7 +103,7 @@ def _ship_date(now: Outlook, order: OpenOrder, week: int | None) -> date | None:
     return order.due if week == now.column(order.due) else now.last_day(week)
 
 
-def _chances(now: Outlook, asked: list[pegging.Order], shipments: list[pegging.Shipment]) -> Floats:
+def _chances(now: Outlook, made: Floats, asked: list[pegging.Order], shipments: list[pegging.Shipment]) -> Floats:
     """An order that gives way to a higher priority is late for certain, and is demand of the week in which it ships."""
     stock = now.data.initial_stock.copy()
     moved = np.zeros(now.data.mean.shape)
@@ -120,7 +120,7 @@ def _chances(now: Outlook, asked: list[pegging.Order], shipments: list[pegging.S
             moved[order.row, shipment.week] += order.units
     data = replace(now.data, initial_stock=stock, orders=now.data.orders + moved, mean=now.data.mean + moved)
     rows, weeks = [order.row for order in asked], [order.week for order in asked]
-    return on_time_chances(data, now.runs.quantities, rows, weeks, units * ~gives_way) * ~gives_way
+    return chances_within(data, made, run_ceilings(data, made), rows, weeks, units * ~gives_way) * ~gives_way
 
 
 class _Naming:
@@ -149,10 +149,11 @@ class _Naming:
         slot = now.slot(source.route, source.planned)
         place = slot.line or slot.supplier
         orders = tuple(self._runs.get((sku, place, slot.week), ()))
+        start = now.monday(source.start) if source.start < now.data.weeks else slot.week
         if now.is_purchase[source.route]:
-            arrival = slot.week + WEEK * int(now.data.routes.lead_time[source.route])
+            arrival = start + WEEK * int(now.data.routes.lead_time[source.route])
             return Wait("purchase", sku, iso_week(arrival), place, orders)
-        return Wait("run", sku, iso_week(slot.week), place, orders)
+        return Wait("run", sku, iso_week(start), place, orders)
 
     def _receipt(self, sku: str, column: int) -> Wait:
         monday = self.now.monday(column)

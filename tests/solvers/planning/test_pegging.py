@@ -4,7 +4,7 @@ import pytest
 from solvers.formats.problem import Problem
 from solvers.model.arrays import to_arrays
 from solvers.model.on_time import on_time_chances
-from solvers.planning.pegging import Order, shipments
+from solvers.planning.pegging import Order, peg
 
 WEEKS = 6
 TERMS = {"setup_cost": 1, "holding_cost": 1, "shortage_cost": 9, "sd": [0] * WEEKS}
@@ -27,7 +27,7 @@ def test_without_chance_an_order_ships_in_its_week_exactly_if_the_model_says_so(
     data = arrays(product | {"initial_stock": 10.0 * random.integers(8)})
     made = 20.0 * random.integers(0, 3, (1, WEEKS))
     chances = on_time_chances(data, made, *list(zip(*orders, strict=True))[:3])
-    found = shipments(data, made, orders)
+    found = peg(data, made, orders).shipments
     assert [shipment.week == order.week for shipment, order in zip(found, orders, strict=True)] == list(chances > 0.5)
 
 
@@ -38,7 +38,7 @@ def test_priorities_never_ship_more_than_there_is_and_never_delay_the_first(seed
     data = arrays({"sku": "A", "mean": weekly(orders), "orders": weekly(orders), "initial_stock": 20})
     made = 20.0 * random.integers(0, 2, (1, WEEKS))
     there = 20 + np.cumsum(made)
-    found = shipments(data, made, orders)
+    found = peg(data, made, orders).shipments
     shipped = [
         order._replace(week=each.week) for order, each in zip(orders, found, strict=True) if each.week is not None
     ]
@@ -57,7 +57,8 @@ def test_an_order_waits_down_the_bill_for_the_component_that_comes_last():
     )
     made = np.zeros((4, WEEKS))
     made[0, 1] = made[1, 0] = 30
-    first, last = shipments(data, made, orders)
+    (first, last), as_made = peg(data, made, orders)
+    assert as_made[:2].tolist() == [[0, 29, 0, 0, 1, 0], [29, 0, 0, 1, 0, 0]]
     assert (first.week, last.week) == (1, 4)
     assert [(source.kind, source.row, source.week) for source in last.source.chain] == [
         ("run", 0, 4),
@@ -65,7 +66,7 @@ def test_an_order_waits_down_the_bill_for_the_component_that_comes_last():
         ("receipt", 3, 3),
     ]
     data.receipts[3] = 0
-    never = shipments(data, made, orders)[1]
+    never = peg(data, made, orders).shipments[1]
     assert (never.week, never.source.chain[-1][:2]) == (None, ("nothing", 3))
 
 
@@ -73,5 +74,5 @@ def test_an_overdue_order_ships_first_and_expired_stock_ships_nothing():
     orders = [Order(0, 2, 5), Order(0, -3, 10)]
     sold = {"mean": weekly(orders[:1]), "orders": weekly(orders[:1])}
     data = arrays({"sku": "A", **sold, "initial_stock": 8, "shelf_life": 2})
-    later, overdue = shipments(data, np.array([[0.0, 0, 0, 5, 0, 0]]), orders)
+    later, overdue = peg(data, np.array([[0.0, 0, 0, 5, 0, 0]]), orders).shipments
     assert (overdue.week, overdue.source.kind, later.week) == (0, "stock", 3)
