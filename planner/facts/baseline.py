@@ -5,7 +5,7 @@ Plans are made from facts and so lie above them. Putting one in force hands this
 
 import io
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date, datetime
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -116,7 +116,7 @@ def keep(baseline: Baseline, details: Details, tables: Tables) -> None:
     packed = io.BytesIO()
     np.savez_compressed(packed, **tables._asdict())
     stored = details.model_dump(mode="json", exclude_defaults=True)
-    PlanInForce(baseline.plant_id, baseline.start, baseline.made_at, stored, packed.getvalue()).save()
+    PlanInForce(**asdict(baseline), details=stored, tables=packed.getvalue()).save()
 
 
 def forget(plant_id: int) -> None:

@@ -21,7 +21,7 @@ from planner.facts.baseline import baseline_of
 from planner.facts.calendar import mondays, planning_week
 from planner.facts.models import CustomerOrder, Fact, Filing, ProductionOrder, PurchaseOrder, StockCount
 from planner.facts.sales import sold_in
-from planner.facts.supply import OpenBook
+from planner.facts.supply import OpenBook, earlier_orders
 from planner.plants.models import Plant
 from planner.sheets.values.dates import iso_week
 from planner.workdays import WEEK, weeks_between
@@ -177,7 +177,7 @@ class _Checker:
 
     @cached_property
     def _book(self) -> OpenBook:
-        return OpenBook.of_late(self.plant, self.week)
+        return earlier_orders(self.plant, self.week)
 
     def _as_filed(self, kind: Fact, url: str, *, used: bool) -> Item:
         filing = self.filings.get(kind)

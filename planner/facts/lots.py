@@ -18,8 +18,8 @@ class Lot(NamedTuple):
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
-        expires = date.fromisoformat(stored["expires"]) if "expires" in stored else None
-        return cls(**stored | {"expires": expires})
+        lot = cls(**stored)
+        return lot._replace(expires=date.fromisoformat(stored["expires"])) if "expires" in stored else lot
 
     def to_json(self) -> dict[str, object]:
         given = self._asdict() | {"expires": self.expires and self.expires.isoformat()}

@@ -90,7 +90,7 @@ class _SupplyOrderForm(_OrderForm):
 
     def __init__(self, data: Any = None, *, record: SupplyOrder, **options: Any) -> None:
         super().__init__(data, record=record, **options)
-        self.week = planning_week(record.plant)
+        self.planned_week = planning_week(record.plant)
         self.sources = Sources(record.plant_id)
 
     def clean(self) -> None:
@@ -117,7 +117,7 @@ class _SupplyOrderForm(_OrderForm):
         order = self.record
         made, status = given.pop("made"), given.pop("status")
         is_report = (made, status) != (order.made, order.status)
-        changes = Changes(order.plant_id, today_in(self.week))
+        changes = Changes(order.plant_id, today_in(self.planned_week))
         changes.edit(order, **given, **self._implied(given))
         if status == Status.RELEASED != order.status and self._is_ours():
             changes.release(order)
@@ -202,9 +202,9 @@ class PurchaseOrderForm(_SupplyOrderForm):
         if self.record.pk and self.record.status != Status.FIRM:
             return {}
         if not self._is_ours():
-            return {"week": monday_of(min(given["due"], self.week - WEEK)), "is_from_purchase_list": True}
+            return {"week": monday_of(min(given["due"], self.planned_week - WEEK)), "is_from_purchase_list": True}
         lead_time = self.sources.lead_time(given["product"], None, given["supplier"])
-        return {"week": max(monday_of(given["due"]) - WEEK * lead_time, self.week)}
+        return {"week": max(monday_of(given["due"]) - WEEK * lead_time, self.planned_week)}
 
     def _is_ours(self) -> bool:
         return not self.cleaned_data.get("is_in_erp") or self.cleaned_data["status"] == Status.FIRM

@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 from django.db.models import Q
 
 from planner.catalog.models import Product
+from planner.common.acting import once_a_page
 from planner.common.weeks import parse_week
 from planner.facts.baseline import Baseline
 from planner.facts.book.sourcing import Sources
@@ -157,13 +158,6 @@ class OpenBook:
         for order in self.orders:
             self._by_product[order.product_id].append(order)
 
-    @classmethod
-    def of_late(cls, plant: Plant, start: date) -> Self:
-        """For the products that have an open order which may be late."""
-        is_past = Q(week__lt=start) | Q(due__lt=start)
-        past = SupplyOrder.objects.filter(is_past, plant=plant, status__in=OPEN).values("product")
-        return cls(plant, start, list(Product.objects.filter(pk__in=past).select_related("source")), since=start)
-
     @cached_property
     def _reported_weeks(self) -> set[date]:
         return set(Filing.objects.filter(plant=self.plant, kind=Fact.PRODUCTION).values_list("week", flat=True))
@@ -225,3 +219,16 @@ class OpenBook:
                 if units and monday not in ordered_weeks:
                     arrivals[monday + WEEK * int(tables.lead_time[route])] += float(units)
         return arrivals
+
+
+def earlier_orders(plant: Plant, start: date) -> OpenBook:
+    """The book of the products with an open order that may be late when the week of `start` is planned."""
+    return _earlier_orders((plant, start))
+
+
+@once_a_page
+def _earlier_orders(asked: tuple[Plant, date]) -> OpenBook:
+    plant, start = asked
+    past = SupplyOrder.objects.filter(Q(week__lt=start) | Q(due__lt=start), plant=plant, status__in=OPEN)
+    products = Product.objects.filter(pk__in=past.values("product")).select_related("source")
+    return OpenBook(plant, start, list(products), since=start)

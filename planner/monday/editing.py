@@ -93,7 +93,7 @@ def carried_over(posted: QueryDict, book: Book, marks: dict[Cell, Mark]) -> tupl
     None if the form does not say what its cells were.
     """
     with suppress(ValueError, TypeError, LookupError, AttributeError, OverflowError):
-        first, skus = json.loads(posted["axes"])
+        first, skus = json.loads(posted.get("axes") or "")
         lost = []
 
         def moved(cell: str) -> str | None:

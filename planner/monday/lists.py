@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from planner.catalog.models import Product
 from planner.facts.models import Status, SupplyOrder
-from planner.facts.supply import OpenBook
+from planner.facts.supply import earlier_orders
 from planner.monday.book import Book, Slot
 from planner.schedule.records import Pick, ScheduledRun
 from planner.schedule.schedule import schedule_of
@@ -126,7 +126,7 @@ class _Lister:
     def late(self, weeks: int) -> list[Entry]:
         """The rest of earlier weeks' orders, in the week in which the plan has room for it."""
         book = self.book
-        earlier = OpenBook.of_late(book.run.plant, book.first)
+        earlier = earlier_orders(book.run.plant, book.first)
         planned = {run.number: run.week for run in reversed(book.reading.labels.late_runs) if run.week >= book.first}
         entries = []
         for order in earlier.orders:

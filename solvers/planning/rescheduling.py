@@ -56,7 +56,7 @@ def advise(data: Arrays, quantities: Floats, is_purchase: Bools, purchases: Sequ
     by_product = defaultdict(list)
     for index in sorted(range(len(purchases)), key=lambda index: purchases[index].week):
         by_product[purchases[index].row].append(index)
-    found = {}
+    found: dict[int, Advice | None] = {}
     for row, indexes in by_product.items():
         own = [purchases[index] for index in indexes]
         found |= dict(

@@ -102,9 +102,8 @@ class Intake:
         is_narrow = kind == Kind.PRODUCTION and not whole and len(news) <= _MOST_NAMED
         named: dict[str, Any] = {"number__in": [each.number for each in news]} if is_narrow else {}
         # The rows that `save` may write, for whoever must be able to undo it.
-        self.scope: list[QuerySet[Any]] = [
-            model._default_manager.filter(plant=plant, **named) for model in (*MODELS.values(), ErpOrder)
-        ]
+        self.scope: list[QuerySet[Any]] = [model.objects.filter(plant=plant, **named) for model in MODELS.values()]
+        self.scope.append(ErpOrder.objects.filter(plant=plant, **named))
         stored = SupplyOrder.objects.filter(plant=plant, **named).select_related("product__source", "line")
         self._orders = {order.key: order for order in stored}
         self._held = {held.key: held for held in ErpOrder.objects.filter(plant=plant, **named)}

@@ -15,7 +15,7 @@ from planner.facts.book.lifecycle import new_order
 from planner.facts.calendar import planning_week, today_in
 from planner.facts.models import OPEN, ErpOrder, Kind, ProductionOrder, PurchaseOrder, SupplyOrder
 from planner.facts.order_forms import ProductionOrderForm, PurchaseOrderForm
-from planner.facts.supply import OpenBook, Order
+from planner.facts.supply import Order, earlier_orders
 from planner.plants.access import needs
 from planner.plants.models import Role
 from planner.workdays import WEEK
@@ -24,7 +24,7 @@ from planner.workdays import WEEK
 def production(request: Request) -> HttpResponse:
     """Last week's orders, the late ones and those to come; or with `?show=all`, all from the newest back."""
     week = planning_week(request.plant)
-    book = OpenBook.of_late(request.plant, week)
+    book = earlier_orders(request.plant, week)
     late = {order.pk for order in book.orders if book.late_rest(order)}
     wanted = matching(request, "number", "product__sku", "product__name", "line__name")
     orders = ProductionOrder.objects.filter(wanted, plant=request.plant).select_related("product", "line")

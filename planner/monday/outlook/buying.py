@@ -95,7 +95,8 @@ def to_change(standing: Standing) -> list[ToChange]:
     purchases = []
     for order in orders:
         sku = skus[order.product_id]
-        if sku in now.rows and (day := order.expected_on(now.opened(sku))) >= now.opened(sku):
+        is_planned = sku in now.rows and sku in now.book.rows
+        if is_planned and (day := order.expected_on(now.opened(sku))) >= now.opened(sku):
             coming.append(order)
             purchases.append(rescheduling.Purchase(now.rows[sku], now.column(day), order.rest, order.is_overdue(day)))
     advice = rescheduling.advise(now.data, now.runs.quantities, now.is_purchase, purchases)

@@ -124,8 +124,9 @@ def _runs_today(book: Book, data: Arrays, labels: Labels) -> Runs:
     planned = book.reading.evaluation.runs
     unordered = planned.quantities.copy()
     for slot, orders in book.orders.items():
-        is_ordered = not book.is_proposed(slot) or any(order.created_at > book.run.created_at for order in orders)
-        if is_ordered and (old := book.route_of(slot)) is not None:
+        old = book.route_of(slot)
+        is_ordered_since = any(order.created_at > book.run.created_at for order in orders)
+        if old is not None and (is_ordered_since or not book.is_proposed(slot)):
             unordered[old, book.column(slot.week)] = 0.0
     routes = data.routes
     weeks = np.s_[book.column(book.first) : book.column(book.first) + data.weeks]

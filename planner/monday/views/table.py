@@ -1,7 +1,7 @@
 """The weekly table of the plan that is being worked on."""
 
 from django.contrib import messages
-from django.http import HttpResponse
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -27,7 +27,7 @@ from solvers.formats.errors import InputError
 def table(request: Request, standing: Standing) -> HttpResponse:
     book = Book(standing.plan, standing.week)
     marks = marks_of(book)
-    posted = request.POST if request.method == "POST" else None
+    posted: QueryDict | None = request.POST if request.method == "POST" else None
     is_overtaken = posted is not None and ids_in([request.GET.get("plan", "")]) != [standing.plan.pk]
     if is_overtaken:
         # The cells that were sent are those of another table.
