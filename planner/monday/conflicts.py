@@ -13,7 +13,7 @@ from planner.facts.models import SupplyOrder
 from planner.monday.book import Book, Slot
 from planner.monday.replanning import plan_the_week, weekly_scenario
 from planner.monday.review import review_of_plan
-from planner.monday.standing import NotNow, Standing, held_standing
+from planner.monday.week import NotNow, WeekState, held_week_state
 from planner.plans.wording import units
 from planner.plants.models import Plant
 from planner.scenarios.changes import ExtraShift
@@ -139,9 +139,9 @@ def settle(plant: Plant, plan: int | None, follow: Collection[str], keep: Collec
 
     Raises `InputError`.
     """
-    standing = held_standing(plant)
-    standing.require_plan(plan)
-    book = Book(standing.plan, standing.week)
+    state = held_week_state(plant)
+    state.require_plan(plan)
+    book = Book(state.plan, state.week)
     conflicts = {str(conflict.order): conflict for conflict in conflicts_in(book)}
     if unknown := [number for number in (*follow, *keep) if number not in conflicts]:
         raise NotNow(Message(gettext_noop("Order {number} does not differ from the plan."), number=unknown[0]))
@@ -156,18 +156,18 @@ def settle(plant: Plant, plan: int | None, follow: Collection[str], keep: Collec
             book.move(conflict.order, conflict.week, conflict.quantity)
     book.save()
     if keep:
-        _make_room(standing, [conflicts[number].slot for number in keep])
+        _make_room(state, [conflicts[number].slot for number in keep])
         plan_the_week(plant)
 
 
-def _make_room(standing: Standing, slots: list[Slot]) -> None:
+def _make_room(state: WeekState, slots: list[Slot]) -> None:
     """As an extra shift in the weekly scenario, where the planner can see it and take it back."""
     places = {(slot.line, slot.week) for slot in slots}
-    lacking = _lacking(Book(standing.plan, standing.week))
+    lacking = _lacking(Book(state.plan, state.week))
     wanted = {place: np.ceil(100 * amount) / 100 for place, amount in lacking.items() if place in places}
     if not wanted:
         return
-    scenario = weekly_scenario(standing)
+    scenario = weekly_scenario(state)
     if scenario is None or len(scenario.changes) + len(wanted) > MAX_CHANGES:
         raise NotNow(gettext_noop("The line cannot be given more room here. Let the order follow the plan."))
     shifts = [

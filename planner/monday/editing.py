@@ -14,7 +14,7 @@ from planner.common.models import delete_all
 from planner.facts.models import EmptyWeek, Status, policy_of
 from planner.monday.book import Book, Slot, product_ids
 from planner.monday.replanning import plan_the_week, propose
-from planner.monday.standing import held_standing
+from planner.monday.week import held_week_state
 from planner.plans.table.editing import EditsForm, save_edited
 from planner.plans.table.grid import Mark
 from planner.plants.models import Plant
@@ -122,9 +122,9 @@ def carried_over(posted: QueryDict, book: Book, marks: dict[Cell, Mark]) -> tupl
 @transaction.atomic
 def save_table(plant: Plant, plan: int, form: FirmingForm, *, plan_again: bool) -> int:
     """Returns how many released orders it changed. Raises `InputError`."""
-    standing = held_standing(plant)
-    standing.require_plan(plan)
-    book = Book(standing.plan, standing.week)
+    state = held_week_state(plant)
+    state.require_plan(plan)
+    book = Book(state.plan, state.week)
     changed = form.quantities != book.reading.evaluation.quantities
     split = form.route_quantities
     touched = np.argwhere(changed | (form.locked != form.was_firm)).tolist()
@@ -142,8 +142,8 @@ def save_table(plant: Plant, plan: int, form: FirmingForm, *, plan_again: bool) 
     if plan_again:
         plan_the_week(plant)
     elif changed.any():
-        edited = save_edited(standing.plan, form.reading, form.quantities, standing.plan.name, lock_edits=True)
-        propose(standing, edited).clear_away_earlier()
+        edited = save_edited(state.plan, form.reading, form.quantities, state.plan.name, lock_edits=True)
+        propose(state, edited).clear_away_earlier()
     return released
 
 

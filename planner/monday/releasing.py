@@ -17,7 +17,7 @@ from planner.monday.conflicts import conflicts_in
 from planner.monday.lists import Timetable
 from planner.monday.models import Release
 from planner.monday.signals import released
-from planner.monday.standing import NotNow, held_standing
+from planner.monday.week import NotNow, held_week_state
 from planner.plants.models import Plant
 from planner.sheets.writing import Table
 from solvers.formats.errors import Fault
@@ -34,9 +34,9 @@ def usual_weeks(plant: Plant) -> int:
 
 @transaction.atomic
 def put_in_force_and_release(plant: Plant, plan: int | None, weeks: int) -> Release | None:
-    standing = held_standing(plant)
-    standing.require_plan(plan)
-    put_in_force(standing.plan)
+    state = held_week_state(plant)
+    state.require_plan(plan)
+    put_in_force(state.plan)
     return release(plant, weeks)
 
 
@@ -46,10 +46,10 @@ def release(plant: Plant, weeks: int, plan: int | None = None) -> Release | None
 
     Raises `NotNow` while an open order differs from the plan, or if the run `plan` is not the one in force.
     """
-    standing = held_standing(plant)
-    if plan not in (None, standing.in_force.pk):
+    state = held_week_state(plant)
+    if plan not in (None, state.in_force.pk):
         raise NotNow(Fault(_("is not the plan in force"), ("plan",)))
-    book = Book(standing.in_force, standing.week)
+    book = Book(state.in_force, state.week)
     if conflicts := conflicts_in(book):
         template = _("These orders differ from the plan: {numbers}. Choose what becomes of each, and then release.")
         raise NotNow(Message(template, numbers=some([str(conflict.order) for conflict in conflicts], 10)))

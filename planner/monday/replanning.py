@@ -7,7 +7,7 @@ from planner.demand.working import make_working, working_forecast
 from planner.jobs.queue import enqueue
 from planner.monday.models import WeeklyPlan
 from planner.monday.next_plan import stem
-from planner.monday.standing import Standing, held_standing
+from planner.monday.week import WeekState, held_week_state
 from planner.plants.models import Plant
 from planner.runs.models import Run
 from planner.runs.submit import check_room, search_on
@@ -18,20 +18,20 @@ from planner.scenarios.models import Scenario
 @transaction.atomic
 def plan_the_week(plant: Plant) -> None:
     """Queue it, unless that has been done already. Raises `InputError`."""
-    standing = held_standing(plant)
-    if not standing.busy_job:
+    state = held_week_state(plant)
+    if not state.busy_job:
         check_room(plant)
-        scenario = weekly_scenario(standing)
-        enqueue(WeeklyPlan(plant=plant, week=standing.week, based_on=standing.in_force, scenario=scenario))
+        scenario = weekly_scenario(state)
+        enqueue(WeeklyPlan(plant=plant, week=state.week, based_on=state.in_force, scenario=scenario))
 
 
-def weekly_scenario(standing: Standing) -> Scenario | None:
+def weekly_scenario(state: WeekState) -> Scenario | None:
     """The one scenario that serves every week: that of the plan in force, or a copy if that must stay as it is."""
-    in_force = standing.in_force
-    scenario = Scenario.objects.filter(pk=standing.scenario_id or 0).first()
+    in_force = state.in_force
+    scenario = Scenario.objects.filter(pk=state.scenario_id or 0).first()
     if scenario is None:
         return None
-    forecast = working_forecast(standing.plant) or make_working(scenario.forecast)
+    forecast = working_forecast(state.plant) or make_working(scenario.forecast)
     swept = in_force.labels.swept if scenario.pk == in_force.scenario_id else None
     if scenario.forecast_id == forecast.pk and not swept:
         return scenario
@@ -45,18 +45,18 @@ def weekly_scenario(standing: Standing) -> Scenario | None:
 @transaction.atomic
 def search_on_the_week(plant: Plant, plan: int | None) -> None:
     """Go on with the search for the plan that is being worked on. Raises `InputError`."""
-    standing = held_standing(plant)
-    standing.require_plan(plan)
-    propose(standing, search_on(standing.plan))
+    state = held_week_state(plant)
+    state.require_plan(plan)
+    propose(state, search_on(state.plan))
 
 
-def propose(standing: Standing, run: Run) -> WeeklyPlan:
+def propose(state: WeekState, run: Run) -> WeeklyPlan:
     """Make a run that comes from the plan being worked on the week's proposal."""
-    earlier = standing.proposal
+    earlier = state.proposal
     proposal = {
-        "plant": standing.plant,
-        "week": standing.week,
-        "based_on": standing.in_force,
+        "plant": state.plant,
+        "week": state.week,
+        "based_on": state.in_force,
         "scenario_id": earlier.scenario_id if earlier else None,
         "notes": earlier.notes if earlier else [],
         "status": WeeklyPlan.Status.DONE,

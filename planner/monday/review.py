@@ -11,7 +11,7 @@ from planner.facts.models import ProductionOrder, Status
 from planner.facts.sales import sold
 from planner.monday.book import Book
 from planner.monday.models import WeeklyPlan
-from planner.monday.standing import Standing
+from planner.monday.week import WeekState
 from planner.plans.reading import Reading
 from planner.plants.models import Plant
 from planner.runs.models import Run
@@ -64,10 +64,10 @@ class Review:
         return asdict(self) | {"start": self.start.isoformat()}
 
 
-def review_for(standing: Standing) -> Review:
+def review_for(state: WeekState) -> Review:
     """Of the plan to work on; an empty one if that was not planned from another."""
-    weekly = standing.weekly
-    return (weekly and review_of(weekly)) or Review(standing.week, [], None, None)
+    weekly = state.weekly
+    return (weekly and review_of(weekly)) or Review(state.week, [], None, None)
 
 
 def review_of_plan(run: Run) -> Review | None:

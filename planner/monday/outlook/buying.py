@@ -12,7 +12,7 @@ from planner.facts.supply import Order
 from planner.monday.book import Book, Slot
 from planner.monday.outlook.answers import answers_in
 from planner.monday.outlook.today import Outlook, outlook_of
-from planner.monday.standing import Standing
+from planner.monday.week import WeekState
 from solvers.planning import rescheduling
 
 # The most pressing first.
@@ -59,9 +59,9 @@ class ToChange:
         return str(_ACTIONS[self.action])
 
 
-def to_order(standing: Standing) -> list[ToOrder]:
+def to_order(state: WeekState) -> list[ToOrder]:
     """What is not released yet, by supplier."""
-    book = Book(standing.plan, standing.week)
+    book = Book(state.plan, state.week)
     found = []
     for slot, quantity in book.proposed(1).items():
         route = book.route_of(slot)
@@ -83,13 +83,13 @@ def _to_order(book: Book, slot: Slot, quantity: float, needed: date, number: str
     return ToOrder(slot.supplier, slot.sku, name, quantity, needed, quantity * price or None, number)
 
 
-def to_change(standing: Standing) -> list[ToChange]:
+def to_change(state: WeekState) -> list[ToChange]:
     """The most pressing first. Raises `InputError` if the plan cannot be set against today's facts."""
-    placed = PurchaseOrder.objects.filter(plant=standing.plant, status=Status.RELEASED)
+    placed = PurchaseOrder.objects.filter(plant=state.plant, status=Status.RELEASED)
     orders = [order for order in map(Order._make, placed.values_list(*Order._fields)) if order.rest]
     if not orders:
         return []
-    now = outlook_of(standing.plant, {order.product_id for order in orders}, standing.plan)
+    now = outlook_of(state.plant, {order.product_id for order in orders}, state.plan)
     skus = now.book.skus
     coming = []
     purchases = []

@@ -17,7 +17,7 @@ from planner.facts.models import CustomerOrder
 from planner.monday.outlook.answers import answers_for
 from planner.monday.outlook.buying import ToChange, ToOrder, to_change, to_order
 from planner.monday.outlook.promising import answer
-from planner.monday.standing import standing_of
+from planner.monday.week import week_state
 from planner.plans.reading import first_monday, read
 from planner.sheets.writing import XLSX_TYPE, Table, to_xlsx
 from solvers.formats.errors import InputError
@@ -58,21 +58,21 @@ def promise(request: Request) -> HttpResponse:
 @require_safe
 def buying(request: Request) -> HttpResponse:
     """With `?format=xlsx`, both of its lists as a workbook."""
-    standing = standing_of(request.plant)
-    if standing is None:
+    state = week_state(request.plant)
+    if state is None:
         return render(request, "facts/buying.html")
-    orders = to_order(standing)
+    orders = to_order(state)
     fault = ""
     try:
-        changes = until_changed(request.plant, f"buying/{standing.plan.pk}", lambda: to_change(standing))
+        changes = until_changed(request.plant, f"buying/{state.plan.pk}", lambda: to_change(state))
     except InputError as error:
         changes = []
         fault = say(error.faults[0])
     if request.GET.get("format") == "xlsx":
-        return attachment(to_xlsx(_buying_tables(orders, changes)), XLSX_TYPE, f"buying {standing.week}", ".xlsx")
+        return attachment(to_xlsx(_buying_tables(orders, changes)), XLSX_TYPE, f"buying {state.week}", ".xlsx")
     context = {
-        "standing": standing,
-        "is_behind": first_monday(standing.plan, read(standing.plan)) < standing.week,
+        "state": state,
+        "is_behind": first_monday(state.plan, read(state.plan)) < state.week,
         "orders": orders[:_SHOWN],
         "changes": changes[:_SHOWN],
         "is_cut": max(len(orders), len(changes)) > _SHOWN,

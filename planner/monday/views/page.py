@@ -30,7 +30,7 @@ from planner.monday.lists import PROPOSED, Timetable, line_lists
 from planner.monday.models import Release
 from planner.monday.replanning import plan_the_week, search_on_the_week
 from planner.monday.review import review_for, review_of
-from planner.monday.standing import Standing, held_standing, standing_of
+from planner.monday.week import WeekState, held_week_state, week_state
 from planner.plans.access import own_plan
 from planner.plans.alerts.dismissing import sorted_alerts
 from planner.plans.reading import read
@@ -51,22 +51,22 @@ _SHOWN_CONFLICTS = 300
 _SHOWN_FAULTS = 5
 
 
-def monday_context(request: Request, standing: Standing) -> dict[str, object]:
+def monday_context(request: Request, state: WeekState) -> dict[str, object]:
     """What the template `monday/page.html` needs."""
-    plan = standing.plan
-    book = Book(plan, standing.week)
-    weekly = standing.weekly
+    plan = state.plan
+    book = Book(plan, state.week)
+    weekly = state.weekly
     review = review_of(weekly) if weekly else None
     context = {
-        "standing": standing,
+        "state": state,
         "run": plan,
-        "scenario_id": standing.scenario_id,
-        "adoption": current_adoption(standing.plant),
+        "scenario_id": state.scenario_id,
+        "adoption": current_adoption(state.plant),
         "headline": headline_of(book.reading),
         "reading": book.reading,
-        "is_behind": book.start < standing.week,
-        "has_ended": book.end <= standing.week,
-        "notes": sentences(weekly.notes) if weekly and standing.proposal else [],
+        "is_behind": book.start < state.week,
+        "has_ended": book.end <= state.week,
+        "notes": sentences(weekly.notes) if weekly and state.proposal else [],
         "broken": [dated(rule.message, book.reading) for rule in book.reading.evaluation.broken[:_SHOWN_FAULTS]],
         "review": review,
         "what_ifs": kinds_for(plan.plant_id),
@@ -77,22 +77,20 @@ def monday_context(request: Request, standing: Standing) -> dict[str, object]:
         context |= {"changes": changes, "change_counts": wording.counts(review), "last_week": review.start - WEEK}
         context["reordered"] = wording.reordered(review)[:_SHOWN_CHANGES]
     alerts = alert_list(*sorted_alerts(plan, book.reading))
-    return (
-        context | news(standing.plant, standing.week) | _progress(standing) | alerts | _release(request, standing, book)
-    )
+    return context | news(state.plant, state.week) | _progress(state) | alerts | _release(request, state, book)
 
 
-def _progress(standing: Standing) -> dict[str, object]:
-    job = standing.last_job
+def _progress(state: WeekState) -> dict[str, object]:
+    job = state.last_job
     cost = job.trace[-1][1] if isinstance(job, Run) and job.trace else None
     return {"job": job, "wait": job and wait_of(job), "is_searching": isinstance(job, Run), "best_cost": cost}
 
 
-def _release(request: Request, standing: Standing, book: Book) -> dict[str, object]:
-    weeks = _weeks_in(request.GET.get("weeks", "")) or releasing.usual_weeks(standing.plant)
+def _release(request: Request, state: WeekState, book: Book) -> dict[str, object]:
+    weeks = _weeks_in(request.GET.get("weeks", "")) or releasing.usual_weeks(state.plant)
     timetable = Timetable(book)
     lists = line_lists(timetable, weeks)
-    unanswered = waiting(standing.plant)
+    unanswered = waiting(state.plant)
     statuses = [entry.status for each in lists for entry in each.entries]
     conflicts = conflicts_in(book)
     return {
@@ -103,12 +101,12 @@ def _release(request: Request, standing: Standing, book: Book) -> dict[str, obje
         "unreleased": statuses.count(PROPOSED) + len(book.unreleased(weeks)),
         "has_released": "released" in statuses or "late" in statuses,
         "buys": bool(book.reading.is_purchase.any()),
-        "untold": sum(entry is not None for entry, _held in releasing.untold(standing.plant, timetable)),
+        "untold": sum(entry is not None for entry, _held in releasing.untold(state.plant, timetable)),
         "unacknowledged": sum(not held.refusal for held in unanswered),
         "refused": [held for held in unanswered if held.refusal][:_SHOWN_CONFLICTS],
         "conflicts": conflicts[:_SHOWN_CONFLICTS],
         "unlisted_conflicts": len(conflicts[_SHOWN_CONFLICTS:]),
-        "last_release": Release.objects.filter(plant=standing.plant).defer("entries").select_related("author").first(),
+        "last_release": Release.objects.filter(plant=state.plant).defer("entries").select_related("author").first(),
     }
 
 
@@ -117,12 +115,12 @@ def _weeks_in(text: str) -> int | None:
 
 
 def with_plan_in_force(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
-    """Passes the plant's standing to the view. Without a plan in force, Home says how to get one."""
+    """Passes the state of the plant's week to the view. Without a plan in force, Home says how to get one."""
 
     @wraps(view)
     def checked(request: Request, **arguments: object) -> HttpResponse:
-        standing = standing_of(request.plant)
-        return view(request, standing, **arguments) if standing else redirect("home:index")
+        state = week_state(request.plant)
+        return view(request, state, **arguments) if state else redirect("home:index")
 
     return checked
 
@@ -159,9 +157,9 @@ def search_on(request: Request) -> None:
 
 @_button
 def stop(request: Request) -> None:
-    standing = standing_of(request.plant)
-    if standing and standing.busy_job:
-        queue.cancel(standing.busy_job)
+    state = week_state(request.plant)
+    if state and state.busy_job:
+        queue.cancel(state.busy_job)
 
 
 @_button
@@ -179,9 +177,9 @@ def choose(request: Request) -> str:
 def release(request: Request) -> str:
     if "only_in_force" in request.POST:
         with transaction.atomic():
-            standing = held_standing(request.plant)
-            standing.require_plan(_seen_plan(request))
-            put_in_force(standing.plan)
+            state = held_week_state(request.plant)
+            state.require_plan(_seen_plan(request))
+            put_in_force(state.plan)
     else:
         weeks = _weeks_in(request.POST.get("weeks", "")) or releasing.usual_weeks(request.plant)
         releasing.put_in_force_and_release(request.plant, _seen_plan(request), weeks)
@@ -190,33 +188,33 @@ def release(request: Request) -> str:
 
 @require_safe
 @with_plan_in_force
-def progress(request: Request, standing: Standing) -> HttpResponse:
-    if standing.busy_job:
-        return render(request, "monday/progress.html", _progress(standing))
+def progress(request: Request, state: WeekState) -> HttpResponse:
+    if state.busy_job:
+        return render(request, "monday/progress.html", _progress(state))
     return HttpResponseClientRefresh()
 
 
 @require_safe
 @with_plan_in_force
-def outdated(request: Request, standing: Standing) -> HttpResponse:
+def outdated(request: Request, state: WeekState) -> HttpResponse:
     """Asked after the page has loaded, as it builds the whole problem. New sales change that only by a new forecast."""
-    weekly = standing.weekly
-    since = weekly.created_at if weekly else standing.plan.created_at
-    new_sales = Filing.objects.filter(plant=standing.plant, kind=Fact.SALES, created_at__gt=since).exists()
-    question = f"outdated/{standing.plan.pk}"
-    has_news = new_sales or until_changed(standing.plant, question, lambda: is_outdated(standing.plan))
+    weekly = state.weekly
+    since = weekly.created_at if weekly else state.plan.created_at
+    new_sales = Filing.objects.filter(plant=state.plant, kind=Fact.SALES, created_at__gt=since).exists()
+    question = f"outdated/{state.plan.pk}"
+    has_news = new_sales or until_changed(state.plant, question, lambda: is_outdated(state.plan))
     return render(request, "monday/outdated.html", {"outdated": has_news})
 
 
 @require_safe
 @with_plan_in_force
-def changes(request: Request, standing: Standing) -> HttpResponse:
-    review = review_for(standing)
+def changes(request: Request, state: WeekState) -> HttpResponse:
+    review = review_for(state)
     page = page_of(request, wording.ranked(review), 100)
     context = {
-        "run": standing.plan,
+        "run": state.plan,
         "page": page,
-        "changes": wording.change_rows(review, list(page), read(standing.plan)),
+        "changes": wording.change_rows(review, list(page), read(state.plan)),
         "change_counts": wording.counts(review),
         "reordered": wording.reordered(review),
         "coming_weeks": COMING_WEEKS,
@@ -227,8 +225,8 @@ def changes(request: Request, standing: Standing) -> HttpResponse:
 def next_week(request: Request, pk: int) -> HttpResponse:
     """Where a plan's stock used to be typed before planning on from it."""
     run = own_plan(request, pk)
-    standing = standing_of(request.plant)
-    if standing is None or standing.in_force != run:
+    state = week_state(request.plant)
+    if state is None or state.in_force != run:
         messages.info(request, _("The next week is planned from the plan in force, on the home page."))
         return redirect("decisions:put_in_force", run.pk)
     messages.info(request, _("Type or upload the stock here, and then press “Plan the week” on the home page."))

@@ -13,8 +13,8 @@ from planner.monday.book import Book
 from planner.monday.lists import Entry, LineList, Timetable, line_lists
 from planner.monday.models import Release
 from planner.monday.releasing import erp_table
-from planner.monday.standing import Standing
 from planner.monday.views.page import with_plan_in_force
+from planner.monday.week import WeekState
 from planner.sheets.writing import CSV_TYPE, XLSX_TYPE, to_csv, to_xlsx
 
 # The columns side by side, and the rows in each, that fit an A4 or Letter page in ever smaller print.
@@ -23,8 +23,8 @@ _LAYOUTS = ((1, 32), (2, 44), (3, 62), (4, 76))
 
 @require_safe
 @with_plan_in_force
-def lists(request: Request, standing: Standing) -> HttpResponse:
-    book = Book(standing.in_force, standing.week)
+def lists(request: Request, state: WeekState) -> HttpResponse:
+    book = Book(state.in_force, state.week)
     released = SupplyOrder.objects.filter(plant=request.plant, status=Status.RELEASED)
     last = max(released.aggregate(last=Max("week"))["last"] or book.first, book.first)
     weeks = book.column(last) - book.column(book.first) + 1

@@ -13,8 +13,8 @@ from planner.common.http import Request, ids_in
 from planner.common.text import some
 from planner.monday.book import Book
 from planner.monday.editing import Cell, FirmingForm, carried_over, marks_of, save_table
-from planner.monday.standing import Standing
 from planner.monday.views.page import with_plan_in_force
+from planner.monday.week import WeekState
 from planner.plans.alerts.dismissing import sorted_alerts
 from planner.plans.table.grid import Mark
 from planner.plans.table.showing import edit_bar, table_of
@@ -24,11 +24,11 @@ from solvers.formats.errors import InputError
 
 
 @with_plan_in_force
-def table(request: Request, standing: Standing) -> HttpResponse:
-    book = Book(standing.plan, standing.week)
+def table(request: Request, state: WeekState) -> HttpResponse:
+    book = Book(state.plan, state.week)
     marks = marks_of(book)
     posted: QueryDict | None = request.POST if request.method == "POST" else None
-    is_overtaken = posted is not None and ids_in([request.GET.get("plan", "")]) != [standing.plan.pk]
+    is_overtaken = posted is not None and ids_in([request.GET.get("plan", "")]) != [state.plan.pk]
     if is_overtaken:
         # The cells that were sent are those of another table.
         carried = carried_over(request.POST, book, marks)
@@ -42,16 +42,16 @@ def table(request: Request, standing: Standing) -> HttpResponse:
     form = FirmingForm(posted, book, marks)
     if form.is_valid() and not is_overtaken:
         try:
-            released = save_table(request.plant, standing.plan.pk, form, plan_again="optimize" in request.POST)
+            released = save_table(request.plant, state.plan.pk, form, plan_again="optimize" in request.POST)
         except InputError as error:
             add_faults(form, error.faults)
         else:
             _confirm(request, released)
             return redirect("home:index")
     context = {
-        "standing": standing,
+        "state": state,
         "table_url": reverse("monday:table_rows"),
-        "save_url": reverse("monday:table", query={"plan": standing.plan.pk}),
+        "save_url": reverse("monday:table", query={"plan": state.plan.pk}),
         "has_frozen": any(mark.kind == "frozen" for mark in marks.values()),
     }
     return render(request, "monday/table.html", context | _rows(request, book, marks) | edit_bar(book.run, form))
@@ -59,8 +59,8 @@ def table(request: Request, standing: Standing) -> HttpResponse:
 
 @require_safe
 @with_plan_in_force
-def rows(request: Request, standing: Standing) -> HttpResponse:
-    book = Book(standing.plan, standing.week)
+def rows(request: Request, state: WeekState) -> HttpResponse:
+    book = Book(state.plan, state.week)
     return render(request, "plans/table.html", _rows(request, book, marks_of(book)))
 
 

@@ -8,7 +8,7 @@ from planner.catalog.models import Line
 from planner.facts.models import ProductionOrder
 from planner.jobs.attempt import work_off
 from planner.monday.models import Release
-from planner.monday.standing import standing_of
+from planner.monday.week import week_state
 from planner.sheets.values.dates import iso_week
 from tests.planner.facts.running import Running
 from tests.planner.plans.plans import words
@@ -30,13 +30,13 @@ class Routine(Running):
         self.first_plan = self.put_in_force(A={0: 30, 3: 30, 6: 30}, B={0: 30, 3: 30, 6: 30})
 
     @property
-    def standing(self):
-        return standing_of(self.plant)
+    def state(self):
+        return week_state(self.plant)
 
     @property
     def made(self):
         """The first weeks of the plan to work on, by SKU."""
-        return {product.sku: product.quantity[:4] for product in self.standing.plan.load_plan().products}
+        return {product.sku: product.quantity[:4] for product in self.state.plan.load_plan().products}
 
     @property
     def orders(self):
@@ -51,7 +51,7 @@ class Routine(Running):
 
     def press(self, button, **fields):
         """The words of the page that follows."""
-        self.client.post(f"/monday/{button}/", {"plan": self.standing.plan.pk} | fields)
+        self.client.post(f"/monday/{button}/", {"plan": self.state.plan.pk} | fields)
         work_off()
         return words(self.client.get("/"))
 
@@ -68,7 +68,7 @@ class Routine(Running):
         return fields | {button: ""}
 
     def save(self, fields):
-        self.client.post(f"/monday/table/?plan={self.standing.plan.pk}", fields)
+        self.client.post(f"/monday/table/?plan={self.state.plan.pk}", fields)
         work_off()
         return words(self.client.get("/"))
 

@@ -18,7 +18,7 @@ def test_a_firm_run_keeps_its_number_and_quantity_until_it_is_released(routine):
 
 def test_an_edit_is_a_proposal_whose_changes_later_plans_keep(routine):
     page = routine.save(routine.edit({"0-3": "", "0-2": "45"}))
-    assert routine.standing.in_force == routine.first_plan
+    assert routine.state.in_force == routine.first_plan
     assert f"Moved 30 {routine.label(3)} 45 {routine.label(2)} Firm or set by hand" in page
     routine.press("release")
     routine.monday(2, A=0, B=10)
@@ -30,7 +30,7 @@ def test_an_edit_is_a_proposal_whose_changes_later_plans_keep(routine):
 
 def test_the_rest_can_be_planned_around_an_edit(routine):
     routine.save(routine.edit({"0-0": "90"}, button="optimize"))
-    assert routine.standing.plan.load_plan().products[0].quantity == [90] + [0] * 8
+    assert routine.state.plan.load_plan().products[0].quantity == [90] + [0] * 8
 
 
 def test_a_released_order_that_is_typed_over_goes_to_the_erp_under_its_number(routine):
@@ -82,7 +82,7 @@ def test_on_a_thursday_a_cell_is_what_is_still_to_make(routine, weekdays, shown)
         routine.count(sku, 30 - shown - 10 * (30 - shown) / 30, week=0, days=3)
     routine.press("plan")
     assert routine.made == {"A": [shown, 0, 0, 30], "B": [shown, 0, 0, 30]}
-    assert review_for(routine.standing).changes == []
+    assert review_for(routine.state).changes == []
     routine.save(routine.edit({"0-0": "22"}, button="optimize"))
     assert (routine.made["A"][0], routine.made["B"][0]) == (22, shown)
     routine.press("release")

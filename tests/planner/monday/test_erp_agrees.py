@@ -104,7 +104,7 @@ class Walk:
         return self.client.post(page.request["PATH_INFO"], as_shown(page) | fields)
 
     def press(self, button, **fields):
-        self.client.post(f"/monday/{button}/", {"plan": self.shop.standing.plan.pk} | fields)
+        self.client.post(f"/monday/{button}/", {"plan": self.shop.state.plan.pk} | fields)
         work_off()
 
     def do_plan(self):
@@ -132,7 +132,7 @@ class Walk:
         edits = {cell: self.random.choice(["", "0", "12", "45", "20.5"]) for cell in cells[: self.random.randrange(3)]}
         button = self.random.choice(["save", "save", "optimize"])
         fields = self.shop.edit(edits, firm=cells[2:], free=cells[1:2], button=button)
-        self.client.post(f"/monday/table/?plan={self.shop.standing.plan.pk}", fields)
+        self.client.post(f"/monday/table/?plan={self.shop.state.plan.pk}", fields)
         work_off()
 
     def do_choose(self):
@@ -234,7 +234,7 @@ class Walk:
         if self.random.random() < 0.5:
             self.press("release", weeks=weeks)
         else:
-            self.shop.api("POST", f"runs/{self.shop.standing.plan.pk}/put-in-force")
+            self.shop.api("POST", f"runs/{self.shop.state.plan.pk}/put-in-force")
             self.shop.api("POST", "releases", {"weeks": weeks})
         if self._push() if self.has_connector else self._fetch_files():
             self.check()

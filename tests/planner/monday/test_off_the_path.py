@@ -19,7 +19,7 @@ def test_a_late_order_waits_for_its_line_and_takes_its_room_and_components(shop)
     report(shop, "LW-000002", made=30)
     shop.shut(1)
     shop.monday(1, A=0, B=20)
-    problem = shop.standing.plan.load_problem()
+    problem = shop.state.plan.load_problem()
     assert problem.products[0].receipts[:2] == [0, 30]
     assert problem.resources[0].capacity[:3] == [0, 70, 100]
     assert problem.products[2].initial_stock == 0
@@ -64,7 +64,7 @@ def test_last_weeks_forecast_is_the_one_before_orders_consumed_it(routine):
     order.delete()
     routine.sell(0, A=[9], B=[10])
     page = routine.monday(1, A=0, B=20)
-    assert review_for(routine.standing).sold["planned"] == 20
+    assert review_for(routine.state).sold["planned"] == 20
     assert "Forecast 10 higher" not in page and "Forecast 20 higher" not in page
 
 
@@ -107,19 +107,19 @@ def test_a_safe_promise_shows_no_cost_of_replanning(routine):
 def test_monday_searches_up_to_the_plants_limit_and_says_first_that_a_plan_is_unfinished(shop):
     Policy.objects.create(plant=shop.plant, search_limit=7)
     shop.press("plan")
-    first = shop.standing.plan
+    first = shop.state.plan
     assert first.time_limit == 7
     Run.objects.filter(pk=first.pk).update(unfinished="still_gaining", time_limit=0.1)
     page = words(shop.client.get("/"))
     assert page.index("This plan is unfinished") < page.index("Bring the news")
     assert next(iter(shop.api("GET", "monday").items())) == ("unfinished", "still_gaining")
     assert "This plan is unfinished" not in shop.press("search-on")
-    assert (shop.standing.plan.parent, shop.standing.in_force) == (first, shop.first_plan)
+    assert (shop.state.plan.parent, shop.state.in_force) == (first, shop.first_plan)
 
 
 def test_a_count_that_skips_a_week_is_asked_about_first(routine):
     fields = {"day": routine.day(2), f"count-{routine.product('A').pk}": "5"}
     page = routine.client.post("/facts/stock/", fields)
-    assert f"to {iso_week(routine.day(2))}. Is it right?" in words(page) and routine.standing.week == routine.start
+    assert f"to {iso_week(routine.day(2))}. Is it right?" in words(page) and routine.state.week == routine.start
     routine.client.post("/facts/stock/", fields | {"asked_about": page.context["form"]["asked_about"].value()})
-    assert routine.standing.week == routine.day(2)
+    assert routine.state.week == routine.day(2)

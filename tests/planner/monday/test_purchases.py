@@ -31,7 +31,7 @@ def test_each_line_arrives_on_its_date_blocks_nothing_and_is_not_sent_back(shop)
     part = shop.planned("M")[0]
     assert (part.receipts[:5], part.firm) == ([0, 60, 0, 7, 0], None)
     shop.press("plan")
-    assert sum(shop.standing.plan.load_plan().products[2].quantity) == 120 - 67
+    assert sum(shop.state.plan.load_plan().products[2].quantity) == 120 - 67
     shop.press("release", weeks=8)
     assert "P1" not in [row[0] for row in shop.erp_file()]
 
@@ -42,7 +42,7 @@ def test_a_released_purchase_is_on_its_way_and_is_no_change_of_plan(shop):
     assert (row["kind"], row["supplier"], row["due"], row["quantity"]) == ("purchase", "Acme", str(shop.day(3)), 60)
     shop.press("plan")
     assert (shop.made["M"][1], receipts(shop)[3]) == (0, 60)
-    assert [change for change in review_for(shop.standing).changes if change.sku == "M"] == []
+    assert [change for change in review_for(shop.state).changes if change.sku == "M"] == []
     shop.press("release", weeks=2)
     assert PurchaseOrder.objects.count() == 1
     # A rush order needs more in the same week.
@@ -55,7 +55,7 @@ def test_a_released_purchase_is_on_its_way_and_is_no_change_of_plan(shop):
 def test_an_order_goes_to_the_supplier_of_its_route_with_that_lead_time(shop):
     Route.objects.create(plant=shop.plant, product=shop.product("M"), supplier="Quick", figures={"extra_unit_cost": 1})
     shop.monday(0, M=0)
-    assert shop.standing.proposal, shop.standing.last_job.failure
+    assert shop.state.proposal, shop.state.last_job.failure
     shop.press("release", weeks=2)
     placed = {(order.supplier, (order.due - order.week).days) for order in PurchaseOrder.objects.all()}
     assert placed == {("Quick", 0), ("Acme", 14)}

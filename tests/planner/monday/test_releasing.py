@@ -58,7 +58,7 @@ def test_an_order_on_a_line_that_is_down_is_named_and_waits_for_a_choice(release
     page = released.monday(1, A=20, B=20)
     assert f"LW-000003 Released A 30 {released.label(3)} Press is down in {released.label(3)}. Move it to" in page
     assert "These orders differ from the plan: LW-000003, LW-000004" in released.press("release")
-    assert (released.orders, released.standing.in_force) == (before, released.first_plan)
+    assert (released.orders, released.state.in_force) == (before, released.first_plan)
 
     released.press("choose", **{"order LW-000003": "follow", "order LW-000004": "follow"})
     released.press("release", weeks="1")
@@ -73,7 +73,7 @@ def test_an_order_that_is_kept_gets_just_the_room_that_it_needs(released):
     page = released.press("choose", **{"order LW-000003": "keep", "order LW-000004": "follow"})
     assert "do not fit" not in page
     assert (released.made["A"][2], released.made["B"][2]) == (30, 0)
-    assert released.standing.plan.load_problem().resources[0].capacity[2] == 30
+    assert released.state.plan.load_problem().resources[0].capacity[2] == 30
 
 
 def test_an_order_with_no_run_to_follow_is_cancelled_and_the_line_is_told(released):
@@ -99,9 +99,9 @@ def test_an_order_that_breaks_a_lot_rule_or_is_half_made_is_no_conflict(plant, a
 def test_a_colleague_who_saw_an_older_plan_releases_nothing(routine):
     routine.monday(1, A=0)
     assert "There is a newer plan" in routine.press("release", plan=routine.first_plan.pk)
-    assert (routine.orders, routine.standing.in_force) == ([], routine.first_plan)
+    assert (routine.orders, routine.state.in_force) == ([], routine.first_plan)
     routine.press("release", only_in_force="")
-    assert (routine.orders, routine.standing.proposal) == ([], None)
+    assert (routine.orders, routine.state.proposal) == ([], None)
 
 
 def test_each_route_has_its_own_order_and_list(routine):

@@ -25,11 +25,11 @@ def test_the_week_is_planned_from_the_count_and_the_plan_in_force_to_the_same_le
     routine.count("A", 5, 1)
     assert f"{iso_week(routine.day(1))} is not planned yet" in words(routine.client.get("/"))
     page = routine.monday(1, B=20)
-    problem = routine.standing.plan.load_problem()
+    problem = routine.state.plan.load_problem()
     assert (problem.start, problem.weeks) == (routine.day(1), 9)
     assert [(each.initial_stock, each.previous[:3]) for each in problem.products] == [(5, [0, 0, 30]), (20, [0, 0, 30])]
     assert routine.made["A"][0] > 0
-    assert routine.standing.in_force == routine.first_plan
+    assert routine.state.in_force == routine.first_plan
     assert "Stock 15 under plan" in page
     assert "Forecast Sold Total 20 35 A 10 25" in page
     assert "Planned Made Total 60 60" in page
@@ -78,7 +78,7 @@ def test_what_ifs_go_along_until_their_weeks_have_passed_and_stated_stock_hides_
     stated = Actuals(week=iso_week(routine.day(1)), stock={"A": 999})
     Scenario.objects.update(changes=[doubled.model_dump(), stated.model_dump()])
     routine.monday(1, A=7)
-    first = routine.standing.plan.load_problem().products[0]
+    first = routine.state.plan.load_problem().products[0]
     assert (first.initial_stock, first.mean[:2]) == (7, [20, 10])
     routine.monday(2, A=7)
     # The count that moved the week could still be undone.
@@ -98,7 +98,7 @@ def test_a_plan_from_a_sweep_keeps_its_value_in_one_copy_of_its_scenario(routine
         routine.monday(week, A=0)
         routine.press("plan")
         routine.press("release")
-    assert routine.standing.in_force.load_problem().products[0].mean[0] == 20
+    assert routine.state.in_force.load_problem().products[0].mean[0] == 20
     assert [len(scenario.changes) for scenario in Scenario.objects.all()] == [1, 0]
 
 
@@ -119,7 +119,7 @@ def test_production_under_way_is_received_once(plant, as_owner):
     for week, stock in ((1, 10), (2, 0), (3, 20)):
         routine.monday(week, A=stock, B=stock)
         routine.press("release")
-        receipts.append((routine.standing.plan.load_problem().products[0].receipts or [0, 0])[:2])
+        receipts.append((routine.state.plan.load_problem().products[0].receipts or [0, 0])[:2])
     assert receipts == [[0, 30], [30, 0], [0, 0]]
 
 
@@ -129,7 +129,7 @@ def test_a_plan_without_a_scenario_rolls_its_own_problem(routine, is_dated):
     start = this_monday() if is_dated else None
     put_in_force(typed(routine.plant, product("A", [10, 11, 12, 13], [5, 6, 0, 0], **terms), start=start))
     assert "has no scenario" in routine.monday(2, A=4)
-    (rolled,) = routine.standing.plan.load_problem().products
+    (rolled,) = routine.state.plan.load_problem().products
     assert (rolled.mean, rolled.initial_stock, rolled.receipts) == ([12, 13], 4, [6, 8])
 
 

@@ -24,7 +24,7 @@ from planner.monday.models import Release
 from planner.monday.outlook.buying import ToChange, ToOrder, to_change, to_order
 from planner.monday.replanning import plan_the_week, search_on_the_week
 from planner.monday.review import review_for
-from planner.monday.standing import Standing, standing_of
+from planner.monday.week import WeekState, week_state
 from planner.plans.access import own_plan
 from planner.plans.alerts.dismissing import sorted_alerts
 from planner.sheets.values.dates import iso_week
@@ -172,23 +172,23 @@ def search_on_week(request: Request) -> HttpResponse:
 @router.get("buying", response=Buying, url_name="buying")
 def get_buying(request: Request) -> HttpResponse:
     """What to order now, and which open purchases to expedite, defer or cancel."""
-    standing = _standing(request)
+    state = _week_state(request)
     try:
-        changes = to_change(standing)
+        changes = to_change(state)
     except InputError as error:
         raise Conflict(error.faults) from None
-    buying = Buying(plan=standing.plan.pk, week=iso_week(standing.week), order_now=to_order(standing), change=changes)
+    buying = Buying(plan=state.plan.pk, week=iso_week(state.week), order_now=to_order(state), change=changes)
     return JsonResponse(buying.model_dump())
 
 
 @router.get("monday/changes", response=WhatChanged, url_name="changes")
 def get_changes(request: Request) -> HttpResponse:
-    standing = _standing(request)
-    review = review_for(standing)
-    book = Book(standing.plan, standing.week)
-    alerts, _dismissed = sorted_alerts(standing.plan, book.reading)
+    state = _week_state(request)
+    review = review_for(state)
+    book = Book(state.plan, state.week)
+    alerts, _dismissed = sorted_alerts(state.plan, book.reading)
     answer = WhatChanged(
-        plan=standing.plan.pk,
+        plan=state.plan.pk,
         changes=[_changed_run(row) for row in wording.change_rows(review, review.changes, book.reading)],
         reordered=[
             ChangedOrder(
@@ -247,7 +247,7 @@ def release(request: Request, wish: ReleaseRequest) -> HttpResponse:
     """Release the first weeks of the plan in force. The answer has what is new or changed since the last release."""
     made = releasing.release(request.plant, wish.weeks, wish.plan)
     if made is None:
-        return JsonResponse({"id": None, "week": iso_week(_standing(request).week), "created_at": None, "orders": []})
+        return JsonResponse({"id": None, "week": iso_week(_week_state(request).week), "created_at": None, "orders": []})
     return JsonResponse(_head(made) | {"orders": made.entries})
 
 
@@ -263,27 +263,27 @@ def get_release(request: Request, id: int) -> HttpResponse:
     return JsonResponse(_head(found) | {"orders": found.entries})
 
 
-def _standing(request: Request) -> Standing:
-    if standing := standing_of(request.plant):
-        return standing
+def _week_state(request: Request) -> WeekState:
+    if state := week_state(request.plant):
+        return state
     raise Absent(_("No plan is in force. Put one in force first."))
 
 
 def _state(request: Request, status: int = 200) -> HttpResponse:
-    standing = _standing(request)
-    job = standing.last_job
+    state = _week_state(request)
+    job = state.last_job
     wait = wait_of(job) if job else None
-    state = MondayState(
-        unfinished=standing.plan.unfinished or None,
-        week=iso_week(standing.week),
-        plan_in_force=standing.in_force.pk,
-        plan=standing.plan.pk,
+    answer = MondayState(
+        unfinished=state.plan.unfinished or None,
+        week=iso_week(state.week),
+        plan_in_force=state.in_force.pk,
+        plan=state.plan.pk,
         status=Job.Status(job.status) if job else None,
         waiting=wait.text if wait else None,
         failure=job.failure if job else [],
-        notes=sentences(standing.proposal.notes) if standing.proposal else [],
+        notes=sentences(state.proposal.notes) if state.proposal else [],
     )
-    return JsonResponse(state.model_dump(), status=status)
+    return JsonResponse(answer.model_dump(), status=status)
 
 
 def _changed_run(row: wording.ChangeRow) -> ChangedRun:
