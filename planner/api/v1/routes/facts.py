@@ -1,4 +1,4 @@
-"""What holds for all facts: the checklist, files, undo and settings; and the promise of a new order."""
+"""What holds for all facts: the checklist and the settings; and the promise of a new order."""
 
 import datetime
 from dataclasses import asdict
@@ -9,24 +9,17 @@ from django.utils.translation import gettext_noop as _
 from ninja import Router
 from pydantic import BaseModel, Field
 
-from planner.api.v1.errors import Absent, Conflict
-from planner.api.v1.importing import Day, Stored, stored
+from planner.api.v1.errors import Conflict
+from planner.api.v1.importing import Day
 from planner.api.v1.storing import writing
 from planner.common.http import Request
-from planner.common.journal import importing
-from planner.errands.handing import in_one_transaction
-from planner.facts import filing
 from planner.facts.calendar import planning_week
 from planner.facts.checklist import checklist
 from planner.facts.forms import product_named
-from planner.facts.models import MOST_FROZEN_WEEKS, MOST_WEEKS_CONSUMED, Fact, Filing, policy_of
+from planner.facts.models import MOST_FROZEN_WEEKS, MOST_WEEKS_CONSUMED, policy_of
 from planner.facts.stock import set_aside
 from planner.monday.outlook.promising import Answer, answer
-from planner.plants.access import needs, require
-from planner.plants.models import Role
 from planner.sheets.values.dates import iso_week
-from planner.uploads.dropping import drop
-from planner.uploads.views.access import is_large
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.fields import LARGEST, Record
 from solvers.formats.problem import Name
@@ -50,10 +43,6 @@ class CheckedFact(BaseModel):
 class Checklist(BaseModel):
     week: str = Field(description="The week being planned.")
     items: list[CheckedFact]
-
-
-class Undo(Record):
-    kind: Kind = Field(examples=["stock"])
 
 
 class PlanningSettings(Record):
@@ -84,45 +73,6 @@ def get_checklist(request: Request) -> HttpResponse:
         for item in checklist(request.plant, week)
     ]
     return JsonResponse({"week": iso_week(week), "items": items})
-
-
-@router.post(
-    "facts/files",
-    response=Stored,
-    url_name="files",
-    openapi_extra={"requestBody": {"content": {"application/octet-stream": {"schema": {"format": "binary"}}}}},
-)
-def import_file(request: Request, kind: Kind, name: Name = "file", answers: str = "") -> HttpResponse:
-    """The body is a spreadsheet. It is read as the last one of its layout was, and refused if it raises a question.
-
-    `answers` is the JSON of a file of answers, as the preview of an upload saves it.
-    """
-
-    def store() -> HttpResponse:
-        request.plant.take_turn()
-        [dropped] = drop(request.plant, [(name, request.body)], trusted=True, kind=kind, answers=answers)
-        preview = dropped.preview
-        assert preview is not None
-        if preview.plan is None or not dropped.is_stored:
-            raise InputError([*preview.faults, *(Fault(ask.text, place=ask.place) for ask in preview.asks)])
-        importing(dropped.upload.name)
-        return stored(preview.plan.report)
-
-    return in_one_transaction(request, store, is_large=is_large(request, len(request.body)))
-
-
-@router.post("facts/undo", response={204: None}, url_name="undo")
-@needs(Role.FORECASTER)
-def undo_upload(request: Request, body: Undo) -> None:
-    """Take back the last file or call that changed this kind of fact."""
-    require(request, Fact(body.kind).role_needed)
-    last = Filing.objects.filter(plant=request.plant, kind=body.kind, before__isnull=False).first()
-    if last is None:
-        raise Absent(_("There is nothing of this kind to undo."))
-    try:
-        filing.undo(last)
-    except InputError as error:
-        raise Conflict(error.faults) from None
 
 
 @router.get("facts/settings", response=PlanningSettings, url_name="planning_settings")
