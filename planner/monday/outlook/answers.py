@@ -25,7 +25,7 @@ from solvers.planning import pegging
 
 @dataclass(frozen=True)
 class Wait:
-    """One step down the bill. `week` is that in which a run can be made, or that in which a purchase or a receipt is there.
+    """One step down the bill. In `week` a run can be made, or a purchase or a receipt is there.
 
     `place` is a line or a supplier. Without `orders`, a run or a purchase is only proposed.
     """
