@@ -86,6 +86,10 @@ class Job(Owned):
     def warm_up(cls) -> None:
         """Load what is slow to load. A worker calls this once, before it takes any job."""
 
+    @classmethod
+    def queue_due(cls) -> None:
+        """Queue the jobs whose time has come. Every worker calls this every so often, so rivals must do no harm."""
+
     def compute(self, attempt: "Attempt") -> Any:
         """Do the work and write nothing, as it may be done more than once. `InputError` is shown to the user."""
         raise NotImplementedError

@@ -27,6 +27,7 @@ log = logging.getLogger(__name__)
 
 BEAT_SECONDS = 0.5
 ROUND_SECONDS = 2.0
+TIMETABLE_SECONDS = 15.0
 
 
 class Keeper:
@@ -47,6 +48,8 @@ class Keeper:
     def start(self) -> None:
         self.id = uuid.uuid4()  # forked processes must not share one
         self._thread.start()
+        # A thread of its own, since a look into a folder on the network may hang, and heartbeats must go on.
+        threading.Thread(target=self._keep_timetable, name="timetable", daemon=True).start()
 
     def stop(self) -> None:
         self._stopped.set()
@@ -65,6 +68,15 @@ class Keeper:
             self._stopped.wait(min(BEAT_SECONDS, settings.STALE_SECONDS / 8))
         with suppress(Error):
             Worker.objects.filter(pk=self.id).delete()
+
+    def _keep_timetable(self) -> None:
+        while not self._stopped.wait(TIMETABLE_SECONDS):
+            try:
+                for kind in job_kinds():
+                    kind.queue_due()
+            except Exception as error:  # the thread must outlive any outage
+                log.warning("cannot look for jobs that are due: %s", error)
+            connection.close()
 
     def _tick(self) -> None:
         if attempt := self.attempt:
