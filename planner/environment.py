@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 import secrets
 import sqlite3
 import ssl
@@ -21,6 +22,7 @@ _OLDEST_SQLITE = (3, 35)
 _PRIVATE = 0o600
 _SHORTEST_TOKEN = 20
 _UNVERIFIED = ("none", "CERT_NONE")
+_USUAL_PORTS = {"http": 80, "https": 443}
 _asked: set[str] = set()
 
 
@@ -74,6 +76,35 @@ def issuer(name: str, *needed: str) -> str:
         if bool(text(other)) != bool(value):
             raise ImproperlyConfigured(f"{name} and {other} go together: set both or neither")
     return value
+
+
+def origin_of(address: str) -> str:
+    """The scheme, host and port of a web address in one spelling, with https as the default. Empty if it is none."""
+    with suppress(ValueError):
+        parts = urlsplit(address.strip() if "://" in address else f"https://{address.strip()}")
+        if parts.scheme in _USUAL_PORTS and parts.hostname and re.fullmatch(r"[\w.:\[\]-]+", parts.netloc, re.ASCII):
+            host = f"[{parts.hostname}]" if ":" in parts.hostname else parts.hostname
+            port = "" if parts.port in (None, _USUAL_PORTS[parts.scheme]) else f":{parts.port}"
+            return f"{parts.scheme}://{host}{port}"
+    return ""
+
+
+def origins(name: str) -> list[str]:
+    found = [origin_of(address) for address in _listed(name)]
+    if not all(found):
+        raise ImproperlyConfigured(f"{name} must list addresses such as https://erp.example.com, with commas between")
+    return found
+
+
+def folders(name: str) -> list[Path]:
+    listed = list(map(Path, _listed(name)))
+    if not all(path.is_absolute() for path in listed):
+        raise ImproperlyConfigured(f"{name} must list whole paths such as /srv/erp, with commas between")
+    return [path.resolve() for path in listed]
+
+
+def _listed(name: str) -> list[str]:
+    return [entry.strip() for entry in text(name).split(",") if entry.strip()]
 
 
 def time_zone(name: str) -> str:
