@@ -5,6 +5,7 @@ from django.views.generic import RedirectView
 from django.views.i18n import set_language
 
 from planner.accounts.views.access import change_password
+from planner.finding.views import find
 from planner.hosting import errors
 
 handler400 = errors.bad_request
@@ -34,6 +35,7 @@ urlpatterns = [
     path("review/", include("planner.review.urls")),
     path("connectors/", include("planner.connectors.urls")),
     path("", include("planner.api.urls")),
+    path("find/", find, name="find"),
     path("language/", login_not_required(set_language), name="set_language"),
     path("favicon.ico", login_not_required(RedirectView.as_view(url="/static/common/logo.svg"))),
     path("admin/password_change/", change_password),  # Django's own is not throttled

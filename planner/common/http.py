@@ -69,14 +69,18 @@ def page_of(request: HttpRequest, rows: Any, size: int = 50) -> Page:
     return Paginator(rows, size).get_page(request.GET.get("page"))
 
 
-def search_text(request: HttpRequest) -> str:
-    return request.GET.get("q", "").replace("\0", "").strip()[:200]
+def search_text(request: HttpRequest, parameter: str = "q") -> str:
+    return request.GET.get(parameter, "").replace("\0", "").strip()[:200]
 
 
 def matching(request: HttpRequest, *fields: str) -> Q:
-    """The rows with the searched text in any of the fields. On SQLite, `icontains` would tell Ő from ő."""
-    pattern = re.escape(search_text(request))
-    return Q(*((f"{field}__iregex", pattern) for field in fields), _connector=Q.OR) if pattern else Q()
+    """The rows with the searched text in any of the fields."""
+    return holding(search_text(request), *fields)
+
+
+def holding(text: str, *fields: str) -> Q:
+    """The rows with this text in any of the fields. On SQLite, `icontains` would tell Ő from ő."""
+    return Q(*((f"{field}__iregex", re.escape(text)) for field in fields), _connector=Q.OR) if text else Q()
 
 
 def ids_in(texts: Iterable[str]) -> list[int]:

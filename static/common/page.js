@@ -1,10 +1,18 @@
 // Behaviour that every page shares.
 (() => {
+  // The entry with the longest address that this page lies under.
   function markSection() {
-    for (const link of document.querySelectorAll(".topbar nav a")) {
-      const prefixes = [link.pathname, ...(link.dataset.also?.split(" ") ?? [])];
-      const here = prefixes.some((prefix) => (prefix === "/" ? location.pathname === "/" : location.pathname.startsWith(prefix)));
-      if (here) link.setAttribute("aria-current", "page");
+    const links = [...document.querySelectorAll(".topbar nav a")];
+    const places = links.flatMap((link) => [link.pathname, ...(link.dataset.also?.split(" ") ?? [])].map((path) => ({ link, path })));
+    const around = places.filter(({ path }) => (path === "/" ? location.pathname === "/" : location.pathname.startsWith(path)));
+    around.sort((one, other) => other.path.length - one.path.length)[0]?.link.setAttribute("aria-current", "page");
+  }
+
+  function closeMenus(event) {
+    for (const menu of document.querySelectorAll(".topbar details[open]")) {
+      const isEscape = event.key === "Escape";
+      if (isEscape) menu.querySelector("summary").focus();
+      if (isEscape || !menu.contains(event.target)) menu.open = false;
     }
   }
 
@@ -25,6 +33,7 @@
   markSection();
   focusScrollers();
   document.querySelector('main [aria-invalid="true"]')?.focus();
+  for (const kind of ["click", "keyup"]) document.addEventListener(kind, closeMenus);
   document.addEventListener("htmx:afterSettle", focusScrollers);
   document.addEventListener("htmx:afterRequest", (event) => {
     const warning = document.getElementById("connection-lost");
