@@ -122,6 +122,7 @@ def measure(portal: Installation, restarts: list[Callable[[], None]], options: a
     seconds = time.monotonic() - started
     cpu = _cpu_seconds(server.pid) - cpu_before
 
+    wait_for(lambda: portal.call(load_plant.is_idle), "the connectors", _LONGEST_ENDING)
     audits = (portal.call(load_plant.audit, team, each.rounds) for team, each in zip(teams, routines, strict=True))
     faults = [fault for audit in audits for fault in audit]
     finishes = Counter(re.findall(r"(\w+=\d+) finished", portal.log))
@@ -191,12 +192,12 @@ def main() -> int:
         # Only so that the functions which run inside the portal can be imported here.
         os.environ.update(DJANGO_SETTINGS_MODULE="planner.settings", LOTWISE_DATA_DIR=str(folder / "data"))
         django.setup()
-        services = {}
+        services = {"LOTWISE_CONNECTOR_FOLDERS": str(folder / "exports")}
         restarts: list[Callable[[], None]] = []
         if not options.embedded:
             postgres = stack.enter_context(running(Postgres(durable=True)))
             redis = stack.enter_context(running(Redis()))
-            services = {"DATABASE_URL": postgres.new_database(), "REDIS_URL": redis.url}
+            services |= {"DATABASE_URL": postgres.new_database(), "REDIS_URL": redis.url}
             restarts = [partial(_restart_postgres, postgres), partial(_restart_redis, redis)]
         met = measure(stack.enter_context(running(Installation(folder, **services))), restarts, options)
     print("target met" if met else "target missed")

@@ -21,6 +21,9 @@ _PAGES = {
     "weekly table": "/monday/table/",
     "what changed": "/monday/changes/",
     "lists for the lines": "/monday/lists/",
+    "schedule": "/schedule/",
+    "buying": "/facts/buying/",
+    "connector": "/connectors/",
     "stock counts": "/facts/stock/",
     "customer orders": "/facts/orders/",
 }

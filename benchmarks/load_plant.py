@@ -1,8 +1,11 @@
 """The load benchmark's side inside the portal: its made-up plants, and what they hold in the end."""
 
+import csv
 from collections import Counter
 from dataclasses import dataclass
+from pathlib import Path
 
+from django.conf import settings
 from django.db import connection, transaction
 from django.db.models import Count
 from django.test import Client
@@ -11,8 +14,19 @@ from benchmarks.mondays import first_week
 from benchmarks.running_plant import Made
 from planner.accounts.models import User
 from planner.activity.models import Entry
+from planner.connectors.folder import RELEASES
+from planner.connectors.models import Connector
 from planner.demand.models import HistoryRow
-from planner.facts.models import CustomerOrder, ProductionOrder, StockCount
+from planner.facts.models import (
+    CustomerOrder,
+    ErpOrder,
+    Policy,
+    ProductionOrder,
+    PurchaseOrder,
+    StockCount,
+    SupplyOrder,
+)
+from planner.imports.models import Layout
 from planner.jobs.models import Job, job_kinds
 from planner.monday.models import Release, WeeklyPlan
 from planner.plans.models import Adoption
@@ -20,7 +34,8 @@ from planner.plants.members import plant_of
 from planner.plants.models import Membership, Plant, Role
 from planner.runs.models import Run
 from planner.uploads.dropping import drop
-from planner.uploads.models import Mapping
+
+_PURCHASES = "purchases.csv"
 
 
 @dataclass(frozen=True)
@@ -31,15 +46,18 @@ class Team:
     sessions: list[str]
     files: dict[str, bytes]
     sold: float
+    folder: Path
 
 
 def new_team(name: str, planners: int, products: int, weeks: int, time_limit: float) -> Team:
     """A plant that released last week's plan, with its planners signed in."""
-    erp = first_week(products, weeks, time_limit, name)
+    erp = first_week(products, weeks, time_limit, name, buys=True)
     plant = plant_of(User.objects.get(username=name))
     orders = ProductionOrder.objects.filter(plant=plant).values_list("number", "product__sku", "quantity")
     files = erp.next_monday([Made(*order) for order in orders])
-    sold = _learn_layouts(plant, files)
+    sold = _learn_layouts(plant, files | {_PURCHASES: erp.purchases()})
+    folder = _watch_folder(plant)
+    (folder / _PURCHASES).write_bytes(erp.purchases())
     sessions = []
     for number in range(planners):
         user = User.objects.create(username=f"{name}-{number}")
@@ -47,17 +65,33 @@ def new_team(name: str, planners: int, products: int, weeks: int, time_limit: fl
         client = Client()
         client.force_login(user)
         sessions.append(str(client.session.session_key))
-    return Team(plant.pk, sessions, files, sold)
+    return Team(plant.pk, sessions, files, sold, folder)
+
+
+def _watch_folder(plant: Plant) -> Path:
+    """The ERP's purchases come through a connector, which also writes each release back."""
+    folder: Path = settings.CONNECTOR_FOLDERS[0] / str(plant.pk)
+    folder.mkdir(parents=True)
+    Connector.objects.create(plant=plant, kind="folder", settings={"folder": str(folder)}, confirmed=True)
+    Policy.objects.update_or_create(plant=plant, defaults={"erp_acknowledges": True})
+    return folder
+
+
+def is_idle() -> bool:
+    """Whether every job has ended, and every connector has read its folder."""
+    connection.close()
+    has_work = any(kind._default_manager.filter(status__in=Job.ACTIVE).exists() for kind in job_kinds())
+    return not has_work and not Connector.objects.filter(memory={}).exists()
 
 
 def _learn_layouts(plant: Plant, files: dict[str, bytes]) -> float:
     """As after earlier Mondays, the portal knows these files by their look. Returns the sales with them."""
     with transaction.atomic():
         drop(plant, list(files.items()), trusted=True)
-        mappings = list(Mapping.objects.filter(plant=plant))
+        layouts = list(Layout.objects.filter(plant=plant))
         sold = _sold(plant.pk)
         transaction.set_rollback(True)
-    Mapping.objects.bulk_create(mappings)
+    Layout.objects.bulk_create(layouts)
     return sold
 
 
@@ -72,8 +106,10 @@ def audit(team: Team, rounds: int) -> list[str]:
     connection.close()
     own = {"plant": team.plant}
     rows = {name: len(content.splitlines()) - 1 for name, content in team.files.items()}
-    open_orders = ProductionOrder.objects.filter(status__in=ProductionOrder.OPEN, **own)
-    releases = Release.objects.filter(**own).values_list("entries", flat=True)
+    open_orders = SupplyOrder.objects.filter(status__in=SupplyOrder.OPEN, number__startswith="LW-", **own)
+    files = sorted((team.folder / RELEASES).glob("*.csv"))
+    releases = [list(csv.DictReader(file.read_text("utf-8-sig").splitlines())) for file in files]
+    bought = len((team.folder / _PURCHASES).read_bytes().splitlines()) - 1
     told = Counter(entry["order"] for entries in releases for entry in entries if entry["change"] == "new")
     failed = sum(kind._default_manager.filter(**own).exclude(status=Job.Status.DONE).count() for kind in job_kinds())
     checks = {
@@ -81,7 +117,10 @@ def audit(team: Team, rounds: int) -> list[str]:
         "stock counts": (StockCount.objects.filter(**own).count(), rows["stock.csv"]),
         "customer orders": (CustomerOrder.objects.filter(**own).count(), rows["orders.csv"]),
         "orders reported done": (ProductionOrder.objects.filter(status="done", **own).count(), rows["production.csv"]),
-        "logged imports": (Entry.objects.filter(source=Entry.Source.UPLOAD, **own).count(), rounds),
+        "logged imports": (Entry.objects.filter(source=Entry.Source.UPLOAD, **own).count(), 1 + rounds),
+        "the ERP's purchases": (PurchaseOrder.objects.filter(number__startswith="PO", **own).count(), bought),
+        "releases written": (len(files), Release.objects.filter(**own).count()),
+        "orders not acknowledged": (ErpOrder.objects.filter(pending__isnull=False, **own).count(), 0),
         "weekly plans": (WeeklyPlan.objects.filter(**own).count(), rounds),
         "plans put in force": (Adoption.objects.filter(**own).count(), 1 + rounds),
         "jobs that are not done": (failed, 0),

@@ -18,7 +18,7 @@ STORED_MONDAYS = 52
 _ORDERED = 0.3
 
 
-def first_week(products: int, weeks: int, time_limit: float, user: str = "planner") -> Erp:
+def first_week(products: int, weeks: int, time_limit: float, user: str = "planner", *, buys: bool = False) -> Erp:
     """A plan in force whose first week is released."""
     from planner.accounts.models import User
     from planner.common.weeks import this_monday
@@ -32,7 +32,7 @@ def first_week(products: int, weeks: int, time_limit: float, user: str = "planne
 
     plant = plant_of(User.objects.create_user(user))
     erp = Erp(products, this_monday())
-    submit_scenario(Scenario.objects.get(pk=store_plant(plant.pk, erp, weeks, time_limit)))
+    submit_scenario(Scenario.objects.get(pk=store_plant(plant.pk, erp, weeks, time_limit, buys=buys)))
     work_off()
     put_in_force(Run.objects.get(plant=plant))
     release(plant, 1)

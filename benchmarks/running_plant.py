@@ -11,6 +11,9 @@ from solvers.model.arrays import Floats
 
 WEEK = timedelta(weeks=1)
 LINES = 4
+# One product in so many is bought.
+_BOUGHT_EVERY = 10
+SUPPLIER = "Wholesaler"
 PAST_WEEKS = 104
 # The share of its capacity that a line needs for mean demand, set-ups aside.
 _LOAD = 0.6
@@ -62,6 +65,12 @@ class Erp:
             "production.csv": to_csv(Table("", ["Order", "SKU", "Week", "Quantity", "Status", "Made"], output)),
         } | self.present()
 
+    def purchases(self) -> bytes:
+        """What its buyers have ordered by themselves: a week's sales of each bought product, due in two weeks."""
+        rows = range(0, len(self.skus), _BOUGHT_EVERY)
+        orders = [[f"PO{row}", SUPPLIER, self.skus[row], self.usual[row], self.monday + 2 * WEEK] for row in rows]
+        return to_csv(Table("", ["Purchase order", "Supplier", "SKU", "Quantity", "Promised date"], orders))
+
     def present(self) -> dict[str, bytes]:
         """The stock count and the open customer orders."""
         counts = [[sku, units, self.monday] for sku, units in zip(self.skus, self.stock.tolist(), strict=True)]
@@ -72,9 +81,11 @@ class Erp:
         }
 
 
-def store_plant(plant_id: int, erp: Erp, weeks: int, time_limit: float, method: str = "optimize") -> int:
+def store_plant(
+    plant_id: int, erp: Erp, weeks: int, time_limit: float, method: str = "optimize", *, buys: bool = False
+) -> int:
     """Store the plant as a first plan leaves it, and return the id of its scenario. Needs Django."""
-    from planner.catalog.models import Line, Product
+    from planner.catalog.models import Line, Product, Route
     from planner.demand.models import Forecast, History, HistoryRow
     from planner.scenarios.models import Scenario
 
@@ -88,10 +99,15 @@ def store_plant(plant_id: int, erp: Erp, weeks: int, time_limit: float, method: 
             plant_id=plant_id,
             sku=sku,
             name=f"Product {row}",
-            line=lines[row % LINES],
+            line=None if buys and row % _BOUGHT_EVERY == 0 else lines[row % LINES],
             values=costs | {"initial_stock": float(erp.stock[row])},
         )
         for row, sku in enumerate(erp.skus)
+    )
+    Route.objects.bulk_create(
+        Route(plant_id=plant_id, product=product, supplier=SUPPLIER, figures={"lead_time": 1})
+        for product in products
+        if product.line is None
     )
     first = erp.monday - WEEK * PAST_WEEKS
     history = History.objects.create(plant_id=plant_id, name="Sales", start=first, periods=PAST_WEEKS)
