@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 CATALOG := planner/locale/hu/LC_MESSAGES/django
 
-.PHONY: run test lint bench messages install
+.PHONY: run test quick lint bench odoo messages install
 
 run: install
 	$(BIN)/lotwise serve $(ARGS)
@@ -10,6 +10,10 @@ run: install
 test: .venv/.dev-installed
 	$(BIN)/python -m tests.compile_first
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+quick: .venv/.dev-installed
+	$(BIN)/python -m tests.compile_first
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" $(ARGS)
 
 lint: .venv/.dev-installed
 	$(BIN)/ruff check .
@@ -19,6 +23,12 @@ lint: .venv/.dev-installed
 
 bench: install
 	$(BIN)/python -m benchmarks.optimize $(ARGS)
+	$(if $(ARGS),,$(BIN)/python -m benchmarks.sequencing)
+
+# Needs Debian, PostgreSQL and root: Odoo runs in a network namespace that has only loopback.
+odoo: install
+	$(BIN)/python -m benchmarks.odoo.install
+	unshare --net sh -c 'ip link set lo up && $(BIN)/python -m benchmarks.odoo $(ARGS)'
 
 # Needs GNU gettext. The compiled catalog is committed, so that users do not.
 messages: install

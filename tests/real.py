@@ -180,3 +180,12 @@ def signed_in(page, portal, account):
     """`page`, signed in as `account`."""
     page.context.add_cookies([{"name": "sessionid", "value": account.session, "url": portal.url}])
     return page
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Whatever starts a server, a worker or a browser is slow."""
+    starting = {"_chromium", "install", "migrated", "postgres_server", "provider", "redis_server"}
+    for item in items:
+        if starting.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
