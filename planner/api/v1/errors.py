@@ -10,7 +10,7 @@ from ninja.errors import AuthenticationError, HttpError
 from pydantic import BaseModel, Field
 
 from planner.common.text import say
-from planner.monday.standing import NotNow
+from planner.monday.week import NotNow
 from planner.plants.access import RoleTooWeak
 from planner.runs.submit import KeyReused, QueueFull
 from solvers.formats.errors import Fault, InputError
