@@ -27,7 +27,7 @@ from solvers.planning.searching import Groups, impatient, optimize, share_of
 from solvers.planning.small_runs import TRIAL_SEED, rework_small_runs
 from solvers.planning.steadiness import QuantityKeeper, locking, previous_quantities, previous_runs, with_setup_charges
 from solvers.planning.steady_order import steady_order
-from solvers.simulation.paths import paired_difference, paths_for, simulate_arrays
+from solvers.simulation.paths import paths_for, simulate_arrays
 
 # The parts of the time limit, for the steps that are taken. What a step leaves over goes to those after it.
 _FIRST_SEARCH_PARTS = 7.0
@@ -36,8 +36,11 @@ _BUFFER_PARTS = 1.0
 _TARGET_PARTS = 10.0
 _KEEPING_PARTS = 1.0
 _SMALL_RUN_PARTS = 0.5
-# The product-weeks and paths of the simulation that compares a plan with its start.
+# The product-weeks and paths of the simulation that compares two plans, and the share that it may be off by.
 _SIMULATED_CELLS = 2e5
+_SIMULATION_NOISE = 0.01
+# Buffers differ from search to search. At steadiness 1, new ones must simulate this share cheaper than the old.
+_WORTH_NEW_BUFFERS = 0.02
 
 
 @dataclass(frozen=True)
@@ -110,6 +113,8 @@ class _Steps:
         if self._previous:
             is_whole = ~in_any_week(data.routes.on_any(np.isnan(previous_quantities(data))))
             runs = self._no_dearer_than(self._previous, data, runs, is_whole)
+            if self._holds_still and self._has_buffers and is_whole.all():
+                runs = self._by_simulation(self._previous, runs, _WORTH_NEW_BUFFERS * data.steadiness)
         if self._setting.start:
             runs = self._no_dearer_than_start(self._setting.start, runs)
         outcome = replace(cheapest, runs=runs, stopped_by=self._stopped_by(cheapest, runs))
@@ -192,13 +197,22 @@ class _Steps:
         """Where plans are chosen by simulation, a start that simulates clearly cheaper stays too."""
         data = self._problem
         runs = self._no_dearer_than(start, data, runs, np.ones(data.products, dtype=bool))
-        if not self._reworks or not self._groups.fitting(start).all() or self._has_targets:
-            return runs
+        return self._by_simulation(start, runs, -_SIMULATION_NOISE) if self._reworks else runs
+
+    def _by_simulation(self, old: Runs, new: Runs, least_saving: float) -> Runs:
+        """The new runs if they simulate cheaper by this share, or the old ones no longer fit or miss a target."""
+        data = self._problem
+        if not self._groups.fitting(old).all() or fill_rate_misses(data, evaluate_arrays(data, old).newly_short).any():
+            return new
         paths = paths_for(data, _SIMULATED_CELLS)
-        costs = (simulate_arrays(data, plan, paths, TRIAL_SEED, self._setting.first_day) for plan in (start, runs))
-        difference = paired_difference(*(simulation.total_costs for simulation in costs))
-        is_worse = difference.mean > max(self._cost(start) - self._cost(runs), 0) and not difference.within_noise
-        return start if is_worse else runs
+        old_cost, new_cost = (
+            simulate_arrays(data, runs, paths, TRIAL_SEED, self._setting.first_day).mean_cost for runs in (old, new)
+        )
+        return new if new_cost < (1 - least_saving) * old_cost else old
+
+    @property
+    def _has_buffers(self) -> bool:
+        return self._data.min_stock is not self._problem.min_stock
 
     def _stopped_by(self, cheapest: Outcome, runs: Runs) -> StoppedBy:
         if cheapest.stopped_by == "cancelled" or self._search.reason_to_stop() == "cancelled":

@@ -197,7 +197,9 @@ class _LineSearch:
     def _try_highs(self) -> Iterator[bool]:
         """Prices say little where a few runs fill the line, which shows as a wide gap."""
         if not self._incumbent.is_within(_GAPS_FOR_HIGHS[bool(self._data.sd.any())]):
-            self._milp = self._milp or MilpSearch(self._incumbent, network_of(self._data), self._pool)
+            self._milp = self._milp or MilpSearch(
+                self._incumbent, network_of(self._data), self._pool, self._share.of_memory
+            )
             yield from self._milp.steps()
 
     def _is_not_worth_waiting(self) -> bool:

@@ -4,6 +4,7 @@ import pytest
 from solvers import Stop, evaluate, simulate, solve
 from solvers.methods.search import Search
 from solvers.model.arrays import to_arrays
+from solvers.planning import reserve
 from solvers.planning.small_runs import rework_small_runs
 from tests.solvers.brute_force import plan_cost
 from tests.solvers.problems import problem, product, random_problem
@@ -27,10 +28,11 @@ def tight_line(**changes):
         product(sku=f"P{row}", mean=[100] * 8, sd=[15] * 8, setup_cost=0, holding_cost=1, initial_stock=150, **changes)
         for row in range(3)
     ]
-    return lambda reserve: problem(*items, capacity=[380] * 6 + [0, 380], capacity_reserve=reserve)
+    return lambda share: problem(*items, capacity=[380] * 6 + [0, 380], capacity_reserve=share)
 
 
-def test_a_reserve_lowers_the_simulated_cost_of_a_tight_line():
+def test_a_reserve_lowers_the_simulated_cost_of_a_tight_line(monkeypatch):
+    monkeypatch.setattr(reserve, "buffered", lambda *_: None)
     case, stop = tight_line(), Stop(gap=0.01)
     plain, auto = solve(case(0), stop=stop), solve(case("auto"), stop=stop)
     assert auto.capacity_reserve > 0

@@ -68,7 +68,7 @@ class LossEngine:
             yield from self._while_it_pays(self._stand_ins(pool, share), patience=1)
         network = network_of(data)
         if program_sizes(network).sum() <= _SMALL_PROGRAM or not network.is_uncertain.any():
-            yield from MilpSearch(self.incumbent, network, pool, polisher(network, pool)).steps()
+            yield from MilpSearch(self.incumbent, network, pool, share.of_memory, polisher(network, pool)).steps()
 
     def _while_it_pays(self, rounds: Iterator[tuple[Floats, Floats]], patience: int) -> Iterator[bool]:
         """Offer each round's quantities and prices, until so many in a row have not paid."""

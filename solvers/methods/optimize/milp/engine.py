@@ -36,7 +36,9 @@ class MilpEngine:
         offer_first_plans(self.incumbent, self._network, start)
 
     def steps(self, pool: ThreadPool, share: Share) -> Iterator[bool]:
-        yield from MilpSearch(self.incumbent, self._network, pool).steps(patient=pool.search.stop.patient)
+        yield from MilpSearch(self.incumbent, self._network, pool, share.of_memory).steps(
+            patient=pool.search.stop.patient
+        )
 
 
 def offer_first_plans(incumbent: Incumbent, network: Network, start: Start) -> None:

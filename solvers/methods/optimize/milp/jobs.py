@@ -10,7 +10,7 @@ from solvers.methods.optimize.incumbent import cheapest
 from solvers.methods.optimize.milp.program import SHORT_SEARCH, LinearProgram
 from solvers.methods.optimize.milp.rounding import fractional, in_whole_packs
 from solvers.methods.optimize.milp.subproblem import Form, Part, Subproblem, is_exact
-from solvers.methods.optimize.milp.switching import Switching
+from solvers.methods.optimize.milp.switching import Schedule, Switching
 from solvers.methods.optimize.milp.windows import all_runs, quantities_of
 from solvers.methods.optimize.structure import Network
 from solvers.methods.optimize.thread_pool import ThreadPool
@@ -53,17 +53,17 @@ class Jobs:
     def resized(self, plan: Evaluation, block: Bools) -> Found:
         """Give a block's set-ups their best quantities."""
         part = quantities_of(self._network, plan.route_quantities, block)
-        return self.switched(plan, part, np.zeros(self._network.data.weeks, dtype=bool), work=0.0, heat=0.0, seed=0)
+        return self.switched(plan, part, np.zeros(self._network.data.weeks, dtype=bool), Schedule(0.0, 0.0), seed=0)
 
-    def switched(self, plan: Evaluation, part: Part, weeks: Bools, work: float, heat: float, seed: int) -> Found:
-        """Anneal the set-ups of a part in some `weeks`, for so much `work`."""
+    def switched(self, plan: Evaluation, part: Part, weeks: Bools, schedule: Schedule, seed: int) -> Found:
+        """Anneal the set-ups of a part in some `weeks`."""
         if self._is_halted() or not part.resized.any():
             return Found(None, 0.0)
         subproblem = Subproblem(self._network, plan, part, Form.SWITCHED)
         linear = self._linear(subproblem)
         self._fix_whole_columns(subproblem, linear, subproblem.program.joined("start"))
         if (gates := weeks[subproblem.gate_week]).any():
-            cost = Switching(subproblem, linear, gates, seed).anneal(work, heat, self._is_halted)
+            cost = Switching(subproblem, linear, gates, seed).anneal(schedule)
         else:
             cost = linear.solve()
         if cost == np.inf:

@@ -5,6 +5,7 @@ costs say which moves are worth trying. This pays where lines are full, so that 
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -15,11 +16,23 @@ from solvers.methods.optimize.milp.subproblem import NONE, Subproblem
 from solvers.model.arrays import Bools, Floats
 
 # The last temperature, as a share of the first.
-_COOLING = 0.02
+_COOLING = 0.07
 # The chance that a move takes the set-ups of a parent or component along.
 _TAKES_ALONG = 0.3
 # Every set-up keeps the odds of one that promises this share of a usual run's cost.
 _LEAST_PROMISE = 0.03
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """An anneal does so much `work`, and starts at the temperature `heat`, as a share of a usual run's cost.
+
+    `hurry` gets the share that is done, and returns it or a larger one.
+    """
+
+    work: float
+    heat: float
+    hurry: Callable[[float], float] = float
 
 
 class Switching:
@@ -39,11 +52,8 @@ class Switching:
         self._gate_at = {place: gate for gate, place in enumerate(places)}
         self._rivals, self._linked = _related_rows(subproblem)
 
-    def anneal(self, work: float, heat: float, halted: Callable[[], bool]) -> float:
-        """Search until the program has done so much more work, and leave it solved for the best set-ups found.
-
-        `heat` is the first temperature as a share of a usual run's cost. Returns the objective, which may be infinite.
-        """
+    def anneal(self, schedule: Schedule) -> float:
+        """Leave the program solved for the best set-ups found, and return its objective, which may be infinite."""
         linear = self._linear
         cost = least = self._solve_all()
         best = self._on.copy()
@@ -53,10 +63,10 @@ class Switching:
         self._weigh()
         began = linear.work
         moves = (self._open, self._close, self._shift, self._replace, self._exchange)
-        while (done := (linear.work - began) / work) < 1 and not halted():
+        while (done := schedule.hurry((linear.work - began) / schedule.work)) < 1:
             switched = self._whole_move(moves[self._random.integers(len(moves))]())
             self._switch(switched)
-            temperature = heat * self._usual_cost * _COOLING**done
+            temperature = schedule.heat * self._usual_cost * _COOLING**done
             new_cost = linear.solve(ceiling=cost + temperature * self._random.exponential())
             if new_cost == np.inf:
                 self._switch(switched)

@@ -7,15 +7,15 @@ from typing import ClassVar
 
 import numpy as np
 
+from solvers.methods.optimize.deadline import Deadline
 from solvers.methods.optimize.engine import LINKS, Feature, Share, Start, example_problem
 from solvers.methods.optimize.first_plan.plans import in_packs
 from solvers.methods.optimize.incumbent import Incumbent, cheapest
 from solvers.methods.optimize.milp.engine import offer_first_plans
 from solvers.methods.optimize.milp.jobs import Polish
-from solvers.methods.optimize.milp.search import MilpSearch
+from solvers.methods.optimize.milp.search import TUNING, MilpSearch
 from solvers.methods.optimize.milp.windows import blocks
 from solvers.methods.optimize.network.annealing.annealer import Annealer, Effort
-from solvers.methods.optimize.network.deadline import Deadline
 from solvers.methods.optimize.network.prover import Prover
 from solvers.methods.optimize.structure import network_of
 from solvers.methods.optimize.thread_pool import ThreadPool
@@ -92,7 +92,9 @@ class NetworkEngine:
         self._pool = pool
         self._annealer = Annealer(self._network)
         self._prover = Prover(self._network, incumbent.prices, pool.check) if incumbent.proves else None
-        self._milp = milp = MilpSearch(incumbent, self._network, pool, self._polish(pool), self._is_warm)
+        self._milp = milp = MilpSearch(
+            incumbent, self._network, pool, share.of_memory, self._polish(pool), self._is_warm
+        )
         self._random = np.random.default_rng(search.seed)
         longest = _LONGEST_EFFORT * self._cells
         moves = min(max(_FIRST_EFFORT * self._cells, _FEWEST_MOVES), _MOST_FIRST_MOVES)
@@ -119,7 +121,7 @@ class NetworkEngine:
             allowance += work * self._turn(is_poor)
             # The next round takes `_GROWTH` times the work, and tends to gain as much less.
             rival_rate = max(cost - incumbent.cost, _PAYING_GAIN * abs(cost)) / (_GROWTH**2 * work)
-            if milp.is_small or is_poor or allowance > milp.work + milp.work_of_a_step:
+            if milp.is_small or is_poor or allowance > milp.work + TUNING.most_work:
                 yield from milp.steps(allowance - milp.work, rival_rate, search.stop.patient)
 
             gain = 1 - incumbent.cost / cost if cost else 0.0
@@ -135,7 +137,8 @@ class NetworkEngine:
             elif is_poor or is_catching_up:
                 begins = [_REHEAT, 0.0]
         if (milp.is_small or is_poor) and (search.stop.patient or not incumbent.is_within(_NARROW_GAP)):
-            yield from milp.steps(patient=search.stop.patient)
+            # Where annealing fails, HiGHS's longer tries often pay after shorter ones have not.
+            yield from milp.steps(patient=search.stop.patient or is_poor)
 
     def _polish(self, pool: ThreadPool) -> Polish | None:
         """What finishes each plan that is found. Without losses, the linear program leaves nothing to finish."""
