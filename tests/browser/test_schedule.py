@@ -61,3 +61,14 @@ def test_a_block_of_cells_is_pasted_into_the_matrix(signed_in, portal, account):
     press(page, "Save changes")
     expect(page.get_by_text("Changeovers saved.")).to_be_visible()
     assert portal.call(times, account.plant_id) == {"AB": 1, "AC": 2, "BA": 3}
+
+
+def test_a_whole_table_is_pasted_and_previewed(signed_in, portal, account):
+    page = signed_in
+    page.goto(f"/lines/{portal.call(three_runs, account.plant_id)}/changeovers/")
+    page.get_by_text("Paste a table").click()
+    page.locator("#pasted").fill("From\tTo\tTime\nA\tB\t2\nC\tA\t4\n")
+    press(page, "Read the table")
+    with page.expect_navigation():
+        page.locator("main button.primary").click()
+    assert portal.call(times, account.plant_id) == {"AB": 2, "CA": 4}
