@@ -14,8 +14,8 @@ from planner.home.example_files import has_example_files, next_mondays_files
 from planner.home.example_stages import load_staged_example
 from planner.home.first_plan import FirstPlanForm
 from planner.home.quick_plan import MOST_PRODUCTS, MOST_WEEKS, QuickPlanForm
-from planner.monday.standing import standing_of
 from planner.monday.views.page import monday_context
+from planner.monday.week import week_state
 from planner.plans.access import of_today
 from planner.plans.baseline import plan_in_force
 from planner.plans.models import SharedRun
@@ -33,11 +33,11 @@ _RECENT = 6
 
 
 def index(request: Request) -> HttpResponse:
-    standing = standing_of(request.plant)
-    if standing is None:
+    state = week_state(request.plant)
+    if state is None:
         return start(request)
-    context = {"shared": _has_shared(request), "example_files": has_example_files(read(standing.in_force))}
-    return render(request, "monday/page.html", context | monday_context(request, standing))
+    context = {"shared": _has_shared(request), "example_files": has_example_files(read(state.in_force))}
+    return render(request, "monday/page.html", context | monday_context(request, state))
 
 
 def start(request: Request) -> HttpResponse:
