@@ -16,7 +16,10 @@ from solvers.formats.terms import RISK_HORIZONS
 # The stored `run_out_week` is a number or a named risk; a form asks for the two apart.
 _RISK = "run_out_risk"
 SECTIONS = [
-    (gettext_lazy("Costs"), ["setup_cost", "unit_cost", "holding_cost", "interest_rate", "storage_cost", "selling_price"]),
+    (
+        gettext_lazy("Costs"),
+        ["setup_cost", "unit_cost", "holding_cost", "interest_rate", "storage_cost", "selling_price"],
+    ),
     (
         gettext_lazy("Service: give one of the first three"),
         ["shortage_cost", "fill_rate", "allowed_shortage", "shortage_basis", "unmet"],
