@@ -89,16 +89,18 @@ def without_sheets(options: Options, kinds: dict[str, str]) -> Options:
     return replace(options, values={**options.values, **{name: LEFT_OUT for name, kind in kinds.items() if kind}})
 
 
-def usual_target(plant: Plant, kind: str, layout: Layout | None, name: str) -> int | None:
+def usual_target(plant: Plant, kind: str, layout: Layout | None, name: str | None) -> int | None:
     """The id of the forecast or history that a file updates, unless its user says otherwise.
 
-    Once a plan is in force, that is the running one. Until then it is the one of the file's name, or the one that the
+    Once a plan is in force, that is the running one. Until then it is the one of the file's `name`, or the one that the
     last file of its `layout` went into.
     """
     if kind not in TARGETS:
         return None
     if is_running(plant) and (running := (working_forecast if kind == Kind.FORECAST else running_history)(plant)):
         return running.pk
+    if name is None:
+        return None
     stored = TARGETS[kind].objects.filter(plant=plant).values_list("pk", flat=True)
     if kind == Kind.FORECAST:
         stored = stored.filter(kept=False)

@@ -4,14 +4,12 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import PurePath
-from types import SimpleNamespace
-from typing import Any
 
 from django.utils import timezone
 
 from planner.imports.batch import STORING_ORDER
 from planner.imports.entry import Stop
-from planner.imports.files import USUAL_UNCERTAINTY, FileOrder, store_file
+from planner.imports.files import USUAL_UNCERTAINTY
 from planner.imports.models import Kind
 from planner.imports.report import Report
 from planner.plants.models import Plant
@@ -51,15 +49,11 @@ def receive(upload: Upload, name: str, content: bytes) -> Upload:
     return upload
 
 
-def drop(plant: Plant, files: Sequence[tuple[str, bytes]], *, trusted: bool = False, **told: str) -> list[Any]:
+def drop(plant: Plant, files: Sequence[tuple[str, bytes]], *, trusted: bool = False) -> list[Dropped]:
     """Each file, by name and content, is stored whole or not at all.
 
     A `trusted` one, such as an example of our own, confirms its layout if it raises no question.
     """
-    if told:
-        report = store_file(plant, FileOrder(*files[0], told["kind"], told["answers"]))[0]
-        preview = SimpleNamespace(plan=SimpleNamespace(report=report))
-        return [SimpleNamespace(preview=preview, is_stored=True, upload=Upload(name=files[0][0]))]
     return store_all([receive(Upload(plant=plant), *file) for file in files], trusted=trusted)
 
 

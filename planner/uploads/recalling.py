@@ -81,9 +81,9 @@ def _recall(upload: Upload, sheet: Sheet, sheets: list[Upload]) -> None:
     if upload.kind in TARGETS and "into" not in upload.entries:
         if is_running(upload.plant):
             forecast_to_renew(upload.plant)
-        # A file that is uploaded on its own page is a new one, unless it has the name of one that is stored.
-        layout = upload.layout if upload.file.back else None
-        if target := usual_target(upload.plant, upload.kind, layout, upload.name):
+        # Only a dropped file goes on from an earlier one. One that is uploaded on its own page is meant to be new.
+        name = upload.name if upload.file.back else None
+        if target := usual_target(upload.plant, upload.kind, upload.layout, name):
             upload.entries["into"] = str(target)
     upload.save(update_fields=Upload.UNDERSTOOD)
 

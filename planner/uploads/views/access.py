@@ -52,7 +52,3 @@ def require_for_what_is_written(request: Request) -> None:
                     "Set those columns to be ignored, or ask a planner to upload it."
                 )
             )
-
-
-def is_large(request: Request, size: int) -> bool:
-    return False

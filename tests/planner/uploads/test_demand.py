@@ -100,7 +100,7 @@ def test_part_weeks_of_a_history_are_missing_and_not_slow(as_owner):
     days = [date(2026, 1, 1) + timedelta(offset) for offset in range(13)]
     visit = Visit(as_owner, "history", "Date,A,B\n" + "".join(f"{day},1,2\n" for day in days))
     assert "only part of these weeks: 2026-W01, 2026-W03" in visit.text
-    assert "(18 in all) are left out" in visit.text
+    assert "(18 in all) wait for the rest" in visit.text
     visit.save()
     assert figures("sales") == {"A": [None, 7, None], "B": [None, 14, None]}
 
