@@ -4,7 +4,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from django.db import connection
+from django.db import connection, models
 from django.utils.translation import gettext_noop as _
 
 from planner.catalog.models import Product
@@ -15,7 +15,6 @@ from planner.errands.rehearsal import write_briefly
 from planner.imports.batch import Batch
 from planner.imports.entry import logged, store
 from planner.imports.files import FileOrder, store_file
-from planner.imports.models import ImportJob
 from planner.imports.report import Report
 from planner.jobs import queue
 from planner.jobs.attempt import Attempt
@@ -30,6 +29,45 @@ LARGE_PLANT = 1500
 _SECONDS_TO_START = 5.0
 _SECONDS_BETWEEN_LOOKS = 0.2
 _STOPPED = _("It was stopped, and nothing was saved.")
+
+
+class ImportJob(Job):
+    """A large call of the API, which a worker stores while the caller waits. `token` names it in the activity log.
+
+    `work_file` holds a `Batch` or a `FileOrder`, and `result_file` its reports or its faults.
+    """
+
+    name = models.CharField(max_length=200, blank=True)
+    token = models.CharField(max_length=200, blank=True)
+    work_file = models.BinaryField()
+    result_file = models.BinaryField(default=b"")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def compute(self, attempt: Attempt) -> None:
+        """The result is committed together with the import, so that it is stored once however often this runs."""
+        work = unsealed(self.work_file, "import")
+        if not isinstance(work, Batch | FileOrder):
+            raise InputError(UNREADABLE)
+
+        def store_and_log() -> list[Report]:
+            with logged(self.plant, self.author, self.token):
+                return _store(self.plant, work, self.name)
+
+        def keep(result: list[Report] | list[Fault]) -> None:
+            is_held = attempt.keep(result_file=sealed(result, "import's result"))
+            if not is_held or self.row.filter(cancel_requested=True).exists():
+                raise InputError(_STOPPED)
+
+        try:
+            if not self.result_file:
+                write_briefly(self.plant, store_and_log, keep)
+        except InputError as error:
+            keep(error.faults)
+
+    def store(self, result: None) -> None:
+        """Nothing is left to store: the result was committed together with the import."""
 
 
 def is_large(plant: Plant, size: int) -> bool:
@@ -48,28 +86,6 @@ def store_call(request: Request, work: Batch | FileOrder, name: str = "") -> lis
         if (reports := _by_a_worker(job)) is not None:
             return reports
     return in_one_transaction(request, lambda: _store(request.plant, work, name), is_large=is_slow)
-
-
-def do_job(job: ImportJob, attempt: Attempt) -> None:
-    """The result is committed together with the import, so that it is stored once however often this runs."""
-    work = unsealed(job.work_file, "import")
-    if not isinstance(work, Batch | FileOrder):
-        raise InputError(UNREADABLE)
-
-    def store_and_log() -> list[Report]:
-        with logged(job.plant, job.author, job.token):
-            return _store(job.plant, work, job.name)
-
-    def keep(result: list[Report] | list[Fault]) -> None:
-        is_held = attempt.keep(result_file=sealed(result, "import's result"))
-        if not is_held or job.row.filter(cancel_requested=True).exists():
-            raise InputError(_STOPPED)
-
-    try:
-        if not job.result_file:
-            write_briefly(job.plant, store_and_log, keep)
-    except InputError as error:
-        keep(error.faults)
 
 
 def _store(plant: Plant, work: Batch | FileOrder, name: str) -> list[Report]:

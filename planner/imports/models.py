@@ -1,5 +1,3 @@
-from typing import TYPE_CHECKING
-
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -7,11 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from planner.catalog.models import Product
 from planner.common.models import Editable
 from planner.demand.models import History
-from planner.jobs.models import Job
 from planner.plants.models import Plant
-
-if TYPE_CHECKING:
-    from planner.jobs.attempt import Attempt
 
 
 class Kind(models.TextChoices):
@@ -62,30 +56,6 @@ class Layout(Editable):
 
     def get_absolute_url(self) -> str:
         return reverse("imports:layout", args=[self.pk])
-
-
-class ImportJob(Job):
-    """A large call of the API, which a worker stores while the caller waits. `token` names it in the activity log.
-
-    `work_file` holds a `Batch` or a `FileOrder`, and `result_file` its reports or its faults.
-    """
-
-    name = models.CharField(max_length=200, blank=True)
-    token = models.CharField(max_length=200, blank=True)
-    work_file = models.BinaryField()
-    result_file = models.BinaryField(default=b"")
-
-    def __str__(self) -> str:
-        return self.name
-
-    def compute(self, attempt: "Attempt") -> None:
-        # Imported here, because importing needs the models above.
-        from planner.imports.calls import do_job
-
-        do_job(self, attempt)
-
-    def store(self, result: None) -> None:
-        """Nothing is left to store: the result was committed together with the import."""
 
 
 class Alias(models.Model):

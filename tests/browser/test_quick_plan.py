@@ -1,31 +1,43 @@
 """Blocks as they come from a spreadsheet's clipboard."""
 
+from playwright.sync_api import expect
+
 PASTE = """(input, text) => {
     const clipboardData = new DataTransfer();
     clipboardData.setData("text/plain", text);
     input.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
 }"""
 GRID = "rows => rows.map(row => [...row.querySelectorAll('input')].map(input => input.value).join('|'))"
-# The block, the grid that it should give (product, opening stock, weeks), and whether the page says what it left out.
-BLOCKS = [
-    ("Box|5|9|5|9|5|9|5|9|5|8\nLid|7", ["Box||5|9|5|9|5|9|5|9|5|8", "Lid||7"], False),
-    ("Box|-|1,200\nLid||3", ["Box||-|1,200", "Lid|||3"], False),
-    ("Box\nLid", ["Box", "Lid"], False),
-    ("SKU|52|53|1\nBox|5|9|4", ["Box||5|9|4"], True),
-    ("SKU|04.01.2027|11.01.2027\nBox|5|9", ["Box||5|9"], True),
-    ("|1|2\nBox|5|9", ["Box||5|9"], True),
-    ("Item|Name|On stock|W1|W2|Total\nB-1|Box|40|5|9|14\nTotal||40|5|9|14", ["B-1|40|5|9"], True),
-    ("Total care|5|9\nLid|7|n/a", ["Total care||5|9", "Lid||7|n/a"], False),
-]
+TABLE = "Plan\n\nSKU|On hand|2027-W01|2027-W02|2027-W03|Total units\nBox|40|5|9|4|18\nLid|0|1|2|4|7\nSum|40|6|11|8|25"
+WIDE = "Jar|1|3|5|7|9|2|4|6|8|10"
 
 
-def test_a_pasted_block_fills_the_grid_without_its_headers_and_totals(signed_in):
+def paste(page, block):
+    page.get_by_label("Product, 1").evaluate(PASTE, f"{block}\n".replace("|", "\t").replace("\n", "\r\n"))
+
+
+def grid(page):
+    return list(filter(None, (row.rstrip("|") for row in page.locator("#quick-grid tbody tr").evaluate_all(GRID))))
+
+
+def test_a_pasted_table_replaces_the_grid_and_back_keeps_it(signed_in):
     page = signed_in
-    for block, wanted, told in BLOCKS:
-        page.goto("/quick-plan/")
-        page.get_by_label("Product, 1").evaluate(PASTE, f"{block}\n".replace("|", "\t").replace("\n", "\r\n"))
-        rows = [row.rstrip("|") for row in page.locator("#quick-grid tbody tr").evaluate_all(GRID)]
-        assert (list(filter(None, rows)), page.locator("#left-out").is_visible()) == (wanted, told)
+    page.goto("/quick-plan/")
+    paste(page, TABLE)
+    expect(page.locator("#pasted")).to_contain_text("Totals were left out")
+    assert grid(page) == ["Box|40|5|9|4", "Lid|0|1|2|4"]
+    expect(page.get_by_label("First week")).to_have_value("2027-W01")
+
+    paste(page, "Box|5\nLid|many|7")
+    expect(page.locator("#pasted")).to_contain_text("is not a number")
+    paste(page, WIDE)
+    expect(page.get_by_label("Product, 1")).to_have_value("Jar")
+    page.get_by_label("Capacity (units a week)").fill("70")
+    page.goto("/imports/")
+    page.go_back()
+    expect(page.get_by_label("Week 10, 1")).to_have_value("10")
+    assert grid(page) == [WIDE.replace("|", "||", 1)]
+    expect(page.get_by_label("Capacity (units a week)")).to_have_value("70")
 
     page.get_by_label("First week").press("Backspace")
     page.get_by_role("button", name="Make the plan").click()

@@ -4,6 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.planner.uploads.visit import workbook
 from tests.real import PASSWORD, new_account
 
 DEMAND = "Item;Colour;W1;W2;W3;W4\n007;red;40;60;80;120\n=1+1;blue;10;20,5;0;30\n"
@@ -25,7 +26,7 @@ def test_sign_in_upload_and_plan(page, account):
     press(page, "Sign in")
 
     choose(page, "Spring.csv", DEMAND)
-    expect(page.get_by_label("A forecast")).to_be_checked()
+    expect(page.get_by_label("This file holds")).to_have_value("forecast")
     page.get_by_label("First week").fill("2027-03-03")
     press(page, "Continue")
     expect(page.locator(".figures")).to_contain_text("2027-W09 – 2027-W12")
@@ -44,6 +45,39 @@ def test_sign_in_upload_and_plan(page, account):
     for text in ("007", "=1+1", "W09", "W11"):
         expect(page.locator("#table")).to_contain_text(text)
     page.wait_for_selector("[data-chart] .main-svg")
+
+
+def test_a_workbook_is_checked_sheet_by_sheet_and_saved_whole(signed_in):
+    page = signed_in
+    content = workbook(
+        Items=[["SKU", "Set-up cost", "Weight"], ["PASTRY", 40, 0.9], ["BUTTER", 5, 1], ["FLOUR", 5, 1]],
+        Recipes=[
+            ["Parent", "Partia", "Component", "Qty", "Unit"],
+            ["PASTRY", 200, "BUTTER", 64, "kg"],
+            [None, None, "FLOUR", 110, "kg"],
+        ],
+        Count=[["Item", "Warehouse", "On hand"], ["BUTTER", "Cold room", 30], ["BUTTER", "Yard", 4]],
+        Notes=[["Exported on Monday"]],
+    )
+    page.goto("/sheets/any/upload/")
+    page.set_input_files("#file", {"name": "Bakery.xlsx", "mimeType": "application/zip", "buffer": content})
+    page.locator("#sheets tr", has_text="Has questions").get_by_role("link").click()
+    page.get_by_label("For so many of the parent").check()
+    press(page, "Continue")
+    expect(page.locator(".statements")).to_contain_text("1 PASTRY takes 0.32 kg of BUTTER.")
+    press(page, "Back to the workbook")
+    page.locator("#sheets tr", has=page.get_by_role("rowheader", name="Count")).get_by_role("link").click()
+    page.get_by_label("Stock in “Yard”").select_option(label="Cannot be used")
+    expect(page.locator(".statements")).to_contain_text("BUTTER has 30 in stock")
+    press(page, "Back to the workbook")
+    press(page, "Save all sheets")
+    page.goto("/imports/")
+    expect(page.locator("#layouts tbody tr")).to_have_count(3)
+    page.get_by_role("link", name="Bakery · Count").click()
+    page.goto("/imports/names/")
+    page.goto("/imports/")
+    page.get_by_role("button", name="Undo").first.click()
+    expect(page.locator("#imports")).to_have_count(0)
 
 
 def _add_group(user_id):

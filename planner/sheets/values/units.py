@@ -4,7 +4,7 @@ from planner.sheets.values import words
 from planner.sheets.values.words import plain
 
 # For each dimension, each unit's spellings and its size. The first spelling is its name.
-_SIZES = {
+_SIZES: dict[str, dict[str, float]] = {
     "count": {", ".join(["pcs", *words.PIECES]): 1, "dozen, doz, dz, dutzend, tucat, douzaine, docena": 12},
     "mass": {
         "mg": 1e-6,

@@ -1,4 +1,5 @@
-from planner.imports.models import Alias, ImportJob, Layout, PartWeek, ProductUnit
+from planner.imports.calls import ImportJob
+from planner.imports.models import Alias, Layout, PartWeek, ProductUnit
 from tests.plant import START
 
 FORECASTERS = {"/sheets/budget/upload/"}

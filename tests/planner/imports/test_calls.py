@@ -9,7 +9,7 @@ from django.utils import timezone
 from planner.activity.models import Entry
 from planner.catalog.models import Product
 from planner.imports import calls
-from planner.imports.models import ImportJob
+from planner.imports.calls import ImportJob
 from planner.jobs import queue
 from planner.jobs.attempt import work_off
 from planner.jobs.models import Worker
