@@ -87,6 +87,9 @@ class LossEngine:
         data = self.incumbent.data
         negotiation = Negotiation(data, self._start.prices, pool.search.seed)
         quantities = self.incumbent.quantities
+        if self._start.runs is None:
+            # An even load is a better first guess of what the others take than lots that were not planned together.
+            quantities = np.where(np.isnan(data.locked), data.mean, data.locked)
         while True:
             pool.check()
             quantities = negotiation.attempt(quantities, pool).quantities

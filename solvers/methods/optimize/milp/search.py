@@ -37,12 +37,12 @@ class Tuning:
     whole_size: int = 3500
     few_setups: int = 30
     nodes: int = 20
-    # A try has paid if it saved the first share of the cost. Unless it saved the second, the next is `growth` times
+    # A step has paid if it saved the first share of the cost. Unless it saved the second, the next is `growth` times
     # as large. The second is also what a tactic that has not been tried is expected to save.
     paying_gain: float = 1e-3
     large_gain: float = 0.01
     growth: int = 3
-    # A tactic has stalled after a try that did not pay, or after so many if it has paid, or the search is patient.
+    # A tactic has stalled after a step that did not pay, or after so many if it has paid, or the search is patient.
     patience: int = 2
     long_patience: int = 4
 
@@ -56,26 +56,26 @@ Job = Callable[[], Found]
 
 @dataclass
 class _Tactic:
-    """A *try* is as many steps as it takes to cover the plan. `jobs` is told how many tries have gained little.
+    """`jobs` is told how many of its steps have gained little.
 
     `rate` is what its recent steps saved for their work, and `misses` counts the steps in a row that did not pay.
     """
 
     jobs: Callable[[int], list[Job]]
-    steps_a_try: int = 1
     patience: int = 1
     rate: float = np.inf
     misses: int = 0
     small_gains: int = 0
 
     def has_stalled(self, patient: bool) -> bool:
-        return self.misses >= self.steps_a_try * (TUNING.long_patience if patient else self.patience)
+        return self.misses >= (TUNING.long_patience if patient else self.patience)
 
 
 class MilpSearch:
     """`rate` is what its latest steps saved for their work, and `work` all that it has done.
 
-    It `is_small` if one program holds all of its products. It plans for `time_share` of the time that is left.
+    It `is_small` if one program holds all of its products, and `is_tiny` if that is solved at once.
+    It plans for `time_share` of the time that is left.
     """
 
     def __init__(
@@ -97,6 +97,7 @@ class MilpSearch:
         self._time_share = time_share
         self._random = np.random.default_rng(pool.search.seed)
         self._setups = int(weekly_setups(network, network.free).sum())
+        self.is_tiny = self._setups <= TUNING.few_setups
         self._sets_prices = self.is_small and not incumbent.proves
         self._cost = incumbent.cost
         self._tactics = self._first_tactics(is_warm) if network.free.any() else []
@@ -118,20 +119,22 @@ class MilpSearch:
         network = self._network
         whole = _Tactic(self._whole)
         switching = _Tactic(self._switching)
-        if self._setups <= TUNING.few_setups:
+        if self.is_tiny:
             return [whole, switching]
         tactics = [switching]
         if self._setups <= TUNING.whole_setups and program_sizes(network).sum() <= TUNING.whole_size:
             # With uncertain demand it is slow and proves nothing, so it is left to a patient search.
             whole.patience = int(not network.is_uncertain.any())
             tactics.append(whole)
-        tactics.append(_Tactic(self._windows, -(-self._setups // (2 * TUNING.window)) if self.is_small else 1))
+        tactics.append(_Tactic(self._windows))
         afresh = _Tactic(self._afresh)
-        return [afresh, *tactics] if self.is_small and not is_warm else [*tactics, afresh]
+        if is_warm or not self.is_small or network.is_uncertain.any():
+            return [*tactics, afresh]
+        return [afresh, *tactics]
 
     def _promise(self, tactic: _Tactic) -> tuple[float, float]:
         hope = TUNING.large_gain * abs(self._incumbent.cost) / TUNING.most_work
-        return hope if tactic.rate == np.inf else tactic.rate, -tactic.misses / tactic.steps_a_try
+        return hope if tactic.rate == np.inf else tactic.rate, -tactic.misses
 
     def _note_gains(self) -> None:
         """A plan that has become cheaper, by whatever means, gives the tactics that have paid another try."""
@@ -139,13 +142,13 @@ class MilpSearch:
             self._cost = self._incumbent.cost
             for tactic in self._tactics:
                 if tactic.patience > 1:
-                    tactic.misses = min(tactic.misses, tactic.steps_a_try)
+                    tactic.misses = min(tactic.misses, 1)
 
     def _step(self, tactic: _Tactic) -> None:
         incumbent = self._incumbent
         before = incumbent.cost
         self._plan = plan = evaluate_arrays(incumbent.data, incumbent.runs)
-        jobs = tactic.jobs(tactic.small_gains // tactic.steps_a_try)
+        jobs = tactic.jobs(tactic.small_gains)
         found = [result for result in self._pool.attempt(lambda job: job(), jobs) if result]
         work = max((result.work for result in found), default=0.0)
         better = [result.plan for result in found if result.plan and result.plan.expected_cost < before]
@@ -229,7 +232,7 @@ class MilpSearch:
 
     def _whole(self, level: int) -> list[Job]:
         whole: Job = partial(self.jobs.whole, self._plan, TUNING.nodes * TUNING.growth ** min(2 * level, 12))
-        return [whole] if self._setups <= TUNING.few_setups else [whole, self._switching(level + 1)[0]]
+        return [whole] if self.is_tiny else [whole, self._switching(level + 1)[0]]
 
     def _seed(self) -> int:
         return int(self._random.integers(2**62))

@@ -45,7 +45,7 @@ _LEAST_PATIENCE = 1e5
 _MOVES_WORTH_A_PROGRAM = 150
 _LARGEST_PROGRAM = 80_000
 # Where an anneal ends this much dearer than HiGHS's plan, runs hang together in ways that its moves do not follow.
-_POOR_ANNEAL = 0.02
+_POOR_ANNEAL = 0.03
 # HiGHS's work for a unit of annealing: then, on any small problem, and otherwise.
 _TURN_IF_POOR = 6.0
 _TURN_IF_SMALL = 0.5
@@ -68,6 +68,33 @@ class _Annealed:
 
     cost: float
     plan: Evaluation | None
+
+
+@dataclass
+class _Record:
+    """The cost of the cheapest anneal so far, and that before the latest round."""
+
+    best: float = np.inf
+    before: float = np.inf
+
+    def add(self, cost: float) -> None:
+        self.before = self.best
+        self.best = min(self.best, cost)
+
+    @property
+    def has_trend(self) -> bool:
+        return 0 < self.before < np.inf
+
+    def trails(self, cost: float) -> bool:
+        """Whether annealing has stayed well above a plan of this cost."""
+        return self.best > (1 + _POOR_ANNEAL) * cost
+
+    def is_poor(self, cost: float) -> bool:
+        """Whether the next anneal would too. It tends to gain half as much as the latest did."""
+        return self.has_trend and self.best * (max(self.best, 0) / self.before) ** 0.5 > (1 + _POOR_ANNEAL) * cost
+
+    def is_catching_up(self, cost: float) -> bool:
+        return self.best < np.inf and self.trails(cost) and not self.is_poor(cost)
 
 
 class NetworkEngine:
@@ -100,45 +127,41 @@ class NetworkEngine:
         moves = min(max(_FIRST_EFFORT * self._cells, _FEWEST_MOVES), _MOST_FIRST_MOVES)
         begins = [_REHEAT, 0.0] if self._is_warm else [0.0, 0.0]
         fruitless = expected_seconds = allowance = 0.0
-        is_poor = False
-        last_annealed = np.inf
+        record = _Record()
         while True:
             began = search.seconds
             cost = incumbent.cost
-            seconds = share.of_memory * search.remaining / (1 + _TURN_IF_POOR * is_poor)
+            seconds = share.of_memory * search.remaining / (1 + _TURN_IF_POOR * record.is_poor(cost))
             # A round that leaves no time for a longer one takes all the time there is.
             is_last = search.stop.patient and moves < longest and (1 + _GROWTH) * expected_seconds > seconds
-            annealed = self._round(moves * _GROWTH**2 if is_last else moves, begins, seconds, fruitless > 0)
+            record.add(self._round(moves * _GROWTH**2 if is_last else moves, begins, seconds, fruitless > 0))
             expected_seconds = _GROWTH * (search.seconds - began)
             yield True
 
-            # The next anneal tends to gain half as much on this one as this did on the last.
-            prospect = annealed * min(annealed / last_annealed, 1.0) ** 0.5 if last_annealed < np.inf else annealed
-            is_poor = prospect > (1 + _POOR_ANNEAL) * incumbent.cost
-            is_catching_up = not is_poor and annealed > (1 + _POOR_ANNEAL) * incumbent.cost
-            last_annealed = max(annealed, 1e-300)
+            is_poor = record.is_poor(incumbent.cost)
             work = moves * _WORK_A_MOVE * (1 + self._network.depth.max())
             allowance += work * self._turn(is_poor)
-            # The next round takes `_GROWTH` times the work, and tends to gain as much less.
-            rival_rate = max(cost - incumbent.cost, _PAYING_GAIN * abs(cost)) / (_GROWTH**2 * work)
-            if milp.is_small or is_poor or allowance > milp.work + TUNING.most_work:
+            if milp.is_tiny or (record.has_trend and (milp.is_small or allowance > milp.work + TUNING.most_work)):
+                # The next round takes `_GROWTH` times the work, and tends to gain as much less.
+                rival_rate = max(cost - incumbent.cost, _PAYING_GAIN * abs(cost)) / (_GROWTH**2 * work)
                 yield from milp.steps(allowance - milp.work, rival_rate, search.stop.patient)
 
             gain = 1 - incumbent.cost / cost if cost else 0.0
             fruitless = 0.0 if gain > 1e-7 else fruitless + len(begins) * moves
-            pays = (gain >= _PAYING_GAIN or is_catching_up) and moves <= _IMPATIENT_EFFORT * self._cells
-            if not (pays or search.stop.patient):
+            pays = gain >= _PAYING_GAIN or record.is_catching_up(incumbent.cost)
+            if not search.stop.patient and (not pays or moves > _IMPATIENT_EFFORT * self._cells):
                 break
             if fruitless > max(_PATIENCE * self._cells**2, _LEAST_PATIENCE):
                 break
             moves = min(_GROWTH * moves, longest)
             if is_last:
                 begins = [_REHEAT, _REHEAT]
-            elif is_poor or is_catching_up:
+            elif record.trails(incumbent.cost):
                 begins = [_REHEAT, 0.0]
+        is_poor = record.is_poor(incumbent.cost)
         if (milp.is_small or is_poor) and (search.stop.patient or not incumbent.is_within(_NARROW_GAP)):
-            # Where annealing fails, HiGHS's longer tries often pay after shorter ones have not.
-            yield from milp.steps(patient=search.stop.patient or is_poor)
+            # Where annealing fails, HiGHS's longer steps often pay after shorter ones have not.
+            yield from milp.steps(patient=search.stop.patient or (is_poor and not self._is_warm))
 
     def _polish(self, pool: ThreadPool) -> Polish | None:
         """What finishes each plan that is found. Without losses, the linear program leaves nothing to finish."""
