@@ -13,7 +13,7 @@ from planner.facts.models import StockCount
 from planner.jobs.attempt import work_off
 from planner.scenarios.build import build
 from planner.scenarios.models import Scenario
-from planner.sheets.records.settling import Spell
+from planner.sheets.plain import Spell
 from planner.workdays import WorkCalendar
 from tests.planner.api.calling import Api
 from tests.planner.plans.plans import charts

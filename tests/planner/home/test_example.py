@@ -9,7 +9,7 @@ from planner.facts.models import CustomerOrder, ProductionOrder, StockCount
 from planner.home.example import load_example
 from planner.home.example_files import FILE_NAMES
 from planner.jobs.attempt import work_off
-from planner.monday.standing import standing_of
+from planner.monday.week import week_state
 from planner.plans.alerts.finding import alerts_of
 from planner.plans.reading import read
 from planner.replays.past import gather
@@ -31,14 +31,14 @@ def test_a_newcomer_plays_the_next_monday_from_the_examples_files_and_meets_few_
     as_owner.post("/example/news/")
     assert (StockCount.objects.count(), CustomerOrder.objects.count()) == (25, 5)
     assert {order.status for order in ProductionOrder.objects.all()} == {"done"}
-    assert not any(each.preview.plan.report.changes_anything for each in drop(plant, files, trusted=True))
+    assert not any(each.changes_anything for each in drop(plant, files, trusted=True))
 
     as_owner.post("/monday/plan/")
     work_off()
     page = words(as_owner.get("/"))
     assert "Not in force yet" in page
     assert "Stale" not in page
-    assert max(len(alerts_of(read(run))) for run in (first, standing_of(plant).plan)) <= 5
+    assert max(len(alerts_of(read(run))) for run in (first, week_state(plant).plan)) <= 5
     record = as_owner.get("/review/").context["record"]
     assert 0 < record["error_1"] < 0.2
     assert (record["made"], record["fill_achieved"]) == pytest.approx((1, 1), abs=0.01)

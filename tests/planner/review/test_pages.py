@@ -13,6 +13,7 @@ from tests.planner.api.calling import Api
 from tests.planner.decisions.made import planned
 from tests.planner.plans.plans import charts, words
 from tests.planner.review.reviewing import APRIL, MARCH, figure, in_force, plan_of, review_of
+from tests.planner.uploads.visit import Visit
 
 
 @pytest.fixture
@@ -115,3 +116,10 @@ def test_the_workbook_and_the_api_have_the_pages_figures(plant, forecast, owner,
     sheet = openpyxl.load_workbook(io.BytesIO(as_owner.get("/review/download/").content))["Revenue"]
     cells = {row[:3]: row[3 + april] for row in sheet.values}
     assert cells["Bolts", "Sales", "Gap to the budget"] == approx(gap)
+
+
+def test_an_uploaded_budget_reaches_the_review(plant, sales, as_forecaster):
+    Visit(as_forecaster, "budget", "Group,Month,Revenue\nBolts,2027-02,250\nWashers,2027-02,10\n").save()
+    page = words(as_forecaster.get("/review/"))
+    assert "-60 against the budget" in page
+    assert "Groups that have no products: Washers." in page
