@@ -37,9 +37,10 @@ class Effort:
 
 @dataclass(frozen=True)
 class Annealed:
-    """The plans worth judging after an anneal, and the prices of capacity by line and week."""
+    """The plans worth judging after an anneal, the search's own cost of the best, and prices by line and week."""
 
     plans: list[Runs]
+    cost: float
     prices: Floats
 
 
@@ -74,9 +75,9 @@ class Annealer:
                 mean_prices += _FORGETTING * (shop.loads["price"] - mean_prices)
         cut_to_fit(shop, self._parents_first)
         plans = [self.runs_of(shop.runs)]
-        if shop.move["best_cost"] < np.inf:
+        if (cost := float(shop.move["best_cost"][0])) < np.inf:
             plans.append(self.runs_of(shop.best_runs))
-        return Annealed(plans, mean_prices[: len(prices)])
+        return Annealed(plans, cost, mean_prices[: len(prices)])
 
     def entered(self, runs: Runs) -> Shop:
         """A shop of its own with this plan."""

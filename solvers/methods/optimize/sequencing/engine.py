@@ -1,6 +1,6 @@
 """The engine for groups with a sequenced line: rounds of ever longer anneals, the last fitted to the time left."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -75,8 +75,13 @@ class SequenceEngine:
                 moves *= TUNING.growth**2
             moves = min(moves, TUNING.longest_effort * cells)
             end = began + _TIME_TO_ANNEAL * seconds
-            efforts = [Effort(moves, int(rng.integers(2**62)), begin, Deadline(pool, end)) for begin in begins]
-            self._round(pool, efforts[:threads])
+            seeds = rng.integers(2**62, size=_THREADS).tolist()
+            jobs: list[Iterable[Effort]] = [
+                [Effort(moves, seed, begin, Deadline(pool, end))] for seed, begin in zip(seeds, begins, strict=True)
+            ]
+            if cells <= TUNING.few_cells and search.stop.patient:
+                jobs[-1] = _restarts(pool, moves, seeds[-1], end)
+            self._round(pool, jobs[:threads])
             last_round = search.seconds - began
             budget -= threads * last_round
             yield True
@@ -88,14 +93,16 @@ class SequenceEngine:
             # With little time left, a good plan is polished and not begun anew.
             begins = [TUNING.reheat if budget < last_round else 0.0] * _THREADS
 
-    def _round(self, pool: ThreadPool, efforts: list[Effort]) -> None:
+    def _round(self, pool: ThreadPool, jobs: list[Iterable[Effort]]) -> None:
+        """Run the jobs side by side, and keep the best plan of all their anneals."""
         annealer, runs, prices = self._annealer, self.incumbent.runs, self.incumbent.prices
 
-        def anneal(effort: Effort) -> tuple[Evaluation | None, Floats]:
-            found = annealer.annealed(runs, prices, effort)
+        def anneal(efforts: Iterable[Effort]) -> tuple[Evaluation | None, Floats]:
+            found = min((annealer.annealed(runs, prices, effort) for effort in efforts), key=lambda found: found.cost)
             return cheapest(judged(self._data, plan) for plan in found.plans), found.prices
 
-        for plan, new_prices in filter(None, pool.attempt(anneal, efforts)):
+        # The first job has the longest anneal, so its prices come last.
+        for plan, new_prices in filter(None, reversed(pool.attempt(anneal, jobs))):
             self.incumbent.keep(plan)
             self.incumbent.prices = new_prices
 
@@ -109,3 +116,11 @@ class SequenceEngine:
                 return plan
         reason = broken_rules(data, plans[0])[0].message
         raise InputError(Fault(Message(_NO_PLAN, reason=reason), ("products",), _("locked")))
+
+
+def _restarts(pool: ThreadPool, moves: float, seed: int, end: float) -> Iterator[Effort]:
+    """Many short anneals in place of one. They find an optimum with few good neighbors, which slow cooling passes by."""
+    for number in range(int(moves / _FEWEST_MOVES)):
+        yield Effort(_FEWEST_MOVES, seed + number)
+        if pool.wind_up[0] or pool.is_past(end):
+            return

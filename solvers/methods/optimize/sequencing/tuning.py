@@ -23,6 +23,8 @@ class Tuning:
     first_effort: float = 100
     longest_effort: float = 40_000
     growth: float = 4
+    # With up to so many product-weeks, one of the two threads makes many short anneals in place of one.
+    few_cells: int = 400
     # A search that is not patient ends once so much effort has gained less than this share of the cost.
     impatient_effort: float = 800
     paying_gain: float = 3e-3
