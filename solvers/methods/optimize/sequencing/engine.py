@@ -8,9 +8,9 @@ import numpy as np
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
+from solvers.methods.optimize.deadline import Deadline
 from solvers.methods.optimize.engine import Feature, Share, Start, example_problem
 from solvers.methods.optimize.incumbent import Incumbent, cheapest, judged
-from solvers.methods.optimize.network.deadline import Deadline
 from solvers.methods.optimize.sequencing.annealer import Annealer, Effort
 from solvers.methods.optimize.sequencing.describe import loosened
 from solvers.methods.optimize.sequencing.first_plan import first_plan
@@ -119,7 +119,7 @@ class SequenceEngine:
 
 
 def _restarts(pool: ThreadPool, moves: float, seed: int, end: float) -> Iterator[Effort]:
-    """Many short anneals in place of one. They find an optimum with few good neighbors, which slow cooling passes by."""
+    """Many short anneals in place of one. They find an isolated optimum, which slow cooling passes by."""
     for number in range(int(moves / _FEWEST_MOVES)):
         yield Effort(_FEWEST_MOVES, seed + number)
         if pool.wind_up[0] or pool.is_past(end):

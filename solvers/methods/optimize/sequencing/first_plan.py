@@ -8,29 +8,30 @@ from solvers.methods.optimize.first_plan.plans import first_plans, for_locked_ru
 from solvers.methods.optimize.incumbent import cheapest, judged
 from solvers.methods.optimize.structure import network_of
 from solvers.model.arrays import Arrays, Floats
-from solvers.model.evaluation import Evaluation
+from solvers.model.evaluation import Evaluation, evaluate_arrays
 from solvers.model.runs import Runs
 from solvers.model.setups import sequenced_lines
 
 # Each run is allowed the set-up that this share of its possible ones stay within. The last allows for any order.
-_ALLOWANCES = (0.25, 0.6, 1.0)
+_ALLOWANCES = (0.35, 0.7, 1.0)
+# With more product-weeks than this, a start that obeys the rules is not compared with MRP.
+_MOST_CELLS_FOR_RIVALS = 2000
 
 
 def first_plan(data: Arrays, start: Runs | None) -> Evaluation | None:
     """A plan no dearer than `start`, if that obeys the rules. None if it takes a search to fit the locked runs."""
-    best = None if start is None else judged(data, start)
-    tried: list[Floats] = []
+    given = None if start is None else judged(data, start)
+    if given and data.mean.size > _MOST_CELLS_FOR_RIVALS:
+        return given
     for share in _ALLOWANCES:
-        setup_time = _setup_times(data, share)
-        if any(np.array_equal(setup_time, other) for other in tried):
-            continue
-        tried.append(setup_time)
-        network = network_of(with_routes(data.without_sequencing(), setup_time=setup_time))
-        plans = [judged(data, table) for table in first_plans(network, None if start is None else start.quantities)]
-        best = cheapest([best, *plans])
-        if all(plans):
-            break
-    return best or judged(data, for_locked_runs(network))
+        network = network_of(with_routes(data.without_sequencing(), setup_time=_setup_times(data, share)))
+        tables = first_plans(network, None if start is None else start.quantities)
+        # Ordering takes longer than MRP, so the tables are compared without it.
+        drafts = [evaluate_arrays(network.data, table) for table in tables]
+        draft = min(drafts, key=lambda draft: (bool(draft.broken), draft.expected_cost))
+        if plan := judged(data, draft.route_quantities):
+            return cheapest([given, plan])
+    return given or judged(data, for_locked_runs(network))
 
 
 def with_routes(data: Arrays, **figures: Floats) -> Arrays:

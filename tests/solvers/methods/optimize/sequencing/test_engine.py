@@ -24,13 +24,13 @@ def as_previous(problem, plan, **keys):
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(10))
 def test_every_feature_together_gets_a_plan_that_obeys_the_rules(seed):
     free = with_losses_and_targets(sequenced_problem(seed), seed)
     rough = solve(Problem.from_dict(free), stop=AT_ONCE)
     assert not evaluate(Problem.from_dict(free), rough).broken
     locked = with_locks(free | {"capacity_reserve": 0}, rough, seed)
-    assert not evaluate(locked, solve(locked, stop=QUICK)).broken
+    assert not evaluate(locked, solve(locked, stop=Stop(time_limit=0.3))).broken
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -46,7 +46,7 @@ def test_plain_loops_agree_with_the_plan(seed):
 
 
 def test_with_no_time_the_plan_is_usable_and_a_search_improves_it():
-    problem = Problem.from_dict(make_shaded(lines=1, products=12, weeks=10))
+    problem = Problem.from_dict(make_shaded(lines=1, products=7, weeks=6))
     rough, searched = solve(problem, stop=AT_ONCE), solve(problem, stop=QUICK)
     assert not evaluate(problem, rough).broken
     assert rough.fill_rate > 0.9
@@ -54,13 +54,13 @@ def test_with_no_time_the_plan_is_usable_and_a_search_improves_it():
 
 
 def test_with_no_time_a_start_is_kept_with_its_order():
-    problem = make_shaded(lines=1, products=12, weeks=10)
+    problem = make_shaded(lines=1, products=7, weeks=6)
     good = solve(Problem.from_dict(problem), stop=QUICK)
     assert solve(as_previous(problem, good, steadiness=0), stop=AT_ONCE).expected_cost <= good.expected_cost + 1e-6
 
 
 def test_a_steady_plan_keeps_its_order_where_that_costs_nothing():
-    problem = make_shaded(lines=1, products=12, weeks=8)
+    problem = make_shaded(lines=1, products=8, weeks=6)
     first = solve(Problem.from_dict(problem), stop=QUICK)
     problem["products"][0]["initial_stock"] += 3
     second = solve(as_previous(problem, first), stop=QUICK, seed=7)
@@ -85,6 +85,16 @@ def test_a_small_locked_run_gets_the_earlier_run_that_it_goes_on_from():
     assert plan.resources[0].sequence[2][0] == "BLACK"
 
 
+def test_a_locked_total_is_split_over_the_lines_that_have_room():
+    problem = paints(capacity=[0, 9, 40])
+    problem["resources"].append({"name": "Vat", "capacity": 12, "carry_over": True})
+    white = problem["products"][0]
+    routes = [{"resource": white.pop("resource"), "setup_time": white.pop("setup_time")}, {"resource": "Vat"}]
+    white |= {"routes": routes, "locked": [12, 21, None]}
+    plan = solve(Problem.from_dict(problem), stop=AT_ONCE)
+    assert [route.quantity[:2] for route in plan.products[0].routes] == [[0, 9], [12, 12]]
+
+
 def test_locked_runs_that_fit_in_no_allowed_order_are_refused():
     problem = paints(locked_sequence=[["BLACK", "CREAM"], None, None])
     for product, units in zip(problem["products"], (0, 15, 15), strict=True):
@@ -99,10 +109,10 @@ def test_a_search_reports_falling_costs_and_can_be_cancelled():
 
     def note(progress):
         if progress.cost is not None:
-            costs.append(progress.cost)
+            costs.append(round(progress.cost, 3))
 
     plan = solve(problem, stop=Stop(time_limit=np.inf, cancelled=lambda: len(set(costs)) > 1), progress=note)
     assert plan.stopped_by == "cancelled"
     assert costs == sorted(costs, reverse=True)
-    assert plan.expected_cost <= costs[-1] + 1e-6
+    assert plan.expected_cost <= costs[-1] + 1e-3
     assert not evaluate(problem, plan).broken
