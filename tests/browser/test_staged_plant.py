@@ -23,9 +23,14 @@ def test_the_second_example_is_planned_and_released(signed_in):
     press(page, "Purchases", "link")
     expect(page.locator("tbody")).to_contain_text("Example foil supplier")
 
+    press(page, "Schedule", "link")
+    expect(page.locator(".gantt tbody th")).to_have_count(3)
+    expect(page.locator(".bar").first).to_be_visible()
+
     press(page, "Example tablet plant", "link")
     press(page, "Put in force", "link")
     press(page, "Put in force")
+    expect(page.locator("#set-ups").get_by_label("Example tablet press")).to_have_value("TB-201")
     with page.expect_navigation():
         page.get_by_label("Weeks to release").select_option("4")
     press(page, "Release")

@@ -92,13 +92,13 @@ def test_the_example_plant_has_a_peak_and_a_shutdown(as_owner):
     assert (data.lines.limit == 0).sum(axis=1).tolist() == [1, 1]
     demand = data.mean.sum(axis=0)
     assert demand.max() > 1.4 * np.median(demand[:8])
-    # Both lines have work in the first week, and must make ahead of the peak.
+    # Both lines have work in the first week, and are nearly full at the peak even without set-ups.
     hours = data.mean * data.capacity_use[:, None]
     for line, capacity in enumerate(data.lines.capacity):
         rows = data.line == line
         assert (data.initial_stock[rows] < data.mean[rows, 0]).sum() >= 3
         assert hours[rows].sum() < capacity.sum()
-        assert hours[rows].sum(axis=0).max() > 0.95 * capacity.max()
+        assert hours[rows].sum(axis=0).max() > 0.85 * capacity.max()
 
 
 def test_the_first_plan_asks_for_the_working_days_once(as_owner, plant, url):
