@@ -36,4 +36,4 @@ def test_the_second_example_is_planned_and_released(signed_in):
     press(page, "Release")
     press(page, "Lists for the lines", "link")
     for place in ("tablet press", "fast packing", "powder supplier", "foil supplier"):
-        expect(page.locator(".sheet h2", has_text=place)).to_be_visible()
+        expect(page.locator(".sheet h2", has_text=place).first).to_be_visible()
