@@ -6,19 +6,15 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
+from planner.plans.input_tables import input_tables
 from planner.plans.reading import Reading
 from planner.plans.simulated import Simulated
 from planner.plans.summary.places import arrival_of, purchases_of, weekly_orders
 from planner.plans.wording import COST_LABELS, gap_words, kinds_in, method_label, warnings_of
 from planner.runs.models import Run
 from planner.scenarios.changes import describe
-from planner.sheets.records.routes import ROUTE_FIGURES
-from planner.sheets.structure_tables import components_table, families_table, routes_table
 from planner.sheets.values.dates import period_labels
-from planner.sheets.ways import Way
 from planner.sheets.writing import MONEY, PERCENT, QUIET_WHOLE, WHOLE, Table
-from solvers.formats.problem import Problem, Product
-from solvers.formats.terms import Terms
 from solvers.model.arrays import Floats
 from solvers.model.runs import UNLISTED
 
@@ -123,7 +119,7 @@ def plan_tables(run: Run, reading: Reading, simulated: Simulated) -> list[Table]
         *_where_used(reading),
         _costs(reading, run.currency),
         _summary(run, reading, simulated),
-        *_inputs(run.load_problem(), reading),
+        *input_tables(run.load_problem(), reading),
     ]
 
 
@@ -200,71 +196,3 @@ def _summary(run: Run, reading: Reading, simulated: Simulated) -> Table:
         *([_("Warning"), warning] for warning in warnings_of(reading, simulated)),
     ]
     return Table(_("Summary"), [_("Plan"), run.name], rows, MONEY)
-
-
-def _inputs(problem: Problem, reading: Reading) -> Iterator[Table]:
-    """Named and headed as an upload expects them."""
-    weeks = _weeks(reading)
-    products = problem.products
-    lines = reading.data.lines
-    for name, field in (("Forecast", "mean"), ("SD", "sd"), ("Receipts", "receipts"), ("Locked", "locked")):
-        if rows := [[product.sku, *figures] for product in products if (figures := getattr(product, field))]:
-            yield Table(name, ["SKU", *weeks], rows)
-    fields = [
-        field
-        for field, declared in Terms.model_fields.items()
-        if any(getattr(product, field) != declared.default for product in products)
-    ]
-    yield Table(
-        "Products",
-        [
-            "SKU",
-            "Name",
-            "Line",
-            *(f"{field} (weeks)" if field in ("lead_time", "shelf_life") else field for field in fields),
-        ],
-        (
-            [product.sku, name, product.resource, *(getattr(product, field) for field in fields)]
-            for product, name in zip(products, reading.names, strict=True)
-        ),
-    )
-    yield from _structure(problem, reading)
-    if lines.names:
-        weekly = {"capacity": lines.capacity, "overtime_limit": lines.overtime_limit}
-        yield Table(
-            "Lines",
-            ["Line", "Measure", "overtime_cost", *weeks],
-            (
-                [name, measure, lines.overtime_cost[line], *table[line].tolist()]
-                for line, name in enumerate(lines.names)
-                for measure, table in weekly.items()
-            ),
-        )
-
-
-def _structure(problem: Problem, reading: Reading) -> Iterator[Table]:
-    if ways := [(product.sku, way) for product in problem.products for way in _ways(product, reading)]:
-        yield routes_table(ways)
-    if parts := [(product.sku, *part) for product in problem.products for part in product.components.items()]:
-        yield components_table(parts)
-    families = {family.name: (family.setup_cost, family.setup_time) for family in problem.families}
-    if members := [(each.family, each.sku, *families[each.family]) for each in problem.products if each.family]:
-        yield families_table(members)
-
-
-def _ways(product: Product, reading: Reading) -> Iterator[Way]:
-    """As the portal stores them, with a yield taken out of what a good unit takes."""
-    supplier = reading.labels.suppliers.get(product.sku, "")
-    if not product.routes and (supplier or product.also_uses):
-        yield Way(product.resource, supplier, also_uses=product.also_uses)
-    for route in product.routes or ():
-        figures = route.model_dump(include=set(ROUTE_FIGURES), exclude_none=True)
-        share = reading.labels.yields.get(product.sku, {}).get(route.resource or route.supplier or "", 1.0)
-        if share < 1:
-            figures |= {"yield_rate": share, "capacity_use": route.capacity_use * share}
-        also_uses = {crew: use * share for crew, use in route.also_uses.items()}
-        if route.resource:
-            yield Way(route.resource, "", figures, also_uses)
-        else:
-            we_supply = bool(product.components) and route.components != {}
-            yield Way(None, route.supplier or supplier, figures, also_uses, we_supply)

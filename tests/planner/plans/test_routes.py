@@ -4,15 +4,16 @@ import json
 from datetime import timedelta
 
 import pytest
+from planner.monday.week import week_state
 
 from planner.catalog.models import Line, Product
 from planner.common.weeks import this_monday
 from planner.decisions.in_force.record import put_in_force
 from planner.facts.models import Policy, ProductionOrder, StockCount
+from planner.home.example_stages import load_staged_example
 from planner.jobs.attempt import work_off
 from planner.monday.models import Release
 from planner.monday.outlook.promising import answer
-from planner.monday.standing import standing_of
 from planner.runs.models import Run
 from planner.scenarios.build import build
 from planner.scenarios.changes import read_change
@@ -70,6 +71,21 @@ def test_a_plan_shows_its_lines_its_purchases_and_what_is_made_from_what(as_owne
     assert (again.expected_cost, again.broken) == (pytest.approx(run.expected_cost), [])
 
 
+@pytest.mark.slow
+def test_a_workbook_with_changeovers_suppliers_and_yields_reads_back_as_the_same_problem(as_owner, plant):
+    scenario = load_staged_example(plant)
+    scenario.method = "lot_for_lot"
+    run = planned(scenario)
+    workbook = read_forecast(as_owner.get(f"/plans/{run.pk}/download/xlsx/").content)
+    again = build_problem(workbook, Defaults(), Findings(Options()))
+    stated = run.load_problem()
+    assert any(line.changeovers for line in stated.resources)
+    plan = run.load_plan()
+    assert evaluate(again, plan).load == pytest.approx(evaluate(stated, plan).load)
+    assert evaluate(again, plan).net_stock == pytest.approx(evaluate(stated, plan).net_stock)
+    assert evaluate(again, plan).costs.setup == pytest.approx(plan.costs.setup)
+
+
 def test_an_edit_keeps_the_split_and_can_be_compared(as_owner, run):
     fields = {"edits": json.dumps({"0-4": "7"}), "locks": "[]", "name": "Less"}
     as_owner.post(f"/plans/{run.pk}/edit/", fields)
@@ -119,7 +135,7 @@ def test_monday_releases_each_line_and_supplier_and_keeps_them_next_week(as_owne
     StockCount.objects.create(plant=plant, product=Product.objects.get(sku="A"), date=this_monday() + WEEK, quantity=0)
     as_owner.post("/monday/plan/", {"plan": run.pk})
     work_off()
-    following = standing_of(plant).plan
+    following = week_state(plant).plan
     sold, part = following.load_problem().products
     assert [route.firm[0] for route in sold.routes] == [6, 4]
     # Nobody counted the part, but last week's runs took half of it.
@@ -135,7 +151,7 @@ def test_a_typed_total_becomes_an_order_on_each_line(as_owner, plant, run):
     fields = {"edits": json.dumps({"0-1": "11"}), "locks": '["0-1"]', "shown": "[]", "save": ""}
     as_owner.post(f"/monday/table/?plan={run.pk}", fields)
     assert sorted(ProductionOrder.objects.values_list("line__name", "quantity")) == [("North", 6), ("South", 5)]
-    assert split(standing_of(plant).plan)[1] == [4, 5, 4, 4, 4]
+    assert split(week_state(plant).plan)[1] == [4, 5, 4, 4, 4]
 
 
 def test_an_order_that_lacks_its_parts_does_not_stop_the_plan(plant, scenario):
