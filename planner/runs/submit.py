@@ -1,5 +1,6 @@
 """The one way in which a run is made, for the pages and the API alike."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -106,7 +107,7 @@ def search_on(run: Run) -> Run:
     A week's plan stays as steady as it was. Any other is free to move.
     """
     problem = run.load_problem()
-    seconds = max(min(run.time_limit, seconds_for(problem, None)), _LONGER * run.load_plan().seconds)
+    seconds = max(min(run.time_limit, seconds_for(problem, None)), math.ceil(_LONGER * run.load_plan().seconds))
     with transaction.atomic():
         run.plant.take_turn()
         under_way = Run.objects.filter(parent=run, patient=True, status__in=Run.ACTIVE, cancel_requested=False)

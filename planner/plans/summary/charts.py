@@ -7,6 +7,7 @@ from planner.common.charts import ACCENT, ALERT, INK, MUTED, SERIES, Chart
 from planner.common.numbers import number
 from planner.plans.reading import Reading
 from planner.plans.simulated import Simulated
+from planner.plans.summary.places import supply_label
 from planner.plans.wording import COST_LABELS
 from solvers.model.arrays import Floats
 from solvers.model.stock import demand_between, error_start
@@ -95,7 +96,7 @@ def product_stock(reading: Reading, row: int) -> Chart:
     if data.lost_sales[0]:
         low = np.maximum(low, 0).tolist()
     chart = Chart(_("Stock and production"), _("Week"), _("units"))
-    chart.bars(_("Production"), weeks, made[0].tolist(), SERIES[1], opacity=0.75)
+    chart.bars(supply_label(reading, row), weeks, made[0].tolist(), SERIES[1], opacity=0.75)
     chart.band(_("Stock in 9 of 10 cases"), weeks, low, high)
     chart.line(_("Planned stock"), weeks, stock.tolist(), ACCENT)
     if data.mean.any() or not reading.is_component[row]:

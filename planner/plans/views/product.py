@@ -62,6 +62,7 @@ def product(request: Request, pk: int, row: int) -> HttpResponse:
         "line": ", ".join(map(reading.place, routes))
         if data.line[row] >= 0 or reading.is_purchase[routes].any()
         else "",
+        "is_bought": reading.is_purchase[routes].any(),
         "supply": supply_label(reading, row),
         "routes": _routes(reading, row),
         "is_lost": data.lost_sales[row],

@@ -4,7 +4,6 @@ import json
 from datetime import timedelta
 
 import pytest
-from planner.monday.week import week_state
 
 from planner.catalog.models import Line, Product
 from planner.common.weeks import this_monday
@@ -14,6 +13,7 @@ from planner.home.example_stages import load_staged_example
 from planner.jobs.attempt import work_off
 from planner.monday.models import Release
 from planner.monday.outlook.promising import answer
+from planner.monday.week import week_state
 from planner.runs.models import Run
 from planner.scenarios.build import build
 from planner.scenarios.changes import read_change
@@ -74,7 +74,7 @@ def test_a_plan_shows_its_lines_its_purchases_and_what_is_made_from_what(as_owne
 @pytest.mark.slow
 def test_a_workbook_with_changeovers_suppliers_and_yields_reads_back_as_the_same_problem(as_owner, plant):
     scenario = load_staged_example(plant)
-    scenario.method = "lot_for_lot"
+    scenario.time_limit = 0.3
     run = planned(scenario)
     workbook = read_forecast(as_owner.get(f"/plans/{run.pk}/download/xlsx/").content)
     again = build_problem(workbook, Defaults(), Findings(Options()))
