@@ -123,3 +123,15 @@ def test_a_count_that_skips_a_week_is_asked_about_first(routine):
     assert f"to {iso_week(routine.day(2))}. Is it right?" in words(page) and routine.state.week == routine.start
     routine.client.post("/facts/stock/", fields | {"asked_about": page.context["form"]["asked_about"].value()})
     assert routine.state.week == routine.day(2)
+
+
+def test_a_steady_plan_keeps_its_order_and_what_changed_names_a_new_one(routine):
+    press = Line.objects.get()
+    Line.objects.update(carry_over=True)
+    routine.put_in_force(A={0: 30, 3: 30, 6: 30}, B={0: 30, 3: 30, 6: 30})
+    order = routine.state.plan.load_plan().resources[0].sequence[0]
+    page = routine.press("plan")
+    assert routine.state.plan.load_plan().resources[0].sequence[0] == order
+    assert "Press runs in another order" not in page and "What each line is running" in page
+    press.kept_orders.create(plant=routine.plant, week=routine.start, skus=order[::-1])
+    assert f"Press runs in another order in {routine.label(0)}: {order[1]} → {order[0]}" in routine.press("plan")
