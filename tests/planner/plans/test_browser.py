@@ -33,9 +33,9 @@ def test_a_planner_edits_saves_and_optimizes_the_rest(portal, account, signed_in
     expect(outcome).to_contain_text("+80 against the original")
     expect(outcome).to_contain_text("No rule is broken.")
 
-    page.get_by_label("Find a product").fill("img")
+    page.get_by_label("Find a product", exact=True).fill("img")
     expect(cell).to_have_count(0)
-    page.get_by_label("Find a product").fill("")
+    page.get_by_label("Find a product", exact=True).fill("")
     expect(cell).to_have_text("10")
     page.get_by_role("button", name="Save as new plan").click()
     expect(page.locator("#headline")).to_contain_text("620.00")
