@@ -19,8 +19,8 @@ LARGE_PIGMENTS = {"psp-100-1": 10088, "psp-100-3": 10340, "psp-200-1": 21882}
 TABLETS = {"model001": 54785.2, "model003": 21683.8, "set1": 71596.8}
 # For seed 1, by products and lines: a MILP on HiGHS after 10 minutes.
 CAMPAIGNS = {(12, 3): 560748, (26, 7): 1368608}
-# For seed 1, by whether the lines share products: what this engine reaches with ten times the work.
-SHADES = {False: 1, True: 1}
+# For seed 1: what one anneal of 95 million moves reaches, which is four times the longest in a minute.
+SHADES = 1841424
 
 
 @dataclass(frozen=True)
@@ -52,10 +52,8 @@ def cases(folder: Path | None, seed: int) -> list[Case]:
         make = partial(make_shop, "campaigns", products, lines, 16, 0.85, seed)
         found.append(Case(f"campaigns {products}x{lines}", make, 60, cost if seed == 1 else None))
     found.append(Case("machines 17x28", partial(_machines, seed), 30, rival="without"))
-    for shared, cost in SHADES.items():
-        name = "shades shared" if shared else "shades apart"
-        make = partial(make_shaded, 10, 30, 26, seed, shared)
-        found.append(Case(name, make, 60, cost if seed == 1 else None, 0.02, "longer"))
+    make = partial(make_shaded, 10, 30, 26, seed, shared=True)
+    found.append(Case("shades 300x10", make, 60, SHADES if seed == 1 else None, 0.02, "longer"))
     return found
 
 

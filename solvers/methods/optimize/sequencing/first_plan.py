@@ -50,5 +50,5 @@ def _setup_times(data: Arrays, share: float) -> Floats:
 
 def usual(table: Floats, share: float) -> Floats:
     """For each column of a line's table of set-ups, the figure that `share` of those from other rows stay within."""
-    from_others = np.where(np.eye(*table.shape, dtype=bool), np.inf, table)
+    from_others = np.where(np.eye(len(table), table.shape[1]) > 0, np.inf, table)
     return np.sort(from_others, axis=0)[int(share * (len(table) - 2))]

@@ -77,6 +77,7 @@ def least_cost(problem):
     return from_here(0, (0, 0, 0), line.get("set_up_for"), False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_a_tiny_problem_gets_the_optimum(seed):
     problem = tiny_problem(seed)
