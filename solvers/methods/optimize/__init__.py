@@ -10,11 +10,11 @@ from solvers.formats.errors import Fault, InputError
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 from solvers.methods.group_plans import in_lanes, joined
-from solvers.methods.optimize import alone
+from solvers.methods.optimize.alone import engine as alone
 from solvers.methods.optimize.engine import LINKS, Engine, Feature, Start, features
 from solvers.methods.optimize.first_plan.plans import first_plans
 from solvers.methods.optimize.incumbent import Incumbent, exact_costs
-from solvers.methods.optimize.line import LineEngine
+from solvers.methods.optimize.line.engine import LineEngine
 from solvers.methods.optimize.losses import engine as losses
 from solvers.methods.optimize.losses.linked import LinkedLossEngine
 from solvers.methods.optimize.milp.engine import MilpEngine

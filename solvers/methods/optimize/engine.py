@@ -77,7 +77,7 @@ class Start:
 
 @dataclass(frozen=True)
 class Share:
-    """A group's part of the memory, and of the time that is left when its first step begins."""
+    """A group's share of the whole problem, and so of its memory; and of the time left when its first step begins."""
 
     of_memory: float
     of_time: float

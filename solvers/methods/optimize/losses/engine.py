@@ -13,7 +13,7 @@ import numpy as np
 from solvers.methods.optimize.engine import Feature, Share, Start, example_problem
 from solvers.methods.optimize.first_plan.one_line import first_plan
 from solvers.methods.optimize.incumbent import Incumbent
-from solvers.methods.optimize.line import LineEngine
+from solvers.methods.optimize.line.engine import LineEngine
 from solvers.methods.optimize.losses.linked import polisher
 from solvers.methods.optimize.losses.negotiation import Negotiation, negotiating
 from solvers.methods.optimize.losses.offers import Charges

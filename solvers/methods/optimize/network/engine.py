@@ -16,7 +16,7 @@ from solvers.methods.optimize.milp.jobs import Polish
 from solvers.methods.optimize.milp.search import TUNING, MilpSearch
 from solvers.methods.optimize.milp.windows import blocks
 from solvers.methods.optimize.network.annealing.annealer import Annealer, Effort
-from solvers.methods.optimize.network.prover import Prover
+from solvers.methods.optimize.network.bound_search import BoundSearch
 from solvers.methods.optimize.structure import network_of
 from solvers.methods.optimize.thread_pool import ThreadPool
 from solvers.model.arrays import Arrays
@@ -118,7 +118,7 @@ class NetworkEngine:
         search = pool.search
         self._pool = pool
         self._annealer = Annealer(self._network)
-        self._prover = Prover(self._network, incumbent.prices, pool.check) if incumbent.proves else None
+        self._bound_search = BoundSearch(self._network, incumbent.prices, pool.check) if incumbent.proves else None
         self._milp = milp = MilpSearch(
             incumbent, self._network, pool, share.of_memory, self._polish(pool), self._is_warm
         )
@@ -178,26 +178,26 @@ class NetworkEngine:
         incumbent = self.incumbent
         now = pool.search.seconds
         jobs: list[Callable[[], _Annealed | None]] = []
-        if self._prover and not self._prover.is_done:
+        if self._bound_search and not self._bound_search.is_done:
             steps = -(-moves // (_EFFORT_OF_A_STEP * self._network.data.mean.size + _MOVES_OF_A_STEP))
             deadline = Deadline(pool, now + _TIME_TO_PROVE * seconds)
-            jobs.append(partial(self._prover.improve, steps, incumbent.cost, deadline))
+            jobs.append(partial(self._bound_search.improve, steps, incumbent.cost, deadline))
         for number, begin in enumerate(begins):
             extra_heat = (_MOST_EXTRA_HEAT ** self._random.random() if is_stuck else _EXTRA_HEAT) ** number
             effort = Effort(moves, begin, Deadline(pool, now + _TIME_TO_ANNEAL * seconds), extra_heat)
             jobs.append(partial(self._annealed, effort, int(self._random.integers(2**62))))
         found = [result for result in pool.attempt(lambda job: job(), jobs) if result]
         incumbent.keep(cheapest(result.plan for result in found))
-        if self._prover:
-            incumbent.prove(self._prover.bound)
-            incumbent.prices = self._prover.prices
+        if self._bound_search:
+            incumbent.prove(self._bound_search.bound)
+            incumbent.prices = self._bound_search.prices
         return min((result.cost for result in found), default=np.inf)
 
     def _annealed(self, effort: Effort, seed: int) -> _Annealed:
         network = self._network
         jobs = self._milp.jobs
         # Prices that no relaxation has found hold only for the set-ups as they are.
-        prices = self.incumbent.prices * (self._prover is not None)
+        prices = self.incumbent.prices * (self._bound_search is not None)
         tables = self._annealer.annealed(in_packs(network, self.incumbent.quantities), prices, effort, seed)
         plan = cheapest(jobs.judged(table, polishes=False).plan for table in tables)
         if plan is None:

@@ -26,8 +26,8 @@ def test_no_run_compiles_what_the_warm_up_has_not():
 
 def test_a_change_in_another_folder_gives_a_kernel_a_new_cache_key(monkeypatch):
     package = Path(compiled.__file__).parent
-    annealing = package / "local_search" / "annealing.py"
-    simplex = package / "column_generation" / "simplex.py"
+    annealing = package / "line" / "local_search" / "annealing.py"
+    simplex = package / "line" / "column_generation" / "simplex.py"
     before = {module: compiled.edition(module) for module in (annealing, simplex)}
     read_bytes = Path.read_bytes
     monkeypatch.setattr(Path, "read_bytes", lambda path: read_bytes(path) + b"#" * (path.name == "grid.py"))

@@ -7,8 +7,8 @@ from benchmarks import cycle_milp
 from benchmarks.make_problem import make_problem
 from solvers import Problem, Stop, evaluate, solve
 from solvers.methods import optimize
-from solvers.methods.optimize import line
-from solvers.methods.optimize.local_search import rounds
+from solvers.methods.optimize.line import engine as line
+from solvers.methods.optimize.line.local_search import rounds
 from solvers.methods.search import Search
 from solvers.model.arrays import to_arrays
 from solvers.model.evaluation import evaluate_arrays

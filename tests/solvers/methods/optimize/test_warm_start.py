@@ -8,7 +8,7 @@ import pytest
 from benchmarks.make_problem import make_problem
 from solvers import Problem, Stop
 from solvers.methods import optimize
-from solvers.methods.optimize.column_generation.prices import ColumnGeneration
+from solvers.methods.optimize.line.column_generation.prices import ColumnGeneration
 from solvers.methods.search import Search
 from solvers.model.arrays import to_arrays
 from solvers.model.evaluation import evaluate_arrays

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.methods.optimize.network.annealing.describe import empty_ledger
+from solvers.methods.optimize.network.annealing.describe import empty_state
 from solvers.methods.optimize.network.annealing.kernels import enter, sweep
-from solvers.methods.optimize.network.annealing.records import Ledger
+from solvers.methods.optimize.network.annealing.records import PlanState
 from solvers.methods.optimize.structure import Network
 from solvers.model.arrays import Bools, Floats
 
@@ -52,51 +52,51 @@ class Annealer:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._empty = empty_ledger(network)
+        self._empty = empty_state(network)
 
     def annealed(self, plan: Floats, prices: Floats, effort: Effort, seed: int) -> list[Floats]:
         """The plans worth judging after an anneal from `plan` and these capacity prices."""
-        ledger = self._entered(plan)
-        ledger.loads["price"] = prices
-        ledger.move["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)
-        ledger.move["best_cost"] = np.inf
-        heat = ledger.products["heat"]
+        state = self._entered(plan)
+        state.loads["price"] = prices
+        state.move["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)
+        state.move["best_cost"] = np.inf
+        heat = state.products["heat"]
         heat[:] = heat**_HEAT_POWER * heat.mean() ** (1 - _HEAT_POWER)
         best = np.zeros(plan.shape)
-        products, weeks = ledger.net.shape
+        products, weeks = state.net.shape
         in_a_call = min(_MOVES_IN_A_CALL, effort.moves / _FEWEST_CALLS)
         moves = int(np.clip(in_a_call / products, 1, weeks))
         sweeps = max(round(in_a_call / products / moves), 1)
-        boost = np.ones(len(ledger.resources))
+        boost = np.ones(len(state.resources))
         done = 0.0
         while done < 1:
             done = min(effort.hurry(done + sweeps * moves * products / effort.moves), 1.0)
             way = effort.begin + (1 - effort.begin) * done
             extra = effort.extra_heat ** max(1 - way / _WAY[1], 0)
             temperature = extra * _geometric(way, _TEMPERATURE)
-            ledger.resources["stiffness"] = self._network.stiffness * boost * extra * _geometric(way, _STIFFNESS)
+            state.resources["stiffness"] = self._network.stiffness * boost * extra * _geometric(way, _STIFFNESS)
             resizing = float(np.interp(way, _WAY, _RESIZING))
-            sweep(ledger, sweeps, moves, temperature, resizing, _PACE * moves / weeks, best)
-            enter(ledger, _plan_of(ledger))
-            boost = np.clip(boost * np.where(_is_underpriced(ledger), _BOOST, _EASING), 1, _MOST_BOOST)
-        plans = [_plan_of(ledger), best]
-        return plans if ledger.move["best_cost"] < np.inf else plans[:1]
+            sweep(state, sweeps, moves, temperature, resizing, _PACE * moves / weeks, best)
+            enter(state, _plan_of(state))
+            boost = np.clip(boost * np.where(_is_underpriced(state), _BOOST, _EASING), 1, _MOST_BOOST)
+        plans = [_plan_of(state), best]
+        return plans if state.move["best_cost"] < np.inf else plans[:1]
 
-    def _entered(self, plan: Floats) -> Ledger:
-        ledger = self._empty.copy()
-        enter(ledger, np.ascontiguousarray(plan))
-        return ledger
-
-
-def _plan_of(ledger: Ledger) -> Floats:
-    return np.array(ledger.runs["quantity"], dtype=float)
+    def _entered(self, plan: Floats) -> PlanState:
+        state = self._empty.copy()
+        enter(state, np.ascontiguousarray(plan))
+        return state
 
 
-def _is_underpriced(ledger: Ledger) -> Bools:
+def _plan_of(state: PlanState) -> Floats:
+    return np.array(state.runs["quantity"], dtype=float)
+
+
+def _is_underpriced(state: PlanState) -> Bools:
     """The resources whose busy weeks are overloaded on the whole, and not just some over and some under."""
-    excess = ledger.loads["load"] - ledger.loads["limit"]
-    is_busy = (excess > 0) | (ledger.loads["price"] > 0)
-    return np.asarray((excess * is_busy).sum(axis=1) > _TOLERATED_OVERLOAD * ledger.loads["limit"].sum(axis=1))
+    excess = state.loads["load"] - state.loads["limit"]
+    is_busy = (excess > 0) | (state.loads["price"] > 0)
+    return np.asarray((excess * is_busy).sum(axis=1) > _TOLERATED_OVERLOAD * state.loads["limit"].sum(axis=1))
 
 
 def _geometric(way: float, values: list[float]) -> float:

@@ -1,4 +1,4 @@
-"""Writes a group's problem into the records of a ledger."""
+"""Writes a group's problem into the records of a state."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.methods.optimize.network.annealing import records
 from solvers.methods.optimize.network.annealing.curves import SHORTAGE_CHANCES, Z
-from solvers.methods.optimize.network.annealing.records import NONE, Ledger
+from solvers.methods.optimize.network.annealing.records import NONE, PlanState
 from solvers.methods.optimize.records import Records, RecordTable
 from solvers.methods.optimize.structure import Network
 from solvers.model.arrays import Floats, Ints
@@ -25,8 +25,8 @@ _SMOOTH_COUNT = 30
 _MOST_CHANGES = 5000
 
 
-def empty_ledger(network: Network) -> Ledger:
-    """A ledger that has no plan yet; `enter` gives it one."""
+def empty_state(network: Network) -> PlanState:
+    """A state that has no plan yet; `enter` gives it one."""
     data = network.data
     families, resources, members = _shared_records(network)
     family_weeks = records.FamilyWeek.table(len(families), data.weeks)
@@ -43,7 +43,7 @@ def empty_ledger(network: Network) -> Ledger:
     move = records.Move.zeros(1)
     move["fine"] = _fine(network)
     spreads, curves, quantiles = demand_spreads(network)
-    return Ledger(
+    return PlanState(
         products=_products(network),
         cells=_cells(network),
         net=np.zeros(data.mean.shape),

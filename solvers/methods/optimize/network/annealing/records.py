@@ -135,7 +135,7 @@ class Move(Record):
     best_cost: float
 
 
-class Ledger(NamedTuple):
+class PlanState(NamedTuple):
     """`net` is each product's planned stock with the move under way, before the week's own waste and lost sales.
 
     `changes` is what it takes to undo that move.
@@ -163,6 +163,6 @@ class Ledger(NamedTuple):
     move: Records[Move]
 
     def copy(self) -> Self:
-        """A ledger for another thread, which shares only what never changes."""
+        """A state for another thread, which shares only what never changes."""
         changing = ("products", "cells", "net", "runs", "family_weeks", "resources", "loads", "changes", "touched")
         return self._replace(**{name: getattr(self, name).copy() for name in (*changing, "move")})

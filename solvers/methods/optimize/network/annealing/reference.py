@@ -1,6 +1,6 @@
 """Lets kernels hand a named tuple of arrays to each other as one pointer.
 
-Numba passes a tuple by value, which for a ledger is over a hundred words a call and more work than most calls do.
+Numba passes a tuple by value, which for a state is over a hundred words a call and more work than most calls do.
 """
 
 from collections.abc import Callable

@@ -1,11 +1,11 @@
-"""The ledger's own form of cost, stock and load against the model's."""
+"""The state's own form of cost, stock and load against the model's."""
 
 import numpy as np
 import pytest
 
 from solvers import Problem
 from solvers.methods.optimize.first_plan.plans import first_plans
-from solvers.methods.optimize.network.annealing.describe import empty_ledger
+from solvers.methods.optimize.network.annealing.describe import empty_state
 from solvers.methods.optimize.network.annealing.kernels import enter, sweep
 from solvers.methods.optimize.structure import network_of
 from solvers.model.arrays import to_arrays
@@ -15,23 +15,23 @@ from tests.solvers.linked_problems import linked_problem
 
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize(("families", "tolerance"), [(("normal",), 1e-3), (("gamma", "auto", "poisson"), 0.03)])
-def test_the_ledger_agrees_with_the_model_after_thousands_of_moves(seed, families, tolerance):
+def test_the_state_agrees_with_the_model_after_thousands_of_moves(seed, families, tolerance):
     problem = linked_problem(seed, products=5, weeks=7, scale=20, families=families)
     for product in problem["products"]:
-        # The ledger only estimates what is written off.
+        # The state only estimates what is written off.
         product.pop("run_out_week", None)
     data = to_arrays(Problem.from_dict(problem))
     network = network_of(data)
     start = next(first_plans(network, None))
-    ledger = empty_ledger(network)
-    enter(ledger, start)
-    sweep(ledger, 100, 7, 0.3, 0.3, 0.05, np.zeros(start.shape))
+    state = empty_state(network)
+    enter(state, start)
+    sweep(state, 100, 7, 0.3, 0.3, 0.05, np.zeros(start.shape))
 
-    plan = np.array(ledger.runs["quantity"])
+    plan = np.array(state.runs["quantity"])
     evaluation = evaluate_arrays(data, plan)
     assert (plan != start).any()
     assert {broken.rule for broken in evaluation.broken} <= {"capacity"}
-    assert ledger.cells["net"] == pytest.approx(evaluation.net_stock, abs=1e-6)
-    assert ledger.loads["load"] == pytest.approx(evaluation.load, abs=1e-6)
+    assert state.cells["net"] == pytest.approx(evaluation.net_stock, abs=1e-6)
+    assert state.loads["load"] == pytest.approx(evaluation.load, abs=1e-6)
     stock_cost = sum(evaluation.cell_costs[kind].sum() for kind in ("holding", "shortage", "leftover", "below_floor"))
-    assert ledger.cells["cost"].sum() == pytest.approx(stock_cost, rel=tolerance)
+    assert state.cells["cost"].sum() == pytest.approx(stock_cost, rel=tolerance)

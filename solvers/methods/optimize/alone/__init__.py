@@ -1,0 +1,1 @@
+"""The engine for products that have no line and share nothing."""
