@@ -2,7 +2,8 @@
 
     python -m benchmarks.optimize [CASE ...] [--data FOLDER] [--seed N] [--load SHARE] [--no-baseline] [--no-classic]
 
-The case `speed` stands for all rows of the first table. The MILP gets ten times the time.
+The case `speed` stands for all rows of the first table. The MILP gets ten times the time. `simple` is
+lot-for-lot MRP or, on the shops of many machines, a foreman's refill rule; those shops are compared by simulation.
 Every run has a process of its own, so that its peak memory can be told. Exits 1 if a target is missed.
 """
 
@@ -18,12 +19,19 @@ from benchmarks import cycle_milp, optimize_speed
 from benchmarks.optimize_cases import CASES, Case
 from benchmarks.optimize_once import peak_megabytes
 from benchmarks.plants import milp as plant_milp
-from solvers import InputError, Stop, evaluate, solve
+from benchmarks.plants import simple_rules
+from solvers import InputError, Stop, evaluate, simulate, solve
 from solvers.methods import METHODS
 from solvers.model.arrays import to_arrays
 from solvers.model.groups import networked
+from solvers.planning.service import priced_arrays
 
 BASELINE = "MILP"
+SIMPLE = "simple"
+# A plan that is judged by simulation must simulate within this share of its own expected cost.
+HONESTY = 0.2
+# Lot-for-lot MRP in plain Python is too slow for more product-weeks than this.
+MOST_CELLS_FOR_MRP = 20_000
 # What a run may take beyond its time limit before it counts as late.
 GRACE = 1.05
 
@@ -34,6 +42,7 @@ class Result:
     gap: float | None
     seconds: float
     megabytes: float
+    expected_cost: float
 
 
 def run(case: Case, method: str, folder: Path | None) -> Result | str:
@@ -51,12 +60,17 @@ def run(case: Case, method: str, folder: Path | None) -> Result | str:
         seconds = time.monotonic() - began
         if quantities is None:
             return "no plan"
+    elif method == SIMPLE:
+        if len(problem.products) * problem.weeks > MOST_CELLS_FOR_MRP:
+            return "too large"
+        quantities = (simple_rules.refill if case.shop else simple_rules.lot_for_lot)(priced_arrays(problem))
+        seconds = 0.0
     else:
         # A run of milliseconds is timed warm, as the median of several.
         repeats = 9 if method == "optimize" and case.seconds < 1 else 1
         limit = case.seconds if method == "optimize" else max(case.seconds, 1)
         try:
-            plans = [solve(problem, method, Stop(time_limit=limit)) for _ in range(repeats)]
+            plans = [solve(problem, method, Stop(time_limit=limit, patient=case.patient)) for _ in range(repeats)]
         except InputError:
             return "refuses"
         plan = sorted(plans, key=lambda plan: plan.seconds)[repeats // 2]
@@ -65,7 +79,10 @@ def run(case: Case, method: str, folder: Path | None) -> Result | str:
         seconds = plan.seconds
     peak = peak_megabytes()
     evaluation = evaluate(problem, quantities)
-    return "breaks a rule" if evaluation.broken else Result(evaluation.expected_cost, gap, seconds, peak)
+    if evaluation.broken:
+        return "breaks a rule"
+    cost = simulate(problem, quantities).mean_cost if case.shop else evaluation.expected_cost
+    return Result(cost, gap, seconds, peak, evaluation.expected_cost)
 
 
 def run_apart(case: Case, method: str, folder: Path | None) -> Result | str:
@@ -81,6 +98,7 @@ def misses(case: Case, result: Result) -> list[str]:
     met = {
         "cost": case.reference is None or result.cost <= case.reference * (1 + case.excess),
         "gap": case.gap is None or (result.gap is not None and result.gap <= case.gap),
+        "honesty": abs(result.cost / result.expected_cost - 1) <= HONESTY,
         "time": result.seconds <= GRACE * case.seconds,
         "memory": case.megabytes is None or result.megabytes <= case.megabytes,
     }
@@ -139,7 +157,7 @@ def speed_table(names: list[str], options: argparse.Namespace) -> bool:
 
 def quality_table(cases: list[Case], options: argparse.Namespace) -> bool:
     classic = [method for method in METHODS if method != "optimize"]
-    rivals = [BASELINE] * (not options.no_baseline) + classic * (not options.no_classic)
+    rivals = [SIMPLE] + [BASELINE] * (not options.no_baseline) + classic * (not options.no_classic)
     figures = ["Limit (s)", "Cost", "To reference", "Proven gap", "Time (s)", "Memory (MB)"]
     print_header("Problem", *figures, *rivals, "Targets")
     met = [measure(case, rivals, options.data) for case in cases]

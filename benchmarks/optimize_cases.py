@@ -1,7 +1,6 @@
 """The problems of the optimizer's benchmark, and the target for each."""
 
 import json
-import math
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -9,11 +8,13 @@ from pathlib import Path
 
 from benchmarks.make_problem import make_problem
 from benchmarks.plants.make_plant import make_plant
+from benchmarks.sequencing.make_shop import make_shop
 from solvers import Problem
 
 # The best costs known. The optima of `trigeiro` are by Trigeiro, Thomas and McClain (1989). Those of `parallel_lines`,
 # which put their problems on identical lines, are by CPLEX in gsamaro/mestrado-evangelista. `multilsb` has the best
 # published costs of problems by Akartunali and Miller (2009), and `plants` what a MILP had reached after 100 s.
+# `tablets` are real lines from Simonis (2024), with what HiGHS reached in 60 s; the first three are optimal.
 REFERENCES = json.loads(Path(__file__).with_name("references.json").read_text())
 
 
@@ -30,11 +31,18 @@ _CERTAIN_PLANTS = {
     _sizes(entry["make_plant"], "products", "weeks", "lines", "levels"): entry["milp_100s_cost"]
     for entry in REFERENCES["plants"]
 }
+_SHOPS = {
+    _sizes(entry["make_shop"], "products", "lines", "weeks", "seed"): entry["refill_rule_simulated"]
+    for entry in REFERENCES["machines"]
+}
 
 
 @dataclass(frozen=True)
 class Case:
-    """A plan may cost the share `excess` more than the `reference`, and must prove a gap of at most `gap`."""
+    """A plan may cost the share `excess` more than the `reference`, and must prove a gap of at most `gap`.
+
+    A case that is not `patient` is planned as the portal would. A `shop` is judged by its simulated cost.
+    """
 
     name: str
     seconds: float
@@ -44,6 +52,8 @@ class Case:
     megabytes: float | None = None
     file: str | None = None
     plant: tuple[int, ...] | None = None
+    shop: tuple[int, ...] | None = None
+    patient: bool = True
 
     def problem(self, folder: Path | None) -> Problem:
         if folder and self.file and self.file.endswith(".json"):
@@ -51,6 +61,9 @@ class Case:
         if folder and self.file:
             command = [str(Path(sys.executable).with_name("lotwise")), "read", str(folder / self.file)]
             return Problem.from_json(subprocess.check_output(command + REFERENCES["jewelry"]["options"].split()))
+        if self.shop:
+            products, lines, weeks, seed = self.shop
+            return Problem.from_dict(make_shop("machines", products, lines, weeks, seed=seed))
         if self.plant:
             products, weeks, lines, levels = self.plant
             return Problem.from_dict(
@@ -80,11 +93,17 @@ CASES = [
         Case(f"{name} parallel", 10, cost, excess=0.01, file=f"parallel_lines/{name}.json")
         for name, cost in REFERENCES["parallel_lines"].items()
     ),
-    # Sets 3 and 4 have no target.
     *(
-        Case(f"{name} multilsb", 45, cost, excess=0.03 if name < "set3" else math.inf, file=f"multilsb/{name}.json")
+        Case(f"{name} multilsb", 45, cost, excess=0.03, file=f"multilsb/{name}.json")
+        if name < "set3"
+        else Case(f"{name} multilsb", 60, cost, excess=0.05, file=f"multilsb/{name}.json", patient=False)
         for name, cost in REFERENCES["multilsb"].items()
     ),
+    *(
+        Case(f"{name} tablets", 10, cost, excess=0.02, file=f"tablets/{name}.json", patient=False)
+        for name, cost in REFERENCES["tablets"].items()
+    ),
+    *(Case(f"machines-{shop[-1]}", 10, cost, excess=-0.05, shop=shop, patient=False) for shop, cost in _SHOPS.items()),
     *(
         Case("certain-{}x{}-{}-{}".format(*plant), 10, cost, excess=0, plant=plant)
         for plant, cost in _CERTAIN_PLANTS.items()

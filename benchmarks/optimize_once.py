@@ -12,7 +12,9 @@ import time
 from pathlib import Path
 
 import solvers
-from solvers.methods.optimize import warm_up
+
+# Planning this loads the kernels for one line, in every release.
+_TINY = {"sku": "A", "mean": [4], "sd": [1], "setup_cost": 9, "holding_cost": 1, "shortage_cost": 9}
 
 
 def peak_megabytes() -> float:
@@ -25,7 +27,7 @@ def peak_megabytes() -> float:
 
 def main(file: str, seconds: str, gap: str) -> None:
     problem = solvers.Problem.from_json(Path(file).read_bytes())
-    warm_up()
+    solvers.solve(solvers.Problem.from_dict({"products": [_TINY]}))
     began = time.monotonic()
     processor_began = time.process_time()
     plan = solvers.solve(problem, stop=solvers.Stop(time_limit=float(seconds), gap=float(gap)))

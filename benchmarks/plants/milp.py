@@ -1,6 +1,6 @@
 """The baseline for plants: the textbook mixed-integer program of stock balances and set-ups, solved by HiGHS.
 
-It takes demand as certain, and is then exact for every key but lost sales and shelf life.
+It takes demand as certain, and is then exact for every key but lost sales, shelf life and those of sequenced lines.
 """
 
 import numpy as np
@@ -12,6 +12,7 @@ from solvers.model.rules import route_limits
 from solvers.model.stock import stock_floor
 
 Terms = list[tuple[int, float]]
+Weekly = list[list[Terms]]
 
 
 def plan(data: Arrays, seconds: float) -> Floats | None:
@@ -19,7 +20,7 @@ def plan(data: Arrays, seconds: float) -> Floats | None:
     program = Program()
     routes = data.routes
     rates = cost_rates(data)
-    pack = np.where(data.multiple > 0, data.multiple, 1.0)[routes.product]
+    pack = np.where(routes.multiple > 0, routes.multiple, 1.0)
     smallest, largest = route_limits(data)
     largest = np.minimum(largest, _most_needed(data)[routes.product])
     also_uses = (
@@ -27,16 +28,23 @@ def plan(data: Arrays, seconds: float) -> Floats | None:
     )
     packs = np.zeros((len(routes), data.weeks), dtype=int)
     setups = np.zeros_like(packs)
-    made: list[list[Terms]] = [[[] for _ in range(data.weeks)] for _ in range(data.products)]
+    made: Weekly = [[[] for _ in range(data.weeks)] for _ in range(data.products)]
+    arriving: Weekly = [[[] for _ in range(data.weeks)] for _ in range(data.products)]
+    taken: Weekly = [[[] for _ in range(data.weeks)] for _ in range(data.products)]
+    takes = np.zeros((len(routes), data.products)) if routes.components is None else routes.components.toarray()
     for week in range(data.weeks):
         loads: list[Terms] = [[] for _ in data.lines.names]
-        families: dict[tuple[int, int], int] = {}
+        families: dict[tuple[int, int, int], int] = {}
         for route, (product, line) in enumerate(zip(routes.product, routes.line, strict=True)):
-            run = program.column(rates.extra_unit[route, week] * pack[route], whole=data.multiple[product] > 0)
+            run = program.column(rates.extra_unit[route, week] * pack[route], whole=routes.multiple[route] > 0)
             setup = program.column(rates.route_setup[route, week], 1, whole=True)
             packs[route, week] = run
             setups[route, week] = setup
             made[product][week].append((run, pack[route]))
+            if (arrival := week + routes.lead_time[route]) < data.weeks:
+                arriving[product][arrival].append((run, pack[route]))
+            for component in np.flatnonzero(takes[route]):
+                taken[component][week].append((run, -takes[route, component] * pack[route]))
             most = largest[route]
             for other in np.flatnonzero(also_uses[route]):
                 loads[other].append((run, also_uses[route, other] * pack[route]))
@@ -48,20 +56,21 @@ def plan(data: Arrays, seconds: float) -> Floats | None:
             if not np.isnan(kept := routes.locked[route, week]):
                 program.row([(run, pack[route])], kept, kept)
             if (family := data.family[product]) >= 0:
-                if (family, line) not in families:
-                    families[family, line] = program.column(data.families.setup_cost[family], 1, whole=True)
+                place = (family, line, routes.supplier[route])
+                if place not in families:
+                    families[place] = program.column(data.families.setup_cost[family], 1, whole=True)
                     if line >= 0:
-                        loads[line].append((families[family, line], data.families.setup_time[family]))
-                program.row([(setup, 1), (families[family, line], -1)], most=0)
+                        loads[line].append((families[place], data.families.setup_time[family]))
+                program.row([(setup, 1), (families[place], -1)], most=0)
         for line, load in enumerate(loads):
             overtime = program.column(data.lines.overtime_cost[line])
             program.row(load, most=data.lines.limit[line, week])
             program.row([*load, (overtime, -1)], most=data.lines.capacity[line, week])
-    _add_stock(program, data, made)
+    _add_stock(program, data, made, arriving, taken)
     solution = program.solve(seconds)
     if solution is None:
         return None
-    counts = np.where(data.multiple[routes.product, None] > 0, solution[packs].round(), solution[packs].clip(0))
+    counts = np.where(routes.multiple[:, None] > 0, solution[packs].round(), solution[packs].clip(0))
     return counts * pack[:, None] * (solution[setups] > 0.5)
 
 
@@ -83,14 +92,14 @@ def _most_needed(data: Arrays) -> Floats:
     return needed
 
 
-def _add_stock(program: Program, data: Arrays, made: list[list[Terms]]) -> None:
+def _add_stock(program: Program, data: Arrays, made: Weekly, arriving: Weekly, taken: Weekly) -> None:
+    """The runs that start, arrive and take components, each by product and week."""
     rates = cost_rates(data)
     floors = stock_floor(data)
     needed = _most_needed(data)
     most_on_hand = data.weeks * needed + data.initial_stock.clip(0) + data.receipts.sum(axis=1)
-    takers = np.zeros((data.products, data.products)) if data.bill is None else data.bill.T.toarray()
     for product in range(data.products):
-        parents = np.flatnonzero(takers[product])
+        has_parents = any(taken[product])
         is_sold = data.mean[product].any() or data.initial_stock[product] < 0
         on_hand = program.column(0)
         backlog = program.column(0)
@@ -100,21 +109,17 @@ def _add_stock(program: Program, data: Arrays, made: list[list[Terms]]) -> None:
         for week in range(data.weeks):
             if not np.isnan(total := data.locked[product, week]):
                 program.row(made[product][week], total, total)
-            lead_time = data.lead_time[product]
-            supply = [(on_hand, 1.0), *(made[product][week - lead_time] if week >= lead_time else [])]
-            supply += [
-                (run, -takers[product, parent] * units) for parent in parents for run, units in made[parent][week]
-            ]
+            supply = [(on_hand, 1.0), *arriving[product][week], *taken[product][week]]
             receipts = data.receipts[product, week]
             demand = data.mean[product, week]
-            if len(parents):
+            if has_parents:
                 program.row(supply, least=-receipts)
             waiting = backlog
             on_hand = program.column(rates.holding[product, week] + rates.leftover[product, week])
             backlog = program.column(rates.shortage[product, week], np.inf if is_sold else 0)
             net: Terms = [(on_hand, 1), (backlog, -1)]
             program.row([*supply, (waiting, -1), (on_hand, -1), (backlog, 1)], demand - receipts, demand - receipts)
-            if len(parents) and is_sold:
+            if has_parents and is_sold:
                 # Stock cannot be held back from waiting customers for a later parent.
                 has_stock = program.column(0, 1, whole=True)
                 program.row([(on_hand, 1), (has_stock, -most_on_hand[product])], most=0)

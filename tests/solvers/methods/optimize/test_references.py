@@ -32,7 +32,7 @@ PLANTS = {
     "three levels": (lambda: make_plant(20, 13, 4, 3), 94_174, 87_888),
     "three levels, certain": (lambda: make_plant(20, 13, 4, 3, certain=True), 83_095, 77_567),
     "lost sales on a line": (lambda: with_terms(make_problem(40, 26), unmet="lost"), 306_371, None),
-    "shelf life on routes": (lambda: with_terms(make_plant(20, 13, 4, 2), shelf_life=4), 111_514, None),
+    "shelf life on routes": (lambda: with_terms(make_plant(20, 13, 4, 2), shelf_life=4), 102_375, None),
 }
 
 

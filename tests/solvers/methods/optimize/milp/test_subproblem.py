@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
 
+from benchmarks.plants.make_mixed import make_mixed
 from solvers import Problem
+from solvers.methods.optimize.first_plan.plans import first_plans
+from solvers.methods.optimize.milp.program import LinearProgram
 from solvers.methods.optimize.milp.subproblem import Form, Part, Subproblem
 from solvers.methods.optimize.structure import network_of
 from solvers.model.arrays import to_arrays
@@ -42,3 +45,23 @@ def test_fixed_set_ups_fill_the_line_and_buy_the_rest():
     product = PRODUCT | {"sku": "A", "mean": [40], "sd": [0], "setup_cost": 5, "routes": routes}
     found = solved_plan({"resources": [{"name": "L", "capacity": 60}], "products": [product]}, [[1], [1]], opened=False)
     assert found.route_quantities.ravel() == pytest.approx([25, 15])
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_program_costs_a_plan_what_the_model_does(seed):
+    problem = make_mixed(seed)
+    for product in problem["products"]:
+        # Losses are exact for certain demand only, and the program may throw stock away before it expires.
+        if "sd" in product and ("unmet" in product or "shelf_life" in product):
+            product["sd"] = [0] * len(product["sd"])
+        product["write_off_cost"] = 1000
+    network = network_of(to_arrays(Problem.from_dict(problem)))
+    plan = evaluate_arrays(network.data, next(first_plans(network, None)))
+    subproblem = Subproblem(network, plan, Part(network.free, network.free), Form.SWITCHED)
+    linear = LinearProgram(subproblem.program, np.inf)
+    for columns, values in (
+        (subproblem.quantities, plan.route_quantities[network.free]),
+        (subproblem.setups, subproblem.setups.start),
+    ):
+        linear.limit_all(columns.first + np.arange(len(values)), values, values)
+    assert linear.solve() + subproblem.fixed_cost() == pytest.approx(plan.expected_cost, rel=5e-3)
