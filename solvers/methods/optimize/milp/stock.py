@@ -68,13 +68,16 @@ class StockRows:
         self._taken = csr_array((takes.data, (first_cell[takes.col] + runs.week[takes.row], takes.row)), shape)
         self._other_arrivals = self._of(data.receipts + arrivals(data, runs.rest))
         self._other_use = self._of(parents_use(data, runs.rest))
+        # A sale that is lost on purpose would lift these products' stock over their floor, which no plant can do.
+        self._may_ration = data.lost_sales & (stock_floor(data).max(axis=1) > 0)
         self._opening = data.initial_stock - expired_opening_stock(data)
 
     def add(self) -> None:
         """`net` is the stock before the week's own waste and lost sales, and `closing` the one after them."""
         data = self._data
-        net, short = self._add_levels()
-        closing = plus(net, times(diags_array(1.0 * self._weekly(data.lost_sales)), short))
+        net, surely_short, short = self._add_levels()
+        lost = times(diags_array(1.0 * self._weekly(data.lost_sales & ~self._may_ration)), short)
+        closing = plus(net, lost, times(diags_array(1.0 * self._weekly(self._may_ration)), surely_short))
         if data.expires[self._products].any():
             closing = self._add_expiry(closing, on_hand=plus(net, short))
         week_before = kron(eye_array(len(self._products)), eye_array(data.weeks, k=-1))
@@ -103,21 +106,22 @@ class StockRows:
         limits = (np.broadcast_to(limit, self._cells)[cells] for limit in (least, most))
         self._program.add_rows(times(picking(cells, self._cells), terms), *limits)
 
-    def _add_levels(self) -> tuple[Terms, Terms]:
-        """Each cell's planned stock, and its expected shortage."""
+    def _add_levels(self) -> tuple[Terms, Terms, Terms]:
+        """Each cell's planned stock, the shortage that is beyond all safety factors, and the whole expected one."""
         network = self._network
         data = self._data
         holding = self._of(network.holding + network.rates.write_off)
         shortage = self._of(network.rates.shortage)
         # Only receipts under 0 can leave a component that is not sold with less than nothing.
         deficit = np.maximum(-self._opening[:, None] - np.cumsum(data.receipts, axis=1), 0)
-        most_short = np.where(data.lost_sales[:, None], data.mean + deficit, np.inf)
+        most_lost = np.where(self._may_ration[:, None], self._plan.lost, data.mean)
+        most_short = np.where(data.lost_sales[:, None], most_lost + deficit, np.inf)
         most_short = self._of(np.where((network.is_component & ~network.is_sold)[:, None], deficit, most_short))
         over = self._columns_for(np.ones(self._cells, dtype=bool), holding, 0.0, np.inf)
         under = self._columns_for(most_short > 0, shortage, 0.0, most_short)
         net = plus(over, times(-eye_array(self._cells), under))
         if not network.is_uncertain[self._products].any():
-            return net, under
+            return net, under, under
         cells = np.flatnonzero(self._weekly(network.is_uncertain))
         factors, losses = self._safety_factors(self._products[network.is_uncertain[self._products]])
         costs = holding[cells, None] * (factors + losses) + shortage[cells, None] * losses
@@ -125,7 +129,7 @@ class StockRows:
         total = picking(np.repeat(cells, factors.shape[1]), self._cells).T.tocsr()
         self._add_spreads({weights: total})
         mixed_net = {weights: total @ diags_array(factors.ravel())}
-        return plus(net, mixed_net), plus(under, {weights: total @ diags_array(losses.ravel())})
+        return plus(net, mixed_net), under, plus(under, {weights: total @ diags_array(losses.ravel())})
 
     def _safety_factors(self, rows: Ints) -> tuple[Floats, Floats]:
         """For each cell of these products: the mixture's factors, and the expected shortage at each, both in sds."""
