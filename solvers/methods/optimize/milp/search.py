@@ -56,7 +56,7 @@ Job = Callable[[], Found]
 
 @dataclass
 class _Tactic:
-    """`jobs` is told how many of its steps have gained little.
+    """`jobs` is given a level, which rises with each step that gains little.
 
     `rate` is what its recent steps saved for their work, and `misses` counts the steps in a row that did not pay.
     """
@@ -111,7 +111,8 @@ class MilpSearch:
             if not tactics or self._incumbent.is_within(self._pool.search.stop.gap / 2):
                 self.rate = 0.0
                 return
-            self._step(max(tactics, key=self._promise))
+            tactic = max(tactics, key=self._promise)
+            self._step(tactic, tactic.small_gains if patient else min(tactic.small_gains, TUNING.patience))
             yield True
 
     def _first_tactics(self, is_warm: bool) -> list[_Tactic]:
@@ -144,11 +145,11 @@ class MilpSearch:
                 if tactic.patience > 1:
                     tactic.misses = min(tactic.misses, 1)
 
-    def _step(self, tactic: _Tactic) -> None:
+    def _step(self, tactic: _Tactic, level: int) -> None:
         incumbent = self._incumbent
         before = incumbent.cost
         self._plan = plan = evaluate_arrays(incumbent.data, incumbent.runs)
-        jobs = tactic.jobs(tactic.small_gains)
+        jobs = tactic.jobs(level)
         found = [result for result in self._pool.attempt(lambda job: job(), jobs) if result]
         work = max((result.work for result in found), default=0.0)
         better = [result.plan for result in found if result.plan and result.plan.expected_cost < before]

@@ -38,6 +38,8 @@ _MOVES_OF_A_STEP = 300
 # A search that is not patient ends with a round that gains less than this share of the cost, or has this effort.
 _PAYING_GAIN = 3e-3
 _IMPATIENT_EFFORT = 2000
+# Anneals of fewer moves are quick and differ much by luck, so one that does not pay ends nothing.
+_MOVES_BEYOND_LUCK = 60_000
 # A patient search ends after so many fruitless moves times the square of its product-weeks, or the second figure.
 _PATIENCE = 2500
 _LEAST_PATIENCE = 1e5
@@ -148,7 +150,8 @@ class NetworkEngine:
 
             gain = 1 - incumbent.cost / cost if cost else 0.0
             fruitless = 0.0 if gain > 1e-7 else fruitless + len(begins) * moves
-            pays = gain >= _PAYING_GAIN or record.is_catching_up(incumbent.cost)
+            is_young = moves < _MOVES_BEYOND_LUCK and not (milp.is_tiny or incumbent.is_within(_NARROW_GAP))
+            pays = gain >= _PAYING_GAIN or is_young or record.is_catching_up(incumbent.cost)
             if not search.stop.patient and (not pays or moves > _IMPATIENT_EFFORT * self._cells):
                 break
             if fruitless > max(_PATIENCE * self._cells**2, _LEAST_PATIENCE):
