@@ -49,7 +49,7 @@ def cut_back(data: Arrays, quantities: Floats) -> Floats:
         while True:
             share = np.ones(len(routes))
             load = line_load(data, quantities)[:, week]
-            for line in np.flatnonzero(overloaded(load, data.lines.limit[:, week])):
+            for line in np.flatnonzero(overloaded(load, data.lines.limit[:, week])).tolist():
                 share[routes.uses(line)] = min(data.lines.limit[line, week] / load[line], 0.999)
             if routes.components is not None:
                 used = parents_use(data, quantities)[:, week]

@@ -202,7 +202,7 @@ class QuantityKeeper:
         return evaluation.product_costs + routes.totals(prices * load).sum(axis=1)
 
     def _charges(self, evaluation: Evaluation) -> Floats:
-        runs = self._data.routes.totals(1.0 * evaluation.setups.own)
+        runs = self._data.routes.totals(evaluation.setups.own.astype(float))
         return (self._data.setup_charge * runs).sum(axis=1)
 
     def _money(self, evaluation: Evaluation, groups: Groups) -> Floats:

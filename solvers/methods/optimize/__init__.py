@@ -123,7 +123,7 @@ def _bundles(data: Arrays, has_kernels: bool) -> list[tuple[type[Engine], Ints]]
     sizes = np.bincount(labels)
     of_group = np.zeros(len(sizes), dtype=np.int64)
     np.bitwise_or.at(of_group, labels, features(data))
-    kinds = ENGINES if has_kernels else (MilpEngine, *ENGINES)
+    kinds: tuple[type[Engine], ...] = ENGINES if has_kernels else (MilpEngine, *ENGINES)
     left = np.ones(len(sizes), dtype=bool)
     bundles = []
     for kind in kinds:

@@ -3,10 +3,10 @@
 An engine plans one group of products. It names the features that it accepts, and gets no group with any other.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import IntFlag, auto
-from typing import ClassVar, Protocol, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 
@@ -89,8 +89,8 @@ class Engine(Protocol):
     `example` is a tiny problem file whose search calls all of its kernels, or None if it calls none.
     """
 
-    accepts: ClassVar[Feature]
-    example: ClassVar[Mapping[str, object] | None]
+    accepts: Feature
+    example: Any
     incumbent: Incumbent
 
     def __init__(self, data: Arrays, start: Start) -> None:

@@ -86,7 +86,8 @@ class Jobs:
             columns = subproblem.setups.first + np.flatnonzero(stages == stage)
             shares = linear.values()[columns]
             for threshold in (least_share, 1e-6, 0.5):
-                linear.limit_all(columns, 1.0 * (shares >= threshold), 1.0 * (shares >= threshold))
+                states = (shares >= threshold).astype(float)
+                linear.limit_all(columns, states, states)
                 if (cost := linear.solve()) < np.inf:
                     break
         if cost == np.inf or self._is_halted():

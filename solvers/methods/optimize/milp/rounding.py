@@ -57,7 +57,7 @@ def in_whole_packs(subproblem: Subproblem, linear: LinearProgram, halted: Callab
                 values = fixed(runs, [np.floor(packs + 1 - np.minimum(up, 1 - _ROUNDING)) for up in thresholds])
     end = linear.work + _WORK_ONE_BY_ONE
     while (left := fractional(subproblem, values) * coarseness).any() and linear.work < end and not halted():
-        runs = left.argmax(keepdims=True)
+        runs = np.array([left.argmax()])
         packs = values[subproblem.quantities.span][runs] / pack[runs]
         values = fixed(runs, [np.floor(packs), np.ceil(packs)])
     return values

@@ -158,7 +158,7 @@ class StockRows:
         data = self._data
         runs = self._runs
         week = np.arange(data.weeks)
-        sure_start = error_start(data, 1.0 * runs.set_up)
+        sure_start = error_start(data, runs.set_up.astype(float))
         planned_start = error_start(data, self._plan.route_quantities)
         may_top_up = network.may_top_up[runs.route, runs.week] & (np.diff(runs.gates.indptr) > 0)
         cells, least, savings = [], [], []

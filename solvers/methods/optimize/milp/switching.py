@@ -87,7 +87,8 @@ class Switching:
         self._linear.limit_all(
             quantities.first + gated, subproblem.least_if_on[gated] * is_on, quantities.most[gated] * is_on
         )
-        self._linear.limit_all(subproblem.setups.first + np.arange(len(self._on)), 1.0 * self._on, 1.0 * self._on)
+        states = self._on.astype(float)
+        self._linear.limit_all(subproblem.setups.first + np.arange(len(states)), states, states)
         return self._linear.solve()
 
     def _switch(self, gates: set[int]) -> None:

@@ -1,9 +1,8 @@
 """The engine for linked products: ever longer anneals in turn with HiGHS, beside steps that raise the bound."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar
 
 import numpy as np
 
@@ -102,8 +101,8 @@ class _Record:
 class NetworkEngine:
     """Plans products that routes, families or components link."""
 
-    accepts: ClassVar[Feature] = Feature.LINE | LINKS
-    example: ClassVar[Mapping[str, object] | None] = example_problem(components={"B": 1})
+    accepts = Feature.LINE | LINKS
+    example = example_problem(components={"B": 1})
 
     def __init__(self, data: Arrays, start: Start) -> None:
         self._network = network_of(data)
