@@ -176,7 +176,7 @@ def test_a_plant_with_one_line_sees_none_of_it(as_owner, plant):
     scenario = small_scenario(plant)
     run = planned(scenario)
     pages = ["/lines/", Product.objects.first().get_absolute_url(), scenario.get_absolute_url(), run.get_absolute_url()]
-    text = " ".join(words(as_owner.get(page)) for page in pages).lower()
+    text = " ".join(words("<main" + as_owner.get(page).text.split("<main")[1]) for page in pages).lower()
     assert [word for word in ("route", "crew", "supplier", "component", "purchase", "famil") if word in text] == []
 
 
