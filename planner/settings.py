@@ -93,8 +93,8 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "planner.plants.middleware.PlantMiddleware",
     "planner.activity.once.ActOnce",
+    "planner.plants.middleware.PlantMiddleware",
     "planner.activity.recording.KeepLog",
 ]
 ROOT_URLCONF = "planner.urls"

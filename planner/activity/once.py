@@ -42,11 +42,12 @@ class _Sending:
     def __init__(self, origin: str) -> None:
         self.origin = origin
         self.submission: Submission | None = None
+        self.has_begun = False
         self.wrote = False
         self.locks = ExitStack()
 
     def watch(self, execute: Callable[..., object], sql: str, *arguments: object) -> object:
-        if self.submission and not self.wrote and sql.startswith(("INSERT", "UPDATE", "DELETE")):
+        if self.submission and self.has_begun and not self.wrote and sql.startswith(("INSERT", "UPDATE", "DELETE")):
             self.wrote = True
             # In the transaction of the first write: if the process is killed, both stay or neither does.
             Submission.objects.filter(pk=self.submission.pk).update(leads_to=self.origin)
@@ -95,6 +96,12 @@ class ActOnce:
             return _lead(request, submission.leads_to)
         request.sending.submission = submission
         return None
+
+
+def note_view_begins(request: Request) -> None:
+    """From here on a write is the form's own. Before, it is at most the opening of the form's plant."""
+    if sending := getattr(request, "sending", None):
+        sending.has_begun = True
 
 
 def _wait_for_lock(key: str) -> Release | None:

@@ -7,6 +7,7 @@ from django.db import connection, transaction
 from django.http import HttpResponse
 
 from planner.activity.models import Cell, Change, Entry
+from planner.activity.once import note_view_begins
 from planner.common.http import Request
 from planner.common.journal import Difference, Journal
 from planner.common.logged import untranslated
@@ -39,6 +40,7 @@ class KeepLog:
 
         On SQLite that would keep everyone from writing. And a wrong password must be counted at once, for all to see.
         """
+        note_view_begins(request)
         if request.method in READING_METHODS or connection.vendor == "sqlite" or view.__module__.startswith(_SIGN_INS):
             return None
         try:
