@@ -119,10 +119,13 @@ def _needed(data: Arrays | None) -> list[type[Engine]]:
 
 def _bundles(data: Arrays, has_kernels: bool) -> list[tuple[type[Engine], Ints]]:
     """Each engine that is needed, with its products: one or more whole groups."""
+    of_product = features(data)
+    if has_kernels and not of_product.any():
+        return [(alone.AloneEngine, np.arange(data.products))]
     labels = group_labels(data)
     sizes = np.bincount(labels)
     of_group = np.zeros(len(sizes), dtype=np.int64)
-    np.bitwise_or.at(of_group, labels, features(data))
+    np.bitwise_or.at(of_group, labels, of_product)
     kinds: tuple[type[Engine], ...] = ENGINES if has_kernels else (MilpEngine, *ENGINES)
     left = np.ones(len(sizes), dtype=bool)
     bundles = []

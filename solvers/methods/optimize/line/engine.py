@@ -70,8 +70,9 @@ _WORTH_REFINING_AT_LAST = 0.05
 _MOST_CELLS_TO_BRANCH = 800
 # Under this gap, most of which no plan could close, someone who is waiting is not kept for better plans.
 _GAP_NOT_WORTH_WAITING = 4e-3
-# HiGHS tries a plan that local search leaves with over this gap: with certain demand, and with uncertain.
-_GAPS_FOR_HIGHS = (0.01, 0.04)
+# HiGHS tries a plan that local search leaves with over this gap; at the end and with certain demand, the second.
+_GAP_FOR_HIGHS = 0.04
+_GAP_FOR_HIGHS_IF_CERTAIN = 0.01
 # Over this gap, HiGHS comes before local search.
 _GAP_FOR_HIGHS_FIRST = 0.15
 # A patient search lets it try after so many steps, and again after so many times as many.
@@ -169,8 +170,7 @@ class _LineSearch:
         incumbent = self._incumbent
         if self._is_not_worth_waiting():
             return
-        if not incumbent.is_within(_GAP_FOR_HIGHS_FIRST):
-            yield from self._try_highs()
+        yield from self._try_highs(_GAP_FOR_HIGHS_FIRST)
         fine = TableCache(self._data, self._errors.fine, self._pool, _FINE_BYTES * self._share.of_memory)
         rounds = Rounds(incumbent, self._market, self._market.cache if self._is_small else fine, fine, self._pool)
         if not self._stop.patient:
@@ -185,22 +185,26 @@ class _LineSearch:
         for count, _ in enumerate(steps, 1):
             if self._stop.patient and count == next_try:
                 next_try *= _STEPS_BEFORE_HIGHS
-                yield from self._try_highs()
+                yield from self._try_highs(_GAP_FOR_HIGHS)
             if incumbent.cost < cost:
                 cost = incumbent.cost
                 self._show_prices()
             yield True
             if self._is_not_worth_waiting():
                 return
-        yield from self._try_highs()
+        yield from self._try_highs(_GAP_FOR_HIGHS if self._data.sd.any() else _GAP_FOR_HIGHS_IF_CERTAIN)
 
-    def _try_highs(self) -> Iterator[bool]:
-        """Prices say little where a few runs fill the line, which shows as a wide gap."""
-        if not self._incumbent.is_within(_GAPS_FOR_HIGHS[bool(self._data.sd.any())]):
-            self._milp = self._milp or MilpSearch(
-                self._incumbent, network_of(self._data), self._pool, self._share.of_memory
-            )
-            yield from self._milp.steps()
+    def _try_highs(self, gap: float) -> Iterator[bool]:
+        """Let HiGHS search while the gap is over this. Prices say little where a few runs fill the line."""
+        if self._incumbent.is_within(gap):
+            return
+        self._milp = self._milp or MilpSearch(
+            self._incumbent, network_of(self._data), self._pool, self._share.of_memory
+        )
+        for step in self._milp.steps():
+            yield step
+            if self._incumbent.is_within(gap):
+                return
 
     def _is_not_worth_waiting(self) -> bool:
         return not self._stop.patient and self._incumbent.gap <= _GAP_NOT_WORTH_WAITING * self._incumbent.bound

@@ -136,7 +136,8 @@ class NetworkEngine:
             # A round that leaves no time for a longer one takes all the time there is.
             is_last = search.stop.patient and moves < longest and (1 + _GROWTH) * expected_seconds > seconds
             record.add(self._round(moves * _GROWTH**2 if is_last else moves, begins, seconds, fruitless > 0))
-            expected_seconds = _GROWTH * (search.seconds - began)
+            # Half of the first round is spent on what happens only once.
+            expected_seconds = _GROWTH * (search.seconds - began) / (1 if record.has_trend else 2)
             yield True
 
             is_poor = record.is_poor(incumbent.cost)
