@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 from django.apps import apps
 from django.db import IntegrityError, models, transaction
@@ -14,6 +14,7 @@ from django.utils.translation import gettext_noop as _
 
 from planner.catalog.models import Line, Product
 from planner.common.acting import acting_request
+from planner.common.http import Request
 from planner.common.models import save_all
 from planner.facts.calendar import planning_week
 from planner.facts.models import FORECASTERS_FACTS, Fact, Filing
@@ -133,7 +134,7 @@ def _undo_one(plant: Plant, pk: int) -> bool:
         return False
     filing = Filing.objects.get(pk=pk)
     if request := acting_request():
-        require(request, role_to_undo(filing.kind))
+        require(cast(Request, request), role_to_undo(filing.kind))
     if later := undoable(plant).filter(kind=filing.kind, pk__gt=pk).first():
         raise InputError(Message(_("Undo the later “{name}” first."), name=later.name))
     if not _restore(kept["changed"], filing.kind):
@@ -171,8 +172,10 @@ def _is_as_left(fields: Fields | None, digest: str | None) -> bool:
 
 def _put_back(model: type[models.Model], records: dict[int, Fields], now: dict[int, Fields]) -> bool:
     """False if what they refer to is gone. A version still rises, so that an open form is told of the change."""
-    for field in (field for field in model._meta.concrete_fields if field.related_model):
-        wanted = {fields.get(field.attname) for fields in records.values()} - {None}
+    for field in model._meta.concrete_fields:
+        if not field.related_model:
+            continue
+        wanted = {pk for fields in records.values() if (pk := fields.get(field.attname))}
         if len(_current(field.related_model, sorted(wanted))) < len(wanted):
             return False
     for pk, fields in records.items():

@@ -101,9 +101,8 @@ def usual_target(plant: Plant, kind: str, layout: Layout | None, name: str | Non
         return running.pk
     if name is None:
         return None
-    stored = TARGETS[kind].objects.filter(plant=plant).values_list("pk", flat=True)
-    if kind == Kind.FORECAST:
-        stored = stored.filter(kept=False)
+    open_to_change = Forecast.objects.filter(kept=False) if kind == Kind.FORECAST else History.objects.all()
+    stored = open_to_change.filter(plant=plant).values_list("pk", flat=True)
     last = stored.filter(pk=layout.target).first() if layout and layout.target else None
     return stored.filter(name=PurePath(name).stem).first() or last
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import PurePath
+from typing import Any
 
 from planner.catalog.models import Product
 from planner.imports.models import Alias, Layout, ProductUnit
@@ -81,7 +82,7 @@ def confirm(
     """Store how a table was read, for all that have its headers. `fields` are further ones of `Layout`."""
     layout = Layout.objects.filter(plant=plant, kind=kind, fingerprint=look.fingerprint(kind)).first()
     Layout.objects.filter(plant=plant, kind=kind, fingerprint=look.early_fingerprint, headers=[]).exclude(
-        pk=layout and layout.pk
+        pk__in=[layout.pk] if layout else []
     ).delete()
     layout = layout or Layout(plant=plant, kind=kind, fingerprint=look.fingerprint(kind), version=0)
     before = _content(layout)
@@ -104,7 +105,7 @@ def lasting_options(look: Look, options: Options, outcome: Outcome) -> Options:
     seen = outcome.layout
     keys = [key for remark in seen.remarks for key in remark.keys]
     agreed = list(dict.fromkeys([*options.agreed, *keys, *map(str, seen.warnings)]))
-    proved = {option: answer for option, answer in seen.proved.items() if not getattr(options, option)}
+    proved: dict[str, Any] = {option: answer for option, answer in seen.proved.items() if not getattr(options, option)}
     options = replace(options, sheet=seen.sheet or None, agreed=tuple(agreed[-_MOST_AGREED:]), **proved)
     return _renamed(options, look.name_of)
 

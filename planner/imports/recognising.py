@@ -120,7 +120,7 @@ class Recognition:
         return kind in (Kind.PRODUCTS, Kind.LINES, main.kind)
 
     def _by_layout(self, name: str, kind: str) -> Sheet | None:
-        found = {}
+        found: dict[str, Sheet] = {}
         for layout in (layout for layout in self.layouts if kind in ("", layout.kind)):
             if options := self._options(name, layout):
                 found.setdefault(layout.kind, Sheet(name, layout.kind, options, layout, is_known=True))

@@ -40,6 +40,7 @@ from planner.sheets.values.vocabulary import FIGURE_ROLES, LINE_ROLES, LINE_TRAI
 from solvers.formats.errors import InputError
 from solvers.formats.text import gettext_noop as _
 
+UNREAD_SHEETS = _("Sheets that were not read: {names}.")
 _DEMAND_ROLES = (
     "sku",
     "name",
@@ -68,7 +69,7 @@ def read_forecast(content: bytes, options: Options | None = None) -> Forecast:
         sheets = {kind: grid for kind, grid in sheets.items() if grid.name != findings.options.sheet}
         rest = [grid for grid in grids if all(grid is not taken for taken in sheets.values())]
         series, others = _read_main(rest, "forecast", findings)
-        lines_named = {record.get("resource") for record in series.records.values()} - {None}
+        lines_named = {line for record in series.records.values() if (line := record.get("resource"))}
         findings.options = replace(findings.options, lines=findings.options.lines or tuple(sorted(lines_named)))
         structure = read_structure(sheets, findings)
         parts = (name for record in structure.components for name in (record.sku, record.component))
@@ -199,4 +200,4 @@ def _note_ignored(findings: Findings) -> None:
 def _note_unread(sheets: list[Sheet], findings: Findings) -> None:
     findings.layout.unread.extend(sheet.grid.name for sheet in sheets)
     if sheets:
-        findings.note(_("Sheets that were not read: {names}."), names=listed(sheet.grid.name for sheet in sheets))
+        findings.note(UNREAD_SHEETS, names=listed(sheet.grid.name for sheet in sheets))

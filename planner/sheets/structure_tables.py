@@ -36,7 +36,7 @@ def routes_table(ways: Iterable[tuple[str, Way]]) -> Table:
 
 def components_table(rows: Iterable[tuple[str, str, float, float]]) -> Table:
     header = ["Parent", "Component", "Quantity per unit", "Scrap (%)"]
-    written = ([sku, part, quantity, in_percent(sum(scrap) or None)] for sku, part, quantity, *scrap in rows)
+    written = ([sku, part, quantity, in_percent(scrap or None)] for sku, part, quantity, scrap in rows)
     return Table("Components", header, written, formats={0: TEXT, 1: TEXT})
 
 

@@ -110,9 +110,9 @@ class PreviewForm(forms.Form):
                 empty_label=_("A new forecast") if model is Forecast else _("A new sales history"),
             )
         if upload.kind == Kind.PURCHASES:
-            choices = [(ONE_CUSTOMER, _("Only the orders that it lists")), (WHOLE_BOOK, _("All open orders"))]
+            scopes = [(ONE_CUSTOMER, _("Only the orders that it lists")), (WHOLE_BOOK, _("All open orders"))]
             hint = _("It has only one supplier, and your open orders have others.")
-            self.fields["replaces"] = forms.ChoiceField(label=_("The file replaces"), help_text=hint, choices=choices)
+            self.fields["replaces"] = forms.ChoiceField(label=_("The file replaces"), help_text=hint, choices=scopes)
         for field in self.fields.values():
             field.required = False
         self.full_clean()

@@ -120,9 +120,9 @@ def _describe(
             after = item.values = checked(overlay(own, stated) | given)
     except InputError as error:
         for fault in error.faults:
-            title = Message(FIELDS[str(fault.path[0])].title or "")
+            field = Message(FIELDS[str(fault.path[0])].title or "")
             path = () if exact_row is None else ("items", exact_row, *fault.path)
-            report.faults.append(Fault(fault.message, path, Message("{name}, {field}", name=item.sku, field=title)))
+            report.faults.append(Fault(fault.message, path, Message("{name}, {field}", name=item.sku, field=field)))
         return edits
     for name in (name for name in FIELDS if not same(before.get(name), after.get(name))):
         title = str(FIELDS[name].title)

@@ -86,7 +86,9 @@ class RouteImport:
         own_line = product.line.name if product.line else None
         ways = ways_of(own_line, routes) if own_line or routes else []
         before = {_key(way): way for way in ways if bool(way.line) in self.spoken}
-        records = {(route.line.name, "") if route.line else (None, route.supplier): route for route in routes}
+        records: dict[Key, Route] = {
+            (route.line.name, "") if route.line else (None, route.supplier): route for route in routes
+        }
         for key in before.keys() - wanted.keys():
             report.edit(product.sku, _("Route"), key[0] or key[1], None)
             if key in records:

@@ -60,8 +60,8 @@ class ComponentImport:
             if record.quantity <= 0:
                 setting.fault("components", record.row, "quantity", Message(_("must be more than {gt:g}"), gt=0))
             if not 0 <= record.scrap <= MOST_SCRAP:
-                message = Message(_("scrap must be from 0 to {most:,.0f}%"), most=100 * MOST_SCRAP)
-                setting.fault("components", record.row, "scrap", message)
+                limits = Message(_("scrap must be from 0 to {most:,.0f}%"), most=100 * MOST_SCRAP)
+                setting.fault("components", record.row, "scrap", limits)
             known = setting.knows("components", record.row, sku=record.sku, component=record.component)
             if known and wanted.setdefault((record.sku, record.component), record) is not record:
                 setting.fault("components", record.row, "component", Message(TWICE, name=record.component))

@@ -163,7 +163,7 @@ def components(rows: list[Row], findings: Findings) -> list[ComponentRecord]:
         findings.fault(last.place("component"), MADE_FROM_ITSELF, name=cycle[0], path=cycle_path(cycle))
     records = []
     for (parent, part), use in places.items():
-        if quantity := bill[parent].get(part):
+        if quantity := bill[parent].get(part, 0.0):
             scrap = round(scrapped[parent, use.listing, part] / quantity, 12)
             records.append(ComponentRecord(parent, part, quantity, use.row.number, scrap))
     return records

@@ -40,7 +40,7 @@ def budget(rows: list[Row], findings: Findings) -> list[BudgetRecord]:
         for role, figure in row.numbers.items():
             figures[key][row.text("measure") or usual if role == _CELLS else role] += figure
     return [
-        BudgetRecord(*key, row=first_rows[key], **{name: own.get(name) for name in BUDGET_MEASURES})
+        BudgetRecord(*key, own.get("units"), own.get("revenue"), own.get("margin"), first_rows[key])
         for key, own in figures.items()
     ]
 

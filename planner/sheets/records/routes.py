@@ -118,7 +118,7 @@ def routes(rows: list[Row], findings: Findings) -> list[RouteRecord]:
         if not (is_alike and all(uses)):
             template = _("{name} has another route with this line or supplier in row {row}")
             findings.fault(row.place("sku"), template, name=sku, row=earlier.row)
-    records = []
+    records: list[RouteRecord] = []
     routed = []
     for (sku, _version), by_step in routings.items():
         records += by_step.pop("", {}).values()

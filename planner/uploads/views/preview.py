@@ -17,6 +17,7 @@ from planner.plants.access import RoleTooWeak, needs
 from planner.plants.models import Role
 from planner.sheets.answers import to_dict, to_json
 from planner.sheets.files.cells import letter_of
+from planner.sheets.reader import UNREAD_SHEETS
 from planner.uploads import display
 from planner.uploads.corrections import correct, digest, start_over
 from planner.uploads.dropping import next_waiting
@@ -154,10 +155,12 @@ def _show(request: Request, shown: Preview, previews: list[Preview], seen: int) 
         "others": [] if upload.workbook else previews[1:],
     }
     if reading:
-        notes = list(map(say, reading.notes))
+        # The table of a workbook's sheets says which of them are read.
+        outdated = UNREAD_SHEETS if context["sheets"] or upload.workbook else None
+        notes = [say(note) for note in reading.notes if getattr(note, "template", "") != outdated]
         if upload.kind == Kind.FORECAST and (weeks := shown.form.cleaned_data.get("weeks")):
             notes.append(_("Whatever the file has after its first %d weeks is left out.") % weeks)
-        context |= {"figures": display.figures(reading, shown.start, report and report.total), "notes": notes}
+        context |= {"figures": display.figures(reading, shown.start, report.total if report else None), "notes": notes}
     if reading and report:
         context |= {"report": report, "sample": display.sample(reading, shown.start)}
         context |= {"unknown": display.unknown_names(upload, report)}

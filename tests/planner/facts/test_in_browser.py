@@ -23,7 +23,7 @@ def test_files_are_dropped_together_and_a_rush_order_is_checked(portal, account,
     page.locator("#file").set_input_files(_files(stock="SKU,Stock\nA,61\nB,40\n", orders=orders))
     expect(page.get_by_label("Date of the count", exact=True)).to_be_visible(timeout=60_000)
     page.get_by_role("button", name="Save", exact=True).click()
-    expect(page.locator("#tallies")).to_contain_text("Customer orders")
+    expect(page.locator(".tallies")).to_contain_text("Customer orders")
     page.get_by_role("button", name="Save", exact=True).click()
     expect(page.locator("#checklist")).to_contain_text("Undo “orders.csv”")
 
