@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.sheets.options import listed
 from planner.sheets.results import Figures
-from planner.sheets.values.dates import period_labels
+from planner.sheets.values.dates import period_labels, periods_between
 from solvers.formats.text import Message, figure
 from solvers.formats.text import gettext_noop as _
 
@@ -38,7 +38,7 @@ class Screened:
 def screen_history(sales: Figures, skus: Sequence[str], start: date | None, period: str, today: date) -> Screened:
     """`sales` is products by periods, with NaN where a figure is missing."""
     labels = period_labels(start, sales.shape[1], period)
-    now = None if start is None else _index_of(today, start, period)
+    now = None if start is None else periods_between(start, today, period)
     screened = Screened(sales.shape[1])
     _cut_future(screened, sales, labels, now)
     past = sales[:, : screened.periods]
@@ -52,12 +52,6 @@ def screen_history(sales: Figures, skus: Sequence[str], start: date | None, peri
         screened.warnings.append(Message(template, period=last))
     screened.warnings += _one_offs(past, skus, labels)
     return screened
-
-
-def _index_of(day: date, start: date, period: str) -> int:
-    if period == "month":
-        return (day.year - start.year) * 12 + day.month - start.month
-    return (day - start).days // 7
 
 
 def _runs_on(totals: Figures, now: int) -> bool:

@@ -153,6 +153,9 @@ def _continues(row: list[Cell], header: list[Cell]) -> bool:
     cells = [cell for cell in row if cell != ""]
     if not cells or row == header:
         return False
+    # A matrix has the same names down its side as along its top.
+    if header[0] == "" and row[0] != "" and row[0] in header and guess_role(text_of(row[0])) is None:
+        return False
     figures = [cell for cell in cells if number_of(cell) and (is_bare(cell) or not period_in(cell))]
     keyless = next(cell for cell, title in zip(row, header, strict=True) if title != "") == ""
     corner = guess_role(text_of(cells[0]))
