@@ -13,6 +13,7 @@ from planner.common.numbers import number, percent
 from planner.common.weeks import this_monday, weeks_from
 from planner.demand.models import ForecastRow
 from planner.sheets.values.dates import iso_week
+from planner.workdays import weeks_between
 from solvers.calculators import calculator_named
 from solvers.formats.errors import InputError
 from solvers.formats.terms import RISK_HORIZONS
@@ -70,7 +71,7 @@ def _demand(product: Product, distribution: str, notes: list[str]) -> list[dict[
         notes.append(_("No forecast has this product, so type its demand below."))
         return []
     forecast = row.forecast
-    past = (this_monday() - forecast.start).days // 7
+    past = weeks_between(forecast.start, this_monday())
     first = past if 0 <= past < forecast.weeks else 0
     weeks = weeks_from(forecast.start, forecast.weeks)[first : first + _MOST_WEEKS]
     notes.append(_("Demand is from “{forecast}”, starting in {week}.").format(forecast=forecast, week=weeks[0].label))
