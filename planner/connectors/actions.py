@@ -37,7 +37,7 @@ def compute(run: ConnectorRun, attempt: Attempt) -> Storing:
         case Action.FIRST_PLAN:
             return partial(first_plan.start_search, connector, first_plan.forecast(connector, attempt.should_stop))
         case Action.PUSH:
-            return partial(Outcome, _push(connector, attempt))
+            return partial(Outcome, **_push(connector, attempt))
         case Action.PLAN:
             return partial(_plan, run)
     return partial(Outcome, mailed=summary.mail(run))

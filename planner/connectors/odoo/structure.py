@@ -71,7 +71,8 @@ def _lines(site: Site, calendars: Calendars, routes: list[RouteRecord]) -> dict[
     site.memory["weeks_off"] = {}
     lines = {}
     for pk, name in site.line_names.items():
-        line = lines[name] = calendars.capacity(site.work_centres[pk]) | {"unit": "hours"}
+        line = lines[name] = calendars.capacity(site.work_centres[pk])
+        line["unit"] = "hours"
         site.memory["weeks_off"][name] = list(line["weekly_capacity"])
         typed = {week: hours for week, hours in stored.get(name, {}).items() if week not in earlier.get(name, ())}
         line["weekly_capacity"] = typed | line["weekly_capacity"]
