@@ -25,7 +25,14 @@ def tables(products: int, order_lines: int) -> dict[str, Table]:
     bought = range(made.stop, products + 1)
     now = datetime.now()
     unit = {"product_uom_id": 1, "product_uom": 1}
-    good: dict[str, object] = {"categ_id": False, "uom_id": 1, "standard_price": 5, "lst_price": 9, "is_storable": True, "active": True}
+    good: dict[str, object] = {
+        "categ_id": False,
+        "uom_id": 1,
+        "standard_price": 5,
+        "lst_price": 9,
+        "is_storable": True,
+        "active": True,
+    }
     good |= {"is_kits": False, "product_template_attribute_value_ids": []}
     bill = {"type": "normal", "product_id": False, "product_qty": 1, "sequence": 1, "produce_delay": 0}
     bill |= {"enable_batch_size": False, "byproduct_ids": [], **unit}

@@ -11,9 +11,9 @@ from planner.common.http import Request, owned
 from planner.demand.models import Forecast
 from planner.home.example import load_example
 from planner.home.example_files import has_example_files, next_mondays_files
-from planner.home.example_stages import load_staged_example
 from planner.home.first_plan import FirstPlanForm
 from planner.home.quick_plan import MOST_PRODUCTS, MOST_WEEKS, QuickPlanForm
+from planner.home.tablet_plant import load_tablet_plant
 from planner.monday.views.page import monday_context
 from planner.monday.week import week_state
 from planner.plans.access import of_today
@@ -77,7 +77,7 @@ def example_news(request: Request) -> HttpResponse:
 
 @require_POST
 def example(request: Request) -> HttpResponse:
-    scenario = (load_staged_example if "stages" in request.POST else load_example)(request.plant)
+    scenario = (load_tablet_plant if "stages" in request.POST else load_example)(request.plant)
     try:
         return redirect(submit_scenario(scenario))
     except InputError:

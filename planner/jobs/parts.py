@@ -19,7 +19,7 @@ from planner.jobs.faults import from_json
 from planner.jobs.models import Job, Part, free_workers
 from planner.jobs.outages import is_outage
 from solvers.formats.errors import InputError
-from solvers.planning.parts.crew import Figures, Task, Turn
+from solvers.planning.parts.pool import Figures, Task, Turn
 
 T = TypeVar("T")
 
@@ -28,7 +28,7 @@ _STOPPED = gettext_noop("It was stopped before its parts were done.")
 
 
 class Workers:
-    """The `Crew` of one attempt."""
+    """The `WorkerPool` of one attempt."""
 
     def __init__(self, attempt: Attempt) -> None:
         self._attempt = attempt

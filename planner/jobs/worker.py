@@ -30,7 +30,7 @@ ROUND_SECONDS = 2.0
 TIMETABLE_SECONDS = 15.0
 
 
-class Keeper:
+class Housekeeper:
     """Sends the heartbeats, requeues what dead workers left, and rings again for jobs whose message was lost."""
 
     def __init__(self) -> None:
@@ -39,7 +39,7 @@ class Keeper:
         self.attempt: Attempt | None = None
         self.leaving = threading.Event()
         self._stopped = threading.Event()
-        self._thread = threading.Thread(target=self._keep, name="keeper", daemon=True)
+        self._thread = threading.Thread(target=self._keep, name="housekeeper", daemon=True)
         self._next_round = 0.0
         self._contact = Contact()
         # Since when the broker has taken this worker's own rings, and none has woken it.
@@ -124,52 +124,52 @@ def _leave_a_newer_database() -> None:
         os._exit(2)
 
 
-keeper = Keeper()
+housekeeper = Housekeeper()
 
 
 @app.task(name=broker.TASK)
 def work() -> None:
-    keeper.wake()
-    while not keeper.leaving.is_set():
+    housekeeper.wake()
+    while not housekeeper.leaving.is_set():
         close_old_connections()
         try:
             job = queue.claim_next()
         except Error as error:
             if not is_outage(error):
                 raise
-            log.warning("cannot look for work: %s", error)  # the keeper rings again once the database is back
+            log.warning("cannot look for work: %s", error)  # the housekeeper rings again once the database is back
             return
         if job is None:
             return
-        keeper.attempt = Attempt(job, keeper.leaving)
+        housekeeper.attempt = Attempt(job, housekeeper.leaving)
         try:
-            keeper.attempt.run()
+            housekeeper.attempt.run()
         finally:
-            keeper.attempt = None
+            housekeeper.attempt = None
 
 
 @signals.worker_process_init.connect
 def _start(**_: Any) -> None:
-    keeper.start()
+    housekeeper.start()
     for kind in job_kinds():
         try:
             kind.warm_up()
         except Exception:
             log.exception("could not warm up")
     gc.freeze()  # collecting what was just loaded would take a second at exit
-    keeper.state = Worker.State.READY
+    housekeeper.state = Worker.State.READY
     log.info("worker ready")
 
 
 @signals.worker_shutting_down.connect
 def _leave(**_: Any) -> None:
-    keeper.leaving.set()
+    housekeeper.leaving.set()
 
 
 @signals.worker_shutdown.connect
 @signals.worker_process_shutdown.connect
 def _stop(**_: Any) -> None:
-    keeper.stop()
+    housekeeper.stop()
 
 
 @signals.setup_logging.connect

@@ -82,7 +82,7 @@ class Replay(Job):
         if self.history is None:
             raise InputError(gettext_noop("The sales history was deleted."))
         gathered = gather(self.history, self.weeks)
-        result = replay(gathered.past, progress=report, cancelled=attempt.should_stop, crew=Workers(attempt))
+        result = replay(gathered.past, progress=report, cancelled=attempt.should_stop, pool=Workers(attempt))
         return gathered, report_of(result, gathered.past)
 
     def store(self, result: tuple[Gathered, Report]) -> None:

@@ -71,7 +71,7 @@ class RunSearch:
             method=self._run.method,
             stop=replace(self._stop, time_limit=share * self._stop.time_limit),
             progress=self._record if is_shown else None,
-            crew=Workers(self._attempt),
+            pool=Workers(self._attempt),
             # Who has asked for a full search gets one. Anyone else is sitting at a page.
             wait_for_compiler=self._run.patient,
         )

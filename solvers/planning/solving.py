@@ -18,8 +18,8 @@ from solvers.model.runs import Runs
 from solvers.planning.explaining.notices import plan_notices
 from solvers.planning.explaining.screening import screen
 from solvers.planning.optimizing import Optimized, Setting, optimized
-from solvers.planning.parts.crew import Crew
 from solvers.planning.parts.plans import optimized_by
+from solvers.planning.parts.pool import WorkerPool
 from solvers.planning.reserve import reserves_that_fit
 from solvers.planning.rolling import with_previous
 from solvers.planning.searching import compile_kernels, kernels_ready
@@ -84,14 +84,14 @@ def solve_from(
     progress: Callable[[Progress], None] | None = None,
     seed: int = 0,
     simulated_paths: int = _SIMULATED_PATHS,
-    crew: Crew | None = None,
+    pool: WorkerPool | None = None,
     start: Plan | None = None,
     wait_for_compiler: bool = True,
 ) -> Plan:
     """`solve`, starting from the quantities, prices and reserve of a `parent` that began `passed` weeks earlier.
 
     The parent becomes the problem's `previous`, which holds as hard as the problem's `steadiness` says. A caller
-    who has no use for the simulated cost can save time with fewer `simulated_paths`. A `crew` plans the independent
+    who has no use for the simulated cost can save time with fewer `simulated_paths`. A `pool` plans the independent
     groups of a large problem side by side.
 
     With a `start`, which has the problem's weeks, `optimize` searches on from that plan instead and keeps its reserve.
@@ -113,7 +113,7 @@ def solve_from(
     search = _search_within(clock, data, simulated_paths)
     if method == "optimize":
         data, setting = _prepared(problem, data, parent, passed, start)
-        result = optimized_by(crew, data, search, setting) if crew else optimized(data, search, setting)
+        result = optimized_by(pool, data, search, setting) if pool else optimized(data, search, setting)
     else:
         result = Optimized(data, classic(data, search))
     if broken := broken_rules(result.data, result.outcome.runs):

@@ -12,7 +12,7 @@ from solvers.methods.search import Stop
 from solvers.model.arrays import Arrays, Bools, Floats, Ints, to_arrays
 from solvers.model.evaluation import planned_runs
 from solvers.model.runs import Runs
-from solvers.planning.parts.crew import Crew, Figures, Turn, part_count, split_products
+from solvers.planning.parts.pool import Figures, Turn, WorkerPool, part_count, split_products
 from solvers.planning.solving import solve_from
 from solvers.replay.cover import SAFETY_WEEKS, CoverRule, gross_demand
 from solvers.replay.past import Forecasts, Past, forecast_mondays
@@ -49,12 +49,12 @@ def replay(
     time_limit: float | None = None,
     progress: Callable[[float], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
-    crew: Crew | None = None,
+    pool: WorkerPool | None = None,
 ) -> Replay:
     """Replay all products. Each plan has `horizon` weeks and is searched for `time_limit` seconds at most.
 
     `progress` hears the share done. Raises `CancelledError` once `cancelled()` is true, and `InputError` if the
-    plant cannot be planned. A `crew` replays the independent groups of a large plant side by side.
+    plant cannot be planned. A `pool` replays the independent groups of a large plant side by side.
     """
     products = len(past.plant.products)
     stop = _weekly_stop(seconds_a_week(products) if time_limit is None else time_limit, cancelled)
@@ -66,9 +66,9 @@ def replay(
     def foresee() -> Forecasts:
         return forecast_mondays(past, horizon, _checkpoint(cancelled, lambda done: tell(_FORECAST_SHARE * done)))
 
-    count = part_count(crew.size, products // LEAST_PRODUCTS_A_PART) if crew else 1
+    count = part_count(pool.size, products // LEAST_PRODUCTS_A_PART) if pool else 1
     parts = split_products(to_arrays(past.plant), count) if count > 1 else []
-    if crew is None or len(parts) < 2:
+    if pool is None or len(parts) < 2:
         return replay_products(past, np.arange(products), foresee(), stop, _checkpoint(cancelled, tell_after_forecasts))
 
     def tasks() -> list[_Part]:
@@ -79,7 +79,7 @@ def replay(
         tell_after_forecasts(sum(each[0] or 0.0 for each in figures if each) / len(figures))
 
     # Each Monday's search has its own limit, so there is no time to share.
-    return join(crew.share_out(tasks, time.monotonic(), hear))
+    return join(pool.share_out(tasks, time.monotonic(), hear))
 
 
 @dataclass(frozen=True)

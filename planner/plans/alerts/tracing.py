@@ -3,17 +3,17 @@
 from django.utils.translation import gettext as _
 
 from planner.plans.reading import Reading
-from solvers.planning.explaining.tracing import Cause, trace_shortage
+from solvers.planning.explaining.tracing import ShortageCause, trace_shortage
 
 _MOST_CAUSES = 3
 
 
-def causes_of(reading: Reading, row: int, week: int) -> list[Cause]:
+def causes_of(reading: Reading, row: int, week: int) -> list[ShortageCause]:
     data = reading.data.with_reserve(reading.plan.capacity_reserve)
     return trace_shortage(data, reading.evaluation.runs, row, week)
 
 
-def in_words(reading: Reading, causes: list[Cause]) -> str:
+def in_words(reading: Reading, causes: list[ShortageCause]) -> str:
     return " ".join(dict.fromkeys(_sentence(reading, cause) for cause in causes[:_MOST_CAUSES]))
 
 
@@ -22,7 +22,7 @@ def search_on_first() -> str:
     return _("The plan is unfinished, so search on before you add capacity or tell the customers.")
 
 
-def _sentence(reading: Reading, cause: Cause) -> str:
+def _sentence(reading: Reading, cause: ShortageCause) -> str:
     data = reading.data
     last = cause.path[-1]
     values = {

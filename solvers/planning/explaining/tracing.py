@@ -20,7 +20,7 @@ _HELPFUL_SHARE = 0.05
 
 
 @dataclass(frozen=True)
-class Cause:
+class ShortageCause:
     """Why the last product of `path` is not there in time. `path` leads from the short product down its components.
 
     | `obstacle` | In the production week `week`, counted from 0 |
@@ -38,7 +38,7 @@ class Cause:
     line: int | None = None
 
 
-def trace_shortage(data: Arrays, plan: Runs | Floats, row: int, week: int) -> list[Cause]:
+def trace_shortage(data: Arrays, plan: Runs | Floats, row: int, week: int) -> list[ShortageCause]:
     """What keeps the plan from having more of product `row` in stock in `week`; never an empty list.
 
     It looks at the last week in which a run would arrive in time, and then at the latest run before that. A week is
@@ -48,7 +48,7 @@ def trace_shortage(data: Arrays, plan: Runs | Floats, row: int, week: int) -> li
     tracer = _Tracer(data, as_runs(data, plan))
     missing = max(-tracer.net[row, week], data.sd[row, week], SLACK)
     last_chance = week - int(data.shortest_lead_time[row])
-    return tracer.obstacles(row, week, _HELPFUL_SHARE * missing) or [Cause("cost", (row,), last_chance)]
+    return tracer.obstacles(row, week, _HELPFUL_SHARE * missing) or [ShortageCause("cost", (row,), last_chance)]
 
 
 class _Tracer:
@@ -62,9 +62,9 @@ class _Tracer:
         self.net = net_stock(data, made)
         # A component's stock is spare only as far as no later parent or customer needs it.
         self._spare = np.minimum.accumulate(self.net[:, ::-1], axis=1)[:, ::-1]
-        self._known: dict[tuple[int, int], list[Cause]] = {}
+        self._known: dict[tuple[int, int], list[ShortageCause]] = {}
 
-    def obstacles(self, row: int, week: int, units: float) -> list[Cause]:
+    def obstacles(self, row: int, week: int, units: float) -> list[ShortageCause]:
         """What keeps so many more units from being in stock in `week`. Empty if nothing does."""
         if (row, week) in self._known:
             return self._known[row, week]
@@ -80,16 +80,16 @@ class _Tracer:
         )
         return self._known[row, week]
 
-    def _in_weeks(self, row: int, routes: Ints, weeks: Ints, units: float) -> list[Cause]:
+    def _in_weeks(self, row: int, routes: Ints, weeks: Ints, units: float) -> list[ShortageCause]:
         """What blocks each of the product's routes in its own one of the `weeks`. Empty if one is not blocked."""
-        own: list[list[Cause]] = []
-        of_parts: list[list[Cause]] = []
+        own: list[list[ShortageCause]] = []
+        of_parts: list[list[ShortageCause]] = []
         for route, week in zip(routes.tolist(), weeks.tolist(), strict=True):
             if week < 0:
-                own.append([Cause("lead_time", (row,), week)])
+                own.append([ShortageCause("lead_time", (row,), week)])
                 of_parts.append([])
             elif not np.isnan(self._data.locked[row, week]):
-                own.append([Cause("locked", (row,), week)])
+                own.append([ShortageCause("locked", (row,), week)])
                 of_parts.append([])
             else:
                 more = max(
@@ -102,7 +102,7 @@ class _Tracer:
         blocking = of_parts if all(of_parts) and not all(own) else own + of_parts
         return [cause for causes in blocking for cause in causes]
 
-    def _of_components(self, row: int, route: int, week: int, units: float) -> list[Cause]:
+    def _of_components(self, row: int, route: int, week: int, units: float) -> list[ShortageCause]:
         if self._data.routes.components is None:
             return []
         parts = self._data.routes.components[[route]]
@@ -113,13 +113,13 @@ class _Tracer:
             causes += [replace(cause, path=(row, *cause.path)) for cause in behind]
         return causes
 
-    def _on_route(self, row: int, route: int, week: int, units: float) -> list[Cause]:
+    def _on_route(self, row: int, route: int, week: int, units: float) -> list[ShortageCause]:
         routes = self._data.routes
         made = self._made[route, week]
         if not np.isnan(routes.locked[route, week]):
-            return [Cause("locked", (row,), week)]
+            return [ShortageCause("locked", (row,), week)]
         if made + units > self._largest[route] + SLACK:
-            return [Cause("max_quantity", (row,), week)]
+            return [ShortageCause("max_quantity", (row,), week)]
         needed = (
             np.zeros(len(self._room)) if routes.also_uses is None else units * routes.also_uses[[route]].toarray()[0]
         )
@@ -127,4 +127,4 @@ class _Tracer:
         if line >= 0:
             needed[line] += units * routes.capacity_use[route] + self._setup_time[route, week]
         full = np.flatnonzero((needed > 0) & (needed > self._room[:, week] + SLACK))
-        return [Cause("capacity", (row,), week, line) for line in full.tolist()]
+        return [ShortageCause("capacity", (row,), week, line) for line in full.tolist()]

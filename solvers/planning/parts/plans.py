@@ -7,7 +7,7 @@ from solvers.methods.search import Outcome, Search, Stop
 from solvers.model.arrays import Arrays, Ints
 from solvers.model.groups import Group, take_group
 from solvers.planning.optimizing import Optimized, Setting, optimized
-from solvers.planning.parts.crew import Crew, Figures, Turn, part_count, split_products
+from solvers.planning.parts.pool import Figures, Turn, WorkerPool, part_count, split_products
 from solvers.planning.reserve import reserves_that_fit, with_best_reserve
 from solvers.planning.searching import compile_kernels, share_of
 from solvers.planning.steadiness import previous_runs
@@ -58,10 +58,10 @@ class _Part:
         )
 
 
-def optimized_by(crew: Crew, data: Arrays, search: Search, setting: Setting) -> Optimized:
-    """As `optimized`, which is all that a small problem, a short search or a crew of one gets."""
-    most = int(min(data.mean.size / LEAST_CELLS, crew.size * search.remaining / _LEAST_SECONDS))
-    parts = split_products(data, part_count(crew.size, most))
+def optimized_by(pool: WorkerPool, data: Arrays, search: Search, setting: Setting) -> Optimized:
+    """As `optimized`, which is all that a small problem, a short search or a pool of one gets."""
+    most = int(min(data.mean.size / LEAST_CELLS, pool.size * search.remaining / _LEAST_SECONDS))
+    parts = split_products(data, part_count(pool.size, most))
     if len(parts) == 1 or not search.has_kernels:
         return optimized(data, search, setting)
 
@@ -76,7 +76,7 @@ def optimized_by(crew: Crew, data: Arrays, search: Search, setting: Setting) -> 
             costs, bounds = zip(*figures, strict=True)
             search.report(total_if_known(costs), total_if_known(bounds))
 
-    return _joined(data, crew.share_out(tasks, search.started + search.stop.time_limit, hear))
+    return _joined(data, pool.share_out(tasks, search.started + search.stop.time_limit, hear))
 
 
 def _with_one_reserve(data: Arrays, parts: list[Ints], search: Search, setting: Setting) -> Arrays:

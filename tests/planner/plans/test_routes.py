@@ -9,7 +9,7 @@ from planner.catalog.models import Line, Product
 from planner.common.weeks import this_monday
 from planner.decisions.in_force.record import put_in_force
 from planner.facts.models import Policy, ProductionOrder, StockCount
-from planner.home.example_stages import load_staged_example
+from planner.home.tablet_plant import load_tablet_plant
 from planner.jobs.attempt import work_off
 from planner.monday.models import Release
 from planner.monday.outlook.promising import answer
@@ -73,7 +73,7 @@ def test_a_plan_shows_its_lines_its_purchases_and_what_is_made_from_what(as_owne
 
 @pytest.mark.slow
 def test_a_workbook_with_changeovers_suppliers_and_yields_reads_back_as_the_same_problem(as_owner, plant):
-    scenario = load_staged_example(plant)
+    scenario = load_tablet_plant(plant)
     scenario.time_limit = 0.3
     run = planned(scenario)
     workbook = read_forecast(as_owner.get(f"/plans/{run.pk}/download/xlsx/").content)

@@ -3,7 +3,7 @@ import pytest
 from planner.catalog.models import Component, Family, Line, Product, Route
 from planner.facts.filing import undo
 from planner.facts.models import Filing
-from planner.home.example_stages import load_staged_example
+from planner.home.tablet_plant import load_tablet_plant
 from planner.scenarios.build import build
 from tests.planner.sheets.test_structure import workbook
 from tests.planner.staged import staged_scenario
@@ -17,7 +17,7 @@ def scenario(plant):
 
 @pytest.mark.parametrize("query", ["", "?format=csv"])
 def test_downloads_load_again_unchanged_and_rebuild_the_plant(as_owner, plant, query):
-    scenario = load_staged_example(plant)
+    scenario = load_tablet_plant(plant)
     problem = build(scenario).problem
     files = {
         kind: as_owner.get(f"/sheets/{kind}/download/{query}").content for kind in ("routes", "components", "families")

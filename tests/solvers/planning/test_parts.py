@@ -12,7 +12,7 @@ from solvers.formats.problem import Problem
 from solvers.methods.search import Stop
 from solvers.model.arrays import to_arrays
 from solvers.planning.parts import plans
-from solvers.planning.parts.crew import Turn, share_of_first, split_products
+from solvers.planning.parts.pool import Turn, share_of_first, split_products
 from solvers.planning.solving import solve_from
 from solvers.replay import playing
 from solvers.replay.past import Past
@@ -39,7 +39,7 @@ class InTurn:
 
 
 @pytest.fixture
-def crew(monkeypatch):
+def pool(monkeypatch):
     monkeypatch.setattr(plans, "LEAST_CELLS", 1)
     monkeypatch.setattr(playing, "LEAST_PRODUCTS_A_PART", 1)
     return InTurn()
@@ -51,12 +51,12 @@ def shuffled(**keys):
     return Problem.from_dict(document)
 
 
-def test_each_bound_holds_for_the_other_plan(crew):
+def test_each_bound_holds_for_the_other_plan(pool):
     problem = shuffled()
     steps = []
-    joined = solve_from(problem, None, stop=STOP, progress=steps.append, crew=crew)
+    joined = solve_from(problem, None, stop=STOP, progress=steps.append, pool=pool)
     whole = solve_from(problem, None, stop=STOP)
-    assert crew.parts == 3
+    assert pool.parts == 3
     assert joined.lower_bound <= whole.expected_cost
     assert whole.lower_bound <= joined.expected_cost <= 1.02 * whole.expected_cost
     assert joined.lower_bound >= 0.98 * whole.lower_bound
@@ -64,21 +64,21 @@ def test_each_bound_holds_for_the_other_plan(crew):
     assert solvers.evaluate(problem, joined).expected_cost == pytest.approx(joined.expected_cost)
 
 
-def test_parts_share_one_reserve_and_go_on_from_a_parent(crew):
+def test_parts_share_one_reserve_and_go_on_from_a_parent(pool):
     problem = shuffled(capacity_reserve="auto")
-    parent = solve_from(problem, None, stop=STOP, crew=crew)
+    parent = solve_from(problem, None, stop=STOP, pool=pool)
     for line, planned in zip(problem.resources, parent.resources, strict=True):
         assert (np.array(planned.load) <= (1 - parent.capacity_reserve) * np.array(line.capacity) + 1e-6).all()
-    child = solve_from(problem, parent, stop=STOP, crew=crew)
+    child = solve_from(problem, parent, stop=STOP, pool=pool)
     assert child.capacity_reserve == parent.capacity_reserve
     assert child.expected_cost <= parent.expected_cost * (1 + 1e-9)
     assert child.steadiness_cost is not None
 
 
 def test_a_small_problem_stays_whole():
-    crew = InTurn()
-    solve_from(shuffled(), None, stop=STOP, crew=crew)
-    assert crew.parts == 0
+    pool = InTurn()
+    solve_from(shuffled(), None, stop=STOP, pool=pool)
+    assert pool.parts == 0
 
 
 def test_a_component_keeps_two_lines_in_one_part():
@@ -96,11 +96,11 @@ def test_a_part_leaves_time_for_those_that_wait(weights, workers, share):
     assert share_of_first(weights, workers) == share
 
 
-def test_a_replay_in_parts_costs_what_the_whole_does(crew):
+def test_a_replay_in_parts_costs_what_the_whole_does(pool):
     past = Past(many_lines(2, 2, 30), np.random.default_rng(1).poisson(100, (4, 14)).astype(float), 2)
-    joined = playing.replay(past, time_limit=60, horizon=4, crew=crew)
+    joined = playing.replay(past, time_limit=60, horizon=4, pool=pool)
     whole = playing.replay(past, time_limit=60, horizon=4)
-    assert crew.parts == 2
+    assert pool.parts == 2
     assert sorted(joined.skus) == sorted(whole.skus)
     assert joined.rule.total("cost") == pytest.approx(whole.rule.total("cost"))
     assert joined.lotwise.total("cost") == pytest.approx(whole.lotwise.total("cost"), rel=0.05)

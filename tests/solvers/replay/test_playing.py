@@ -97,10 +97,13 @@ def test_the_rule_breaks_no_rule_and_is_charged_what_the_model_charges(seed):
     routes = [{"resource": "L", "setup_time": 4, "max_quantity": 40}, {"extra_unit_cost": 2, "min_quantity": 25}]
     products = [
         {"routes": routes, "multiple": 5, "components": {"C": 2}, "family": "F"},
-        {"resource": "L", "capacity_use": 1.5, "also_uses": {"Crew": 1}, "family": "F", "lead_time": 1},
+        {"resource": "L", "capacity_use": 1.5, "also_uses": {"WorkerPool": 1}, "family": "F", "lead_time": 1},
         {"resource": "L", "capacity_use": 0.2, "lead_time": seed % 2},
     ]
-    lines = [{"name": "L", "capacity": 55, "overtime_limit": 15, "overtime_cost": 2}, {"name": "Crew", "capacity": 30}]
+    lines = [
+        {"name": "L", "capacity": 55, "overtime_limit": 15, "overtime_cost": 2},
+        {"name": "WorkerPool", "capacity": 30},
+    ]
     keys = {"resources": lines, "families": [{"name": "F", "setup_cost": 9, "setup_time": 3}]}
     history = sales(3, seed=seed) * [[1], [1], [0]]
     past = Past(plant(*products, **keys), history, 8, counted={"A", "B", "C"})

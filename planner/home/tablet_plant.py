@@ -195,7 +195,7 @@ class _Example:
 
 
 @transaction.atomic
-def load_staged_example(plant: Plant) -> Scenario:
+def load_tablet_plant(plant: Plant) -> Scenario:
     """Add the example beside the plant's own data. Loading it again adds only what has been deleted since."""
     plant.take_turn()
     # The calendar is the whole plant's, so only an empty plant takes the example's.

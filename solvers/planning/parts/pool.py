@@ -39,7 +39,7 @@ class Task(Protocol[T_co]):
     def do(self, turn: Turn) -> T_co: ...
 
 
-class Crew(Protocol):
+class WorkerPool(Protocol):
     @property
     def size(self) -> int:
         """The workers that are free to take part, this one included."""
