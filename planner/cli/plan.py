@@ -13,8 +13,7 @@ from planner.cli.plan_text import as_csv, as_table, summary
 from planner.cli.sheet_options import add_sheet_options, content_of, load_problem
 from solvers import Progress, Stop, solve
 from solvers.formats.arguments import LARGEST_SEED
-from solvers.methods import METHODS
-from solvers.planning.explaining.screening import screen
+from solvers.interface import METHODS, screen
 
 _DEFAULT = Stop()
 

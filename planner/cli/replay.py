@@ -18,10 +18,18 @@ from solvers.formats.errors import InputError
 from solvers.formats.problem import Problem
 from solvers.formats.terms import MAX_WEEKS
 from solvers.formats.text import printable
-from solvers.model.arrays import Floats
-from solvers.replay.past import MOST_WEEKS, USUAL_HORIZON, Past, check_weeks, usual_weeks, whole_weeks
-from solvers.replay.playing import replay
-from solvers.replay.report import Report, report_of
+from solvers.interface import (
+    MOST_WEEKS,
+    USUAL_HORIZON,
+    Floats,
+    Past,
+    Report,
+    check_weeks,
+    replay,
+    report_of,
+    usual_weeks,
+    whole_weeks,
+)
 
 _SHOWN_PRODUCTS = 5
 _COLUMNS = {"lotwise": "Lotwise", "rule": "Rule", "actual": "Really made"}

@@ -27,7 +27,7 @@ from planner.sheets.values.vocabulary import ROLES
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.problem import Execution, Problem
 from solvers.formats.terms import MAX_SHELF_LIFE, Distribution, Unmet
-from solvers.planning.explaining.screening import screen
+from solvers.interface import screen
 
 _MAX_PROBLEM_BYTES = 10 * MAX_BYTES
 _SENTENCES = 3

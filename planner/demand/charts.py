@@ -16,7 +16,7 @@ from planner.demand.models import Forecast, ForecastRow, History
 from planner.demand.months import month_shares, months_from, spread_over_weeks, weeks_of
 from planner.sheets.values.dates import monday_of, period_labels
 from planner.workdays import WEEK, weeks_between
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 
 def product_chart(row: ForecastRow, sd: list[float], history: History | None, sales: list[float | None]) -> Chart:

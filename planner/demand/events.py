@@ -10,11 +10,10 @@ import numpy as np
 
 from planner.sheets.values.dates import add_months
 from planner.workdays import DAYS_A_WEEK, WEEK, WorkCalendar, weeks_between
-from solvers.forecast.events import Events, Likeness
 from solvers.formats.errors import Fault
 from solvers.formats.terms import MAX_WEEKS
 from solvers.formats.text import gettext_noop as _
-from solvers.model.arrays import Floats, Ints
+from solvers.interface import Events, Floats, Ints, Likeness
 
 # With this many counts in a period, the share of them that found nothing measures the time without stock.
 _FREQUENT_COUNTS = 4

@@ -21,10 +21,9 @@ from planner.demand.weekly import WeeklyForecast, first_week_after, forecast_wee
 from planner.jobs.models import Job
 from planner.sheets.values.dates import iso_week, period_labels
 from planner.workdays import weeks_between
-from solvers.forecast.events import Events
 from solvers.formats.errors import InputError
 from solvers.formats.text import Message
-from solvers.model.arrays import Floats
+from solvers.interface import Events, Floats
 
 if TYPE_CHECKING:
     from planner.jobs.attempt import Attempt

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.sheets.values.dates import add_months, monday_of
 from planner.workdays import WEEK, WorkCalendar, weeks_between
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 
 def months_from(first: date, count: int) -> list[date]:

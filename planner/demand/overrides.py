@@ -7,9 +7,8 @@ from django.utils import timezone
 
 from planner.common.acting import acting_request
 from planner.demand.models import ForecastRow
-from solvers.forecast.periods import UNTESTED_UNCERTAINTY
-from solvers.forecast.rounding import rounded
 from solvers.formats.fields import LARGEST
+from solvers.interface import UNTESTED_UNCERTAINTY, rounded
 
 LONGEST_REASON = 200
 

@@ -9,9 +9,7 @@ from planner.demand.models import Forecast, ForecastRow, History
 from planner.demand.months import month_shares, months_from, weeks_of
 from planner.demand.weekly import WEEKS_A_MONTH
 from planner.workdays import weeks_between
-from solvers.forecast.rounding import rounded
-from solvers.forecast.track_record import sd_from_track_record
-from solvers.model.arrays import Floats
+from solvers.interface import Floats, rounded, sd_from_track_record
 
 
 def measure_sd(forecast: Forecast, past: Iterable[Forecast], history: History) -> list[ForecastRow]:

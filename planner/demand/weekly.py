@@ -9,10 +9,7 @@ import numpy as np
 from planner.demand.months import month_shares, months_from, spread_over_weeks, weeks_of
 from planner.sheets.values.dates import add_months, monday_of
 from planner.workdays import WorkCalendar, weeks_between
-from solvers.forecast.events import NO_EVENTS, Events
-from solvers.forecast.periods import Period
-from solvers.forecast.rounding import rounded_forecast
-from solvers.model.arrays import Floats
+from solvers.interface import NO_EVENTS, Events, Floats, Period, rounded_forecast
 
 WEEKS_A_MONTH = 365.25 / 12 / 7
 _ALWAYS_OPEN = WorkCalendar()
@@ -58,7 +55,7 @@ def forecast_weeks(
 ) -> WeeklyForecast:
     """Forecast `weeks` weeks, beginning `skip` weeks after the history. Only weekly history may lack a `start`."""
     # Imported here, so that the web process never loads the smoothing library.
-    from solvers.forecast.model import forecast
+    from solvers.interface import forecast
 
     horizon = skip + weeks if period == "week" else int((skip + weeks) / WEEKS_A_MONTH) + 2
     made = forecast(sales, horizon, period, start, events=events, progress=progress, cancelled=cancelled)

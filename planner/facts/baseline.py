@@ -19,7 +19,7 @@ from planner.facts.models import PlanInForce
 from planner.plants.models import Plant
 from planner.sheets.values.dates import iso_week
 from planner.workdays import weeks_between
-from solvers.model.arrays import Bools, Floats, Ints
+from solvers.interface import Bools, Floats, Ints
 
 # The plans in force that a process keeps unpacked.
 _KEPT = 16

@@ -10,8 +10,7 @@ import numpy as np
 from planner.facts.models import CustomerOrder, Policy, narrowed
 from planner.plants.models import Plant
 from planner.workdays import weeks_between
-from solvers.model.arrays import Floats
-from solvers.model.consumption import consume
+from solvers.interface import Floats, consume
 
 
 class OpenOrder(NamedTuple):

@@ -11,7 +11,7 @@ from planner.facts.opening import Opening, Source
 from planner.facts.orders import OpenOrder, by_week, consumed
 from planner.facts.supply import ByWeek
 from planner.workdays import WorkCalendar, weeks_between
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from planner.plants.models import Plant
 from planner.scenarios.models import Scenario
 from planner.sheets.values.dates import add_months, iso_week
 from planner.workdays import WEEK, weeks_between
-from solvers.model.arrays import Floats, Ints
+from solvers.interface import Floats, Ints
 
 PLANNED_WEEKS = 26
 # The forecast reaches further, so that the plan can be rolled forward.

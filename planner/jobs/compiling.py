@@ -40,7 +40,7 @@ def _end_with_parent() -> None:
 def _main() -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     os.nice(_LOWEST_PRIORITY)
-    from solvers.planning.searching import compile_kernels
+    from solvers.interface import compile_kernels
 
     # Workers of one installation share their kernels, so they take turns, and the later ones find the work done.
     with Path(__file__).open("rb") as turn:

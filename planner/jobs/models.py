@@ -18,7 +18,7 @@ from solvers.formats.errors import InputError
 
 if TYPE_CHECKING:
     from planner.jobs.attempt import Attempt
-    from solvers.planning.parts.pool import Figures, Task
+    from solvers.interface import Figures, Task
 
 UNREADABLE = gettext_noop("Workers differ in their version or secret key. Tell your administrator.")
 
@@ -213,7 +213,7 @@ class Part(Job):
 
     def compute(self, attempt: "Attempt") -> bytes:
         # Imported here and below, so that the web process does not load SciPy for it.
-        from solvers.planning.parts.pool import Turn
+        from solvers.interface import Turn
 
         def report(figures: "Figures") -> None:
             attempt.report(figures=[each if each is not None and math.isfinite(each) else None for each in figures])
@@ -227,7 +227,7 @@ class Part(Job):
 
     def _seconds_to_take(self) -> float:
         """Its share of the time left. One that starts late still gets what a single worker would have given it."""
-        from solvers.planning.parts.pool import share_of_first
+        from solvers.interface import share_of_first
 
         parts = Part.objects.filter(whole_kind=self.whole_kind, whole_id=self.whole_id)
         others = list(parts.exclude(pk=self.pk).values_list("status", "weight"))

@@ -19,7 +19,7 @@ from planner.jobs.faults import from_json
 from planner.jobs.models import Job, Part, free_workers
 from planner.jobs.outages import is_outage
 from solvers.formats.errors import InputError
-from solvers.planning.parts.pool import Figures, Task, Turn
+from solvers.interface import Figures, Task, Turn
 
 T = TypeVar("T")
 

@@ -18,9 +18,7 @@ from planner.facts.supply import Order
 from planner.plans.reading import first_monday, read
 from planner.runs.models import Run
 from planner.workdays import WEEK, weeks_between
-from solvers.model.arrays import Floats
-from solvers.model.rules import SLACK
-from solvers.model.run_sizes import route_limits
+from solvers.interface import SLACK, Floats, route_limits
 
 
 class Slot(NamedTuple):

@@ -23,8 +23,7 @@ from planner.sheets.values.dates import iso_week
 from planner.workdays import WEEK
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.text import Message
-from solvers.model.load import line_load
-from solvers.model.rules import SLACK, overloaded
+from solvers.interface import SLACK, line_load, overloaded
 
 # An order may follow its run this many weeks later or sooner, in this order.
 _MOVES = (1, -1, 2, -2, 3, -3)

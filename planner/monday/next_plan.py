@@ -28,8 +28,7 @@ from planner.workdays import WEEK, weeks_between
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.plan import Plan
 from solvers.formats.problem import Problem
-from solvers.planning.firming import fitted, frozen
-from solvers.planning.rolling import roll_forward, with_previous
+from solvers.interface import fitted, frozen, roll_forward, with_previous
 
 if TYPE_CHECKING:
     from planner.monday.models import WeeklyPlan

@@ -16,11 +16,18 @@ from planner.plans.reading import Reading
 from planner.plants.models import Plant
 from planner.runs.models import Run
 from planner.workdays import WEEK
-from solvers.model.arrays import Arrays, Floats
-from solvers.model.flow import arrivals, parents_use
-from solvers.model.rules import SLACK
-from solvers.planning.explaining.causes import Cause
-from solvers.planning.explaining.changes import OrderChange, RunChange, order_changes, run_changes
+from solvers.interface import (
+    SLACK,
+    Arrays,
+    Cause,
+    Floats,
+    OrderChange,
+    RunChange,
+    arrivals,
+    order_changes,
+    parents_use,
+    run_changes,
+)
 
 # The name of a cause that is "orders": they consume more or less of the forecast than they did.
 CONSUMPTION = "consumption"

@@ -14,8 +14,7 @@ from planner.plans.wording import units
 from planner.sheets.values.dates import iso_week
 from planner.workdays import WEEK
 from solvers.formats.problem import Product
-from solvers.planning.explaining.causes import Cause
-from solvers.planning.explaining.changes import Kind, RunChange
+from solvers.interface import Cause, Kind, RunChange
 
 KINDS = {
     "added": gettext_lazy("Added"),

@@ -22,12 +22,17 @@ from planner.scenarios.labels import Labels
 from planner.sheets.values.dates import monday_of
 from planner.sheets.ways import units_to_start
 from solvers.formats.plan import Plan
-from solvers.model.arrays import Arrays, Floats
-from solvers.model.evaluation import Evaluation, evaluate_arrays, planned_runs
-from solvers.model.flow import parents_use
-from solvers.model.on_time import on_time_chances
-from solvers.planning.explaining.explanation import abc_classes
-from solvers.planning.service import plan_arrays
+from solvers.interface import (
+    Arrays,
+    Evaluation,
+    Floats,
+    abc_classes,
+    evaluate_arrays,
+    on_time_chances,
+    parents_use,
+    plan_arrays,
+    planned_runs,
+)
 
 # A product-week takes about 250 bytes.
 _KEPT_CELLS = 400_000

@@ -13,8 +13,7 @@ from planner.plans.models import StoredSimulation
 from planner.plans.reading import Reading, read
 from planner.runs.models import Run
 from solvers.formats.plan import Costs
-from solvers.model.arrays import Floats
-from solvers.simulation.paths import paths_for, simulate_arrays
+from solvers.interface import Floats, paths_for, simulate_arrays
 
 _LAYOUT = 1
 _QUICK_CELLS = 2000

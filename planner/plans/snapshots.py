@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 
 from planner.plans.models import Snapshot
 from planner.runs.models import Run
-from solvers.model.arrays import Arrays
+from solvers.interface import Arrays
 
 # A smaller problem's file is read quickly enough.
 _FEWEST_CELLS = 20_000

@@ -13,9 +13,7 @@ from planner.plans.simulated import Simulated
 from planner.runs.models import MANUAL
 from solvers.formats.plan import Notice, Plan
 from solvers.formats.text import Message
-from solvers.methods import METHODS
-from solvers.planning.explaining.expiry import NEW_RUNS, OLD_STOCK
-from solvers.planning.explaining.notices import SIMULATED_ABOVE, SIMULATED_BELOW, parted
+from solvers.interface import METHODS, NEW_RUNS, OLD_STOCK, SIMULATED_ABOVE, SIMULATED_BELOW, parted
 
 COST_LABELS = {
     "setup": _("Set-up"),

@@ -15,8 +15,7 @@ from planner.runs.models import Run
 from planner.scenarios.changes import describe
 from planner.sheets.values.dates import period_labels
 from planner.sheets.writing import MONEY, PERCENT, QUIET_WHOLE, WHOLE, Table
-from solvers.model.arrays import Floats
-from solvers.model.runs import UNLISTED
+from solvers.interface import UNLISTED, Floats
 
 
 def orders(reading: Reading) -> Table:

@@ -10,7 +10,7 @@ from planner.common.charts import ACCENT, DASHES, MUTED, SERIES, Chart
 from planner.common.numbers import number, percent
 from planner.sheets.values.dates import period_labels
 from planner.sheets.writing import MONEY, PERCENT, TEXT, Table
-from solvers.replay.report import ReplayedWay, Report
+from solvers.interface import ReplayedWay, Report
 
 _COLORS = {"lotwise": ACCENT, "rule": MUTED, "actual": SERIES[1]}
 

@@ -7,7 +7,7 @@ from planner.common.http import ids_in
 from planner.demand.models import History
 from planner.demand.working import running_history
 from planner.plants.models import Plant
-from solvers.replay.past import MOST_WEEKS
+from solvers.interface import MOST_WEEKS
 
 
 class ReplayForm(forms.Form):

@@ -13,8 +13,7 @@ from planner.jobs.models import Job
 from planner.replays.past import Gathered, gather, weeks_with_sales
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.text import Message
-from solvers.replay.past import usual_weeks
-from solvers.replay.report import Report, report_of
+from solvers.interface import Report, report_of, usual_weeks
 
 if TYPE_CHECKING:
     from planner.jobs.attempt import Attempt
@@ -74,7 +73,7 @@ class Replay(Job):
     def compute(self, attempt: "Attempt") -> tuple[Gathered, Report]:
         # Imported here, so that the web process never loads the optimizer for it.
         from planner.jobs.parts import Workers
-        from solvers.replay.playing import replay
+        from solvers.interface import replay
 
         def report(share: float) -> None:
             attempt.report(percent_done=round(100 * share))

@@ -17,9 +17,7 @@ from solvers.formats.errors import InputError
 from solvers.formats.problem import Problem
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
-from solvers.model.arrays import Floats, to_arrays
-from solvers.model.stock import ages_of_stock
-from solvers.replay.past import USUAL_HORIZON, Past, check_weeks, whole_weeks
+from solvers.interface import USUAL_HORIZON, Floats, Past, ages_of_stock, check_weeks, to_arrays, whole_weeks
 
 # Production that is on record from this near the first replayed week on is taken to be complete.
 _RECORD_GAP_WEEKS = 2

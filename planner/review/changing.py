@@ -15,7 +15,7 @@ from planner.workdays import WEEK
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.fields import LARGEST
 from solvers.formats.text import Message
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 _DECIMALS = 4
 

@@ -11,7 +11,7 @@ from planner.review.figures import WHOLE_MONTH
 from planner.review.load import LineLoad
 from planner.review.review import Review, Tables
 from planner.review.wording import LOAD_TITLES, MEASURE_TITLES, SOURCE_TITLES, TRACK_TITLES, month_name
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 _AMBER, _GREEN, _VIOLET = SERIES[1], SERIES[2], SERIES[4]
 _LINES = {

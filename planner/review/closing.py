@@ -12,7 +12,7 @@ from planner.review.figures import Valuation
 from planner.review.models import ClosedMonth
 from planner.review.periods import shifted
 from planner.sheets.values.dates import periods_between
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 # Weeks of cover do not add up over groups, so they are not kept.
 KEPT_MEASURES = ("demand", "sales", "production", "purchases", "stock", "short")

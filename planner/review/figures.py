@@ -11,7 +11,7 @@ from planner.review.past import Past, known_columns
 from planner.review.periods import Periods
 from planner.review.products import Products
 from planner.review.recording import planned_supply
-from solvers.model.arrays import Bools, Floats
+from solvers.interface import Bools, Floats
 
 # A month of which a smaller share is known is marked as a part.
 WHOLE_MONTH = 0.99

@@ -9,10 +9,7 @@ from planner.plans.reading import Reading
 from planner.review.periods import Periods
 from planner.sheets.values.vocabulary import PER_HOUR, time_unit
 from planner.workdays import WEEK, WorkCalendar
-from solvers.forecast.periods import ratio
-from solvers.model.arrays import Arrays, Floats
-from solvers.model.flow import parents_use
-from solvers.model.groups import bill_levels
+from solvers.interface import Arrays, Floats, bill_levels, parents_use, ratio
 
 SHIFT_HOURS = 8
 # Where a line does not count time, it is taken to work this many shifts.

@@ -16,7 +16,7 @@ from planner.review.scopes import Scope
 from planner.review.tables import Row, load_rows, measure_rows, paired_loads, total_rows
 from planner.review.wording import TRACK_TITLES, group_name, month_name, unit_of
 from planner.sheets.values.dates import iso_week
-from solvers.model.arrays import Bools, Floats
+from solvers.interface import Bools, Floats
 
 _MOST_LOAD_CHARTS = 6
 _MOST_IDLE_PRODUCTS = 10

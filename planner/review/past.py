@@ -20,9 +20,7 @@ from planner.review.products import Products
 from planner.review.recording import Said
 from planner.sheets.values.dates import add_months, periods_between
 from planner.workdays import WEEK
-from solvers.forecast.periods import known_mean
-from solvers.forecast.stockouts import believable
-from solvers.model.arrays import Bools, Floats
+from solvers.interface import Bools, Floats, believable, known_mean
 
 # A count that is made up to this long after a month's end is still that month's.
 _LATE_COUNT = timedelta(days=4)

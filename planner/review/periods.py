@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.demand.months import month_shares, weeks_of
 from planner.workdays import WorkCalendar, weeks_between
-from solvers.model.arrays import Bools, Floats
+from solvers.interface import Bools, Floats
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from planner.catalog.models import Product
 from planner.plants.models import Plant
-from solvers.model.arrays import Floats, Ints
+from solvers.interface import Floats, Ints
 
 # The id of a product that a plan has and the plant does not, as with a problem file.
 NO_ID = 0

@@ -22,7 +22,7 @@ from planner.review.periods import Periods, shifted
 from planner.review.products import NO_ID, Products
 from planner.runs.models import Run
 from planner.workdays import WEEK, weeks_between
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 # Forecasts are judged so many weeks ahead. The week that a Monday begins is one week ahead.
 WEEKS_AHEAD = (1, 4)

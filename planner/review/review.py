@@ -28,8 +28,7 @@ from planner.review.track import Track, idle_stock, track_of
 from planner.runs.models import Run
 from planner.sheets.values.dates import add_months, periods_between
 from planner.workdays import WEEK
-from solvers.forecast.periods import ratio
-from solvers.model.arrays import Bools, Floats
+from solvers.interface import Bools, Floats, ratio
 
 PAST_MONTHS = 12
 MEASURES = ("demand", "sales", "production", "purchases", "stock", "cover", "short")

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from planner.review.products import Products
-from solvers.model.arrays import Floats, Ints
+from solvers.interface import Floats, Ints
 
 
 @dataclass(frozen=True)

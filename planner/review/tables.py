@@ -22,7 +22,7 @@ from planner.review.wording import (
     unit_of,
 )
 from planner.sheets.writing import MONEY, PERCENT, TEXT, Table
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 
 @dataclass(frozen=True)

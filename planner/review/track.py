@@ -10,8 +10,7 @@ from planner.review.periods import Periods
 from planner.review.products import Products
 from planner.review.recording import WEEKS_AHEAD, Said
 from planner.review.scopes import Scope
-from solvers.forecast.periods import ratio
-from solvers.model.arrays import Floats
+from solvers.interface import Floats, ratio
 
 # Stock is dead if nothing was sold in so many weeks and nothing is planned to take it. Stock beyond the demand of so
 # many weeks is in excess.

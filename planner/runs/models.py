@@ -21,7 +21,7 @@ from planner.scenarios.labels import Labels
 from planner.scenarios.models import Scenario
 from solvers.formats.plan import Plan
 from solvers.formats.problem import Problem
-from solvers.methods.search import Stop
+from solvers.interface import Stop
 
 # The method of a plan that was edited by hand.
 MANUAL = "manual"
@@ -180,7 +180,7 @@ class Run(Job):
     @classmethod
     def warm_up(cls) -> None:
         """Load the kernels that are compiled already, and have another process compile the others."""
-        from solvers.planning.searching import kernels_ready
+        from solvers.interface import kernels_ready
 
         if not kernels_ready():
             compile_in_background()

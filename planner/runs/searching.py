@@ -12,9 +12,7 @@ from planner.runs.trace import extended
 from planner.workdays import weeks_between
 from solvers.formats.plan import Plan
 from solvers.formats.problem import Problem
-from solvers.methods.search import Progress, Stop
-from solvers.planning.searching import kernels_ready
-from solvers.planning.solving import solve_from
+from solvers.interface import Progress, Stop, kernels_ready, solve_from
 
 
 class RunSearch:

@@ -17,7 +17,7 @@ from planner.scenarios.models import Scenario
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.problem import Problem
 from solvers.formats.text import Message
-from solvers.methods import METHODS
+from solvers.interface import METHODS
 
 LONGEST_KEY = 200
 # The key, in a run's labels, of a sweep's change, which the run's scenario does not hold.
@@ -96,7 +96,7 @@ def newest_plan(scenario: Scenario | None) -> Run | None:
 def seconds_for(problem: Problem, time_limit: float | None) -> float:
     """The time limit of a search. Where none is given, it grows with the problem."""
     # Imported here, because SciPy would slow every command's start.
-    from solvers.planning.solving import default_time_limit
+    from solvers.interface import default_time_limit
 
     return min(time_limit or default_time_limit(problem), settings.MAX_TIME_LIMIT)
 

@@ -5,7 +5,7 @@ import math
 from django.utils.translation import gettext as _
 
 from planner.common.charts import ACCENT, MUTED, Chart
-from solvers.methods.search import Progress
+from solvers.interface import Progress
 
 MOST_POINTS = 200
 Trace = list[list[float | None]]

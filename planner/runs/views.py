@@ -19,7 +19,7 @@ from planner.runs.trace import trace_chart
 from planner.scenarios.models import Scenario
 from solvers.formats.errors import InputError
 from solvers.formats.plan import relative_gap
-from solvers.methods import METHODS
+from solvers.interface import METHODS
 
 _SHOWN_FAULTS = 5
 _SECONDS_TO_STORE = 2

@@ -29,7 +29,7 @@ from solvers.formats.problem import Problem
 from solvers.formats.terms import MAX_WEEKS
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
-from solvers.planning.firming import fitted
+from solvers.interface import fitted
 
 _NAMED = 5
 _LACKING = {

@@ -18,7 +18,7 @@ from solvers.formats.fields import Amount, Signed, unit_of
 from solvers.formats.problem import Name
 from solvers.formats.terms import Risk
 from solvers.formats.text import gettext_noop
-from solvers.methods import METHODS
+from solvers.interface import METHODS
 
 
 def _method(name: str) -> str:

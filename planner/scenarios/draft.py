@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from planner.catalog.values import missing
 from planner.sheets.ways import Way
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 
 @dataclass

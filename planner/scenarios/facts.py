@@ -29,7 +29,7 @@ from planner.sheets.values.dates import iso_week
 from planner.workdays import WEEK
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
-from solvers.model.stock import ages_of_stock
+from solvers.interface import ages_of_stock
 
 # A lot is sure to be sold in time if it is even when demand is this many standard deviations under its forecast.
 _SURE = 3.0

@@ -17,7 +17,7 @@ from planner.scenarios.models import Scenario
 from solvers.formats.errors import InputError
 from solvers.formats.problem import Problem
 from solvers.formats.terms import MAX_WEEKS
-from solvers.methods import METHODS
+from solvers.interface import METHODS
 
 _SETTINGS = ("name", "forecast", "start", "weeks", "execution", "capacity_reserve", "method", "time_limit")
 

@@ -9,7 +9,7 @@ from planner.common.logged import Choice, Logged, Row, Worded
 from planner.common.models import Editable
 from planner.demand.models import Forecast
 from planner.scenarios.changes import describe
-from solvers.methods import METHODS
+from solvers.interface import METHODS
 
 MAX_CHANGES = 200
 

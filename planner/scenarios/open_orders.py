@@ -24,7 +24,7 @@ from planner.sheets.ways import takes_components
 from planner.workdays import WEEK
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
-from solvers.model.rules import SLACK
+from solvers.interface import SLACK
 
 
 class Placing:

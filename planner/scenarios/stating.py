@@ -13,7 +13,7 @@ from planner.scenarios.draft import Draft, DraftLine, DraftProduct, DraftWay
 from planner.sheets.ways import Weeks, takes_components, with_ways
 from solvers.formats.problem import Problem
 from solvers.formats.terms import MAX_WEEKS, SERVICE_FIELDS
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 
 def problem_of(draft: Draft, settings: dict[str, object], usual_sales: Mapping[str, float] | None = None) -> Problem:

@@ -21,8 +21,7 @@ from planner.scenarios.copying import copy_of, set_changes
 from planner.scenarios.forms import ScenarioForm
 from planner.scenarios.models import MAX_CHANGES, Scenario
 from solvers.formats.errors import InputError
-from solvers.methods import METHODS
-from solvers.planning.explaining.screening import screen
+from solvers.interface import METHODS, screen
 
 # Product-weeks.
 _BUILT_AT_ONCE = 20_000

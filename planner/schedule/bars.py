@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.schedule.records import LineWeek, ScheduledRun
 from planner.schedule.schedule import Schedule
-from solvers.model.arrays import Arrays
+from solvers.interface import Arrays
 
 _COLOURS = 8
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.schedule.schedule import Schedule
-from solvers.model.arrays import Floats
-from solvers.model.load import load_with
+from solvers.interface import Floats, load_with
 
 _ROUNDING = 1e-6
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from planner.plans.reading import Reading
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 
 def weeks_of_cover(reading: Reading, rows: Sequence[int], week: int) -> Floats:

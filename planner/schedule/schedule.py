@@ -19,8 +19,7 @@ from planner.schedule.timing import Slot, place_in_week
 from planner.sheets.values.vocabulary import PER_HOUR, time_unit
 from planner.sheets.ways import units_to_start
 from planner.workdays import WEEK, WorkCalendar
-from solvers.model.runs import Runs
-from solvers.model.setups import setups
+from solvers.interface import Runs, setups
 
 # A run that ends this near the end of a day ends on that day.
 _ROUNDING = 1e-6

@@ -17,7 +17,7 @@ from solvers.model.arrays import Arrays, Floats
 from solvers.model.rules import SLACK
 
 
-class Order(NamedTuple):
+class PeggedOrder(NamedTuple):
     """It is part of `data.orders`, or if its `week` is under 0, has been taken off the opening stock."""
 
     row: int
@@ -26,7 +26,7 @@ class Order(NamedTuple):
     priority: float = np.inf
 
 
-class Source(NamedTuple):
+class PeggedSource(NamedTuple):
     """Units of the product in `row` that are there in `week`, which is the horizon's length for any later time.
 
     A run is that of `route` in the week `planned`, and can `start` once its components have come. It `waits_for` the
@@ -39,7 +39,7 @@ class Source(NamedTuple):
     route: int = -1
     planned: int = -1
     start: int = -1
-    waits_for: "Source | None" = None
+    waits_for: "PeggedSource | None" = None
 
     @property
     def chain(self) -> list["Source"]:
@@ -53,7 +53,7 @@ class Shipment(NamedTuple):
     """
 
     week: int | None
-    source: Source
+    source: PeggedSource
     gives_way: bool
 
 
@@ -67,7 +67,7 @@ class Pegging(NamedTuple):
 class _Portion(NamedTuple):
     week: int
     units: float
-    source: Source
+    source: PeggedSource
 
 
 @dataclass
@@ -80,12 +80,12 @@ class _Claim:
 
 @dataclass
 class _Batch:
-    source: Source
+    source: PeggedSource
     units: float
     last_week: float
 
 
-def peg(data: Arrays, quantities: Floats, orders: Sequence[Order]) -> Pegging:
+def peg(data: Arrays, quantities: Floats, orders: Sequence[PeggedOrder]) -> Pegging:
     """`quantities` is routes by weeks. Orders that tie go in the order in which they are listed."""
     by_product = defaultdict(list)
     for index, order in enumerate(orders):
@@ -106,7 +106,7 @@ def peg(data: Arrays, quantities: Floats, orders: Sequence[Order]) -> Pegging:
     return Pegging([found[index] for index in range(len(orders))], play.made)
 
 
-def _shared(portions: list[_Portion], orders: list[Order], weeks: int) -> Iterator[tuple[int, Source]]:
+def _shared(portions: list[_Portion], orders: list[PeggedOrder], weeks: int) -> Iterator[tuple[int, PeggedSource]]:
     """Each order in turn takes what those before it have left, as soon as it is due. Yields its last unit's origin."""
     in_week = np.bincount([each.week for each in portions], [each.units for each in portions], weeks + 1)
     given = np.cumsum(in_week)
@@ -118,7 +118,7 @@ def _shared(portions: list[_Portion], orders: list[Order], weeks: int) -> Iterat
         left -= taken
         is_whole = taken >= order.units - _tolerance(order.units)
         if not is_whole.any():
-            yield weeks, Source("nothing", order.row, weeks)
+            yield weeks, PeggedSource("nothing", order.row, weeks)
             continue
         week = int(is_whole.argmax())
         last_unit = given[week] - free[week] + min(taken[week], order.units - _tolerance(order.units))
@@ -194,13 +194,13 @@ class _Play:
         """All that comes into the product's stock. Within a week, the oldest is first."""
         data = self.data
         life = float(data.shelf_life[row])
-        stock = Source("stock", row, 0)
+        stock = PeggedSource("stock", row, 0)
         on_hand = max(float(data.initial_stock[row] + self.overdue[row]), 0.0)
         ages = data.initial_ages[row].tolist() if np.isfinite(life) else []
         yield _Batch(stock, on_hand - sum(ages), 0 if ages else np.inf)
         yield from (_Batch(stock, ages[age], life - age - 1) for age in reversed(range(len(ages))) if age < life)
         for week in np.flatnonzero(data.receipts[row] > 0).tolist():
-            yield _Batch(Source("receipt", row, week), float(data.receipts[row, week]), week + life - 1)
+            yield _Batch(PeggedSource("receipt", row, week), float(data.receipts[row, week]), week + life - 1)
         routes = data.routes
         for route in range(routes.first[row], routes.first[row] + routes.counts[row]):
             self.made[route] = 0
@@ -208,9 +208,11 @@ class _Play:
                 for start, units, component in self._as_components_come(route, planned):
                     self.made[route, start : start + 1] += units
                     week = min(start + int(routes.lead_time[route]), data.weeks)
-                    yield _Batch(Source("run", row, week, route, planned, start, component), units, week + life - 1)
+                    yield _Batch(
+                        PeggedSource("run", row, week, route, planned, start, component), units, week + life - 1
+                    )
 
-    def _as_components_come(self, route: int, planned: int) -> Iterator[tuple[int, float, Source | None]]:
+    def _as_components_come(self, route: int, planned: int) -> Iterator[tuple[int, float, PeggedSource | None]]:
         """The parts of a run: the week in which each can be made, its units, and the component that it waits for."""
         quantity = float(self.quantities[route, planned])
         bill = self.data.routes.components
@@ -221,7 +223,7 @@ class _Play:
             for part, each in zip(bill.indices[entries].tolist(), bill.data[entries].tolist(), strict=True):
                 self._play(part)
                 claim = self._runs[part][route, planned]
-                lacking = _Portion(self.data.weeks, claim.units, Source("nothing", part, self.data.weeks))
+                lacking = _Portion(self.data.weeks, claim.units, PeggedSource("nothing", part, self.data.weeks))
                 reached = 0.0
                 for portion in [*claim.portions, lacking]:
                     if portion.units > SLACK * max(quantity * each, 1.0):

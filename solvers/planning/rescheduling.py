@@ -24,7 +24,7 @@ _FEWEST_WEEKS_DEFERRED = 2
 _FEWEST_WEEKS_UNNEEDED = 4
 
 
-class Purchase(NamedTuple):
+class OpenPurchase(NamedTuple):
     """It is part of the receipts of `week`, unless that lies beyond the plan.
 
     One that `is_overdue` has no promise for that week, so it is to be expedited if the week needs it.
@@ -49,7 +49,9 @@ class Advice(NamedTuple):
     stake: float
 
 
-def advise(data: Arrays, quantities: Floats, is_purchase: Bools, purchases: Sequence[Purchase]) -> list[Advice | None]:
+def advise(
+    data: Arrays, quantities: Floats, is_purchase: Bools, purchases: Sequence[OpenPurchase]
+) -> list[Advice | None]:
     """One for each purchase; None if it is right as it is. `is_purchase` marks the routes that are bought."""
     balances, shortage_costs = _balances(data, quantities)
     planned = arrivals(data, quantities * is_purchase[:, None])
@@ -66,7 +68,7 @@ def advise(data: Arrays, quantities: Floats, is_purchase: Bools, purchases: Sequ
 
 
 def _of_product(
-    data: Arrays, purchases: list[Purchase], balance: Floats, planned: Floats, shortage_cost: float
+    data: Arrays, purchases: list[OpenPurchase], balance: Floats, planned: Floats, shortage_cost: float
 ) -> Iterator[Advice | None]:
     """The purchases come by date. Each is judged as if the advice on those before it were followed."""
     row = purchases[0].row

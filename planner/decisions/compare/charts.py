@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from planner.common.charts import DASHES, SERIES, Chart
 from planner.decisions.compare.comparison import ComparedPlan, Comparison
 from planner.plans.summary.charts import CHARTED_LINES, week_axis
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 
 def overlaid(comparison: Comparison) -> list[Chart]:

@@ -17,8 +17,7 @@ from planner.plans.simulated import Simulated, simulate, simulation_of
 from planner.runs.models import Run
 from planner.workdays import weeks_between
 from solvers.formats.plan import Plan
-from solvers.model.arrays import Arrays, Floats, Ints
-from solvers.model.evaluation import evaluate_arrays
+from solvers.interface import Arrays, Floats, Ints, evaluate_arrays
 
 LETTERS = "ABCDE"
 MOST_PLANS = len(LETTERS)

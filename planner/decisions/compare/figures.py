@@ -12,8 +12,7 @@ from planner.decisions.compare.comparison import ComparedPlan, Comparison
 from planner.plans.differences import signed, signed_points
 from planner.plans.reading import load_shares
 from planner.plans.wording import COST_LABELS, kinds_in
-from solvers.model.stock import share_shipped
-from solvers.simulation.paths import paired_difference
+from solvers.interface import paired_difference, share_shipped
 
 LOWER = -1
 HIGHER = 1

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from planner.common.numbers import number
 from planner.decisions.compare.comparison import Comparison
 from planner.decisions.compare.figures import ComparedFigure
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 _LISTED = 8
 

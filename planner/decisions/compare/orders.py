@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from planner.common.weeks import Week
 from planner.decisions.compare.comparison import ComparedPlan, Comparison
-from solvers.planning.explaining.changes import order_changes
+from solvers.interface import order_changes
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from planner.decisions.compare.differing import differing_inputs
 from planner.decisions.compare.orders import changed_orders
 from planner.plans.workbook import quantity_format
 from planner.sheets.writing import MONEY, WHOLE, Table
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 Rows = Iterator[list[Any]]
 

@@ -18,7 +18,7 @@ from planner.jobs import queue
 from planner.jobs.waiting import wait_of
 from planner.plants.access import needs
 from planner.plants.models import Role
-from solvers.forecast.periods import RHYTHMS
+from solvers.interface import RHYTHMS
 
 _PAGE_ROWS = 25
 

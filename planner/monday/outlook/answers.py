@@ -18,9 +18,7 @@ from planner.plants.models import Plant
 from planner.sheets.values.dates import iso_week
 from planner.workdays import WEEK
 from solvers.formats.errors import InputError
-from solvers.model.arrays import Floats
-from solvers.model.on_time import chances_within, run_ceilings
-from solvers.planning import pegging
+from solvers.interface import Floats, PeggedOrder, PeggedSource, Shipment, chances_within, peg, run_ceilings
 
 
 @dataclass(frozen=True)
@@ -76,10 +74,10 @@ def answers_in(now: Outlook, product_ids: Collection[int] | None = None) -> dict
     wanted = [product for product in product_ids or book if skus.get(product) in now.rows]
     queue = sorted((order for product in wanted for order in book.get(product, [])), key=_priority)
     asked = [
-        pegging.Order(now.rows[skus[order.product_id]], now.column(order.due), order.quantity, _priority(order))
+        PeggedOrder(now.rows[skus[order.product_id]], now.column(order.due), order.quantity, _priority(order))
         for order in queue
     ]
-    shipments, made = pegging.peg(now.data, now.runs.quantities, asked)
+    shipments, made = peg(now.data, now.runs.quantities, asked)
     chances = _chances(now, made, asked, shipments).tolist()
     naming = _Naming(now)
     return {
@@ -103,7 +101,7 @@ def _ship_date(now: Outlook, order: OpenOrder, week: int | None) -> date | None:
     return order.due if week == now.column(order.due) else now.last_day(week)
 
 
-def _chances(now: Outlook, made: Floats, asked: list[pegging.Order], shipments: list[pegging.Shipment]) -> Floats:
+def _chances(now: Outlook, made: Floats, asked: list[PeggedOrder], shipments: list[Shipment]) -> Floats:
     """An order that gives way to a higher priority is late for certain, and is demand of the week in which it ships."""
     stock = now.data.initial_stock.copy()
     moved = np.zeros(now.data.mean.shape)
@@ -139,7 +137,7 @@ class _Naming:
             if order.is_purchase and (day := order.expected_on(now.opened(sku))) >= now.opened(sku):
                 self._receipts[sku, now.column(day)].append(order)
 
-    def wait(self, source: pegging.Source) -> Wait:
+    def wait(self, source: PeggedSource) -> Wait:
         now = self.now
         sku = now.data.sku[source.row]
         if source.kind in ("stock", "nothing"):

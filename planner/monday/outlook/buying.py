@@ -13,7 +13,7 @@ from planner.monday.book import Book, Slot
 from planner.monday.outlook.answers import answers_in
 from planner.monday.outlook.today import Outlook, outlook_of
 from planner.monday.week import WeekState
-from solvers.planning import rescheduling
+from solvers.interface import OpenPurchase, advise
 
 # The most pressing first.
 _ACTIONS = {
@@ -98,8 +98,8 @@ def to_change(state: WeekState) -> list[ToChange]:
         is_planned = sku in now.rows and sku in now.book.rows
         if is_planned and (day := order.expected_on(now.opened(sku))) >= now.opened(sku):
             coming.append(order)
-            purchases.append(rescheduling.Purchase(now.rows[sku], now.column(day), order.rest, order.is_overdue(day)))
-    advice = rescheduling.advise(now.data, now.runs.quantities, now.is_purchase, purchases)
+            purchases.append(OpenPurchase(now.rows[sku], now.column(day), order.rest, order.is_overdue(day)))
+    advice = advise(now.data, now.runs.quantities, now.is_purchase, purchases)
     is_pressing = any(each and each.action == "expedite" for each in advice)
     waiting = _late_customer_orders(now) if is_pressing else {}
     found = [

@@ -10,10 +10,7 @@ from planner.sheets.values.dates import iso_week
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
-from solvers.model.arrays import Arrays
-from solvers.planning.promise import SAFE_CHANCE, Request, promise
-from solvers.planning.promise.replanning import Replan
-from solvers.planning.promise.request import Endangered
+from solvers.interface import SAFE_CHANCE, Arrays, Endangered, Replan, Request, promise
 
 
 @dataclass(frozen=True)

@@ -24,9 +24,7 @@ from planner.scenarios.models import Scenario
 from planner.workdays import WEEK, weeks_between
 from solvers.formats.errors import InputError
 from solvers.formats.text import gettext_noop as _
-from solvers.model.arrays import Arrays, Bools, Floats, to_arrays
-from solvers.model.rules import kept_quantities
-from solvers.model.runs import UNLISTED, Runs
+from solvers.interface import UNLISTED, Arrays, Bools, Floats, Runs, kept_quantities, to_arrays
 
 # Stands in for an allowed shortage, which only a search can turn into a cost.
 _USUAL_TARGET = 0.95

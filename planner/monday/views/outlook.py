@@ -21,7 +21,7 @@ from planner.monday.week import week_state
 from planner.plans.reading import first_monday, read
 from planner.sheets.writing import XLSX_TYPE, Table, to_xlsx
 from solvers.formats.errors import InputError
-from solvers.planning.promise import SAFE_CHANCE
+from solvers.interface import SAFE_CHANCE
 
 # Of each of the buyer's lists. The workbook has all.
 _SHOWN = 300

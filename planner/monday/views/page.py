@@ -41,7 +41,7 @@ from planner.runs.models import Run
 from planner.scenarios.change_forms import kinds_for
 from planner.workdays import WEEK
 from solvers.formats.errors import InputError
-from solvers.planning.explaining.changes import COMING_WEEKS
+from solvers.interface import COMING_WEEKS
 
 _SHOWN_CHANGES = 8
 _SHOWN_RUNS_A_LINE = 40

@@ -13,7 +13,7 @@ from planner.plans.alerts.alert import Alert
 from planner.plans.alerts.shortages import SpareSupply, shortage_alerts
 from planner.plans.reading import Reading
 from planner.plans.wording import units
-from solvers.model.targets import counted_fill_rates
+from solvers.interface import counted_fill_rates
 
 # Orders are at risk when they ship on time in fewer than this share of cases.
 _SAFE_CHANCE = 0.8

@@ -14,12 +14,7 @@ from planner.plans.alerts.alert import MANY, Alert
 from planner.plans.alerts.tracing import causes_of, in_words, search_on_first
 from planner.plans.reading import Reading
 from planner.plans.wording import units
-from solvers.model.arrays import Floats
-from solvers.model.distributions import span_total
-from solvers.model.rules import SLACK
-from solvers.model.run_sizes import run_limits
-from solvers.model.setups import time_to_add_run
-from solvers.planning.explaining.capacity import apart, pays_to_make
+from solvers.interface import SLACK, Floats, apart, pays_to_make, run_limits, span_total, time_to_add_run
 
 # A product runs short when that is more likely than not, by this share of a week's demand and by half a unit.
 _LIKELY = 0.5

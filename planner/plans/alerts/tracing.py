@@ -3,7 +3,7 @@
 from django.utils.translation import gettext as _
 
 from planner.plans.reading import Reading
-from solvers.planning.explaining.tracing import ShortageCause, trace_shortage
+from solvers.interface import ShortageCause, trace_shortage
 
 _MOST_CAUSES = 3
 

@@ -9,8 +9,7 @@ from planner.plans.reading import Reading
 from planner.plans.simulated import Simulated
 from planner.plans.summary.places import supply_label
 from planner.plans.wording import COST_LABELS
-from solvers.model.arrays import Floats
-from solvers.model.stock import demand_between, error_start
+from solvers.interface import Floats, demand_between, error_start
 
 CHARTED_LINES = 12
 _PALE = "#a9c6e8"

@@ -8,7 +8,7 @@ from planner.plans.reading import Reading, load_shares
 from planner.runs.models import Run, digest_of
 from planner.scenarios.build import build
 from solvers.formats.errors import InputError
-from solvers.model.evaluation import Evaluation
+from solvers.interface import Evaluation
 
 
 @dataclass(frozen=True)

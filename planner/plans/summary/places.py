@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from planner.common.weeks import Week
 from planner.plans.reading import Reading, load_shares
 from planner.sheets.values.dates import iso_week
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,7 @@ from django.utils.translation import gettext as _
 from planner.common.charts import ACCENT, MUTED, Chart
 from planner.plans.reading import Reading
 from planner.plans.summary.charts import week_axis
-from solvers.model.arrays import Floats
-from solvers.model.stock import share_shipped
-from solvers.simulation.paths import simulate_arrays
+from solvers.interface import Floats, share_shipped, simulate_arrays
 
 
 @dataclass(frozen=True)

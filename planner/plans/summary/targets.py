@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from planner.common.numbers import number, percent
 from planner.plans.reading import Reading
-from solvers.model.targets import counted_fill_rates
+from solvers.interface import counted_fill_rates
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from django.utils.translation import ngettext
 from planner.common.weeks import Week
 from planner.plans.reading import Reading
 from planner.plans.wording import units
-from solvers.planning.explaining.explanation import RunReason, explain_runs
+from solvers.interface import RunReason, explain_runs
 
 
 @dataclass(frozen=True)

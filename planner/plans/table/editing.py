@@ -18,9 +18,7 @@ from planner.plans.wording import dated
 from planner.runs.models import MANUAL, Run
 from planner.runs.submit import as_variant, submit
 from solvers.formats.problem import Problem, Route
-from solvers.model.arrays import Floats
-from solvers.model.rules import broken_rules
-from solvers.planning.solving import manual_plan
+from solvers.interface import Floats, broken_rules, manual_plan
 
 _CELL = re.compile(r"([0-9]{1,6})-([0-9]{1,3})")
 

@@ -22,8 +22,7 @@ from planner.plans.summary.places import route_rows, supply_label
 from planner.plans.table.selection import TableSelection
 from planner.plans.wording import dated
 from planner.runs.models import Run
-from solvers.model.arrays import Floats
-from solvers.model.evaluation import Evaluation
+from solvers.interface import Evaluation, Floats
 
 _EMPTY = "<td></td>"
 _NO_SUMS = '<td class="sum"></td>' * 3

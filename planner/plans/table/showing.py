@@ -14,7 +14,7 @@ from planner.plans.table.grid import Mark, WeeklyTable
 from planner.plans.table.selection import TableSelection
 from planner.plans.wording import dated
 from planner.runs.models import Run
-from solvers.model.evaluation import Evaluation
+from solvers.interface import Evaluation
 
 _LISTED_RULES = 3
 

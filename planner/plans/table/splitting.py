@@ -3,11 +3,7 @@
 import numpy as np
 
 from planner.plans.reading import Reading
-from solvers.model.arrays import Floats
-from solvers.model.load import line_load
-from solvers.model.ordering import with_quantities
-from solvers.model.rules import overloaded
-from solvers.model.runs import Runs
+from solvers.interface import Floats, Runs, line_load, overloaded, with_quantities
 
 
 def runs_like_the_plan(reading: Reading, totals: Floats) -> Runs:

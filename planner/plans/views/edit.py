@@ -21,7 +21,7 @@ from planner.plants.access import needs
 from planner.plants.models import Role
 from planner.runs.models import Run
 from solvers.formats.errors import InputError
-from solvers.model.evaluation import evaluate_arrays
+from solvers.interface import evaluate_arrays
 
 
 @needs(Role.PLANNER)

@@ -4,7 +4,7 @@ import pytest
 from solvers.formats.problem import Problem
 from solvers.model.arrays import to_arrays
 from solvers.model.on_time import on_time_chances
-from solvers.planning.pegging import Order, peg
+from solvers.planning.pegging import PeggedOrder, peg
 
 WEEKS = 6
 TERMS = {"setup_cost": 1, "holding_cost": 1, "shortage_cost": 9, "sd": [0] * WEEKS}
@@ -21,7 +21,7 @@ def weekly(orders):
 @pytest.mark.parametrize("seed", range(40))
 def test_without_chance_an_order_ships_in_its_week_exactly_if_the_model_says_so(seed):
     random = np.random.default_rng(seed)
-    orders = [Order(0, int(week), 10.0 * random.integers(1, 5)) for week in np.sort(random.integers(0, WEEKS, 4))]
+    orders = [PeggedOrder(0, int(week), 10.0 * random.integers(1, 5)) for week in np.sort(random.integers(0, WEEKS, 4))]
     mean = weekly(orders) + 10.0 * random.integers(0, 3, WEEKS)
     product = {"sku": "A", "mean": mean.tolist(), "orders": weekly(orders), "lead_time": int(random.integers(2))}
     data = arrays(product | {"initial_stock": 10.0 * random.integers(8)})
@@ -34,7 +34,7 @@ def test_without_chance_an_order_ships_in_its_week_exactly_if_the_model_says_so(
 @pytest.mark.parametrize("seed", range(40))
 def test_priorities_never_ship_more_than_there_is_and_never_delay_the_first(seed):
     random = np.random.default_rng(seed)
-    orders = [Order(0, int(random.integers(WEEKS)), 10.0 * random.integers(1, 5), rank) for rank in range(5)]
+    orders = [PeggedOrder(0, int(random.integers(WEEKS)), 10.0 * random.integers(1, 5), rank) for rank in range(5)]
     data = arrays({"sku": "A", "mean": weekly(orders), "orders": weekly(orders), "initial_stock": 20})
     made = 20.0 * random.integers(0, 2, (1, WEEKS))
     there = 20 + np.cumsum(made)
@@ -48,7 +48,7 @@ def test_priorities_never_ship_more_than_there_is_and_never_delay_the_first(seed
 
 
 def test_an_order_waits_down_the_bill_for_the_component_that_comes_last():
-    orders = [Order(0, 1, 29), Order(0, 1, 1)]
+    orders = [PeggedOrder(0, 1, 29), PeggedOrder(0, 1, 1)]
     data = arrays(
         {"sku": "A", "mean": weekly(orders), "orders": weekly(orders), "components": {"SUB": 1, "BOX": 1}},
         {"sku": "SUB", "components": {"PART": 2}, "lead_time": 1},
@@ -71,7 +71,7 @@ def test_an_order_waits_down_the_bill_for_the_component_that_comes_last():
 
 
 def test_an_overdue_order_ships_first_and_expired_stock_ships_nothing():
-    orders = [Order(0, 2, 5), Order(0, -3, 10)]
+    orders = [PeggedOrder(0, 2, 5), PeggedOrder(0, -3, 10)]
     sold = {"mean": weekly(orders[:1]), "orders": weekly(orders[:1])}
     data = arrays({"sku": "A", **sold, "initial_stock": 8, "shelf_life": 2})
     later, overdue = peg(data, np.array([[0.0, 0, 0, 5, 0, 0]]), orders).shipments

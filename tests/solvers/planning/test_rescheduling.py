@@ -6,7 +6,7 @@ import pytest
 from solvers.formats.problem import Problem
 from solvers.model.arrays import to_arrays
 from solvers.model.evaluation import evaluate_arrays
-from solvers.planning.rescheduling import Purchase, advise
+from solvers.planning.rescheduling import OpenPurchase, advise
 
 WEEKS = 10
 TERMS = {"setup_cost": 1, "holding_cost": 1, "shortage_cost": 9, "sd": [0] * WEEKS}
@@ -19,7 +19,7 @@ def receipts(purchases):
 @pytest.mark.parametrize("seed", range(40))
 def test_following_the_advice_saves_what_is_at_stake_and_leaves_none(seed):
     random = np.random.default_rng(seed)
-    purchases = [Purchase(0, int(random.integers(WEEKS)), 10.0 * random.integers(1, 6)) for _ in range(3)]
+    purchases = [OpenPurchase(0, int(random.integers(WEEKS)), 10.0 * random.integers(1, 6)) for _ in range(3)]
     product = {"sku": "M", "mean": (10.0 * random.integers(0, 3, WEEKS)).tolist(), "initial_stock": 20}
     data = to_arrays(Problem.from_dict({"products": [TERMS | product | {"receipts": receipts(purchases).tolist()}]}))
     nothing, is_bought = np.zeros((1, WEEKS)), np.array([True])
@@ -36,7 +36,7 @@ def test_following_the_advice_saves_what_is_at_stake_and_leaves_none(seed):
     ("capacity", "needed"), [([50] * WEEKS, 0), ([0, 0] + [50] * 8, 2), ([0] * 4 + [50] * 6, None)]
 )
 def test_a_parents_shortage_asks_for_its_component_once_its_line_has_room(capacity, needed):
-    purchases = [Purchase(1, 4, 100.0)]
+    purchases = [OpenPurchase(1, 4, 100.0)]
     parent = TERMS | {"sku": "A", "mean": [5] * WEEKS, "resource": "Press", "components": {"M": 2}}
     part = TERMS | {"sku": "M", "mean": [0] * WEEKS, "shortage_cost": 0.1, "receipts": receipts(purchases).tolist()}
     data = to_arrays(

@@ -32,7 +32,7 @@ from planner.workdays import WEEK
 from solvers.formats.errors import InputError
 from solvers.formats.fields import Record
 from solvers.formats.problem import Name
-from solvers.planning.explaining.changes import Kind
+from solvers.interface import Kind
 
 router = Router(tags=["Monday"])
 

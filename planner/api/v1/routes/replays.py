@@ -17,8 +17,7 @@ from planner.jobs import queue
 from planner.replays.models import Replay, start_replay
 from solvers.formats.errors import Fault, InputError
 from solvers.formats.fields import Record
-from solvers.replay.past import MOST_WEEKS
-from solvers.replay.report import Report
+from solvers.interface import MOST_WEEKS, Report
 
 router = Router(tags=["Replays"])
 

@@ -26,7 +26,7 @@ from planner.review.review import Review, usual_plan
 from planner.sheets.plain import BudgetRecord
 from solvers.formats.errors import Fault
 from solvers.formats.fields import LARGEST, Amount, Record
-from solvers.model.arrays import Floats
+from solvers.interface import Floats
 
 router = Router(tags=["Review"])
 

@@ -22,7 +22,7 @@ from planner.scenarios.models import Scenario
 from solvers.formats.plan import Plan, Unfinished
 from solvers.formats.problem import Name, Problem, Product
 from solvers.formats.terms import MAX_PRODUCTS
-from solvers.planning.solving import check
+from solvers.interface import check
 
 router = Router(tags=["Runs and plans"])
 

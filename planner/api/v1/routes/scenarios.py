@@ -23,7 +23,7 @@ from solvers.formats.fields import Whole
 from solvers.formats.problem import Execution, Monday, Name, Problem, Reserve
 from solvers.formats.terms import MAX_WEEKS
 from solvers.formats.text import Message
-from solvers.methods import METHODS
+from solvers.interface import METHODS
 
 router = Router(tags=["Scenarios"])
 
