@@ -79,7 +79,8 @@ class CountDayForm(forms.Form):
         question = week_question(self.plant, day)
         if question and self.data.get("asked_about") != day.isoformat():
             self.data["asked_about"] = day.isoformat()  # type: ignore[index]
-            raise forms.ValidationError(f"{say(question)} {gettext('If so, save again.')}")
+            way_on = gettext("If so, save again.")
+            raise forms.ValidationError(f"{say(question)} {way_on}")
         return day
 
 

@@ -3,6 +3,9 @@
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
+from django.conf import settings
+from django.utils import translation
+
 from planner.imports.batch import STORING_ORDER
 from planner.imports.layouts import options_of
 from planner.imports.models import Kind, Layout
@@ -25,6 +28,7 @@ _DEMAND = (Kind.FORECAST, Kind.HISTORY)
 _REHEARSED = timedelta(weeks=2)
 # A plan's own workbook has these by week, and they are its results.
 _NEVER_BY_WEEK = (Kind.STOCK, Kind.PRODUCTION, Kind.PURCHASES, Kind.ORDERS)
+_A_PLANS_SHEETS = ("Load", "Costs", "Summary")
 
 
 @dataclass(frozen=True)
@@ -105,9 +109,18 @@ class Recognition:
         kind = by_layout.kind if by_layout else next(iter(guessed), "")
         look = self._look(name, None)
         is_result = kind in _NEVER_BY_WEEK and look is not None and bool(look.periods) and not by_layout
+        is_result |= self._is_a_plans_workbook() and kind != Kind.CHANGEOVERS
         if not kind or is_result or self._is_read_with(main, name, kind):
             return Sheet(name, "", is_known=not confirmed)
         return by_layout or self.as_kind(name, kind)
+
+    def _is_a_plans_workbook(self) -> bool:
+        """Whether Lotwise wrote it, in any language. Besides what is read with its forecast, it holds results."""
+        for language, _name in settings.LANGUAGES:
+            with translation.override(language):
+                if {"Forecast", *map(translation.gettext, _A_PLANS_SHEETS)} <= self.grids.keys():
+                    return True
+        return False
 
     def _is_read_with(self, main: Sheet, name: str, kind: str) -> bool:
         """The reader of demand takes costs, lines and the plant's structure from the sheets beside it."""

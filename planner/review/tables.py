@@ -82,7 +82,8 @@ def load_rows(line: LineLoad, what_if: LineLoad | None, currency: str) -> list[R
         for name in ("capacity", "load", "need")
     ]
     if what_if:
-        rows.append(Row(f"{_('Load in the what-if')} ({line.unit})", what_if.load, part=True))
+        title = _("Load in the what-if")
+        rows.append(Row(f"{title} ({line.unit})", what_if.load, part=True))
     size = _("%(amount)s %(unit)s a week") % {"amount": formatter(None)(line.shift), "unit": line.unit}
     return [*rows, Row(f"{LOAD_TITLES['shift_worth']} ({currency})", line.shift_worth, part=True, note=size)]
 

@@ -42,7 +42,7 @@ class PeggedSource(NamedTuple):
     waits_for: "PeggedSource | None" = None
 
     @property
-    def chain(self) -> list["Source"]:
+    def chain(self) -> list["PeggedSource"]:
         return [self, *(self.waits_for.chain if self.waits_for else [])]
 
 

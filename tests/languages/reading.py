@@ -6,6 +6,7 @@ import re
 from functools import cache
 from html.parser import HTMLParser
 from pathlib import Path
+from zoneinfo import available_timezones
 
 import django
 import polib
@@ -14,9 +15,10 @@ from tests.languages.catalog import KEPT, entries, translations
 
 _WORD = re.compile(r"[^\W\d_]{2,}")
 _ENGLISH_FIGURE = re.compile(r"(?<![\d.])\d+\.\d+(?![.\d])|(?<![\w-])\d{4}-\d\d-\d\d")
-# Addresses, and the examples of how a file may write its numbers.
-_LITERAL = re.compile(r"https?://\S+|\S+@\S+|1[.,]200[.,]5")
+# Addresses, a file's ending, and the examples of how numbers and dates may be typed.
+_LITERAL = re.compile(r"https?://\S+|\S+@\S+|1[.,]200[.,]5|\.txt\b|„\d{4}-[^”]*”")
 _SPOKEN = {"alt", "aria-label", "title", "placeholder", "label", "hx-confirm"}
+_TIME_ZONES = available_timezones()
 _NAMES = "EUR UTC Django"
 # Labels for screen readers that Django's administration pages leave in English.
 _NOT_OURS = {"Add link", "Change or view list link", "Model name", "Search"}
@@ -43,7 +45,9 @@ def foreign_words(text, typed=""):
 def english_in(response, typed=""):
     """The texts of a page that are not Hungarian."""
     found = set()
-    for text in set(_Texts(response.text).texts) - (_NOT_OURS if "/static/admin/" in response.text else set()):
+    for text in (
+        set(_Texts(response.text).texts) - _TIME_ZONES - (_NOT_OURS if "/static/admin/" in response.text else set())
+    ):
         rest = _LITERAL.sub("", text)
         figures = [figure for figure in _ENGLISH_FIGURE.findall(rest) if figure not in typed]
         if strange := foreign_words(rest, typed) + figures:

@@ -62,10 +62,11 @@ class SettingsForm(forms.Form):
         self.fields["confirms"] = forms.BooleanField(
             label=_("Confirm orders in Odoo"), help_text=_("Otherwise they arrive as drafts."), required=False
         )
+        scope = gettext("For each product that has none of its own.")
         for name in COSTS:
             field = self.fields[name] = form_field(FIELDS[name], self.connector.plant.currency)
             field.required = True
-            field.help_text = f"{field.help_text} {gettext('For each product that has none of its own.')}"
+            field.help_text = f"{field.help_text} {scope}"
 
     def clean_address(self) -> str:
         address = origin_of(self.cleaned_data["address"])

@@ -146,7 +146,8 @@ class WeeklyTable:
         if not time:
             return ""
         values = {"time": self._units(time), "unit": self.reading.unit(line)}
-        return f' title="{escape(_("Set-ups and changeovers take %(time)s %(unit)s of it.") % values)}"'
+        hint = _("Set-ups and changeovers take %(time)s %(unit)s of it.") % values
+        return f' title="{escape(hint)}"'
 
     def _price_row(self, line: int) -> str:
         prices = self.reading.prices[line]

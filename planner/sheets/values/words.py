@@ -262,6 +262,7 @@ SYNONYMS = {
     "min_cover": """cover, min cover, safety cover, stock cover, weeks of cover, days of cover, reichweite,
         mindestreichweite, minimális lefedettség, lefedettség, couverture, couverture minimale, cobertura,
         cobertura mínima""",
+    "set_up_for": "erre van beállítva",
     "carry_over": "keeps setup, setup carry over, rüstzustand bleibt, megtartja a beállítását",
     "distribution": "verteilung, eloszlás, loi, distribución, distribuição",
     "allowed_shortage": "megengedett hiány",

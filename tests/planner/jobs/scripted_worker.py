@@ -16,7 +16,7 @@ log = logging.getLogger("planner")
 
 def compute(run, attempt):
     # The plan tells which worker made it.
-    plan = real_compute(run, attempt).model_copy(update={"warnings": [str(os.getpid())]})
+    plan = real_compute(run, attempt).changed.model_copy(update={"warnings": [str(os.getpid())]})
     log.info("computing in %d", os.getpid())
     if run.name == "crash":
         os.kill(os.getpid(), signal.SIGKILL)

@@ -65,6 +65,7 @@ def _capacity_duals(wanted: Floats, holding: Floats, shortage: Floats, supply: S
 
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)  # the search has threads of its own
     highs.setOptionValue("presolve", "off")
     highs.addCols(len(costs), costs, 0 * costs, most, 0, np.zeros(len(costs), np.int32), np.zeros(0, np.int32), [])
     highs.addRows(len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
