@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from planner.sheets.plain import ChangeoverRecord, ComponentRecord, FamilyRecord, RouteRecord
 
 Figures = NDArray[np.float64]
-Kind = Literal["forecast", "history", "products", "lines"]
 Period = Literal["week", "month"]
 Record = TypeVar("Record", covariant=True)
 Values = dict[str, dict[str, Any]]

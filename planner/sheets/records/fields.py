@@ -3,14 +3,16 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Generic, Literal, NamedTuple
 
 from planner.sheets.layout.tables import Column, Table
 from planner.sheets.layout.unused import DATES, FIGURES, UNITS, WORDS
 from planner.sheets.options import Findings
 from planner.sheets.results import Record
+from planner.sheets.values.spelling import Names
 from planner.sheets.values.vocabulary import TOOL_ROLES
-from planner.sheets.values.words import words
+from planner.sheets.values.words import plain, words
 from solvers.formats.text import gettext_noop as _
 
 NO_WORDS: frozenset[str] = frozenset()
@@ -37,7 +39,8 @@ class Field:
     """A column that a list may have. `role` is its name in `--column` and in a `Row`.
 
     A header is matched in this order: it is one of `names`, apart from words such as "No."; one of its words begins
-    with one of `marks`; the reader of demand would give it one of the roles `like`.
+    with one of `marks`; the reader of demand would give it one of the roles `like`; it is another spelling of a
+    name, a mark or the title.
     Where two columns match equally well the user is asked, unless the field is `minor`.
     A `heading` field may stand only on the first line of a block, as an order's number does.
     Figures `for_each` unit may be for many, if their header says so. A date's `unit` is that of a bare label.
@@ -55,6 +58,18 @@ class Field:
     money: bool = False
     for_each: bool = False
     unit: str = ""
+
+    @cached_property
+    def by_name(self) -> Names:
+        return self._known_as(self.names)
+
+    @cached_property
+    def by_any_word(self) -> Names:
+        return self._known_as(self.names | self.marks | {plain(self.title)})
+
+    def _known_as(self, names: frozenset[str]) -> Names:
+        is_figure = self.holds in _FITTING[FIGURES][0]
+        return Names(dict.fromkeys(names, self.role), things=() if is_figure else (self.role,))
 
 
 SKU = Field("sku", _("SKU"), like=("sku",), minor=True)

@@ -13,16 +13,18 @@ from planner.sheets.options import Findings
 from planner.sheets.records.fields import Field, RecordKind
 from planner.sheets.values import words
 from planner.sheets.values.periods import combined, is_bare, year_of
+from planner.sheets.values.spelling import bare
 from planner.sheets.values.vocabulary import guess_role, has_mark, is_past_due, mentions
 from solvers.formats.text import Message
 from solvers.formats.text import gettext_noop as _
 
-# Ranks of a match. Those of the reader of demand are added to the last.
+# Ranks of a match. Those of the reader of demand are added to `_LIKE`.
 _NAMED = 0
 _MARKED = 1
 _LIKE = 2
+_COUNTED = 8
+_RESPELLED = 9
 _VALID = words.words("valid, effective, gültig, érvényes, valable")
-_BRACKETS = re.compile(r"[(\[].*?[)\]]")
 
 
 def match_headers(table: Table, kind: RecordKind[object]) -> None:
@@ -62,14 +64,10 @@ def _rank(column: Column, field: Field) -> int | None:
     header = column.header
     if not _fits(column, field):
         return None
-    # An export may put the table before the field: "Order Lines/Product".
-    spellings = {words.plain(header), words.plain(header.rpartition("/")[2])}
-    fillers = words.CODE | words.NAME | {"reference", "ref"}
-    cores = {" ".join(token for token in each.split() if token not in fillers) for each in spellings}
-    if not field.names.isdisjoint(spellings | cores):
+    if (match := field.by_name.match(header)) and match.is_exact:
         # Beside "Supplier", "Supplier name" only describes it.
         return _NAMED if not mentions(header, words.NAME) else _MARKED
-    if words.plain(_BRACKETS.sub("", header)) in (words.plain(field.title), field.role):
+    if bare(header) in (words.plain(field.title), field.role):
         return _NAMED if field.role != "quantity" else _LIKE
     is_about_it = field.holds == "text" and mentions(
         header, words.COUNTS | words.UNIT_HEADERS | words.KIND | words.WORTH
@@ -80,7 +78,11 @@ def _rank(column: Column, field: Field) -> int | None:
     if guess and guess.role in field.like:
         return _LIKE + field.like.index(guess.role) * (field.holds == "number") + guess.rank
     if field.role == "quantity" and mentions(header, words.QUANTITY):
-        return _LIKE + 6
+        return _COUNTED
+    # "Warehouse (pcs)" is an amount, not a place.
+    is_about_it = is_about_it or (field.holds == "text" and mentions(header, words.UNITS) and is_numeric(column))
+    if field.by_any_word.match(header) and not is_about_it:
+        return _RESPELLED
     return None
 
 

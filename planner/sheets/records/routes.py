@@ -299,7 +299,7 @@ ROUTES = RecordKind(
             "multiple",
             _("Order multiple"),
             "number",
-            names=_words("pack, pack size, pack qty, vpe"),
+            names=_words("pack, pack size, pack qty, qty pack, vpe"),
             like=("multiple",),
         ),
         Field(

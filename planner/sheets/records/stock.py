@@ -128,7 +128,8 @@ STOCK = RecordKind(
             "number",
             names=_words("""counted, count, counted quantity, counted qty, physical count, gezählt, zählmenge,
                 istbestand, unrestricted, frei verwendbar, labst, számolt, compté, contado,
-                balance, balance qty, closing qty"""),
+                balance, balance qty, closing qty,
+                number counted, no counted"""),
             like=("initial_stock", "closing_stock", "quantity"),
         ),
         Field(

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from planner.sheets.values import words
+from planner.sheets.values.spelling import BRACKETS, TIME_WORDS, UNIT_WORDS, Names, after_table, bare
 from planner.sheets.values.words import plain
 from solvers.formats.errors import InputError
 from solvers.formats.problem import Product, Resource
@@ -62,11 +63,7 @@ ROLES = (
 
 PER_HOUR = {"hours": 1.0, "minutes": 60.0, "seconds": 3600.0}
 
-_BRACKETS = re.compile(r"[(\[].*?[)\]]")
-_PATH = re.compile(r"(?:[\w' ]*[\w'])?\[([^\[\]]+)\]|\w{4}[\w ]*[/.](\w{3}[\w ]*)")
 _COUNTS = words.QUANTITY - words.UNITS
-_TIME_WORDS = frozenset().union(*words.TIME_UNITS.values())
-_LINKS = words.words("per, pro, par, por, je, in, en, em, a, unit, unidad, unidade, unité, run, batch, setup")
 _DEMAND = words.QUANTITY | words.FORECAST | words.HISTORY
 _GOODS = words.words("unit, parts, output, rate, speed, kg, t, l, m, st, teile, leistung, pièces, piezas, peças, un")
 _NOT_READ = words.ORDER | words.LOCATION | words.VARIANT | words.OTHER_THINGS | words.MONEY | words.VERSION
@@ -88,20 +85,14 @@ def title_of(role: str) -> Message:
     return Message(ROLES[role])
 
 
-def _squeezed(name: str) -> str:
-    """One spelling for "Set-up costs", "setup_cost", "Rüstkosten" and "Ruestkosten"."""
-    name = re.sub(r"\b(de|del|da|do|d|des|of)\b", "", name)
-    name = re.sub(r"\b(costs|costo|costos|costes)\b", lambda match: "cost" if match[0] == "costs" else "coste", name)
-    return re.sub("([aou])e", r"\1", name.replace(" ", ""))
-
-
-def _field_names() -> dict[str, str]:
+def _field_names() -> Names:
     own = ("sd", "uncertainty", "receipts", "locked", "resource", "measure", "last_week", "carry_over", "set_up_for")
     titles = TERM_ROLES | LINE_ROLES | {role: ROLES[role] for role in own}
     names = {name: role for role, title in titles.items() for name in (plain(role), plain(title))}
     names |= {name: role for role, synonyms in words.SYNONYMS.items() for name in words.words(synonyms)}
     # A "Rate" alone is a price.
-    return {_squeezed(name): role for name, role in names.items() if name != "rate"}
+    del names["rate"]
+    return Names(names, things=("resource", "measure"))
 
 
 _FIELDS = _field_names()
@@ -109,42 +100,38 @@ _FIELDS = _field_names()
 
 @lru_cache(maxsize=2**16)
 def guess_role(header: str, kind: str = "forecast") -> Guess | None:
-    # Reporting tools put the table before the field: "Sales[Item]", "Order Lines/Product", "orders.qty".
-    if (path := _PATH.fullmatch(header[:200])) and (field := path[1] or path[2]):
+    if field := after_table(header):
         guess = guess_role(field, kind)
         if guess and (guess.role in ("sku", "name", "period", "resource", *TERM_ROLES) or plain(field) in _COUNTS):
             return guess
-    bare = plain(_BRACKETS.sub(" ", header[:200]))
-    tokens = bare.split()
+    name = bare(header)
+    tokens = name.split()
     if not tokens:
         return None
-    if role := _field(tokens):
+    if role := _field(header):
         return Guess(role)
     if header.startswith("<") and re.search(r"\d", header):
         return Guess("backlog")
     if kind != "lines" and _is_rate(header):
         return Guess("rate")
-    if kind == "lines" and bare in words.UNIT_HEADERS:
+    if kind == "lines" and name in words.UNIT_HEADERS:
         return Guess("unit")
     if re.fullmatch("(?i)(sales|forecast|demand)[ _]?(week|month|period)", header):
         return Guess(tokens[-1] if tokens[-1] in _CALENDAR else "period", 1)
-    return _calendar(bare, tokens) or _quantity(header, tokens, kind) or _key(bare, tokens)
+    return _calendar(name, tokens) or _quantity(header, tokens, kind) or _key(name, tokens)
 
 
-def _field(tokens: list[str]) -> str | None:
-    """A field's name, perhaps between words for its unit: "annual holding cost per unit EUR"."""
-    if role := _FIELDS.get(_squeezed(" ".join(tokens))):
-        return role
-    if len(tokens) > 1 and tokens[0] in _TIME_WORDS - {"min"}:
-        return role if (role := _field(tokens[1:])) in TERM_ROLES | LINE_ROLES else None
-    if len(tokens) > 1 and (tokens[-1] in _TIME_WORDS or tokens[-1] in _LINKS or tokens[-1] in words.UNITS):
-        return role if (role := _field(tokens[:-1])) not in ("resource", "measure") else None
-    # As in any list, "Work centre code" and "Machine ID" name a line. "Line no" numbers those of an order.
-    named = [token for token in tokens if token not in words.CODE | words.NAME]
-    if named and named != tokens and named[0] not in words.ORDER_LINE and _field(named) == "resource":
-        return "resource"
+def _field(header: str) -> str | None:
+    """A field of a product or line, perhaps with what it is of: "Annual holding cost", "Demand SD"."""
+    if match := _FIELDS.match(header):
+        return match.role
+    tokens = bare(header).split()
+    if len(tokens) > 1 and tokens[0] in TIME_WORDS - {"min"}:
+        return role if (role := _field(" ".join(tokens[1:]))) in TERM_ROLES | LINE_ROLES else None
+    if len(tokens) > 1 and tokens[-1] in UNIT_WORDS:
+        return role if (role := _field(" ".join(tokens[:-1]))) == "sd" else None
     rest = [token for token in tokens if token not in _DEMAND]
-    return "sd" if rest and rest != tokens and _field(rest) == "sd" else None
+    return "sd" if rest and rest != tokens and _field(" ".join(rest)) == "sd" else None
 
 
 def _is_rate(header: str) -> bool:
@@ -154,10 +141,10 @@ def _is_rate(header: str) -> bool:
     return goods and time_unit(parts[1]) in ("hours", "minutes", "seconds")
 
 
-def _calendar(bare: str, tokens: list[str]) -> Guess | None:
+def _calendar(name: str, tokens: list[str]) -> Guess | None:
     core = " ".join(token for token in tokens if token not in words.CODE | words.START | {"name", "cal", "calendar"})
     for role, names in _CALENDAR.items():
-        if bare in names or (core in names and len(core) > 1):
+        if name in names or (core in names and len(core) > 1):
             return Guess(role)
     # "Delivery week", "Nº da semana", "Jahr/KW"
     rest = [re.sub(_COMPOUND, "", token) for token in tokens if token not in _QUALIFIERS]
@@ -174,7 +161,7 @@ def _calendar(bare: str, tokens: list[str]) -> Guess | None:
 
 def _quantity(header: str, tokens: list[str], kind: str) -> Guess | None:
     core = set(tokens) - words.FILLER
-    if core and core <= _DEMAND | words.UNITS | _TIME_WORDS and core & _DEMAND:
+    if core and core <= _DEMAND | words.UNITS | TIME_WORDS and core & _DEMAND:
         wanted, other = (words.HISTORY, words.FORECAST) if kind == "history" else (words.FORECAST, words.HISTORY)
         if re.search(r"[$€£]|\b(eur|usd|gbp|huf|chf)\b", header, re.IGNORECASE):
             return Guess("ignore")
@@ -187,17 +174,17 @@ def _quantity(header: str, tokens: list[str], kind: str) -> Guess | None:
     return Guess("quantity", 4) if " ".join(tokens) in words.VAGUE_QUANTITY else None
 
 
-def _key(bare: str, tokens: list[str]) -> Guess | None:
+def _key(name: str, tokens: list[str]) -> Guess | None:
     core = set(tokens) - (words.FILLER - words.ORDER)
     if not core:
         return None
-    if bare in words.SKU or (core & words.PRODUCT and core <= words.PRODUCT | words.CODE):
-        return Guess("sku", 0 if bare in words.SKU or core & words.CODE else 1)
-    if core & _NOT_READ or bare in words.STATUS | words.UNIT_HEADERS:
+    if name in words.SKU or (core & words.PRODUCT and core <= words.PRODUCT | words.CODE):
+        return Guess("sku", 0 if name in words.SKU or core & words.CODE else 1)
+    if core & _NOT_READ or name in words.STATUS | words.UNIT_HEADERS:
         return Guess("ignore") if len(core) <= 3 and not any(map(str.isdigit, core)) else None
     if core & words.NAME:
         return Guess("name", 0 if core <= words.NAME | words.PRODUCT else 1)
-    if bare in words.BARCODE or (len(tokens) == 2 and core & words.BARCODE and tokens[1].isalpha()):
+    if name in words.BARCODE or (len(tokens) == 2 and core & words.BARCODE and tokens[1].isalpha()):
         return Guess("sku", 2)
     return None
 
@@ -225,9 +212,7 @@ def from_hours(hours: float, line: str, unit: str) -> float:
 
 
 def is_unit(text: str) -> bool:
-    tokens = plain(text).split()
-    known = all(token in words.UNITS or token in _TIME_WORDS or token in _LINKS for token in tokens)
-    return known or _BRACKETS.fullmatch(text) is not None
+    return UNIT_WORDS.issuperset(plain(text).split()) or BRACKETS.fullmatch(text) is not None
 
 
 def mentions(text: str, names: frozenset[str]) -> bool:

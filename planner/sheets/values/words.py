@@ -160,6 +160,8 @@ STATISTIC = words("""average, avg, min, max, minimum, maximum, median, ytd, durc
 UNITS = words("""unit, units, pc, pcs, piece, pieces, ea, each, qty, case, cases, box, boxes, pallets, kg, g, t, lb,
     lbs, l, ml, m, st, stk, stück, db, u, ud, uds, un, und, unid, unités, unidades, pièces, pce, pz, pzs, eur, euro,
     usd, gbp, chf, huf, ft, brl, r, mxn, pln, czk, h, hr, hrs, hour, hours, std, óra, min, mins, minutes, s, sec""")
+# Words that join a figure's name to its unit.
+LINKS = words("per, pro, par, por, je, in, en, em, a, unit, unidad, unidade, unité, run, batch, setup")
 PIECES = words("pc, pcs, pce, piece, pieces, ea, each, unit, units, nos, st, stk, stück, db, darab, u, ud, uds, un")
 # Words that make a column a count of goods, whatever else its header says.
 COUNTS = QUANTITY - words("units, unidades, unités, unitats")
