@@ -21,7 +21,6 @@ class ColumnView:
     letter: str
     header: str
     role: str
-    samples: list[str]
 
 
 @dataclass(frozen=True)

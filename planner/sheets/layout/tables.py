@@ -44,7 +44,7 @@ class Column:
         return list(islice((cell for cell in self.cells if cell != ""), count))
 
     def view(self) -> ColumnView:
-        return ColumnView(letter_of(self.index), self.header, self.role, [shown(cell) for cell in self.sample(3)])
+        return ColumnView(letter_of(self.index), self.header, self.role)
 
 
 @dataclass(eq=False)
