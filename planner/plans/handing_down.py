@@ -1,5 +1,6 @@
 """Hands the plan in force down to the facts, which lie below the plans and cannot ask for it."""
 
+import zlib
 from contextlib import suppress
 
 from planner.facts import baseline
@@ -43,5 +44,6 @@ def hand_down_missing() -> None:
     """For the plans that release 0.2.0 put in force."""
     in_force = Run.objects.filter(valid_adoption__isnull=False)
     for run in in_force.exclude(plant__in=PlanInForce.objects.values("plant")):
-        with suppress(InputError):
+        # One plan that cannot be read must not keep the portal from starting.
+        with suppress(InputError, zlib.error):
             hand_down(run)

@@ -63,4 +63,5 @@ def released_row_counts():
 def tables_that_lost_rows():
     counts = released_row_counts()
     tables = {table._meta.label: table for table in apps.get_models(include_auto_created=True)}
+    tables["uploads.Mapping"] = tables["imports.Layout"]
     return [label for label, count in counts.items() if tables[label]._base_manager.count() < count]

@@ -1,4 +1,4 @@
-from planner.catalog.models import Changeover, Component, Family, KeptOrder, Product, Route
+from planner.catalog.models import Calendar, Changeover, Component, Family, KeptOrder, Product, Route
 from tests.plant import START
 
 
@@ -8,6 +8,7 @@ def hold(held):
     held.route = held.make(Route, product=part, supplier=held.word)
     held.component = held.make(Component, product=parent, part=part, quantity=2)
     held.family = held.make(Family, name=held.word)
+    held.make(Calendar, weekdays=list(range(7)), holidays={"2020-01-01": held.word})
     held.make(Changeover, line=held.line, from_name=parent.sku, to_name=held.word, time=1)
     held.make(KeptOrder, line=held.line, week=START, skus=[product.sku for product in held.products])
 
@@ -25,5 +26,5 @@ def bodies(held):
     lists = {name: {"items": []} for name in ("routes", "components", "families", "changeovers")}
     return lists | {
         "calendar": {"weekdays": ["mon"]},
-        "schedule": {"line": held.line.name, "week": "2027-W01", "skus": []},
+        "schedule": {"line": "Oven", "week": "2027-W01", "skus": []},
     }
