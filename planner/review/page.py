@@ -9,11 +9,11 @@ from django.utils.translation import gettext as _
 
 from planner.common.numbers import number
 from planner.common.text import some
-from planner.review.charts import Charts
+from planner.review.display.charts import Charts
+from planner.review.display.tables import Row, load_rows, measure_rows, paired_loads, total_rows
 from planner.review.figures import WHOLE_MONTH, Valuation
 from planner.review.review import Review, Tables
 from planner.review.scopes import Scope
-from planner.review.tables import Row, load_rows, measure_rows, paired_loads, total_rows
 from planner.review.wording import TRACK_TITLES, group_name, month_name, unit_of
 from planner.sheets.values.dates import iso_week
 from solvers.interface import Bools, Floats

@@ -18,13 +18,13 @@ from planner.plans.access import of_today, own_plan
 from planner.plans.baseline import plan_in_force
 from planner.plants.access import needs
 from planner.plants.models import Role
+from planner.review.display.tables import workbook
 from planner.review.figures import Valuation
 from planner.review.forms import ChangeForm, CloseForm
 from planner.review.models import ClosedMonth
 from planner.review.page import page_context
 from planner.review.review import MEASURES, Review, forecast_behind, usual_plan
 from planner.review.scopes import Scope
-from planner.review.tables import workbook
 from planner.review.wording import MEASURE_TITLES, VALUATIONS, group_name, month_name
 from planner.runs.models import Run
 from planner.sheets.writing import XLSX_TYPE, to_xlsx

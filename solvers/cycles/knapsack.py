@@ -56,7 +56,8 @@ def choose(load: Floats, cost: Floats, capacity: float, max_states: int) -> Choi
             for earlier, (parents, taken) in zip(order[:step][::-1], trail[::-1], strict=True):
                 best[earlier] = taken[state]
                 state = int(parents[state])
-        bound = spent - room * np.where(room >= 0, gain[step + 1], loss[step + 1])
+        with np.errstate(over="ignore"):  # a bound beyond every number is still a bound
+            bound = spent - room * np.where(room >= 0, gain[step + 1], loss[step + 1])
         kept = _undominated(np.flatnonzero(bound < least - noise), room, spent)
         if len(kept) > max_states:
             kept = kept[np.argpartition(bound[kept], max_states)[:max_states]]

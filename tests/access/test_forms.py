@@ -13,7 +13,9 @@ from tests.access.visitor import THEIR_ID, Visitor
 # What is typed into an empty field of this name, so that the form has something to save.
 TYPED = {"name": "Typed", "sku": "Typed", "skus": "Typed", "by": "20", "capacity": "5", "currency": "EUR"}
 # These are not the plant's data, but a file on its way, how such files are read, that one came, and the log itself.
-UNLOGGED = {"Upload", "Mapping", "Filing", "Entry", "Part", "Errand"}
+UNLOGGED = {"Upload", "Layout", "Filing", "Entry", "Part", "Errand", "ImportJob", "ConnectorRun"}
+# Logged as a production order or as a purchase order.
+UNLOGGED |= {"SupplyOrder"}
 
 
 def submissions(visitor, held):

@@ -44,6 +44,6 @@ def test_an_owner_gets_from_an_address_and_a_key_to_a_plan(browser, install, mig
         press("Fetch and store")
         page.get_by_role("link", name="Open the first plan").click()
         page.get_by_text("CHAIR-RED").first.wait_for()
-        page.get_by_label("Find a product").fill("sawmill")
+        page.get_by_label("Find a product, order").fill("sawmill")
         page.keyboard.press("Enter")
         page.get_by_role("link", name="P00001").wait_for()

@@ -31,6 +31,7 @@ def test_a_planner_signs_on_at_the_provider_and_the_administrator_locally(instal
     page.wait_for_url(f"{portal.url}/lines/")
     expect(page.locator(".account")).to_contain_text("ann")
 
+    page.locator(".account summary").click()
     press(page, "Sign out")
     page.get_by_label("Username").fill(administrator.name)
     page.get_by_label("Password").fill(PASSWORD)

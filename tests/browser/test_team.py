@@ -65,6 +65,7 @@ def test_a_team_plans_and_carries_on_after_its_first_planner_is_deleted(signed_i
     expect(viewer.locator(f'main a[href="{plan.removeprefix(portal.url)}"]').first).to_be_visible()
     expect(viewer.locator("main form[method=post] button")).to_have_count(0)
     assert demand_in(viewer, plan) == 77
+    viewer.locator(".account summary").click()
     press(viewer, "Team", "link")
     press(viewer, "Activity", "link")
     expect(viewer.locator("tr", has_text=f"forecaster-{account.pk}").first).to_contain_text("2026-W52: 10 → 77")

@@ -35,9 +35,10 @@ def test_a_what_if_that_loosens_costs_no_more_and_opens_beside_its_parent(as_own
     assert Scenario.objects.count() == 1
     waiting = as_owner.post(address, {"line": LINE, "by": "1"}).url
     work_off()
-    second = Run.objects.latest("pk")
-    assert as_owner.get(waiting).url == f"/plans/compare/?plan={first.pk}&plan={second.pk}"
-    assert second.expected_cost <= first.expected_cost
+    second = Run.objects.filter(pk__gt=first.pk).earliest("pk")
+    # Its parent is `first`, or a stand-in if the what-if has found a cheaper plan for the same inputs.
+    assert as_owner.get(waiting).url == f"/plans/compare/?plan={second.parent_id}&plan={second.pk}"
+    assert second.expected_cost <= second.parent.expected_cost <= first.expected_cost
     assert "Staying close to the plan before" in as_owner.get(f"/plans/{second.pk}/").text
 
 

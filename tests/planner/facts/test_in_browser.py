@@ -27,7 +27,7 @@ def test_files_are_dropped_together_and_a_rush_order_is_checked(portal, account,
     page.get_by_role("button", name="Save", exact=True).click()
     expect(page.locator("#checklist")).to_contain_text("Undo “orders.csv”")
 
-    page.locator("#file").set_input_files(_files(stock="SKU,Stock\nA,2\n", orders=orders))
+    page.locator("#file").set_input_files(_files(stock="SKU,Stock\nA,7\n", orders=orders))
     expect(page.locator("main")).to_contain_text("“orders.csv” holds nothing new")
     page.locator(".tabs").get_by_role("link", name="Customer orders").click()
     expect(page.locator("#orders tr", has_text="Acme")).to_contain_text("At risk")

@@ -14,7 +14,6 @@ from planner.catalog.changeovers import made_on
 from planner.catalog.models import KeptOrder, Line
 from planner.common.http import Request, owned
 from planner.common.weeks import parse_week
-from planner.plans.access import readable_runs
 from planner.plans.baseline import plan_in_force
 from planner.runs.models import Run
 from planner.scenarios.changes import IsoWeek
@@ -83,8 +82,8 @@ def get_schedule(request: Request, first: IsoWeek | None = None, weeks: Weeks = 
 
 @router.get("runs/{int:id}/schedule", response=PlanSchedule)
 def get_run_schedule(request: Request, id: int, first: IsoWeek | None = None, weeks: Weeks = 2) -> HttpResponse:
-    """The same for one of your runs, or one that is shared with you."""
-    run = readable_runs(request).filter(pk=id).first() or owned(Run, request, id)
+    """The same for one of your runs. A shared plan has none, since a schedule shows the plant's calendar."""
+    run = owned(Run, request, id)
     if not run.has_plan:
         raise Absent(_("This run has no plan yet.") if run.is_active else _("This run ended without a plan."))
     return _schedule(run, first, weeks)

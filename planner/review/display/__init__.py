@@ -1,0 +1,1 @@
+"""The review as charts and tables."""
