@@ -5,6 +5,7 @@ import os
 import shutil
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import pytest
 from django.contrib.auth import get_user_model
@@ -184,8 +185,10 @@ def signed_in(page, portal, account):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Whatever starts a server, a worker or a browser is slow."""
+    """Whatever starts a server, a worker or a browser is slow, and so are the files that slow.txt lists."""
+    folder = Path(__file__).parent
+    listed = {folder / name for name in (folder / "slow.txt").read_text().split()}
     starting = {"_chromium", "install", "migrated", "postgres_server", "provider", "redis_server"}
     for item in items:
-        if starting.intersection(item.fixturenames):
+        if item.path in listed or starting.intersection(item.fixturenames):
             item.add_marker(pytest.mark.slow)

@@ -8,7 +8,7 @@ def hold(held):
     held.route = held.make(Route, product=part, supplier=held.word)
     held.component = held.make(Component, product=parent, part=part, quantity=2)
     held.family = held.make(Family, name=held.word)
-    held.make(Calendar, weekdays=list(range(7)), holidays={"2020-01-01": held.word})
+    held.make(Calendar, weekdays=list(range(7)))
     held.make(Changeover, line=held.line, from_name=parent.sku, to_name=held.word, time=1)
     held.make(KeptOrder, line=held.line, week=START, skus=[product.sku for product in held.products])
 

@@ -9,7 +9,7 @@ from solvers.model.evaluation import evaluate_arrays, planned_runs
 from solvers.model.ordering import with_quantities
 from solvers.model.rules import broken_rules, check_locked
 from solvers.planning.explaining.changes import OrderChange, order_changes
-from solvers.planning.explaining.tracing import Cause, trace_shortage
+from solvers.planning.explaining.tracing import ShortageCause, trace_shortage
 from solvers.planning.firming import fitted
 from solvers.planning.rolling import open_receipts, roll_forward, with_previous
 from solvers.planning.steady_order import steady_order
@@ -74,5 +74,8 @@ def test_each_route_has_its_own_lead_time_and_components_in_receipts_and_causes(
     data = to_arrays(Problem.from_dict({"products": [item("A", [9, 9, 9], routes=routes), part]}))
     made = np.array([[0.0, 0, 0], [27, 0, 0], [0, 0, 0]])
     assert open_receipts(data, made)[0].tolist() == [0, 27, 0]
-    assert trace_shortage(data, made, 0, 1) == [Cause("lead_time", (0,), -1), Cause("lead_time", (0, 1), -4)]
+    assert trace_shortage(data, made, 0, 1) == [
+        ShortageCause("lead_time", (0,), -1),
+        ShortageCause("lead_time", (0, 1), -4),
+    ]
     assert evaluate_arrays(data, made).backlog[0].tolist() == [9, 18, 0]
