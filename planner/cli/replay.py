@@ -166,7 +166,7 @@ def _as_table(report: Report) -> str:
     rows.append(["Churn", *("-" if way.churn is None else f"{way.churn:.0%}" for way in ways.values())])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in rows]
-    lines += ["", *report.verdicts(), *report.notes()]
+    lines += ["", *report.verdicts(), *report.explanations(), *report.notes()]
     for title, products in (("Gain most", report.gaining()), ("Lose most", report.losing())):
         if products:
             named = (f"{printable(each.sku)} ({each.saving:+,.0f})" for each in products[:_SHOWN_PRODUCTS])

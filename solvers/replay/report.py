@@ -107,19 +107,18 @@ class Report(_Part):
     def losing(self) -> list[ReplayedProduct]:
         return sorted((each for each in self.products if each.saving < 0), key=lambda each: each.saving)
 
-    def verdicts(self) -> list[Message]:
+    def verdicts(self, *, with_fill_rates: bool = True) -> list[Message]:
         """What the replay comes to. The first sentence compares Lotwise with the rule."""
         against_rule = _verdict(self.lotwise.cost, self.rule.cost, _AGAINST_RULE)
-        verdicts = [_with_fill_rates(against_rule, self.lotwise.fill_rate, self.rule.fill_rate)]
+        compared = [(against_rule, self.lotwise.fill_rate, self.rule.fill_rate)]
         if self.actual:
             same_products = self.with_actual
             cost = sum(product.cost["lotwise"] for product in same_products)
             demand = sum(product.demand for product in same_products)
             short = sum(product.demand * (1 - product.fill_rate["lotwise"]) for product in same_products)
             against_actual = _verdict(cost, self.actual.cost, _AGAINST_ACTUAL)
-            verdicts.append(
-                _with_fill_rates(against_actual, float(share_shipped(short, demand)), self.actual.fill_rate)
-            )
+            compared.append((against_actual, float(share_shipped(short, demand)), self.actual.fill_rate))
+        verdicts = [_with_fill_rates(*each) if with_fill_rates else each[0] for each in compared]
         if self.lotwise.fill_rate < self.promised_fill_rate - _BROKEN_PROMISE:
             template = _("Its plans promised a fill rate of {promised}%, and achieved only {achieved}%.")
             rates = {"promised": _percent(self.promised_fill_rate), "achieved": _percent(self.lotwise.fill_rate)}
@@ -128,11 +127,7 @@ class Report(_Part):
 
     def notes(self) -> list[Message]:
         """What a reader must know to weigh the verdicts."""
-        template = _(
-            "The rule makes a product's economic lot whenever its stock and open runs would not last through the lead "
-            "time, one more week and a safety stock. It has the same forecasts as Lotwise, and the safety stock that "
-            "was cheapest in hindsight: {weeks:g} weeks."
-        )
+        template = _("The rule has the same forecasts, and the safety stock that was best in hindsight: {weeks} weeks.")
         notes = [Message(template, weeks=self.safety_weeks)]
         if self.actual and len(self.with_actual) < len(self.products):
             template = _("What was really made is known for {count} of {all} products, and is compared on those.")
@@ -143,6 +138,15 @@ class Report(_Part):
         if self.missing_figures:
             template = _("Weekly sales figures that are missing, and count as no demand: {count}.")
             notes.append(Message(template, count=self.missing_figures))
+        return notes
+
+    def explanations(self) -> list[Message]:
+        """What the rule is, how its tuning ended, and where the cost of a shortage came from."""
+        rule = _(
+            "The rule makes a product's economic lot whenever its stock and open runs would not last through the lead "
+            "time, one more week and a safety stock."
+        )
+        notes = [Message(rule)]
         if self.safety_weeks < 0:
             notes.append(Message(_("A safety stock below 0 means that the rule did best by letting stock run out.")))
         if self.safety_at_limit:
