@@ -42,7 +42,7 @@ class ReplayStatus(BaseModel):
 
 class ReplayResult(Report):
     sentences: list[str] = Field(description="What the figures come to, and what to know in weighing them.")
-    explanations: list[str] = Field(description="What the rule is, and where the cost of a shortage came from.")
+    background: list[str] = Field(description="What the rule is, and where the cost of a shortage came from.")
 
 
 @router.get("replays", response=page_schema(ReplayStatus), url_name="replays")
@@ -74,7 +74,7 @@ def get_replay_result(request: Request, id: int) -> HttpResponse:
     if replay.report is None:
         raise Conflict(_("This replay has no result."))
     sentences = [*map(say, replay.report.verdicts(with_fill_rates=False) + replay.report.notes()), *replay.notes]
-    words = {"sentences": sentences, "explanations": list(map(say, replay.report.explanations()))}
+    words = {"sentences": sentences, "background": list(map(say, replay.report.explanations()))}
     return JsonResponse(replay.report.model_dump(mode="json") | words)
 
 
