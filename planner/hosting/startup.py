@@ -6,10 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import django
+from django.apps import apps
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import DatabaseError, connection
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 
 from planner.common.schema import refuse_newer_database
 from solvers.formats.errors import InputError
@@ -51,4 +54,19 @@ def migrate() -> None:
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
     refuse_newer_database()
+    if connection.vendor == "sqlite":
+        _create_tables_if_empty()
     call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def _create_tables_if_empty() -> None:
+    """Make today's tables at once. SQLite rebuilds a table for most migrations, which is slow."""
+    if connection.introspection.table_names():
+        return
+    recorder = MigrationRecorder(connection)
+    migrations = MigrationLoader(None).graph.nodes
+    with connection.schema_editor() as editor:
+        for model in (recorder.Migration, *apps.get_models()):
+            if not model._meta.proxy:
+                editor.create_model(model)
+        recorder.migration_qs.bulk_create(recorder.Migration(app=app, name=name) for app, name in migrations)
