@@ -66,7 +66,8 @@ def _create_tables_if_empty() -> None:
     recorder = MigrationRecorder(connection)
     migrations = MigrationLoader(None).graph.nodes
     with connection.schema_editor() as editor:
-        for model in (recorder.Migration, *apps.get_models()):
+        editor.create_model(recorder.Migration)
+        for model in apps.get_models():
             if not model._meta.proxy:
                 editor.create_model(model)
         recorder.migration_qs.bulk_create(recorder.Migration(app=app, name=name) for app, name in migrations)
